@@ -1,0 +1,23 @@
+covey_library(model
+  SOURCES
+    agent.cpp
+    contacts.cpp
+    controllers/consensus.cpp
+    controllers/gossip.cpp
+    controllers/registry.cpp
+    digest.cpp
+    direct.cpp
+    fault.cpp
+    fault_plan.cpp
+    grid.cpp
+    ledger.cpp
+    outages.cpp
+    random.cpp
+    receiver.cpp
+    referee.cpp
+    result.cpp
+    sensors.cpp
+    traffic.cpp
+    transmitter.cpp
+    world.cpp
+  USES fmt::fmt Random123)

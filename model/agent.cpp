@@ -1,0 +1,89 @@
+#include "model/agent.hpp"
+
+#include <fmt/core.h>
+
+#include "model/controllers/registry.hpp"
+#include "model/errors.hpp"
+#include "model/limits.hpp"
+
+namespace covey {
+
+/// Runs controller code, and names the agent and the step if it misbehaves.
+template <class Call>
+void Agent::consult(Step step, Call call) {
+  try {
+    call();
+    if (action_.state.size() != features_) {
+      throw RunError(fmt::format("its state has {} values, but must have one per feature: {}",
+                                 action_.state.size(), features_));
+    }
+    if (action_.broadcast && action_.broadcast->bytes() > limits::payload_bytes) {
+      throw RunError(fmt::format("its broadcast has {} bytes, and the limit is {}",
+                                 action_.broadcast->bytes(), limits::payload_bytes));
+    }
+  } catch (const std::exception& error) {
+    throw RunError(fmt::format("agent {} failed at step {}: {}", id_, step, error.what()));
+  }
+}
+
+Report Agent::boot(const Boot& boot, Step step) {
+  id_ = boot.start.id;
+  features_ = static_cast<std::uint32_t>(boot.start.state.size());
+  cell_ = boot.start.cell;
+  action_ = {.state = boot.start.state};
+  heard_.clear();
+  consult(step, [&] {
+    const ControllerType* type = find_controller(boot.controller);
+    if (type == nullptr) {
+      throw RunError(fmt::format("this program has no controller \"{}\"; start the world and its "
+                                 "agents from the same one",
+                                 boot.controller));
+    }
+    controller_ = type->make();
+    controller_->start(boot.start, action_);
+  });
+  return report(cell_);
+}
+
+void Agent::transmit(const Turn& turn, std::vector<Packet>& out, Ledger& ledger) {
+  if (turn.status == Status::running && !turn.peers.empty()) {
+    const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
+    transmitter_.send(*rules_, {turn.step, {id_, turn.cell}, turn.peers, payload, features_}, out,
+                      ledger);
+  }
+}
+
+Report Agent::act(const Turn& turn, Ledger& ledger) {
+  cell_ = turn.cell;
+  heard_.clear();
+  switch (turn.status) {
+  case Status::running:
+    break;
+  case Status::paused:
+    receiver_.wait(ledger);
+    return report(cell_);
+  case Status::stopped:
+    receiver_.discard(Cause::stopped, ledger);
+    return report(cell_);
+  case Status::down:
+    receiver_.discard(Cause::crash, ledger);
+    transmitter_.reset();
+    controller_.reset();
+    return report(cell_);
+  }
+  const Moves moves{cell_, turn.exits};
+  const std::span<const Message> inbox = receiver_.deliver(turn.step, ledger);
+  for (const Message& message : inbox) {
+    heard_.push_back(message.from);
+  }
+  action_.move.reset();
+  consult(turn.step, [&] {
+    if (!controller_) {
+      throw RunError("it got a turn before it was started");
+    }
+    controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
+  });
+  return report(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
+}
+
+} // namespace covey

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "model/controller.hpp"
+#include "model/link_rules.hpp"
+#include "model/receiver.hpp"
+#include "model/transmitter.hpp"
+#include "model/turn.hpp"
+#include "model/walk.hpp"
+
+namespace covey {
+
+/// One robot: its position, state, controller and link layer. At each step a backend calls
+/// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
+class Agent {
+public:
+  /// `rules` must outlive the agent.
+  explicit Agent(const LinkRules& rules) : rules_(&rules) {}
+
+  /// Starts a new controller. Throws `RunError` if that fails.
+  Report boot(const Boot& boot, Step step);
+
+  /// Appends what this agent sends to its peers to `out`.
+  void transmit(const Turn& turn, std::vector<Packet>& out, Ledger& ledger);
+
+  void accept(Packet packet) { receiver_.accept(std::move(packet)); }
+
+  /// Runs the controller and proposes a move. The report lives until the next call. Throws
+  /// `RunError` if the controller fails.
+  Report act(const Turn& turn, Ledger& ledger);
+
+private:
+  template <class Call>
+  void consult(Step step, Call call);
+
+  Report report(Cell move) const { return {action_.state, move, heard_, receiver_.held()}; }
+
+  const LinkRules* rules_;
+  AgentId id_ = 0;
+  std::uint32_t features_ = 0;
+  Cell cell_;
+  Walk walk_;
+  std::unique_ptr<Controller> controller_;
+  Action action_;
+  std::vector<AgentId> heard_;
+  Receiver receiver_;
+  Transmitter transmitter_;
+};
+
+} // namespace covey

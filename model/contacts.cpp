@@ -1,0 +1,83 @@
+#include "model/contacts.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+#include "model/limits.hpp"
+
+namespace covey {
+namespace {
+
+bool has_radio(Status status) { return status == Status::running || status == Status::paused; }
+
+} // namespace
+
+Contacts::Contacts(const Scenario& scenario)
+    : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
+                               std::clamp<double>(scenario.radio.range, 1, limits::cells))),
+      reach_(scenario.radio.range < 1 ? 0 : 1),
+      first_(std::bit_ceil(std::size_t{4} * scenario.agent_count())),
+      next_(scenario.agent_count()) {}
+
+void Contacts::survey(const Frame& frame) {
+  std::ranges::fill(first_, 0);
+  for (std::size_t i = frame.size(); i-- > 0;) {
+    if (has_radio(frame.status[i])) {
+      AgentId& first = first_[slot_of(tile_of(frame.cells[i]))];
+      next_[i] = std::exchange(first, static_cast<AgentId>(i + 1));
+    }
+  }
+  peers_.reset(frame.size());
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    if (!has_radio(frame.status[i])) {
+      continue;
+    }
+    found_.clear();
+    const Cell home = tile_of(frame.cells[i]);
+    for (std::int32_t dy = -reach_; dy <= reach_; ++dy) {
+      for (std::int32_t dx = -reach_; dx <= reach_; ++dx) {
+        collect(frame, i, {home.x + dx, home.y + dy});
+      }
+    }
+    if (reach_ > 0) {
+      std::ranges::sort(found_, {}, &Peer::id);
+    }
+    for (const Peer& peer : found_) {
+      peers_.add(i, peer);
+    }
+    if (peers_.total() > limits::contacts_per_step) {
+      throw RunError(fmt::format("step {} would send more than {} messages; use a larger world, "
+                                 "fewer agents or a shorter radio.range",
+                                 frame.step, limits::contacts_per_step));
+    }
+  }
+}
+
+Cell Contacts::tile_of(Cell cell) const {
+  return tile_side_ == 1 ? cell : Cell{cell.x / tile_side_, cell.y / tile_side_};
+}
+
+std::size_t Contacts::slot_of(Cell tile) const {
+  const auto place =
+      static_cast<std::uint64_t>(std::int64_t{tile.y} * scenario_.grid->width() + tile.x);
+  return to_index(place * 0x9E3779B97F4A7C15ULL, static_cast<std::uint32_t>(first_.size()));
+}
+
+void Contacts::collect(const Frame& frame, std::size_t i, Cell tile) {
+  const Radio& radio = scenario_.radio;
+  const Cell here = frame.cells[i];
+  for (AgentId other = first_[slot_of(tile)]; other != 0; other = next_[other - 1]) {
+    const Cell there = frame.cells[other - 1];
+    if (other != i + 1 && tile_of(there) == tile &&
+        squared_distance(here, there) <= radio.range * radio.range &&
+        (!radio.line_of_sight || scenario_.grid->in_sight(here, there))) {
+      found_.push_back({other, there});
+    }
+  }
+}
+
+} // namespace covey

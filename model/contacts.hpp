@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/frame.hpp"
+#include "model/scenario.hpp"
+
+namespace covey {
+
+/// Finds who is in radio contact with whom, in time that grows with agents and contacts.
+class Contacts {
+public:
+  /// `scenario` must outlive this.
+  explicit Contacts(const Scenario& scenario);
+
+  /// Throws `RunError` if the step has too many contacts.
+  void survey(const Frame& frame);
+
+  /// The peers of agent `i + 1`, by rising number. Contact is mutual.
+  std::span<const Peer> of(std::size_t i) const { return peers_[i]; }
+
+private:
+  Cell tile_of(Cell cell) const;
+  std::size_t slot_of(Cell tile) const;
+  void collect(const Frame& frame, std::size_t i, Cell tile);
+
+  const Scenario& scenario_;
+  std::int32_t tile_side_; ///< No peer is further than one tile away.
+  std::int32_t reach_;     ///< 0 where peers share a cell, otherwise 1.
+  // A hash table of tiles. Each slot starts a chain of agent numbers, which 0 ends.
+  std::vector<AgentId> first_;
+  std::vector<AgentId> next_;
+  std::vector<Peer> found_;
+  Lists<Peer> peers_;
+};
+
+} // namespace covey

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "model/world.hpp"
+
+namespace covey {
+
+/// The `direct` backend: runs a world and its agents to the end in a plain loop.
+void run_direct(World& world);
+
+} // namespace covey

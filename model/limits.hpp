@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+/// Every bound on input. docs/scenario.md lists them for users.
+namespace covey::limits {
+
+inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
+
+inline constexpr std::size_t scenario_bytes = 4 * mebibyte;
+inline constexpr std::size_t map_bytes = 128 * mebibyte;
+inline constexpr std::size_t yaml_depth = 32;
+inline constexpr std::size_t yaml_values = 1'000'000;
+inline constexpr std::uint32_t cells = 4096 * 4096;
+inline constexpr std::uint32_t agents = 1'000'000;
+inline constexpr std::uint32_t features = 64;
+inline constexpr std::uint32_t faults = 1000;
+inline constexpr std::uint32_t steps = 2'000'000'000;
+inline constexpr std::uint32_t delay_steps = 1'000'000;
+inline constexpr std::size_t contacts_per_step = 5'000'000;
+inline constexpr std::size_t payload_bytes = 65'536;
+inline constexpr std::size_t held_messages = 65'536;
+inline constexpr std::size_t frame_bytes = 256 * mebibyte;
+
+} // namespace covey::limits

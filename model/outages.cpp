@@ -1,0 +1,50 @@
+#include "model/outages.hpp"
+
+#include <utility>
+
+namespace covey {
+
+Outages::Outages(const FaultPlan& faults, Draws draws, std::size_t agents)
+    : faults_(faults), draws_(draws), records_(agents) {}
+
+const std::vector<Outages::Return>& Outages::apply(Frame& frame, Ledger& ledger) {
+  returns_.clear();
+  const bool was_quiet = active_.empty();
+  faults_.active(frame.step, FaultKind::crash, FaultKind::pause, active_);
+  if (was_quiet && active_.empty()) {
+    return returns_;
+  }
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    const Status status = status_of(frame, i, ledger);
+    if (!frame.up(i) && status != Status::down) {
+      returns_.push_back({frame.peer(i).id, std::exchange(records_[i].state_lost, false)});
+    }
+    frame.status[i] = status;
+  }
+  return returns_;
+}
+
+Status Outages::status_of(const Frame& frame, std::size_t i, Ledger& ledger) {
+  Record& record = records_[i];
+  record.gone = false;
+  Status status = Status::running;
+  const Peer agent = frame.peer(i);
+  for (const std::uint32_t index : active_) {
+    const Fault& fault = faults_[index];
+    const bool crash = fault.kind == FaultKind::crash;
+    // One draw per agent, not per step: an outage lasts until its fault ends.
+    if ((!crash && status == Status::down) || !fault.aim.covers(agent) ||
+        !draws_.chance(fault.key(0, agent.id), fault.p)) {
+      continue;
+    }
+    status = crash ? Status::down : Status::paused;
+    if (frame.status[i] != status || fault.from == frame.step) {
+      ledger.count_hits(index);
+    }
+    record.gone = record.gone || (crash && fault.until == never);
+    record.state_lost = record.state_lost || (crash && !fault.keep_state);
+  }
+  return status;
+}
+
+} // namespace covey

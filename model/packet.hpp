@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "model/controller.hpp"
+
+namespace covey {
+
+/// A message between two link layers. It crosses at the step when it is sent, while the two are
+/// in contact, and waits in the receiver until it is due.
+struct Packet {
+  AgentId from = 0;
+  AgentId to = 0;
+  Step sent = 0;
+  Step due = 0;
+  std::uint32_t copy = 0; ///< 0 for the original, then its duplicates.
+  std::shared_ptr<const Payload> payload;
+};
+
+} // namespace covey

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+
+#include "model/basics.hpp"
+
+namespace covey {
+
+/// What a draw is for. The numbers decide every run, so they never change.
+enum class Purpose : std::uint8_t {
+  walk = 1,
+  start_cell = 2,
+  start_state = 3,
+  agent_seed = 4,
+  noise = 5,
+  right_of_way = 6,
+  link_drop = 7,
+  loss = 8,
+  distance_loss = 9,
+  /// A fault draws at this number plus its kind's.
+  fault = 32,
+};
+
+/// Names one draw of a run.
+struct DrawKey {
+  Purpose purpose{};
+  Step step = 0;
+  std::uint32_t subject = 0; ///< The agent, or a link's sender.
+  std::uint32_t object = 0;  ///< A link's receiver, a feature or an attempt.
+  std::uint32_t stream = 0;  ///< Tells faults of one kind apart. Below 4096.
+  std::uint32_t variant = 0; ///< Tells a message's copies, or attempts, apart. Below 4096.
+};
+
+/// 128 random bits, as two independent words.
+struct Block {
+  std::uint64_t first = 0;
+  std::uint64_t second = 0;
+};
+
+/// Maps a random word to [0, 1).
+constexpr double to_unit(std::uint64_t word) { return static_cast<double>(word >> 11U) * 0x1p-53; }
+
+/// Maps a random word to 0 .. count - 1.
+constexpr std::uint32_t to_index(std::uint64_t word, std::uint32_t count) {
+  __extension__ using Wide = unsigned __int128;
+  return static_cast<std::uint32_t>((Wide{word} * count) >> 64U);
+}
+
+/// All of a run's randomness. Each draw is a pure function of the seed and its key
+/// (Philox4x32-10), so it is the same in any process and in any order.
+class Draws {
+public:
+  explicit Draws(std::uint64_t seed = 0) : seed_(seed) {}
+
+  Block block(const DrawKey& key) const;
+
+  /// True with chance `p`.
+  bool chance(const DrawKey& key, double p) const {
+    return p >= 1 || (p > 0 && to_unit(block(key).first) < p);
+  }
+
+  /// A standard normal value. Takes over the key's `variant`.
+  double normal(DrawKey key) const;
+
+private:
+  std::uint64_t seed_;
+};
+
+} // namespace covey

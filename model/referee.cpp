@@ -1,0 +1,107 @@
+#include "model/referee.hpp"
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+namespace covey {
+namespace {
+
+std::string state_name(const Frame& frame, std::size_t feature) {
+  return frame.features == 1 ? "state" : fmt::format("state for feature {}", feature);
+}
+
+} // namespace
+
+std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
+                                               std::span<const double> state) {
+  for (std::uint32_t feature = 0; feature < state.size(); ++feature) {
+    if (!(std::abs(state[feature] - scenario.features[feature].value) < scenario.goal.epsilon)) {
+      return feature;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Verdict> Referee::judge(const Frame& frame) {
+  if (std::optional<Verdict> verdict = check_states(frame)) {
+    return verdict;
+  }
+  const std::optional<Holdout> holdout = find_holdout(frame);
+  agreed_once_ = agreed_once_ || !holdout;
+  if (!holdout && scenario_.goal.consensus) {
+    return Verdict{Outcome::consensus};
+  }
+  const bool last = frame.step >= scenario_.max_steps;
+  const std::optional<Step> deadline = scenario_.expect.consensus_by;
+  if (holdout && deadline && !agreed_once_ &&
+      (frame.step >= *deadline || (last && !scenario_.goal.consensus))) {
+    const double value =
+        holdout->agent == 0 ? 0 : frame.state(holdout->agent - 1)[holdout->feature];
+    return Verdict{Outcome::violation,
+                   fmt::format("expected consensus by step {}, but at step {} {}", *deadline,
+                               frame.step, describe(frame, *holdout)),
+                   Violation{"consensus_by", holdout->agent, holdout->feature, value}};
+  }
+  if (!last) {
+    return std::nullopt;
+  }
+  if (holdout && scenario_.goal.consensus) {
+    return Verdict{Outcome::step_limit, fmt::format("no consensus within max_steps: at step {} {}",
+                                                    frame.step, describe(frame, *holdout))};
+  }
+  return Verdict{Outcome::completed};
+}
+
+std::optional<Verdict> Referee::check_states(const Frame& frame) const {
+  const std::optional<Interval>& within = scenario_.expect.state_within;
+  for (std::size_t place = 0; place < frame.states.size(); ++place) {
+    const double value = frame.states[place];
+    const bool outside = within && (value < within->low || value > within->high);
+    if (std::isfinite(value) && !outside) {
+      continue;
+    }
+    Violation violation{"finite", static_cast<AgentId>(place / frame.features + 1),
+                        static_cast<std::uint32_t>(place % frame.features), value};
+    std::string complaint = "which is not finite";
+    if (std::isfinite(value) && within) {
+      violation.expectation = "state_within";
+      complaint = fmt::format("outside [{}, {}]", within->low, within->high);
+    }
+    return Verdict{Outcome::violation,
+                   fmt::format("at step {} agent {}'s {} is {}, {}", frame.step, violation.agent,
+                               state_name(frame, violation.feature), value, complaint),
+                   violation};
+  }
+  return std::nullopt;
+}
+
+std::optional<Referee::Holdout> Referee::find_holdout(const Frame& frame) const {
+  bool anyone_left = false;
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    if (outages_.gone(i)) {
+      continue;
+    }
+    anyone_left = true;
+    const std::optional<std::uint32_t> feature = unsettled_feature(scenario_, frame.state(i));
+    if (feature || !frame.up(i)) {
+      return Holdout{frame.peer(i).id, feature.value_or(0)};
+    }
+  }
+  return anyone_left ? std::nullopt : std::optional{Holdout{}};
+}
+
+std::string Referee::describe(const Frame& frame, Holdout holdout) const {
+  if (holdout.agent == 0) {
+    return "every agent is down for good";
+  }
+  if (!frame.up(holdout.agent - 1)) {
+    return fmt::format("agent {} is down and due back", holdout.agent);
+  }
+  return fmt::format("agent {}'s {} is {}, not within {} of {}", holdout.agent,
+                     state_name(frame, holdout.feature),
+                     frame.state(holdout.agent - 1)[holdout.feature], scenario_.goal.epsilon,
+                     scenario_.features[holdout.feature].value);
+}
+
+} // namespace covey

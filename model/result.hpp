@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/fault.hpp"
+#include "model/ledger.hpp"
+#include "model/traffic.hpp"
+
+namespace covey {
+
+/// How a run ended.
+enum class Outcome : std::uint8_t {
+  consensus,
+  completed,
+  step_limit,
+  violation,
+  interrupted,
+  error,
+};
+
+/// The outcome as results spell it.
+std::string_view name_of(Outcome outcome);
+
+/// A broken expectation.
+struct Violation {
+  std::string expectation; ///< Its scenario key, or "finite".
+  AgentId agent = 0;       ///< 0 if no agent is left to name.
+  std::uint32_t feature = 0;
+  double value = 0;
+};
+
+/// The end of a run, and why.
+struct Verdict {
+  Outcome outcome = Outcome::error;
+  std::string reason; ///< One sentence, for a run that did not succeed.
+  std::optional<Violation> violation;
+
+  /// False if something outside the scenario ended the run.
+  bool reproducible() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
+};
+
+/// A finished run.
+struct Result {
+  Verdict verdict;
+  Step steps = 0;
+  std::uint64_t seed = 0;
+  std::uint32_t agents = 0;
+  std::string digest;
+  Ledger ledger;
+  std::uint64_t in_flight = 0;
+  DeniedMoves denied_moves;
+  std::vector<Fault> faults; ///< The scenario's, then those added live.
+  std::uint64_t refused_frames = 0;
+};
+
+} // namespace covey

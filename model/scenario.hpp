@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/controller.hpp"
+#include "model/fault.hpp"
+#include "model/grid.hpp"
+
+namespace covey {
+
+/// Something to find.
+struct Feature {
+  std::vector<Cell> cells; ///< Sorted.
+  double value = 1;
+  double noise = 0; ///< A reading's standard deviation.
+
+  bool operator==(const Feature&) const = default;
+};
+
+/// Agents that share a controller.
+struct Group {
+  std::uint32_t count = 0;
+  std::string controller = "consensus";
+  Params params;
+  std::vector<Cell> starts;                ///< None, one for all, or one per agent.
+  std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
+
+  bool operator==(const Group&) const = default;
+};
+
+/// Who is in contact, and what a contact loses without any fault.
+struct Radio {
+  double range = 0;
+  double link_drop = 0;
+  double loss = 0;
+  double distance_loss = 0; ///< The chance at full range; it grows with distance squared.
+  bool line_of_sight = false;
+
+  bool operator==(const Radio&) const = default;
+};
+
+/// When a run is done.
+struct Goal {
+  bool consensus = true; ///< False runs all `max_steps`.
+  double epsilon = 0.01;
+
+  bool operator==(const Goal&) const = default;
+};
+
+/// Both ends are included.
+struct Interval {
+  double low = 0;
+  double high = 0;
+
+  bool operator==(const Interval&) const = default;
+};
+
+/// What must hold for a run to pass.
+struct Expectations {
+  std::optional<Interval> state_within;
+  std::optional<Step> consensus_by;
+
+  bool operator==(const Expectations&) const = default;
+};
+
+/// Everything that decides a run, checked and with its defaults filled in.
+struct Scenario {
+  std::string name;
+  std::uint64_t seed = 1;
+  Step max_steps = 100'000;
+  std::shared_ptr<const Grid> grid;
+  std::optional<std::uint32_t> capacity;
+  /// The indices of the cells on which agents without a `start` may begin.
+  std::shared_ptr<const std::vector<std::uint32_t>> start_pool;
+  std::vector<Feature> features;
+  std::vector<Group> groups;
+  Radio radio;
+  std::vector<Fault> faults;
+  Goal goal;
+  Expectations expect;
+
+  std::uint32_t agent_count() const {
+    std::uint32_t total = 0;
+    for (const Group& group : groups) {
+      total += group.count;
+    }
+    return total;
+  }
+};
+
+} // namespace covey

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "model/fault.hpp"
+#include "model/frame.hpp"
+
+namespace covey {
+
+class World;
+
+/// A fault added or healed from outside the scenario.
+struct FaultChange {
+  Step step = 0; ///< The first step that it affects.
+  std::uint32_t index = 0;
+  std::optional<Fault> added; ///< None: fault `index` was healed.
+};
+
+/// Watches or steers a run from outside: a trace, a progress line, live control. All calls come on
+/// the world's thread.
+class Supervisor {
+public:
+  virtual ~Supervisor() = default;
+
+  /// Before each step. Faults changed here apply to that step.
+  virtual void between_steps(World& /*world*/) {}
+
+  /// Several times a second while the world waits for workers.
+  virtual void while_waiting(World& /*world*/) {}
+
+  /// After each step, and for the last one, at which nothing is heard.
+  virtual void on_frame(const Frame& /*frame*/) {}
+
+  virtual void on_change(const FaultChange& /*change*/) {}
+
+  /// A reason, if the run should end now as interrupted.
+  virtual std::optional<std::string> wants_stop(const World& /*world*/) { return std::nullopt; }
+};
+
+} // namespace covey

@@ -1,0 +1,78 @@
+#include "model/traffic.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace covey {
+
+Traffic::Traffic(const Scenario& scenario)
+    : scenario_(scenario), draws_(scenario.seed),
+      occupants_(scenario.capacity ? scenario.grid->size() : 0) {}
+
+std::vector<Cell> Traffic::place() {
+  std::vector<Cell> cells;
+  std::vector<AgentId> unplaced;
+  for (const Group& group : scenario_.groups) {
+    for (std::uint32_t member = 0; member < group.count; ++member) {
+      if (group.starts.empty()) {
+        cells.emplace_back();
+        unplaced.push_back(static_cast<AgentId>(cells.size()));
+      } else {
+        enter(cells.emplace_back(group.starts[member % group.starts.size()]));
+      }
+    }
+  }
+  const std::vector<std::uint32_t>& pool = *scenario_.start_pool;
+  for (const AgentId id : unplaced) {
+    std::uint32_t attempt = 0;
+    do {
+      const Block bits = draws_.block({Purpose::start_cell, 0, id, attempt++});
+      const std::uint32_t choice = to_index(bits.first, static_cast<std::uint32_t>(pool.size()));
+      cells[id - 1] = scenario_.grid->cell_at(pool[choice]);
+    } while (!enter(cells[id - 1]));
+  }
+  return cells;
+}
+
+void Traffic::grant(Frame& frame, std::span<const Cell> proposals) {
+  const Grid& grid = *scenario_.grid;
+  queue_.clear();
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    const Cell wanted = proposals[i];
+    if (!grid.is_open(wanted) || squared_distance(wanted, frame.cells[i]) > 1) {
+      ++denied_.illegal;
+    } else if (!scenario_.capacity) {
+      frame.cells[i] = wanted;
+    } else if (wanted != frame.cells[i]) {
+      queue_.emplace_back(draws_.block({Purpose::right_of_way, frame.step, frame.peer(i).id}).first,
+                          i);
+    }
+  }
+  // A drawn order favours no agent. Places are freed only afterwards, so no move waits on another.
+  std::ranges::sort(queue_);
+  vacated_.clear();
+  for (const auto& [lot, i] : queue_) {
+    if (enter(proposals[i])) {
+      vacated_.push_back(std::exchange(frame.cells[i], proposals[i]));
+    } else {
+      ++denied_.full;
+    }
+  }
+  for (const Cell cell : vacated_) {
+    --occupants_[grid.index(cell)];
+  }
+}
+
+bool Traffic::enter(Cell cell) {
+  if (!scenario_.capacity) {
+    return true;
+  }
+  std::uint32_t& occupants = occupants_[scenario_.grid->index(cell)];
+  if (occupants >= *scenario_.capacity) {
+    return false;
+  }
+  ++occupants;
+  return true;
+}
+
+} // namespace covey

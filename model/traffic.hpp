@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "model/frame.hpp"
+#include "model/scenario.hpp"
+
+namespace covey {
+
+/// Moves that the world refused.
+struct DeniedMoves {
+  std::uint64_t full = 0;    ///< The cell had no room.
+  std::uint64_t illegal = 0; ///< The cell was not among the agent's moves.
+};
+
+/// Places the agents, and grants or denies their moves.
+class Traffic {
+public:
+  /// `scenario` must outlive this.
+  explicit Traffic(const Scenario& scenario);
+
+  /// Every agent's first cell. Call it once.
+  std::vector<Cell> place();
+
+  /// Moves the agents of `frame` to the cells that they proposed, where they may.
+  void grant(Frame& frame, std::span<const Cell> proposals);
+
+  const DeniedMoves& denied() const { return denied_; }
+
+private:
+  /// Takes a place in a cell, if it has one.
+  bool enter(Cell cell);
+
+  const Scenario& scenario_;
+  Draws draws_;
+  DeniedMoves denied_;
+  std::vector<std::uint32_t> occupants_; ///< By cell index; empty without a capacity.
+  std::vector<std::pair<std::uint64_t, std::size_t>> queue_;
+  std::vector<Cell> vacated_;
+};
+
+} // namespace covey

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "model/controller.hpp"
+#include "model/fault.hpp"
+#include "model/walk.hpp"
+
+namespace covey {
+
+/// What an agent is able to do at a step. The numbers appear on the wire and in traces.
+enum class Status : std::uint8_t {
+  running,
+  paused,  ///< Frozen; messages wait for it.
+  down,    ///< Crashed.
+  stopped, ///< Settled under `stop_when_settled`.
+};
+
+/// The world's order to start an agent's controller.
+struct Boot {
+  std::string controller;
+  Start start;
+};
+
+/// What the world tells one agent at one step.
+struct Turn {
+  Step step = 0;
+  Status status = Status::running;
+  Cell cell; ///< Where the last move took it, or left it if that was denied.
+  Exits exits = 0;
+  std::span<const Peer> peers;
+  std::span<const Reading> readings;
+};
+
+/// What an agent tells the world after a turn. It holds no payload.
+struct Report {
+  std::span<const double> state;
+  Cell move;
+  std::span<const AgentId> heard;
+  std::size_t held = 0; ///< Messages in flight to this agent.
+};
+
+} // namespace covey
