@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+project(covey VERSION 0.1.0 DESCRIPTION "Robot swarm emulator with repeatable radio faults"
+        LANGUAGES C CXX)
+
+option(COVEY_TESTS "Build the tests" OFF)
+option(COVEY_BENCH "Build the benchmarks" OFF)
+option(COVEY_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+option(COVEY_WERROR "Treat compiler warnings as errors" OFF)
+set(COVEY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(model)
+add_subdirectory(scenarios)

@@ -1,0 +1,21 @@
+find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS json program_options)
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(PNG REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(ZeroMQ REQUIRED IMPORTED_TARGET libzmq cppzmq)
+pkg_check_modules(Zstd REQUIRED IMPORTED_TARGET libzstd)
+
+# These two come without a CMake or pkg-config file.
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+add_library(Random123 INTERFACE IMPORTED)
+target_include_directories(Random123 INTERFACE ${RANDOM123_INCLUDE_DIR})
+
+find_path(CAF_INCLUDE_DIR caf/actor_system.hpp REQUIRED)
+find_library(CAF_CORE_LIBRARY caf_core REQUIRED)
+add_library(CAF::core INTERFACE IMPORTED)
+target_include_directories(CAF::core INTERFACE ${CAF_INCLUDE_DIR})
+target_link_libraries(CAF::core INTERFACE ${CAF_CORE_LIBRARY} Threads::Threads)

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/scenario.hpp"
+#include "scenarios/reader/value.hpp"
+
+namespace covey {
+
+/// The keys of one fault kind, beyond the window, the aim and `p`, which all of them take.
+struct FaultSyntax {
+  FaultKind kind{};
+  std::vector<std::string_view> required;
+  std::vector<std::string_view> optional;
+
+  bool takes(std::string_view key) const;
+};
+
+const FaultSyntax& syntax_of(FaultKind kind);
+
+/// Reads one fault for a scenario whose grid, features and agents are set. Throws `InputError`.
+Fault read_fault(const Value& value, const Scenario& scenario);
+
+} // namespace covey

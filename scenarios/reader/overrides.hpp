@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "scenarios/reader/yaml.hpp"
+
+namespace covey {
+
+/// Applies one `KEY=VALUE`, with a dotted key and a YAML value. Missing keys are created, and the
+/// index after a list's last item appends. Errors name the place as `flag` and the assignment.
+void apply_override(Node& root, const std::string& assignment, const std::string& flag);
+
+} // namespace covey

@@ -1,0 +1,144 @@
+#include "scenarios/reader/scenario_reader.hpp"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "model/limits.hpp"
+#include "scenarios/reader/agents_reader.hpp"
+#include "scenarios/reader/fault_syntax.hpp"
+#include "scenarios/reader/overrides.hpp"
+#include "scenarios/reader/reachability.hpp"
+#include "scenarios/reader/text.hpp"
+#include "scenarios/reader/world_reader.hpp"
+
+namespace covey {
+namespace {
+
+// Before any other key: a newer format may well have keys that this release does not know.
+void check_version(const Value& root) {
+  const std::optional<Value> version = root.find("version");
+  if (version && version->count(1, never) > scenario_version) {
+    version->fail(fmt::format("is {}, but this release reads scenarios up to version {}; upgrade "
+                              "Covey",
+                              version->text(), scenario_version));
+  }
+}
+
+Radio read_radio(const Value& value, std::vector<std::string>& notes) {
+  const Fields fields =
+      value.fields({"range", "link_drop", "loss", "distance_loss", "line_of_sight"});
+  const auto chance = [&](std::string_view key) {
+    const std::optional<Value> given = fields[key];
+    return given ? given->chance() : 0;
+  };
+  Radio radio{.link_drop = chance("link_drop"),
+              .loss = chance("loss"),
+              .distance_loss = chance("distance_loss")};
+  if (const std::optional<Value> range = fields["range"]) {
+    radio.range = range->number(0);
+  }
+  if (const std::optional<Value> sight = fields["line_of_sight"]) {
+    radio.line_of_sight = sight->flag();
+  }
+  if (radio.range < 1 && (radio.distance_loss > 0 || radio.line_of_sight)) {
+    notes.push_back(fmt::format("{}: distance_loss and line_of_sight do nothing while radio.range "
+                                "is below 1, since peers then share a cell",
+                                value.node().place.str()));
+  }
+  return radio;
+}
+
+Goal read_goal(const Value& value) {
+  const Fields fields = value.fields({"kind", "epsilon"});
+  Goal goal;
+  if (const std::optional<Value> kind = fields["kind"]) {
+    goal.consensus = kind->choice({"consensus", "none"}) == 0;
+  }
+  if (const std::optional<Value> epsilon = fields["epsilon"]) {
+    goal.epsilon = epsilon->positive();
+  }
+  return goal;
+}
+
+Expectations read_expectations(const Value& value) {
+  const Fields fields = value.fields({"state_within", "consensus_by"});
+  Expectations expect;
+  if (const std::optional<Value> within = fields["state_within"]) {
+    constexpr std::string_view wanted = "a lowest and a highest value, as in [0, 1]";
+    const std::vector<Value> ends = within->items(wanted);
+    if (ends.size() != 2) {
+      within->refuse(wanted);
+    }
+    expect.state_within = {ends[0].number(), ends[1].number(ends[0].number())};
+  }
+  if (const std::optional<Value> deadline = fields["consensus_by"]) {
+    expect.consensus_by = deadline->count(0, limits::steps);
+  }
+  return expect;
+}
+
+void read_faults(const Value& value, Scenario& scenario) {
+  if (value.empty()) {
+    return;
+  }
+  for (const Value& fault : value.items("a list of faults, as in [{kind: loss, p: 0.3}]")) {
+    if (scenario.faults.size() == limits::faults) {
+      fault.fail(fmt::format("is beyond the limit of {} faults; use fewer", limits::faults));
+    }
+    scenario.faults.push_back(read_fault(fault, scenario));
+  }
+}
+
+} // namespace
+
+CheckedScenario load_scenario(const std::string& path, const std::vector<std::string>& overrides) {
+  Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
+  for (const std::string& assignment : overrides) {
+    apply_override(root, assignment, "--set");
+  }
+  return read_scenario(root, path);
+}
+
+CheckedScenario read_scenario(const Node& root, const std::string& path,
+                              std::shared_ptr<const Grid> grid) {
+  const Value top{root};
+  check_version(top);
+  const Fields fields = top.fields({"version", "name", "seed", "max_steps", "clock", "world",
+                                    "features", "agents", "radio", "faults", "goal", "expect"});
+  const std::filesystem::path file{path};
+  CheckedScenario checked{{.name = file.stem(), .grid = std::move(grid)}};
+  auto& [scenario, notes] = checked;
+  if (const std::optional<Value> name = fields["name"]) {
+    scenario.name = name->text();
+  }
+  if (const std::optional<Value> seed = fields["seed"]) {
+    scenario.seed = seed->whole(0, std::numeric_limits<std::uint64_t>::max());
+  }
+  if (const std::optional<Value> max_steps = fields["max_steps"]) {
+    scenario.max_steps = max_steps->count(0, limits::steps);
+  }
+  if (const std::optional<Value> clock = fields["clock"]) {
+    clock->choice({"lockstep"});
+  }
+  read_world(fields.need("world", "{size: 5}"), file.parent_path(), scenario, notes);
+  read_features(fields.need("features", "[{nodes: [4, 5, 6]}]"), scenario);
+  const Value agents = fields.need("agents", "{count: 5}");
+  read_agents(agents, scenario);
+  if (const std::optional<Value> radio = fields["radio"]) {
+    scenario.radio = read_radio(*radio, notes);
+  }
+  if (const std::optional<Value> faults = fields["faults"]) {
+    read_faults(*faults, scenario);
+  }
+  if (const std::optional<Value> goal = fields["goal"]) {
+    scenario.goal = read_goal(*goal);
+  }
+  if (const std::optional<Value> expect = fields["expect"]) {
+    scenario.expect = read_expectations(*expect);
+  }
+  plan_starts(agents, scenario, notes);
+  return checked;
+}
+
+} // namespace covey

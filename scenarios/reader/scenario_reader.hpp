@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/scenario.hpp"
+#include "scenarios/reader/yaml.hpp"
+
+namespace covey {
+
+/// The newest scenario format that this release reads, and the one that it writes.
+inline constexpr std::uint32_t scenario_version = 1;
+
+/// A checked scenario, and what its user should know before it runs.
+struct CheckedScenario {
+  Scenario scenario;
+  std::vector<std::string> notes;
+};
+
+/// Reads a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
+CheckedScenario load_scenario(const std::string& path,
+                              const std::vector<std::string>& overrides = {});
+
+/// Checks a parsed scenario. `path` gives its default name and its maps' folder. With `grid`, that
+/// is the world and no file is opened. Throws `InputError`.
+CheckedScenario read_scenario(const Node& root, const std::string& path,
+                              std::shared_ptr<const Grid> grid = nullptr);
+
+} // namespace covey

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "model/scenario.hpp"
+
+namespace covey {
+
+/// A fault on one line, as a scenario would give it.
+std::string to_yaml(const Fault& fault);
+
+/// A scenario with every default written out. Its world has a size but no walls, so it is read
+/// back together with its grid.
+std::string to_yaml(const Scenario& scenario);
+
+} // namespace covey
