@@ -1,0 +1,11 @@
+covey_library(network
+  SOURCES
+    batch_codec.cpp
+    codec.cpp
+    endpoint.cpp
+    fault_codec.cpp
+    peer_port.cpp
+    socket.cpp
+    step_codec.cpp
+    world_link.cpp
+  USES covey_model covey_proto Boost::headers PkgConfig::ZeroMQ)

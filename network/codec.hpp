@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "model/controller.hpp"
+#include "model/errors.hpp"
+#include "model/ledger.hpp"
+#include "model/turn.hpp"
+#include "proto/basics.pb.h"
+
+namespace covey {
+
+/// The version of the wire and control protocols.
+inline constexpr std::uint32_t protocol_version = 1;
+
+/// A message that parses, but breaks a rule of its protocol.
+class MalformedMessage : public RunError {
+public:
+  using RunError::RunError;
+};
+
+/// Throws `MalformedMessage` unless `rule` holds.
+inline void require(bool rule, const char* complaint) {
+  if (!rule) {
+    throw MalformedMessage(complaint);
+  }
+}
+
+/// Whether `bytes` are a message of this type. It logs nothing.
+bool parse(std::string_view bytes, google::protobuf::MessageLite& message);
+
+/// `text` without its invalid UTF-8, which protobuf and JSON strings cannot hold.
+std::string valid_utf8(std::string_view text);
+
+void encode(Cell cell, pb::Cell& out);
+void encode(const Reading& reading, pb::Reading& out);
+void encode(const Payload& payload, pb::Payload& out);
+void encode(const Drop& drop, pb::Drop& out);
+inline pb::Status encode(Status status) { return static_cast<pb::Status>(status); }
+
+/// A cell that could lie on some grid.
+Cell decode_cell(std::int32_t x, std::int32_t y);
+inline Cell decode(const pb::Cell& cell) { return decode_cell(cell.x(), cell.y()); }
+inline Reading decode(const pb::Reading& reading) { return {reading.feature(), reading.value()}; }
+Payload decode(const pb::Payload& payload);
+Drop decode(const pb::Drop& drop);
+Status decode(pb::Status status);
+
+} // namespace covey

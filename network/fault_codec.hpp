@@ -1,0 +1,17 @@
+#pragma once
+
+#include "model/fault_plan.hpp"
+#include "model/scenario.hpp"
+#include "proto/fault.pb.h"
+
+namespace covey {
+
+void encode(const Radio& radio, pb::Radio& out);
+void encode(const FaultPlan& plan, pb::FaultPlan& out);
+
+Radio decode(const pb::Radio& radio);
+
+/// Throws `MalformedMessage` for a fault that a link layer could not apply.
+FaultPlan decode(const pb::FaultPlan& plan);
+
+} // namespace covey

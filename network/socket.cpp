@@ -1,0 +1,141 @@
+#include "network/socket.hpp"
+
+#include <sys/resource.h>
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+#include "model/limits.hpp"
+#include "network/codec.hpp"
+
+namespace covey {
+namespace {
+
+/// Repeats a ZeroMQ call that a signal interrupted.
+template <class Call>
+int retry(Call call) {
+  int result = call();
+  while (result < 0 && zmq_errno() == EINTR) {
+    result = call();
+  }
+  return result;
+}
+
+bool send_part(zmq::socket_t& socket, zmq::message_t& part, int flags) {
+  if (retry([&] { return zmq_msg_send(part.handle(), socket.handle(), ZMQ_DONTWAIT | flags); }) >=
+      0) {
+    return true;
+  }
+  if (zmq_errno() != EAGAIN && zmq_errno() != EHOSTUNREACH) {
+    throw zmq::error_t{};
+  }
+  return false;
+}
+
+bool receive_part(zmq::socket_t& socket, zmq::message_t& part) {
+  if (retry([&] { return zmq_msg_recv(part.handle(), socket.handle(), ZMQ_DONTWAIT); }) >= 0) {
+    return true;
+  }
+  if (zmq_errno() != EAGAIN) {
+    throw zmq::error_t{};
+  }
+  return false;
+}
+
+} // namespace
+
+Context make_context() {
+  constexpr int most_sockets = 16'384;
+  return std::make_shared<zmq::context_t>(1, most_sockets);
+}
+
+void reserve_descriptors(std::size_t count, std::string_view need) {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  if (limit.rlim_max < count) {
+    throw RunError(fmt::format("too few file descriptors: {} up to {}, and the limit is {}; raise "
+                               "it with `ulimit -n {}`, or use fewer workers",
+                               need, count, limit.rlim_max, count));
+  }
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+Socket::Socket(Context context, zmq::socket_type type, std::chrono::milliseconds linger)
+    : context_(std::move(context)), socket_(*context_, type) {
+  constexpr int waiting_connections = 4096;
+  socket_.set(zmq::sockopt::linger, static_cast<int>(linger.count()));
+  socket_.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(limits::frame_bytes));
+  socket_.set(zmq::sockopt::backlog, waiting_connections);
+  if (type == zmq::socket_type::router) {
+    socket_.set(zmq::sockopt::router_mandatory, true);
+  }
+}
+
+Endpoint Socket::bind(const Endpoint& endpoint) {
+  try {
+    socket_.bind(endpoint.resolved().str());
+  } catch (const zmq::error_t& error) {
+    throw InputError(fmt::format("cannot listen on {}: {}; choose another {}", endpoint.str(),
+                                 error.what(), error.num() == EADDRINUSE ? "port" : "address"));
+  }
+  const std::string bound = socket_.get(zmq::sockopt::last_endpoint);
+  return {endpoint.host, bound.substr(bound.rfind(':') + 1)};
+}
+
+bool Socket::send(const google::protobuf::MessageLite& message, std::string_view identity) {
+  const std::size_t size = message.ByteSizeLong();
+  if (size > limits::frame_bytes) {
+    throw RunError(fmt::format("one worker's share of a step takes {} bytes, and the limit is {}; "
+                               "use more workers or smaller payloads",
+                               size, limits::frame_bytes));
+  }
+  zmq::message_t frame{size};
+  message.SerializeWithCachedSizesToArray(frame.data<std::uint8_t>());
+  if (!identity.empty()) {
+    zmq::message_t address{identity};
+    if (!send_part(socket_, address, ZMQ_SNDMORE)) {
+      return false;
+    }
+  }
+  return send_part(socket_, frame, 0);
+}
+
+Socket::Got Socket::receive(google::protobuf::MessageLite& message, std::string* identity) {
+  zmq::message_t frame;
+  if (!receive_part(socket_, frame)) {
+    return Got::nothing;
+  }
+  if (identity != nullptr) {
+    identity->assign(frame.to_string_view());
+    receive_part(socket_, frame);
+  }
+  const bool single = !frame.more();
+  while (frame.more() && receive_part(socket_, frame)) {
+  }
+  return single && parse(frame.to_string_view(), message) ? Got::message : Got::garbage;
+}
+
+bool Socket::wait(std::chrono::milliseconds timeout) {
+  std::vector<Socket*> sockets{this};
+  keep_readable(sockets, timeout);
+  return !sockets.empty();
+}
+
+void keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout) {
+  std::vector<zmq::pollitem_t> items;
+  items.reserve(sockets.size());
+  for (Socket* socket : sockets) {
+    items.push_back({socket->raw().handle(), 0, ZMQ_POLLIN, 0});
+  }
+  const long wait_ms = std::max<long>(timeout.count(), 0);
+  if (zmq_poll(items.data(), static_cast<int>(items.size()), wait_ms) < 0 && zmq_errno() != EINTR) {
+    throw zmq::error_t{};
+  }
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    sockets[i] = items[i].revents != 0 ? sockets[i] : nullptr;
+  }
+  std::erase(sockets, nullptr);
+}
+
+} // namespace covey

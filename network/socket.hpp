@@ -1,0 +1,61 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <google/protobuf/message_lite.h>
+#include <zmq.hpp>
+
+#include "network/endpoint.hpp"
+
+namespace covey {
+
+/// What the sockets of one process share. Each of them keeps it alive.
+using Context = std::shared_ptr<zmq::context_t>;
+
+Context make_context();
+
+/// Makes sure that this process, and those that it starts, may open `count` descriptors. Throws
+/// `RunError`, saying what needs them, if the system's limit is lower.
+void reserve_descriptors(std::size_t count, std::string_view need);
+
+/// A ZeroMQ socket that carries one protobuf message per frame, and never drops one silently.
+class Socket {
+public:
+  enum class Got : std::uint8_t { nothing, message, garbage };
+
+  /// A reader takes at most this many frames in one go, so that a flood cannot stop its clock.
+  static constexpr int frames_per_read = 1000;
+
+  /// Unsent frames get `linger` to leave once the socket is closed.
+  Socket(Context context, zmq::socket_type type, std::chrono::milliseconds linger = {});
+
+  /// Returns the address with its port filled in. Throws `InputError`.
+  Endpoint bind(const Endpoint& endpoint);
+
+  /// Queues a frame without waiting; a ROUTER sends it to `identity`. False if the other end is
+  /// gone. Throws `RunError` if the message is too large.
+  bool send(const google::protobuf::MessageLite& message, std::string_view identity = {});
+
+  /// Takes the next frame without waiting. A ROUTER also gives its sender's `identity`.
+  Got receive(google::protobuf::MessageLite& message, std::string* identity = nullptr);
+
+  /// Whether a frame came within `timeout`. A signal may end the wait early.
+  bool wait(std::chrono::milliseconds timeout);
+
+  zmq::socket_t& raw() { return socket_; }
+
+private:
+  Context context_;
+  zmq::socket_t socket_;
+};
+
+/// Waits up to `timeout` for a frame on any of `sockets`, or for a signal, and removes those that
+/// have none.
+void keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout);
+
+} // namespace covey

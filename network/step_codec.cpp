@@ -1,0 +1,195 @@
+#include "network/step_codec.hpp"
+
+#include <algorithm>
+
+#include "model/limits.hpp"
+#include "network/codec.hpp"
+
+namespace covey {
+namespace {
+
+using google::protobuf::Struct;
+using google::protobuf::Value;
+
+void encode_param(bool flag, Value& out) { out.set_bool_value(flag); }
+void encode_param(double number, Value& out) { out.set_number_value(number); }
+void encode_param(const std::string& text, Value& out) { out.set_string_value(valid_utf8(text)); }
+
+void encode_param(const std::vector<double>& numbers, Value& out) {
+  google::protobuf::ListValue& list = *out.mutable_list_value();
+  for (const double number : numbers) {
+    list.add_values()->set_number_value(number);
+  }
+}
+
+Param decode_param(const Value& value) {
+  if (value.has_bool_value()) {
+    return value.bool_value();
+  }
+  if (value.has_number_value()) {
+    return value.number_value();
+  }
+  if (value.has_string_value()) {
+    return value.string_value();
+  }
+  std::vector<double> numbers;
+  for (const Value& item : value.list_value().values()) {
+    numbers.push_back(item.number_value());
+  }
+  return numbers;
+}
+
+Params decode_params(const Struct& params) {
+  Params decoded;
+  for (const auto& [name, value] : params.fields()) {
+    decoded.emplace(name, decode_param(value));
+  }
+  return decoded;
+}
+
+bool fits_last_group(const Boot& boot, const pb::Boot& out) {
+  return !out.groups().empty() && out.groups().rbegin()->controller() == boot.controller &&
+         decode_params(out.groups().rbegin()->params()) == boot.start.params;
+}
+
+template <class T>
+std::span<const T> view(const google::protobuf::RepeatedField<T>& field) {
+  return {field.data(), static_cast<std::size_t>(field.size())};
+}
+
+} // namespace
+
+void encode(const Boot& boot, pb::Boot& out) {
+  if (!fits_last_group(boot, out)) {
+    pb::Boot::Group& group = *out.add_groups();
+    group.set_controller(boot.controller);
+    for (const auto& [name, param] : boot.start.params) {
+      Value& value = (*group.mutable_params()->mutable_fields())[name];
+      std::visit([&](const auto& given) { encode_param(given, value); }, param);
+    }
+  }
+  pb::Boot::Agent& agent = *out.mutable_groups()->rbegin()->add_agents();
+  agent.set_id(boot.start.id);
+  encode(boot.start.cell, *agent.mutable_cell());
+  agent.mutable_state()->Assign(boot.start.state.begin(), boot.start.state.end());
+  agent.set_seed(boot.start.seed);
+}
+
+Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents) {
+  require(view(agent.state()).size() <= limits::features, "a state has too many values");
+  return {group.controller(),
+          {.id = agent.id(),
+           .agents = agents,
+           .cell = decode(agent.cell()),
+           .state = {agent.state().begin(), agent.state().end()},
+           .seed = agent.seed(),
+           .params = decode_params(group.params())}};
+}
+
+void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {
+  out.set_x(turn.cell.x);
+  out.set_y(turn.cell.y);
+  out.set_exits(turn.exits);
+  out.set_status(encode(turn.status));
+  for (const Peer& peer : turn.peers) {
+    pb::Turn::Peer& entry = *out.add_peers();
+    entry.set_id(peer.id);
+    entry.set_x(peer.cell.x);
+    entry.set_y(peer.cell.y);
+    entry.set_worker(hosts[peer.id - 1]);
+  }
+  for (const Reading& reading : turn.readings) {
+    encode(reading, *out.add_readings());
+  }
+}
+
+void Turns::decode(const pb::Turn& turn) {
+  const auto count = static_cast<std::size_t>(turn.agents_size());
+  turns_.clear();
+  peers_.reset(count);
+  hosts_.reset(count);
+  readings_.reset(count);
+  for (const pb::Turn::Agent& agent : turn.agents()) {
+    const std::size_t i = turns_.size();
+    AgentId previous = 0;
+    for (const pb::Turn::Peer& peer : agent.peers()) {
+      require(peer.id() > previous, "peers are out of order");
+      previous = peer.id();
+      peers_.add(i, {peer.id(), decode_cell(peer.x(), peer.y())});
+      hosts_.add(i, peer.worker());
+    }
+    for (const pb::Reading& reading : agent.readings()) {
+      readings_.add(i, covey::decode(reading));
+    }
+    turns_.push_back({turn.step(), covey::decode(agent.status()), decode_cell(agent.x(), agent.y()),
+                      static_cast<Exits>(agent.exits())});
+  }
+  // Only now have the lists stopped moving.
+  for (std::size_t i = 0; i < count; ++i) {
+    turns_[i].peers = peers_[i];
+    turns_[i].readings = readings_[i];
+  }
+}
+
+WorkerId Turns::host_of(std::size_t i, AgentId peer) const {
+  const std::span<const Peer> peers = peers_[i];
+  const auto found = std::ranges::lower_bound(peers, peer, {}, &Peer::id);
+  return found != peers.end() && found->id == peer
+             ? hosts_[i][static_cast<std::size_t>(found - peers.begin())]
+             : 0;
+}
+
+void encode(const Report& report, pb::Report::Agent& out) {
+  out.mutable_state()->Assign(report.state.begin(), report.state.end());
+  out.set_x(report.move.x);
+  out.set_y(report.move.y);
+  out.mutable_heard()->Assign(report.heard.begin(), report.heard.end());
+  out.set_held(static_cast<std::uint32_t>(report.held));
+}
+
+Report decode(const pb::Report::Agent& agent) {
+  return {view(agent.state()), {agent.x(), agent.y()}, view(agent.heard()), agent.held()};
+}
+
+void encode(const Ledger& ledger, pb::Report& out) {
+  out.set_sent(ledger.sent);
+  out.set_duplicated(ledger.duplicated);
+  out.clear_drops();
+  for (const Drop& drop : ledger.drops) {
+    encode(drop, *out.add_drops());
+  }
+  out.mutable_hits()->Assign(ledger.hits.begin(), ledger.hits.end());
+}
+
+void check(const pb::Report& report, std::size_t count, std::uint32_t agents, std::size_t features,
+           std::size_t faults) {
+  const auto exists = [&](AgentId id) { return id >= 1 && id <= agents; };
+  require(static_cast<std::size_t>(report.agents_size()) == count,
+          "it has not one entry for each agent");
+  require(view(report.hits()).size() <= faults, "it counts hits for a fault that does not exist");
+  for (const pb::Report::Agent& agent : report.agents()) {
+    require(view(agent.state()).size() == features, "a state has not one value for each feature");
+    require(std::ranges::all_of(agent.heard(), exists), "an agent heard one that does not exist");
+  }
+  for (const pb::Drop& drop : report.drops()) {
+    const Drop decoded = decode(drop);
+    require(exists(decoded.from) && exists(decoded.to),
+            "a drop names an agent that does not exist");
+  }
+}
+
+void add_counts(const pb::Report& report, Ledger& ledger) {
+  ledger.sent += report.sent();
+  ledger.duplicated += report.duplicated();
+  for (const pb::Report::Agent& agent : report.agents()) {
+    ledger.delivered += view(agent.heard()).size();
+  }
+  for (const pb::Drop& drop : report.drops()) {
+    ledger.count_drop(decode(drop));
+  }
+  for (int fault = 0; fault < report.hits_size(); ++fault) {
+    ledger.count_hits(static_cast<std::uint32_t>(fault), report.hits(fault));
+  }
+}
+
+} // namespace covey

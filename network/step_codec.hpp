@@ -1,0 +1,59 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/ledger.hpp"
+#include "model/lists.hpp"
+#include "model/turn.hpp"
+#include "proto/wire.pb.h"
+
+namespace covey {
+
+/// A worker is known by the number of its first agent.
+using WorkerId = AgentId;
+
+/// Appends one agent's order to `out`.
+void encode(const Boot& boot, pb::Boot& out);
+
+/// One agent's order, in a swarm of `agents`.
+Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents);
+
+/// `hosts` gives each agent's worker, by agent number - 1.
+void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out);
+
+/// The turns of one worker's agents, with the lists that they point into.
+class Turns {
+public:
+  /// Throws `MalformedMessage`.
+  void decode(const pb::Turn& turn);
+
+  std::size_t size() const { return turns_.size(); }
+  const Turn& operator[](std::size_t i) const { return turns_[i]; }
+
+  /// The worker that hosts `peer`, or 0 if that is no peer of the `i`-th agent.
+  WorkerId host_of(std::size_t i, AgentId peer) const;
+
+private:
+  std::vector<Turn> turns_;
+  Lists<Peer> peers_;
+  Lists<WorkerId> hosts_;
+  Lists<Reading> readings_;
+};
+
+void encode(const Report& report, pb::Report::Agent& out);
+
+/// The report points into `agent`.
+Report decode(const pb::Report::Agent& agent);
+
+void encode(const Ledger& ledger, pb::Report& out);
+
+/// Throws `MalformedMessage` unless the report is for `count` agents of a swarm of `agents`, with
+/// that many features and faults.
+void check(const pb::Report& report, std::size_t count, std::uint32_t agents, std::size_t features,
+           std::size_t faults);
+
+/// Adds the counts of a checked report to `ledger`.
+void add_counts(const pb::Report& report, Ledger& ledger);
+
+} // namespace covey

@@ -1,0 +1,15 @@
+set(names basics control fault trace wire)
+list(TRANSFORM names APPEND .proto OUTPUT_VARIABLE protos)
+list(TRANSFORM names APPEND .pb.cc OUTPUT_VARIABLE sources)
+list(TRANSFORM names APPEND .pb.h OUTPUT_VARIABLE headers)
+list(TRANSFORM protos PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+
+add_custom_command(
+  OUTPUT ${sources} ${headers}
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} --cpp_out ${PROJECT_BINARY_DIR} ${protos}
+  DEPENDS ${protos})
+covey_library(proto SOURCES ${sources} USES protobuf::libprotobuf)
+target_include_directories(covey_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}>)
+target_compile_options(covey_proto PRIVATE -w)
+
+install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/covey/proto)
