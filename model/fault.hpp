@@ -106,6 +106,10 @@ struct Fault {
   /// Whether its chances are all 0.
   bool inert() const { return p == 0 && good_loss == 0; }
 
+  /// False for a `burst_loss` that flips at every step, whose state would take its whole history
+  /// to find.
+  bool has_bursts() const { return length >= 1 && p + 1 / length <= 1.999; }
+
   /// Whether a partition keeps two agents apart. Agents in no group form one of their own.
   bool separates(AgentId a, AgentId b) const;
 

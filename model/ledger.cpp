@@ -23,7 +23,7 @@ void Ledger::count_hits(std::uint32_t fault, std::uint64_t count) {
   hits[fault] += count;
 }
 
-void Ledger::absorb(Ledger& other) {
+void Ledger::add(const Ledger& other) {
   sent += other.sent;
   duplicated += other.duplicated;
   delivered += other.delivered;
@@ -34,7 +34,6 @@ void Ledger::absorb(Ledger& other) {
     count_hits(fault, other.hits[fault]);
   }
   drops.insert(drops.end(), other.drops.begin(), other.drops.end());
-  other.clear();
 }
 
 void Ledger::clear() {

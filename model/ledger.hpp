@@ -50,8 +50,10 @@ struct Ledger {
   void count_drop(const Drop& drop);
   void count_hits(std::uint32_t fault, std::uint64_t count = 1);
 
-  /// Moves all of `other` into this ledger.
-  void absorb(Ledger& other);
+  void add(const Ledger& other);
+
+  /// Whether nothing was counted that a worker's report would carry.
+  bool empty() const { return sent == 0 && drops.empty() && hits.empty(); }
 
   /// Back to zero, keeping the memory.
   void clear();

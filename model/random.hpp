@@ -50,7 +50,8 @@ constexpr std::uint32_t to_index(std::uint64_t word, std::uint32_t count) {
 /// (Philox4x32-10), so it is the same in any process and in any order.
 class Draws {
 public:
-  explicit Draws(std::uint64_t seed = 0) : seed_(seed) {}
+  Draws() = default;
+  explicit Draws(std::uint64_t seed) : seed_(seed) {}
 
   Block block(const DrawKey& key) const;
 
@@ -63,7 +64,7 @@ public:
   double normal(DrawKey key) const;
 
 private:
-  std::uint64_t seed_;
+  std::uint64_t seed_ = 0;
 };
 
 } // namespace covey

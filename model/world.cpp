@@ -106,7 +106,8 @@ void World::report(AgentId id, const Report& report) {
 void World::close_step() {
   frame_.drops.swap(step_ledger_.drops);
   std::ranges::sort(frame_.drops);
-  ledger_.absorb(step_ledger_);
+  ledger_.add(step_ledger_);
+  step_ledger_.clear();
   in_flight_ = next_in_flight_;
   publish_frame();
   traffic_.grant(frame_, proposals_);

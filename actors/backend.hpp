@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "actors/deadlines.hpp"
+#include "model/world.hpp"
+#include "network/endpoint.hpp"
+
+namespace covey {
+
+/// Where the agents of a run live.
+enum class Backend : std::uint8_t {
+  actors,    ///< In worker threads of this process.
+  processes, ///< In child processes.
+  direct,    ///< In a plain loop, without actors or sockets.
+  by_hand,   ///< In workers that someone else starts.
+};
+
+struct BackendOptions {
+  Backend backend = Backend::actors;
+  std::optional<std::uint32_t> workers;
+  Deadlines deadlines;
+  std::string program; ///< What `processes` starts.
+  Endpoint listen;     ///< Where workers in other processes join.
+  std::function<void(const Endpoint&)> on_listening;
+};
+
+/// How many workers a backend starts. Throws `InputError` if they would be too many.
+std::uint32_t worker_count(const BackendOptions& options, std::uint32_t agents);
+
+/// Runs a world until it has ended. If the run breaks, that is the world's verdict. Throws
+/// `InputError` only, before the first step.
+void run_backend(World& world, const BackendOptions& options);
+
+} // namespace covey

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "actors/worker.hpp"
+
+namespace covey {
+
+/// Starts a run's workers, each known by its first agent. None of them outlives it.
+class Launcher {
+public:
+  struct Death {
+    AgentId first = 0;
+    std::string how; ///< As in "was killed by signal 9".
+  };
+
+  virtual ~Launcher() = default;
+
+  /// Throws `RunError`.
+  virtual void start(AgentId first, std::uint32_t count) = 0;
+
+  /// Ends a worker without warning. False if that cannot be done to these workers.
+  virtual bool kill(AgentId first) = 0;
+
+  /// A worker that ended by itself, if there is one.
+  virtual std::optional<Death> find_dead() = 0;
+
+  /// Where a worker runs, as in "process 4711".
+  virtual std::string place_of(AgentId first) const = 0;
+};
+
+/// Workers as threads of this process. `shared` holds what their options have in common.
+std::unique_ptr<Launcher> make_thread_launcher(const WorkerOptions& shared);
+
+/// Whether a worker thread was left running because it would not end. The process should then exit
+/// without destroying its globals.
+bool worker_thread_abandoned();
+
+/// Workers as child processes that run `program agent`.
+std::unique_ptr<Launcher> make_process_launcher(const std::string& program,
+                                                const WorkerOptions& shared);
+
+} // namespace covey

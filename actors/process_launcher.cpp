@@ -1,0 +1,146 @@
+#include "actors/launcher.hpp"
+
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <map>
+#include <vector>
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+
+namespace covey {
+namespace {
+
+constexpr int exec_failed = 127;
+
+void kill_and_reap(pid_t child) {
+  ::kill(child, SIGKILL);
+  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
+  }
+}
+
+// Boost.Process would start children as well, but its handles poll by sleeping and take over
+// SIGCHLD for their timed waits.
+class ProcessLauncher final : public Launcher {
+public:
+  ProcessLauncher(std::string program, WorkerOptions shared)
+      : program_(std::move(program)), shared_(std::move(shared)) {
+    if (pipe2(lifeline_.data(), O_CLOEXEC) != 0) {
+      throw RunError(fmt::format("cannot start workers: {}", std::strerror(errno)));
+    }
+  }
+
+  ProcessLauncher(const ProcessLauncher&) = delete;
+  ProcessLauncher& operator=(const ProcessLauncher&) = delete;
+
+  ~ProcessLauncher() override {
+    constexpr int grace_ms = 500;
+    close(lifeline_[1]);
+    pollfd all_gone{.fd = lifeline_[0], .events = POLLIN};
+    poll(&all_gone, 1, grace_ms);
+    close(lifeline_[0]);
+    for (const auto& [first, child] : children_) {
+      ::kill(child, SIGKILL);
+    }
+    for (const auto& [first, child] : children_) {
+      kill_and_reap(child);
+    }
+  }
+
+  void start(AgentId first, std::uint32_t count) override {
+    std::vector<std::string> words{
+        program_,         "agent",
+        "--world",        shared_.world,
+        "--first",        std::to_string(first),
+        "--count",        std::to_string(count),
+        "--timeout",      fmt::format("{}ms", shared_.deadlines.answer.count()),
+        "--join-timeout", fmt::format("{}ms", shared_.deadlines.join.count()),
+        "--quiet"};
+    std::vector<char*> arguments;
+    arguments.reserve(words.size() + 1);
+    for (std::string& word : words) {
+      arguments.push_back(word.data());
+    }
+    arguments.push_back(nullptr);
+    const pid_t parent = getpid();
+    const pid_t child = fork();
+    if (child == 0) {
+      become_worker(parent, arguments);
+    }
+    if (child < 0) {
+      throw RunError(fmt::format("cannot start a process for agent {}: {}; use fewer --workers",
+                                 first, std::strerror(errno)));
+    }
+    children_[first] = child;
+  }
+
+  bool kill(AgentId first) override {
+    const auto child = children_.extract(first);
+    if (child) {
+      kill_and_reap(child.mapped());
+    }
+    return !child.empty();
+  }
+
+  std::optional<Death> find_dead() override {
+    for (const auto& [first, child] : children_) {
+      // It stays a zombie, so that its number is not given away before the final kill.
+      siginfo_t end{};
+      if (waitid(P_PID, static_cast<id_t>(child), &end, WEXITED | WNOHANG | WNOWAIT) == 0 &&
+          end.si_pid != 0) {
+        return Death{first, describe(end)};
+      }
+    }
+    return std::nullopt;
+  }
+
+  std::string place_of(AgentId first) const override {
+    const auto child = children_.find(first);
+    return child == children_.end() ? "no process" : fmt::format("process {}", child->second);
+  }
+
+private:
+  /// Runs between fork and exec, where only async-signal-safe calls are allowed.
+  [[noreturn]] void become_worker(pid_t parent, const std::vector<char*>& arguments) const {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    // Ctrl-C reaches the whole process group, and it is for the world to end the run.
+    std::signal(SIGINT, SIG_IGN);
+    fcntl(lifeline_[1], F_SETFD, 0);
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    if (getppid() == parent) {
+      execv(arguments[0], arguments.data());
+    }
+    _exit(exec_failed);
+  }
+
+  std::string describe(const siginfo_t& end) const {
+    if (end.si_code != CLD_EXITED) {
+      return fmt::format("was killed by signal {} ({})", end.si_status, strsignal(end.si_status));
+    }
+    return end.si_status == exec_failed ? fmt::format("could not run {}", program_)
+                                        : fmt::format("exited with status {}", end.si_status);
+  }
+
+  std::string program_;
+  WorkerOptions shared_;
+  /// A pipe that every child holds open, so that its end tells when all have exited.
+  std::array<int, 2> lifeline_{};
+  std::map<AgentId, pid_t> children_;
+};
+
+} // namespace
+
+std::unique_ptr<Launcher> make_process_launcher(const std::string& program,
+                                                const WorkerOptions& shared) {
+  return std::make_unique<ProcessLauncher>(program, shared);
+}
+
+} // namespace covey

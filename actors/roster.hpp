@@ -1,0 +1,72 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "network/step_codec.hpp"
+
+namespace covey {
+
+/// A worker that has joined, as the world knows it.
+struct Member {
+  WorkerId first = 0;
+  std::uint32_t count = 0;
+  std::string identity; ///< Its address on the world's socket.
+  std::string endpoint; ///< Its address for other workers.
+  std::uint32_t life = 0;
+
+  std::optional<std::uint32_t> plan_revision; ///< Of the faults that it was last sent.
+  std::span<const AgentId> starting;          ///< The agents of the boot that it is to answer.
+  bool owes_report = false;
+
+  bool disconnected = false;
+  std::uint32_t unanswered_probes = 0;
+  std::vector<WorkerId> waits_for; ///< As it last answered a probe.
+};
+
+/// "agent 3", "agents 1..5" or "agents 1, 4..6", for numbers in rising order.
+std::string name_agents(std::span<const AgentId> ids);
+
+/// Which worker hosts which agents.
+class Roster {
+public:
+  explicit Roster(std::size_t agents) : hosts_(agents), vacant_(agents) {}
+
+  /// Gives a worker its agents. Throws `InputError`, with the reason for the worker, if it cannot.
+  Member& admit(const pb::Join& join, const std::string& identity);
+
+  /// Forgets a worker that was killed. Its agents wait for no one until `recall`.
+  void suspend(WorkerId worker);
+
+  /// Whether an agent's worker was suspended. If so, the agent now waits for a new one.
+  bool recall(AgentId id);
+
+  Member* find(const std::string& identity);
+  const Member* find(WorkerId worker) const;
+  std::map<WorkerId, Member>& members() { return members_; }
+  const std::map<WorkerId, Member>& members() const { return members_; }
+
+  /// Each agent's worker, by agent number - 1; 0 while it waits for one.
+  std::span<const WorkerId> hosts() const { return hosts_; }
+
+  /// Whether no agent waits for a worker.
+  bool full() const { return vacant_ == 0; }
+
+  /// The agents that do.
+  std::vector<AgentId> vacancies() const;
+
+private:
+  AgentId find_room(const pb::Join& join) const;
+
+  std::vector<WorkerId> hosts_;
+  std::size_t vacant_;
+  std::map<WorkerId, Member> members_;
+  std::unordered_map<std::string, Member*> by_identity_;
+  std::uint32_t lives_ = 0;
+};
+
+} // namespace covey

@@ -1,0 +1,294 @@
+#include "actors/worker.hpp"
+
+#include <fmt/core.h>
+
+#include "actors/agent_actor.hpp"
+#include "actors/exchange.hpp"
+#include "network/codec.hpp"
+#include "network/fault_codec.hpp"
+#include "network/scratch.hpp"
+#include "network/world_link.hpp"
+
+namespace covey {
+namespace {
+
+/// What a worker has outside its actor, and keeps after that has ended.
+struct Berth {
+  const WorkerOptions& options;
+  PeerPort port;
+  WorldLink link;
+  LinkRules rules;
+  bool joined = false;
+  Farewell farewell;
+};
+
+/// Hosts agents behind one set of sockets: turns the world's frames into orders for them, and their
+/// answers into peer batches and a report.
+class WorkerActor final : public Actor {
+public:
+  WorkerActor(caf::actor_config& config, EventLoop& loop, Berth* berth)
+      : Actor(config, loop), berth_(*berth) {}
+
+  caf::behavior make_behavior() override {
+    return {
+        [this](const Acted& acted) { on_acted(acted); },
+        [this](const Transmitted& sent) { on_transmitted(sent); },
+        [this](Readable readable) {
+          readable.socket == &berth_.port.inbox() ? read_peers() : read_world();
+        },
+        [this](Tick) { on_tick(); },
+    };
+  }
+
+private:
+  enum class Order : std::uint8_t { start, transmit, act };
+
+  struct Job {
+    Order order;
+    std::uint32_t slot;
+  };
+
+  /// Orders under way at once: few enough that their messages stay in the processor's cache.
+  static constexpr std::size_t window = 128;
+
+  // One frame only: orders point into it until the agents are idle again.
+  void read_world() {
+    pb::ToWorker& frame = incoming_.fresh();
+    const Socket::Got got = berth_.link.socket().receive(frame);
+    if (got == Socket::Got::nothing) {
+      return;
+    }
+    if (got == Socket::Got::garbage || !handle(frame)) {
+      ++refused_;
+    }
+  }
+
+  bool handle(const pb::ToWorker& frame) {
+    const bool idle = exchange_ && report_ == nullptr;
+    if (frame.has_turn() && idle && frame.turn().step() == exchange_->step()) {
+      begin_turn(frame.turn());
+    } else if (frame.has_boot() && idle && frame.boot().step() == exchange_->step()) {
+      begin_boot(frame.boot());
+    } else if (frame.has_welcome() && !exchange_) {
+      settle_in(frame.welcome());
+    } else if (frame.has_probe() && exchange_) {
+      say_what_is_missing();
+    } else if (frame.has_refusal() && !exchange_) {
+      throw InputError(fmt::format("the world at {} refused this worker: {}", berth_.options.world,
+                                   frame.refusal().reason()));
+    } else if (frame.has_stop()) {
+      berth_.farewell = {frame.stop().failed(), frame.stop().reason()};
+      loop().stop();
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  void settle_in(const pb::Welcome& welcome) {
+    berth_.joined = true;
+    first_ = welcome.first();
+    swarm_ = welcome.agents();
+    berth_.rules = {Draws{welcome.seed()}, decode(welcome.radio())};
+    exchange_.emplace(berth_.port, turns_, welcome);
+    while (agents_.size() < berth_.options.count) {
+      agents_.push_back(loop().spawn<AgentActor>(&berth_.rules));
+    }
+  }
+
+  void begin_boot(const pb::Boot& boot) {
+    starting_.clear();
+    for (const pb::Boot::Group& group : boot.groups()) {
+      for (const pb::Boot::Agent& agent : group.agents()) {
+        require(agent.id() - first_ < agents_.size(), "an agent to start is another worker's");
+        jobs_.push_back({Order::start, static_cast<std::uint32_t>(starting_.size())});
+        starting_.emplace_back(&group, &agent);
+      }
+    }
+    require(!starting_.empty(), "a boot starts no agent");
+    begin_report(starting_.size()).set_boot(true);
+    give_orders();
+  }
+
+  void begin_turn(const pb::Turn& turn) {
+    turns_.decode(turn);
+    require(turns_.size() == agents_.size(), "a turn has not one entry for each agent");
+    if (turn.has_faults()) {
+      berth_.rules.faults = decode(turn.faults());
+    }
+    berth_.rules.begin_step(turn.step());
+    exchange_->open(turn);
+    begin_report(agents_.size());
+    transmitting_ = queue(Order::transmit, true);
+    // Nothing can come for an agent without peers, so it need not wait for the exchange.
+    queue(Order::act, false);
+    give_orders();
+  }
+
+  /// Queues an order for each agent that has peers, or that has none, and returns how many.
+  std::size_t queue(Order order, bool with_peers) {
+    const std::size_t before = jobs_.size();
+    for (std::uint32_t i = 0; i < turns_.size(); ++i) {
+      if (turns_[i].peers.empty() != with_peers) {
+        jobs_.push_back({order, i});
+      }
+    }
+    return jobs_.size() - before;
+  }
+
+  void give_orders() {
+    for (; under_way_ < window && next_job_ < jobs_.size(); ++under_way_) {
+      const auto [order, slot] = jobs_[next_job_++];
+      if (order == Order::act) {
+        tell(agents_[slot], ActOrder{slot, turns_[slot], exchange_->take(slot)});
+      } else if (order == Order::transmit) {
+        tell(agents_[slot], TransmitOrder{turns_[slot]});
+      } else {
+        const auto [group, agent] = starting_[slot];
+        tell(agents_[agent->id() - first_],
+             StartOrder{slot, exchange_->step(), decode(*group, *agent, swarm_)});
+      }
+    }
+  }
+
+  void on_transmitted(const Transmitted& sent) {
+    --under_way_;
+    for (const Packet& packet : sent.packets) {
+      exchange_->post(packet);
+    }
+    if (--transmitting_ == 0) {
+      exchange_->send();
+      awaiting_peers_ = true;
+      loop().watch(berth_.port.inbox());
+      read_peers();
+    }
+    give_orders();
+  }
+
+  void read_peers() {
+    exchange_->collect();
+    if (awaiting_peers_ && exchange_->complete()) {
+      awaiting_peers_ = false;
+      loop().unwatch(berth_.port.inbox());
+      queue(Order::act, true);
+      give_orders();
+    }
+  }
+
+  void on_acted(const Acted& acted) {
+    --under_way_;
+    encode(acted.report, *report_->mutable_report()->mutable_agents(static_cast<int>(acted.slot)));
+    if (acted.ledger != nullptr) {
+      ledger_.add(*acted.ledger);
+    }
+    if (--unanswered_ == 0) {
+      send_report();
+    }
+    give_orders();
+  }
+
+  pb::Report& begin_report(std::size_t agents) {
+    report_ = &outgoing_.fresh();
+    pb::Report& report = *report_->mutable_report();
+    report.set_step(exchange_->step());
+    report.mutable_agents()->Reserve(static_cast<int>(agents));
+    for (unanswered_ = 0; unanswered_ < agents; ++unanswered_) {
+      report.add_agents();
+    }
+    return report;
+  }
+
+  void send_report() {
+    pb::Report& report = *report_->mutable_report();
+    encode(ledger_, report);
+    report.set_refused(std::exchange(refused_, 0) + exchange_->take_refused());
+    if (!report.boot()) {
+      exchange_->close();
+    }
+    berth_.link.socket().send(*std::exchange(report_, nullptr));
+    ledger_.clear();
+    jobs_.clear();
+    next_job_ = 0;
+  }
+
+  void say_what_is_missing() {
+    pb::ToWorld frame;
+    frame.mutable_waiting()->set_step(exchange_->step());
+    for (const WorkerId worker : exchange_->missing()) {
+      frame.mutable_waiting()->add_workers(worker);
+    }
+    berth_.link.socket().send(frame);
+  }
+
+  void on_tick() {
+    const WorkerOptions& options = berth_.options;
+    if (options.cancel.stop_requested()) {
+      loop().stop();
+    } else if (berth_.link.lost() && !berth_.link.socket().wait({})) {
+      berth_.joined = false;
+      throw RunError(fmt::format("the world at {} is gone, so this worker ends", options.world));
+    } else if (exchange_) {
+      read_peers(); // So that stray frames do not pile up.
+    } else if (++ticks_alone_ >= in_ticks(options.deadlines.join)) {
+      throw RunError(fmt::format("no world answered at {} within {} s; start `covey world` there, "
+                                 "or raise --join-timeout",
+                                 options.world, in_seconds(options.deadlines.join)));
+    }
+  }
+
+  Berth& berth_;
+  AgentId first_ = 0;
+  std::uint32_t swarm_ = 0;
+  std::vector<caf::actor> agents_;
+  Scratch<pb::ToWorker> incoming_;
+  Scratch<pb::ToWorld> outgoing_;
+  pb::ToWorld* report_ = nullptr; ///< Null between steps.
+  Turns turns_;
+  std::vector<std::pair<const pb::Boot::Group*, const pb::Boot::Agent*>> starting_;
+  std::optional<Exchange> exchange_; ///< None until the world's welcome.
+  Ledger ledger_;
+  std::vector<Job> jobs_;
+  std::size_t next_job_ = 0;
+  std::size_t under_way_ = 0;
+  std::size_t transmitting_ = 0;
+  std::size_t unanswered_ = 0;
+  bool awaiting_peers_ = false;
+  std::uint32_t refused_ = 0;
+  std::int64_t ticks_alone_ = 0;
+};
+
+void ask_to_join(Berth& berth) {
+  pb::ToWorld frame;
+  pb::Join& join = *frame.mutable_join();
+  join.set_protocol(protocol_version);
+  join.set_count(berth.options.count);
+  join.set_first(berth.options.first);
+  join.set_endpoint(berth.port.endpoint());
+  berth.link.socket().send(frame);
+}
+
+} // namespace
+
+Farewell run_worker(const WorkerOptions& options) {
+  const Context context = options.context ? options.context : make_context();
+  Berth berth{options,
+              {context, options.listen, options.advertise},
+              {context, options.world, options.deadlines.answer}};
+  ask_to_join(berth);
+  try {
+    EventLoop loop;
+    loop.watch(berth.link.socket());
+    loop.run(loop.spawn<WorkerActor>(&berth));
+  } catch (const std::exception& error) {
+    if (!berth.joined) {
+      throw;
+    }
+    pb::ToWorld frame;
+    frame.mutable_failure()->set_reason(valid_utf8(error.what()));
+    berth.link.socket().send(frame);
+    return {true, error.what()};
+  }
+  return berth.farewell;
+}
+
+} // namespace covey
