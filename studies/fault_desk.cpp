@@ -1,0 +1,145 @@
+#include "studies/fault_desk.hpp"
+
+#include <set>
+
+#include <fmt/core.h>
+
+#include "model/limits.hpp"
+#include "network/codec.hpp"
+#include "scenarios/reader/fault_syntax.hpp"
+#include "scenarios/reader/scenario_writer.hpp"
+#include "scenarios/reader/text.hpp"
+
+namespace covey {
+namespace {
+
+using namespace std::chrono_literals;
+using Indices = std::set<std::uint32_t>;
+
+bool is_over(const Fault& fault, Step step) { return fault.until <= std::max(step, fault.from); }
+
+Indices add(const std::string& yaml, World& world) {
+  if (yaml.size() > limits::scenario_bytes || world.faults().all().size() >= limits::faults) {
+    throw InputError(
+        fmt::format("a run takes at most {} faults, of up to {} bytes; start a new one",
+                    limits::faults, limits::scenario_bytes));
+  }
+  const Node node = parse_yaml_argument(yaml, excerpt(yaml));
+  Fault fault = read_fault(Value{node, "fault"}, world.scenario());
+  if (is_over(fault, world.next_boundary())) {
+    throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "
+                                 "`until`, or leave it out",
+                                 fault.until, world.next_boundary()));
+  }
+  return {world.add_fault(std::move(fault)).index};
+}
+
+Indices heal(const pb::ControlRequest::Heal& request, World& world) {
+  const std::vector<Fault>& faults = world.faults().all();
+  Indices chosen;
+  for (const std::string& target : request.targets()) {
+    bool found = target == "all";
+    for (std::uint32_t index = 0; index < faults.size(); ++index) {
+      const Fault& fault = faults[index];
+      if (!is_over(fault, world.next_boundary()) &&
+          (target == "all" || target == name_of(fault.kind) || target == std::to_string(index))) {
+        found = true;
+        chosen.insert(index);
+      }
+    }
+    if (!found) {
+      throw InputError(fmt::format("{} names no fault that is active or scheduled; `covey fault "
+                                   "list` shows their numbers and kinds",
+                                   excerpt(target)));
+    }
+  }
+  for (const std::uint32_t index : chosen) {
+    world.heal_fault(index);
+  }
+  return chosen;
+}
+
+Indices carry_out(const pb::ControlRequest& request, World& world) {
+  if (request.protocol() != protocol_version) {
+    throw InputError(fmt::format("the request has protocol version {}, and the run version {}; use "
+                                 "the same release of Covey for both",
+                                 request.protocol(), protocol_version));
+  }
+  if (request.has_add()) {
+    return add(request.add(), world);
+  }
+  if (request.has_heal()) {
+    return heal(request.heal(), world);
+  }
+  Indices all;
+  while (all.size() < world.faults().all().size()) {
+    all.insert(static_cast<std::uint32_t>(all.size()));
+  }
+  return all;
+}
+
+} // namespace
+
+pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
+  const Step step = world.next_boundary();
+  pb::ControlReply reply;
+  reply.set_step(step);
+  try {
+    for (const std::uint32_t index : carry_out(request, world)) {
+      const Fault& fault = world.faults()[index];
+      const char* pending = fault.active_at(step) ? "active" : "scheduled";
+      pb::ControlReply::Fault& entry = *reply.add_faults();
+      entry.set_id(index);
+      entry.set_kind(std::string{name_of(fault.kind)});
+      entry.set_yaml(to_yaml(fault));
+      entry.set_phase(is_over(fault, step) ? "over" : pending);
+      entry.set_hits(world.ledger().hits_of(index));
+    }
+  } catch (const InputError& error) {
+    reply.set_error(valid_utf8(error.what()));
+  }
+  return reply;
+}
+
+FaultDesk::FaultDesk(const Endpoint& endpoint)
+    : socket_(make_context(), zmq::socket_type::router, 200ms), endpoint_(socket_.bind(endpoint)) {}
+
+void FaultDesk::serve(World& world, std::chrono::milliseconds patience) {
+  if (patience > 0ms && !socket_.wait(patience)) {
+    return;
+  }
+  pb::ControlRequest request;
+  std::string sender;
+  for (int frames = 0; frames < Socket::frames_per_read; ++frames) {
+    const Socket::Got got = socket_.receive(request, &sender);
+    if (got == Socket::Got::nothing) {
+      return;
+    }
+    if (got == Socket::Got::message && request.body_case() != pb::ControlRequest::BODY_NOT_SET) {
+      socket_.send(answer(request, world), sender);
+    } else {
+      world.count_refused(1);
+    }
+  }
+}
+
+pb::ControlReply ask(const Endpoint& control, pb::ControlRequest request,
+                     std::chrono::milliseconds patience) {
+  using Clock = std::chrono::steady_clock;
+  Socket socket{make_context(), zmq::socket_type::dealer};
+  socket.raw().connect(control.str());
+  request.set_protocol(protocol_version);
+  socket.send(request);
+  pb::ControlReply reply;
+  for (const auto deadline = Clock::now() + patience; Clock::now() < deadline;) {
+    if (socket.wait(std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now())) &&
+        socket.receive(reply) == Socket::Got::message) {
+      return reply;
+    }
+  }
+  throw RunError(fmt::format("no run answered at {0} within {1} s; check that one is going with "
+                             "--control {0}",
+                             control.str(), std::chrono::duration<double>{patience}.count()));
+}
+
+} // namespace covey

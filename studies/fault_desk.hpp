@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+
+#include "model/world.hpp"
+#include "network/socket.hpp"
+#include "proto/control.pb.h"
+
+namespace covey {
+
+/// Carries out a request to add, heal or list faults. A bad one changes nothing.
+pb::ControlReply answer(const pb::ControlRequest& request, World& world);
+
+/// Serves such requests on a socket while a world runs.
+class FaultDesk final : public Supervisor {
+public:
+  /// Throws `InputError` if it cannot listen there.
+  explicit FaultDesk(const Endpoint& endpoint);
+
+  /// With its port filled in.
+  const Endpoint& endpoint() const { return endpoint_; }
+
+  void between_steps(World& world) override { serve(world, {}); }
+  void while_waiting(World& world) override { serve(world, {}); }
+  void on_change(const FaultChange& /*change*/) override { changed_run_ = true; }
+
+  /// Answers the requests that have come, waiting up to `patience` for one.
+  void serve(World& world, std::chrono::milliseconds patience);
+
+  bool changed_run() const { return changed_run_; }
+
+private:
+  Socket socket_;
+  Endpoint endpoint_;
+  bool changed_run_ = false;
+};
+
+/// Sends a request to a running swarm. Throws `RunError` if none answers within `patience`.
+pb::ControlReply ask(const Endpoint& control, pb::ControlRequest request,
+                     std::chrono::milliseconds patience);
+
+} // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace covey {
+
+/// A file that is written without a buffer and reports every failure. What it held before stays
+/// until the first write, so a run that never starts destroys nothing.
+class OutputFile {
+public:
+  /// Throws `InputError` if the file cannot be written, or if it holds something that does not
+  /// begin with `magic`. `kind` names such files, as in "trace".
+  OutputFile(std::string path, std::string_view kind, std::string_view magic);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  /// Throws `RunError`.
+  void write(std::string_view bytes);
+
+  /// Waits until all is on disk. Throws `RunError`.
+  void sync();
+
+private:
+  [[noreturn]] void fail() const;
+
+  std::string path_;
+  std::string kind_;
+  int descriptor_ = -1;
+  bool existed_ = false;
+  bool written_ = false;
+};
+
+} // namespace covey

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace covey {
+
+/// The newest trace format that this release reads, and the one that it writes.
+inline constexpr std::uint32_t trace_version = 1;
+
+inline constexpr std::string_view header_topic = "/covey/run";
+inline constexpr std::string_view steps_topic = "/covey/steps";
+inline constexpr std::string_view faults_topic = "/covey/faults";
+inline constexpr std::string_view result_topic = "/covey/result";
+
+} // namespace covey

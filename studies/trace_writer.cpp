@@ -1,0 +1,115 @@
+#include "studies/trace_writer.hpp"
+
+#include "model/limits.hpp"
+#include "network/codec.hpp"
+#include "scenarios/reader/scenario_writer.hpp"
+#include "studies/mcap.hpp"
+#include "studies/trace_format.hpp"
+
+namespace covey {
+namespace {
+
+constexpr std::chrono::milliseconds flush_period{500};
+
+/// Viewers show a step as a second.
+std::uint64_t time_of(Step step) { return std::uint64_t{step} * 1'000'000'000; }
+
+pb::TraceHeader header_of(const Scenario& scenario) {
+  const Grid& grid = *scenario.grid;
+  pb::TraceHeader header;
+  header.set_format_version(trace_version);
+  header.set_covey_version(COVEY_VERSION);
+  header.set_seed(scenario.seed);
+  header.set_scenario(to_yaml(scenario));
+  header.set_width(static_cast<std::uint32_t>(grid.width()));
+  header.set_height(static_cast<std::uint32_t>(grid.height()));
+  std::vector<std::uint8_t> bits((grid.size() + 7) / 8);
+  for (std::uint32_t i = 0; i < grid.size(); ++i) {
+    bits[i / 8] |= (grid.is_open(grid.cell_at(i)) ? 1U : 0U) << i % 8;
+  }
+  header.set_open_cells(bits.data(), bits.size());
+  return header;
+}
+
+} // namespace
+
+TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario)
+    : file_(path, "trace", mcap::magic), writer_(file_, "covey " COVEY_VERSION),
+      steps_(writer_.add_channel(steps_topic, *pb::TraceStep::descriptor())),
+      faults_(writer_.add_channel(faults_topic, *pb::TraceFaultChange::descriptor())),
+      result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())) {
+  writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
+              header_of(scenario));
+}
+
+void TraceWriter::on_frame(const Frame& frame) {
+  pb::TraceStep& step = step_.fresh();
+  step.set_step(frame.step);
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    pb::TraceStep::Agent& agent = *step.add_agents();
+    agent.set_id(frame.peer(i).id);
+    encode(frame.cells[i], *agent.mutable_cell());
+    agent.mutable_state()->Assign(frame.state(i).begin(), frame.state(i).end());
+    agent.set_status(encode(frame.status[i]));
+    agent.mutable_heard()->Assign(frame.heard[i].begin(), frame.heard[i].end());
+    for (const Reading& reading : frame.readings[i]) {
+      encode(reading, *agent.add_readings());
+    }
+  }
+  for (const Drop& drop : frame.drops) {
+    encode(drop, *step.add_drops());
+  }
+  if (step.ByteSizeLong() > limits::frame_bytes) {
+    failure_ = std::make_exception_ptr(
+        RunError("a step is too large for a trace; use fewer agents or features, or no --trace"));
+    std::rethrow_exception(failure_);
+  }
+  writer_.add(steps_, time_of(frame.step), step);
+  flush_if_due();
+}
+
+void TraceWriter::on_change(const FaultChange& change) {
+  pb::TraceFaultChange entry;
+  entry.set_step(change.step);
+  entry.set_id(change.index);
+  entry.set_added(change.added ? to_yaml(*change.added) : "");
+  writer_.add(faults_, time_of(change.step), entry);
+}
+
+void TraceWriter::finish(const Result& result) {
+  if (failure_) {
+    std::rethrow_exception(failure_);
+  }
+  pb::TraceResult entry;
+  entry.set_outcome(std::string{name_of(result.verdict.outcome)});
+  entry.set_reason(valid_utf8(result.verdict.reason));
+  entry.set_steps(result.steps);
+  entry.set_digest(result.digest);
+  entry.set_reproducible(result.verdict.reproducible());
+  entry.set_sent(result.ledger.sent);
+  entry.set_duplicated(result.ledger.duplicated);
+  entry.set_delivered(result.ledger.delivered);
+  entry.set_dropped(result.ledger.total_dropped());
+  entry.set_in_flight(result.in_flight);
+  for (std::size_t fault = 0; fault < result.faults.size(); ++fault) {
+    entry.add_hits(result.ledger.hits_of(fault));
+  }
+  writer_.add(result_, time_of(result.steps), entry);
+  writer_.finish();
+}
+
+void TraceWriter::flush_if_due() {
+  const auto now = std::chrono::steady_clock::now();
+  if (failure_ || (now < next_flush_ && writer_.pending_bytes() < limits::mebibyte)) {
+    return;
+  }
+  next_flush_ = now + flush_period;
+  try {
+    writer_.flush();
+  } catch (const RunError&) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+} // namespace covey

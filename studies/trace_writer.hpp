@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <exception>
+#include <string>
+
+#include "model/result.hpp"
+#include "model/scenario.hpp"
+#include "model/supervisor.hpp"
+#include "network/scratch.hpp"
+#include "proto/trace.pb.h"
+#include "studies/mcap_writer.hpp"
+
+namespace covey {
+
+/// Records a run as it goes. A write that fails throws `RunError`, which ends the run.
+class TraceWriter final : public Supervisor {
+public:
+  /// Throws `InputError` if `path` cannot be used.
+  TraceWriter(const std::string& path, const Scenario& scenario);
+
+  void while_waiting(World& /*world*/) override { flush_if_due(); }
+  void on_frame(const Frame& frame) override;
+  void on_change(const FaultChange& change) override;
+
+  /// Adds the result and the index. Throws `RunError` if this or any earlier write failed.
+  void finish(const Result& result);
+
+private:
+  void flush_if_due();
+
+  OutputFile file_;
+  mcap::Writer writer_;
+  std::uint16_t steps_;
+  std::uint16_t faults_;
+  std::uint16_t result_;
+  Scratch<pb::TraceStep> step_;
+  std::chrono::steady_clock::time_point next_flush_;
+  std::exception_ptr failure_;
+};
+
+} // namespace covey
