@@ -17,4 +17,11 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 
 add_subdirectory(model)
+add_subdirectory(proto)
 add_subdirectory(scenarios)
+add_subdirectory(network)
+add_subdirectory(actors)
+add_subdirectory(studies)
+add_subdirectory(cli)
+
+include(cmake/package.cmake)

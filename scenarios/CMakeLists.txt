@@ -14,3 +14,6 @@ covey_library(reader
     reader/world_reader.cpp
     reader/yaml.cpp
   USES covey_model Boost::headers PNG::PNG yaml-cpp)
+
+install(DIRECTORY . DESTINATION ${CMAKE_INSTALL_DATADIR}/covey/scenarios
+  FILES_MATCHING PATTERN *.yaml PATTERN reader EXCLUDE)

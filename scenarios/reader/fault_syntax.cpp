@@ -209,8 +209,7 @@ Fault read_fault(const Value& value, const Scenario& scenario) {
   if (fault.kind == FaultKind::partition && fault.aim == Aim{}) {
     fields.need("groups", "[[1, 2], [3, 4, 5]]");
   }
-  // Such a link flips at every step, so finding its state would take all of its history.
-  if (fault.kind == FaultKind::burst_loss && fault.p + 1 / fault.length > 1.999) {
+  if (fault.kind == FaultKind::burst_loss && !fault.has_bursts()) {
     value.fail("alternates at every step and has no bursts; lower p or raise length");
   }
   return fault;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -86,6 +87,9 @@ private:
 
 /// A finite decimal number that fills all of `text`.
 std::optional<double> parse_number(std::string_view text);
+
+/// Seconds, or a number with `ms`, `s` or `m`, from a millisecond to a day.
+std::optional<std::chrono::milliseconds> parse_duration(std::string_view text);
 
 /// Decimal digits that fill all of `text`.
 std::optional<std::uint64_t> parse_whole(std::string_view text);

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "cli/arguments.hpp"
+
+namespace covey {
+
+Command agent_command();
+Command check_command();
+Command export_command();
+Command fault_command();
+Command replay_command();
+Command run_command();
+Command world_command();
+
+} // namespace covey

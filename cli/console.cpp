@@ -1,0 +1,41 @@
+#include "cli/console.hpp"
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+
+namespace covey {
+namespace {
+
+void check_output(bool written) {
+  if (!written) {
+    throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+  }
+}
+
+} // namespace
+
+void print(std::string_view text) {
+  check_output(std::fwrite(text.data(), 1, text.size(), stdout) == text.size());
+}
+
+void finish_output() { check_output(std::fflush(stdout) == 0); }
+
+void print_error_text(std::string_view text) {
+  std::fflush(stdout); // Keeps the order on a shared terminal or log.
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+void note(std::string_view text) { print_error_text(fmt::format("note: {}\n", text)); }
+void warn(std::string_view text) { print_error_text(fmt::format("warning: {}\n", text)); }
+void complain(std::string_view text) { print_error_text(fmt::format("covey: {}\n", text)); }
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+} // namespace covey

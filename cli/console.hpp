@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace covey {
+
+/// Writes a result to standard output. Throws `RunError` if that fails.
+void print(std::string_view text);
+
+/// Throws `RunError` unless all that was printed has been written.
+void finish_output();
+
+/// Writes to standard error as it is.
+void print_error_text(std::string_view text);
+
+/// These write one line to standard error.
+void note(std::string_view text);
+void warn(std::string_view text);
+void complain(std::string_view text);
+
+/// As in "1 agent" and "5 agents".
+std::string counted(std::uint64_t count, std::string_view noun);
+
+} // namespace covey

@@ -1,0 +1,38 @@
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "studies/export.hpp"
+#include "studies/trace_reader.hpp"
+
+namespace covey {
+namespace {
+
+Exit run(const Arguments& arguments) {
+  const bool csv = arguments.choice("format", {"jsonl", "csv"}) == 1;
+  TraceReader trace{arguments.operands().front()};
+  if (csv) {
+    print(csv_header(trace.scenario().features.size()));
+  }
+  for (Frame frame; trace.next(frame);) {
+    print(csv ? csv_rows(frame) : json_line(frame));
+  }
+  finish_output();
+  if (const std::optional<std::string> warning = trace.warning()) {
+    warn(*warning);
+  }
+  return Exit::success;
+}
+
+} // namespace
+
+Command export_command() {
+  return {.name = "export",
+          .usage = "TRACE [--format jsonl|csv]",
+          .summary = "Print a trace's steps as JSON lines or CSV",
+          .operand = "a trace",
+          .options = {{"format", "NAME",
+                       "jsonl (the default), a line per step; or csv, a row per agent and step"}},
+          .examples = "  covey export run.mcap --format csv > run.csv\n",
+          .run = run};
+}
+
+} // namespace covey

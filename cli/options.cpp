@@ -1,0 +1,86 @@
+#include "cli/options.hpp"
+
+#include <filesystem>
+#include <limits>
+#include <set>
+
+#include <fmt/core.h>
+
+#include "cli/console.hpp"
+#include "model/errors.hpp"
+#include "model/limits.hpp"
+#include "scenarios/reader/text.hpp"
+
+namespace covey {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path own_program() { return fs::read_symlink("/proc/self/exe"); }
+
+/// A bare word that is no file names one of the ready scenarios.
+std::string locate_scenario(const std::string& name) {
+  std::error_code ignored;
+  if (name.find_first_of("./") != std::string::npos || fs::is_regular_file(name, ignored)) {
+    return name;
+  }
+  std::set<std::string> known;
+  // Installed, or in a build folder of the source tree.
+  for (const char* folder : {COVEY_SCENARIOS, "../scenarios"}) {
+    for (const auto& entry :
+         fs::directory_iterator{own_program().parent_path() / folder, ignored}) {
+      const fs::path& file = entry.path();
+      if (file.extension() == ".yaml" && *known.insert(file.stem()).first == name) {
+        return file.lexically_normal();
+      }
+    }
+  }
+  if (known.empty()) {
+    return name;
+  }
+  throw InputError(fmt::format("{} is neither a file nor a ready scenario; {}", excerpt(name),
+                               suggestion(name, {known.begin(), known.end()})));
+}
+
+} // namespace
+
+CheckedScenario scenario_from(const Arguments& arguments) {
+  const auto seed = arguments.whole("seed", 0, std::numeric_limits<std::uint64_t>::max());
+  CheckedScenario checked =
+      load_scenario(locate_scenario(arguments.operands().front()), arguments.all("set"));
+  checked.scenario.seed = seed.value_or(checked.scenario.seed);
+  for (const std::string& text : checked.notes) {
+    note(text);
+  }
+  return checked;
+}
+
+Deadlines deadlines_from(const Arguments& arguments) {
+  const std::optional<std::chrono::milliseconds> timeout = arguments.duration("timeout");
+  return {timeout.value_or(Deadlines{}.answer),
+          arguments.duration("join-timeout").value_or(timeout.value_or(Deadlines{}.join))};
+}
+
+BackendOptions backend_from(const Arguments& arguments) {
+  const auto backend = static_cast<Backend>(
+      arguments.choice("backend", {name_of(Backend::actors), name_of(Backend::processes),
+                                   name_of(Backend::direct)}));
+  for (const std::string_view name : {"workers", "timeout", "join-timeout"}) {
+    if (backend == Backend::direct && arguments.has(name)) {
+      throw InputError(fmt::format("--{} is about workers, and the direct backend has none; remove "
+                                   "it, or choose another --backend",
+                                   name));
+    }
+  }
+  return {.backend = backend,
+          .workers = arguments.whole("workers", 1, limits::agents),
+          .deadlines = deadlines_from(arguments),
+          .program = own_program()};
+}
+
+std::string_view name_of(Backend backend) {
+  static constexpr std::array<std::string_view, 4> names{"actors", "processes", "direct", "world"};
+  return names.at(static_cast<std::size_t>(backend));
+}
+
+} // namespace covey

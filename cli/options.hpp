@@ -1,0 +1,51 @@
+#pragma once
+
+#include "actors/backend.hpp"
+#include "cli/arguments.hpp"
+#include "scenarios/reader/scenario_reader.hpp"
+
+/// The options that several commands share.
+namespace covey::option {
+
+inline constexpr Option set{"set", "KEY=VALUE",
+                            "change the scenario, with a dotted key and a YAML value; repeatable",
+                            true};
+inline constexpr Option json{"json", "", "print the result as one JSON object"};
+inline constexpr Option seed{"seed", "S", "use this seed instead of the scenario's"};
+inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
+inline constexpr Option backend{"backend", "NAME", "actors (the default), processes or direct"};
+inline constexpr Option workers{
+    "workers", "W",
+    "share the agents among W threads (actors) or processes; by default "
+    "`processes` starts one per agent"};
+inline constexpr Option control{"control", "ENDPOINT",
+                                "take `covey fault` commands on this address"};
+inline constexpr Option pace{"pace", "TIME", "let each step last at least this long, as in 200ms"};
+inline constexpr Option timeout{"timeout", "TIME",
+                                "give up on a worker that is silent this long (30s)"};
+inline constexpr Option join_timeout{
+    "join-timeout", "TIME", "give up if joining takes this long (--timeout if given, or 120s)"};
+inline constexpr Option insecure{"insecure", "",
+                                 "allow listening beyond loopback, open to anyone there"};
+
+} // namespace covey::option
+
+namespace covey {
+
+/// What a command that reads a scenario says when it is missing.
+inline constexpr std::string_view scenario_operand =
+    "a scenario: a file, or a ready one such as `paper`";
+
+/// The scenario that the operand names, changed by --set and --seed. Prints its notes.
+CheckedScenario scenario_from(const Arguments& arguments);
+
+/// From --timeout and --join-timeout.
+Deadlines deadlines_from(const Arguments& arguments);
+
+/// From --backend, --workers and the deadlines.
+BackendOptions backend_from(const Arguments& arguments);
+
+/// The backend as --backend spells it.
+std::string_view name_of(Backend backend);
+
+} // namespace covey

@@ -1,0 +1,93 @@
+#include "cli/program.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <cstdlib>
+
+#include <fmt/core.h>
+
+#include "actors/launcher.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "model/errors.hpp"
+#include "scenarios/reader/text.hpp"
+
+namespace covey {
+namespace {
+
+std::string overview(const std::vector<Command>& commands) {
+  std::string text =
+      "Covey emulates a robot swarm that talks over a bad radio. One scenario and one "
+      "seed\ngive the same run on every backend.\n\n"
+      "Usage: covey COMMAND [OPTIONS]\n\nCommands:\n";
+  for (const Command& command : commands) {
+    text += fmt::format("  {:<8}{}\n", command.name, command.summary);
+  }
+  return text +
+         "\nExamples:\n"
+         "  covey run paper\n"
+         "  covey run lossy --backend processes --trace run.mcap\n"
+         "  covey replay run.mcap\n\n"
+         "`covey COMMAND --help` lists a command's options, and `covey --version` the release.\n"
+         "Exit status: 0 success, 1 the goal or an expectation failed, 2 bad input,\n"
+         "3 the run itself broke, 130 interrupted.\n";
+}
+
+Exit dispatch(std::vector<std::string> words) {
+  const std::vector<Command> commands{run_command(),   check_command(), world_command(),
+                                      agent_command(), fault_command(), export_command(),
+                                      replay_command()};
+  if (words.empty()) {
+    print_error_text(overview(commands));
+    return Exit::bad_input;
+  }
+  if (words.size() == 2 && words[0] == "help") {
+    words = {words[1], "--help"};
+  }
+  const std::string& first = words.front();
+  if (first == "--help" || first == "-h" || first == "help" || first == "--version") {
+    print(first == "--version" ? "covey " COVEY_VERSION "\n" : overview(commands));
+    return Exit::success;
+  }
+  const auto command = std::ranges::find(commands, first, &Command::name);
+  if (command == commands.end()) {
+    std::vector<std::string_view> names(commands.size());
+    std::ranges::transform(commands, names.begin(), &Command::name);
+    throw InputError(
+        fmt::format("unknown command {}; {}", excerpt(first), suggestion(first, names)));
+  }
+  const Arguments arguments{*command, {words.begin() + 1, words.end()}};
+  if (arguments.has("help")) {
+    print(help_for(*command));
+    return Exit::success;
+  }
+  return command->run(arguments);
+}
+
+Exit run_guarded(std::vector<std::string> words) {
+  try {
+    const Exit status = dispatch(std::move(words));
+    finish_output();
+    return status;
+  } catch (const InputError& error) {
+    complain(error.what());
+    return Exit::bad_input;
+  } catch (const std::exception& error) {
+    complain(error.what());
+    return Exit::broken;
+  }
+}
+
+} // namespace
+
+int run_program(int argc, char** argv) {
+  // A file that outgrows its limit should fail like one on a full disk, not end the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));
+  if (worker_thread_abandoned()) {
+    std::_Exit(status);
+  }
+  return status;
+}
+
+} // namespace covey

@@ -1,0 +1,64 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/options.hpp"
+#include "cli/session.hpp"
+#include "network/codec.hpp"
+#include "studies/replay.hpp"
+
+namespace covey {
+namespace {
+
+Exit run(const Arguments& arguments) {
+  const BackendOptions options = backend_from(arguments);
+  TraceReader trace{arguments.operands().front()};
+  Replay replay{trace};
+  Summary summary = supervise(trace.scenario(), options, {&replay});
+  const bool compared = summary.result.verdict.reproducible() || replay.stopped_run();
+  const std::optional<Difference> difference = compared ? replay.difference() : std::nullopt;
+  const bool matches = compared && !difference;
+  if (matches) {
+    // The run of a cut-off trace has gone one step further.
+    summary.result.digest = replay.digest();
+  }
+  if (arguments.has("json")) {
+    boost::json::object object = summary.to_json();
+    object["matches"] = matches;
+    if (difference) {
+      object["difference"] = {{"step", difference->step}, {"what", valid_utf8(difference->what)}};
+    }
+    print_json(object);
+  } else if (matches) {
+    print(fmt::format("{}The replay matches the trace at steps 0 to {}.\n", summary.to_text(),
+                      replay.frames_matched() - 1));
+  }
+  if (const std::optional<std::string> warning = trace.warning(); warning && matches) {
+    warn(*warning);
+  }
+  if (difference) {
+    complain(
+        fmt::format("the replay first differs at step {}: {}", difference->step, difference->what));
+    return Exit::failed;
+  }
+  if (!compared) {
+    complain(summary.result.verdict.reason);
+  }
+  return compared ? Exit::success : summary.exit_status();
+}
+
+} // namespace
+
+Command replay_command() {
+  return {.name = "replay",
+          .usage = "TRACE [OPTIONS]",
+          .summary = "Run a trace again, and name the first step that differs",
+          .operand = "a trace",
+          .options = {option::backend, option::workers, option::json, option::timeout,
+                      option::join_timeout},
+          .examples = "  covey replay run.mcap\n"
+                      "  covey replay run.mcap --backend processes\n",
+          .run = run};
+}
+
+} // namespace covey

@@ -1,0 +1,177 @@
+#include "cli/summary.hpp"
+
+#include <cmath>
+
+#include <boost/json/array.hpp>
+#include <boost/json/serialize.hpp>
+#include <fmt/format.h>
+
+#include "cli/console.hpp"
+#include "cli/options.hpp"
+#include "network/codec.hpp"
+#include "studies/export.hpp"
+
+namespace covey {
+namespace {
+
+namespace json = boost::json;
+
+std::string headline(const Result& result) {
+  const std::string steps = counted(result.steps, "step");
+  switch (result.verdict.outcome) {
+  case Outcome::consensus:
+    return "consensus after " + steps;
+  case Outcome::completed:
+    return "completed " + steps;
+  case Outcome::step_limit:
+    return "no consensus after " + steps;
+  default:
+    return fmt::format("{} at step {}", name_of(result.verdict.outcome), result.steps);
+  }
+}
+
+std::string messages_text(const Result& result) {
+  const Ledger& ledger = result.ledger;
+  std::vector<std::string> causes;
+  for (std::size_t cause = 0; cause < cause_count; ++cause) {
+    if (ledger.dropped.at(cause) > 0) {
+      causes.push_back(
+          fmt::format("{} {}", ledger.dropped.at(cause), name_of(static_cast<Cause>(cause))));
+    }
+  }
+  return fmt::format("{} sent{}, {} delivered, {} dropped{}{}", ledger.sent,
+                     ledger.duplicated > 0 ? fmt::format(", {} duplicated", ledger.duplicated) : "",
+                     ledger.delivered, ledger.total_dropped(),
+                     causes.empty() ? "" : fmt::format(" ({})", fmt::join(causes, ", ")),
+                     result.in_flight > 0 ? fmt::format(", {} in flight", result.in_flight) : "");
+}
+
+json::object messages_json(const Result& result) {
+  const Ledger& ledger = result.ledger;
+  json::object causes;
+  for (std::size_t cause = 0; cause < cause_count; ++cause) {
+    if (ledger.dropped.at(cause) > 0) {
+      causes[name_of(static_cast<Cause>(cause))] = ledger.dropped.at(cause);
+    }
+  }
+  return {{"sent", ledger.sent},           {"duplicated", ledger.duplicated},
+          {"delivered", ledger.delivered}, {"dropped", ledger.total_dropped()},
+          {"dropped_by", causes},          {"in_flight", result.in_flight}};
+}
+
+json::object violation_json(const Violation& violation) {
+  json::object object{{"expectation", violation.expectation},
+                      {"agent", violation.agent},
+                      {"feature", violation.feature},
+                      {"value", violation.value}};
+  if (!std::isfinite(violation.value)) {
+    object["value"] = spell(violation.value);
+  }
+  return object;
+}
+
+} // namespace
+
+std::vector<std::string> Summary::warnings() const {
+  std::vector<std::string> texts;
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    const Fault& fault = result.faults[index];
+    if (result.ledger.hits_of(index) > 0) {
+      continue;
+    }
+    std::string why = "nothing that it aims at happened in its window, or chance spared it";
+    if (fault.inert()) {
+      why = "its chance is 0";
+    } else if (fault.from >= result.steps) {
+      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
+                        result.steps);
+    }
+    texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, name_of(fault.kind), why));
+  }
+  if (result.refused_frames > 0) {
+    texts.push_back(fmt::format("the sockets refused {} that did not belong to this run",
+                                counted(result.refused_frames, "frame")));
+  }
+  return texts;
+}
+
+std::string Summary::to_text() const {
+  std::string text = fmt::format("{}: {}\n", name, headline(result));
+  const auto row = [&](std::string_view label, const std::string& value) {
+    text += fmt::format("  {:<10}{}\n", label, value);
+  };
+  const std::string place = backend == Backend::by_hand
+                                ? "started by hand"
+                                : fmt::format("on the {} backend", name_of(backend));
+  row("agents", fmt::format("{}, {}{}", result.agents, place,
+                            workers > 0 ? fmt::format(" ({})", counted(workers, "worker")) : ""));
+  row("messages", messages_text(result));
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    row(fmt::format("fault {}", index), fmt::format("{}, {}", name_of(result.faults[index].kind),
+                                                    counted(result.ledger.hits_of(index), "hit")));
+  }
+  if (const DeniedMoves denied = result.denied_moves; denied.full + denied.illegal > 0) {
+    row("denied", fmt::format("{} into full cells, {} illegal", counted(denied.full, "move"),
+                              denied.illegal));
+  }
+  row("seed", fmt::to_string(result.seed));
+  row("digest", result.digest + (why_not_reproducible.empty() ? "" : " (not reproducible)"));
+  row("time", fmt::format("{:.2f} s", seconds));
+  if (!trace.empty()) {
+    row("trace", trace);
+  }
+  return text;
+}
+
+json::object Summary::to_json() const {
+  json::array faults;
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    faults.push_back(json::object{{"kind", name_of(result.faults[index].kind)},
+                                  {"hits", result.ledger.hits_of(index)}});
+  }
+  const std::vector<std::string> texts = warnings();
+  json::object object{{"outcome", name_of(result.verdict.outcome)},
+                      {"steps", result.steps},
+                      {"seed", result.seed},
+                      {"agents", result.agents},
+                      {"digest", result.digest},
+                      {"reproducible", why_not_reproducible.empty()},
+                      {"messages", messages_json(result)},
+                      {"faults", faults},
+                      {"denied_moves", json::object{{"full", result.denied_moves.full},
+                                                    {"illegal", result.denied_moves.illegal}}},
+                      {"refused_frames", result.refused_frames},
+                      {"warnings", json::array(texts.begin(), texts.end())},
+                      {"backend", name_of(backend)},
+                      {"seconds", seconds}};
+  if (!result.verdict.reason.empty()) {
+    object["reason"] = valid_utf8(result.verdict.reason);
+  }
+  if (result.verdict.violation) {
+    object["violation"] = violation_json(*result.verdict.violation);
+  }
+  if (!why_not_reproducible.empty()) {
+    object["why_not_reproducible"] = valid_utf8(why_not_reproducible);
+  }
+  return object;
+}
+
+Exit Summary::exit_status() const {
+  switch (result.verdict.outcome) {
+  case Outcome::consensus:
+  case Outcome::completed:
+    return Exit::success;
+  case Outcome::step_limit:
+  case Outcome::violation:
+    return Exit::failed;
+  case Outcome::interrupted:
+    return Exit::interrupted;
+  case Outcome::error:
+    break;
+  }
+  return Exit::broken;
+}
+
+void print_json(const json::object& object) { print(json::serialize(object) + "\n"); }
+
+} // namespace covey

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <boost/json/object.hpp>
+
+#include "actors/backend.hpp"
+#include "cli/arguments.hpp"
+
+namespace covey {
+
+/// A run's result, with what only the command line knows about it.
+struct Summary {
+  Result result;
+  std::string name;
+  Backend backend{};
+  std::uint32_t workers = 0;
+  double seconds = 0;
+  std::string why_not_reproducible; ///< Empty for a run that can be repeated.
+  std::string trace;
+
+  /// Faults that never fired, and frames that were refused.
+  std::vector<std::string> warnings() const;
+
+  std::string to_text() const;
+  boost::json::object to_json() const;
+  Exit exit_status() const;
+};
+
+/// Prints one JSON object as a line.
+void print_json(const boost::json::object& object);
+
+} // namespace covey

@@ -1,0 +1,47 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/options.hpp"
+#include "cli/session.hpp"
+#include "model/errors.hpp"
+
+namespace covey {
+namespace {
+
+Exit run(const Arguments& arguments) {
+  const std::optional<Endpoint> listen = arguments.listener("listen");
+  if (!listen) {
+    throw InputError("--listen is missing; add it, as in --listen tcp://127.0.0.1:7000");
+  }
+  return run_and_report(arguments, {.backend = Backend::by_hand,
+                                    .deadlines = deadlines_from(arguments),
+                                    .listen = *listen,
+                                    .on_listening = [](const Endpoint& bound) {
+                                      note(fmt::format("waiting for agents on {}", bound.str()));
+                                    }});
+}
+
+} // namespace
+
+Command world_command() {
+  return {.name = "world",
+          .usage = "SCENARIO --listen ENDPOINT [OPTIONS]",
+          .summary = "Wait for agents that you start yourself, then run a scenario",
+          .operand = scenario_operand,
+          .options = {{"listen", "ENDPOINT", "where agents join; port * lets the system choose"},
+                      option::seed,
+                      option::set,
+                      option::trace,
+                      option::json,
+                      option::control,
+                      option::pace,
+                      option::timeout,
+                      option::join_timeout,
+                      option::insecure},
+          .examples = "  covey world paper --listen tcp://127.0.0.1:7000 &\n"
+                      "  covey agent --world tcp://127.0.0.1:7000 --count 5\n",
+          .run = run};
+}
+
+} // namespace covey
