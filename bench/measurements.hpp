@@ -1,0 +1,43 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+
+#include "actors/backend.hpp"
+
+/// Each measurement warms up, and then gives agent-steps a second. Start-up is not counted.
+namespace covey::bench {
+
+/// Times steps: the first few warm up, and the rest count until the time is over.
+class Stopwatch {
+public:
+  /// Call after each step. False once enough were timed.
+  bool lap() {
+    const auto now = std::chrono::steady_clock::now();
+    start_ = ++laps_ <= warm_up ? now : start_;
+    elapsed_ = now - start_;
+    return laps_ < 2 * warm_up || elapsed_ < std::chrono::seconds{2};
+  }
+
+  double rate(std::uint32_t agents) const {
+    return static_cast<double>(agents) * (laps_ - warm_up) / elapsed_.count();
+  }
+
+private:
+  static constexpr std::uint32_t warm_up = 10;
+  std::uint32_t laps_ = 0;
+  std::chrono::steady_clock::time_point start_;
+  std::chrono::duration<double> elapsed_{};
+};
+
+/// `consensus` agents at the density of 1,000 on 141 by 141.
+double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
+
+/// One CAF message and its reply per actor and step, under the best of CAF's schedulers.
+double bare_caf(std::uint32_t actors);
+
+/// One small ZeroMQ frame and its reply per process and step, over loopback TCP.
+double bare_barrier(std::uint32_t processes);
+
+} // namespace covey::bench
