@@ -6,7 +6,6 @@ covey_library(actors
     event_loop.cpp
     exchange.cpp
     process_launcher.cpp
-    roster.cpp
     thread_launcher.cpp
     watchdog.cpp
     worker_actor.cpp

@@ -4,7 +4,7 @@
 
 #include "actors/deadlines.hpp"
 #include "actors/launcher.hpp"
-#include "actors/roster.hpp"
+#include "network/roster.hpp"
 
 namespace covey {
 

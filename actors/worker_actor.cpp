@@ -114,6 +114,9 @@ private:
     turns_.decode(turn);
     require(turns_.size() == agents_.size(), "a turn has not one entry for each agent");
     if (turn.has_faults()) {
+      require(static_cast<std::size_t>(turn.faults().faults_size()) >=
+                  berth_.rules.faults.all().size(),
+              "a fault has vanished from the plan");
       berth_.rules.faults = decode(turn.faults());
     }
     berth_.rules.begin_step(turn.step());

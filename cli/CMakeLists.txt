@@ -19,10 +19,8 @@ covey_library(cli
   USES covey_actors covey_studies Boost::json Boost::program_options)
 file(RELATIVE_PATH scenarios_from_program
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/covey/scenarios)
-set_source_files_properties(options.cpp PROPERTIES
-  COMPILE_DEFINITIONS COVEY_SCENARIOS="${scenarios_from_program}")
-set_source_files_properties(program.cpp PROPERTIES
-  COMPILE_DEFINITIONS COVEY_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(covey_cli PRIVATE
+  COVEY_SCENARIOS="${scenarios_from_program}" COVEY_VERSION="${PROJECT_VERSION}")
 
 add_executable(covey main.cpp)
 target_link_libraries(covey PRIVATE covey_cli)

@@ -24,7 +24,7 @@ std::string advertised_host(const Arguments& arguments, const Endpoint& listen) 
   return address->host;
 }
 
-Exit run(const Arguments& arguments) {
+Exit host_agents(const Arguments& arguments) {
   const Endpoint listen = arguments.listener("listen").value_or(Endpoint{});
   const WorkerOptions options{
       .world = arguments.target("world").str(),
@@ -61,7 +61,7 @@ Command agent_command() {
       .examples =
           "  covey agent --world tcp://127.0.0.1:7000 --count 5\n"
           "  covey agent --world tcp://10.0.0.1:7000 --listen 'tcp://10.0.0.2:*' --insecure\n",
-      .run = run};
+      .run = host_agents};
 }
 
 } // namespace covey

@@ -10,7 +10,7 @@
 namespace covey {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit check_scenario(const Arguments& arguments) {
   const auto [scenario, notes] = scenario_from(arguments);
   const Grid& grid = *scenario.grid;
   const std::uint32_t regions = Regions{grid}.count;
@@ -48,7 +48,7 @@ Command check_command() {
           .options = {option::set, option::json},
           .examples = "  covey check search.yaml\n"
                       "  covey check search.yaml --set world.cell_size=0.5 --json\n",
-          .run = run};
+          .run = check_scenario};
 }
 
 } // namespace covey

@@ -6,7 +6,7 @@
 namespace covey {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit export_trace(const Arguments& arguments) {
   const bool csv = arguments.choice("format", {"jsonl", "csv"}) == 1;
   TraceReader trace{arguments.operands().front()};
   if (csv) {
@@ -32,7 +32,7 @@ Command export_command() {
           .options = {{"format", "NAME",
                        "jsonl (the default), a line per step; or csv, a row per agent and step"}},
           .examples = "  covey export run.mcap --format csv > run.csv\n",
-          .run = run};
+          .run = export_trace};
 }
 
 } // namespace covey

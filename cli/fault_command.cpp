@@ -75,7 +75,7 @@ void print_as_text(const std::string& verb, const pb::ControlReply& reply) {
   }
 }
 
-Exit run(const Arguments& arguments) {
+Exit send_request(const Arguments& arguments) {
   const std::vector<std::string>& words = arguments.operands();
   const pb::ControlRequest request = request_for(words.front(), {words.begin() + 1, words.end()});
   const pb::ControlReply reply =
@@ -104,7 +104,7 @@ Command fault_command() {
                       "[[1, 2], [3]]}'\n"
                       "  covey fault --control tcp://127.0.0.1:7001 list\n"
                       "  covey fault --control tcp://127.0.0.1:7001 heal 0\n",
-          .run = run};
+          .run = send_request};
 }
 
 } // namespace covey

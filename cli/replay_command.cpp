@@ -10,7 +10,7 @@
 namespace covey {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit replay_trace(const Arguments& arguments) {
   const BackendOptions options = backend_from(arguments);
   TraceReader trace{arguments.operands().front()};
   Replay replay{trace};
@@ -58,7 +58,7 @@ Command replay_command() {
                       option::join_timeout},
           .examples = "  covey replay run.mcap\n"
                       "  covey replay run.mcap --backend processes\n",
-          .run = run};
+          .run = replay_trace};
 }
 
 } // namespace covey

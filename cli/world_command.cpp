@@ -9,7 +9,7 @@
 namespace covey {
 namespace {
 
-Exit run(const Arguments& arguments) {
+Exit host_world(const Arguments& arguments) {
   const std::optional<Endpoint> listen = arguments.listener("listen");
   if (!listen) {
     throw InputError("--listen is missing; add it, as in --listen tcp://127.0.0.1:7000");
@@ -41,7 +41,7 @@ Command world_command() {
                       option::insecure},
           .examples = "  covey world paper --listen tcp://127.0.0.1:7000 &\n"
                       "  covey agent --world tcp://127.0.0.1:7000 --count 5\n",
-          .run = run};
+          .run = host_world};
 }
 
 } // namespace covey

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/basics.hpp"
+#include "model/limits.hpp"
 #include "model/random.hpp"
 
 namespace covey {
@@ -108,7 +109,9 @@ struct Fault {
 
   /// False for a `burst_loss` that flips at every step, whose state would take its whole history
   /// to find.
-  bool has_bursts() const { return length >= 1 && p + 1 / length <= 1.999; }
+  bool has_bursts() const {
+    return length >= 1 && length <= limits::burst_steps && p + 1 / length <= 1.999;
+  }
 
   /// Whether a partition keeps two agents apart. Agents in no group form one of their own.
   bool separates(AgentId a, AgentId b) const;

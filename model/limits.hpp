@@ -18,6 +18,7 @@ inline constexpr std::uint32_t features = 64;
 inline constexpr std::uint32_t faults = 1000;
 inline constexpr std::uint32_t steps = 2'000'000'000;
 inline constexpr std::uint32_t delay_steps = 1'000'000;
+inline constexpr std::uint32_t burst_steps = 10'000;
 inline constexpr std::size_t contacts_per_step = 5'000'000;
 inline constexpr std::uint32_t worker_threads = 64;
 inline constexpr std::uint32_t worker_processes = 4096;

@@ -5,6 +5,7 @@ covey_library(network
     endpoint.cpp
     fault_codec.cpp
     peer_port.cpp
+    roster.cpp
     socket.cpp
     step_codec.cpp
     world_link.cpp

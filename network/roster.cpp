@@ -1,4 +1,4 @@
-#include "actors/roster.hpp"
+#include "network/roster.hpp"
 
 #include <algorithm>
 

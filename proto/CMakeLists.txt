@@ -11,5 +11,6 @@ add_custom_command(
 covey_library(proto SOURCES ${sources} USES protobuf::libprotobuf)
 target_include_directories(covey_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}>)
 target_compile_options(covey_proto PRIVATE -w)
+set_target_properties(covey_proto PROPERTIES UNITY_BUILD OFF)
 
 install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/covey/proto)

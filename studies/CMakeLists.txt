@@ -9,5 +9,4 @@ covey_library(studies
     trace_reader.cpp
     trace_writer.cpp
   USES covey_network covey_reader PkgConfig::Zstd ZLIB::ZLIB)
-set_source_files_properties(trace_writer.cpp PROPERTIES
-  COMPILE_DEFINITIONS COVEY_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(covey_studies PRIVATE COVEY_VERSION="${PROJECT_VERSION}")

@@ -137,14 +137,15 @@ void read_settings(const Fields& fields, const Scenario& scenario, Fault& fault)
   };
   constexpr std::uint32_t most_bytes = 1'000'000'000;
   constexpr std::uint32_t default_queue = 1024;
-  constexpr double longest_burst = 10'000;
+
   fault.steps = fault.kind == FaultKind::reorder ? 2 : 0;
   fault.queue = fault.kind == FaultKind::bandwidth ? default_queue : 0;
   read("from", fault.from, count(0, limits::steps));
   read("until", fault.until, count(fault.from + 1, limits::steps + 1));
   read("stream", fault.stream, count(0, limits::faults));
   read("p", fault.p, chance);
-  read("length", fault.length, [&](const Value& value) { return value.number(1, longest_burst); });
+  read("length", fault.length,
+       [&](const Value& value) { return value.number(1, limits::burst_steps); });
   read("bad_loss", fault.bad_loss, chance);
   read("good_loss", fault.good_loss, chance);
   read("steps", fault.steps, count(fault.steps, limits::delay_steps));

@@ -1,0 +1,51 @@
+find_package(doctest REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(rapidcheck REQUIRED)
+include(doctest)
+
+add_library(covey_test_support STATIC support/files.cpp support/scenarios.cpp fuzz/targets.cpp)
+target_link_libraries(covey_test_support PUBLIC covey_studies doctest::doctest)
+target_compile_definitions(covey_test_support PUBLIC COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# covey_tests(NAME FILE...) builds NAME_tests from NAME/FILE.cpp, and gives CTest each test case.
+function(covey_tests name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${name}/\\1.cpp" OUTPUT_VARIABLE sources)
+  add_executable(${name}_tests ${sources} $<TARGET_OBJECTS:covey_test_main>)
+  target_link_libraries(${name}_tests PRIVATE covey_test_support rapidcheck)
+  # Optimising the tests themselves would double their build time and gain nothing.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: "
+    PROPERTIES LABELS ${name} TIMEOUT 300 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+endfunction()
+
+add_library(covey_test_main OBJECT support/main.cpp)
+target_link_libraries(covey_test_main PRIVATE doctest::doctest)
+target_compile_options(covey_test_main PRIVATE -O0)
+
+covey_tests(core agent_faults controllers link_faults maps properties scenario_reader traces world)
+covey_tests(statistics reference)
+covey_tests(system backends command_line failures live packaging wire)
+target_sources(system_tests PRIVATE support/process.cpp)
+target_link_libraries(system_tests PRIVATE covey_actors Boost::json)
+target_compile_definitions(system_tests PRIVATE
+  COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_BINARY_DIR="${PROJECT_BINARY_DIR}"
+  COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")
+add_dependencies(system_tests covey)
+
+set(venv ${PROJECT_BINARY_DIR}/venv)
+add_test(NAME "python: the packages install"
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
+add_test(NAME "python: PyPI's mcap reads a trace"
+  COMMAND ${venv}/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/python/test_mcap.py)
+set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
+set_tests_properties("python: PyPI's mcap reads a trace" PROPERTIES
+  FIXTURES_REQUIRED venv LABELS python ENVIRONMENT COVEY=$<TARGET_FILE:covey>)
+
+# Without libFuzzer this is only compiled, so that it is checked like all other code.
+add_library(covey_fuzz_main OBJECT fuzz/main.cpp)
+target_link_libraries(covey_fuzz_main PUBLIC covey_test_support)
+if(COVEY_FUZZ)
+  add_executable(covey_fuzz)
+  target_link_libraries(covey_fuzz PRIVATE covey_fuzz_main)
+  target_link_options(covey_fuzz PRIVATE -fsanitize=fuzzer)
+endif()

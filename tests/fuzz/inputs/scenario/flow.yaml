@@ -1,0 +1,1 @@
+{"world":{"size":3},"features":[{"nodes":[1]}],"agents":&a {"count":2}}

@@ -1,0 +1,1 @@
+../../../samples/v1/scenario.yaml

@@ -1,0 +1,146 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <sstream>
+
+#include <fmt/core.h>
+
+#include "model/agent.hpp"
+#include "network/batch_codec.hpp"
+#include "network/codec.hpp"
+#include "network/fault_codec.hpp"
+#include "network/roster.hpp"
+#include "scenarios/reader/ros_map.hpp"
+#include "scenarios/reader/scenario_reader.hpp"
+#include "scenarios/reader/scenario_writer.hpp"
+
+#include "scenarios/reader/text_map.hpp"
+#include "studies/export.hpp"
+#include "studies/fault_desk.hpp"
+#include "studies/trace_reader.hpp"
+#include "tests/support/files.hpp"
+#include "tests/support/scenarios.hpp"
+
+namespace covey::test {
+namespace {
+
+void insist(bool fact, const char* otherwise) {
+  if (!fact) {
+    throw std::logic_error(otherwise);
+  }
+}
+
+void read_a_scenario(std::string_view bytes) {
+  Scenario scenario;
+  error_of([&] {
+    const Node root = parse_yaml(bytes, "fuzz");
+    const Node* world = root.find("world");
+    if (world == nullptr || world->find("map") == nullptr) { // It must open no file.
+      scenario = read_scenario(root, "fuzz").scenario;
+    }
+  });
+  if (!scenario.grid || scenario.agent_count() > 100 || scenario.grid->size() > 10'000) {
+    return;
+  }
+  const std::string yaml = to_yaml(scenario);
+  insist(to_yaml(read_scenario(parse_yaml(yaml, "again"), "again", scenario.grid).scenario) == yaml,
+         "a scenario changes when it is written and read");
+  scenario.max_steps = std::min<Step>(scenario.max_steps, 8);
+  insist(balances(run(scenario)), "messages are not accounted for");
+}
+
+void read_a_map(std::string_view bytes) {
+  error_of([&] { parse_moving_ai_map(bytes, "fuzz"); });
+}
+
+void read_an_image(std::string_view bytes) {
+  static const Folder folder;
+  folder.write("image", bytes);
+  const std::string map =
+      folder.write("map.yaml", "{image: image, resolution: 1, free_thresh: 0.25}");
+  const Node cell_size = parse_yaml(fmt::format("{}", 1 + bytes.size() % 7 / 2.0), "fuzz");
+  std::vector<std::string> notes;
+  error_of([&] { read_ros_map(map, Value{cell_size}, notes); });
+}
+
+void read_a_trace(std::string_view bytes) {
+  error_of([&] {
+    TraceReader trace{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz"};
+    for (Frame frame; trace.next(frame);) {
+      insist(!json_line(frame).empty() && !csv_rows(frame).empty(), "a step exports as nothing");
+    }
+  });
+}
+
+void as_world(const pb::ToWorld& frame) {
+  static const Scenario scenario = huddle(2, 5, {"faults=[{kind: loss, p: 0.5}]"});
+  Roster roster{2};
+  error_of([&] { roster.admit(frame.join(), "worker"); });
+  check(frame.report(), 2, 2, 1, 1);
+  World world{scenario};
+  world.prepare_step();
+  world.open_step();
+  world.report(1, decode(frame.report().agents(0)));
+  world.report(2, decode(frame.report().agents(1)));
+  add_counts(frame.report(), world.step_ledger());
+  world.close_step();
+}
+
+void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
+  LinkRules rules{Draws{1}, decode(frame.welcome().radio()), decode(frame.turn().faults())};
+  Agent agent{rules};
+  agent.boot({"gossip", {.id = 1, .state = {1}}}, 0);
+  for (const pb::Boot::Group& group : frame.boot().groups()) {
+    for (const pb::Boot::Agent& order : group.agents()) {
+      agent.boot(decode(group, order, 2), 0);
+    }
+  }
+  Turns turns;
+  turns.decode(frame.turn());
+  std::vector<Packet> packets = decode(batch, 1, turns);
+  Ledger ledger;
+  rules.begin_step(frame.turn().step());
+  for (std::size_t i = 0; i < turns.size(); ++i) {
+    agent.transmit(turns[i], packets, ledger);
+    for (; !packets.empty(); packets.pop_back()) {
+      agent.accept(packets.back());
+    }
+    agent.act(turns[i], ledger);
+  }
+}
+
+/// The first byte picks the socket. A worker's frame may be followed by "|||" and a peer's batch.
+void read_a_frame(std::string_view bytes) {
+  const char socket = bytes.empty() ? 'w' : bytes.front();
+  bytes.remove_prefix(bytes.empty() ? 0 : 1);
+  const std::size_t cut = std::min(bytes.find("|||"), bytes.size());
+  pb::ToWorld to_world;
+  pb::ToWorker to_worker;
+  pb::PeerBatch batch;
+  pb::ControlRequest request;
+  try {
+    if (socket == 'w' && parse(bytes, to_world)) {
+      as_world(to_world);
+    } else if (socket == 'c' && parse(bytes, request)) {
+      static const Scenario scenario = busy({"faults=[{kind: pause}]"});
+      World world{scenario};
+      answer(request, world);
+    } else if (parse(bytes.substr(0, cut), to_worker) &&
+               parse(bytes.substr(std::min(cut + 3, bytes.size())), batch)) {
+      as_worker(to_worker, batch);
+    }
+  } catch (const RunError& error) {
+    insist(*error.what() != '\0', "a frame is refused without a reason");
+  }
+}
+
+} // namespace
+
+const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
+  static const std::map<std::string_view, void (*)(std::string_view)> targets{
+      {"scenario", read_a_scenario}, {"map", read_a_map},    {"image", read_an_image},
+      {"trace", read_a_trace},       {"wire", read_a_frame},
+  };
+  return targets;
+}
+
+} // namespace covey::test

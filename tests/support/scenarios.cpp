@@ -1,0 +1,124 @@
+#include "tests/support/scenarios.hpp"
+
+#include <cmath>
+#include <random>
+
+#include <fmt/format.h>
+
+#include "model/direct.hpp"
+#include "model/errors.hpp"
+#include "scenarios/reader/scenario_reader.hpp"
+#include "tests/support/files.hpp"
+
+namespace covey::test {
+namespace {
+
+Scenario paper_with(Settings first, const Settings& then) {
+  first.insert(first.end(), then.begin(), then.end());
+  return paper(first);
+}
+
+class Recorder final : public Supervisor {
+public:
+  void on_frame(const Frame& frame) override { frames.push_back(frame); }
+  std::vector<Frame> frames;
+};
+
+} // namespace
+
+Scenario paper(const Settings& settings) {
+  return load_scenario(source("scenarios/paper.yaml"), settings).scenario;
+}
+
+Scenario huddle(int count, int steps, const Settings& settings) {
+  return paper_with({"world.size=1", "features=[{nodes: [1]}]", "goal.kind=none",
+                     fmt::format("agents.count={}", count), fmt::format("max_steps={}", steps)},
+                    settings);
+}
+
+Scenario busy(const Settings& settings) {
+  return paper_with({"world.size=4", "agents.count=6", "radio.range=1.5", "features.0.noise=0.05",
+                     "goal.kind=none", "max_steps=60"},
+                    settings);
+}
+
+Result run(const Scenario& scenario, std::vector<Supervisor*> supervisors) {
+  World world{scenario, std::move(supervisors)};
+  run_direct(world);
+  return world.result();
+}
+
+Recording record(const Scenario& scenario) {
+  Recorder recorder;
+  Result result = run(scenario, {&recorder});
+  return {std::move(result), std::move(recorder.frames)};
+}
+
+bool balances(const Result& result) {
+  const Ledger& ledger = result.ledger;
+  return ledger.sent + ledger.duplicated ==
+         ledger.delivered + ledger.total_dropped() + result.in_flight;
+}
+
+const std::vector<std::string>& sample_faults() {
+  static const std::vector<std::string> faults{
+      "kind: crash",
+      "kind: pause",
+      "kind: false_positive, value: 0.3",
+      "kind: sensor_miss",
+      "kind: sensor_stuck, value: 0.4",
+      "kind: liar, value: 0.2",
+      "kind: link_drop",
+      "kind: partition, groups: [[1, 2], [3, 4]]",
+      "kind: jam, region: [[0, 0], [1, 3]]",
+      "kind: loss",
+      "kind: burst_loss, length: 3",
+      "kind: duplicate",
+      "kind: bandwidth, bytes: 3, queue: 20",
+      "kind: delay, steps: 2, jitter: 2",
+      "kind: reorder, steps: 4",
+      "kind: corrupt",
+  };
+  return faults;
+}
+
+std::string random_faults(std::uint64_t seed) {
+  std::mt19937_64 random{seed};
+  const auto below = [&](std::size_t count) { return random() % count; };
+  std::vector<std::string> faults(1 + below(6));
+  for (std::string& fault : faults) {
+    const std::size_t kind = below(sample_faults().size());
+    const bool on_links = kind + 1 >= static_cast<std::size_t>(FaultKind::liar);
+    fault = fmt::format("{}, p: 0.{}", sample_faults()[kind], 1 + below(9));
+    const std::uint64_t from = below(40);
+    fault += below(2) == 0 ? "" : fmt::format(", from: {}", from);
+    fault += below(2) == 0 ? "" : fmt::format(", until: {}", from + 1 + below(20));
+    const std::size_t aim = below(5);
+    if (aim == 0) {
+      fault += fmt::format(", agents: [{}, 6]", 1 + below(5));
+    } else if (aim == 1 && on_links) {
+      fault += fmt::format(", between: [1..2, 3..6], one_way: {}", below(2) == 0);
+    } else if (aim == 2 && fault.find("region") == std::string::npos) {
+      fault += ", region: {center: [2, 1], radius: 1.5}";
+    }
+    fault += kind == 0 && below(2) == 0 ? ", state: kept" : "";
+  }
+  return fmt::format("[{{{}}}]", fmt::join(faults, "}, {"));
+}
+
+std::string error_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+bool plausible(std::uint64_t hits, std::uint64_t trials, double p) {
+  const auto n = static_cast<double>(trials);
+  return trials > 0 &&
+         std::abs(static_cast<double>(hits) - n * p) <= 4 * std::sqrt(n * p * (1 - p));
+}
+
+} // namespace covey::test

@@ -1,0 +1,42 @@
+#include <doctest/doctest.h>
+
+#include "tests/support/files.hpp"
+#include "tests/support/process.hpp"
+#include "tests/support/scenarios.hpp"
+
+using namespace covey::test;
+
+namespace {
+
+void check_runs_elsewhere(const std::string& prefix) {
+  const Ending ending =
+      run_to_end(in_shell(R"(cd / && exec "$@")", {prefix + "/bin/covey", "run", "paper",
+                                                   "--backend", "processes", "--json"}));
+  CHECK(ending["digest"] == run(paper()).digest);
+  CHECK(contents(prefix + "/share/covey/scenarios/lossy.yaml") ==
+        contents(source("scenarios/lossy.yaml")));
+}
+
+} // namespace
+
+TEST_CASE("an installed covey runs outside the checkout") {
+  const Folder folder;
+  REQUIRE(
+      run_to_end({COVEY_CMAKE, "--install", COVEY_BINARY_DIR, "--prefix", folder / "opt"}).status ==
+      0);
+  check_runs_elsewhere(folder / "opt");
+}
+
+TEST_CASE("the Debian package names its libraries and runs outside the checkout") {
+  const Folder folder;
+  const Ending packed = run_to_end(
+      {COVEY_CPACK, "--config", COVEY_BINARY_DIR "/CPackConfig.cmake", "-B", folder / "out"});
+  INFO(packed.err);
+  REQUIRE(packed.status == 0);
+  const Ending unpacked = run_to_end(
+      in_shell(R"(cd "$1" && dpkg-deb -x covey_*.deb root && dpkg-deb -f covey_*.deb Depends)",
+               {folder / "out"}));
+  CHECK_HAS(unpacked.out, "libzmq5");
+  CHECK_HAS(unpacked.out, "libcaf-core");
+  check_runs_elsewhere(folder / "out/root/usr");
+}
