@@ -2,13 +2,17 @@ covey_library(actors
   SOURCES
     agent_actor.cpp
     backend.cpp
+    berth.cpp
     conductor.cpp
     event_loop.cpp
     exchange.cpp
+    lockstep_conductor.cpp
+    placement.cpp
     process_launcher.cpp
+    realtime_conductor.cpp
     thread_launcher.cpp
     watchdog.cpp
     worker_actor.cpp
     world_actor.cpp
-  USES covey_network)
+  USES covey_network covey_programs)
 target_link_libraries(covey_actors PRIVATE CAF::core)

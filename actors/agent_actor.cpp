@@ -7,6 +7,9 @@ namespace covey {
 caf::behavior AgentActor::make_behavior() {
   return {
       [this](ActOrder& order) {
+        if (loop().ending()) {
+          return;
+        }
         for (Packet& packet : order.packets) {
           agent_.accept(std::move(packet));
         }
@@ -20,7 +23,9 @@ caf::behavior AgentActor::make_behavior() {
         answer(std::move(sent));
       },
       [this](const StartOrder& order) {
-        answer(Acted{order.slot, agent_.boot(order.boot, order.step)});
+        if (!loop().ending()) {
+          answer(Acted{order.slot, agent_.boot(order.boot, order.step)});
+        }
       },
   };
 }

@@ -40,9 +40,10 @@ struct Acted {
 /// One robot as an actor. It answers its worker's orders.
 class AgentActor final : public Actor {
 public:
-  /// `rules` must outlive the actor.
-  AgentActor(caf::actor_config& config, EventLoop& loop, const LinkRules* rules)
-      : Actor(config, loop), agent_(*rules) {}
+  /// `rules` and `controllers` must outlive the actor.
+  AgentActor(caf::actor_config& config, EventLoop& loop, const LinkRules* rules,
+             ControllerSource* controllers)
+      : Actor(config, loop), agent_(*rules, *controllers) {}
 
   caf::behavior make_behavior() override;
 

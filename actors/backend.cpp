@@ -1,15 +1,15 @@
 #include "actors/backend.hpp"
 
 #include <algorithm>
-#include <thread>
 
-#include <fmt/core.h>
-
+#include "actors/lockstep_conductor.hpp"
+#include "actors/placement.hpp"
+#include "actors/realtime_conductor.hpp"
 #include "actors/world_actor.hpp"
 #include "model/direct.hpp"
 #include "model/errors.hpp"
-#include "model/limits.hpp"
 #include "network/peer_port.hpp"
+#include "programs/child.hpp"
 
 namespace covey {
 namespace {
@@ -25,15 +25,30 @@ void or_end(World& world, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     // A supervisor may fail in turn, on the last frame. The first failure stays the verdict.
     if (!world.ended()) {
-      or_end(world, [&] { world.end({Outcome::error, error.what()}); });
+      const bool controller = dynamic_cast<const ControllerError*>(&error) != nullptr;
+      or_end(world, [&] { world.end({Outcome::error, error.what(), std::nullopt, controller}); });
     }
   }
 }
 
-std::unique_ptr<Launcher> open_world(const BackendOptions& options, const Context& context,
-                                     Socket& socket) {
+ProgramOptions programs_for(const World& world, const BackendOptions& options) {
+  return {assignments_of(world.scenario()), options.logs, options.deadlines.program};
+}
+
+/// What the programs need, if they are all children of this process.
+std::size_t descriptors_for_programs(const World& world) {
+  std::size_t count = 0;
+  for (const Group& group : world.scenario().groups) {
+    count += group.program ? group.count * Child::descriptors : 0;
+  }
+  return count;
+}
+
+std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& options,
+                                     const Context& context, Socket& socket) {
   // The world's own deadlines decide. Its workers' only keep them from waiting for ever.
-  WorkerOptions shared{.deadlines = {std::max(options.deadlines.answer, Deadlines{}.answer),
+  WorkerOptions shared{.programs = programs_for(world, options),
+                       .deadlines = {std::max(options.deadlines.answer, Deadlines{}.answer),
                                      std::max(options.deadlines.join, Deadlines{}.join)}};
   if (options.backend == Backend::actors) {
     shared.world = "inproc://world";
@@ -50,52 +65,55 @@ std::unique_ptr<Launcher> open_world(const BackendOptions& options, const Contex
                                                : nullptr;
 }
 
-void run_on_sockets(World& world, const BackendOptions& options) {
-  const std::uint64_t agents = world.frame().size();
-  const std::size_t workers = worker_count(options, static_cast<std::uint32_t>(agents));
-  const std::size_t own_sockets = options.backend == Backend::actors ? workers * (workers + 1) : 0;
-  reserve_descriptors(PeerPort::descriptors_for(workers) + own_sockets, "this run needs");
+std::unique_ptr<Conductor> make_conductor(World& world, Socket& socket, Launcher* launcher,
+                                          Deadlines deadlines) {
+  if (world.scenario().period) {
+    return std::make_unique<RealtimeConductor>(world, socket, launcher, deadlines);
+  }
+  return std::make_unique<LockstepConductor>(world, socket, launcher, deadlines);
+}
+
+void run_on_sockets(World& world, const BackendOptions& options,
+                    const std::vector<AgentRange>& workers) {
+  const std::size_t own =
+      options.backend == Backend::actors
+          ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world)
+          : 0;
+  reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own, "this run needs");
   const Context context = make_context();
   Socket socket{context, zmq::socket_type::router, 500ms};
-  const std::unique_ptr<Launcher> launcher = open_world(options, context, socket);
-  Conductor conductor{world, socket, launcher.get(), options.deadlines};
+  const std::unique_ptr<Launcher> launcher = open_world(world, options, context, socket);
+  const auto conductor = make_conductor(world, socket, launcher.get(), options.deadlines);
   or_end(world, [&] {
-    for (std::size_t worker = 0; worker < workers && world.keep_waiting(); ++worker) {
-      const auto before = static_cast<std::uint32_t>(agents * worker / workers);
-      launcher->start(before + 1,
-                      static_cast<std::uint32_t>(agents * (worker + 1) / workers) - before);
+    for (std::size_t i = 0; i < workers.size() && world.keep_waiting(); ++i) {
+      launcher->start(workers[i].first, workers[i].last - workers[i].first + 1);
     }
     if (!world.ended()) {
-      run_world_actor(conductor, socket);
+      run_world_actor(*conductor, socket);
     }
   });
-  conductor.dismiss();
+  conductor->dismiss();
+}
+
+void run_in_a_loop(World& world, const BackendOptions& options) {
+  if (const std::size_t count = descriptors_for_programs(world); count > 0) {
+    reserve_descriptors(PeerPort::descriptors_for(0) + count, "this run's programs need");
+  }
+  Programs programs{programs_for(world, options), [&] {
+                      if (!world.keep_waiting()) {
+                        throw std::runtime_error("the run has ended");
+                      }
+                    }};
+  or_end(world, [&] { run_direct(world, programs); });
 }
 
 } // namespace
 
-std::uint32_t worker_count(const BackendOptions& options, std::uint32_t agents) {
-  if (options.backend == Backend::direct || options.backend == Backend::by_hand) {
-    return 0;
-  }
-  // With fewer agents than this, a thread costs more in waking up than it saves.
-  constexpr std::uint32_t agents_per_thread = 256;
-  const bool threads = options.backend == Backend::actors;
-  const std::uint32_t most = threads ? limits::worker_threads : limits::worker_processes;
-  const std::uint32_t cores = std::clamp(std::thread::hardware_concurrency(), 1U, most);
-  const std::uint32_t usual = threads ? std::clamp(agents / agents_per_thread, 1U, cores) : agents;
-  const std::uint32_t workers = std::min(options.workers.value_or(usual), agents);
-  if (workers > most) {
-    throw InputError(fmt::format("this run would start {} {}, and the limit is {}; pass a smaller "
-                                 "--workers",
-                                 workers, threads ? "threads" : "processes", most));
-  }
-  return workers;
-}
-
 void run_backend(World& world, const BackendOptions& options) {
+  const std::vector<AgentRange> workers = place_agents(world.scenario(), options);
   or_end(world, [&] {
-    options.backend == Backend::direct ? run_direct(world) : run_on_sockets(world, options);
+    options.backend == Backend::direct ? run_in_a_loop(world, options)
+                                       : run_on_sockets(world, options, workers);
   });
 }
 

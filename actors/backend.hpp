@@ -23,12 +23,10 @@ struct BackendOptions {
   std::optional<std::uint32_t> workers;
   Deadlines deadlines;
   std::string program; ///< What `processes` starts.
+  std::string logs;    ///< The folder for the standard error of the scenario's programs, if any.
   Endpoint listen;     ///< Where workers in other processes join.
   std::function<void(const Endpoint&)> on_listening;
 };
-
-/// How many workers a backend starts. Throws `InputError` if they would be too many.
-std::uint32_t worker_count(const BackendOptions& options, std::uint32_t agents);
 
 /// Runs a world until it has ended. If the run breaks, that is the world's verdict. Throws
 /// `InputError` only, before the first step.

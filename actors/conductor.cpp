@@ -1,6 +1,7 @@
 #include "actors/conductor.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <random>
 
 #include <fmt/core.h>
@@ -10,10 +11,21 @@
 #include "network/peer_port.hpp"
 
 namespace covey {
+namespace {
+
+std::vector<bool> who_needs_a_program(const Scenario& scenario) {
+  std::vector<bool> needs;
+  for (const Group& group : scenario.groups) {
+    needs.insert(needs.end(), group.count, group.program.has_value());
+  }
+  return needs;
+}
+
+} // namespace
 
 Conductor::Conductor(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines)
-    : world_(world), socket_(socket), launcher_(launcher), roster_(world.frame().size()),
-      watchdog_(roster_, launcher, deadlines) {
+    : world_(world), socket_(socket), launcher_(launcher),
+      roster_(who_needs_a_program(world.scenario())), watchdog_(roster_, launcher, deadlines) {
   std::random_device entropy;
   run_ = std::uniform_int_distribution<std::uint64_t>{}(entropy);
 }
@@ -28,8 +40,8 @@ void Conductor::read() {
     if (got == Socket::Got::garbage || !handle(frame)) {
       world_.count_refused(1);
     }
-    if (reports_owed_ == 0 && roster_.full()) {
-      advance();
+    if (all_answered()) {
+      on_all_answered();
       return;
     }
   }
@@ -38,17 +50,29 @@ void Conductor::read() {
 void Conductor::tick() {
   // A socket's queue is bounded, so a worker that does not read gets only so many probes.
   constexpr std::uint32_t most_probes = 200;
-  if (!world_.keep_waiting() || !watchdog_.tick(world_.frame().step)) {
+  if (!world_.keep_waiting()) {
     return;
   }
+  const bool probing = watchdog_.tick();
+  check_workers();
   pb::ToWorker frame;
   frame.mutable_probe();
   for (auto& [worker, member] : roster_.members()) {
-    if (member.unanswered_probes < most_probes) {
+    const bool late = ++member.silent_ticks % Watchdog::ticks_per_probe == 0;
+    if ((probing || late) && member.unanswered_probes < most_probes) {
       ++member.unanswered_probes;
       send(member, frame);
     }
   }
+}
+
+void Conductor::check_workers() {
+  const Step step = world_.frame().step;
+  if (const std::optional<Watchdog::Loss> loss = watchdog_.find_lost(step)) {
+    read(); // Its last frame may say why.
+    throw RunError(loss->what);
+  }
+  watchdog_.check_progress(step);
 }
 
 void Conductor::dismiss() {
@@ -65,15 +89,22 @@ void Conductor::dismiss() {
 bool Conductor::handle(const pb::ToWorld& frame) {
   Member* member = roster_.find(sender_);
   if (member == nullptr) {
-    return frame.has_join() && admit(frame.join());
+    return frame.has_join() ? admit(frame.join()) : roster_.has_left(sender_);
   }
   member->unanswered_probes = 0;
+  member->silent_ticks = 0;
   if (frame.has_failure()) {
-    throw RunError(
-        fmt::format("{}, in {}", frame.failure().reason(), watchdog_.name(member->first)));
+    const std::string& reason = frame.failure().reason();
+    if (frame.failure().controller()) {
+      throw ControllerError(reason);
+    }
+    throw RunError(fmt::format("{} failed: {}", watchdog_.name(member->first), reason));
   }
   if (frame.has_waiting()) {
     member->waits_for.assign(frame.waiting().workers().begin(), frame.waiting().workers().end());
+    if (frame.waiting().busy()) {
+      watchdog_.note_progress();
+    }
     return true;
   }
   return frame.has_report() && take_report(*member, frame.report());
@@ -90,22 +121,29 @@ bool Conductor::admit(const pb::Join& join) {
     return false;
   }
   reserve_descriptors(PeerPort::descriptors_for(roster_.members().size()), "these workers need");
+  if (launcher_ == nullptr && join.own_controller() && !roster_.all_need_a_program(*member)) {
+    world_.mark_irreproducible(fmt::format(
+        "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
+  }
+  const Scenario& scenario = world_.scenario();
   pb::Welcome& welcome = *frame.mutable_welcome();
   welcome.set_run(run_);
   welcome.set_first(member->first);
   welcome.set_agents(static_cast<std::uint32_t>(world_.frame().size()));
   welcome.set_step(world_.frame().step);
-  welcome.set_seed(world_.scenario().seed);
-  encode(world_.scenario().radio, *welcome.mutable_radio());
+  welcome.set_seed(scenario.seed);
+  welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
+  encode(scenario.radio, *welcome.mutable_radio());
   send(*member, frame);
   watchdog_.note_progress();
+  on_ready(*member);
   return true;
 }
 
 bool Conductor::take_report(Member& member, const pb::Report& report) {
   const Frame& frame = world_.frame();
-  const bool boot = next_ == Phase::open;
-  if (!member.owes_report || report.step() != frame.step || report.boot() != boot) {
+  const bool boot = !member.starting.empty();
+  if (member.owes != report.step() || report.boot() != boot) {
     return false;
   }
   try {
@@ -122,65 +160,45 @@ bool Conductor::take_report(Member& member, const pb::Report& report) {
     ++slot;
   }
   add_counts(report, world_.step_ledger());
+  for (const std::uint32_t microseconds : report.latencies_us()) {
+    world_.timing().count_latency(microseconds);
+  }
   world_.count_refused(report.refused());
-  member.owes_report = false;
+  member.owes.reset();
+  member.starting.clear();
   member.waits_for.clear();
   --reports_owed_;
   watchdog_.note_progress();
+  if (boot) {
+    on_ready(member);
+  } else {
+    member.answered = report.step();
+    member.answered_at = frame.step;
+  }
   return true;
 }
 
-void Conductor::advance() {
-  while (!done() && reports_owed_ == 0 && roster_.full()) {
-    switch (next_) {
-    case Phase::prepare:
-      prepare_step();
-      next_ = Phase::boot;
-      break;
-    case Phase::boot:
-      send_boots();
-      next_ = Phase::open;
-      break;
-    case Phase::open:
-      send_turns();
-      next_ = Phase::close;
-      break;
-    case Phase::close:
-      close_step();
-      next_ = Phase::prepare;
-      break;
-    }
-  }
-}
-
-void Conductor::prepare_step() {
-  starting_ = world_.prepare_step();
-  for (const AgentId id : starting_) {
+std::span<const AgentId> Conductor::prepare_step() {
+  const std::span<const AgentId> starting = world_.prepare_step();
+  for (const AgentId id : starting) {
     if (roster_.recall(id)) {
       launcher_->start(id, 1);
     }
   }
+  return starting;
 }
 
-void Conductor::send_boots() {
-  for (std::span<const AgentId> rest = starting_; !rest.empty();) {
-    Member& member = roster_.members().at(roster_.hosts()[rest.front() - 1]);
-    member.starting = {rest.begin(), std::ranges::lower_bound(rest, member.first + member.count)};
-    rest = rest.subspan(member.starting.size());
+void Conductor::send_boots(std::span<const AgentId> ids) {
+  while (!ids.empty()) {
+    Member& member = roster_.members().at(roster_.hosts()[ids.front() - 1]);
+    member.starting.assign(ids.begin(), std::ranges::lower_bound(ids, member.first + member.count));
+    ids = ids.subspan(member.starting.size());
     pb::ToWorker& frame = outgoing_.fresh();
     frame.mutable_boot()->set_step(world_.frame().step);
     for (const AgentId id : member.starting) {
       encode(world_.boot(id), *frame.mutable_boot());
     }
     expect_report(member, frame);
-  }
-}
-
-void Conductor::send_turns() {
-  if (world_.open_step()) {
-    for (auto& [worker, member] : roster_.members()) {
-      send_turn(member);
-    }
   }
 }
 
@@ -202,11 +220,13 @@ void Conductor::send_turn(Member& member) {
     }
   }
   for (const WorkerId worker : routes_) {
-    const Member& other = roster_.members().at(worker);
-    pb::Turn::Route& route = *turn.add_routes();
-    route.set_worker(worker);
-    route.set_endpoint(other.endpoint);
-    route.set_life(other.life);
+    // In real time a peer's new process may not have joined yet.
+    if (const Member* other = roster_.find(worker)) {
+      pb::Turn::Route& route = *turn.add_routes();
+      route.set_worker(worker);
+      route.set_endpoint(other->endpoint);
+      route.set_life(other->life);
+    }
   }
   if (member.plan_revision != world_.faults().revision()) {
     member.plan_revision = world_.faults().revision();
@@ -215,16 +235,21 @@ void Conductor::send_turn(Member& member) {
   expect_report(member, frame);
 }
 
-// An agent's first turn down has accounted for the messages in it, so now its process can go.
-void Conductor::close_step() {
-  world_.close_step();
+void Conductor::kill_crashed_workers() {
   for (auto entry = roster_.members().begin();
        launcher_ != nullptr && entry != roster_.members().end();) {
     const Member& member = (entry++)->second;
     if (member.count == 1 && !world_.frame().up(member.first - 1) &&
         launcher_->kill(member.first)) {
-      roster_.suspend(member.first);
+      release(member.first);
     }
+  }
+}
+
+void Conductor::release(WorkerId worker) {
+  if (const Member* member = roster_.find(worker)) {
+    reports_owed_ -= member->owes ? 1 : 0;
+    roster_.suspend(worker);
   }
 }
 
@@ -236,7 +261,7 @@ void Conductor::send(Member& member, const pb::ToWorker& frame) {
 
 void Conductor::expect_report(Member& member, const pb::ToWorker& frame) {
   send(member, frame);
-  member.owes_report = true;
+  member.owes = world_.frame().step;
   ++reports_owed_;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,40 +13,67 @@
 
 namespace covey {
 
-/// The world's side of the wire protocol: admits workers, and takes the world through its steps as
-/// their reports come in.
+/// The world's side of the wire protocol: admits workers, sends them orders and takes their
+/// reports. When a step begins and ends is up to the clock's subclass.
 class Conductor {
 public:
+  using Time = std::chrono::steady_clock::time_point;
+
   /// `socket` is a bound ROUTER. All three must outlive this; `launcher` may be null.
   Conductor(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines);
+  virtual ~Conductor() = default;
 
   /// Handles the frames that have come. Throws `RunError` if a worker failed.
   void read();
 
-  /// Call once every `tick_period`. Throws `RunError` if a worker is dead or overdue.
+  /// Call once every `tick_period`. Throws `RunError` if the run cannot go on.
   void tick();
+
+  /// When `ring` is to be called, if at all.
+  virtual std::optional<Time> alarm() const { return std::nullopt; }
+  virtual void ring() {}
 
   /// Tells the workers of a world that has ended.
   void dismiss();
 
   bool done() const { return world_.ended(); }
 
-private:
-  enum class Phase : std::uint8_t { prepare, boot, open, close };
+protected:
+  /// Called whenever no agent waits for a worker and no report is owed.
+  virtual void on_all_answered() = 0;
 
+  /// Called after a worker has joined, or has answered a boot.
+  virtual void on_ready(Member& /*member*/) {}
+
+  /// Looks for dead and overdue workers. By default any is an error.
+  virtual void check_workers();
+
+  /// Lets the world prepare a step, starts the workers that it needs again, and returns the agents
+  /// to be booted.
+  std::span<const AgentId> prepare_step();
+
+  /// Boots agents whose workers are all there and owe nothing.
+  void send_boots(std::span<const AgentId> ids);
+  void send_turn(Member& member);
+
+  /// Kills each process whose only agent is down.
+  void kill_crashed_workers();
+
+  /// Stops waiting for a worker, and forgets it.
+  void release(WorkerId worker);
+
+  bool all_answered() const { return reports_owed_ == 0 && roster_.full(); }
+  void send(Member& member, const pb::ToWorker& frame);
+
+  World& world() { return world_; }
+  Roster& roster() { return roster_; }
+  Watchdog& watchdog() { return watchdog_; }
+  Launcher* launcher() { return launcher_; }
+
+private:
   bool handle(const pb::ToWorld& frame);
   bool admit(const pb::Join& join);
   bool take_report(Member& member, const pb::Report& report);
-
-  /// Goes through the phases until one must wait for workers.
-  void advance();
-  void prepare_step();
-  void send_boots();
-  void send_turns();
-  void send_turn(Member& member);
-  void close_step();
-
-  void send(Member& member, const pb::ToWorker& frame);
   void expect_report(Member& member, const pb::ToWorker& frame);
 
   World& world_;
@@ -53,9 +82,7 @@ private:
   Roster roster_;
   Watchdog watchdog_;
   std::uint64_t run_;
-  Phase next_ = Phase::prepare;
   std::size_t reports_owed_ = 0;
-  std::span<const AgentId> starting_;
   std::vector<WorkerId> routes_;
   std::string sender_;
   Scratch<pb::ToWorld> incoming_;

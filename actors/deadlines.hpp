@@ -3,6 +3,8 @@
 #include <chrono>
 #include <cstdint>
 
+#include "programs/programs.hpp"
+
 namespace covey {
 
 /// Deadlines count these ticks, not the clock, so a run that was suspended is not late.
@@ -18,6 +20,7 @@ constexpr double in_seconds(std::chrono::milliseconds time) {
 struct Deadlines {
   std::chrono::milliseconds answer = std::chrono::seconds{30};
   std::chrono::milliseconds join = std::chrono::seconds{120};
+  std::chrono::milliseconds program = ProgramOptions{}.patience;
 };
 
 } // namespace covey

@@ -73,8 +73,14 @@ void EventLoop::run(const caf::actor& owner) {
       caf::anon_send(owner, Tick{});
       continue;
     }
+    if (alarm_ && Clock::now() >= *alarm_) {
+      alarm_.reset();
+      caf::anon_send(owner, Alarm{});
+      continue;
+    }
     ready = watched_;
-    keep_readable(ready, std::chrono::ceil<std::chrono::milliseconds>(next_tick - Clock::now()));
+    const auto wake = std::min(next_tick, alarm_.value_or(next_tick));
+    keep_readable(ready, std::chrono::ceil<std::chrono::milliseconds>(wake - Clock::now()));
     for (Socket* socket : ready) {
       if (settle()) {
         caf::anon_send(owner, Readable{socket});

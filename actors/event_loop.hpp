@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include <caf/actor_system.hpp>
@@ -20,6 +21,9 @@ struct Readable {
 
 /// Comes once every `tick_period`.
 struct Tick {};
+
+/// Comes once, at the time that was set.
+struct Alarm {};
 
 /// Runs CAF actors, and waits on their sockets, all on the calling thread. ZeroMQ sockets belong to
 /// one thread, and CAF's own schedulers would add a thread switch to every frame.
@@ -41,7 +45,11 @@ public:
 
   void watch(Socket& socket);
   void unwatch(Socket& socket);
+  void set_alarm(std::optional<std::chrono::steady_clock::time_point> time) { alarm_ = time; }
   void stop() { stopped_ = true; }
+
+  /// Whether `run` is about to end. Actors then start no more work.
+  bool ending() const { return stopped_ || error_; }
 
   /// Makes `run` throw. The first error counts.
   void fail(const std::exception_ptr& error);
@@ -56,6 +64,7 @@ private:
   std::unique_ptr<caf::actor_system> system_;
   Scheduler* scheduler_ = nullptr;
   std::vector<Socket*> watched_;
+  std::optional<std::chrono::steady_clock::time_point> alarm_;
   std::exception_ptr error_;
   bool stopped_ = false;
 };
@@ -89,3 +98,4 @@ private:
 // These never leave their thread, so CAF need not be able to serialise them.
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::Readable)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::Tick)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::Alarm)

@@ -7,13 +7,25 @@
 
 namespace covey {
 
-Exchange::Exchange(PeerPort& port, const Turns& turns, const pb::Welcome& welcome)
-    : port_(port), turns_(turns), run_(welcome.run()), self_(welcome.first()),
-      agents_(welcome.agents()), step_(welcome.step()) {}
+namespace {
+
+// The wall clock, since no other means the same on two machines.
+std::uint64_t now_us() {
+  return static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch() /
+                                    std::chrono::microseconds{1});
+}
+
+} // namespace
+
+Exchange::Exchange(PeerPort& port, const Turns& turns, Ledger& ledger, const pb::Welcome& welcome,
+                   std::uint32_t count)
+    : port_(port), turns_(turns), ledger_(ledger),
+      period_us_(welcome.period_ms() * std::uint64_t{1000}), run_(welcome.run()),
+      self_(welcome.first()), agents_(welcome.agents()), step_(welcome.step()), arrived_(count) {}
 
 void Exchange::open(const pb::Turn& turn) {
   open_ = true;
-  arrived_.resize(turns_.size());
+  step_ = turn.step();
   std::erase_if(contacts_, [&](const auto& entry) {
     return !std::ranges::binary_search(turn.routes(), entry.first, {}, &pb::Turn::Route::worker);
   });
@@ -27,7 +39,7 @@ void Exchange::open(const pb::Turn& turn) {
     contact.outgoing.set_step(step_);
     contact.outgoing.set_worker(self_);
   }
-  missing_ = contacts_.size();
+  missing_ = period_us_ > 0 ? 0 : contacts_.size();
   for (const auto& [worker, batch] : early_) {
     refused_ += apply(batch) ? 0 : 1;
   }
@@ -36,12 +48,18 @@ void Exchange::open(const pb::Turn& turn) {
 
 void Exchange::post(const Packet& packet) {
   const auto contact = contacts_.find(turns_.host_of(packet.from - self_, packet.to));
-  require(contact != contacts_.end(), "a peer has no route");
-  encode(packet, contact->second.outgoing);
+  if (contact != contacts_.end()) {
+    encode(packet, contact->second.outgoing);
+  } else {
+    require(period_us_ > 0, "a peer has no route");
+    ledger_.count_drop(
+        {packet.from, packet.to, packet.sent, Cause::crash}); // It is still starting.
+  }
 }
 
 void Exchange::send() {
-  for (const auto& [worker, contact] : contacts_) {
+  for (auto& [worker, contact] : contacts_) {
+    contact.outgoing.set_sent_at_us(period_us_ > 0 ? now_us() : 0);
     port_.send(contact.route, contact.outgoing);
   }
 }
@@ -54,7 +72,7 @@ void Exchange::collect() {
     }
     if (got == Socket::Got::garbage || !admit(incoming_)) {
       ++refused_;
-    } else if (open_ && complete()) {
+    } else if (period_us_ == 0 && open_ && complete()) {
       return;
     }
   }
@@ -63,41 +81,74 @@ void Exchange::collect() {
 std::vector<WorkerId> Exchange::missing() const {
   std::vector<WorkerId> workers;
   for (const auto& [worker, contact] : contacts_) {
-    if (!contact.heard) {
+    if (!contact.heard && !complete()) {
       workers.push_back(worker);
     }
   }
   return workers;
 }
 
-void Exchange::close() {
+void Exchange::close(pb::Report& report) {
+  report.mutable_latencies_us()->Assign(latencies_us_.begin(), latencies_us_.end());
+  latencies_us_.clear();
   open_ = false;
   ++step_;
 }
 
 bool Exchange::admit(const pb::PeerBatch& batch) {
-  if (batch.run() != run_ || batch.step() != step_ || batch.worker() > agents_) {
+  if (batch.run() != run_ || batch.worker() > agents_ ||
+      (period_us_ == 0 && batch.step() != step_)) {
     return false;
   }
-  return open_ ? apply(batch) : early_.emplace(batch.worker(), batch).second;
+  return open_ || period_us_ > 0 ? apply(batch) : early_.emplace(batch.worker(), batch).second;
 }
 
 bool Exchange::apply(const pb::PeerBatch& batch) {
   const auto contact = contacts_.find(batch.worker());
-  if (contact == contacts_.end() || contact->second.heard) {
+  if (period_us_ == 0 && (contact == contacts_.end() || contact->second.heard)) {
     return false;
   }
+  std::vector<Packet> packets;
   try {
-    for (Packet& packet : decode(batch, self_, turns_)) {
-      std::vector<Packet>& inbox = arrived_[packet.to - self_];
-      inbox.push_back(std::move(packet));
-    }
+    packets = decode(batch);
   } catch (const MalformedMessage&) {
     return false;
   }
-  contact->second.heard = true;
-  --missing_;
+  if (!std::ranges::all_of(
+          packets, [&](const Packet& packet) { return may_cross(packet, batch.worker()); })) {
+    return false;
+  }
+  for (Packet& packet : packets) {
+    keep(std::move(packet), batch.sent_at_us());
+  }
+  if (period_us_ == 0) {
+    contact->second.heard = true;
+    --missing_;
+  }
   return true;
+}
+
+// In real time the turn that named the two as peers may be long gone, or skipped.
+bool Exchange::may_cross(const Packet& packet, WorkerId from) const {
+  const std::size_t i = packet.to - self_;
+  return i < arrived_.size() && packet.due >= packet.sent &&
+         (period_us_ > 0 ? packet.from >= 1 && packet.from <= agents_
+                         : turns_.host_of(i, packet.from) == from);
+}
+
+void Exchange::keep(Packet packet, std::uint64_t sent_at_us) {
+  std::vector<Packet>& inbox = arrived_[packet.to - self_];
+  if (period_us_ > 0 && inbox.size() >= limits::held_messages) {
+    ledger_.count_drop({packet.from, packet.to, packet.sent, Cause::overflow});
+    return;
+  }
+  if (period_us_ > 0 && sent_at_us > 0) {
+    const std::uint64_t latency =
+        std::max(now_us(), sent_at_us) - sent_at_us + (packet.due - packet.sent) * period_us_;
+    latencies_us_.push_back(static_cast<std::uint32_t>(
+        std::min<std::uint64_t>(latency, std::numeric_limits<std::uint32_t>::max())));
+  }
+  inbox.push_back(std::move(packet));
 }
 
 } // namespace covey

@@ -10,11 +10,15 @@
 namespace covey {
 
 /// A worker's swap of peer messages, step by step: one batch to, and one from, each worker that
-/// hosts a peer of its agents.
+/// hosts a peer of its agents. In real time a batch is taken whenever it comes.
 class Exchange {
 public:
-  /// `port` and `turns` must outlive this.
-  Exchange(PeerPort& port, const Turns& turns, const pb::Welcome& welcome);
+  /// For a worker of `count` agents. `port`, `turns` and `ledger` must outlive this.
+  Exchange(PeerPort& port, const Turns& turns, Ledger& ledger, const pb::Welcome& welcome,
+           std::uint32_t count);
+
+  /// Whether an order of this step is the next. In real time a slow worker skips some.
+  bool expects(Step step) const { return step == step_ || (period_us_ > 0 && step > step_); }
 
   /// Begins a step whose turns have been decoded.
   void open(const pb::Turn& turn);
@@ -37,8 +41,8 @@ public:
   /// What came for the worker's `i`-th agent.
   std::vector<Packet> take(std::size_t i) { return std::move(arrived_[i]); }
 
-  /// Ends the step.
-  void close();
+  /// Ends the step, and moves the latencies of what has come to `report`.
+  void close(pb::Report& report);
 
   /// The step that is open, or the next.
   Step step() const { return step_; }
@@ -55,9 +59,13 @@ private:
 
   bool admit(const pb::PeerBatch& batch);
   bool apply(const pb::PeerBatch& batch);
+  bool may_cross(const Packet& packet, WorkerId from) const;
+  void keep(Packet packet, std::uint64_t sent_at_us);
 
   PeerPort& port_;
   const Turns& turns_;
+  Ledger& ledger_;
+  std::uint64_t period_us_; ///< 0 in lock-step.
   std::uint64_t run_;
   WorkerId self_;
   std::uint32_t agents_;
@@ -68,6 +76,7 @@ private:
   std::map<WorkerId, pb::PeerBatch> early_;
   pb::PeerBatch incoming_;
   std::vector<std::vector<Packet>> arrived_;
+  std::vector<std::uint32_t> latencies_us_;
   std::uint32_t refused_ = 0;
 };
 

@@ -15,6 +15,8 @@
 #include <fmt/core.h>
 
 #include "model/errors.hpp"
+#include "programs/child.hpp"
+#include "scenarios/reader/scenario_writer.hpp"
 
 namespace covey {
 namespace {
@@ -42,7 +44,7 @@ public:
   ProcessLauncher& operator=(const ProcessLauncher&) = delete;
 
   ~ProcessLauncher() override {
-    constexpr int grace_ms = 500;
+    constexpr int grace_ms = 1100; // A little more than a worker gives its programs.
     close(lifeline_[1]);
     pollfd all_gone{.fd = lifeline_[0], .events = POLLIN};
     poll(&all_gone, 1, grace_ms);
@@ -64,6 +66,7 @@ public:
         "--timeout",      fmt::format("{}ms", shared_.deadlines.answer.count()),
         "--join-timeout", fmt::format("{}ms", shared_.deadlines.join.count()),
         "--quiet"};
+    add_programs(words, {first, first + count - 1});
     std::vector<char*> arguments;
     arguments.reserve(words.size() + 1);
     for (std::string& word : words) {
@@ -92,11 +95,9 @@ public:
 
   std::optional<Death> find_dead() override {
     for (const auto& [first, child] : children_) {
-      // It stays a zombie, so that its number is not given away before the final kill.
-      siginfo_t end{};
-      if (waitid(P_PID, static_cast<id_t>(child), &end, WEXITED | WNOHANG | WNOWAIT) == 0 &&
-          end.si_pid != 0) {
-        return Death{first, describe(end)};
+
+      if (std::optional<std::string> how = describe_end(child)) {
+        return Death{first, std::move(*how)};
       }
     }
     return std::nullopt;
@@ -121,12 +122,23 @@ private:
     _exit(exec_failed);
   }
 
-  std::string describe(const siginfo_t& end) const {
-    if (end.si_code != CLD_EXITED) {
-      return fmt::format("was killed by signal {} ({})", end.si_status, strsignal(end.si_status));
+  /// A worker takes programs from its command line only.
+  void add_programs(std::vector<std::string>& words, AgentRange hosted) const {
+    const ProgramOptions& programs = shared_.programs;
+    const std::size_t before = words.size();
+    for (const auto& [agents, program] : programs.assignments) {
+      if (agents.first <= hosted.last && hosted.first <= agents.last) {
+        words.insert(words.end(), {"--program", fmt::format("{}..{}={}", agents.first, agents.last,
+                                                            to_yaml(program))});
+      }
     }
-    return end.si_status == exec_failed ? fmt::format("could not run {}", program_)
-                                        : fmt::format("exited with status {}", end.si_status);
+    if (words.size() > before) {
+      words.insert(words.end(),
+                   {"--program-timeout", fmt::format("{}ms", programs.patience.count())});
+      if (!programs.logs.empty()) {
+        words.insert(words.end(), {"--logs", programs.logs});
+      }
+    }
   }
 
   std::string program_;

@@ -23,7 +23,7 @@ public:
 
   ~ThreadLauncher() override {
     cancel_.request_stop();
-    const auto deadline = std::chrono::steady_clock::now() + 1s;
+    const auto deadline = std::chrono::steady_clock::now() + 1100ms;
     for (auto& [first, worker] : workers_) {
       if (!worker.end.valid() || worker.end.wait_until(deadline) == std::future_status::ready) {
         worker.thread.join();

@@ -13,24 +13,59 @@ namespace {
 constexpr std::uint32_t probes_for_silence = 2;
 constexpr std::int64_t fewest_ticks = 4;
 
+bool is_silent(const Member& member) { return member.unanswered_probes >= probes_for_silence; }
+
 } // namespace
 
-bool Watchdog::tick(Step step) {
+bool Watchdog::tick() {
+  return ++idle_ticks_ % std::min(deadline_ticks() / fewest_ticks, ticks_per_probe) == 0;
+}
+
+std::optional<Watchdog::Loss> Watchdog::find_lost(Step step) {
   if (const auto death = launcher_ != nullptr ? launcher_->find_dead() : std::nullopt) {
-    throw RunError(fmt::format("{} {} at step {}", name(death->first), death->how, step));
+    return Loss{death->first,
+                fmt::format("{} {} at step {}", name(death->first), death->how, step)};
   }
   for (const auto& [worker, member] : roster_.members()) {
     if (member.disconnected) {
-      throw RunError(
-          fmt::format("{} was lost at step {}: its connection closed", name(worker), step));
+      return Loss{worker,
+                  fmt::format("{} was lost at step {}: its connection closed", name(worker), step)};
     }
   }
-  const std::int64_t deadline =
-      std::max(in_ticks(roster_.full() ? deadlines_.answer : deadlines_.join), fewest_ticks);
-  if (++idle_ticks_ > deadline) {
-    throw RunError(blame(step));
+  return std::nullopt;
+}
+
+std::optional<Watchdog::Loss> Watchdog::find_silent(Step step) const {
+  for (const auto& [worker, member] : roster_.members()) {
+    if (is_silent(member) && member.silent_ticks > in_ticks(deadlines_.answer)) {
+      return Loss{worker, silence_of(worker, step)};
+    }
   }
-  return idle_ticks_ % std::min<std::int64_t>(deadline / fewest_ticks, 5) == 0;
+  return std::nullopt;
+}
+
+void Watchdog::check_progress(Step step) const {
+  if (idle_ticks_ <= deadline_ticks()) {
+    return;
+  }
+  if (!roster_.full()) {
+    throw RunError(fmt::format("{} did not join within {} s; start the missing workers with `covey "
+                               "agent`, or raise --join-timeout",
+                               name_agents(roster_.vacancies()), in_seconds(deadlines_.join)));
+  }
+  const auto suspicion = [](const auto& entry) {
+    const Member& member = entry.second;
+    return std::tuple{is_silent(member), member.owes.has_value(), member.waits_for.empty()};
+  };
+  const Member& worst = std::ranges::max_element(roster_.members(), {}, suspicion)->second;
+  if (is_silent(worst) || worst.waits_for.empty()) {
+    throw RunError(silence_of(worst.first, step) +
+                   "; it hangs or is cut off, or needs a longer --timeout");
+  }
+  throw RunError(fmt::format("{} got no messages from {} within {} s at step {}; check that it can "
+                             "be reached at {}, which --advertise sets",
+                             name(worst.first), name(worst.waits_for.front()),
+                             in_seconds(deadlines_.answer), step, worst.endpoint));
 }
 
 std::string Watchdog::name(WorkerId worker) const {
@@ -45,28 +80,13 @@ std::string Watchdog::name(WorkerId worker) const {
                      launcher_ != nullptr ? launcher_->place_of(worker) : member->endpoint);
 }
 
-std::string Watchdog::blame(Step step) const {
-  if (!roster_.full()) {
-    return fmt::format("{} did not join within {} s; start the missing workers with `covey agent`, "
-                       "or raise --join-timeout",
-                       name_agents(roster_.vacancies()), in_seconds(deadlines_.join));
-  }
-  const auto suspicion = [](const auto& entry) {
-    const Member& member = entry.second;
-    const bool silent = member.unanswered_probes >= probes_for_silence;
-    return std::tuple{silent, member.owes_report, member.waits_for.empty()};
-  };
-  const Member& worst = std::ranges::max_element(roster_.members(), {}, suspicion)->second;
-  const double seconds = in_seconds(deadlines_.answer);
-  if (worst.unanswered_probes >= probes_for_silence || worst.waits_for.empty()) {
-    return fmt::format("{} did not answer within {} s at step {}; it hangs or is cut off, or needs "
-                       "a longer --timeout",
-                       name(worst.first), seconds, step);
-  }
-  return fmt::format("{} got no messages from {} within {} s at step {}; check that it can be "
-                     "reached at {}, which --advertise sets",
-                     name(worst.first), name(worst.waits_for.front()), seconds, step,
-                     worst.endpoint);
+std::int64_t Watchdog::deadline_ticks() const {
+  return std::max(in_ticks(roster_.full() ? deadlines_.answer : deadlines_.join), fewest_ticks);
+}
+
+std::string Watchdog::silence_of(WorkerId worker, Step step) const {
+  return fmt::format("{} did not answer within {} s at step {}", name(worker),
+                     in_seconds(deadlines_.answer), step);
 }
 
 } // namespace covey

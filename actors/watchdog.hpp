@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "actors/deadlines.hpp"
@@ -8,24 +9,41 @@
 
 namespace covey {
 
-/// Finds the worker that holds a run up. In lock-step one silent worker stalls its peers as well,
-/// so the late ones are asked what they wait for.
+/// Finds the workers that are dead or hold a run up. In lock-step one silent worker stalls its
+/// peers as well, so the late ones are asked what they wait for.
 class Watchdog {
 public:
+  struct Loss {
+    WorkerId worker = 0;
+    std::string what; ///< A sentence that names it.
+  };
+
+  static constexpr std::int64_t ticks_per_probe = 5;
+
   /// `roster` and `launcher` must outlive this. There is no launcher for workers started by hand.
   Watchdog(const Roster& roster, Launcher* launcher, Deadlines deadlines)
       : roster_(roster), launcher_(launcher), deadlines_(deadlines) {}
 
   void note_progress() { idle_ticks_ = 0; }
 
-  /// Throws `RunError`, naming the worker, if one is dead or overdue. True if it is time to probe.
-  bool tick(Step step);
+  /// True if the run has stalled, and it is time to probe all workers.
+  bool tick();
+
+  /// A worker that has ended, or whose connection has closed.
+  std::optional<Loss> find_lost(Step step);
+
+  /// A worker that has sent nothing for the whole deadline.
+  std::optional<Loss> find_silent(Step step) const;
+
+  /// Throws `RunError`, naming the culprit, if the run has stalled for the whole deadline.
+  void check_progress(Step step) const;
 
   /// As in "the worker of agent 3 (process 4711)".
   std::string name(WorkerId worker) const;
 
 private:
-  std::string blame(Step step) const;
+  std::int64_t deadline_ticks() const;
+  std::string silence_of(WorkerId worker, Step step) const;
 
   const Roster& roster_;
   Launcher* launcher_;

@@ -21,6 +21,7 @@ struct WorkerOptions {
   AgentId first = 0;              ///< The first of them; 0 lets the world choose.
   std::optional<Endpoint> listen; ///< For peer messages; none within the world's process.
   std::string advertise;          ///< The host that others dial, if not that of `listen`.
+  ProgramOptions programs;
   Deadlines deadlines;
   std::shared_ptr<zmq::context_t> context; ///< The world's, within its process.
   std::stop_token cancel;

@@ -3,24 +3,14 @@
 #include <fmt/core.h>
 
 #include "actors/agent_actor.hpp"
+#include "actors/berth.hpp"
 #include "actors/exchange.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/scratch.hpp"
-#include "network/world_link.hpp"
 
 namespace covey {
 namespace {
-
-/// What a worker has outside its actor, and keeps after that has ended.
-struct Berth {
-  const WorkerOptions& options;
-  PeerPort port;
-  WorldLink link;
-  LinkRules rules;
-  bool joined = false;
-  Farewell farewell;
-};
 
 /// Hosts agents behind one set of sockets: turns the world's frames into orders for them, and their
 /// answers into peer batches and a report.
@@ -37,6 +27,7 @@ public:
           readable.socket == &berth_.port.inbox() ? read_peers() : read_world();
         },
         [this](Tick) { on_tick(); },
+        [this](Alarm) { on_alarm(); },
     };
   }
 
@@ -65,9 +56,9 @@ private:
 
   bool handle(const pb::ToWorker& frame) {
     const bool idle = exchange_ && report_ == nullptr;
-    if (frame.has_turn() && idle && frame.turn().step() == exchange_->step()) {
+    if (frame.has_turn() && idle && exchange_->expects(frame.turn().step())) {
       begin_turn(frame.turn());
-    } else if (frame.has_boot() && idle && frame.boot().step() == exchange_->step()) {
+    } else if (frame.has_boot() && idle && exchange_->expects(frame.boot().step())) {
       begin_boot(frame.boot());
     } else if (frame.has_welcome() && !exchange_) {
       settle_in(frame.welcome());
@@ -77,7 +68,7 @@ private:
       throw InputError(fmt::format("the world at {} refused this worker: {}", berth_.options.world,
                                    frame.refusal().reason()));
     } else if (frame.has_stop()) {
-      berth_.farewell = {frame.stop().failed(), frame.stop().reason()};
+      berth_.take_leave(frame.stop());
       loop().stop();
     } else {
       return false;
@@ -90,9 +81,13 @@ private:
     first_ = welcome.first();
     swarm_ = welcome.agents();
     berth_.rules = {Draws{welcome.seed()}, decode(welcome.radio())};
-    exchange_.emplace(berth_.port, turns_, welcome);
+    period_ = std::chrono::milliseconds{welcome.period_ms()};
+    exchange_.emplace(berth_.port, turns_, ledger_, welcome, berth_.options.count);
+    if (in_real_time()) {
+      loop().watch(berth_.port.inbox());
+    }
     while (agents_.size() < berth_.options.count) {
-      agents_.push_back(loop().spawn<AgentActor>(&berth_.rules));
+      agents_.push_back(loop().spawn<AgentActor>(&berth_.rules, &berth_.programs));
     }
   }
 
@@ -106,7 +101,7 @@ private:
       }
     }
     require(!starting_.empty(), "a boot starts no agent");
-    begin_report(starting_.size()).set_boot(true);
+    begin_report(boot.step(), starting_.size()).set_boot(true);
     give_orders();
   }
 
@@ -121,9 +116,23 @@ private:
     }
     berth_.rules.begin_step(turn.step());
     exchange_->open(turn);
-    begin_report(agents_.size());
+    begin_report(turn.step(), agents_.size());
     transmitting_ = queue(Order::transmit, true);
-    // Nothing can come for an agent without peers, so it need not wait for the exchange.
+    if (in_real_time()) {
+      // The agents listen for the first quarter of a step, and have the rest to act in.
+      loop().set_alarm(std::chrono::steady_clock::now() + period_ / 4);
+    } else {
+      // Nothing can come for an agent without peers, so it need not wait for the exchange.
+      queue(Order::act, false);
+    }
+    give_orders();
+  }
+
+  bool in_real_time() const { return period_.count() > 0; }
+
+  void on_alarm() {
+    exchange_->collect();
+    queue(Order::act, true);
     queue(Order::act, false);
     give_orders();
   }
@@ -149,7 +158,7 @@ private:
       } else {
         const auto [group, agent] = starting_[slot];
         tell(agents_[agent->id() - first_],
-             StartOrder{slot, exchange_->step(), decode(*group, *agent, swarm_)});
+             StartOrder{slot, report_->report().step(), decode(*group, *agent, swarm_)});
       }
     }
   }
@@ -161,7 +170,7 @@ private:
     }
     if (--transmitting_ == 0) {
       exchange_->send();
-      awaiting_peers_ = true;
+      awaiting_peers_ = !in_real_time();
       loop().watch(berth_.port.inbox());
       read_peers();
     }
@@ -190,10 +199,10 @@ private:
     give_orders();
   }
 
-  pb::Report& begin_report(std::size_t agents) {
+  pb::Report& begin_report(Step step, std::size_t agents) {
     report_ = &outgoing_.fresh();
     pb::Report& report = *report_->mutable_report();
-    report.set_step(exchange_->step());
+    report.set_step(step);
     report.mutable_agents()->Reserve(static_cast<int>(agents));
     for (unanswered_ = 0; unanswered_ < agents; ++unanswered_) {
       report.add_agents();
@@ -206,7 +215,7 @@ private:
     encode(ledger_, report);
     report.set_refused(std::exchange(refused_, 0) + exchange_->take_refused());
     if (!report.boot()) {
-      exchange_->close();
+      exchange_->close(report);
     }
     berth_.link.socket().send(*std::exchange(report_, nullptr));
     ledger_.clear();
@@ -225,12 +234,8 @@ private:
 
   void on_tick() {
     const WorkerOptions& options = berth_.options;
-    if (options.cancel.stop_requested()) {
-      loop().stop();
-    } else if (berth_.link.lost() && !berth_.link.socket().wait({})) {
-      berth_.joined = false;
-      throw RunError(fmt::format("the world at {} is gone, so this worker ends", options.world));
-    } else if (exchange_) {
+    berth_.check_world();
+    if (exchange_) {
       read_peers(); // So that stray frames do not pile up.
     } else if (++ticks_alone_ >= in_ticks(options.deadlines.join)) {
       throw RunError(fmt::format("no world answered at {} within {} s; start `covey world` there, "
@@ -242,6 +247,7 @@ private:
   Berth& berth_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
+  std::chrono::microseconds period_{}; ///< 0 in lock-step.
   std::vector<caf::actor> agents_;
   Scratch<pb::ToWorker> incoming_;
   Scratch<pb::ToWorld> outgoing_;
@@ -260,38 +266,22 @@ private:
   std::int64_t ticks_alone_ = 0;
 };
 
-void ask_to_join(Berth& berth) {
-  pb::ToWorld frame;
-  pb::Join& join = *frame.mutable_join();
-  join.set_protocol(protocol_version);
-  join.set_count(berth.options.count);
-  join.set_first(berth.options.first);
-  join.set_endpoint(berth.port.endpoint());
-  berth.link.socket().send(frame);
-}
-
 } // namespace
 
 Farewell run_worker(const WorkerOptions& options) {
-  const Context context = options.context ? options.context : make_context();
-  Berth berth{options,
-              {context, options.listen, options.advertise},
-              {context, options.world, options.deadlines.answer}};
-  ask_to_join(berth);
+  Berth berth{options, options.context ? options.context : make_context()};
+  berth.ask_to_join();
   try {
     EventLoop loop;
     loop.watch(berth.link.socket());
     loop.run(loop.spawn<WorkerActor>(&berth));
   } catch (const std::exception& error) {
-    if (!berth.joined) {
+    if (!berth.farewell && !berth.joined) {
       throw;
     }
-    pb::ToWorld frame;
-    frame.mutable_failure()->set_reason(valid_utf8(error.what()));
-    berth.link.socket().send(frame);
-    return {true, error.what()};
+    berth.give_up(error);
   }
-  return berth.farewell;
+  return berth.farewell.value_or(Farewell{});
 }
 
 } // namespace covey

@@ -15,12 +15,14 @@ public:
     return {
         [this](Readable) { handle(&Conductor::read); },
         [this](Tick) { handle(&Conductor::tick); },
+        [this](Alarm) { handle(&Conductor::ring); },
     };
   }
 
 private:
   void handle(void (Conductor::*event)()) {
     (conductor_.*event)();
+    loop().set_alarm(conductor_.alarm());
     if (conductor_.done()) {
       loop().stop();
     }

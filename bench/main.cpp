@@ -31,6 +31,7 @@ const std::vector<Comparison> comparisons{
     {"workers", "processes, 10,000 agents on 4 workers",
      [] { return swarm(Backend::processes, 10'000, 4); }, "actors",
      [] { return swarm(Backend::actors, 10'000); }, 0.5},
+    {"exec", "a program", program, "a bare pipe round trip", bare_pipe, 0.5},
     {"scale", "actors, 100,000 agents", [] { return swarm(Backend::actors, 100'000); },
      "itself at 10,000", [] { return swarm(Backend::actors, 10'000); }, 0.5, 1024},
 };
@@ -62,6 +63,14 @@ void run(const Comparison& comparison) {
   std::fflush(stdout);
 }
 
+void run_real_time() {
+  const Timing timing = real_time();
+  fmt::print("real time, 50 processes at 100 ms: latency {} ms median, {} ms 99th percentile\n"
+             "  {} of {} deadlines missed; the target of under 1% is {}\n",
+             timing.latency_ms(0.5), timing.latency_ms(0.99), timing.missed(), timing.deadlines(),
+             verdict(timing.missed() * 100 < timing.deadlines()));
+}
+
 } // namespace
 } // namespace covey::bench
 
@@ -69,13 +78,19 @@ int main(int argc, char** argv) try {
   using namespace covey::bench;
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
-    if (std::ranges::count(comparisons, name, &Comparison::name) == 0) {
+    if (name != "realtime" && std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
     }
   }
+  const auto wanted = [&](std::string_view name) {
+    return names.empty() || std::ranges::count(names, name) > 0;
+  };
+  if (wanted("realtime")) {
+    run_real_time();
+  }
   for (const Comparison& comparison : comparisons) {
-    if (names.empty() || std::ranges::count(names, comparison.name) > 0) {
+    if (wanted(comparison.name)) {
       run(comparison);
     }
   }

@@ -34,6 +34,15 @@ private:
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 
+/// One agent on the direct backend, whose controller is echo.py.
+double program();
+
+/// One step's JSON line to that program, and its reply, over bare pipes.
+double bare_pipe();
+
+/// 50 agents in 50 processes, for 300 steps of 100 ms.
+Timing real_time();
+
 /// One CAF message and its reply per actor and step, under the best of CAF's schedulers.
 double bare_caf(std::uint32_t actors);
 

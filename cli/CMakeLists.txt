@@ -6,8 +6,12 @@ covey_library(cli
     console.cpp
     export_command.cpp
     fault_command.cpp
+    init_command.cpp
     interrupts.cpp
+    junit.cpp
+    logs.cpp
     options.cpp
+    own_files.cpp
     pace.cpp
     program.cpp
     progress.cpp
@@ -16,11 +20,18 @@ covey_library(cli
     session.cpp
     summary.cpp
     world_command.cpp
-  USES covey_actors covey_studies Boost::json Boost::program_options)
-file(RELATIVE_PATH scenarios_from_program
-  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/covey/scenarios)
+  USES covey_actors covey_studies Boost::json Boost::program_options ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_cli PRIVATE
-  COVEY_SCENARIOS="${scenarios_from_program}" COVEY_VERSION="${PROJECT_VERSION}")
+  COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_VERSION="${PROJECT_VERSION}")
+covey_embed(covey_cli starter_files.hpp
+  python_starter
+    agent.py=examples/python/agent.py
+    covey.py=sdk/python/covey/__init__.py
+    scenario.yaml=examples/python/scenario.yaml
+  cpp_starter
+    CMakeLists.txt=examples/cpp/CMakeLists.txt
+    controller.cpp=examples/cpp/controller.cpp
+    scenario.yaml=examples/cpp/scenario.yaml)
 
 add_executable(covey main.cpp)
 target_link_libraries(covey PRIVATE covey_cli)

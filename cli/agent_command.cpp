@@ -4,10 +4,14 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/interrupts.hpp"
+#include "cli/logs.hpp"
 #include "cli/options.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
 #include "network/peer_port.hpp"
+#include "programs/child.hpp"
+#include "scenarios/reader/controller_reader.hpp"
+#include "scenarios/reader/fault_syntax.hpp"
 #include "scenarios/reader/text.hpp"
 
 namespace covey {
@@ -24,6 +28,34 @@ std::string advertised_host(const Arguments& arguments, const Endpoint& listen) 
   return address->host;
 }
 
+/// Reads A..B={exec: [...]}.
+Assignment read_assignment(const std::string& text) {
+  const std::string source = "--program " + excerpt(text);
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) {
+    throw InputError(source +
+                     ": write AGENTS=CONTROLLER, as in '1..3={exec: [python3, agent.py]}'");
+  }
+  const Node agents = parse_yaml_argument(text.substr(0, equals), source);
+  const Node controller = parse_yaml_argument(text.substr(equals + 1), source);
+  return {read_agent_range(Value{agents, "AGENTS"}, limits::agents),
+          read_program(Value{controller, "CONTROLLER"}, "")};
+}
+
+ProgramOptions programs_from(const Arguments& arguments) {
+  ProgramOptions programs{
+      .logs = logs_from(arguments),
+      .patience =
+          arguments.duration("program-timeout").value_or(deadlines_from(arguments).program)};
+  for (const std::string& text : arguments.all("program")) {
+    programs.assignments.push_back(read_assignment(text));
+  }
+  if (!arguments.command().empty()) {
+    programs.assignments.push_back({{1, limits::agents}, {arguments.command()}});
+  }
+  return programs;
+}
+
 Exit host_agents(const Arguments& arguments) {
   const Endpoint listen = arguments.listener("listen").value_or(Endpoint{});
   const WorkerOptions options{
@@ -32,13 +64,22 @@ Exit host_agents(const Arguments& arguments) {
       .first = static_cast<AgentId>(arguments.whole("first", 1, limits::agents).value_or(0)),
       .listen = listen,
       .advertise = advertised_host(arguments, listen),
+      .programs = programs_from(arguments),
       .deadlines = deadlines_from(arguments)};
   exit_on_interrupt();
-  reserve_descriptors(PeerPort::descriptors_for(1), "a worker needs");
+  std::size_t descriptors = PeerPort::descriptors_for(1);
+  for (const auto& [agents, program] : options.programs.assignments) {
+    descriptors += std::min(agents.last - agents.first + 1, options.count) * Child::descriptors;
+  }
+  reserve_descriptors(descriptors, "this worker needs");
+  if (!arguments.has("quiet")) {
+    note(fmt::format("joining the world at {}, once it is there", options.world));
+  }
   const Farewell farewell = run_worker(options);
   if (!arguments.has("quiet")) {
     farewell.failed ? complain(farewell.reason) : note("the run has ended: " + farewell.reason);
   }
+  mention_logs(arguments, options.programs.logs);
   return farewell.failed ? Exit::broken : Exit::success;
 }
 
@@ -47,19 +88,26 @@ Exit host_agents(const Arguments& arguments) {
 Command agent_command() {
   return {
       .name = "agent",
-      .usage = "--world ENDPOINT [OPTIONS]",
+      .usage = "--world ENDPOINT [OPTIONS] [-- COMMAND...]",
       .summary = "Host agents for a world, which may start before or after",
+      .takes_command = true,
       .options = {{"world", "ENDPOINT", "the world's --listen address"},
                   {"count", "N", "how many agents to host (1)"},
                   {"first", "ID", "the number of the first of them; by default the next free one"},
                   {"listen", "ENDPOINT", "where other workers send messages (tcp://127.0.0.1:*)"},
                   {"advertise", "HOST", "the host that they dial, if not that of --listen"},
-                  {"timeout", "TIME", "give up on a world that is silent this long (30s)"},
+                  {"program", "A..B={exec: [...]}",
+                   "run a program for just these agents; repeatable", true},
+                  option::logs,
+                  {"timeout", "TIME",
+                   "give up on a world (30s) or a program (10s) that is silent this long"},
+                  {"program-timeout", "TIME", "the same, for programs only"},
                   option::join_timeout,
                   option::insecure,
-                  {"quiet", "", "do not repeat what the world reports"}},
+                  {"quiet", "", "say nothing that the world reports too"}},
       .examples =
           "  covey agent --world tcp://127.0.0.1:7000 --count 5\n"
+          "  covey agent --world tcp://127.0.0.1:7000 -- python3 agent.py\n"
           "  covey agent --world tcp://10.0.0.1:7000 --listen 'tcp://10.0.0.2:*' --insecure\n",
       .run = host_agents};
 }

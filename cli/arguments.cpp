@@ -64,10 +64,21 @@ std::string help_for(const Command& command) {
 }
 
 Arguments::Arguments(const Command& command, const std::vector<std::string>& words) {
-  for (const po::option& given : parse(command, words)) {
+  const auto dashes = command.takes_command ? std::ranges::find(words, "--") : words.end();
+  if (dashes != words.end()) {
+    command_.assign(dashes + 1, words.end());
+    if (command_.empty()) {
+      throw InputError("a command must follow --, as in -- python3 agent.py");
+    }
+  }
+  for (const po::option& given : parse(command, {words.begin(), dashes})) {
     if (given.string_key.empty()) {
       operands_.insert(operands_.end(), given.value.begin(), given.value.end());
       continue;
+    }
+    if (given.original_tokens.size() > 1 && given.value.front().starts_with("--")) {
+      throw InputError(fmt::format("--{} needs a value, and {} is another option; add one",
+                                   given.string_key, excerpt(given.value.front())));
     }
     std::vector<std::string>& values = values_[given.string_key];
     values.insert(values.end(), given.value.begin(), given.value.end());
@@ -143,8 +154,7 @@ std::optional<Endpoint> Arguments::listener(std::string_view name) const {
 Endpoint Arguments::target(std::string_view name) const {
   const std::optional<Endpoint> address = endpoint(name);
   if (!address) {
-    throw InputError(
-        fmt::format("--{0} is missing; add it, as in --{0} tcp://127.0.0.1:7000", name));
+    throw InputError(fmt::format("--{0} is missing; add it, as in --{0} tcp://HOST:PORT", name));
   }
   if (address->any_host() || address->port == "*") {
     refuse(name, "one host and port, as in tcp://127.0.0.1:7000");

@@ -35,6 +35,7 @@ struct Command {
   std::string_view summary;
   std::string_view operand; ///< The one that it needs, for the error. Empty if it takes none.
   bool more_operands = false;
+  bool takes_command = false; ///< Whether words may follow "--".
   std::vector<Option> options;
   std::string_view examples;
   Exit (*run)(const Arguments&) = nullptr;
@@ -48,6 +49,9 @@ public:
   Arguments(const Command& command, const std::vector<std::string>& words);
 
   const std::vector<std::string>& operands() const { return operands_; }
+  /// The words after "--".
+  const std::vector<std::string>& command() const { return command_; }
+
   bool has(std::string_view name) const { return values_.contains(name); }
   std::vector<std::string> all(std::string_view name) const;
   std::optional<std::string> text(std::string_view name) const;
@@ -72,6 +76,7 @@ private:
 
   std::map<std::string, std::vector<std::string>, std::less<>> values_;
   std::vector<std::string> operands_;
+  std::vector<std::string> command_;
 };
 
 } // namespace covey

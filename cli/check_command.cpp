@@ -10,11 +10,30 @@
 namespace covey {
 namespace {
 
+std::vector<std::string> drawing_of(const Scenario& scenario) {
+  const Grid& grid = *scenario.grid;
+  std::vector<std::string> rows(static_cast<std::size_t>(grid.height()));
+  for (std::uint32_t i = 0; i < grid.size(); ++i) {
+    rows[static_cast<std::size_t>(grid.cell_at(i).y)] += grid.is_open(grid.cell_at(i)) ? '.' : '#';
+  }
+  for (const Feature& feature : scenario.features) {
+    for (const Cell cell : feature.cells) {
+      rows[static_cast<std::size_t>(cell.y)][static_cast<std::size_t>(cell.x)] = '*';
+    }
+  }
+  return rows;
+}
+
 Exit check_scenario(const Arguments& arguments) {
   const auto [scenario, notes] = scenario_from(arguments);
   const Grid& grid = *scenario.grid;
   const std::uint32_t regions = Regions{grid}.count;
+  const std::vector<std::string> rows =
+      arguments.has("draw") ? drawing_of(scenario) : std::vector<std::string>{};
   if (!arguments.has("json")) {
+    for (const std::string& row : rows) {
+      print(row + "\n");
+    }
     print(fmt::format("{} is valid: {} by {}, {} in {}; {}, {}, {}\n", scenario.name, grid.width(),
                       grid.height(), counted(grid.open_cells(), "open cell"),
                       counted(regions, "region"), counted(scenario.agent_count(), "agent"),
@@ -34,6 +53,7 @@ Exit check_scenario(const Arguments& arguments) {
               {"agents", scenario.agent_count()},
               {"features", scenario.features.size()},
               {"faults", scenario.faults.size()},
+              {"drawing", boost::json::array(rows.begin(), rows.end())},
               {"notes", texts}});
   return Exit::success;
 }
@@ -45,7 +65,9 @@ Command check_command() {
           .usage = "SCENARIO [OPTIONS]",
           .summary = "Check a scenario and its map without running it",
           .operand = scenario_operand,
-          .options = {option::set, option::json},
+          .options = {option::set,
+                      option::json,
+                      {"draw", "", "show the grid: # for walls and * for features"}},
           .examples = "  covey check search.yaml\n"
                       "  covey check search.yaml --set world.cell_size=0.5 --json\n",
           .run = check_scenario};

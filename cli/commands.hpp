@@ -8,6 +8,7 @@ Command agent_command();
 Command check_command();
 Command export_command();
 Command fault_command();
+Command init_command();
 Command replay_command();
 Command run_command();
 Command world_command();

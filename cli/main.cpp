@@ -1,3 +1,3 @@
 #include "cli/program.hpp"
 
-int main(int argc, char** argv) { return covey::run_program(argc, argv); }
+int main(int argc, char** argv) { return covey::run_command_line(argc, argv); }

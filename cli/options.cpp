@@ -7,6 +7,8 @@
 #include <fmt/core.h>
 
 #include "cli/console.hpp"
+#include "cli/logs.hpp"
+#include "cli/own_files.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
 #include "scenarios/reader/text.hpp"
@@ -16,23 +18,23 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path own_program() { return fs::read_symlink("/proc/self/exe"); }
-
 /// A bare word that is no file names one of the ready scenarios.
 std::string locate_scenario(const std::string& name) {
   std::error_code ignored;
+  const std::string stem = fs::path{name}.stem();
+  if (stem != name && !fs::exists(name, ignored) &&
+      fs::exists(own_scenarios().value_or("") / (stem + ".yaml"), ignored)) {
+    throw InputError(fmt::format(
+        "{}: there is no such file; for the ready scenario, write just \"{}\"", name, stem));
+  }
   if (name.find_first_of("./") != std::string::npos || fs::is_regular_file(name, ignored)) {
     return name;
   }
   std::set<std::string> known;
-  // Installed, or in a build folder of the source tree.
-  for (const char* folder : {COVEY_SCENARIOS, "../scenarios"}) {
-    for (const auto& entry :
-         fs::directory_iterator{own_program().parent_path() / folder, ignored}) {
-      const fs::path& file = entry.path();
-      if (file.extension() == ".yaml" && *known.insert(file.stem()).first == name) {
-        return file.lexically_normal();
-      }
+  for (const auto& entry : fs::directory_iterator{own_scenarios().value_or(""), ignored}) {
+    const fs::path& file = entry.path();
+    if (file.extension() == ".yaml" && *known.insert(file.stem()).first == name) {
+      return file;
     }
   }
   if (known.empty()) {
@@ -58,14 +60,15 @@ CheckedScenario scenario_from(const Arguments& arguments) {
 Deadlines deadlines_from(const Arguments& arguments) {
   const std::optional<std::chrono::milliseconds> timeout = arguments.duration("timeout");
   return {timeout.value_or(Deadlines{}.answer),
-          arguments.duration("join-timeout").value_or(timeout.value_or(Deadlines{}.join))};
+          arguments.duration("join-timeout").value_or(timeout.value_or(Deadlines{}.join)),
+          timeout.value_or(Deadlines{}.program)};
 }
 
 BackendOptions backend_from(const Arguments& arguments) {
   const auto backend = static_cast<Backend>(
       arguments.choice("backend", {name_of(Backend::actors), name_of(Backend::processes),
                                    name_of(Backend::direct)}));
-  for (const std::string_view name : {"workers", "timeout", "join-timeout"}) {
+  for (const std::string_view name : {"workers", "join-timeout"}) {
     if (backend == Backend::direct && arguments.has(name)) {
       throw InputError(fmt::format("--{} is about workers, and the direct backend has none; remove "
                                    "it, or choose another --backend",
@@ -73,9 +76,10 @@ BackendOptions backend_from(const Arguments& arguments) {
     }
   }
   return {.backend = backend,
-          .workers = arguments.whole("workers", 1, limits::agents),
+          .workers = arguments.whole("workers", 1, limits::worker_processes),
           .deadlines = deadlines_from(arguments),
-          .program = own_program()};
+          .program = own_program(),
+          .logs = logs_from(arguments)};
 }
 
 std::string_view name_of(Backend backend) {

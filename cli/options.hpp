@@ -21,8 +21,12 @@ inline constexpr Option workers{
 inline constexpr Option control{"control", "ENDPOINT",
                                 "take `covey fault` commands on this address"};
 inline constexpr Option pace{"pace", "TIME", "let each step last at least this long, as in 200ms"};
-inline constexpr Option timeout{"timeout", "TIME",
-                                "give up on a worker that is silent this long (30s)"};
+inline constexpr Option timeout{
+    "timeout", "TIME", "give up on a worker (30s) or a program (10s) that is silent this long"};
+inline constexpr Option logs{"logs", "DIR",
+                             "keep each program's standard error here, as agent-N.log"};
+inline constexpr Option junit{"junit", "FILE",
+                              "write the goal and the expectations as JUnit XML tests"};
 inline constexpr Option join_timeout{
     "join-timeout", "TIME", "give up if joining takes this long (--timeout if given, or 120s)"};
 inline constexpr Option insecure{"insecure", "",
@@ -42,7 +46,7 @@ CheckedScenario scenario_from(const Arguments& arguments);
 /// From --timeout and --join-timeout.
 Deadlines deadlines_from(const Arguments& arguments);
 
-/// From --backend, --workers and the deadlines.
+/// From --backend, --workers, --logs and the deadlines.
 BackendOptions backend_from(const Arguments& arguments);
 
 /// The backend as --backend spells it.

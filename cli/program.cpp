@@ -34,9 +34,9 @@ std::string overview(const std::vector<Command>& commands) {
 }
 
 Exit dispatch(std::vector<std::string> words) {
-  const std::vector<Command> commands{run_command(),   check_command(), world_command(),
-                                      agent_command(), fault_command(), export_command(),
-                                      replay_command()};
+  const std::vector<Command> commands{run_command(),    init_command(),  check_command(),
+                                      world_command(),  agent_command(), fault_command(),
+                                      export_command(), replay_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;
@@ -80,7 +80,7 @@ Exit run_guarded(std::vector<std::string> words) {
 
 } // namespace
 
-int run_program(int argc, char** argv) {
+int run_command_line(int argc, char** argv) {
   // A file that outgrows its limit should fail like one on a full disk, not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
   const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));

@@ -3,6 +3,6 @@
 namespace covey {
 
 /// The `covey` command line. Returns the exit status.
-int run_program(int argc, char** argv);
+int run_command_line(int argc, char** argv);
 
 } // namespace covey

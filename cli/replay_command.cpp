@@ -2,20 +2,38 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/logs.hpp"
 #include "cli/options.hpp"
 #include "cli/session.hpp"
+#include "model/spelling.hpp"
 #include "network/codec.hpp"
 #include "studies/replay.hpp"
 
 namespace covey {
 namespace {
 
+/// A trace may come from anyone, so its commands run only once the user has seen them.
+void require_consent(const Scenario& scenario, const Arguments& arguments) {
+  std::string commands;
+  for (const Assignment& assignment : assignments_of(scenario)) {
+    commands += fmt::format("\n  {}   (in {})", shell_line(assignment.program.command),
+                            shell_word(assignment.program.folder));
+  }
+  if (!commands.empty() && !arguments.has("allow-exec")) {
+    throw InputError(
+        "replaying this trace would run the commands below; add --allow-exec if you trust them" +
+        commands);
+  }
+}
+
 Exit replay_trace(const Arguments& arguments) {
   const BackendOptions options = backend_from(arguments);
   TraceReader trace{arguments.operands().front()};
   Replay replay{trace};
+  require_consent(trace.scenario(), arguments);
   Summary summary = supervise(trace.scenario(), options, {&replay});
-  const bool compared = summary.result.verdict.reproducible() || replay.stopped_run();
+  mention_logs(arguments, options.logs);
+  const bool compared = summary.result.verdict.by_the_rules() || replay.stopped_run();
   const std::optional<Difference> difference = compared ? replay.difference() : std::nullopt;
   const bool matches = compared && !difference;
   if (matches) {
@@ -54,7 +72,12 @@ Command replay_command() {
           .usage = "TRACE [OPTIONS]",
           .summary = "Run a trace again, and name the first step that differs",
           .operand = "a trace",
-          .options = {option::backend, option::workers, option::json, option::timeout,
+          .options = {option::backend,
+                      option::workers,
+                      option::json,
+                      {"allow-exec", "", "run the programs that the trace names"},
+                      option::logs,
+                      option::timeout,
                       option::join_timeout},
           .examples = "  covey replay run.mcap\n"
                       "  covey replay run.mcap --backend processes\n",

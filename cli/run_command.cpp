@@ -10,8 +10,8 @@ Command run_command() {
           .summary = "Run a scenario",
           .operand = scenario_operand,
           .options = {option::backend, option::workers, option::seed, option::set, option::trace,
-                      option::json, option::control, option::pace, option::timeout,
-                      option::join_timeout, option::insecure},
+                      option::json, option::junit, option::logs, option::control, option::pace,
+                      option::timeout, option::join_timeout, option::insecure},
           .examples = "  covey run paper\n"
                       "  covey run search.yaml --seed 7 --set agents.count=14 --trace run.mcap\n"
                       "  covey run lossy --backend processes --json\n"

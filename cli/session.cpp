@@ -1,38 +1,50 @@
 #include "cli/session.hpp"
 
-#include <boost/algorithm/string/replace.hpp>
 #include <fmt/core.h>
 
+#include "actors/placement.hpp"
 #include "cli/console.hpp"
 #include "cli/interrupts.hpp"
+#include "cli/junit.hpp"
+#include "cli/logs.hpp"
 #include "cli/options.hpp"
+#include "cli/own_files.hpp"
 #include "cli/pace.hpp"
 #include "cli/progress.hpp"
 #include "model/errors.hpp"
+#include "model/spelling.hpp"
 #include "studies/trace_writer.hpp"
 
 namespace covey {
 namespace {
 
-void break_off(Summary& summary, const RunError& error) {
-  summary.result.verdict = {Outcome::error, error.what()};
-  summary.why_not_reproducible = error.what();
+/// Writes one of a run's files. If that fails, so has the run.
+void write_or_fail(Result& result, const std::function<void()>& write) {
+  try {
+    write();
+  } catch (const RunError& error) {
+    result.verdict = {Outcome::error, error.what()};
+    result.why_not_reproducible = error.what();
+  }
 }
 
-std::string shell_word(const std::string& word) {
-  constexpr std::string_view plain =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:";
-  return !word.empty() && word.find_first_not_of(plain) == std::string::npos
-             ? word
-             : "'" + boost::replace_all_copy(word, "'", R"('\'')") + "'";
-}
-
+/// Empty if no command would repeat the run.
 std::string command_to_repeat(const Arguments& arguments, const Summary& summary,
                               bool changed_live) {
-  if (changed_live && !summary.trace.empty()) {
-    return "covey replay " + shell_word(summary.trace);
+  // A program with controllers of its own is not on the PATH under Covey's name.
+  const std::string program =
+      own_program().filename() == "covey" ? "covey" : shell_word(own_program());
+  const Result& result = summary.result;
+  if (!result.verdict.controller_failed && !result.why_not_reproducible.empty()) {
+    return {};
   }
-  std::string command = fmt::format("covey run {} --seed {}",
+  if (changed_live && summary.trace.empty()) {
+    return {};
+  }
+  if (changed_live) {
+    return program + " replay " + shell_word(summary.trace);
+  }
+  std::string command = fmt::format("{} run {} --seed {}", program,
                                     shell_word(arguments.operands().front()), summary.result.seed);
   for (const std::string_view name : {"set", "backend", "workers"}) {
     for (const std::string& value : arguments.all(name)) {
@@ -42,7 +54,7 @@ std::string command_to_repeat(const Arguments& arguments, const Summary& summary
   return command;
 }
 
-void report(const Arguments& arguments, const Summary& summary, bool changed_live) {
+void report(const Arguments& arguments, const Summary& summary, const std::string& repeat) {
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
   for (const std::string& text : summary.warnings()) {
@@ -50,8 +62,7 @@ void report(const Arguments& arguments, const Summary& summary, bool changed_liv
   }
   if (summary.exit_status() == Exit::failed || summary.exit_status() == Exit::broken) {
     complain(summary.result.verdict.reason);
-    print_error_text(
-        fmt::format("Repeat with: {}\n", command_to_repeat(arguments, summary, changed_live)));
+    print_error_text(repeat.empty() ? "" : fmt::format("Repeat with: {}\n", repeat));
   }
 }
 
@@ -61,7 +72,7 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
                   std::vector<Supervisor*> supervisors) {
   Summary summary{.name = scenario.name,
                   .backend = options.backend,
-                  .workers = worker_count(options, scenario.agent_count())};
+                  .workers = place_agents(scenario, options).size()};
   if (options.workers > summary.workers) {
     note(fmt::format("{} can use only {}", counted(scenario.agent_count(), "agent"),
                      counted(summary.workers, "worker")));
@@ -74,9 +85,7 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   run_backend(world, options);
   summary.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   summary.result = world.result();
-  if (!summary.result.verdict.reproducible()) {
-    summary.why_not_reproducible = summary.result.verdict.reason;
-  }
+
   return summary;
 }
 
@@ -85,6 +94,13 @@ Exit run_and_report(const Arguments& arguments, const BackendOptions& options) {
   const std::optional<std::chrono::milliseconds> period = arguments.duration("pace");
   const std::optional<std::string> trace_path = arguments.text("trace");
   const Scenario scenario = scenario_from(arguments).scenario;
+  if (period && scenario.period) {
+    throw InputError("--pace slows a lock-step run; in real time, raise clock.realtime instead");
+  }
+  std::optional<OutputFile> junit;
+  if (const std::optional<std::string> path = arguments.text("junit")) {
+    junit.emplace(*path, "JUnit report", junit_magic);
+  }
   std::optional<TraceWriter> trace;
   std::optional<FaultDesk> desk;
   std::optional<Pace> pace;
@@ -102,16 +118,19 @@ Exit run_and_report(const Arguments& arguments, const BackendOptions& options) {
   Summary summary = supervise(scenario, options, supervisors);
   const bool changed_live = desk && desk->changed_run();
   if (trace) {
-    try {
+    write_or_fail(summary.result, [&] {
       trace->finish(summary.result);
       summary.trace = trace_path.value_or("");
-    } catch (const RunError& error) {
-      break_off(summary, error);
-    }
-  } else if (changed_live && summary.why_not_reproducible.empty()) {
-    summary.why_not_reproducible = "faults were changed live, and no --trace recorded them";
+    });
+  } else if (changed_live && summary.result.why_not_reproducible.empty()) {
+    summary.result.why_not_reproducible = "faults were changed live, and no --trace recorded them";
   }
-  report(arguments, summary, changed_live);
+  const std::string repeat = command_to_repeat(arguments, summary, changed_live);
+  if (junit) {
+    write_or_fail(summary.result, [&] { junit->write(to_junit(scenario, summary, repeat)); });
+  }
+  mention_logs(arguments, options.logs);
+  report(arguments, summary, repeat);
   return summary.exit_status();
 }
 

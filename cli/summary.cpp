@@ -8,13 +8,29 @@
 
 #include "cli/console.hpp"
 #include "cli/options.hpp"
+#include "model/spelling.hpp"
 #include "network/codec.hpp"
-#include "studies/export.hpp"
 
 namespace covey {
 namespace {
 
 namespace json = boost::json;
+
+/// Boost.JSON would write 0.25 as 2.5E-1.
+std::string serialize_plainly(const json::value& value) {
+  std::vector<std::string> parts;
+  if (const json::object* object = value.if_object()) {
+    for (const auto& [key, entry] : *object) {
+      parts.push_back(json::serialize(key) + ":" + serialize_plainly(entry));
+    }
+    return fmt::format("{{{}}}", fmt::join(parts, ","));
+  }
+  if (const json::array* array = value.if_array()) {
+    std::ranges::transform(*array, std::back_inserter(parts), serialize_plainly);
+    return fmt::format("[{}]", fmt::join(parts, ","));
+  }
+  return value.is_double() ? spell(value.get_double()) : json::serialize(value);
+}
 
 std::string headline(const Result& result) {
   const std::string steps = counted(result.steps, "step");
@@ -73,7 +89,7 @@ json::object violation_json(const Violation& violation) {
 } // namespace
 
 std::vector<std::string> Summary::warnings() const {
-  std::vector<std::string> texts;
+  std::vector<std::string> texts = result.losses;
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
     const Fault& fault = result.faults[index];
     if (result.ledger.hits_of(index) > 0) {
@@ -82,6 +98,8 @@ std::vector<std::string> Summary::warnings() const {
     std::string why = "nothing that it aims at happened in its window, or chance spared it";
     if (fault.inert()) {
       why = "its chance is 0";
+    } else if (fault.until <= fault.from) {
+      why = "it was healed before it began";
     } else if (fault.from >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
                         result.steps);
@@ -89,8 +107,9 @@ std::vector<std::string> Summary::warnings() const {
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, name_of(fault.kind), why));
   }
   if (result.refused_frames > 0) {
-    texts.push_back(fmt::format("the sockets refused {} that did not belong to this run",
-                                counted(result.refused_frames, "frame")));
+    texts.push_back(
+        fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",
+                    counted(result.refused_frames, "frame")));
   }
   return texts;
 }
@@ -114,8 +133,15 @@ std::string Summary::to_text() const {
     row("denied", fmt::format("{} into full cells, {} illegal", counted(denied.full, "move"),
                               denied.illegal));
   }
+  if (const std::optional<Timing>& timing = result.timing) {
+    row("deadlines", fmt::format("{} of {} missed", timing->missed(), timing->deadlines()));
+    row("latency", timing->latencies() == 0
+                       ? "no message arrived"
+                       : fmt::format("{} ms median, {} ms 99th percentile", timing->latency_ms(0.5),
+                                     timing->latency_ms(0.99)));
+  }
   row("seed", fmt::to_string(result.seed));
-  row("digest", result.digest + (why_not_reproducible.empty() ? "" : " (not reproducible)"));
+  row("digest", result.digest + (result.why_not_reproducible.empty() ? "" : " (not reproducible)"));
   row("time", fmt::format("{:.2f} s", seconds));
   if (!trace.empty()) {
     row("trace", trace);
@@ -135,7 +161,7 @@ json::object Summary::to_json() const {
                       {"seed", result.seed},
                       {"agents", result.agents},
                       {"digest", result.digest},
-                      {"reproducible", why_not_reproducible.empty()},
+                      {"reproducible", result.why_not_reproducible.empty()},
                       {"messages", messages_json(result)},
                       {"faults", faults},
                       {"denied_moves", json::object{{"full", result.denied_moves.full},
@@ -147,11 +173,18 @@ json::object Summary::to_json() const {
   if (!result.verdict.reason.empty()) {
     object["reason"] = valid_utf8(result.verdict.reason);
   }
+  if (const std::optional<Timing>& timing = result.timing) {
+    object["deadlines"] = timing->deadlines();
+    object["missed_deadlines"] = timing->missed();
+    object["latency_ms"] = {{"median", timing->latency_ms(0.5)},
+                            {"p99", timing->latency_ms(0.99)},
+                            {"messages", timing->latencies()}};
+  }
   if (result.verdict.violation) {
     object["violation"] = violation_json(*result.verdict.violation);
   }
-  if (!why_not_reproducible.empty()) {
-    object["why_not_reproducible"] = valid_utf8(why_not_reproducible);
+  if (!result.why_not_reproducible.empty()) {
+    object["why_not_reproducible"] = valid_utf8(result.why_not_reproducible);
   }
   return object;
 }
@@ -172,6 +205,6 @@ Exit Summary::exit_status() const {
   return Exit::broken;
 }
 
-void print_json(const json::object& object) { print(json::serialize(object) + "\n"); }
+void print_json(const json::object& object) { print(serialize_plainly(object) + "\n"); }
 
 } // namespace covey

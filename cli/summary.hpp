@@ -15,12 +15,12 @@ struct Summary {
   Result result;
   std::string name;
   Backend backend{};
-  std::uint32_t workers = 0;
+  std::size_t workers = 0;
   double seconds = 0;
-  std::string why_not_reproducible; ///< Empty for a run that can be repeated.
+
   std::string trace;
 
-  /// Faults that never fired, and frames that were refused.
+  /// Workers that were left behind, faults that never fired, and frames that were refused.
   std::vector<std::string> warnings() const;
 
   std::string to_text() const;

@@ -34,9 +34,10 @@ Command world_command() {
                       option::set,
                       option::trace,
                       option::json,
+                      option::junit,
                       option::control,
                       option::pace,
-                      option::timeout,
+                      {"timeout", "TIME", "give up on a worker that is silent this long (30s)"},
                       option::join_timeout,
                       option::insecure},
           .examples = "  covey world paper --listen tcp://127.0.0.1:7000 &\n"

@@ -17,6 +17,7 @@ covey_library(model
     referee.cpp
     result.cpp
     sensors.cpp
+    timing.cpp
     traffic.cpp
     transmitter.cpp
     world.cpp

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "model/controllers/registry.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
 
@@ -22,7 +21,12 @@ void Agent::consult(Step step, Call call) {
                                  action_.broadcast->bytes(), limits::payload_bytes));
     }
   } catch (const std::exception& error) {
-    throw RunError(fmt::format("agent {} failed at step {}: {}", id_, step, error.what()));
+    throw ControllerError(fmt::format("agent {} failed at step {}: {}", id_, step, error.what()));
+  } catch (...) {
+    throw ControllerError(
+        fmt::format("agent {} failed at step {}: its controller threw something that is "
+                    "no std::exception",
+                    id_, step));
   }
 }
 
@@ -33,13 +37,7 @@ Report Agent::boot(const Boot& boot, Step step) {
   action_ = {.state = boot.start.state};
   heard_.clear();
   consult(step, [&] {
-    const ControllerType* type = find_controller(boot.controller);
-    if (type == nullptr) {
-      throw RunError(fmt::format("this program has no controller \"{}\"; start the world and its "
-                                 "agents from the same one",
-                                 boot.controller));
-    }
-    controller_ = type->make();
+    controller_ = controllers_->make(boot, step);
     controller_->start(boot.start, action_);
   });
   return report(cell_);
@@ -69,6 +67,7 @@ Report Agent::act(const Turn& turn, Ledger& ledger) {
     receiver_.discard(Cause::crash, ledger);
     transmitter_.reset();
     controller_.reset();
+    controllers_->crashed(id_);
     return report(cell_);
   }
   const Moves moves{cell_, turn.exits};

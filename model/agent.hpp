@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "model/controller.hpp"
+#include "model/controllers/registry.hpp"
 #include "model/link_rules.hpp"
 #include "model/receiver.hpp"
 #include "model/transmitter.hpp"
@@ -16,8 +16,9 @@ namespace covey {
 /// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
 class Agent {
 public:
-  /// `rules` must outlive the agent.
-  explicit Agent(const LinkRules& rules) : rules_(&rules) {}
+  /// `rules` and `controllers` must outlive the agent.
+  Agent(const LinkRules& rules, ControllerSource& controllers)
+      : rules_(&rules), controllers_(&controllers) {}
 
   /// Starts a new controller. Throws `RunError` if that fails.
   Report boot(const Boot& boot, Step step);
@@ -38,6 +39,7 @@ private:
   Report report(Cell move) const { return {action_.state, move, heard_, receiver_.held()}; }
 
   const LinkRules* rules_;
+  ControllerSource* controllers_;
   AgentId id_ = 0;
   std::uint32_t features_ = 0;
   Cell cell_;

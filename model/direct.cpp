@@ -4,13 +4,13 @@
 
 namespace covey {
 
-void run_direct(World& world) {
+void run_direct(World& world, ControllerSource& controllers) {
   const Scenario& scenario = world.scenario();
   LinkRules rules{Draws{scenario.seed}, scenario.radio, world.faults()};
   std::vector<Agent> agents;
   agents.reserve(world.frame().size());
   while (agents.size() < world.frame().size()) {
-    agents.emplace_back(rules);
+    agents.emplace_back(rules, controllers);
   }
   std::vector<Packet> packets;
   while (true) {

@@ -16,4 +16,10 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// A controller failed, as it is likely to do again on the same run.
+class ControllerError : public RunError {
+public:
+  using RunError::RunError;
+};
+
 } // namespace covey

@@ -20,9 +20,11 @@ inline constexpr std::uint32_t steps = 2'000'000'000;
 inline constexpr std::uint32_t delay_steps = 1'000'000;
 inline constexpr std::uint32_t burst_steps = 10'000;
 inline constexpr std::size_t contacts_per_step = 5'000'000;
-inline constexpr std::uint32_t worker_threads = 64;
+inline constexpr std::uint32_t worker_threads = 120;
 inline constexpr std::uint32_t worker_processes = 4096;
 inline constexpr std::size_t payload_bytes = 65'536;
+inline constexpr std::size_t reply_bytes = mebibyte;
+inline constexpr std::size_t log_bytes = 64 * mebibyte;
 inline constexpr std::size_t held_messages = 65'536;
 inline constexpr std::size_t frame_bytes = 256 * mebibyte;
 

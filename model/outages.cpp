@@ -1,5 +1,6 @@
 #include "model/outages.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace covey {
@@ -9,7 +10,7 @@ Outages::Outages(const FaultPlan& faults, Draws draws, std::size_t agents)
 
 const std::vector<Outages::Return>& Outages::apply(Frame& frame, Ledger& ledger) {
   returns_.clear();
-  const bool was_quiet = active_.empty();
+  const bool was_quiet = !std::exchange(changed_, false) && active_.empty();
   faults_.active(frame.step, FaultKind::crash, FaultKind::pause, active_);
   if (was_quiet && active_.empty()) {
     return returns_;
@@ -24,9 +25,20 @@ const std::vector<Outages::Return>& Outages::apply(Frame& frame, Ledger& ledger)
   return returns_;
 }
 
+bool Outages::lose(AgentRange agents) {
+  changed_ = true;
+  for (AgentId id = agents.first; id <= agents.last; ++id) {
+    records_[id - 1].lost = true;
+  }
+  return !std::ranges::all_of(records_, &Record::lost);
+}
+
 Status Outages::status_of(const Frame& frame, std::size_t i, Ledger& ledger) {
   Record& record = records_[i];
-  record.gone = false;
+  record.gone = record.lost;
+  if (record.lost) {
+    return Status::down;
+  }
   Status status = Status::running;
   const Peer agent = frame.peer(i);
   for (const std::uint32_t index : active_) {

@@ -23,11 +23,15 @@ public:
   /// Sets `frame.status` for the frame's step, and lists who must be started again.
   const std::vector<Return>& apply(Frame& frame, Ledger& ledger);
 
+  /// Takes agents down for good, whatever the faults say. False if none is left.
+  bool lose(AgentRange agents);
+
   /// Whether agent `i + 1` is down and not due back.
   bool gone(std::size_t i) const { return records_[i].gone; }
 
 private:
   struct Record {
+    bool lost = false;
     bool gone = false;
     bool state_lost = false;
   };
@@ -39,6 +43,7 @@ private:
   std::vector<Record> records_;
   std::vector<std::uint32_t> active_;
   std::vector<Return> returns_;
+  bool changed_ = false;
 };
 
 } // namespace covey

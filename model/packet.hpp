@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "model/controller.hpp"
+#include "covey/controller.hpp"
 
 namespace covey {
 

@@ -98,10 +98,11 @@ std::string Referee::describe(const Frame& frame, Holdout holdout) const {
   if (!frame.up(holdout.agent - 1)) {
     return fmt::format("agent {} is down and due back", holdout.agent);
   }
-  return fmt::format("agent {}'s {} is {}, not within {} of {}", holdout.agent,
+  return fmt::format("agent {}'s {} is {}, not within {} of {}{}", holdout.agent,
                      state_name(frame, holdout.feature),
                      frame.state(holdout.agent - 1)[holdout.feature], scenario_.goal.epsilon,
-                     scenario_.features[holdout.feature].value);
+                     scenario_.features[holdout.feature].value,
+                     frame.status[holdout.agent - 1] == Status::paused ? ", and it is paused" : "");
 }
 
 } // namespace covey

@@ -8,6 +8,7 @@
 
 #include "model/fault.hpp"
 #include "model/ledger.hpp"
+#include "model/timing.hpp"
 #include "model/traffic.hpp"
 
 namespace covey {
@@ -38,9 +39,10 @@ struct Verdict {
   Outcome outcome = Outcome::error;
   std::string reason; ///< One sentence, for a run that did not succeed.
   std::optional<Violation> violation;
+  bool controller_failed = false;
 
   /// False if something outside the scenario ended the run.
-  bool reproducible() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
+  bool by_the_rules() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
 };
 
 /// A finished run.
@@ -55,6 +57,9 @@ struct Result {
   DeniedMoves denied_moves;
   std::vector<Fault> faults; ///< The scenario's, then those added live.
   std::uint64_t refused_frames = 0;
+  std::string why_not_reproducible; ///< Empty if the scenario, or its trace, repeats the run.
+  std::optional<Timing> timing;     ///< In real time.
+  std::vector<std::string> losses;  ///< A sentence for each worker that was left behind.
 };
 
 } // namespace covey

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -7,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "model/controller.hpp"
+#include "covey/controller.hpp"
 #include "model/fault.hpp"
 #include "model/grid.hpp"
 
@@ -22,10 +23,19 @@ struct Feature {
   bool operator==(const Feature&) const = default;
 };
 
+/// A controller that is a program of its own.
+struct Program {
+  std::vector<std::string> command; ///< Never passes through a shell.
+  std::string folder;               ///< Where it starts; empty for the working folder.
+
+  bool operator==(const Program&) const = default;
+};
+
 /// Agents that share a controller.
 struct Group {
   std::uint32_t count = 0;
   std::string controller = "consensus";
+  std::optional<Program> program; ///< For the controller "exec".
   Params params;
   std::vector<Cell> starts;                ///< None, one for all, or one per agent.
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
@@ -73,6 +83,7 @@ struct Scenario {
   std::string name;
   std::uint64_t seed = 1;
   Step max_steps = 100'000;
+  std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
   std::shared_ptr<const Grid> grid;
   std::optional<std::uint32_t> capacity;
   /// The indices of the cells on which agents without a `start` may begin.

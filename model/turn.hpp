@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "model/controller.hpp"
+#include "covey/controller.hpp"
 #include "model/fault.hpp"
 #include "model/walk.hpp"
 

@@ -25,7 +25,11 @@ World::World(const Scenario& scenario, std::vector<Supervisor*> supervisors)
   frame_.cells = traffic_.place();
   frame_.states.resize(frame_.size() * frame_.features);
   frame_.status.resize(frame_.size());
+  next_states_ = frame_.states;
   forget_events();
+  if (scenario.period) {
+    mark_irreproducible("it ran in real time, where the timing decides what an agent hears");
+  }
 }
 
 std::span<const AgentId> World::prepare_step() {
@@ -63,6 +67,8 @@ Boot World::boot(AgentId id) const {
 
 void World::booted(AgentId id, const Report& report) {
   std::ranges::copy(report.state, frame_.states.begin() + first_value(frame_, id));
+  // In real time the step may be open already.
+  std::ranges::copy(report.state, next_states_.begin() + first_value(frame_, id));
 }
 
 bool World::open_step() {
@@ -129,6 +135,9 @@ void World::end(Verdict verdict) {
     return;
   }
   verdict_ = std::move(verdict);
+  if (!verdict_->by_the_rules()) {
+    mark_irreproducible(verdict_->reason);
+  }
   if (started_ && published_ != frame_.step) {
     forget_events(); // Those of a step that broke off.
     publish_frame();
@@ -146,17 +155,39 @@ FaultChange World::heal_fault(std::uint32_t index) {
   return announce({next_boundary(), index, std::nullopt});
 }
 
+bool World::lose(AgentRange agents, std::string why) {
+  losses_.push_back(std::move(why));
+  return outages_.lose(agents);
+}
+
+void World::mark_irreproducible(const std::string& why) {
+  if (why_not_reproducible_.empty()) {
+    why_not_reproducible_ = why;
+  }
+}
+
 Result World::result() const {
-  return {.verdict = verdict_.value_or(Verdict{}),
-          .steps = frame_.step,
-          .seed = scenario_.seed,
-          .agents = static_cast<std::uint32_t>(frame_.size()),
-          .digest = digest_.hex(),
-          .ledger = ledger_,
-          .in_flight = in_flight_,
-          .denied_moves = traffic_.denied(),
-          .faults = faults_.all(),
-          .refused_frames = refused_frames_};
+  Result result{.verdict = verdict_.value_or(Verdict{}),
+                .steps = frame_.step,
+                .seed = scenario_.seed,
+                .agents = static_cast<std::uint32_t>(frame_.size()),
+                .digest = digest_.hex(),
+                .ledger = ledger_,
+                .in_flight = in_flight_,
+                .denied_moves = traffic_.denied(),
+                .faults = faults_.all(),
+                .refused_frames = refused_frames_,
+                .why_not_reproducible = why_not_reproducible_,
+                .losses = losses_};
+  if (scenario_.period) {
+    // Without a barrier no one sees all messages at once, and a sender may report after its
+    // receiver.
+    const std::uint64_t ended = ledger_.delivered + ledger_.total_dropped();
+    result.ledger.sent = std::max(ledger_.sent + ledger_.duplicated, ended) - ledger_.duplicated;
+    result.in_flight = result.ledger.sent + ledger_.duplicated - ended;
+    result.timing = timing_;
+  }
+  return result;
 }
 
 const Group& World::group_of(AgentId id, std::uint32_t& member) const {

@@ -77,6 +77,15 @@ public:
   /// Counts frames that a socket refused.
   void count_refused(std::uint64_t frames) { refused_frames_ += frames; }
 
+  /// Where a real-time backend counts deadlines and latencies.
+  Timing& timing() { return timing_; }
+
+  /// Goes on without agents whose worker is gone, from the next step. False if none is left.
+  bool lose(AgentRange agents, std::string why);
+
+  /// Something outside the scenario has changed the run. The first reason counts.
+  void mark_irreproducible(const std::string& why);
+
   /// The result of a run that has ended.
   Result result() const;
 
@@ -109,6 +118,9 @@ private:
   std::uint64_t in_flight_ = 0;
   std::uint64_t next_in_flight_ = 0;
   std::uint64_t refused_frames_ = 0;
+  Timing timing_;
+  std::vector<std::string> losses_;
+  std::string why_not_reproducible_;
   bool prepared_ = false;
   bool started_ = false; ///< Every agent has had its first state.
   std::optional<Verdict> verdict_;

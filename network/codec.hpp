@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/controller.hpp"
+#include "covey/controller.hpp"
 #include "model/errors.hpp"
 #include "model/ledger.hpp"
 #include "model/turn.hpp"

@@ -48,18 +48,23 @@ Member& Roster::admit(const pb::Join& join, const std::string& identity) {
 }
 
 void Roster::suspend(WorkerId worker) {
-  by_identity_.erase(members_.at(worker).identity);
+  by_identity_[members_.at(worker).identity] = nullptr;
   members_.erase(worker);
 }
 
 bool Roster::recall(AgentId id) {
   WorkerId& host = hosts_[id - 1];
-  if (members_.contains(host)) {
+  if (host == 0 || members_.contains(host)) {
     return false;
   }
   host = 0;
   ++vacant_;
   return true;
+}
+
+bool Roster::all_need_a_program(const Member& member) const {
+  const auto first = needs_program_.begin() + member.first - 1;
+  return std::count(first, first + member.count, false) == 0;
 }
 
 Member* Roster::find(const std::string& identity) {
@@ -82,19 +87,41 @@ std::vector<AgentId> Roster::vacancies() const {
   return ids;
 }
 
+AgentId Roster::find_row(std::uint32_t count, std::optional<bool> needs_program) const {
+  std::uint32_t row = 0;
+  for (AgentId id = 1; id <= hosts_.size() && count > 0; ++id) {
+    const bool needs = needs_program_[id - 1];
+    row = hosts_[id - 1] == 0 && needs_program.value_or(needs) == needs ? row + 1 : 0;
+    if (row == count) {
+      return id - count + 1;
+    }
+  }
+  return 0;
+}
+
 AgentId Roster::find_room(const pb::Join& join) const {
   if (full()) {
     throw InputError(fmt::format("all {} agents of the scenario have joined; raise agents.count to "
                                  "have more",
                                  hosts_.size()));
   }
-  const std::size_t skipped = join.first() == 0 ? 0 : join.first() - 1;
-  if (join.count() > 0 && join.count() <= vacant_ && skipped < hosts_.size()) {
-    const auto from = hosts_.begin() + static_cast<std::ptrdiff_t>(skipped);
-    const auto room = std::search_n(from, hosts_.end(), join.count(), WorkerId{0});
-    if (room != hosts_.end() && (join.first() == 0 || room == from)) {
-      return static_cast<AgentId>(room - hosts_.begin() + 1);
+  if (join.first() != 0) {
+    const bool exist =
+        join.count() > 0 && std::size_t{join.first()} - 1 + join.count() <= hosts_.size();
+    if (exist && std::ranges::all_of(hosts().subspan(join.first() - 1, join.count()),
+                                     [](WorkerId host) { return host == 0; })) {
+      return join.first();
     }
+  } else if (const AgentId first = find_row(join.count(), join.own_controller())) {
+    return first;
+  } else if (const AgentId other = find_row(join.count(), std::nullopt)) {
+    if (join.own_controller()) {
+      return other;
+    }
+    throw InputError(
+        fmt::format("it asks for {} in a row, but among the free {} are some that run a "
+                    "program; lower --count, or give the program after --",
+                    join.count(), name_agents(vacancies())));
   }
   throw InputError(fmt::format("it asks for {} in a row{}, and the world waits only for {}; change "
                                "--count or --first",

@@ -20,10 +20,13 @@ struct Member {
   std::uint32_t life = 0;
 
   std::optional<std::uint32_t> plan_revision; ///< Of the faults that it was last sent.
-  std::span<const AgentId> starting;          ///< The agents of the boot that it is to answer.
-  bool owes_report = false;
+  std::optional<Step> owes;                   ///< The step of the order that it is to answer.
+  std::vector<AgentId> starting;              ///< That order's agents, if it is a boot.
+  std::optional<Step> answered;               ///< The last turn that it answered,
+  std::optional<Step> answered_at;            ///< and the step at which that answer came.
 
   bool disconnected = false;
+  std::int64_t silent_ticks = 0;
   std::uint32_t unanswered_probes = 0;
   std::vector<WorkerId> waits_for; ///< As it last answered a probe.
 };
@@ -34,7 +37,10 @@ std::string name_agents(std::span<const AgentId> ids);
 /// Which worker hosts which agents.
 class Roster {
 public:
-  explicit Roster(std::size_t agents) : hosts_(agents), vacant_(agents) {}
+  /// `needs_program` says, by agent number - 1, whose controller a worker must bring.
+  explicit Roster(std::vector<bool> needs_program)
+      : needs_program_(std::move(needs_program)), hosts_(needs_program_.size()),
+        vacant_(hosts_.size()) {}
 
   /// Gives a worker its agents. Throws `InputError`, with the reason for the worker, if it cannot.
   Member& admit(const pb::Join& join, const std::string& identity);
@@ -44,6 +50,11 @@ public:
 
   /// Whether an agent's worker was suspended. If so, the agent now waits for a new one.
   bool recall(AgentId id);
+
+  /// Whether a frame's sender is a suspended worker, whose last frames may still be under way.
+  bool has_left(const std::string& identity) const { return by_identity_.contains(identity); }
+
+  bool all_need_a_program(const Member& member) const;
 
   Member* find(const std::string& identity);
   const Member* find(WorkerId worker) const;
@@ -62,10 +73,15 @@ public:
 private:
   AgentId find_room(const pb::Join& join) const;
 
+  /// The first of `count` free agents in a row, all of the given need if there is one; or 0.
+  AgentId find_row(std::uint32_t count, std::optional<bool> needs_program) const;
+
+  std::vector<bool> needs_program_;
+
   std::vector<WorkerId> hosts_;
   std::size_t vacant_;
   std::map<WorkerId, Member> members_;
-  std::unordered_map<std::string, Member*> by_identity_;
+  std::unordered_map<std::string, Member*> by_identity_; ///< Null for one that has left.
   std::uint32_t lives_ = 0;
 };
 

@@ -11,14 +11,29 @@ namespace {
 using google::protobuf::Struct;
 using google::protobuf::Value;
 
-void encode_param(bool flag, Value& out) { out.set_bool_value(flag); }
-void encode_param(double number, Value& out) { out.set_number_value(number); }
-void encode_param(const std::string& text, Value& out) { out.set_string_value(valid_utf8(text)); }
+void encode_params(const Params& params, Struct& out);
+Params decode_params(const Struct& params);
 
-void encode_param(const std::vector<double>& numbers, Value& out) {
-  google::protobuf::ListValue& list = *out.mutable_list_value();
-  for (const double number : numbers) {
-    list.add_values()->set_number_value(number);
+void encode_param(const Param& param, Value& out) {
+  if (const auto* flag = std::get_if<bool>(&param)) {
+    out.set_bool_value(*flag);
+  } else if (const auto* number = std::get_if<double>(&param)) {
+    out.set_number_value(*number);
+  } else if (const auto* text = std::get_if<std::string>(&param)) {
+    out.set_string_value(valid_utf8(*text));
+  } else if (const auto* map = std::get_if<Params>(&param)) {
+    encode_params(*map, *out.mutable_struct_value());
+  } else {
+    google::protobuf::ListValue& list = *out.mutable_list_value();
+    for (const Param& item : param.list()) {
+      encode_param(item, *list.add_values());
+    }
+  }
+}
+
+void encode_params(const Params& params, Struct& out) {
+  for (const auto& [name, param] : params) {
+    encode_param(param, (*out.mutable_fields())[valid_utf8(name)]);
   }
 }
 
@@ -32,11 +47,14 @@ Param decode_param(const Value& value) {
   if (value.has_string_value()) {
     return value.string_value();
   }
-  std::vector<double> numbers;
-  for (const Value& item : value.list_value().values()) {
-    numbers.push_back(item.number_value());
+  if (value.has_struct_value()) {
+    return decode_params(value.struct_value());
   }
-  return numbers;
+  std::vector<Param> items;
+  for (const Value& item : value.list_value().values()) {
+    items.push_back(decode_param(item));
+  }
+  return items;
 }
 
 Params decode_params(const Struct& params) {
@@ -63,10 +81,7 @@ void encode(const Boot& boot, pb::Boot& out) {
   if (!fits_last_group(boot, out)) {
     pb::Boot::Group& group = *out.add_groups();
     group.set_controller(boot.controller);
-    for (const auto& [name, param] : boot.start.params) {
-      Value& value = (*group.mutable_params()->mutable_fields())[name];
-      std::visit([&](const auto& given) { encode_param(given, value); }, param);
-    }
+    encode_params(boot.start.params, *group.mutable_params());
   }
   pb::Boot::Agent& agent = *out.mutable_groups()->rbegin()->add_agents();
   agent.set_id(boot.start.id);

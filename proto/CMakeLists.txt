@@ -1,12 +1,16 @@
-set(names basics control fault trace wire)
+set(names basics control controller fault trace wire)
 list(TRANSFORM names APPEND .proto OUTPUT_VARIABLE protos)
 list(TRANSFORM names APPEND .pb.cc OUTPUT_VARIABLE sources)
 list(TRANSFORM names APPEND .pb.h OUTPUT_VARIABLE headers)
 list(TRANSFORM protos PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
+set(python_folder ${PROJECT_BINARY_DIR}/python)
+file(MAKE_DIRECTORY ${python_folder})
+
 add_custom_command(
   OUTPUT ${sources} ${headers}
-  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} --cpp_out ${PROJECT_BINARY_DIR} ${protos}
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} --cpp_out ${PROJECT_BINARY_DIR}
+          --python_out ${python_folder} --pyi_out ${python_folder} ${protos}
   DEPENDS ${protos})
 covey_library(proto SOURCES ${sources} USES protobuf::libprotobuf)
 target_include_directories(covey_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}>)

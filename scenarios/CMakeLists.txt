@@ -1,6 +1,7 @@
 covey_library(reader
   SOURCES
     reader/agents_reader.cpp
+    reader/controller_reader.cpp
     reader/fault_syntax.cpp
     reader/image.cpp
     reader/overrides.cpp

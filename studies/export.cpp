@@ -5,17 +5,9 @@
 
 #include <fmt/format.h>
 
-namespace covey {
+#include "model/spelling.hpp"
 
-std::string spell(double value) {
-  if (std::isfinite(value)) {
-    return fmt::to_string(value + 0.0); // The sum turns -0 into 0, as the digest does.
-  }
-  if (std::isnan(value)) {
-    return "NaN";
-  }
-  return value > 0 ? "Infinity" : "-Infinity";
-}
+namespace covey {
 
 std::string json_line(const Frame& frame) {
   std::string line = fmt::format(R"({{"step": {}, "agents": [)", frame.step);

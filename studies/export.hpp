@@ -15,8 +15,4 @@ std::string csv_header(std::size_t features);
 /// A frame as a line per agent.
 std::string csv_rows(const Frame& frame);
 
-/// A state as exports spell it: the shortest text that reads back to the same value, or NaN,
-/// Infinity or -Infinity.
-std::string spell(double value);
-
 } // namespace covey

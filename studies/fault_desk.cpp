@@ -24,7 +24,7 @@ Indices add(const std::string& yaml, World& world) {
         fmt::format("a run takes at most {} faults, of up to {} bytes; start a new one",
                     limits::faults, limits::scenario_bytes));
   }
-  const Node node = parse_yaml_argument(yaml, excerpt(yaml));
+  const Node node = parse_yaml_argument(yaml, "cannot add it");
   Fault fault = read_fault(Value{node, "fault"}, world.scenario());
   if (is_over(fault, world.next_boundary())) {
     throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "

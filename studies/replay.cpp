@@ -35,6 +35,11 @@ std::optional<std::string> compare_agent(const Frame& then, const Frame& now, st
 } // namespace
 
 Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(expected_)) {
+  if (trace.scenario().period) {
+    throw InputError(
+        "the trace is of a real-time run, which cannot be repeated; `covey export` shows "
+        "what happened");
+  }
   if (!has_expected_) {
     throw InputError("the trace holds no step, as its run ended before it began; run the scenario "
                      "again instead");
@@ -76,7 +81,8 @@ std::optional<std::string> Replay::wants_stop(const World& world) {
     return std::nullopt;
   }
   stopped_run_ = true;
-  if (!difference_ && result && result->reproducible()) {
+  if (!difference_ && result && result->outcome() != name_of(Outcome::interrupted) &&
+      result->outcome() != name_of(Outcome::error)) {
     difference_ = {expected_.step, fmt::format("the trace ends here with {}, and the run goes on",
                                                result->outcome())};
   }

@@ -85,7 +85,7 @@ void TraceWriter::finish(const Result& result) {
   entry.set_reason(valid_utf8(result.verdict.reason));
   entry.set_steps(result.steps);
   entry.set_digest(result.digest);
-  entry.set_reproducible(result.verdict.reproducible());
+  entry.set_reproducible(result.why_not_reproducible.empty());
   entry.set_sent(result.ledger.sent);
   entry.set_duplicated(result.ledger.duplicated);
   entry.set_delivered(result.ledger.delivered);

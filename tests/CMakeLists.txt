@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 include(doctest)
 
 add_library(covey_test_support STATIC support/files.cpp support/scenarios.cpp fuzz/targets.cpp)
-target_link_libraries(covey_test_support PUBLIC covey_studies doctest::doctest)
+target_link_libraries(covey_test_support PUBLIC covey_programs covey_studies doctest::doctest)
 target_compile_definitions(covey_test_support PUBLIC COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # covey_tests(NAME FILE...) builds NAME_tests from NAME/FILE.cpp, and gives CTest each test case.
@@ -35,11 +35,19 @@ add_dependencies(system_tests covey)
 set(venv ${PROJECT_BINARY_DIR}/venv)
 add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
-add_test(NAME "python: PyPI's mcap reads a trace"
-  COMMAND ${venv}/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/python/test_mcap.py)
+
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-set_tests_properties("python: PyPI's mcap reads a trace" PROPERTIES
-  FIXTURES_REQUIRED venv LABELS python ENVIRONMENT COVEY=$<TARGET_FILE:covey>)
+foreach(name mcap programs real_time sdks wrong_programs)
+  add_test(NAME "python: ${name}"
+    COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
+  set_tests_properties("python: ${name}" PROPERTIES
+    FIXTURES_REQUIRED venv LABELS python TIMEOUT 600 ENVIRONMENT
+    "COVEY=$<TARGET_FILE:covey>;PYTHONPATH=${PROJECT_SOURCE_DIR}/sdk/python:${PROJECT_BINARY_DIR}/python")
+endforeach()
+
+# A project of its own builds this one; here it is only compiled, to be checked like all other code.
+add_library(covey_cpp_example OBJECT ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)
+target_link_libraries(covey_cpp_example PRIVATE covey_sdk)
 
 # Without libFuzzer this is only compiled, so that it is checked like all other code.
 add_library(covey_fuzz_main OBJECT fuzz/main.cpp)

@@ -3,8 +3,8 @@
 namespace covey {
 
 void Consensus::start(const Start& start, Action& action) {
-  alpha_ = std::get<double>(start.params.at("alpha"));
-  gain_ = std::get<double>(start.params.at("gain"));
+  alpha_ = start.params.at("alpha").number();
+  gain_ = start.params.at("gain").number();
   action.broadcast = Payload{.values = action.state};
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/controller.hpp"
+#include "covey/controller.hpp"
 
 namespace covey {
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -8,18 +7,23 @@
 #include <string_view>
 #include <vector>
 
-#include "model/controller.hpp"
+#include "model/turn.hpp"
 
 namespace covey {
+
+/// The controller of a group whose agents each run a program.
+inline constexpr std::string_view exec_controller = "exec";
 
 /// A controller that scenarios can name.
 struct ControllerType {
   std::string name;
   std::function<std::unique_ptr<Controller>()> make;
-  /// Every parameter that it takes, with its default for a swarm of the given size.
+  /// Every parameter that it takes, with its default for a swarm of the given size. Without this
+  /// it takes any.
   std::function<Params(std::uint32_t agents)> defaults;
   /// The initial state of a group that gives none, where it is not to be drawn.
   std::optional<double> initial_state;
+  bool built_in = false;
 };
 
 /// All known controllers.
@@ -27,5 +31,20 @@ const std::vector<ControllerType>& controller_types();
 
 /// The controller of that name, or null.
 const ControllerType* find_controller(std::string_view name);
+
+/// Call it before any run. Throws `std::invalid_argument` if the name is taken.
+void register_controller(ControllerType type);
+
+/// Where agents get their controllers. This one knows the registered ones.
+class ControllerSource {
+public:
+  virtual ~ControllerSource() = default;
+
+  /// For an agent that starts at `step`. Throws `RunError`.
+  virtual std::unique_ptr<Controller> make(const Boot& boot, Step step);
+
+  /// An agent has crashed, and its controller is gone.
+  virtual void crashed(AgentId /*id*/) {}
+};
 
 } // namespace covey

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "model/controllers/registry.hpp"
 #include "model/limits.hpp"
+#include "scenarios/reader/controller_reader.hpp"
 #include "scenarios/reader/world_reader.hpp"
 
 namespace covey {
@@ -11,45 +11,6 @@ namespace {
 
 Fields group_fields(const Value& group) {
   return group.fields({"count", "controller", "params", "start", "state"});
-}
-
-const ControllerType& read_controller(const std::optional<Value>& value) {
-  std::vector<std::string_view> names;
-  for (const ControllerType& type : controller_types()) {
-    names.push_back(type.name);
-  }
-  return controller_types()[value ? value->choice(names) : 0];
-}
-
-/// Reads a parameter as the type of its default.
-Param read_param(const Value& value, const Param& fallback) {
-  if (std::holds_alternative<bool>(fallback)) {
-    return value.flag();
-  }
-  if (std::holds_alternative<double>(fallback)) {
-    return value.number();
-  }
-  if (std::holds_alternative<std::string>(fallback)) {
-    return value.text();
-  }
-  std::vector<double> numbers;
-  for (const Value& item : value.items("a list of numbers")) {
-    numbers.push_back(item.number());
-  }
-  return numbers;
-}
-
-void read_params(const Value& value, Params& params) {
-  std::vector<std::string_view> names;
-  for (const auto& [name, fallback] : params) {
-    names.push_back(name);
-  }
-  const Fields fields = value.fields(names);
-  for (auto& [name, param] : params) {
-    if (const std::optional<Value> given = fields[name]) {
-      param = read_param(*given, param);
-    }
-  }
 }
 
 std::vector<Value> one_or_each(const Value& value, std::uint32_t count, std::string_view what) {
@@ -90,13 +51,10 @@ std::vector<double> read_state(const Value& value, std::size_t features) {
 }
 
 Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm,
-                 const Scenario& scenario) {
+                 const std::string& folder, const Scenario& scenario) {
   const Fields fields = group_fields(value);
-  const ControllerType& type = read_controller(fields["controller"]);
-  Group group{.count = count, .controller = type.name, .params = type.defaults(swarm)};
-  if (const std::optional<Value> params = fields["params"]) {
-    read_params(*params, group.params);
-  }
+  Group group{.count = count};
+  const ControllerType& type = read_controller(fields, swarm, folder, group);
   if (const std::optional<Value> start = fields["start"]) {
     group.starts = read_starts(*start, count, *scenario.grid);
   }
@@ -117,7 +75,7 @@ std::vector<Value> group_values(const Value& agents) {
   return agents.is_list() ? agents.items("a group, or a list of groups") : std::vector{agents};
 }
 
-void read_agents(const Value& agents, Scenario& scenario) {
+void read_agents(const Value& agents, const std::string& folder, Scenario& scenario) {
   const std::vector<Value> groups = group_values(agents);
   std::vector<std::uint32_t> counts;
   std::uint32_t swarm = 0;
@@ -129,7 +87,7 @@ void read_agents(const Value& agents, Scenario& scenario) {
     }
   }
   for (std::size_t i = 0; i < groups.size(); ++i) {
-    scenario.groups.push_back(read_group(groups[i], counts[i], swarm, scenario));
+    scenario.groups.push_back(read_group(groups[i], counts[i], swarm, folder, scenario));
   }
 }
 

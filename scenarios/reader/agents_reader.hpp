@@ -11,6 +11,7 @@ namespace covey {
 std::vector<Value> group_values(const Value& agents);
 
 /// Reads the `agents` section into `scenario`, whose grid and features must be set.
-void read_agents(const Value& agents, Scenario& scenario);
+/// Programs start in `folder`.
+void read_agents(const Value& agents, const std::string& folder, Scenario& scenario);
 
 } // namespace covey

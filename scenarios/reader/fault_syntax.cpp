@@ -41,18 +41,6 @@ std::string_view example_for(std::string_view key) {
   return examples.at(key);
 }
 
-AgentRange read_agent_range(const Value& value, std::uint32_t agents) {
-  const std::string_view text = value.node().text;
-  const std::size_t dots = text.find("..");
-  const std::uint64_t first = parse_whole(text.substr(0, dots)).value_or(0);
-  const std::uint64_t last =
-      dots == std::string_view::npos ? first : parse_whole(text.substr(dots + 2)).value_or(0);
-  if (first < 1 || last < first || last > agents) {
-    value.refuse(fmt::format("an agent from 1 to {0}, or a range such as 1..{0}", agents));
-  }
-  return {static_cast<AgentId>(first), static_cast<AgentId>(last)};
-}
-
 void refuse_overlap(const Value& value, AgentSet& ranges) {
   std::ranges::sort(ranges);
   const auto clash = std::ranges::adjacent_find(
@@ -181,6 +169,18 @@ FaultKind read_kind(const Value& value) {
 }
 
 } // namespace
+
+AgentRange read_agent_range(const Value& value, std::uint32_t agents) {
+  const std::string_view text = value.node().text;
+  const std::size_t dots = text.find("..");
+  const std::uint64_t first = parse_whole(text.substr(0, dots)).value_or(0);
+  const std::uint64_t last =
+      dots == std::string_view::npos ? first : parse_whole(text.substr(dots + 2)).value_or(0);
+  if (first < 1 || last < first || last > agents) {
+    value.refuse(fmt::format("an agent from 1 to {0}, or a range such as 1..{0}", agents));
+  }
+  return {static_cast<AgentId>(first), static_cast<AgentId>(last)};
+}
 
 bool FaultSyntax::takes(std::string_view key) const {
   return std::ranges::count(required, key) + std::ranges::count(optional, key) > 0;

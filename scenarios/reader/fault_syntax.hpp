@@ -20,6 +20,9 @@ struct FaultSyntax {
 
 const FaultSyntax& syntax_of(FaultKind kind);
 
+/// Reads `A` or `A..B`, in a swarm of that size.
+AgentRange read_agent_range(const Value& value, std::uint32_t agents);
+
 /// Reads one fault for a scenario whose grid, features and agents are set. Throws `InputError`.
 Fault read_fault(const Value& value, const Scenario& scenario);
 

@@ -1,6 +1,7 @@
 #include "scenarios/reader/overrides.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -37,6 +38,37 @@ Node& descend(Node& node, std::string_view key, const std::string& path, const P
   return node.items[position];
 }
 
+void remove_key(Node& map, std::string_view key) {
+  if (const auto found = std::ranges::find(map.keys, key, &Node::text); found != map.keys.end()) {
+    map.items.erase(map.items.begin() + (found - map.keys.begin()));
+    map.keys.erase(found);
+  }
+}
+
+/// Removes the keys that say the same thing as `key` in another way.
+void remove_rivals(Node& map, std::string_view section, std::string_view key, const Place& place) {
+  using Keys = std::vector<std::string_view>;
+  static const std::map<std::pair<std::string_view, std::string_view>, Keys> rivals{
+      {{"world", "size"}, {"width", "height", "walls", "map", "cell_size"}},
+      {{"world", "width"}, {"size"}},
+      {{"world", "height"}, {"size"}},
+      {{"world", "walls"}, {"size", "width", "height", "map", "cell_size"}},
+      {{"world", "map"}, {"size", "width", "height", "walls"}},
+      {{"features", "nodes"}, {"cells"}},
+      {{"features", "cells"}, {"nodes"}}};
+  const auto found = rivals.find({section, key});
+  if (found == rivals.end()) {
+    return;
+  }
+  if (const Node* size = map.find("size"); size != nullptr && (key == "width" || key == "height")) {
+    const Node side = *size; // The other side keeps its length.
+    descend(map, key == "width" ? "height" : "width", "world", place) = side;
+  }
+  for (const std::string_view rival : found->second) {
+    remove_key(map, rival);
+  }
+}
+
 } // namespace
 
 void apply_override(Node& root, const std::string& assignment, const std::string& flag) {
@@ -47,13 +79,26 @@ void apply_override(Node& root, const std::string& assignment, const std::string
   if (equals == std::string::npos || keys.empty() || keys.size() > limits::yaml_depth) {
     place.fail("write KEY=VALUE, as in agents.count=14");
   }
+  const std::string value = assignment.substr(equals + 1);
   Node* node = &root;
+  Node* parent = &root;
   std::string path;
   for (const std::string_view key : keys) {
+    parent = node;
     node = &descend(*node, key, path.empty() ? "the file" : path, place);
     path += fmt::format("{}{}", path.empty() ? "" : ".", key);
   }
-  *node = parse_yaml_argument(assignment.substr(equals + 1), *place.source);
+  const bool was_there = node->kind != Node::Kind::null;
+  *node = parse_yaml_argument(value, *place.source);
+  if (value != "null") {
+    remove_rivals(*parent, keys.front(), keys.back(), place);
+  } else if (!was_there) {
+    place.fail(fmt::format("{} is not set, so there is nothing to remove; check its name", path));
+  } else if (parent->kind == Node::Kind::list) {
+    parent->items.erase(parent->items.begin() + (node - parent->items.data()));
+  } else {
+    remove_key(*parent, keys.back());
+  }
 }
 
 } // namespace covey

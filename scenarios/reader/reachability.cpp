@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "model/controllers/registry.hpp"
 #include "scenarios/reader/agents_reader.hpp"
 
 namespace covey {
@@ -83,11 +84,13 @@ void check_group(const Value& value, const Group& group, const Scenario& scenari
                         stranded->x, stranded->y);
   // The closest cells of two regions are diagonal neighbours.
   const bool can_be_told = scenario.radio.range * scenario.radio.range >= 2;
-  const bool may_not_need_to =
-      value.find("state") || std::ranges::any_of(scenario.faults, [](const Fault& fault) {
-        return fault.kind == FaultKind::crash || fault.kind == FaultKind::false_positive ||
-               fault.kind == FaultKind::liar;
-      });
+  const ControllerType* type = find_controller(group.controller);
+  const bool may_not_need_to = type == nullptr || !type->built_in || value.find("state") ||
+                               std::ranges::any_of(scenario.faults, [](const Fault& fault) {
+                                 return fault.kind == FaultKind::crash ||
+                                        fault.kind == FaultKind::false_positive ||
+                                        fault.kind == FaultKind::liar;
+                               });
   if (!can_be_told && !may_not_need_to) {
     place.fail(problem + ", and the radio does not reach across, so the run can never succeed; "
                          "move it, raise radio.range, or set goal.kind to none");

@@ -49,6 +49,21 @@ Radio read_radio(const Value& value, std::vector<std::string>& notes) {
   return radio;
 }
 
+std::optional<std::chrono::milliseconds> read_clock(const Value& value) {
+  if (!value.is_map()) {
+    if (value.node().text != "lockstep") {
+      value.refuse("lockstep, or a period, as in {realtime: 100ms}");
+    }
+    return std::nullopt;
+  }
+  const Value period = value.fields({"realtime"}).need("realtime", "100ms");
+  const std::optional<std::chrono::milliseconds> time = parse_duration(period.node().text);
+  if (!time || parse_number(period.node().text)) {
+    period.refuse("a time with its unit, from 1ms to a day, as in 100ms or 2s");
+  }
+  return time;
+}
+
 Goal read_goal(const Value& value) {
   const Fields fields = value.fields({"kind", "epsilon"});
   Goal goal;
@@ -104,6 +119,9 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
                               std::shared_ptr<const Grid> grid) {
   const Value top{root};
   check_version(top);
+  if (top.find("image") && top.find("resolution")) {
+    top.fail("is a ROS map, not a scenario; name it in one, as world.map");
+  }
   const Fields fields = top.fields({"version", "name", "seed", "max_steps", "clock", "world",
                                     "features", "agents", "radio", "faults", "goal", "expect"});
   const std::filesystem::path file{path};
@@ -119,12 +137,12 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
     scenario.max_steps = max_steps->count(0, limits::steps);
   }
   if (const std::optional<Value> clock = fields["clock"]) {
-    clock->choice({"lockstep"});
+    scenario.period = read_clock(*clock);
   }
   read_world(fields.need("world", "{size: 5}"), file.parent_path(), scenario, notes);
   read_features(fields.need("features", "[{nodes: [4, 5, 6]}]"), scenario);
   const Value agents = fields.need("agents", "{count: 5}");
-  read_agents(agents, scenario);
+  read_agents(agents, file.parent_path(), scenario);
   if (const std::optional<Value> radio = fields["radio"]) {
     scenario.radio = read_radio(*radio, notes);
   }

@@ -33,6 +33,8 @@ std::string flow(const Region& region) {
              : fmt::format("[{}, {}]", flow(region.low), flow(region.high));
 }
 
+std::string flow(const Param& param);
+
 template <class Item>
 std::string flow(const std::vector<Item>& items) {
   std::vector<std::string> texts;
@@ -60,15 +62,24 @@ private:
   std::vector<std::string> entries_;
 };
 
-std::string to_yaml(const Group& group) {
-  FlowMap params;
-  for (const auto& [name, param] : group.params) {
-    params.add(flow(name), std::visit([](const auto& value) { return flow(value); }, param));
+std::string flow(const Params& params) {
+  FlowMap map;
+  for (const auto& [name, param] : params) {
+    map.add(flow(name), flow(param));
   }
+  return map.str();
+}
+
+std::string flow(const Param& param) {
+  return std::visit([](const auto& value) { return flow(value); },
+                    static_cast<const Param::variant&>(param));
+}
+
+std::string to_yaml(const Group& group) {
   return FlowMap{}
       .add("count", group.count)
-      .add("controller", flow(group.controller))
-      .add("params", params.str())
+      .add("controller", group.program ? covey::to_yaml(*group.program) : flow(group.controller))
+      .add("params", flow(group.params))
       .add("start", flow(group.starts), !group.starts.empty())
       .add("state", flow(group.states), !group.states.empty())
       .str();
@@ -101,6 +112,10 @@ std::string block(const std::vector<Item>& items) {
 }
 
 } // namespace
+
+std::string to_yaml(const Program& program) {
+  return FlowMap{}.add("exec", flow(program.command)).add("folder", flow(program.folder)).str();
+}
 
 std::string to_yaml(const Fault& fault) {
   const FaultSyntax& syntax = syntax_of(fault.kind);
@@ -136,10 +151,11 @@ std::string to_yaml(const Scenario& scenario) {
       .add("height", scenario.grid->height())
       .add("capacity", scenario.capacity.value_or(0), scenario.capacity.has_value());
   return fmt::format(
-      "version: {}\nname: {}\nseed: {}\nmax_steps: {}\nclock: lockstep\nworld: {}\nfeatures:{}\n"
+      "version: {}\nname: {}\nseed: {}\nmax_steps: {}\nclock: {}\nworld: {}\nfeatures:{}\n"
       "agents:{}\nradio: {}\nfaults:{}\ngoal: {{kind: {}, epsilon: {}}}\nexpect: {}\n",
-      scenario_version, flow(scenario.name), scenario.seed, scenario.max_steps, world.str(),
-      block(scenario.features), block(scenario.groups),
+      scenario_version, flow(scenario.name), scenario.seed, scenario.max_steps,
+      scenario.period ? fmt::format("{{realtime: {}ms}}", scenario.period->count()) : "lockstep",
+      world.str(), block(scenario.features), block(scenario.groups),
       FlowMap{}
           .add("range", radio.range)
           .add("link_drop", radio.link_drop)

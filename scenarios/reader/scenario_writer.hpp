@@ -6,6 +6,9 @@
 
 namespace covey {
 
+/// A program on one line, as a group's `controller` would give it.
+std::string to_yaml(const Program& program);
+
 /// A fault on one line, as a scenario would give it.
 std::string to_yaml(const Fault& fault);
 

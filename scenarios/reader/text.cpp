@@ -137,9 +137,10 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   return parts;
 }
 
-std::string excerpt(std::string_view text) {
-  constexpr std::ptrdiff_t most = 120;
-  std::string shown = "\"";
+std::string excerpt(std::string_view text) { return '"' + printable(text, 120) + '"'; }
+
+std::string printable(std::string_view text, std::ptrdiff_t most) {
+  std::string shown;
   const auto* at = text.begin();
   while (at != text.end() && at - text.begin() < most) {
     const auto* first = at;
@@ -154,7 +155,7 @@ std::string excerpt(std::string_view text) {
       shown.append(first, at);
     }
   }
-  return shown + (at == text.end() ? "\"" : "...\"");
+  return shown + (at == text.end() ? "" : "...");
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string_view>& known) {
@@ -164,7 +165,8 @@ std::string suggestion(std::string_view word, const std::vector<std::string_view
   word = word.substr(0, 64);
   const std::string_view nearest =
       std::ranges::min(known, {}, [&](std::string_view name) { return edit_distance(word, name); });
-  if (edit_distance(word, nearest) <= std::max<std::size_t>(2, word.size() / 2)) {
+  const std::size_t distance = edit_distance(word, nearest);
+  if (distance < word.size() && distance <= std::max<std::size_t>(2, word.size() / 2)) {
     return fmt::format("did you mean \"{}\"?", nearest);
   }
   return fmt::format("choose from {}", fmt::join(known, ", "));

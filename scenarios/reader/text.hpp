@@ -17,6 +17,9 @@ std::string decode_text(std::string_view bytes, const std::string& source);
 /// The parts of `text` between separators. A separator at the very end starts no further part.
 std::vector<std::string_view> split(std::string_view text, char separator);
 
+/// Up to about `most` bytes of `text`, with control characters made visible.
+std::string printable(std::string_view text, std::ptrdiff_t most);
+
 /// `text` in quotes for a message, shortened and with control characters made visible.
 std::string excerpt(std::string_view text);
 

@@ -36,7 +36,8 @@ std::string hint_for(const Node& node) {
     return parse_number(node.text) ? "; remove the quotes" : "";
   }
   if (pointed != node.text && parse_number(pointed)) {
-    return "; a comma is ambiguous, so write a decimal point and no thousands separator";
+    return "; a comma is ambiguous, so write a decimal point, no thousands separator, or brackets "
+           "around a list";
   }
   if (looks_octal(node.text)) {
     return "; a leading zero can mean octal, so remove it";
@@ -189,9 +190,10 @@ Fields Value::fields(const std::vector<std::string_view>& known) const {
       joined.text += "," + key.text; // Inside braces, the comma of "0,3" ended the value.
       child(joined, node_->keys[i - 1].text).refuse("one value");
     }
-    key.place.fail(fmt::format("unknown key {}{}; {}", excerpt(key.text),
-                               path_.empty() ? "" : " under " + path_,
-                               suggestion(key.text, known)));
+    key.place.fail(fmt::format(
+        "unknown key {}{}; {}", excerpt(key.text), path_.empty() ? "" : " under " + path_,
+        key.text.find(':') == std::string::npos ? suggestion(key.text, known)
+                                                : "a colon needs a space after it"));
   }
   return Fields{*this};
 }

@@ -92,7 +92,11 @@ Feature read_feature(const Value& value, const Grid& grid) {
   fields.exclude("nodes", "cells");
   Feature feature;
   if (const std::optional<Value> cells = fields["cells"]) {
-    for (const Value& cell : cells->items("a list of cells, as in [[3, 0], [4, 0]]")) {
+    constexpr std::string_view wanted = "a list of cells, as in [[3, 0]] or [[3, 0], [4, 0]]";
+    for (const Value& cell : cells->items(wanted)) {
+      if (cell.is_number()) {
+        cells->refuse(wanted);
+      }
       feature.cells.push_back(read_open_cell(cell, grid));
     }
   } else {

@@ -106,6 +106,13 @@ TEST_CASE("a bad setting is named by its --set") {
       {"agents.params.alfa=1", R"(did you mean "alpha"?)"},
       {"agents.start=[[0, 0], [1, 1]]", "a cell for each of the 5 agents"},
       {"features.3.noise=1", "index from 0 to 1"},
+      {"world.sise=null", "there is nothing to remove"},
+      {"agents.controller=python3 agent.py", "as in {exec: [python3, agent.py]}"},
+      {"agents.controller={exec: python3 agent.py}", "since no shell splits it"},
+      {"agents={count: 1, controller: {exec: [a]}, params: {n: 010}}", "can mean octal"},
+      {"features.0.cells=[1, 1]", "as in [[3, 0]]"},
+      {"radio={range:2}", "a colon needs a space after it"},
+      {"faults=[{kind: crash, to: 3}]", "choose from"},
       {"world.size=4097", "from 1 to 4096"},
       {"world={width: 100000, height: 100000}", "the limit is 16777216"},
       {"world={width: 2, height: 3, capacity: 1, size: 3}", "keep one of the two"},
@@ -114,6 +121,15 @@ TEST_CASE("a bad setting is named by its --set") {
     CHECK_HAS(error_of([&] { paper({entry.first}); }), entry.second);
   }
   CHECK_HAS(error_of([] { paper({"world.capacity=1", "agents.count=26"}); }), "need 26 places");
+}
+
+TEST_CASE("a setting replaces the keys that it excludes and null removes one") {
+  CHECK(paper({"world.width=7"}).grid->size() == 35);
+  CHECK(paper({"world.walls=['...', '...']"}).grid->size() == 6);
+  CHECK(paper({"features.0.cells=[[1, 1]]"}).features[0].cells == std::vector<Cell>{{1, 1}});
+  CHECK(!paper({"world.capacity=2", "world.capacity=null"}).capacity);
+  CHECK(paper({"faults=[{kind: crash}, {kind: pause}]", "faults.0=null"}).faults.at(0).kind ==
+        FaultKind::pause);
 }
 
 TEST_CASE("an alias may repeat a value but not explode") {

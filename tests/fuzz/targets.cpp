@@ -9,6 +9,8 @@
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/roster.hpp"
+#include "programs/json_lines.hpp"
+#include "programs/programs.hpp"
 #include "scenarios/reader/ros_map.hpp"
 #include "scenarios/reader/scenario_reader.hpp"
 #include "scenarios/reader/scenario_writer.hpp"
@@ -45,7 +47,8 @@ void read_a_scenario(std::string_view bytes) {
   insist(to_yaml(read_scenario(parse_yaml(yaml, "again"), "again", scenario.grid).scenario) == yaml,
          "a scenario changes when it is written and read");
   scenario.max_steps = std::min<Step>(scenario.max_steps, 8);
-  insist(balances(run(scenario)), "messages are not accounted for");
+  insist(!assignments_of(scenario).empty() || balances(run(scenario)),
+         "messages are not accounted for");
 }
 
 void read_a_map(std::string_view bytes) {
@@ -71,9 +74,19 @@ void read_a_trace(std::string_view bytes) {
   });
 }
 
+void read_a_reply(std::string_view bytes) {
+  Action action;
+  try {
+    read_reply(bytes, 1, action);
+    insist(action.state.size() == 1, "a state of the wrong length is taken");
+  } catch (const RunError& error) {
+    insist(*error.what() != '\0', "a reply is refused without a reason");
+  }
+}
+
 void as_world(const pb::ToWorld& frame) {
   static const Scenario scenario = huddle(2, 5, {"faults=[{kind: loss, p: 0.5}]"});
-  Roster roster{2};
+  Roster roster{{false, true}};
   error_of([&] { roster.admit(frame.join(), "worker"); });
   check(frame.report(), 2, 2, 1, 1);
   World world{scenario};
@@ -87,7 +100,8 @@ void as_world(const pb::ToWorld& frame) {
 
 void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   LinkRules rules{Draws{1}, decode(frame.welcome().radio()), decode(frame.turn().faults())};
-  Agent agent{rules};
+  ControllerSource registered;
+  Agent agent{rules, registered};
   agent.boot({"gossip", {.id = 1, .state = {1}}}, 0);
   for (const pb::Boot::Group& group : frame.boot().groups()) {
     for (const pb::Boot::Agent& order : group.agents()) {
@@ -96,7 +110,7 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   }
   Turns turns;
   turns.decode(frame.turn());
-  std::vector<Packet> packets = decode(batch, 1, turns);
+  std::vector<Packet> packets = decode(batch);
   Ledger ledger;
   rules.begin_step(frame.turn().step());
   for (std::size_t i = 0; i < turns.size(); ++i) {
@@ -138,7 +152,7 @@ void read_a_frame(std::string_view bytes) {
 const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
   static const std::map<std::string_view, void (*)(std::string_view)> targets{
       {"scenario", read_a_scenario}, {"map", read_a_map},    {"image", read_an_image},
-      {"trace", read_a_trace},       {"wire", read_a_frame},
+      {"trace", read_a_trace},       {"wire", read_a_frame}, {"reply", read_a_reply},
   };
   return targets;
 }

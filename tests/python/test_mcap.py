@@ -1,12 +1,11 @@
 """Traces, as the MCAP project's own Python packages see them."""
 
 import json
-import os
-import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
+from harness import covey, result
 from mcap.reader import NonSeekingReader, SeekingReader
 from mcap.writer import CompressionType, Writer
 from mcap_protobuf.decoder import DecoderFactory
@@ -15,19 +14,14 @@ STEPS = 400
 SECOND = 1_000_000_000
 
 
-def covey(*words):
-    command = [os.environ["COVEY"], *map(str, words)]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-
-
 class Traces(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         cls.trace = cls.folder / "run.mcap"
         settings = ["--set", "goal.kind=none", "--set", f"max_steps={STEPS}", "--seed", 9]
-        cls.result = json.loads(covey("run", "gossip", *settings, "--trace", cls.trace, "--json"))
-        cls.export = covey("export", cls.trace)
+        cls.result = result("run", "gossip", *settings, "--trace", cls.trace)
+        cls.export = covey("export", cls.trace).stdout
 
     def reader(self, kind=SeekingReader):
         file = self.enterContext(self.trace.open("rb"))
@@ -80,7 +74,7 @@ class Traces(unittest.TestCase):
                     time = message.log_time
                     writer.add_message(channels[channel.id], time, message.data, time)
                 writer.finish()
-            self.assertEqual(covey("export", self.folder / "copy.mcap"), self.export)
+            self.assertEqual(covey("export", self.folder / "copy.mcap").stdout, self.export)
 
 
 if __name__ == "__main__":

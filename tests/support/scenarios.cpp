@@ -44,7 +44,8 @@ Scenario busy(const Settings& settings) {
 
 Result run(const Scenario& scenario, std::vector<Supervisor*> supervisors) {
   World world{scenario, std::move(supervisors)};
-  run_direct(world);
+  ControllerSource registered;
+  run_direct(world, registered);
   return world.result();
 }
 

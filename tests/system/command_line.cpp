@@ -57,7 +57,8 @@ TEST_CASE("a fault that never fired gets a warning") {
 TEST_CASE("check gives a map's figures") {
   const Ending ending =
       call({"check", "paper", "--json", "--set", "world={walls: ['....#.', '....#.']}", "--set",
-            "features.0.nodes=[1]"});
+            "features.0.nodes=[1]", "--draw"});
+  CHECK(ending["drawing"] == R"(["*...#.","....#."])");
   CHECK(ending["width"] + " " + ending["height"] + " " + ending["open_cells"] + " " +
             ending["regions"] ==
         "6 2 10 2");
@@ -95,6 +96,8 @@ TEST_CASE("bad input exits with 2 and prints its cause and nothing else") {
       {{"run", "paper", "lossy"}, R"(no use for "lossy")"},
       {{"run", "paper", "--sede", "1"}, R"(did you mean "--seed"?)"},
       {{"run", "paper", "--seed"}, "--seed"},
+      {{"run", "paper", "--trace", "--json"}, "--trace needs a value"},
+      {{"run", "paper.yaml"}, R"(write just "paper")"},
       {{"run", "paper", "--seed", "-1"}, "--seed must be a whole number"},
       {{"run", "paper", "--seed", "1", "--seed", "2"}, "given twice"},
       {{"run", "paper", "--backend", "threads"}, "one of actors, processes, direct"},
@@ -133,7 +136,8 @@ TEST_CASE("a port in use is bad input and leaves an older trace as it was") {
 
 TEST_CASE("every command has help with examples") {
   CHECK(call({"--version"}).out.starts_with("covey 0."));
-  for (const char* command : {"run", "check", "world", "agent", "fault", "export", "replay"}) {
+  for (const char* command :
+       {"run", "init", "check", "world", "agent", "fault", "export", "replay"}) {
     CHECK_HAS(call({"--help"}).out, std::string{"\n  "} + command);
     CHECK_HAS(call({command, "--help"}).out, std::string{"Examples:\n  covey "} + command);
   }

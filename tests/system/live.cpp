@@ -97,14 +97,16 @@ TEST_CASE("healing one fault leaves the others and a bad request changes nothing
 }
 
 TEST_CASE("a run that was changed live without a trace is not reproducible") {
-  Process world{covey_with(
-      {"world", "paper", "--listen", "127.0.0.1:*", "--control", "127.0.0.1:*", "--json"})};
+  Process world{covey_with({"world", "paper", "--listen", "127.0.0.1:*", "--control", "127.0.0.1:*",
+                            "--json", "--set", "max_steps=9"})};
   CHECK(fault(world.await_line("commands on "), {"add", "loss", "p=0.5"})["step"] == "0");
   const Process agents{
       covey_with({"agent", "--count", "5", "--world", world.await_line("agents on ")})};
   const Ending ending = world.finish();
-  CHECK(ending["digest"] == run(paper({"faults=[{kind: loss, p: 0.5}]"})).digest);
+  CHECK(ending["digest"] == run(paper({"faults=[{kind: loss, p: 0.5}]", "max_steps=9"})).digest);
   CHECK(ending["reproducible"] == "false");
+  CHECK(ending.status == 1);
+  CHECK(ending.err.find("Repeat with") == std::string::npos);
 }
 
 TEST_CASE("a paced run takes its time and is the same run") {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -9,15 +10,40 @@
 #include <variant>
 #include <vector>
 
-#include "basics.hpp"
-
 namespace covey {
 
-/// One entry of a group's `params`.
-using Param = std::variant<bool, double, std::string, std::vector<double>>;
+/// Agents are numbered from 1.
+using AgentId = std::uint32_t;
+
+/// Steps are numbered from 0.
+using Step = std::uint32_t;
+
+/// A grid position, counted from 0 at the top left.
+struct Cell {
+  std::int32_t x = 0;
+  std::int32_t y = 0;
+
+  auto operator<=>(const Cell&) const = default;
+};
+
+struct Param;
 
 /// A group's `params`, by name.
 using Params = std::map<std::string, Param, std::less<>>;
+
+/// One value of a group's `params`. Asking for another type than it has throws.
+struct Param : std::variant<bool, double, std::string, std::vector<Param>, Params> {
+  using variant::variant;
+
+  /// Lets a whole number stand for a number.
+  Param(int number) : variant(static_cast<double>(number)) {}
+
+  bool flag() const { return std::get<bool>(*this); }
+  double number() const { return std::get<double>(*this); }
+  const std::string& text() const { return std::get<std::string>(*this); }
+  const std::vector<Param>& list() const { return std::get<std::vector<Param>>(*this); }
+  const Params& map() const { return std::get<Params>(*this); }
+};
 
 /// What one agent tells another.
 struct Payload {

@@ -1,0 +1,97 @@
+#include "actors/realtime_conductor.hpp"
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+
+namespace covey {
+
+void RealtimeConductor::on_all_answered() {
+  if (!std::exchange(booting_, true)) {
+    send_boots(prepare_step());
+  } else if (!due_) {
+    due_ = std::chrono::steady_clock::now();
+    open_step();
+  }
+}
+
+void RealtimeConductor::ring() {
+  read();
+  count_deadlines();
+  world().close_step();
+  const std::span<const AgentId> returning = prepare_step();
+  to_boot_.insert(returning.begin(), returning.end());
+  open_step();
+}
+
+void RealtimeConductor::open_step() {
+  if (!world().open_step()) {
+    return;
+  }
+  // A world that was held up goes on from now, and does not rush through the steps it lost.
+  const auto period = world().scenario().period.value();
+  const Time now = std::chrono::steady_clock::now();
+  due_ = (now - due_.value() > period / 2 ? now : due_.value()) + period;
+  kill_crashed_workers();
+  for (auto& [worker, member] : roster().members()) {
+    on_ready(member);
+  }
+}
+
+void RealtimeConductor::on_ready(Member& member) {
+  if (!due_ || member.owes || member.answered_at == world().frame().step) {
+    return;
+  }
+  const auto first = to_boot_.lower_bound(member.first);
+  const auto last = to_boot_.lower_bound(member.first + member.count);
+  if (first == last) {
+    send_turn(member);
+    return;
+  }
+  const std::vector<AgentId> ids{first, last};
+  to_boot_.erase(first, last);
+  send_boots(ids);
+}
+
+void RealtimeConductor::count_deadlines() {
+  const Frame& frame = world().frame();
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    if (frame.status[i] == Status::running) {
+      const Member* host = roster().find(roster().hosts()[i]);
+      world().timing().count_deadline(host == nullptr || host->answered != frame.step);
+    }
+  }
+}
+
+void RealtimeConductor::check_workers() {
+  if (!due_) {
+    Conductor::check_workers();
+    return;
+  }
+  read(); // A worker's last frame may say why it has ended.
+  const Step step = world().frame().step;
+  while (const std::optional<Watchdog::Loss> loss = watchdog().find_lost(step)) {
+    leave_behind(loss->worker, loss->what);
+  }
+  while (const std::optional<Watchdog::Loss> loss = watchdog().find_silent(step)) {
+    pb::ToWorker frame;
+    frame.mutable_stop()->set_failed(true);
+    frame.mutable_stop()->set_reason(loss->what);
+    send(roster().members().at(loss->worker), frame);
+    leave_behind(loss->worker, loss->what);
+  }
+}
+
+void RealtimeConductor::leave_behind(WorkerId worker, const std::string& why) {
+  const Member* member = roster().find(worker);
+  const AgentRange agents{worker, worker + (member == nullptr ? 0 : member->count - 1)};
+  if (launcher() != nullptr) {
+    launcher()->kill(worker);
+  }
+  release(worker);
+  if (!world().lose(agents, why + "; the run went on without it")) {
+    throw RunError(why + ", and no agent is left");
+  }
+}
+
+} // namespace covey

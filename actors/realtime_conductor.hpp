@@ -1,0 +1,33 @@
+#pragma once
+
+#include <set>
+
+#include "actors/conductor.hpp"
+
+namespace covey {
+
+/// Ends a step when its time is up, with the reports that have come. A worker has one order at a
+/// time, so a slow one skips steps; a dead one is left behind.
+class RealtimeConductor final : public Conductor {
+public:
+  using Conductor::Conductor;
+
+  std::optional<Time> alarm() const override { return due_; }
+  void ring() override;
+
+private:
+  /// Before the clock runs, all join and boot as in lock-step.
+  void on_all_answered() override;
+  void on_ready(Member& member) override;
+  void check_workers() override;
+
+  void open_step();
+  void count_deadlines();
+  void leave_behind(WorkerId worker, const std::string& why);
+
+  bool booting_ = false;
+  std::optional<Time> due_; ///< The end of the open step.
+  std::set<AgentId> to_boot_;
+};
+
+} // namespace covey

@@ -1,0 +1,3 @@
+covey_library(programs
+  SOURCES child.cpp json_lines.cpp log.cpp programs.cpp
+  USES covey_reader protobuf::libprotobuf nlohmann_json::nlohmann_json)

@@ -1,0 +1,242 @@
+#include "programs/child.hpp"
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <filesystem>
+
+#include <fcntl.h>
+#include <poll.h>
+#include <spawn.h>
+#include <sys/ioctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <fmt/core.h>
+
+#include "model/errors.hpp"
+#include "model/limits.hpp"
+#include "scenarios/reader/text.hpp"
+
+namespace covey {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+constexpr auto pulse_period = 100ms;
+
+std::string remedy_for(int error, const Program& program) {
+  std::error_code ignored;
+  const std::filesystem::path folder{program.folder.empty() ? "." : program.folder};
+  if (!std::filesystem::is_directory(folder, ignored)) {
+    return fmt::format("its folder {} does not exist", program.folder);
+  }
+  const std::string& name = program.command.front();
+  if (!std::filesystem::exists(folder / name, ignored)) {
+    return error != ENOENT
+               ? "check its permissions, and the system's limits"
+               : fmt::format("it is looked for on PATH, or with a slash from {}", folder.string());
+  }
+  return name.find('/') == std::string::npos
+             ? fmt::format("write ./{}, or put its interpreter first", name)
+             : "make it executable and check its #! line, or put its interpreter first";
+}
+
+} // namespace
+
+void Child::Descriptor::reset(int number) {
+  if (number_ >= 0) {
+    close(number_);
+  }
+  number_ = number;
+}
+
+Child::Pipe::Pipe() {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
+    throw RunError(
+        fmt::format("could not be started: {}; raise `ulimit -n`", std::strerror(errno)));
+  }
+  read.reset(ends[0]);
+  write.reset(ends[1]);
+}
+
+Child::Child(const Program& program, Log log) : log_(std::move(log)) {
+  spawn(program);
+  output_.write.reset();
+  errors_.write.reset();
+  fcntl(input_.write.get(), F_SETFL, O_NONBLOCK);
+  // When either end of this pipe closes, as on a SIGKILL here, the kernel kills the child's whole
+  // process group. A parent-death signal would reach only the child itself.
+  for (const int end : {tripwire_.read.get(), tripwire_.write.get()}) {
+    fcntl(end, F_SETOWN, -id_);
+    fcntl(end, F_SETSIG, SIGKILL);
+    fcntl(end, F_SETFL, O_ASYNC);
+  }
+}
+
+Child::~Child() {
+  kill(-id_, SIGKILL);
+  kill(id_, SIGKILL); // It may have left its group.
+  while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
+  }
+}
+
+void Child::spawn(const Program& program) {
+  std::vector<std::string> words = program.command;
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  posix_spawn_file_actions_adddup2(&files, input_.read.get(), STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&files, output_.write.get(), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&files, errors_.write.get(), STDERR_FILENO);
+  posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+  if (!program.folder.empty()) {
+    posix_spawn_file_actions_addchdir_np(&files, program.folder.c_str());
+  }
+  sigset_t all_signals;
+  sigfillset(&all_signals);
+  posix_spawnattr_t settings;
+  posix_spawnattr_init(&settings);
+  posix_spawnattr_setsigdefault(&settings, &all_signals);
+  posix_spawnattr_setflags(&settings, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
+  const int error = posix_spawnp(&id_, arguments[0], &files, &settings, arguments.data(), environ);
+  posix_spawnattr_destroy(&settings);
+  posix_spawn_file_actions_destroy(&files);
+  if (error != 0) {
+    throw RunError(fmt::format("could not be started: {}; {}", std::strerror(error),
+                               remedy_for(error, program)));
+  }
+}
+
+std::string_view Child::ask(std::string_view request, std::chrono::milliseconds patience,
+                            const std::function<void()>& pulse) {
+  const auto refuse_surplus = [&](std::string_view surplus) {
+    if (!surplus.empty()) {
+      throw RunError(
+          fmt::format("printed {} unasked; it must answer each line with exactly one, and "
+                      "logs belong on standard error",
+                      excerpt(surplus)));
+    }
+  };
+  if (!answer_.empty()) {
+    pump(0ms);
+    refuse_surplus(received_);
+  }
+  const ssize_t written = write(input_.write.get(), request.data(), request.size());
+  unsent_ = request.substr(written > 0 ? static_cast<std::size_t>(written) : 0);
+  // Counted in pulses, so that a run that was suspended is not late.
+  auto next_pulse = Clock::now() + pulse_period;
+  for (auto waited = 0ms; received_.find('\n') == std::string::npos;) {
+    if (received_.size() > limits::reply_bytes) {
+      throw RunError(fmt::format("floods its output: more than {} bytes without a line end, "
+                                 "beginning {}; end each reply with a newline",
+                                 limits::reply_bytes, excerpt(received_)));
+    }
+    if (output_.read.get() < 0 || (!pump(pulse_period) && describe_end(id_) && !pump(0ms))) {
+      fail_ended();
+    }
+    if (Clock::now() >= next_pulse) {
+      next_pulse = Clock::now() + pulse_period;
+      pulse();
+      if ((waited += pulse_period) >= patience && received_.find('\n') == std::string::npos) {
+        fail_silent(patience);
+      }
+    }
+  }
+  answer_.assign(received_, 0, received_.find('\n') + 1);
+  received_.erase(0, answer_.size());
+  if (!unsent_.empty()) {
+    refuse_surplus(answer_);
+  }
+  return std::string_view{answer_}.substr(0, answer_.size() - 1);
+}
+
+void Child::await_end(Clock::time_point deadline) {
+  unsent_ = {};
+  while ((output_.read.get() >= 0 || errors_.read.get() >= 0) && Clock::now() < deadline) {
+    pump(std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()));
+    received_.resize(std::min(received_.size(), limits::reply_bytes));
+  }
+}
+
+bool Child::pump(std::chrono::milliseconds wait) {
+  std::array<pollfd, 3> ends{{{output_.read.get(), POLLIN},
+                              {errors_.read.get(), POLLIN},
+                              {unsent_.empty() ? -1 : input_.write.get(), POLLOUT}}};
+  if (poll(ends.data(), ends.size(), std::max(static_cast<int>(wait.count()), 0)) <= 0) {
+    return false;
+  }
+  std::array<char, 65'536> buffer; // Clearing it would cost more than the read.
+  const auto take = [&](Descriptor& end) {
+    const ssize_t count = read(end.get(), buffer.data(), buffer.size());
+    if (count == 0) {
+      end.reset();
+    }
+    return std::string_view{buffer.data(), count > 0 ? static_cast<std::size_t>(count) : 0};
+  };
+  if (ends[0].revents != 0) {
+    received_ += take(output_.read);
+  }
+  if (const std::string_view text = ends[1].revents != 0 ? take(errors_.read) : ""; !text.empty()) {
+    log_.add(text);
+  }
+  if (ends[2].revents != 0) {
+    const ssize_t count = write(input_.write.get(), unsent_.data(), unsent_.size());
+    unsent_.remove_prefix(count > 0 ? static_cast<std::size_t>(count) : 0);
+  }
+  return true;
+}
+
+void Child::fail_ended() {
+  // Its outputs close a moment before it can be waited for.
+  const auto deadline = Clock::now() + 1s;
+  await_end(deadline);
+  while (!describe_end(id_) && Clock::now() < deadline) {
+    pump(1ms);
+  }
+  const std::string& last = received_.empty() ? answer_ : received_;
+  throw RunError(fmt::format("{}; it must answer every line until its input ends. {}",
+                             describe_end(id_).value_or("closed its standard output"),
+                             last.empty()
+                                 ? "It printed nothing"
+                                 : "Its last output: " + excerpt(last.substr(0, last.find('\n')))));
+}
+
+void Child::fail_silent(std::chrono::milliseconds patience) {
+  int unread = 0;
+  ioctl(input_.read.get(), FIONREAD, &unread);
+  std::string cause = unread > 0 ? "it has not read its input, so it hangs or is slow to start"
+                                 : "it hangs, or does not flush its output after each line";
+  if (!received_.empty()) {
+    cause = fmt::format("it printed {} without a line end", excerpt(received_));
+  } else if (unread == 0) {
+    close_input(); // A program that then exits empties its buffer.
+    await_end(Clock::now() + 500ms);
+    if (!received_.empty()) {
+      cause =
+          fmt::format("it printed {} only once its input had ended, so it must flush its output "
+                      "after each line, and read a line at a time",
+                      excerpt(received_.substr(0, received_.find('\n'))));
+    }
+  }
+  throw RunError(
+      fmt::format("gave no answer within {} s: {}. If it only needs longer, raise --timeout",
+                  std::chrono::duration<double>{patience}.count(), cause));
+}
+
+std::optional<std::string> describe_end(pid_t child) {
+  siginfo_t end{};
+  if (waitid(P_PID, static_cast<id_t>(child), &end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+      end.si_pid == 0) {
+    return std::nullopt;
+  }
+  return end.si_code == CLD_EXITED
+             ? fmt::format("exited with status {}", end.si_status)
+             : fmt::format("was killed by signal {} ({})", end.si_status, strsignal(end.si_status));
+}
+
+} // namespace covey

@@ -1,0 +1,118 @@
+#include "scenarios/reader/controller_reader.hpp"
+
+#include <filesystem>
+
+namespace covey {
+namespace {
+
+Param read_any_param(const Value& value) {
+  if (value.is_flag()) {
+    return value.flag();
+  }
+  if (value.is_map()) {
+    Params entries;
+    for (const Node& key : value.node().keys) {
+      entries.emplace(key.text, read_any_param(value.find(key.text).value()));
+    }
+    return entries;
+  }
+  if (value.is_list()) {
+    std::vector<Param> items;
+    for (const Value& item : value.empty() ? std::vector<Value>{} : value.items("a list")) {
+      items.push_back(read_any_param(item));
+    }
+    return items;
+  }
+  // What only looks like a number, such as 0,3 or 010, is an error here too.
+  const std::string& text = value.node().text;
+  const bool numeric =
+      !value.node().quoted && text.find_first_not_of("0123456789,") == std::string::npos;
+  return numeric || value.is_number() ? Param{value.number()} : Param{value.text()};
+}
+
+/// Reads a parameter as the type of its default.
+Param read_param(const Value& value, const Param& fallback) {
+  if (std::holds_alternative<bool>(fallback)) {
+    return value.flag();
+  }
+  if (std::holds_alternative<double>(fallback)) {
+    return value.number();
+  }
+  if (std::holds_alternative<std::string>(fallback)) {
+    return value.text();
+  }
+  const bool map = std::holds_alternative<Params>(fallback);
+  if (map ? !value.is_map() : !value.is_list()) {
+    value.refuse(map ? "a map" : "a list");
+  }
+  return read_any_param(value);
+}
+
+void read_known_params(const Value& value, Params& params) {
+  std::vector<std::string_view> names;
+  for (const auto& [name, fallback] : params) {
+    names.push_back(name);
+  }
+  const Fields fields = value.fields(names);
+  for (auto& [name, param] : params) {
+    if (const std::optional<Value> given = fields[name]) {
+      param = read_param(*given, param);
+    }
+  }
+}
+
+const ControllerType& read_type(const std::optional<Value>& value) {
+  static const ControllerType program{.name = std::string{exec_controller}};
+  if (value && value->is_map()) {
+    return program;
+  }
+  if (value && (value->is_list() || value->node().text.find_first_of(" ./") != std::string::npos) &&
+      find_controller(value->node().text) == nullptr) {
+    value->refuse("a controller's name, or a program, as in {exec: [python3, agent.py]}");
+  }
+  std::vector<std::string_view> names;
+  for (const ControllerType& type : controller_types()) {
+    names.push_back(type.name);
+  }
+  return controller_types()[value ? value->choice(names) : 0];
+}
+
+} // namespace
+
+const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
+                                      const std::string& folder, Group& group) {
+  const std::optional<Value> controller = fields["controller"];
+  const ControllerType& type = read_type(controller);
+  group.controller = type.name;
+  if (controller && controller->is_map()) {
+    group.program = read_program(*controller, folder);
+  }
+  const std::optional<Value> params = fields["params"];
+  if (type.defaults) {
+    group.params = type.defaults(swarm);
+    if (params) {
+      read_known_params(*params, group.params);
+    }
+  } else if (params && !params->empty()) {
+    group.params = read_param(*params, Params{}).map();
+  }
+  return type;
+}
+
+Program read_program(const Value& value, const std::string& folder) {
+  const Fields fields = value.fields({"exec", "folder"});
+  Program program;
+  for (const Value& word :
+       fields.need("exec", "[python3, agent.py]")
+           .items("a list of words, as in [python3, agent.py], since no shell splits it")) {
+    if (program.command.emplace_back(word.text()).find('\0') != std::string::npos) {
+      word.refuse("text without a null character");
+    }
+  }
+  const std::optional<Value> given = fields["folder"];
+  program.folder =
+      (std::filesystem::current_path() / folder / (given ? given->text() : "")).lexically_normal();
+  return program;
+}
+
+} // namespace covey

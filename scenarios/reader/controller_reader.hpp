@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "model/controllers/registry.hpp"
+#include "model/scenario.hpp"
+#include "scenarios/reader/value.hpp"
+
+namespace covey {
+
+/// Reads a group's `controller` and `params` into `group`, for a swarm of that size. A program's
+/// folder counts from `folder`.
+const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
+                                      const std::string& folder, Group& group);
+
+/// Reads `{exec: [WORD, ...], folder: PATH}`. The folder that it gives is absolute.
+Program read_program(const Value& value, const std::string& folder);
+
+} // namespace covey

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "covey/controller.hpp"
+
+/// A `covey` program of your own, with your controllers beside the built-in ones:
+///
+///     int main(int argc, char** argv) {
+///       covey::add_controller<Mine>("mine", {{"gain", 0.5}});
+///       return covey::run_program(argc, argv);
+///     }
+namespace covey {
+
+/// Lets scenarios name a controller. With `defaults`, those are all the parameters that it takes,
+/// and a scenario's are checked against them; without, any are passed on. Call it before
+/// `run_program`. Throws `std::invalid_argument` if the name is taken.
+[[gnu::visibility("default")]] void
+add_controller(std::string name, std::function<std::unique_ptr<Controller>()> make,
+               std::optional<Params> defaults = std::nullopt);
+
+template <class Type>
+void add_controller(std::string name) {
+  add_controller(std::move(name), [] { return std::make_unique<Type>(); });
+}
+
+template <class Type>
+void add_controller(std::string name, Params defaults) {
+  add_controller(
+      std::move(name), [] { return std::make_unique<Type>(); }, std::move(defaults));
+}
+
+/// The whole `covey` command line. Returns the exit status.
+[[gnu::visibility("default")]] int run_program(int argc, char** argv);
+
+} // namespace covey

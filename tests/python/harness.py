@@ -1,0 +1,110 @@
+"""What the Python tests share. CTest sets COVEY to the program, and PYTHONPATH."""
+
+import contextlib
+import json
+import os
+import select
+import subprocess
+import sys
+import tempfile
+import textwrap
+import unittest
+from pathlib import Path
+from unittest import mock
+
+ROOT = Path(__file__).resolve().parents[2]
+COVEY = Path(os.environ["COVEY"])
+CONSENSUS = ROOT / "examples/python/agent.py"
+
+
+def call(*words, status=0, **settings):
+    done = subprocess.run(
+        list(map(str, words)),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=200,
+        **settings,
+    )
+    if status is not None and done.returncode != status:
+        raise AssertionError(f"{words} exited with {done.returncode}:\n{done.stdout}{done.stderr}")
+    return done
+
+
+def covey(*words, **settings):
+    return call(COVEY, *words, **settings)
+
+
+def changes(**settings):
+    """--set words, with __ for a dot."""
+    pairs = [f"{key.replace('__', '.')}={json.dumps(value)}" for key, value in settings.items()]
+    return [word for pair in pairs for word in ("--set", pair)]
+
+
+def result(*words, **settings):
+    return json.loads(covey(*words, "--json", **settings).stdout)
+
+
+def steps(trace):
+    return [json.loads(line) for line in covey("export", trace).stdout.splitlines()]
+
+
+def python(*words):
+    return {"exec": [sys.executable, *map(str, words)]}
+
+
+def eventually(condition):
+    for _ in range(6000):
+        if value := condition():
+            return value
+        select.select([], [], [], 0.01)
+    raise AssertionError("the condition never came true")
+
+
+def processes_with(word):
+    """The live processes that have this among their arguments."""
+    found = []
+    for file in Path("/proc").glob("[0-9]*/cmdline"):
+        with contextlib.suppress(OSError):
+            if str(word).encode() in file.read_bytes().split(b"\0"):
+                found.append(int(file.parent.name))
+    return found
+
+
+def await_line(process, text):
+    for line in process.stderr:
+        if text in line:
+            return line.split(text)[1].strip()
+    raise AssertionError(f"it ended without saying {text!r}")
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.trace = self.folder / "run.mcap"
+        self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder)))
+
+    def write(self, name, text):
+        (self.folder / name).write_text(textwrap.dedent(text))
+        return self.folder / name
+
+    def start(self, *words, **settings):
+        pipe = subprocess.PIPE
+        process = subprocess.Popen(
+            list(map(str, words)), stdout=pipe, stderr=pipe, text=True, **settings
+        )
+        self.enterContext(process)
+        self.addCleanup(process.kill)
+        return process
+
+    def finish(self, process, status=0):
+        out, err = process.communicate(timeout=200)
+        self.assertEqual(process.returncode, status, err)
+        return json.loads(out) if out else err
+
+    def assertBalanced(self, run):
+        count = run["messages"]
+        self.assertEqual(
+            count["sent"] + count["duplicated"],
+            count["delivered"] + count["dropped"] + count["in_flight"],
+        )
