@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "actors/containers/container_launcher.hpp"
 #include "actors/lockstep_conductor.hpp"
 #include "actors/placement.hpp"
 #include "actors/realtime_conductor.hpp"
@@ -56,6 +57,10 @@ std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& o
     socket.raw().bind(shared.world);
     return make_thread_launcher(shared);
   }
+  if (options.backend == Backend::containers) {
+    return make_container_launcher(world.scenario(), options.image, socket, shared);
+  }
+  socket.admit_only(options.key, Role::agent);
   const Endpoint bound = socket.bind(options.listen);
   if (options.on_listening) {
     options.on_listening(bound);
@@ -80,7 +85,7 @@ void run_on_sockets(World& world, const BackendOptions& options,
           ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world)
           : 0;
   reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own, "this run needs");
-  const Context context = make_context();
+  const Context context = make_context(options.key || options.backend == Backend::containers);
   Socket socket{context, zmq::socket_type::router, 500ms};
   const std::unique_ptr<Launcher> launcher = open_world(world, options, context, socket);
   const auto conductor = make_conductor(world, socket, launcher.get(), options.deadlines);

@@ -3,23 +3,60 @@
 #include <fmt/core.h>
 
 #include "network/codec.hpp"
+#include "network/fault_codec.hpp"
 
 namespace covey {
 
-Berth::Berth(const WorkerOptions& options, const Context& context)
-    : options(options), port(context, options.listen, options.advertise),
-      link(context, options.world, options.deadlines.answer),
+Berth::Berth(const WorkerOptions& options)
+    : options(options),
+      context(options.context ? options.context : make_context(options.key.has_value())),
+      port(context, options.listen, options.advertise, options.key),
+      link(context, options.world, options.deadlines.answer, options.key),
       programs(options.programs, [this] { pulse(); }) {}
 
-void Berth::ask_to_join() {
-  pb::ToWorld frame;
-  pb::Join& join = *frame.mutable_join();
-  join.set_protocol(protocol_version);
-  join.set_count(options.count);
-  join.set_first(options.first);
-  join.set_endpoint(port.endpoint());
-  join.set_own_controller(!options.programs.assignments.empty());
-  link.socket().send(frame);
+Farewell Berth::serve(const std::function<void()>& work) {
+  ask_to_join();
+  try {
+    work();
+  } catch (const std::exception& error) {
+    if (!farewell && !joined_) {
+      throw;
+    }
+    if (!farewell) {
+      farewell = {true, error.what()};
+      pb::ToWorld frame;
+      frame.mutable_failure()->set_reason(valid_utf8(error.what()));
+      frame.mutable_failure()->set_controller(dynamic_cast<const ControllerError*>(&error) !=
+                                              nullptr);
+      link.socket().send(frame);
+    }
+  }
+  return farewell.value_or(Farewell{});
+}
+
+void Berth::settle_in(const pb::Welcome& welcome) {
+  joined_ = true;
+  rules = {Draws{welcome.seed()}, decode(welcome.radio())};
+}
+
+void Berth::begin_step(const pb::Turn& turn) {
+  if (turn.has_faults()) {
+    require(static_cast<std::size_t>(turn.faults().faults_size()) >= rules.faults.all().size(),
+            "a fault has vanished from the plan");
+    rules.faults = decode(turn.faults());
+  }
+  rules.begin_step(turn.step());
+}
+
+bool Berth::heed_dismissal(const pb::ToWorker& frame) {
+  if (frame.has_refusal() && !joined_) {
+    throw InputError(fmt::format("the world at {} refused this worker: {}", options.world,
+                                 frame.refusal().reason()));
+  }
+  if (frame.has_stop()) {
+    farewell = {frame.stop().failed(), frame.stop().reason()};
+  }
+  return frame.has_stop();
 }
 
 void Berth::check_world() {
@@ -33,23 +70,31 @@ void Berth::check_world() {
   }
 }
 
-void Berth::give_up(const std::exception& error) {
-  if (!farewell) {
-    farewell = {true, error.what()};
-    pb::ToWorld frame;
-    frame.mutable_failure()->set_reason(valid_utf8(error.what()));
-    frame.mutable_failure()->set_controller(dynamic_cast<const ControllerError*>(&error) !=
-                                            nullptr);
-    link.socket().send(frame);
+void Berth::ask_to_join() {
+  pb::ToWorld frame;
+  pb::Join& join = *frame.mutable_join();
+  join.set_protocol(protocol_version);
+  join.set_count(options.count);
+  join.set_first(options.first);
+  join.set_endpoint(port.endpoint());
+  join.set_own_controller(!options.programs.assignments.empty());
+  if (const std::vector<Assignment>& assigned = options.programs.assignments;
+      assigned.size() == 1) {
+    join.mutable_command()->Assign(assigned[0].program.command.begin(),
+                                   assigned[0].program.command.end());
   }
+  if (options.among) {
+    join.mutable_among()->set_first(options.among->first);
+    join.mutable_among()->set_last(options.among->last);
+  }
+  link.socket().send(frame);
 }
 
 // A worker that owes a report gets nothing but probes and the stop.
 void Berth::pulse() {
   pb::ToWorker order;
   while (link.socket().receive(order) != Socket::Got::nothing) {
-    if (order.has_stop()) {
-      take_leave(order.stop());
+    if (heed_dismissal(order)) {
       throw std::runtime_error("the run has ended");
     }
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "actors/worker.hpp"
@@ -13,30 +14,37 @@ namespace covey {
 /// and its standing with the world.
 struct Berth {
   /// `options` must outlive this.
-  Berth(const WorkerOptions& options, const Context& context);
+  explicit Berth(const WorkerOptions& options);
 
-  void ask_to_join();
+  /// Asks to join, and runs `work`. Once the worker has joined, what that throws goes to the world.
+  Farewell serve(const std::function<void()>& work);
+
+  void settle_in(const pb::Welcome& welcome);
+
+  /// Brings the rules up to a turn.
+  void begin_step(const pb::Turn& turn);
+
+  /// Takes a stop, and throws `InputError` for a refusal. False for any other frame.
+  bool heed_dismissal(const pb::ToWorker& frame);
 
   /// Throws if the world is gone, or the worker has been cancelled.
   void check_world();
 
-  /// Notes how the world says that the run has ended.
-  void take_leave(const pb::Stop& stop) { farewell = {stop.failed(), stop.reason()}; }
-
-  /// Tells the world why this worker cannot go on, unless the run has ended anyway.
-  void give_up(const std::exception& error);
-
   const WorkerOptions& options;
+  Context context;
   PeerPort port;
   WorldLink link;
   LinkRules rules;
   Programs programs;
-  bool joined = false;
   std::optional<Farewell> farewell;
 
 private:
+  void ask_to_join();
+
   /// Stands in for the event loop while a program keeps the thread.
   void pulse();
+
+  bool joined_ = false;
 };
 
 } // namespace covey

@@ -21,6 +21,16 @@ std::vector<bool> who_needs_a_program(const Scenario& scenario) {
   return needs;
 }
 
+bool runs_what_is_named(const Scenario& scenario, const Member& member, const pb::Join& join) {
+  for (AgentId id = member.first; id < member.first + member.count; ++id) {
+    const std::optional<Program>& named = scenario.group_of(id).program;
+    if (!named || !std::ranges::equal(named->command, join.command())) {
+      return false;
+    }
+  }
+  return true;
+}
+
 } // namespace
 
 Conductor::Conductor(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines)
@@ -88,8 +98,11 @@ void Conductor::dismiss() {
 
 bool Conductor::handle(const pb::ToWorld& frame) {
   Member* member = roster_.find(sender_);
+  if (frame.has_join()) {
+    return admit(frame.join());
+  }
   if (member == nullptr) {
-    return frame.has_join() ? admit(frame.join()) : roster_.has_left(sender_);
+    return roster_.has_left(sender_);
   }
   member->unanswered_probes = 0;
   member->silent_ticks = 0;
@@ -114,20 +127,22 @@ bool Conductor::admit(const pb::Join& join) {
   pb::ToWorker frame;
   Member* member = nullptr;
   try {
-    member = &roster_.admit(join, sender_);
+    member = &roster_.admit(join, sender_, socket_.last_sender_host());
   } catch (const InputError& refusal) {
     frame.mutable_refusal()->set_reason(refusal.what());
     socket_.send(frame, sender_);
     return false;
   }
   reserve_descriptors(PeerPort::descriptors_for(roster_.members().size()), "these workers need");
-  if (launcher_ == nullptr && join.own_controller() && !roster_.all_need_a_program(*member)) {
+  if (launcher_ == nullptr && join.own_controller() &&
+      !runs_what_is_named(world_.scenario(), *member, join)) {
     world_.mark_irreproducible(fmt::format(
         "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
   }
   const Scenario& scenario = world_.scenario();
   pb::Welcome& welcome = *frame.mutable_welcome();
   welcome.set_run(run_);
+  welcome.set_seal(member->seal);
   welcome.set_first(member->first);
   welcome.set_agents(static_cast<std::uint32_t>(world_.frame().size()));
   welcome.set_step(world_.frame().step);
@@ -164,6 +179,9 @@ bool Conductor::take_report(Member& member, const pb::Report& report) {
     world_.timing().count_latency(microseconds);
   }
   world_.count_refused(report.refused());
+  for (std::size_t i = 0; launcher_ != nullptr && i < member.starting.size(); ++i) {
+    launcher_->booted(member.starting[i]);
+  }
   member.owes.reset();
   member.starting.clear();
   member.waits_for.clear();
@@ -226,6 +244,7 @@ void Conductor::send_turn(Member& member) {
       route.set_worker(worker);
       route.set_endpoint(other->endpoint);
       route.set_life(other->life);
+      route.set_ticket(ticket_for(other->seal, member.first, member.count));
     }
   }
   if (member.plan_revision != world_.faults().revision()) {

@@ -21,7 +21,7 @@ Exchange::Exchange(PeerPort& port, const Turns& turns, Ledger& ledger, const pb:
                    std::uint32_t count)
     : port_(port), turns_(turns), ledger_(ledger),
       period_us_(welcome.period_ms() * std::uint64_t{1000}), run_(welcome.run()),
-      self_(welcome.first()), agents_(welcome.agents()), step_(welcome.step()), arrived_(count) {}
+      seal_(welcome.seal()), self_(welcome.first()), step_(welcome.step()), arrived_(count) {}
 
 void Exchange::open(const pb::Turn& turn) {
   open_ = true;
@@ -38,6 +38,8 @@ void Exchange::open(const pb::Turn& turn) {
     contact.outgoing.set_run(run_);
     contact.outgoing.set_step(step_);
     contact.outgoing.set_worker(self_);
+    contact.outgoing.set_count(static_cast<std::uint32_t>(arrived_.size()));
+    contact.outgoing.set_ticket(route.ticket());
   }
   missing_ = period_us_ > 0 ? 0 : contacts_.size();
   for (const auto& [worker, batch] : early_) {
@@ -96,7 +98,7 @@ void Exchange::close(pb::Report& report) {
 }
 
 bool Exchange::admit(const pb::PeerBatch& batch) {
-  if (batch.run() != run_ || batch.worker() > agents_ ||
+  if (batch.run() != run_ || batch.ticket() != ticket_for(seal_, batch.worker(), batch.count()) ||
       (period_us_ == 0 && batch.step() != step_)) {
     return false;
   }
@@ -114,8 +116,8 @@ bool Exchange::apply(const pb::PeerBatch& batch) {
   } catch (const MalformedMessage&) {
     return false;
   }
-  if (!std::ranges::all_of(
-          packets, [&](const Packet& packet) { return may_cross(packet, batch.worker()); })) {
+  if (!std::ranges::all_of(packets,
+                           [&](const Packet& packet) { return may_cross(packet, batch); })) {
     return false;
   }
   for (Packet& packet : packets) {
@@ -129,11 +131,11 @@ bool Exchange::apply(const pb::PeerBatch& batch) {
 }
 
 // In real time the turn that named the two as peers may be long gone, or skipped.
-bool Exchange::may_cross(const Packet& packet, WorkerId from) const {
+bool Exchange::may_cross(const Packet& packet, const pb::PeerBatch& batch) const {
   const std::size_t i = packet.to - self_;
   return i < arrived_.size() && packet.due >= packet.sent &&
-         (period_us_ > 0 ? packet.from >= 1 && packet.from <= agents_
-                         : turns_.host_of(i, packet.from) == from);
+         packet.from - batch.worker() < batch.count() &&
+         (period_us_ > 0 || turns_.host_of(i, packet.from) == batch.worker());
 }
 
 void Exchange::keep(Packet packet, std::uint64_t sent_at_us) {

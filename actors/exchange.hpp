@@ -59,7 +59,7 @@ private:
 
   bool admit(const pb::PeerBatch& batch);
   bool apply(const pb::PeerBatch& batch);
-  bool may_cross(const Packet& packet, WorkerId from) const;
+  bool may_cross(const Packet& packet, const pb::PeerBatch& batch) const;
   void keep(Packet packet, std::uint64_t sent_at_us);
 
   PeerPort& port_;
@@ -67,8 +67,9 @@ private:
   Ledger& ledger_;
   std::uint64_t period_us_; ///< 0 in lock-step.
   std::uint64_t run_;
+  std::string seal_;
   WorkerId self_;
-  std::uint32_t agents_;
+
   Step step_;
   bool open_ = false;
   std::map<WorkerId, Contact> contacts_;

@@ -43,6 +43,11 @@ void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& range
 
 std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOptions& options) {
   std::vector<AgentRange> ranges;
+  if (scenario.radio.in_kernel && (options.backend != Backend::containers || options.workers)) {
+    throw InputError(
+        "radio.enforce: kernel needs a container for each agent; use `covey run --backend "
+        "containers`, without --workers");
+  }
   if (options.backend == Backend::direct && scenario.period) {
     throw InputError(
         "the direct backend has no clock, so it cannot run in real time; choose another "
@@ -55,6 +60,13 @@ std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOpti
   const bool threads = options.backend == Backend::actors;
   if (threads && scenario.period && !options.workers) {
     isolate_users_code(scenario, ranges);
+  } else if (options.backend == Backend::containers) {
+    // A container has one image and one program, so it serves one group.
+    for (const Group& group : scenario.groups) {
+      const std::uint64_t share =
+          std::uint64_t{options.workers.value_or(agents)} * group.count / agents;
+      share_out(group.count, std::max<std::uint64_t>(share, 1), ranges);
+    }
   } else {
     const std::uint32_t usual =
         threads ? usual_threads(agents, !assignments_of(scenario).empty()) : agents;
@@ -64,7 +76,7 @@ std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOpti
   if (ranges.size() > most) {
     throw InputError(fmt::format("this run would start {} {}, and the limit is {}; pass a smaller "
                                  "--workers{}",
-                                 ranges.size(), threads ? "threads" : "processes", most,
+                                 ranges.size(), threads ? "threads" : "workers", most,
                                  threads ? ", or --backend processes" : ""));
   }
   return ranges;

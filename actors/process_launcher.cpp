@@ -15,7 +15,7 @@
 #include <fmt/core.h>
 
 #include "model/errors.hpp"
-#include "programs/child.hpp"
+#include "programs/spawn.hpp"
 #include "scenarios/reader/scenario_writer.hpp"
 
 namespace covey {
@@ -25,8 +25,7 @@ constexpr int exec_failed = 127;
 
 void kill_and_reap(pid_t child) {
   ::kill(child, SIGKILL);
-  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
-  }
+  reap(child);
 }
 
 // Boost.Process would start children as well, but its handles poll by sleeping and take over
@@ -58,21 +57,10 @@ public:
   }
 
   void start(AgentId first, std::uint32_t count) override {
-    std::vector<std::string> words{
-        program_,         "agent",
-        "--world",        shared_.world,
-        "--first",        std::to_string(first),
-        "--count",        std::to_string(count),
-        "--timeout",      fmt::format("{}ms", shared_.deadlines.answer.count()),
-        "--join-timeout", fmt::format("{}ms", shared_.deadlines.join.count()),
-        "--quiet"};
+    std::vector<std::string> words = agent_words(shared_, {first, first + count - 1});
+    words.insert(words.begin(), program_);
     add_programs(words, {first, first + count - 1});
-    std::vector<char*> arguments;
-    arguments.reserve(words.size() + 1);
-    for (std::string& word : words) {
-      arguments.push_back(word.data());
-    }
-    arguments.push_back(nullptr);
+    const std::vector<char*> arguments = pointers_to(words);
     const pid_t parent = getpid();
     const pid_t child = fork();
     if (child == 0) {
@@ -115,7 +103,7 @@ private:
     // Ctrl-C reaches the whole process group, and it is for the world to end the run.
     std::signal(SIGINT, SIG_IGN);
     fcntl(lifeline_[1], F_SETFD, 0);
-    dup2(STDERR_FILENO, STDOUT_FILENO);
+
     if (getppid() == parent) {
       execv(arguments[0], arguments.data());
     }
@@ -149,6 +137,19 @@ private:
 };
 
 } // namespace
+
+std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange agents) {
+  return {"agent",
+          "--quiet",
+          "--world",
+          shared.world,
+          "--first",
+          std::to_string(agents.first),
+          "--count",
+          std::to_string(agents.last - agents.first + 1),
+          fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
+          fmt::format("--join-timeout={}ms", shared.deadlines.join.count())};
+}
 
 std::unique_ptr<Launcher> make_process_launcher(const std::string& program,
                                                 const WorkerOptions& shared) {

@@ -9,7 +9,7 @@ namespace covey {
 void RealtimeConductor::on_all_answered() {
   if (!std::exchange(booting_, true)) {
     send_boots(prepare_step());
-  } else if (!due_) {
+  } else if (!due_ && (launcher() == nullptr || !launcher()->busy())) {
     due_ = std::chrono::steady_clock::now();
     open_step();
   }
@@ -58,14 +58,23 @@ void RealtimeConductor::count_deadlines() {
   for (std::size_t i = 0; i < frame.size(); ++i) {
     if (frame.status[i] == Status::running) {
       const Member* host = roster().find(roster().hosts()[i]);
-      world().timing().count_deadline(host == nullptr || host->answered != frame.step);
+      world().timing().count_deadline(frame.peer(i).id,
+                                      host == nullptr || host->answered != frame.step);
     }
   }
 }
 
 void RealtimeConductor::check_workers() {
   if (!due_) {
+    const bool only_launcher_busy = booting_ && all_answered();
+    if (only_launcher_busy) {
+      watchdog().note_progress();
+    }
+    const bool ready = only_launcher_busy && !launcher()->busy(); // Before looking for failures.
     Conductor::check_workers();
+    if (ready) {
+      on_all_answered();
+    }
     return;
   }
   read(); // A worker's last frame may say why it has ended.

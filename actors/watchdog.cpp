@@ -24,7 +24,8 @@ bool Watchdog::tick() {
 std::optional<Watchdog::Loss> Watchdog::find_lost(Step step) {
   if (const auto death = launcher_ != nullptr ? launcher_->find_dead() : std::nullopt) {
     return Loss{death->first,
-                fmt::format("{} {} at step {}", name(death->first), death->how, step)};
+                fmt::format("{} {} at step {}{}{}", name(death->first), death->how, step,
+                            death->last_words.empty() ? "" : ": ", death->last_words)};
   }
   for (const auto& [worker, member] : roster_.members()) {
     if (member.disconnected) {
@@ -60,7 +61,8 @@ void Watchdog::check_progress(Step step) const {
   const Member& worst = std::ranges::max_element(roster_.members(), {}, suspicion)->second;
   if (is_silent(worst) || worst.waits_for.empty()) {
     throw RunError(silence_of(worst.first, step) +
-                   "; it hangs or is cut off, or needs a longer --timeout");
+                   "; it hangs or is cut off, or needs a longer --timeout" +
+                   (worst.count > 1 ? ". With a worker for each agent, the one is named" : ""));
   }
   throw RunError(fmt::format("{} got no messages from {} within {} s at step {}; check that it can "
                              "be reached at {}, which --advertise sets",

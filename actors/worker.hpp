@@ -8,6 +8,7 @@
 #include "actors/deadlines.hpp"
 #include "model/basics.hpp"
 #include "network/endpoint.hpp"
+#include "network/keys.hpp"
 
 namespace zmq {
 class context_t;
@@ -16,9 +17,11 @@ class context_t;
 namespace covey {
 
 struct WorkerOptions {
-  std::string world;              ///< The world's endpoint.
-  std::uint32_t count = 1;        ///< How many agents to host.
-  AgentId first = 0;              ///< The first of them; 0 lets the world choose.
+  std::string world;               ///< The world's endpoint.
+  std::uint32_t count = 1;         ///< How many agents to host.
+  AgentId first = 0;               ///< The first of them; 0 lets the world choose.
+  std::optional<AgentRange> among; ///< Those that it may choose from; by default all.
+  std::optional<Key> key;
   std::optional<Endpoint> listen; ///< For peer messages; none within the world's process.
   std::string advertise;          ///< The host that others dial, if not that of `listen`.
   ProgramOptions programs;

@@ -6,7 +6,7 @@
 #include "actors/berth.hpp"
 #include "actors/exchange.hpp"
 #include "network/codec.hpp"
-#include "network/fault_codec.hpp"
+
 #include "network/scratch.hpp"
 
 namespace covey {
@@ -64,11 +64,7 @@ private:
       settle_in(frame.welcome());
     } else if (frame.has_probe() && exchange_) {
       say_what_is_missing();
-    } else if (frame.has_refusal() && !exchange_) {
-      throw InputError(fmt::format("the world at {} refused this worker: {}", berth_.options.world,
-                                   frame.refusal().reason()));
-    } else if (frame.has_stop()) {
-      berth_.take_leave(frame.stop());
+    } else if (berth_.heed_dismissal(frame)) {
       loop().stop();
     } else {
       return false;
@@ -77,10 +73,10 @@ private:
   }
 
   void settle_in(const pb::Welcome& welcome) {
-    berth_.joined = true;
+    berth_.settle_in(welcome);
     first_ = welcome.first();
     swarm_ = welcome.agents();
-    berth_.rules = {Draws{welcome.seed()}, decode(welcome.radio())};
+
     period_ = std::chrono::milliseconds{welcome.period_ms()};
     exchange_.emplace(berth_.port, turns_, ledger_, welcome, berth_.options.count);
     if (in_real_time()) {
@@ -108,13 +104,7 @@ private:
   void begin_turn(const pb::Turn& turn) {
     turns_.decode(turn);
     require(turns_.size() == agents_.size(), "a turn has not one entry for each agent");
-    if (turn.has_faults()) {
-      require(static_cast<std::size_t>(turn.faults().faults_size()) >=
-                  berth_.rules.faults.all().size(),
-              "a fault has vanished from the plan");
-      berth_.rules.faults = decode(turn.faults());
-    }
-    berth_.rules.begin_step(turn.step());
+    berth_.begin_step(turn);
     exchange_->open(turn);
     begin_report(turn.step(), agents_.size());
     transmitting_ = queue(Order::transmit, true);
@@ -269,19 +259,12 @@ private:
 } // namespace
 
 Farewell run_worker(const WorkerOptions& options) {
-  Berth berth{options, options.context ? options.context : make_context()};
-  berth.ask_to_join();
-  try {
+  Berth berth{options};
+  return berth.serve([&] {
     EventLoop loop;
     loop.watch(berth.link.socket());
     loop.run(loop.spawn<WorkerActor>(&berth));
-  } catch (const std::exception& error) {
-    if (!berth.farewell && !berth.joined) {
-      throw;
-    }
-    berth.give_up(error);
-  }
-  return berth.farewell.value_or(Farewell{});
+  });
 }
 
 } // namespace covey

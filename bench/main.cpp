@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include "actors/containers/docker.hpp"
 #include "bench/measurements.hpp"
 
 namespace covey::bench {
@@ -63,6 +64,23 @@ void run(const Comparison& comparison) {
   std::fflush(stdout);
 }
 
+void run_containers() {
+  try {
+    require_engine();
+  } catch (const std::exception& error) {
+    fmt::print("containers: skipped, since {}\n", error.what());
+    return;
+  }
+  for (const std::uint32_t agents : {5U, 50U}) {
+    run({"containers", agents == 5 ? "containers, 5 agents" : "containers, 50 agents",
+         [=] { return swarm(Backend::containers, agents); }, "processes",
+         [=] { return swarm(Backend::processes, agents); }, 0.7});
+    const Overhead overhead = container_overhead(agents);
+    fmt::print("  {:.1f} s to start, and {:.1f} MiB per agent\n", overhead.start_seconds,
+               overhead.mebibytes_per_agent);
+  }
+}
+
 void run_real_time() {
   const Timing timing = real_time();
   fmt::print("real time, 50 processes at 100 ms: latency {} ms median, {} ms 99th percentile\n"
@@ -78,7 +96,8 @@ int main(int argc, char** argv) try {
   using namespace covey::bench;
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
-    if (name != "realtime" && std::ranges::count(comparisons, name, &Comparison::name) == 0) {
+    if (name != "realtime" && name != "containers" &&
+        std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
     }
@@ -86,6 +105,9 @@ int main(int argc, char** argv) try {
   const auto wanted = [&](std::string_view name) {
     return names.empty() || std::ranges::count(names, name) > 0;
   };
+  if (wanted("containers")) {
+    run_containers();
+  }
   if (wanted("realtime")) {
     run_real_time();
   }

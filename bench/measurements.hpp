@@ -43,6 +43,14 @@ double bare_pipe();
 /// 50 agents in 50 processes, for 300 steps of 100 ms.
 Timing real_time();
 
+/// What containers cost besides their steps.
+struct Overhead {
+  double start_seconds = 0; ///< Until the first step is done.
+  double mebibytes_per_agent = 0;
+};
+
+Overhead container_overhead(std::uint32_t agents);
+
 /// One CAF message and its reply per actor and step, under the best of CAF's schedulers.
 double bare_caf(std::uint32_t actors);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "actors/containers/docker.hpp"
 #include "bench/measurements.hpp"
 #include "model/errors.hpp"
 #include "scenarios/reader/scenario_reader.hpp"
@@ -23,6 +24,40 @@ private:
   bool going_ = true;
 };
 
+/// Ends a run once it has settled into stepping, and asks the engine what its containers take.
+class Weigher final : public Supervisor {
+public:
+  void on_frame(const Frame& frame) override {
+    if (frame.step == 0) {
+      overhead.start_seconds =
+          std::chrono::duration<double>{std::chrono::steady_clock::now() - start_}.count();
+    }
+  }
+
+  std::optional<std::string> wants_stop(const World& world) override {
+    if (world.frame().step < 200) {
+      return std::nullopt;
+    }
+    Words stats = docker({"ps", "--quiet", "--filter", "label=covey.run"});
+    const auto containers = static_cast<double>(stats.size());
+    stats.insert(stats.begin(), {"stats", "--no-stream", "--format", "{{.MemUsage}}"});
+    for (const std::string& usage : docker(stats)) {
+      std::size_t unit = 0;
+      const double amount = std::stod(usage, &unit);
+      overhead.mebibytes_per_agent +=
+          amount * (usage.at(unit) == 'K' ? 1.0 / 1024 : 1) / containers;
+    }
+    return "weighed";
+  }
+
+  Overhead overhead;
+
+private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+long side_for(std::uint32_t agents) { return std::lround(141 * std::sqrt(agents / 1000.0)); }
+
 Scenario endless_search(long size, std::uint32_t agents, std::string_view more = "") {
   const std::string yaml =
       fmt::format("{{world: {{size: {}}}, features: [{{nodes: [4, 5, 6]}}], agents: {{count: {}}}, "
@@ -34,6 +69,7 @@ Scenario endless_search(long size, std::uint32_t agents, std::string_view more =
 Result run(const Scenario& scenario, BackendOptions options, std::vector<Supervisor*> supervisors) {
   World world{scenario, std::move(supervisors)};
   options.program = COVEY_PROGRAM;
+  options.image = "covey";
   run_backend(world, options);
   Result result = world.result();
   if (result.verdict.outcome == Outcome::error) {
@@ -51,8 +87,14 @@ double rate_of(const Scenario& scenario, const BackendOptions& options) {
 } // namespace
 
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers) {
-  return rate_of(endless_search(std::lround(141 * std::sqrt(agents / 1000.0)), agents),
+  return rate_of(endless_search(side_for(agents), agents),
                  {.backend = backend, .workers = workers});
+}
+
+Overhead container_overhead(std::uint32_t agents) {
+  Weigher weigher;
+  run(endless_search(side_for(agents), agents), {.backend = Backend::containers}, {&weigher});
+  return weigher.overhead;
 }
 
 double program() {

@@ -3,12 +3,16 @@ covey_library(cli
     agent_command.cpp
     arguments.cpp
     check_command.cpp
+    clean_command.cpp
+    compose_command.cpp
     console.cpp
     export_command.cpp
     fault_command.cpp
     init_command.cpp
     interrupts.cpp
     junit.cpp
+    key_files.cpp
+    keygen_command.cpp
     logs.cpp
     options.cpp
     own_files.cpp

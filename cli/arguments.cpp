@@ -140,15 +140,24 @@ std::size_t Arguments::choice(std::string_view name,
   return static_cast<std::size_t>(found - words.begin());
 }
 
-std::optional<Endpoint> Arguments::listener(std::string_view name) const {
+std::optional<Endpoint> Arguments::listener(std::string_view name, bool has_key) const {
+  if (has_key && has("insecure")) {
+    throw InputError("--insecure cannot be combined with keys; keep one of the two");
+  }
   std::optional<Endpoint> address = endpoint(name);
-  if (address && !address->is_loopback() && !has("insecure")) {
-    throw InputError(
-        fmt::format("--{} {} would let anyone on that network in; use 127.0.0.1, or add "
-                    "--insecure if you trust the network",
-                    name, address->str()));
+  if (address && !address->is_loopback() && !has_key && !has("insecure")) {
+    throw InputError(fmt::format("--{} {} would let anyone on that network in; add --keys from "
+                                 "`covey keygen`, or --insecure if you trust the network",
+                                 name, address->str()));
   }
   return address;
+}
+
+void Arguments::exclude(std::string_view first, std::string_view second) const {
+  if (has(first) && has(second)) {
+    throw InputError(
+        fmt::format("--{} cannot be combined with --{}; keep one of the two", first, second));
+  }
 }
 
 Endpoint Arguments::target(std::string_view name) const {

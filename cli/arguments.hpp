@@ -64,8 +64,11 @@ public:
   /// The index of the option's value in `words`; 0 if it is not given.
   std::size_t choice(std::string_view name, const std::vector<std::string_view>& words) const;
 
-  /// An address to listen on. Beyond loopback it needs --insecure.
-  std::optional<Endpoint> listener(std::string_view name) const;
+  /// An address to listen on. Beyond loopback it needs a key, or --insecure.
+  std::optional<Endpoint> listener(std::string_view name, bool has_key) const;
+
+  /// Fails if both options are given.
+  void exclude(std::string_view first, std::string_view second) const;
 
   /// An address to connect to, which must be given.
   Endpoint target(std::string_view name) const;

@@ -6,16 +6,13 @@
 #include "cli/options.hpp"
 #include "cli/summary.hpp"
 #include "network/codec.hpp"
+#include "scenarios/reader/text_map.hpp"
 
 namespace covey {
 namespace {
 
 std::vector<std::string> drawing_of(const Scenario& scenario) {
-  const Grid& grid = *scenario.grid;
-  std::vector<std::string> rows(static_cast<std::size_t>(grid.height()));
-  for (std::uint32_t i = 0; i < grid.size(); ++i) {
-    rows[static_cast<std::size_t>(grid.cell_at(i).y)] += grid.is_open(grid.cell_at(i)) ? '.' : '#';
-  }
+  std::vector<std::string> rows = draw_walls(*scenario.grid);
   for (const Feature& feature : scenario.features) {
     for (const Cell cell : feature.cells) {
       rows[static_cast<std::size_t>(cell.y)][static_cast<std::size_t>(cell.x)] = '*';

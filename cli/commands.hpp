@@ -6,9 +6,12 @@ namespace covey {
 
 Command agent_command();
 Command check_command();
+Command clean_command();
+Command compose_command();
 Command export_command();
 Command fault_command();
 Command init_command();
+Command keygen_command();
 Command replay_command();
 Command run_command();
 Command world_command();

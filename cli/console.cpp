@@ -4,12 +4,17 @@
 #include <cstdio>
 #include <cstring>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <fmt/core.h>
 
 #include "model/errors.hpp"
 
 namespace covey {
 namespace {
+
+FILE* results = stdout;
 
 void check_output(bool written) {
   if (!written) {
@@ -19,14 +24,21 @@ void check_output(bool written) {
 
 } // namespace
 
-void print(std::string_view text) {
-  check_output(std::fwrite(text.data(), 1, text.size(), stdout) == text.size());
+void reserve_output() {
+  if (FILE* copy = fdopen(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), "w")) {
+    results = copy;
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+  }
 }
 
-void finish_output() { check_output(std::fflush(stdout) == 0); }
+void print(std::string_view text) {
+  check_output(std::fwrite(text.data(), 1, text.size(), results) == text.size());
+}
+
+void finish_output() { check_output(std::fflush(results) == 0); }
 
 void print_error_text(std::string_view text) {
-  std::fflush(stdout); // Keeps the order on a shared terminal or log.
+  std::fflush(results); // Keeps the order on a shared terminal or log.
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 

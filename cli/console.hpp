@@ -6,6 +6,10 @@
 
 namespace covey {
 
+/// Keeps standard output for `print`. What other code writes there, such as a user's controller,
+/// goes to standard error.
+void reserve_output();
+
 /// Writes a result to standard output. Throws `RunError` if that fails.
 void print(std::string_view text);
 

@@ -3,6 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/key_files.hpp"
 #include "cli/options.hpp"
 #include "cli/summary.hpp"
 #include "network/codec.hpp"
@@ -79,7 +80,7 @@ Exit send_request(const Arguments& arguments) {
   const std::vector<std::string>& words = arguments.operands();
   const pb::ControlRequest request = request_for(words.front(), {words.begin() + 1, words.end()});
   const pb::ControlReply reply =
-      ask(arguments.target("control"), request,
+      ask(arguments.target("control"), key_from(arguments, Role::control), request,
           arguments.duration("timeout").value_or(std::chrono::seconds{5}));
   if (!reply.error().empty()) {
     throw InputError(reply.error());
@@ -98,6 +99,7 @@ Command fault_command() {
           .more_operands = true,
           .options = {{"control", "ENDPOINT", "the run's --control address"},
                       {"timeout", "TIME", "give up if the run does not answer in this time (5s)"},
+                      option::keys,
                       option::json},
           .examples = "  covey fault --control tcp://127.0.0.1:7001 add loss p=0.3 agents=1..4\n"
                       "  covey fault --control tcp://127.0.0.1:7001 add '{kind: partition, groups: "

@@ -19,7 +19,10 @@ std::string logs_from(const Arguments& arguments) {
     return fs::temp_directory_path(error) /
            fmt::format("covey-logs-{:08x}{:08x}", entropy(), entropy());
   }
-  fs::create_directories(*given, error);
+  if (!arguments.has(
+          "quiet")) { // Otherwise the world has made it, or wants it only if it is needed.
+    fs::create_directories(*given, error);
+  }
   if (error) {
     throw InputError(
         fmt::format("--logs {}: {}; name a folder that you can write to", *given, error.message()));

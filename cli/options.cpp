@@ -11,6 +11,7 @@
 #include "cli/own_files.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
+#include "scenarios/reader/controller_reader.hpp"
 #include "scenarios/reader/text.hpp"
 
 namespace covey {
@@ -67,7 +68,10 @@ Deadlines deadlines_from(const Arguments& arguments) {
 BackendOptions backend_from(const Arguments& arguments) {
   const auto backend = static_cast<Backend>(
       arguments.choice("backend", {name_of(Backend::actors), name_of(Backend::processes),
-                                   name_of(Backend::direct)}));
+                                   name_of(Backend::direct), name_of(Backend::containers)}));
+  if (backend != Backend::containers && arguments.has("image")) {
+    throw InputError("--image is for containers; add --backend containers, or remove it");
+  }
   for (const std::string_view name : {"workers", "join-timeout"}) {
     if (backend == Backend::direct && arguments.has(name)) {
       throw InputError(fmt::format("--{} is about workers, and the direct backend has none; remove "
@@ -79,11 +83,23 @@ BackendOptions backend_from(const Arguments& arguments) {
           .workers = arguments.whole("workers", 1, limits::worker_processes),
           .deadlines = deadlines_from(arguments),
           .program = own_program(),
-          .logs = logs_from(arguments)};
+          .logs = logs_from(arguments),
+          .image = image_from(arguments)};
+}
+
+std::string image_from(const Arguments& arguments) {
+  const char* inherited = std::getenv("COVEY_IMAGE");
+  std::string image = arguments.text("image").value_or(inherited == nullptr ? "covey" : inherited);
+  if (!is_image_name(image)) {
+    throw InputError(fmt::format("{} is no name of a Docker image; correct --image or COVEY_IMAGE",
+                                 excerpt(image)));
+  }
+  return image;
 }
 
 std::string_view name_of(Backend backend) {
-  static constexpr std::array<std::string_view, 4> names{"actors", "processes", "direct", "world"};
+  static constexpr std::array<std::string_view, 5> names{"actors", "processes", "direct",
+                                                         "containers", "world"};
   return names.at(static_cast<std::size_t>(backend));
 }
 

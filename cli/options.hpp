@@ -13,7 +13,11 @@ inline constexpr Option set{"set", "KEY=VALUE",
 inline constexpr Option json{"json", "", "print the result as one JSON object"};
 inline constexpr Option seed{"seed", "S", "use this seed instead of the scenario's"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
-inline constexpr Option backend{"backend", "NAME", "actors (the default), processes or direct"};
+inline constexpr Option backend{"backend", "NAME",
+                                "actors (the default), processes, containers or direct"};
+inline constexpr Option image{"image", "NAME", "Covey's own Docker image (COVEY_IMAGE, or covey)"};
+inline constexpr Option keys{"keys", "DIR",
+                             "talk only to holders of these keys, from `covey keygen`"};
 inline constexpr Option workers{
     "workers", "W",
     "share the agents among W threads (actors) or processes; by default "
@@ -48,6 +52,9 @@ Deadlines deadlines_from(const Arguments& arguments);
 
 /// From --backend, --workers, --logs and the deadlines.
 BackendOptions backend_from(const Arguments& arguments);
+
+/// From --image or the environment.
+std::string image_from(const Arguments& arguments);
 
 /// The backend as --backend spells it.
 std::string_view name_of(Backend backend);

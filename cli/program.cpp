@@ -21,7 +21,7 @@ std::string overview(const std::vector<Command>& commands) {
       "seed\ngive the same run on every backend.\n\n"
       "Usage: covey COMMAND [OPTIONS]\n\nCommands:\n";
   for (const Command& command : commands) {
-    text += fmt::format("  {:<8}{}\n", command.name, command.summary);
+    text += fmt::format("  {:<9}{}\n", command.name, command.summary);
   }
   return text +
          "\nExamples:\n"
@@ -34,9 +34,10 @@ std::string overview(const std::vector<Command>& commands) {
 }
 
 Exit dispatch(std::vector<std::string> words) {
-  const std::vector<Command> commands{run_command(),    init_command(),  check_command(),
-                                      world_command(),  agent_command(), fault_command(),
-                                      export_command(), replay_command()};
+  const std::vector<Command> commands{run_command(),    init_command(),   check_command(),
+                                      world_command(),  agent_command(),  fault_command(),
+                                      export_command(), replay_command(), compose_command(),
+                                      clean_command(),  keygen_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;
@@ -83,6 +84,7 @@ Exit run_guarded(std::vector<std::string> words) {
 int run_command_line(int argc, char** argv) {
   // A file that outgrows its limit should fail like one on a full disk, not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  reserve_output();
   const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));
   if (worker_thread_abandoned()) {
     std::_Exit(status);

@@ -7,6 +7,7 @@
 #include "cli/session.hpp"
 #include "model/spelling.hpp"
 #include "network/codec.hpp"
+#include "scenarios/reader/text.hpp"
 #include "studies/replay.hpp"
 
 namespace covey {
@@ -18,6 +19,11 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
   for (const Assignment& assignment : assignments_of(scenario)) {
     commands += fmt::format("\n  {}   (in {})", shell_line(assignment.program.command),
                             shell_word(assignment.program.folder));
+  }
+  for (const Group& group : scenario.groups) {
+    if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
+      commands += "\n  the image " + group.image;
+    }
   }
   if (!commands.empty() && !arguments.has("allow-exec")) {
     throw InputError(
@@ -54,6 +60,10 @@ Exit replay_trace(const Arguments& arguments) {
   if (const std::optional<std::string> warning = trace.warning(); warning && matches) {
     warn(*warning);
   }
+  if (matches && replay.stopped_run() && trace.result()) {
+    note("the replay stops where the recorded run broke off: " +
+         printable(trace.result()->reason(), 300));
+  }
   if (difference) {
     complain(
         fmt::format("the replay first differs at step {}: {}", difference->step, difference->what));
@@ -77,6 +87,7 @@ Command replay_command() {
                       option::json,
                       {"allow-exec", "", "run the programs that the trace names"},
                       option::logs,
+                      option::image,
                       option::timeout,
                       option::join_timeout},
           .examples = "  covey replay run.mcap\n"

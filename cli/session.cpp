@@ -35,7 +35,9 @@ std::string command_to_repeat(const Arguments& arguments, const Summary& summary
   const std::string program =
       own_program().filename() == "covey" ? "covey" : shell_word(own_program());
   const Result& result = summary.result;
-  if (!result.verdict.controller_failed && !result.why_not_reproducible.empty()) {
+  const bool only_controller =
+      result.verdict.controller_failed && result.why_not_reproducible == result.verdict.reason;
+  if (!only_controller && !result.why_not_reproducible.empty()) {
     return {};
   }
   if (changed_live && summary.trace.empty()) {
@@ -46,7 +48,7 @@ std::string command_to_repeat(const Arguments& arguments, const Summary& summary
   }
   std::string command = fmt::format("{} run {} --seed {}", program,
                                     shell_word(arguments.operands().front()), summary.result.seed);
-  for (const std::string_view name : {"set", "backend", "workers"}) {
+  for (const std::string_view name : {"set", "backend", "workers", "image"}) {
     for (const std::string& value : arguments.all(name)) {
       command += fmt::format(" --{} {}", name, shell_word(value));
     }
@@ -73,8 +75,8 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   Summary summary{.name = scenario.name,
                   .backend = options.backend,
                   .workers = place_agents(scenario, options).size()};
-  if (options.workers > summary.workers) {
-    note(fmt::format("{} can use only {}", counted(scenario.agent_count(), "agent"),
+  if (options.workers && options.workers != summary.workers) {
+    note(fmt::format("these {} are shared among {}", counted(scenario.agent_count(), "agent"),
                      counted(summary.workers, "worker")));
   }
   Interrupts interrupts;
@@ -89,8 +91,9 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   return summary;
 }
 
-Exit run_and_report(const Arguments& arguments, const BackendOptions& options) {
-  const std::optional<Endpoint> control = arguments.listener("control");
+Exit run_and_report(const Arguments& arguments, const BackendOptions& options,
+                    const std::optional<Key>& key) {
+  const std::optional<Endpoint> control = arguments.listener("control", key.has_value());
   const std::optional<std::chrono::milliseconds> period = arguments.duration("pace");
   const std::optional<std::string> trace_path = arguments.text("trace");
   const Scenario scenario = scenario_from(arguments).scenario;
@@ -109,7 +112,7 @@ Exit run_and_report(const Arguments& arguments, const BackendOptions& options) {
     supervisors.push_back(&trace.emplace(*trace_path, scenario));
   }
   if (control) {
-    supervisors.push_back(&desk.emplace(*control));
+    supervisors.push_back(&desk.emplace(*control, key));
     note(fmt::format("taking `covey fault` commands on {}", desk->endpoint().str()));
   }
   if (period) {

@@ -12,6 +12,7 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
 
 /// What `run` and `world` share: runs the arguments' scenario with their trace, control socket and
 /// pace, and prints the result.
-Exit run_and_report(const Arguments& arguments, const BackendOptions& options);
+Exit run_and_report(const Arguments& arguments, const BackendOptions& options,
+                    const std::optional<Key>& key);
 
 } // namespace covey

@@ -90,9 +90,15 @@ json::object violation_json(const Violation& violation) {
 
 std::vector<std::string> Summary::warnings() const {
   std::vector<std::string> texts = result.losses;
+  if (result.timing && result.timing->missed() > 0) {
+    const auto [agent, count] = *std::ranges::max_element(
+        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
+    texts.push_back(fmt::format("agent {} missed the most deadlines: {} in {}", agent, count,
+                                counted(result.steps, "step")));
+  }
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
     const Fault& fault = result.faults[index];
-    if (result.ledger.hits_of(index) > 0) {
+    if (result.ledger.hits_of(index) > 0 || result.verdict.outcome == Outcome::error) {
       continue;
     }
     std::string why = "nothing that it aims at happened in its window, or chance spared it";
@@ -136,7 +142,7 @@ std::string Summary::to_text() const {
   if (const std::optional<Timing>& timing = result.timing) {
     row("deadlines", fmt::format("{} of {} missed", timing->missed(), timing->deadlines()));
     row("latency", timing->latencies() == 0
-                       ? "no message arrived"
+                       ? "no message was timed"
                        : fmt::format("{} ms median, {} ms 99th percentile", timing->latency_ms(0.5),
                                      timing->latency_ms(0.99)));
   }

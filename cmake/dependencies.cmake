@@ -7,6 +7,8 @@ find_package(Protobuf REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(Nftables REQUIRED IMPORTED_TARGET libnftables)
+pkg_check_modules(Sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(ZeroMQ REQUIRED IMPORTED_TARGET libzmq cppzmq)
 pkg_check_modules(Zstd REQUIRED IMPORTED_TARGET libzstd)
 

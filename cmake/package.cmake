@@ -6,5 +6,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_STRIP_FILES ON)
 
 install(FILES README.md LICENSE TYPE DOC)
-install(DIRECTORY docs TYPE DOC)
+# The manual links to these.
+install(DIRECTORY docs examples proto sdk TYPE DOC PATTERN __pycache__ EXCLUDE)
 include(CPack)

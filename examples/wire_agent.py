@@ -84,7 +84,9 @@ class Agent:
             if fault.kind >= fault_pb2.Fault.LIAR and not spares_me:
                 raise RuntimeError("this agent cannot apply link faults to what it sends")
         for route in turn.routes:
-            batch = wire_pb2.PeerBatch(run=self.welcome.run, step=turn.step, worker=me)
+            batch = wire_pb2.PeerBatch(
+                run=self.welcome.run, step=turn.step, worker=me, count=1, ticket=route.ticket
+            )
             for peer in own.peers:
                 if peer.worker == route.worker and own.status == basics_pb2.RUNNING:
                     payload = basics_pb2.Payload(values=self.state)

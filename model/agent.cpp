@@ -38,7 +38,18 @@ Report Agent::boot(const Boot& boot, Step step) {
   heard_.clear();
   consult(step, [&] {
     controller_ = controllers_->make(boot, step);
-    controller_->start(boot.start, action_);
+    const auto blame_params = [](const std::exception& error) {
+      return RunError(
+          fmt::format("{}; its start may read a parameter that `params` lacks, or as another type",
+                      error.what()));
+    };
+    try {
+      controller_->start(boot.start, action_);
+    } catch (const std::out_of_range& error) {
+      throw blame_params(error);
+    } catch (const std::bad_variant_access& error) {
+      throw blame_params(error);
+    }
   });
   return report(cell_);
 }

@@ -37,6 +37,8 @@ struct Group {
   std::string controller = "consensus";
   std::optional<Program> program; ///< For the controller "exec".
   Params params;
+  std::string image;                       ///< Of its containers; empty for Covey's own.
+  std::vector<std::string> command;        ///< For that image, behind the kernel's radio.
   std::vector<Cell> starts;                ///< None, one for all, or one per agent.
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
 
@@ -50,6 +52,7 @@ struct Radio {
   double loss = 0;
   double distance_loss = 0; ///< The chance at full range; it grows with distance squared.
   bool line_of_sight = false;
+  bool in_kernel = false; ///< Firewall rules enforce it, on the packets of unmodified programs.
 
   bool operator==(const Radio&) const = default;
 };
@@ -94,6 +97,18 @@ struct Scenario {
   std::vector<Fault> faults;
   Goal goal;
   Expectations expect;
+
+  /// The group of an agent that exists, and the agent's place in it, from 0.
+  const Group& group_of(AgentId id, std::uint32_t* member = nullptr) const {
+    auto group = groups.begin();
+    for (; id > group->count; ++group) {
+      id -= group->count;
+    }
+    if (member != nullptr) {
+      *member = id - 1;
+    }
+    return *group;
+  }
 
   std::uint32_t agent_count() const {
     std::uint32_t total = 0;

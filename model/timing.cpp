@@ -5,6 +5,14 @@
 
 namespace covey {
 
+void Timing::count_deadline(AgentId agent, bool missed) {
+  ++deadlines_;
+  if (missed) {
+    ++missed_;
+    ++missed_by_[agent];
+  }
+}
+
 void Timing::count_latency(std::uint32_t microseconds) {
   constexpr int kept_bits = 8;
   const int spare = std::max(static_cast<int>(std::bit_width(microseconds)) - kept_bits, 0);
@@ -15,7 +23,8 @@ void Timing::count_latency(std::uint32_t microseconds) {
 double Timing::latency_ms(double share) const {
   std::uint64_t seen = 0;
   for (const auto& [microseconds, count] : by_latency_) {
-    if (static_cast<double>(seen += count) >= share * static_cast<double>(latencies_)) {
+    seen += count;
+    if (static_cast<double>(seen) >= share * static_cast<double>(latencies_)) {
       return microseconds / 1000.0;
     }
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "model/hazards.hpp"
+
 namespace covey {
 namespace {
 
@@ -86,20 +88,6 @@ private:
     }
   }
 
-  /// Whether a fault of a kind takes the message. Later ones then leave it alone.
-  template <class Test>
-  bool any(FaultKind kind, Test takes) {
-    bool taken = false;
-    each(kind, [&](const Fault& fault) {
-      if (taken) {
-        return false;
-      }
-      taken = takes(fault);
-      return taken;
-    });
-    return taken;
-  }
-
   bool fires(const Fault& fault, std::uint32_t copy = 0) const {
     return rules_.draws.chance(fault.key(step_, from_, to_, copy), fault.p);
   }
@@ -121,43 +109,27 @@ private:
   }
 
   std::optional<Cause> loss() {
-    const Draws& draws = rules_.draws;
-    const Radio& radio = rules_.radio;
-    // Both ends draw by the same key, so a link fails in both directions at once.
-    const AgentId low = std::min(from_, to_);
-    const AgentId high = std::max(from_, to_);
-    const auto cuts = [&](const Fault& fault) {
-      return fault.separates(low, high) && draws.chance(fault.key(step_, low, high), fault.p);
-    };
-    const auto bursts = [&](const Fault& fault) {
-      const bool bad = in_burst(draws, fault, step_, from_, to_);
-      return to_unit(extent(fault)) < (bad ? fault.bad_loss : fault.good_loss);
-    };
-    if (draws.chance({Purpose::link_drop, step_, low, high}, radio.link_drop) ||
-        any(FaultKind::link_drop, cuts)) {
-      return Cause::link_drop;
-    }
-    if (any(FaultKind::partition, cuts)) {
-      return Cause::partition;
-    }
-    if (any(FaultKind::jam, cuts)) {
-      return Cause::jam;
-    }
-    if (radio.distance_loss > 0 && radio.range > 0) {
-      const double share =
-          squared_distance(broadcast_.sender.cell, receiver_.cell) / (radio.range * radio.range);
-      if (draws.chance({Purpose::distance_loss, step_, from_, to_}, radio.distance_loss * share)) {
-        return Cause::distance;
+    std::optional<Cause> cause;
+    any_hazard(rules_, step_, broadcast_.sender, receiver_, [&](const Hazard& hazard) {
+      if (rules_.draws.chance(hazard.key, hazard.chance)) {
+        cause = hazard.cause;
+        if (hazard.fault) {
+          ledger_.count_hits(*hazard.fault);
+        }
       }
-    }
-    if (draws.chance({Purpose::loss, step_, from_, to_}, radio.loss) ||
-        any(FaultKind::loss, [&](const Fault& fault) { return fires(fault); })) {
-      return Cause::loss;
-    }
-    if (any(FaultKind::burst_loss, bursts)) {
-      return Cause::burst_loss;
-    }
-    return std::nullopt;
+      return cause.has_value();
+    });
+    each(FaultKind::burst_loss, [&](const Fault& fault) {
+      if (cause) {
+        return false;
+      }
+      const bool bad = in_burst(rules_.draws, fault, step_, from_, to_);
+      if (to_unit(extent(fault)) < (bad ? fault.bad_loss : fault.good_loss)) {
+        cause = Cause::burst_loss;
+      }
+      return cause.has_value();
+    });
+    return cause;
   }
 
   void carry(Packet packet, std::vector<Packet>& out) {

@@ -52,8 +52,7 @@ std::span<const AgentId> World::prepare_step() {
 }
 
 Boot World::boot(AgentId id) const {
-  std::uint32_t member = 0;
-  const Group& group = group_of(id, member);
+  const Group& group = scenario_.group_of(id);
   const std::span<const double> state = frame_.state(id - 1);
   const Block seed = draws_.block({Purpose::agent_seed, 0, id});
   return {group.controller,
@@ -190,18 +189,9 @@ Result World::result() const {
   return result;
 }
 
-const Group& World::group_of(AgentId id, std::uint32_t& member) const {
-  member = id - 1;
-  auto group = scenario_.groups.begin();
-  for (; member >= group->count; ++group) {
-    member -= group->count;
-  }
-  return *group;
-}
-
 void World::set_initial_state(AgentId id) {
   std::uint32_t member = 0;
-  const Group& group = group_of(id, member);
+  const Group& group = scenario_.group_of(id, &member);
   const auto state = frame_.states.begin() + first_value(frame_, id);
   for (std::uint32_t feature = 0; feature < frame_.features; ++feature) {
     state[feature] = group.states.empty()

@@ -90,7 +90,6 @@ public:
   Result result() const;
 
 private:
-  const Group& group_of(AgentId id, std::uint32_t& member) const;
   void set_initial_state(AgentId id);
   void stop_settled_agents();
   bool interrupted();

@@ -9,13 +9,14 @@
 namespace covey {
 
 PeerPort::PeerPort(Context context, const std::optional<Endpoint>& listen,
-                   const std::string& advertise)
-    : context_(std::move(context)), inbox_(context_, zmq::socket_type::pull) {
+                   const std::string& advertise, std::optional<Key> key)
+    : context_(std::move(context)), key_(std::move(key)), inbox_(context_, zmq::socket_type::pull) {
   static std::atomic<std::uint64_t> ports_made;
   inproc_ = fmt::format("inproc://peers-{}", ++ports_made);
   inbox_.raw().bind(inproc_);
   endpoint_ = inproc_;
   if (listen) {
+    inbox_.admit_only(key_, Role::agent);
     const Endpoint bound = inbox_.bind(*listen);
     endpoint_ = Endpoint{advertise.empty() ? bound.host : advertise, bound.port}.str();
   }
@@ -39,6 +40,7 @@ Socket PeerPort::connect(const std::string& endpoint) const {
     Socket socket{context_, zmq::socket_type::push};
     // The port of a worker that has gone may be given to another program, so never dial it again.
     socket.raw().set(zmq::sockopt::reconnect_ivl, -1);
+    socket.dial_as(key_, Role::agent);
     socket.raw().connect(endpoint);
     return socket;
   } catch (const zmq::error_t& error) {

@@ -6,6 +6,7 @@
 
 #include "network/codec.hpp"
 #include "network/endpoint.hpp"
+#include "network/keys.hpp"
 
 namespace covey {
 
@@ -26,13 +27,21 @@ std::string name_agents(std::span<const AgentId> ids) {
   return text;
 }
 
-Member& Roster::admit(const pb::Join& join, const std::string& identity) {
+Member& Roster::admit(const pb::Join& join, const std::string& identity, const std::string& host) {
+  if (const Member* known = find(identity)) {
+    throw InputError(
+        fmt::format("this connection has joined already, from agent {}; each worker needs its own",
+                    known->first));
+  }
   if (join.protocol() != protocol_version) {
     throw InputError(fmt::format("it speaks protocol version {}, and the world version {}; use the "
                                  "same release of Covey for both",
                                  join.protocol(), protocol_version));
   }
-  const std::optional<Endpoint> address = Endpoint::parse(join.endpoint());
+  std::optional<Endpoint> address = Endpoint::parse(join.endpoint());
+  if (address && address->any_host() && !host.empty()) {
+    address->host = host;
+  }
   if (!join.endpoint().starts_with("inproc://") &&
       (!address || address->any_host() || address->port == "*")) {
     throw InputError(
@@ -42,7 +51,8 @@ Member& Roster::admit(const pb::Join& join, const std::string& identity) {
   std::fill_n(hosts_.begin() + first - 1, join.count(), first);
   vacant_ -= join.count();
   Member& member = members_[first];
-  member = {first, join.count(), identity, address ? address->str() : join.endpoint(), ++lives_};
+  member = {first,    join.count(), identity, address ? address->str() : join.endpoint(),
+            ++lives_, make_seal()};
   by_identity_[identity] = &member;
   return member;
 }
@@ -60,11 +70,6 @@ bool Roster::recall(AgentId id) {
   host = 0;
   ++vacant_;
   return true;
-}
-
-bool Roster::all_need_a_program(const Member& member) const {
-  const auto first = needs_program_.begin() + member.first - 1;
-  return std::count(first, first + member.count, false) == 0;
 }
 
 Member* Roster::find(const std::string& identity) {
@@ -87,9 +92,12 @@ std::vector<AgentId> Roster::vacancies() const {
   return ids;
 }
 
-AgentId Roster::find_row(std::uint32_t count, std::optional<bool> needs_program) const {
+AgentId Roster::find_row(const pb::Join& join, std::optional<bool> needs_program) const {
+  const std::uint32_t count = join.count();
+  const std::size_t last =
+      join.has_among() ? std::min<std::size_t>(join.among().last(), hosts_.size()) : hosts_.size();
   std::uint32_t row = 0;
-  for (AgentId id = 1; id <= hosts_.size() && count > 0; ++id) {
+  for (AgentId id = std::max(join.among().first(), 1U); id <= last && count > 0; ++id) {
     const bool needs = needs_program_[id - 1];
     row = hosts_[id - 1] == 0 && needs_program.value_or(needs) == needs ? row + 1 : 0;
     if (row == count) {
@@ -100,6 +108,11 @@ AgentId Roster::find_row(std::uint32_t count, std::optional<bool> needs_program)
 }
 
 AgentId Roster::find_room(const pb::Join& join) const {
+  if (const Member* holder =
+          join.first() - 1 < hosts_.size() ? find(hosts_[join.first() - 1]) : nullptr) {
+    throw InputError(fmt::format("agent {} has a worker already, at {}; give each its own --first",
+                                 join.first(), holder->endpoint));
+  }
   if (full()) {
     throw InputError(fmt::format("all {} agents of the scenario have joined; raise agents.count to "
                                  "have more",
@@ -112,15 +125,15 @@ AgentId Roster::find_room(const pb::Join& join) const {
                                      [](WorkerId host) { return host == 0; })) {
       return join.first();
     }
-  } else if (const AgentId first = find_row(join.count(), join.own_controller())) {
+  } else if (const AgentId first = find_row(join, join.own_controller())) {
     return first;
-  } else if (const AgentId other = find_row(join.count(), std::nullopt)) {
+  } else if (const AgentId other = find_row(join, std::nullopt)) {
     if (join.own_controller()) {
       return other;
     }
     throw InputError(
         fmt::format("it asks for {} in a row, but among the free {} are some that run a "
-                    "program; lower --count, or give the program after --",
+                    "program; give the program after --, or ask only for the others",
                     join.count(), name_agents(vacancies())));
   }
   throw InputError(fmt::format("it asks for {} in a row{}, and the world waits only for {}; change "

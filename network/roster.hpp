@@ -18,6 +18,7 @@ struct Member {
   std::string identity; ///< Its address on the world's socket.
   std::string endpoint; ///< Its address for other workers.
   std::uint32_t life = 0;
+  std::string seal;
 
   std::optional<std::uint32_t> plan_revision; ///< Of the faults that it was last sent.
   std::optional<Step> owes;                   ///< The step of the order that it is to answer.
@@ -43,7 +44,7 @@ public:
         vacant_(hosts_.size()) {}
 
   /// Gives a worker its agents. Throws `InputError`, with the reason for the worker, if it cannot.
-  Member& admit(const pb::Join& join, const std::string& identity);
+  Member& admit(const pb::Join& join, const std::string& identity, const std::string& host);
 
   /// Forgets a worker that was killed. Its agents wait for no one until `recall`.
   void suspend(WorkerId worker);
@@ -53,8 +54,6 @@ public:
 
   /// Whether a frame's sender is a suspended worker, whose last frames may still be under way.
   bool has_left(const std::string& identity) const { return by_identity_.contains(identity); }
-
-  bool all_need_a_program(const Member& member) const;
 
   Member* find(const std::string& identity);
   const Member* find(WorkerId worker) const;
@@ -73,8 +72,8 @@ public:
 private:
   AgentId find_room(const pb::Join& join) const;
 
-  /// The first of `count` free agents in a row, all of the given need if there is one; or 0.
-  AgentId find_row(std::uint32_t count, std::optional<bool> needs_program) const;
+  /// The first of enough free agents in a row, all of the given need if there is one; or 0.
+  AgentId find_row(const pb::Join& join, std::optional<bool> needs_program) const;
 
   std::vector<bool> needs_program_;
 

@@ -44,11 +44,6 @@ bool receive_part(zmq::socket_t& socket, zmq::message_t& part) {
 
 } // namespace
 
-Context make_context() {
-  constexpr int most_sockets = 16'384;
-  return std::make_shared<zmq::context_t>(1, most_sockets);
-}
-
 void reserve_descriptors(std::size_t count, std::string_view need) {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
@@ -70,6 +65,27 @@ Socket::Socket(Context context, zmq::socket_type type, std::chrono::milliseconds
   if (type == zmq::socket_type::router) {
     socket_.set(zmq::sockopt::router_mandatory, true);
   }
+}
+
+void Socket::admit_only(const std::optional<Key>& key, Role clients) {
+  if (key) {
+    socket_.set(zmq::sockopt::curve_server, true);
+    socket_.set(zmq::sockopt::curve_secretkey, key->secret);
+    socket_.set(zmq::sockopt::zap_domain, key->public_of(clients));
+  }
+}
+
+void Socket::dial_as(const std::optional<Key>& key, Role server) {
+  if (key) {
+    socket_.set(zmq::sockopt::curve_serverkey, key->public_of(server));
+    socket_.set(zmq::sockopt::curve_publickey, key->public_of(key->role));
+    socket_.set(zmq::sockopt::curve_secretkey, key->secret);
+  }
+}
+
+std::string Socket::last_sender_host() {
+  const char* host = zmq_msg_gets(received_.handle(), "Peer-Address");
+  return host == nullptr ? "" : host;
 }
 
 Endpoint Socket::bind(const Endpoint& endpoint) {
@@ -102,7 +118,7 @@ bool Socket::send(const google::protobuf::MessageLite& message, std::string_view
 }
 
 Socket::Got Socket::receive(google::protobuf::MessageLite& message, std::string* identity) {
-  zmq::message_t frame;
+  zmq::message_t& frame = received_;
   if (!receive_part(socket_, frame)) {
     return Got::nothing;
   }

@@ -10,14 +10,11 @@
 #include <google/protobuf/message_lite.h>
 #include <zmq.hpp>
 
+#include "network/context.hpp"
 #include "network/endpoint.hpp"
+#include "network/keys.hpp"
 
 namespace covey {
-
-/// What the sockets of one process share. Each of them keeps it alive.
-using Context = std::shared_ptr<zmq::context_t>;
-
-Context make_context();
 
 /// Makes sure that this process, and those that it starts, may open `count` descriptors. Throws
 /// `RunError`, saying what needs them, if the system's limit is lower.
@@ -33,6 +30,15 @@ public:
 
   /// Unsent frames get `linger` to leave once the socket is closed.
   Socket(Context context, zmq::socket_type type, std::chrono::milliseconds linger = {});
+
+  /// With a key, lets only that role connect. Call it before `bind`, in a guarded context.
+  void admit_only(const std::optional<Key>& key, Role clients);
+
+  /// With a key, connects only to that role. Call it before connecting.
+  void dial_as(const std::optional<Key>& key, Role server);
+
+  /// The address from which the last frame came over TCP; empty within a process.
+  std::string last_sender_host();
 
   /// Returns the address with its port filled in. Throws `InputError`.
   Endpoint bind(const Endpoint& endpoint);
@@ -52,6 +58,7 @@ public:
 private:
   Context context_;
   zmq::socket_t socket_;
+  zmq::message_t received_;
 };
 
 /// Waits up to `timeout` for a frame on any of `sockets`, or for a signal, and removes those that

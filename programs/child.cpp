@@ -8,15 +8,14 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/ioctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <fmt/core.h>
 
 #include "model/errors.hpp"
 #include "model/limits.hpp"
+#include "programs/spawn.hpp"
 #include "scenarios/reader/text.hpp"
 
 namespace covey {
@@ -34,6 +33,9 @@ std::string remedy_for(int error, const Program& program) {
     return fmt::format("its folder {} does not exist", program.folder);
   }
   const std::string& name = program.command.front();
+  if (error == ENOENT && name.find(' ') != std::string::npos) {
+    return "put a comma between the program and each argument";
+  }
   if (!std::filesystem::exists(folder / name, ignored)) {
     return error != ENOENT
                ? "check its permissions, and the system's limits"
@@ -64,7 +66,11 @@ Child::Pipe::Pipe() {
 }
 
 Child::Child(const Program& program, Log log) : log_(std::move(log)) {
-  spawn(program);
+  if (const int error =
+          spawn(program, {input_.read.get(), output_.write.get(), errors_.write.get()}, id_)) {
+    throw RunError(fmt::format("could not be started: {}; {}", std::strerror(error),
+                               remedy_for(error, program)));
+  }
   output_.write.reset();
   errors_.write.reset();
   fcntl(input_.write.get(), F_SETFL, O_NONBLOCK);
@@ -80,36 +86,7 @@ Child::Child(const Program& program, Log log) : log_(std::move(log)) {
 Child::~Child() {
   kill(-id_, SIGKILL);
   kill(id_, SIGKILL); // It may have left its group.
-  while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
-  }
-}
-
-void Child::spawn(const Program& program) {
-  std::vector<std::string> words = program.command;
-  std::vector<char*> arguments(words.size() + 1);
-  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-  posix_spawn_file_actions_t files;
-  posix_spawn_file_actions_init(&files);
-  posix_spawn_file_actions_adddup2(&files, input_.read.get(), STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&files, output_.write.get(), STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&files, errors_.write.get(), STDERR_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
-  if (!program.folder.empty()) {
-    posix_spawn_file_actions_addchdir_np(&files, program.folder.c_str());
-  }
-  sigset_t all_signals;
-  sigfillset(&all_signals);
-  posix_spawnattr_t settings;
-  posix_spawnattr_init(&settings);
-  posix_spawnattr_setsigdefault(&settings, &all_signals);
-  posix_spawnattr_setflags(&settings, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
-  const int error = posix_spawnp(&id_, arguments[0], &files, &settings, arguments.data(), environ);
-  posix_spawnattr_destroy(&settings);
-  posix_spawn_file_actions_destroy(&files);
-  if (error != 0) {
-    throw RunError(fmt::format("could not be started: {}; {}", std::strerror(error),
-                               remedy_for(error, program)));
-  }
+  reap(id_);
 }
 
 std::string_view Child::ask(std::string_view request, std::chrono::milliseconds patience,
@@ -142,7 +119,8 @@ std::string_view Child::ask(std::string_view request, std::chrono::milliseconds 
     if (Clock::now() >= next_pulse) {
       next_pulse = Clock::now() + pulse_period;
       pulse();
-      if ((waited += pulse_period) >= patience && received_.find('\n') == std::string::npos) {
+      waited += pulse_period;
+      if (waited >= patience && received_.find('\n') == std::string::npos) {
         fail_silent(patience);
       }
     }
@@ -153,6 +131,19 @@ std::string_view Child::ask(std::string_view request, std::chrono::milliseconds 
     refuse_surplus(answer_);
   }
   return std::string_view{answer_}.substr(0, answer_.size() - 1);
+}
+
+std::optional<std::string> Child::take_line(std::chrono::milliseconds wait) {
+  if (received_.find('\n') == std::string::npos) {
+    pump(wait);
+  }
+  const std::size_t end = received_.find('\n');
+  if (end == std::string::npos) {
+    return std::nullopt;
+  }
+  std::string line = received_.substr(0, end);
+  received_.erase(0, end + 1);
+  return line;
 }
 
 void Child::await_end(Clock::time_point deadline) {
@@ -199,11 +190,13 @@ void Child::fail_ended() {
     pump(1ms);
   }
   const std::string& last = received_.empty() ? answer_ : received_;
-  throw RunError(fmt::format("{}; it must answer every line until its input ends. {}",
-                             describe_end(id_).value_or("closed its standard output"),
-                             last.empty()
-                                 ? "It printed nothing"
-                                 : "Its last output: " + excerpt(last.substr(0, last.find('\n')))));
+  const std::string how = describe_end(id_).value_or("closed its standard output");
+  const bool meant_to = how.ends_with(" 0") || how.starts_with("closed");
+  throw RunError(fmt::format(
+      "{}{}. {}", how,
+      meant_to ? "; it must loop until its input ends, as the Python package's run() does" : "",
+      last.empty() ? "It printed nothing"
+                   : "Its last output: " + excerpt(last.substr(0, last.find('\n')))));
 }
 
 void Child::fail_silent(std::chrono::milliseconds patience) {
@@ -226,17 +219,6 @@ void Child::fail_silent(std::chrono::milliseconds patience) {
   throw RunError(
       fmt::format("gave no answer within {} s: {}. If it only needs longer, raise --timeout",
                   std::chrono::duration<double>{patience}.count(), cause));
-}
-
-std::optional<std::string> describe_end(pid_t child) {
-  siginfo_t end{};
-  if (waitid(P_PID, static_cast<id_t>(child), &end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
-      end.si_pid == 0) {
-    return std::nullopt;
-  }
-  return end.si_code == CLD_EXITED
-             ? fmt::format("exited with status {}", end.si_status)
-             : fmt::format("was killed by signal {} ({})", end.si_status, strsignal(end.si_status));
 }
 
 } // namespace covey

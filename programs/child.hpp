@@ -13,10 +13,6 @@
 
 namespace covey {
 
-/// How a child of this process has ended, as in "exited with status 1", if it has. It is not
-/// reaped, so its number stays its own.
-std::optional<std::string> describe_end(pid_t child);
-
 /// A user's program, talked to a line at a time. Neither it nor what it starts outlives this
 /// object, or this process. Errors are `RunError`s that go on from the program's name.
 class Child {
@@ -30,6 +26,9 @@ public:
   /// several times a second while the program keeps it waiting.
   std::string_view ask(std::string_view request, std::chrono::milliseconds patience,
                        const std::function<void()>& pulse);
+
+  /// A line that it printed unasked, if one comes within `wait`.
+  std::optional<std::string> take_line(std::chrono::milliseconds wait);
 
   /// Tells it that no more will come.
   void close_input() { input_.write.reset(); }
@@ -62,8 +61,6 @@ private:
     Descriptor read;
     Descriptor write;
   };
-
-  void spawn(const Program& program);
 
   /// Moves what bytes it can within `wait`. False if nothing happened.
   bool pump(std::chrono::milliseconds wait);

@@ -184,6 +184,10 @@ void write_request(const Observation& observation, std::string& line) {
   line += "}}\n";
 }
 
+std::string error_line(const std::string& why) {
+  return Json{{"error", why}}.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
 void read_reply(std::string_view line, std::size_t features, Action& action) {
   Json reply = Json::parse(line, nullptr, false);
   if (reply.is_discarded()) {

@@ -13,6 +13,9 @@ namespace covey {
 void write_request(const Start& start, std::string& line);
 void write_request(const Observation& observation, std::string& line);
 
+/// A line that says why a request was of no use.
+std::string error_line(const std::string& why);
+
 /// Replaces `action`. Throws `RunError` with what is wrong and its likely cause.
 void read_reply(std::string_view line, std::size_t features, Action& action);
 

@@ -6,6 +6,7 @@
 
 #include "model/limits.hpp"
 #include "network/codec.hpp"
+#include "network/world_link.hpp"
 #include "scenarios/reader/fault_syntax.hpp"
 #include "scenarios/reader/scenario_writer.hpp"
 #include "scenarios/reader/text.hpp"
@@ -101,8 +102,11 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
   return reply;
 }
 
-FaultDesk::FaultDesk(const Endpoint& endpoint)
-    : socket_(make_context(), zmq::socket_type::router, 200ms), endpoint_(socket_.bind(endpoint)) {}
+FaultDesk::FaultDesk(const Endpoint& endpoint, const std::optional<Key>& key)
+    : socket_(make_context(key.has_value()), zmq::socket_type::router, 200ms) {
+  socket_.admit_only(key, Role::control);
+  endpoint_ = socket_.bind(endpoint);
+}
 
 void FaultDesk::serve(World& world, std::chrono::milliseconds patience) {
   if (patience > 0ms && !socket_.wait(patience)) {
@@ -123,18 +127,21 @@ void FaultDesk::serve(World& world, std::chrono::milliseconds patience) {
   }
 }
 
-pb::ControlReply ask(const Endpoint& control, pb::ControlRequest request,
-                     std::chrono::milliseconds patience) {
+pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
+                     pb::ControlRequest request, std::chrono::milliseconds patience) {
   using Clock = std::chrono::steady_clock;
-  Socket socket{make_context(), zmq::socket_type::dealer};
-  socket.raw().connect(control.str());
+  WorldLink link{make_context(), control.str(), patience, key};
+  Socket& socket = link.socket();
   request.set_protocol(protocol_version);
   socket.send(request);
   pb::ControlReply reply;
   for (const auto deadline = Clock::now() + patience; Clock::now() < deadline;) {
-    if (socket.wait(std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now())) &&
-        socket.receive(reply) == Socket::Got::message) {
+    const bool ended = link.lost();
+    if (socket.wait(50ms) && socket.receive(reply) == Socket::Got::message) {
       return reply;
+    }
+    if (ended) {
+      throw RunError(fmt::format("the run at {} ended before it answered", control.str()));
     }
   }
   throw RunError(fmt::format("no run answered at {0} within {1} s; check that one is going with "

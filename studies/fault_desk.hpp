@@ -15,7 +15,7 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world);
 class FaultDesk final : public Supervisor {
 public:
   /// Throws `InputError` if it cannot listen there.
-  explicit FaultDesk(const Endpoint& endpoint);
+  FaultDesk(const Endpoint& endpoint, const std::optional<Key>& key);
 
   /// With its port filled in.
   const Endpoint& endpoint() const { return endpoint_; }
@@ -36,7 +36,7 @@ private:
 };
 
 /// Sends a request to a running swarm. Throws `RunError` if none answers within `patience`.
-pb::ControlReply ask(const Endpoint& control, pb::ControlRequest request,
-                     std::chrono::milliseconds patience);
+pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
+                     pb::ControlRequest request, std::chrono::milliseconds patience);
 
 } // namespace covey

@@ -37,13 +37,19 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-foreach(name mcap programs real_time sdks wrong_programs)
+foreach(name containers kernel_radio keys mcap programs real_time sdks wrong_programs)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
   set_tests_properties("python: ${name}" PROPERTIES
     FIXTURES_REQUIRED venv LABELS python TIMEOUT 600 ENVIRONMENT
     "COVEY=$<TARGET_FILE:covey>;PYTHONPATH=${PROJECT_SOURCE_DIR}/sdk/python:${PROJECT_BINARY_DIR}/python")
 endforeach()
+
+add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
+set_tests_properties("docker: the images build" PROPERTIES
+  FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 1500 COST 1000)
+set_tests_properties("python: containers" "python: kernel_radio" PROPERTIES
+  FIXTURES_REQUIRED "venv;images" LABELS docker SKIP_RETURN_CODE 77 RESOURCE_LOCK engine)
 
 # A project of its own builds this one; here it is only compiled, to be checked like all other code.
 add_library(covey_cpp_example OBJECT ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)

@@ -10,7 +10,7 @@ namespace covey {
 namespace {
 
 Fields group_fields(const Value& group) {
-  return group.fields({"count", "controller", "params", "start", "state"});
+  return group.fields({"count", "controller", "params", "image", "command", "start", "state"});
 }
 
 std::vector<Value> one_or_each(const Value& value, std::uint32_t count, std::string_view what) {
@@ -54,7 +54,10 @@ Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm,
                  const std::string& folder, const Scenario& scenario) {
   const Fields fields = group_fields(value);
   Group group{.count = count};
-  const ControllerType& type = read_controller(fields, swarm, folder, group);
+  read_container(fields, scenario.radio.in_kernel, group);
+  const std::optional<double> initial_state =
+      scenario.radio.in_kernel ? std::optional{0.0}
+                               : read_controller(fields, swarm, folder, group).initial_state;
   if (const std::optional<Value> start = fields["start"]) {
     group.starts = read_starts(*start, count, *scenario.grid);
   }
@@ -63,8 +66,8 @@ Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm,
          state->is_list() ? one_or_each(*state, count, "state") : std::vector{*state}) {
       group.states.push_back(read_state(item, scenario.features.size()));
     }
-  } else if (type.initial_state) {
-    group.states.emplace_back(scenario.features.size(), *type.initial_state);
+  } else if (initial_state) {
+    group.states.emplace_back(scenario.features.size(), *initial_state);
   }
   return group;
 }

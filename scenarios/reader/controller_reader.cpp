@@ -1,6 +1,10 @@
 #include "scenarios/reader/controller_reader.hpp"
 
+#include <algorithm>
+#include <cctype>
 #include <filesystem>
+
+#include "model/errors.hpp"
 
 namespace covey {
 namespace {
@@ -61,6 +65,17 @@ void read_known_params(const Value& value, Params& params) {
   }
 }
 
+std::vector<std::string> read_command(const Value& value) {
+  std::vector<std::string> words;
+  for (const Value& word :
+       value.items("a list of words, as in [python3, agent.py], since no shell splits it")) {
+    if (words.emplace_back(word.text()).find('\0') != std::string::npos) {
+      word.refuse("text without a null character");
+    }
+  }
+  return words;
+}
+
 const ControllerType& read_type(const std::optional<Value>& value) {
   static const ControllerType program{.name = std::string{exec_controller}};
   if (value && value->is_map()) {
@@ -74,7 +89,12 @@ const ControllerType& read_type(const std::optional<Value>& value) {
   for (const ControllerType& type : controller_types()) {
     names.push_back(type.name);
   }
-  return controller_types()[value ? value->choice(names) : 0];
+  try {
+    return controller_types()[value ? value->choice(names) : 0];
+  } catch (const InputError& error) {
+    throw InputError(std::string{error.what()} +
+                     " (a C++ controller is known only to the program that registers it)");
+  }
 }
 
 } // namespace
@@ -99,16 +119,44 @@ const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
   return type;
 }
 
-Program read_program(const Value& value, const std::string& folder) {
-  const Fields fields = value.fields({"exec", "folder"});
-  Program program;
-  for (const Value& word :
-       fields.need("exec", "[python3, agent.py]")
-           .items("a list of words, as in [python3, agent.py], since no shell splits it")) {
-    if (program.command.emplace_back(word.text()).find('\0') != std::string::npos) {
-      word.refuse("text without a null character");
+void read_container(const Fields& fields, bool in_kernel, Group& group) {
+  if (const std::optional<Value> image =
+          in_kernel ? fields.need("image", "my-robot") : fields["image"]) {
+    group.image = image->text();
+    if (!is_image_name(group.image)) {
+      image->refuse("the name of a Docker image, as in python:3.12-slim");
     }
   }
+  if (const std::optional<Value> command = fields["command"]) {
+    if (!in_kernel) {
+      command->fail("is for a program with its own sockets, under radio.enforce: kernel; for a "
+                    "controller, write controller: {exec: [...]}");
+    }
+    group.command = read_command(*command);
+  }
+  for (const std::string_view key : {"controller", "params"}) {
+    if (const std::optional<Value> value = fields[key]; value && in_kernel) {
+      value->fail("has no use under radio.enforce: kernel, where a group runs its image and "
+                  "command; remove it");
+    }
+  }
+  if (in_kernel) {
+    group.controller.clear();
+  }
+}
+
+bool is_image_name(std::string_view text) {
+  return !text.empty() && std::isalnum(static_cast<unsigned char>(text.front())) != 0 &&
+         std::ranges::all_of(text, [](unsigned char letter) {
+           return std::isalnum(letter) != 0 ||
+                  std::string_view{"._-/:@"}.find(static_cast<char>(letter)) !=
+                      std::string_view::npos;
+         });
+}
+
+Program read_program(const Value& value, const std::string& folder) {
+  const Fields fields = value.fields({"exec", "folder"});
+  Program program{read_command(fields.need("exec", "[python3, agent.py]"))};
   const std::optional<Value> given = fields["folder"];
   program.folder =
       (std::filesystem::current_path() / folder / (given ? given->text() : "")).lexically_normal();

@@ -13,6 +13,13 @@ namespace covey {
 const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
                                       const std::string& folder, Group& group);
 
+/// Reads a group's `image` and `command` into `group`. Behind the kernel's radio those stand in for
+/// a controller.
+void read_container(const Fields& fields, bool in_kernel, Group& group);
+
+/// Whether Docker could take this for an image, and for nothing else.
+bool is_image_name(std::string_view text);
+
 /// Reads `{exec: [WORD, ...], folder: PATH}`. The folder that it gives is absolute.
 Program read_program(const Value& value, const std::string& folder);
 

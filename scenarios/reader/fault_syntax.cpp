@@ -192,6 +192,14 @@ const FaultSyntax& syntax_of(FaultKind kind) {
 
 Fault read_fault(const Value& value, const Scenario& scenario) {
   Fault fault{.kind = read_kind(value)};
+  const bool only_drops = fault.kind >= FaultKind::link_drop && fault.kind <= FaultKind::loss;
+  if (scenario.radio.in_kernel &&
+      (fault.kind == FaultKind::pause || (fault.kind >= FaultKind::liar && !only_drops))) {
+    value.fail(
+        fmt::format("is {}, which radio.enforce: kernel cannot apply; it takes crash, link_drop, "
+                    "partition, jam, loss and sensor faults",
+                    name_of(fault.kind)));
+  }
   const FaultSyntax& syntax = syntax_of(fault.kind);
   std::vector<std::string_view> keys = syntax.optional;
   for (const std::string_view key :

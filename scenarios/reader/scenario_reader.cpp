@@ -27,7 +27,7 @@ void check_version(const Value& root) {
 
 Radio read_radio(const Value& value, std::vector<std::string>& notes) {
   const Fields fields =
-      value.fields({"range", "link_drop", "loss", "distance_loss", "line_of_sight"});
+      value.fields({"range", "link_drop", "loss", "distance_loss", "line_of_sight", "enforce"});
   const auto chance = [&](std::string_view key) {
     const std::optional<Value> given = fields[key];
     return given ? given->chance() : 0;
@@ -40,6 +40,9 @@ Radio read_radio(const Value& value, std::vector<std::string>& notes) {
   }
   if (const std::optional<Value> sight = fields["line_of_sight"]) {
     radio.line_of_sight = sight->flag();
+  }
+  if (const std::optional<Value> enforce = fields["enforce"]) {
+    radio.in_kernel = enforce->choice({"agent", "kernel"}) == 1;
   }
   if (radio.range < 1 && (radio.distance_loss > 0 || radio.line_of_sight)) {
     notes.push_back(fmt::format("{}: distance_loss and line_of_sight do nothing while radio.range "
@@ -136,16 +139,22 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   if (const std::optional<Value> max_steps = fields["max_steps"]) {
     scenario.max_steps = max_steps->count(0, limits::steps);
   }
+  if (const std::optional<Value> radio = fields["radio"]) {
+    scenario.radio = read_radio(*radio, notes);
+  }
   if (const std::optional<Value> clock = fields["clock"]) {
     scenario.period = read_clock(*clock);
+    if (!scenario.period && scenario.radio.in_kernel) {
+      clock->refuse("real time under radio.enforce: kernel, as in {realtime: 100ms}");
+    }
+  } else if (scenario.radio.in_kernel) {
+    scenario.period = std::chrono::milliseconds{100};
   }
   read_world(fields.need("world", "{size: 5}"), file.parent_path(), scenario, notes);
   read_features(fields.need("features", "[{nodes: [4, 5, 6]}]"), scenario);
   const Value agents = fields.need("agents", "{count: 5}");
   read_agents(agents, file.parent_path(), scenario);
-  if (const std::optional<Value> radio = fields["radio"]) {
-    scenario.radio = read_radio(*radio, notes);
-  }
+
   if (const std::optional<Value> faults = fields["faults"]) {
     read_faults(*faults, scenario);
   }

@@ -6,6 +6,7 @@
 
 #include "scenarios/reader/fault_syntax.hpp"
 #include "scenarios/reader/scenario_reader.hpp"
+#include "scenarios/reader/text_map.hpp"
 
 namespace covey {
 namespace {
@@ -78,8 +79,11 @@ std::string flow(const Param& param) {
 std::string to_yaml(const Group& group) {
   return FlowMap{}
       .add("count", group.count)
-      .add("controller", group.program ? covey::to_yaml(*group.program) : flow(group.controller))
-      .add("params", flow(group.params))
+      .add("controller", group.program ? covey::to_yaml(*group.program) : flow(group.controller),
+           !group.controller.empty())
+      .add("params", flow(group.params), !group.controller.empty())
+      .add("image", flow(group.image), !group.image.empty())
+      .add("command", flow(group.command), !group.command.empty())
       .add("start", flow(group.starts), !group.starts.empty())
       .add("state", flow(group.states), !group.states.empty())
       .str();
@@ -144,12 +148,17 @@ std::string to_yaml(const Fault& fault) {
       .str();
 }
 
-std::string to_yaml(const Scenario& scenario) {
+std::string to_yaml(const std::string& text) { return flow(text); }
+
+std::string to_yaml(const Scenario& scenario, bool with_walls) {
   const Radio& radio = scenario.radio;
   FlowMap world;
   world.add("width", scenario.grid->width())
       .add("height", scenario.grid->height())
       .add("capacity", scenario.capacity.value_or(0), scenario.capacity.has_value());
+  if (with_walls && scenario.grid->open_cells() < scenario.grid->size()) {
+    world.add("walls", flow(draw_walls(*scenario.grid)));
+  }
   return fmt::format(
       "version: {}\nname: {}\nseed: {}\nmax_steps: {}\nclock: {}\nworld: {}\nfeatures:{}\n"
       "agents:{}\nradio: {}\nfaults:{}\ngoal: {{kind: {}, epsilon: {}}}\nexpect: {}\n",
@@ -162,6 +171,7 @@ std::string to_yaml(const Scenario& scenario) {
           .add("loss", radio.loss)
           .add("distance_loss", radio.distance_loss)
           .add("line_of_sight", radio.line_of_sight)
+          .add("enforce", "kernel", radio.in_kernel)
           .str(),
       block(scenario.faults), scenario.goal.consensus ? "consensus" : "none", scenario.goal.epsilon,
       to_yaml(scenario.expect));

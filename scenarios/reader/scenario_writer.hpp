@@ -12,8 +12,11 @@ std::string to_yaml(const Program& program);
 /// A fault on one line, as a scenario would give it.
 std::string to_yaml(const Fault& fault);
 
-/// A scenario with every default written out. Its world has a size but no walls, so it is read
-/// back together with its grid.
-std::string to_yaml(const Scenario& scenario);
+/// A scenario with every default written out. Without its walls, it is read back together with
+/// its grid.
+std::string to_yaml(const Scenario& scenario, bool with_walls = false);
+
+/// Any text, quoted and in ASCII.
+std::string to_yaml(const std::string& text);
 
 } // namespace covey

@@ -106,6 +106,8 @@ TEST_CASE("a bad setting is named by its --set") {
       {"agents.params.alfa=1", R"(did you mean "alpha"?)"},
       {"agents.start=[[0, 0], [1, 1]]", "a cell for each of the 5 agents"},
       {"features.3.noise=1", "index from 0 to 1"},
+      {"agents.command=[ping]", "under radio.enforce: kernel"},
+      {"radio.enforce=kernel", R"(lacks "image")"},
       {"world.sise=null", "there is nothing to remove"},
       {"agents.controller=python3 agent.py", "as in {exec: [python3, agent.py]}"},
       {"agents.controller={exec: python3 agent.py}", "since no shell splits it"},
@@ -130,6 +132,23 @@ TEST_CASE("a setting replaces the keys that it excludes and null removes one") {
   CHECK(!paper({"world.capacity=2", "world.capacity=null"}).capacity);
   CHECK(paper({"faults=[{kind: crash}, {kind: pause}]", "faults.0=null"}).faults.at(0).kind ==
         FaultKind::pause);
+}
+
+TEST_CASE("the kernel's radio refuses what it cannot enforce") {
+  const auto error_with = [](const std::string& setting) {
+    return error_of([&] {
+      paper({"radio.enforce=kernel", "agents={count: 6, image: a}", setting});
+    });
+  };
+  std::string accepted;
+  for (const std::string& fault : sample_faults()) {
+    const std::string error = error_with("faults=[{" + fault + ", p: 0.5}]");
+    accepted += error == "no error" ? fault.substr(5, fault.find(',') - 5) : "";
+    CHECK((error == "no error" || error.find("cannot apply") != std::string::npos));
+  }
+  CHECK(accepted == " crash false_positive sensor_miss sensor_stuck link_drop partition jam loss");
+  CHECK_HAS(error_with("clock=lockstep"), "must be real time");
+  CHECK_HAS(error_with("agents.controller=gossip"), "has no use");
 }
 
 TEST_CASE("an alias may repeat a value but not explode") {

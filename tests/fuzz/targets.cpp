@@ -60,7 +60,8 @@ void read_an_image(std::string_view bytes) {
   folder.write("image", bytes);
   const std::string map =
       folder.write("map.yaml", "{image: image, resolution: 1, free_thresh: 0.25}");
-  const Node cell_size = parse_yaml(fmt::format("{}", 1 + bytes.size() % 7 / 2.0), "fuzz");
+  const Node cell_size =
+      parse_yaml(fmt::format("{}", 1 + static_cast<double>(bytes.size() % 7) / 2), "fuzz");
   std::vector<std::string> notes;
   error_of([&] { read_ros_map(map, Value{cell_size}, notes); });
 }
@@ -87,7 +88,7 @@ void read_a_reply(std::string_view bytes) {
 void as_world(const pb::ToWorld& frame) {
   static const Scenario scenario = huddle(2, 5, {"faults=[{kind: loss, p: 0.5}]"});
   Roster roster{{false, true}};
-  error_of([&] { roster.admit(frame.join(), "worker"); });
+  error_of([&] { roster.admit(frame.join(), "worker", "10.0.0.2"); });
   check(frame.report(), 2, 2, 1, 1);
   World world{scenario};
   world.prepare_step();

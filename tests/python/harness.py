@@ -4,10 +4,12 @@ import contextlib
 import json
 import os
 import select
+import signal
 import subprocess
 import sys
 import tempfile
 import textwrap
+import time
 import unittest
 from pathlib import Path
 from unittest import mock
@@ -54,7 +56,8 @@ def python(*words):
 
 
 def eventually(condition):
-    for _ in range(6000):
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline:
         if value := condition():
             return value
         select.select([], [], [], 0.01)
@@ -78,6 +81,46 @@ def await_line(process, text):
     raise AssertionError(f"it ended without saying {text!r}")
 
 
+ENDLESS = changes(goal__kind="none", max_steps=10**9)
+
+
+class Swarm:
+    """A run that is steered while it goes."""
+
+    def __init__(self, case, words):
+        self.case = case
+        self.process = case.start(COVEY, *words, "--json", "--control", "127.0.0.1:*")
+        self.control = [
+            "fault",
+            "--timeout",
+            "2m",
+            "--control",
+            await_line(self.process, "commands on "),
+        ]
+
+    def fault(self, *words):
+        return result(*self.control, *words)
+
+    def await_steps(self, count):
+        goal = self.fault("list")["step"] + count
+        eventually(lambda: self.fault("list")["step"] >= goal)
+        return goal
+
+    def worker(self, agent):
+        children = (
+            Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children").read_text().split()
+        )
+        mark = f"--first\0{agent}\0"
+        [child] = [c for c in children if mark in Path(f"/proc/{c}/cmdline").read_text()]
+        return int(child)
+
+    def interrupt(self):
+        self.process.send_signal(signal.SIGINT)
+        run = self.case.finish(self.process, 130)
+        self.case.assertBalanced(run)
+        return run
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
@@ -96,6 +139,9 @@ class Case(unittest.TestCase):
         self.enterContext(process)
         self.addCleanup(process.kill)
         return process
+
+    def swarm(self, *words, trace=None):
+        return Swarm(self, [*words, *(["--trace", trace] if trace else [])])
 
     def finish(self, process, status=0):
         out, err = process.communicate(timeout=200)

@@ -41,6 +41,7 @@ class Programs(Case):
             for agents in {"count": 5, "controller": mine}, mixed:
                 run = result(*scenario, *changes(agents=agents), "--backend", *backend)
                 self.assertEqual(run["digest"], built_in["digest"], backend)
+                self.assertEqual(list(self.folder.iterdir()), [], "nothing was logged")
                 self.assertTrue(run["reproducible"])
 
     def test_one_program_runs_among_99_built_in_agents_under_any_fault(self):
@@ -142,9 +143,16 @@ class Programs(Case):
         self.assertEqual(run["violation"]["value"], "NaN")
 
     def test_workers_started_by_hand_get_the_agents_that_suit_them(self):
+        def naming(controller):
+            return changes(agents=[{"count": 1, "controller": controller}, {"count": 4}])
+
         marker = self.folder / "ran"
-        groups = [{"count": 1, "controller": {"exec": ["touch", str(marker)]}}, {"count": 4}]
-        for scenario, reproducible in (changes(agents=groups), True), ([], False):
+        another = naming({"exec": ["touch", str(marker)]})
+        for scenario, reproducible in (
+            (naming(python(CONSENSUS)), True),
+            (another, False),
+            ([], False),
+        ):
             world = self.start(
                 COVEY, "world", "paper", "--listen", "127.0.0.1:*", "--json", *scenario
             )

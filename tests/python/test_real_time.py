@@ -3,11 +3,11 @@
 import os
 import signal
 import unittest
-from pathlib import Path
 
 from harness import (
     CONSENSUS,
     COVEY,
+    ENDLESS,
     Case,
     await_line,
     changes,
@@ -19,41 +19,11 @@ from harness import (
 )
 
 CLOCK = changes(clock={"realtime": "20ms"}, radio__range=9)
-ENDLESS = changes(goal__kind="none", max_steps=10**9)
 
 
 class RealTime(Case):
-    def swarm(self, *words):
-        self.run_ = self.start(
-            COVEY, *words, *CLOCK, "--json", "--trace", self.trace, "--control", "127.0.0.1:*"
-        )
-        self.control = [
-            "fault",
-            "--timeout",
-            "60s",
-            "--control",
-            await_line(self.run_, "commands on "),
-        ]
-
-    def await_steps(self, count):
-        def now():
-            return result(*self.control, "list")["step"]
-
-        goal = now() + count
-        eventually(lambda: now() >= goal)
-        return goal
-
-    def worker(self, agent):
-        children = Path(f"/proc/{self.run_.pid}/task/{self.run_.pid}/children").read_text().split()
-        mark = f"--first\0{agent}\0"
-        [child] = [c for c in children if mark in Path(f"/proc/{c}/cmdline").read_text()]
-        return int(child)
-
-    def interrupt(self):
-        self.run_.send_signal(signal.SIGINT)
-        run = self.finish(self.run_, 130)
-        self.assertBalanced(run)
-        return run
+    def timed(self, *words):
+        return self.swarm(*words, *CLOCK, trace=self.trace)
 
     def test_a_run_takes_its_time_and_reports_deadlines_and_latency_and_applies_faults(self):
         faults = [{"kind": "delay", "steps": 3}, {"kind": "partition", "groups": [[1]]}]
@@ -77,20 +47,20 @@ class RealTime(Case):
 
     def test_a_swarm_agrees_although_one_agent_was_stopped_and_resumed(self):
         # No one can settle before the sensors are healed.
-        self.swarm(
+        swarm = self.timed(
             "run",
             "paper",
             "--backend",
             "processes",
             *changes(faults=[{"kind": "sensor_miss", "p": 1}], agents__state=0),
         )
-        self.await_steps(3)
-        os.kill(self.worker(2), signal.SIGSTOP)
-        first = self.await_steps(3)
-        covey(*self.control, "heal", "all")
-        last = self.await_steps(25)
-        os.kill(self.worker(2), signal.SIGCONT)
-        run = self.finish(self.run_)
+        swarm.await_steps(3)
+        os.kill(swarm.worker(2), signal.SIGSTOP)
+        first = swarm.await_steps(3)
+        swarm.fault("heal", "all")
+        last = swarm.await_steps(25)
+        os.kill(swarm.worker(2), signal.SIGCONT)
+        run = self.finish(swarm.process)
         self.assertEqual(run["outcome"], "consensus")
         self.assertGreaterEqual(run["missed_deadlines"], 25)
         self.assertGreater(run["latency_ms"]["p99"], 20)
@@ -107,9 +77,9 @@ class RealTime(Case):
             {"count": 2, "controller": python(CONSENSUS)},
             {"count": 2},
         ]
-        self.swarm("run", "paper", *ENDLESS, *changes(agents=groups), "--timeout", "60m")
-        self.await_steps(30)
-        self.assertGreaterEqual(self.interrupt()["missed_deadlines"], 30)
+        swarm = self.timed("run", "paper", *ENDLESS, *changes(agents=groups), "--timeout", "60m")
+        swarm.await_steps(30)
+        self.assertIn("agent 1 missed the most deadlines", swarm.interrupt()["warnings"][0])
         heard = {
             (a["id"], sender)
             for step in steps(self.trace)[10:]
@@ -124,7 +94,7 @@ class RealTime(Case):
             (signal.SIGSTOP, "did not answer within 2 s"),
         ):
             blind = changes(faults=[{"kind": "sensor_miss", "p": 1}])
-            self.swarm(
+            swarm = self.timed(
                 "run",
                 "paper",
                 "--backend",
@@ -135,35 +105,35 @@ class RealTime(Case):
                 "--join-timeout",
                 "60s",
             )
-            self.await_steps(3)
-            os.kill(self.worker(4), how)
-            covey(*self.control, "heal", "all")
-            run = self.finish(self.run_)
+            swarm.await_steps(3)
+            os.kill(swarm.worker(4), how)
+            swarm.fault("heal", "all")
+            run = self.finish(swarm.process)
             self.assertEqual(run["outcome"], "consensus")
             self.assertRegex(run["warnings"][0], f"agent 4 .*{complaint}.*went on without it")
             self.assertFalse(steps(self.trace)[-1]["agents"][3]["up"])
 
     def test_a_crashed_agent_comes_back_as_a_new_process(self):
-        self.swarm("run", "paper", "--backend", "processes", *ENDLESS)
-        self.await_steps(3)
-        before = self.worker(2)
-        covey(*self.control, "add", "crash", "agents=2")
-        self.await_steps(3)
-        back = result(*self.control, "heal", "crash")["step"]
+        swarm = self.timed("run", "paper", "--backend", "processes", *ENDLESS)
+        swarm.await_steps(3)
+        before = swarm.worker(2)
+        swarm.fault("add", "crash", "agents=2")
+        swarm.await_steps(3)
+        back = swarm.fault("heal", "crash")["step"]
         eventually(
             lambda: any(2 in step["agents"][0]["heard"] for step in steps(self.trace)[back:])
         )
-        self.assertNotEqual(self.worker(2), before)
-        self.assertEqual(self.interrupt()["warnings"], [])
+        self.assertNotEqual(swarm.worker(2), before)
+        self.assertNotIn("without it", str(swarm.interrupt()["warnings"]))
 
     def test_a_run_with_no_agent_left_is_broken(self):
-        self.swarm("world", "paper", "--listen", "127.0.0.1:*", *ENDLESS)
+        swarm = self.timed("world", "paper", "--listen", "127.0.0.1:*", *ENDLESS)
         worker = self.start(
-            COVEY, "agent", "--count", 5, "--world", await_line(self.run_, "agents on ")
+            COVEY, "agent", "--count", 5, "--world", await_line(swarm.process, "agents on ")
         )
-        self.await_steps(3)
+        swarm.await_steps(3)
         worker.kill()
-        self.assertIn("no agent is left", self.finish(self.run_, 3)["reason"])
+        self.assertIn("no agent is left", self.finish(swarm.process, 3)["reason"])
 
     def test_what_needs_a_barrier_is_refused(self):
         self.assertIn(

@@ -1,5 +1,6 @@
 """What a user builds outside the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -18,8 +19,10 @@ class Sdks(Case):
 
     def check_runs_everywhere(self, program, scenario):
         for backend in "direct", "actors", "processes":
-            done = call(program, "run", scenario, "--backend", backend, env=self.clean, cwd="/")
-            self.assertIn(result(*BUILT_IN)["digest"], done.stdout)
+            done = call(
+                program, "run", scenario, "--backend", backend, "--json", env=self.clean, cwd="/"
+            )
+            self.assertEqual(json.loads(done.stdout)["digest"], result(*BUILT_IN)["digest"])
 
     def test_a_cpp_project_builds_against_the_installed_package(self):
         prefix, project = self.folder / "opt", self.folder / "my swarm"
@@ -27,6 +30,11 @@ class Sdks(Case):
         for header in (prefix / "include").rglob("*.hpp"):
             self.assertNotRegex(header.read_text(), r"#include <.*[./]")
         advice = call(prefix / "bin/covey", "init", project, "--language", "cpp").stdout
+        source = project / "controller.cpp"
+        source.write_text(
+            "#include <cstdio>\n"
+            + source.read_text().replace("alpha_ = start", 'puts("debug"); alpha_ = start')
+        )
         self.assertIn(str(prefix), advice)
         call("sh", "-ec", advice.split("Run it with:")[1], env=self.clean)
         swarm = project / "build/swarm"

@@ -29,8 +29,9 @@ TEST_CASE("an installed covey runs outside the checkout") {
 
 TEST_CASE("the Debian package names its libraries and runs outside the checkout") {
   const Folder folder;
-  const Ending packed = run_to_end(
-      {COVEY_CPACK, "--config", COVEY_BINARY_DIR "/CPackConfig.cmake", "-B", folder / "out"});
+  const Ending packed =
+      run_to_end({COVEY_CPACK, "--config", std::string{COVEY_BINARY_DIR} + "/CPackConfig.cmake",
+                  "-B", folder / "out"});
   INFO(packed.err);
   REQUIRE(packed.status == 0);
   const Ending unpacked = run_to_end(

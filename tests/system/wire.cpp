@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "network/codec.hpp"
+#include "network/step_codec.hpp"
 #include "network/world_link.hpp"
 #include "proto/wire.pb.h"
 #include "studies/trace_reader.hpp"
@@ -203,11 +204,14 @@ TEST_CASE("garbage and stale and forged frames are counted and change nothing") 
 
   Socket peer{worker.context, zmq::socket_type::push};
   peer.raw().connect(turn.routes(0).endpoint());
-  const auto send_batch = [&](std::uint64_t run, Step step, AgentId sender, AgentId receiver) {
+  const auto send_batch = [&](std::uint64_t run, Step step, AgentId sender, AgentId receiver,
+                              WorkerId claimed = 2) {
     pb::PeerBatch batch;
+    batch.set_count(1);
+    batch.set_ticket(turn.routes(0).ticket());
     batch.set_run(run);
     batch.set_step(step);
-    batch.set_worker(2);
+    batch.set_worker(claimed);
     batch.add_packets()->set_sender(sender);
     batch.mutable_packets(0)->set_receiver(receiver);
     peer.send(batch);
@@ -217,13 +221,14 @@ TEST_CASE("garbage and stale and forged frames are counted and change nothing") 
   send_batch(welcome.run() + 1, 0, 2, 1);
   send_batch(welcome.run(), 5, 2, 1);
   send_batch(welcome.run(), 0, 1, 1);
+  send_batch(welcome.run(), 0, 1, 1, 1);
   send_batch(welcome.run(), 0, 2, 99);
   send_batch(welcome.run(), 0, 2, 1);
   CHECK(worker.ask(Impostor::report(0, false)).has_stop());
 
   const Ending ending = small.world.finish();
   CHECK(ending.status == 0);
-  CHECK(ending["refused_frames"] == "11");
+  CHECK(ending["refused_frames"] == "12");
   CHECK_HAS(ending["messages"], R"("delivered":1,)");
   CHECK(small.agent.finish().status == 0);
 }

@@ -99,15 +99,23 @@ def _answer(controller: Controller, request: dict[str, Any]) -> dict[str, Any]:
         seen = _observation(request["step"])
         controller.cell = seen.cell
         move = controller.step(seen)
-    reply: dict[str, Any] = {"state": _numbers(controller.state)}
+    reply: dict[str, Any] = {"state": _numbers(controller.state, "state")}
     if (payload := controller.broadcast) is not None:
         if not isinstance(payload, Payload):
             raise TypeError(f"broadcast must be a covey.Payload or None, not {payload!r}")
+        if not isinstance(payload.data, bytes | bytearray):
+            raise TypeError(f"a Payload's data must be bytes, not {payload.data!r}")
         data = base64.b64encode(payload.data).decode()
-        reply["broadcast"] = {"values": _numbers(payload.values), "data": data}
+        reply["broadcast"] = {
+            "values": _numbers(payload.values, "a Payload's values"),
+            "data": data,
+        }
     if move is not None:
-        x, y = move
-        reply["move"] = {"x": float(x), "y": float(y)}
+        try:
+            x, y = map(float, move)
+        except (TypeError, ValueError):
+            raise TypeError(f"step must return a Cell or None, not {move!r}") from None
+        reply["move"] = {"x": x, "y": y}
     return reply
 
 
@@ -141,6 +149,9 @@ def _payload(payload: dict[str, Any]) -> Payload:
     return Payload([float(value) for value in payload["values"]], base64.b64decode(payload["data"]))
 
 
-def _numbers(values: Iterable[float]) -> list[float | str]:
+def _numbers(values: Iterable[float], name: str) -> list[float | str]:
     """JSON has no number for NaN and the infinities, so they go by name."""
-    return [value if math.isfinite(value) else json.dumps(value) for value in map(float, values)]
+    try:
+        return [item if math.isfinite(item) else json.dumps(item) for item in map(float, values)]
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be a list of numbers, as in [0.5], not {values!r}") from None

@@ -1,0 +1,22 @@
+# The base must be Debian 12, or have its packages.
+ARG BASE=debian:12-slim
+
+FROM ${BASE} AS tools
+COPY cmake/debian-packages.txt /tmp/
+RUN apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive xargs -a /tmp/debian-packages.txt \
+    apt-get install -y -qq --no-install-recommends patchelf >/dev/null
+
+FROM tools AS build
+COPY . /source
+RUN cmake -S /source -B /build -G Ninja >/dev/null \
+ && cmake --build /build --parallel "$(nproc)" --target covey \
+ && /source/docker/bundle /build/covey /opt/covey
+
+FROM ${BASE}
+COPY --from=build /opt/covey /opt/covey
+ENV PATH=/opt/covey/bin:$PATH
+USER 10001:10001
+WORKDIR /tmp
+ENTRYPOINT ["covey"]
+CMD ["--help"]

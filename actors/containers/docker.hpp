@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace covey {
+
+using Words = std::vector<std::string>;
+
+/// What the `docker` command gave. It is used, not the engine's API, so that the user's own
+/// settings choose the engine.
+struct DockerReply {
+  bool ok = false;
+  std::string out;
+  std::string complaint; ///< Its standard error, without the last line end.
+};
+
+/// `environment` holds NAME=VALUE words. Throws `RunError` if there is no such command.
+DockerReply try_docker(Words words, Words environment = {});
+
+/// The lines that it printed. Throws `RunError` if it fails.
+Words docker(const Words& words, Words environment = {});
+
+/// These throw `RunError`, saying what to do.
+void require_engine();
+void require_image(const std::string& image, bool coveys_own);
+
+/// A --mount value for a folder of the host, whatever its name.
+std::string bind_mount(const std::string& folder, const std::string& target, bool writable);
+
+} // namespace covey

@@ -1,0 +1,198 @@
+#include "actors/containers/sidecar.hpp"
+
+#include <arpa/inet.h>
+#include <unistd.h>
+
+#include <fmt/core.h>
+
+#include "actors/berth.hpp"
+#include "actors/containers/firewall.hpp"
+#include "model/agent.hpp"
+#include "network/codec.hpp"
+#include "network/fault_codec.hpp"
+#include "programs/json_lines.hpp"
+
+namespace covey {
+namespace {
+
+/// The local interface: answers each datagram with the latest observation, and takes a state and a
+/// move from it. To the agent it is the controller.
+class Hatch final : public ControllerSource {
+public:
+  Hatch() : socket_(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)) {
+    const sockaddr_in address{AF_INET, htons(sidecar_port), {htonl(INADDR_LOOPBACK)}};
+    if (bind(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+      throw RunError(
+          fmt::format("cannot listen on UDP port {}: {}", sidecar_port, std::strerror(errno)));
+    }
+  }
+
+  ~Hatch() override { close(socket_); }
+  Hatch(const Hatch&) = delete;
+  Hatch& operator=(const Hatch&) = delete;
+
+  int descriptor() const { return socket_; }
+
+  std::unique_ptr<Controller> make(const Boot& /*boot*/, Step step) override {
+    return std::make_unique<Relay>(*this, step);
+  }
+
+  void serve() {
+    sockaddr_storage sender{};
+    socklen_t sender_size = sizeof sender;
+    auto* address = reinterpret_cast<sockaddr*>(&sender);
+    const ssize_t size =
+        recvfrom(socket_, buffer_.data(), buffer_.size(), 0, address, &sender_size);
+    if (size >= 0) {
+      const std::string reply = reply_to({buffer_.data(), static_cast<std::size_t>(size)});
+      sendto(socket_, reply.data(), reply.size(), 0, address, sender_size);
+    }
+  }
+
+private:
+  class Relay final : public Controller {
+  public:
+    Relay(Hatch& hatch, Step step) : hatch_(hatch), first_step_(step) {}
+
+    void start(const Start& start, Action& action) override {
+      hatch_.wanted_ = action;
+      write_request(Observation{first_step_, start.cell, {&start.cell, 1}}, hatch_.observation_);
+    }
+
+    void step(const Observation& observation, Action& action) override {
+      action = hatch_.wanted_;
+      hatch_.wanted_.move.reset();
+      write_request(observation, hatch_.observation_);
+    }
+
+  private:
+    Hatch& hatch_;
+    Step first_step_;
+  };
+
+  std::string reply_to(std::string_view request) {
+    try {
+      if (request.find_first_not_of(" \t\r\n{}") != std::string_view::npos) {
+        Action action;
+        read_reply(request, wanted_.state.size(), action);
+        if (action.broadcast) {
+          throw RunError("there is no broadcast here; send on your own sockets");
+        }
+        wanted_ = action;
+      }
+      return observation_;
+    } catch (const RunError& error) {
+      return error_line(error.what());
+    }
+  }
+
+  int socket_;
+  std::vector<char> buffer_ = std::vector<char>(65'536);
+  Action wanted_;
+  std::string observation_;
+};
+
+class Sidecar {
+public:
+  explicit Sidecar(Berth& berth)
+      : berth_(berth), firewall_(Endpoint::parse(berth.options.world).value()),
+        agent_(berth.rules, hatch_) {}
+
+  void run() {
+    std::array<zmq::pollitem_t, 2> items{{{berth_.link.socket().raw().handle(), 0, ZMQ_POLLIN, 0},
+                                          {nullptr, hatch_.descriptor(), ZMQ_POLLIN, 0}}};
+    for (pb::ToWorker frame; !berth_.farewell;) {
+      zmq_poll(items.data(), items.size(), tick_period.count());
+      hatch_.serve();
+      if (berth_.link.socket().receive(frame) == Socket::Got::message) {
+        obey(frame);
+      } else {
+        berth_.check_world();
+      }
+    }
+  }
+
+private:
+  void obey(const pb::ToWorker& frame) {
+    pb::ToWorld reply;
+    if (frame.has_welcome()) {
+      welcome_ = frame.welcome();
+      berth_.settle_in(welcome_);
+    } else if (frame.has_boot()) {
+      const pb::Boot::Group& group = frame.boot().groups().at(0);
+      pb::Report& report = *reply.mutable_report();
+      report.set_step(frame.boot().step());
+      report.set_boot(true);
+      encode(agent_.boot(decode(group, group.agents().at(0), welcome_.agents()), report.step()),
+             *report.add_agents());
+    } else if (frame.has_turn()) {
+      take_turn(frame.turn(), *reply.mutable_report());
+    } else if (frame.has_probe()) {
+      reply.mutable_waiting();
+    } else {
+      berth_.heed_dismissal(frame);
+    }
+    if (reply.body_case() != pb::ToWorld::BODY_NOT_SET) {
+      berth_.link.socket().send(reply);
+    }
+  }
+
+  void take_turn(const pb::Turn& order, pb::Report& out) {
+    turns_.decode(order);
+    require(turns_.size() == 1, "a sidecar hosts one agent");
+    berth_.begin_step(order);
+    const Turn& turn = turns_[0];
+    firewall_.open_to(contacts_of(order, turn));
+    Ledger ledger;
+    const std::vector<AgentId> heard =
+        firewall_.count(welcome_.first(), std::max(turn.step, 1U) - 1, ledger);
+    Report report = agent_.act(turn, ledger);
+    report.heard = heard;
+    out.set_step(turn.step);
+    encode(report, *out.add_agents());
+    encode(ledger, out);
+  }
+
+  std::vector<Firewall::Contact> contacts_of(const pb::Turn& order, const Turn& turn) const {
+    std::vector<Firewall::Contact> contacts;
+    for (const Peer& peer : turn.peers) {
+      const auto route = std::ranges::find(order.routes(), peer.id, &pb::Turn::Route::worker);
+      if (route == order.routes().end()) {
+        continue;
+      }
+      const Endpoint address = Endpoint::parse(route->endpoint()).value().resolved();
+      std::vector<Hazard>& hazards =
+          contacts.emplace_back(Firewall::Contact{peer.id, address.host}).hazards;
+      any_hazard(berth_.rules, turn.step, peer, {welcome_.first(), turn.cell}, [&](Hazard hazard) {
+        if (hazard.per_link()) {
+          hazard.chance = berth_.rules.draws.chance(hazard.key, hazard.chance) ? 1 : 0;
+        }
+        if (hazard.chance > 0) {
+          hazards.push_back(hazard);
+        }
+        return hazard.chance >= 1;
+      });
+    }
+    return contacts;
+  }
+
+  Berth& berth_;
+  Firewall firewall_;
+  Hatch hatch_;
+  Agent agent_;
+  pb::Welcome welcome_;
+  Turns turns_;
+};
+
+} // namespace
+
+Farewell run_sidecar(const WorkerOptions& options) {
+  if (getpid() != 1) {
+    throw InputError("--sidecar would cut this machine off its network, so it works only in the "
+                     "containers that `covey run` starts for radio.enforce: kernel");
+  }
+  Berth berth{options};
+  return berth.serve([&] { Sidecar{berth}.run(); });
+}
+
+} // namespace covey

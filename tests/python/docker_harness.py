@@ -1,0 +1,46 @@
+"""What the tests with containers share."""
+
+import shutil
+import sys
+import unittest
+
+from harness import Case, call, eventually
+
+
+def docker(*words, **settings):
+    return call("docker", *words, **settings).stdout.split()
+
+
+def things(*filters):
+    """All containers, networks and volumes that pass the filters."""
+    options = [word for text in filters for word in ("--filter", text)]
+    listings = ["container", "ls", "--all"], ["network", "ls"], ["volume", "ls"]
+    return {name for listing in listings for name in docker(*listing, "--quiet", *options)}
+
+
+def owned_by(process):
+    """The names of the running containers that a `covey` process has started."""
+    lines = docker(
+        "ps", "--filter", "label=covey.run", "--format", '{{.Names}}={{.Label "covey.owner"}}'
+    )
+    return sorted(line.split("=")[0] for line in lines if line.split("/")[-2] == str(process.pid))
+
+
+def container_of(process, ending):
+    return eventually(
+        lambda: next((name for name in owned_by(process) if name.endswith(ending)), None)
+    )
+
+
+class DockerCase(Case):
+    def setUp(self):
+        super().setUp()
+        before = things("label=covey.run")
+        self.addCleanup(lambda: self.assertEqual(things("label=covey.run") - before, set()))
+
+
+def main():
+    if not shutil.which("docker") or call("docker", "info", status=None).returncode:
+        print("skipped: no Docker engine answers")
+        sys.exit(77)
+    unittest.main()
