@@ -1,4 +1,4 @@
-"""Spreads a message by UDP broadcast: whoever has heard it repeats it. The first argument starts it.
+"""Spreads a message by UDP broadcast: whoever has it repeats it. An argument is the message.
 
 It would run unchanged on robots that share a wireless network.
 """

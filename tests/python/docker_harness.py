@@ -4,7 +4,7 @@ import shutil
 import sys
 import unittest
 
-from harness import Case, call, eventually
+from harness import Case, call, eventually, result
 
 
 def docker(*words, **settings):
@@ -35,8 +35,10 @@ def container_of(process, ending):
 class DockerCase(Case):
     def setUp(self):
         super().setUp()
-        before = things("label=covey.run")
-        self.addCleanup(lambda: self.assertEqual(things("label=covey.run") - before, set()))
+        result("clean")
+        self.addCleanup(
+            lambda: self.assertEqual(result("clean")["removed"], [], "runs left things")
+        )
 
 
 def main():

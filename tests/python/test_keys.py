@@ -10,7 +10,7 @@ from zmq.utils.monitor import recv_monitor_message
 
 from proto import wire_pb2
 
-WORLD, AGENT, CONTROL = 3, 4, 5  # Where a key file has each role's public key.
+WORLD, AGENT = 3, 4  # Where a key file has these roles' public keys.
 SAMPLE = ROOT / "tests/samples/v1"
 
 
@@ -33,10 +33,11 @@ class Keys(Case):
         return socket
 
     def admitted(self, kind, address, server, key_file):
-        with self.socket(kind, key_file, server) as socket:
-            events = socket.get_monitor_socket(
-                zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
-            )
+        wanted = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        with (
+            self.socket(kind, key_file, server) as socket,
+            socket.get_monitor_socket(wanted) as events,
+        ):
             socket.connect(address)
             self.assertTrue(events.poll(60_000))
             return recv_monitor_message(events)["event"] == zmq.EVENT_HANDSHAKE_SUCCEEDED
@@ -44,7 +45,8 @@ class Keys(Case):
     def test_each_socket_admits_only_its_own_role_of_its_own_set(self):
         swarm = self.swarm("world", "paper", "--listen", "127.0.0.1:*", "--keys", self.keys)
         world = await_line(swarm.process, "agents on ")
-        peer = f"tcp://127.{os.getpid() >> 16 & 255}.{os.getpid() >> 8 & 255}.{os.getpid() % 250 + 2}:7100"
+        own = os.getpid()
+        peer = f"tcp://127.{own >> 16 & 255}.{own >> 8 & 255}.{own % 250 + 2}:7100"
         join = [COVEY, "agent", "--world", world, "--keys", self.keys]
         self.start(*join, "--count", 2, "--listen", peer)
         sockets = [(zmq.DEALER, world, WORLD, "agent"), (zmq.PUSH, peer, AGENT, "agent")]
@@ -67,7 +69,7 @@ class Keys(Case):
     def test_a_repeated_identity_is_a_clear_error(self):
         world = self.start(COVEY, "world", "paper", "--listen", "127.0.0.1:*")
         address = await_line(world, "agents on ")
-        socket = self.socket(zmq.DEALER, None, WORLD)
+        socket = self.enterContext(self.socket(zmq.DEALER, None, WORLD))
         socket.connect(address)
         join = wire_pb2.Join(protocol=1, count=2, first=2, endpoint="tcp://*:7100")
         for _ in range(2):
