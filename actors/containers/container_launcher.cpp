@@ -68,14 +68,10 @@ public:
                       "or a remote or rootless engine; use `covey compose` there ({})",
                       error.what()));
     }
-    if (std::ranges::any_of(scenario.groups, [&](const Group& group) {
-          return Recipe{group, image_}.borrows_kit;
-        })) {
-      // An empty volume is filled from the first image that it is mounted in.
-      docker(Words{"volume", "create"} + run_.labels + Words{run_.name});
-      docker(Words{"run", "--network", "none", "--volume", run_.name + ":" + kit_folder} +
-             run_.labels + Words{image_, "--version"});
-    }
+    // An empty volume is filled from the first image that it is mounted in.
+    docker(Words{"volume", "create"} + run_.labels + Words{run_.name});
+    docker(Words{"run", "--network", "none", "--volume", run_.name + ":" + kit_folder} +
+           run_.labels + Words{image_, "--version"});
   }
 
   ContainerLauncher(const ContainerLauncher&) = delete;
@@ -191,8 +187,13 @@ private:
 
   Words options_for(const Recipe& recipe) {
     Words words;
+    // Covey's own image gets it too: some storage drivers give each container its own copy of the
+    // code in memory, and those copies crowd each other out of the processor's cache.
+    if (recipe.borrows_kit || recipe.image == image_) {
+      words = {"--volume", run_.name + ":" + kit_folder + ":ro"};
+    }
     if (recipe.borrows_kit) {
-      words = {"--volume", run_.name + ":" + kit_folder + ":ro", "--entrypoint", kit_program};
+      words = words + Words{"--entrypoint", kit_program};
     }
     if (!recipe.folder.empty()) {
       words = words + Words{"--mount", bind_mount(recipe.folder, work_folder, false), "--workdir",

@@ -128,7 +128,7 @@ class Backend(DockerCase):
         run = container_of(killed.process, "agent-1")[:14]
         killed.process.kill()
         killed.process.wait()
-        self.assertEqual(len(things(f"label=covey.run={run}")), 6)
+        self.assertEqual(len(things(f"label=covey.run={run}")), 8)
         self.assertIn(run, result("clean")["removed"])
         self.assertEqual(things(f"label=covey.run={run}"), set())
         alive.await_steps(3)
