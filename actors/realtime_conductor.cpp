@@ -92,6 +92,9 @@ void RealtimeConductor::check_workers() {
 }
 
 void RealtimeConductor::leave_behind(WorkerId worker, const std::string& why) {
+  if (!left_behind_.insert(worker).second) {
+    return; // One that was given up on has now ended.
+  }
   const Member* member = roster().find(worker);
   const AgentRange agents{worker, worker + (member == nullptr ? 0 : member->count - 1)};
   if (launcher() != nullptr) {

@@ -28,6 +28,7 @@ private:
   bool booting_ = false;
   std::optional<Time> due_; ///< The end of the open step.
   std::set<AgentId> to_boot_;
+  std::set<WorkerId> left_behind_;
 };
 
 } // namespace covey

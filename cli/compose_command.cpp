@@ -14,7 +14,9 @@ Exit print_compose_file(const Arguments& arguments) {
   if (key_from(arguments, Role::world) && key_from(arguments, Role::agent)) {
     keys = std::filesystem::canonical(arguments.text("keys").value());
   }
-  print(compose_file(scenario_from(arguments).scenario, image_from(arguments), keys));
+  const Scenario scenario = scenario_from(arguments).scenario;
+  mention_missing_images(scenario);
+  print(compose_file(scenario, image_from(arguments), keys));
   return Exit::success;
 }
 

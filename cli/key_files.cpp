@@ -28,16 +28,25 @@ fs::path file_for(const std::string& folder, Role role) {
 // The error must not quote the text, which may be a secret.
 Key parse_key(const std::string& text, const std::string& source, Role role) {
   const std::optional<Key> key = Key::parse(decode_text(text, source));
-  if (!key || key->role != role) {
+  if (key && key->role != role) {
     throw InputError(
-        fmt::format("{}: this is not the {} key of a set, whole; make one with `covey keygen DIR`",
-                    source, name_of(role)));
+        fmt::format("{0}: this is the {1} key; give the {2} key of the same `covey keygen`", source,
+                    name_of(key->role), name_of(role)));
+  }
+  if (!key) {
+    throw InputError(fmt::format(
+        "{}: this key is damaged or cut off; copy it again from where `covey keygen` wrote it",
+        source));
   }
   return *key;
 }
 
 Key read_key(const std::string& folder, Role role) {
   const fs::path file = file_for(folder, role);
+  if (std::error_code ignored; fs::is_regular_file(folder, ignored)) {
+    throw InputError(
+        fmt::format("{}: is a file; name the folder that holds {}.key", folder, name_of(role)));
+  }
   return parse_key(read_file(file, limits::mebibyte), file, role);
 }
 

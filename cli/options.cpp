@@ -97,6 +97,16 @@ std::string image_from(const Arguments& arguments) {
   return image;
 }
 
+void mention_missing_images(const Scenario& scenario) {
+  for (const Group& group : scenario.groups) {
+    if (group.program && group.image.empty()) {
+      note(fmt::format("{} will run in Covey's own image, which has little more than a shell; give "
+                       "its group an `image` that has what it needs",
+                       excerpt(group.program->command.front())));
+    }
+  }
+}
+
 std::string_view name_of(Backend backend) {
   static constexpr std::array<std::string_view, 5> names{"actors", "processes", "direct",
                                                          "containers", "world"};

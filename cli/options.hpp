@@ -56,6 +56,9 @@ BackendOptions backend_from(const Arguments& arguments);
 /// From --image or the environment.
 std::string image_from(const Arguments& arguments);
 
+/// Says so if a program is to run in Covey's own image, which has no interpreters.
+void mention_missing_images(const Scenario& scenario);
+
 /// The backend as --backend spells it.
 std::string_view name_of(Backend backend);
 

@@ -79,6 +79,9 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
     note(fmt::format("these {} are shared among {}", counted(scenario.agent_count(), "agent"),
                      counted(summary.workers, "worker")));
   }
+  if (options.backend == Backend::containers) {
+    mention_missing_images(scenario);
+  }
   Interrupts interrupts;
   Progress progress{scenario};
   supervisors.insert(supervisors.end(), {&interrupts, &progress});

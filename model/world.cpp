@@ -155,8 +155,11 @@ FaultChange World::heal_fault(std::uint32_t index) {
 }
 
 bool World::lose(AgentRange agents, std::string why) {
-  losses_.push_back(std::move(why));
-  return outages_.lose(agents);
+  const bool anyone_left = outages_.lose(agents);
+  if (anyone_left) {
+    losses_.push_back(std::move(why));
+  }
+  return anyone_left;
 }
 
 void World::mark_irreproducible(const std::string& why) {

@@ -39,7 +39,9 @@ std::string remedy_for(int error, const Program& program) {
   if (!std::filesystem::exists(folder / name, ignored)) {
     return error != ENOENT
                ? "check its permissions, and the system's limits"
-               : fmt::format("it is looked for on PATH, or with a slash from {}", folder.string());
+               : fmt::format(
+                     "it is looked for on PATH, or with a slash from {}",
+                     std::filesystem::absolute(folder, ignored).lexically_normal().string());
   }
   return name.find('/') == std::string::npos
              ? fmt::format("write ./{}, or put its interpreter first", name)

@@ -4,8 +4,9 @@
 
 #include <fmt/format.h>
 
+#include "model/controllers/registry.hpp"
 #include "model/errors.hpp"
-#include "studies/export.hpp"
+#include "scenarios/reader/text.hpp"
 
 namespace covey {
 namespace {
@@ -39,6 +40,13 @@ Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(exp
     throw InputError(
         "the trace is of a real-time run, which cannot be repeated; `covey export` shows "
         "what happened");
+  }
+  for (const Group& group : trace.scenario().groups) {
+    if (!group.program && find_controller(group.controller) == nullptr) {
+      throw InputError(fmt::format(
+          "this program has no controller {}; replay the trace with the one that made it",
+          excerpt(group.controller)));
+    }
   }
   if (!has_expected_) {
     throw InputError("the trace holds no step, as its run ended before it began; run the scenario "

@@ -116,7 +116,7 @@ std::string compose_file(const Scenario& scenario, const std::string& image,
   if (scenario.radio.in_kernel) {
     throw InputError(
         "radio.enforce: kernel has each program started and killed as the run goes, which "
-        "Compose cannot do; use `covey run`");
+        "Compose cannot do; use `covey run --backend containers`");
   }
   const bool stack = stack_keys.has_value();
   bool lends_kit = false;

@@ -70,7 +70,8 @@ public:
     }
     // An empty volume is filled from the first image that it is mounted in.
     docker(Words{"volume", "create"} + run_.labels + Words{run_.name});
-    docker(Words{"run", "--network", "none", "--volume", run_.name + ":" + kit_folder} +
+    docker(Words{"run", "--name", run_.name + "-kit", "--network", "none", "--volume",
+                 run_.name + ":" + kit_folder} +
            run_.labels + Words{image_, "--version"});
   }
 
@@ -250,7 +251,13 @@ std::unique_ptr<Launcher> make_container_launcher(const Scenario& scenario,
   require_image(image, true);
   for (const Group& group : scenario.groups) {
     if (!group.image.empty()) {
-      require_image(group.image, false);
+      const bool has_entrypoint = require_image(group.image, false);
+      if (!has_entrypoint && !group.program && !scenario.radio.in_kernel) {
+        throw InputError(
+            fmt::format("the image {} has no `covey` as its entrypoint, to run {}; remove "
+                        "`image`, or give the group a controller: {{exec: [...]}}",
+                        group.image, group.controller));
+      }
     }
   }
   return std::make_unique<ContainerLauncher>(scenario, image, socket, shared);

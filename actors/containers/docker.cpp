@@ -78,13 +78,15 @@ void require_engine() {
   }
 }
 
-void require_image(const std::string& image, bool coveys_own) {
-  if (!try_docker({"image", "inspect", "--format", "{{.Id}}", image}).ok) {
+bool require_image(const std::string& image, bool coveys_own) {
+  const DockerReply reply = try_docker({"image", "inspect", "--format", "{{json .Config}}", image});
+  if (!reply.ok) {
     throw RunError(fmt::format(
         "there is no image \"{0}\" here; {1}", image,
         coveys_own ? "build it with `./dev image` in Covey's source, or name another with --image"
                    : "build it, or fetch it with `docker pull " + image + "`"));
   }
+  return reply.out.find(R"("Entrypoint":[")") != std::string::npos;
 }
 
 // The value is a CSV record.

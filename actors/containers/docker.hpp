@@ -22,9 +22,11 @@ DockerReply try_docker(Words words, Words environment = {});
 /// The lines that it printed. Throws `RunError` if it fails.
 Words docker(const Words& words, Words environment = {});
 
-/// These throw `RunError`, saying what to do.
+/// Throws `RunError`, saying what to do.
 void require_engine();
-void require_image(const std::string& image, bool coveys_own);
+
+/// The same for an image. Returns whether it has an entrypoint.
+bool require_image(const std::string& image, bool coveys_own);
 
 /// A --mount value for a folder of the host, whatever its name.
 std::string bind_mount(const std::string& folder, const std::string& target, bool writable);

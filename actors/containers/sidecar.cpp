@@ -73,6 +73,10 @@ private:
   std::string reply_to(std::string_view request) {
     try {
       if (request.find_first_not_of(" \t\r\n{}") != std::string_view::npos) {
+        if (request.find(R"("state")") == std::string_view::npos) {
+          throw RunError(
+              R"(send {} to ask, or a state and perhaps a move, as in {"state": [1], "move": {"x": 2, "y": 0}})");
+        }
         Action action;
         read_reply(request, wanted_.state.size(), action);
         if (action.broadcast) {
@@ -109,6 +113,10 @@ public:
       } else {
         berth_.check_world();
       }
+    }
+    // The program would lose its network with this process, so let the world remove it first.
+    for (pb::ToWorker frame; !berth_.link.lost(); berth_.link.socket().wait(tick_period)) {
+      berth_.link.socket().receive(frame);
     }
   }
 

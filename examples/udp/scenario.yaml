@@ -1,5 +1,5 @@
 # A plain UDP program spreads a message through a moving swarm. First:
-#   docker build --tag covey-udp examples/udp
+#   docker/make-image covey-udp examples/udp
 version: 1
 name: udp-gossip
 clock: {realtime: 100ms}

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "model/limits.hpp"
-#include "scenarios/reader/controller_reader.hpp"
 #include "scenarios/reader/world_reader.hpp"
 
 namespace covey {
@@ -50,14 +49,14 @@ std::vector<double> read_state(const Value& value, std::size_t features) {
   return state;
 }
 
-Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm,
-                 const std::string& folder, const Scenario& scenario) {
+Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm, const Origin& origin,
+                 const Scenario& scenario) {
   const Fields fields = group_fields(value);
   Group group{.count = count};
   read_container(fields, scenario.radio.in_kernel, group);
   const std::optional<double> initial_state =
       scenario.radio.in_kernel ? std::optional{0.0}
-                               : read_controller(fields, swarm, folder, group).initial_state;
+                               : read_controller(fields, swarm, origin, group).initial_state;
   if (const std::optional<Value> start = fields["start"]) {
     group.starts = read_starts(*start, count, *scenario.grid);
   }
@@ -78,7 +77,7 @@ std::vector<Value> group_values(const Value& agents) {
   return agents.is_list() ? agents.items("a group, or a list of groups") : std::vector{agents};
 }
 
-void read_agents(const Value& agents, const std::string& folder, Scenario& scenario) {
+void read_agents(const Value& agents, const Origin& origin, Scenario& scenario) {
   const std::vector<Value> groups = group_values(agents);
   std::vector<std::uint32_t> counts;
   std::uint32_t swarm = 0;
@@ -90,7 +89,7 @@ void read_agents(const Value& agents, const std::string& folder, Scenario& scena
     }
   }
   for (std::size_t i = 0; i < groups.size(); ++i) {
-    scenario.groups.push_back(read_group(groups[i], counts[i], swarm, folder, scenario));
+    scenario.groups.push_back(read_group(groups[i], counts[i], swarm, origin, scenario));
   }
 }
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "model/scenario.hpp"
-#include "scenarios/reader/value.hpp"
+#include "scenarios/reader/controller_reader.hpp"
 
 namespace covey {
 
@@ -11,7 +11,6 @@ namespace covey {
 std::vector<Value> group_values(const Value& agents);
 
 /// Reads the `agents` section into `scenario`, whose grid and features must be set.
-/// Programs start in `folder`.
-void read_agents(const Value& agents, const std::string& folder, Scenario& scenario);
+void read_agents(const Value& agents, const Origin& origin, Scenario& scenario);
 
 } // namespace covey

@@ -76,10 +76,10 @@ std::vector<std::string> read_command(const Value& value) {
   return words;
 }
 
-const ControllerType& read_type(const std::optional<Value>& value) {
-  static const ControllerType program{.name = std::string{exec_controller}};
-  if (value && value->is_map()) {
-    return program;
+const ControllerType& read_type(const std::optional<Value>& value, bool stored) {
+  static const ControllerType foreign;
+  if (value && (value->is_map() || (stored && find_controller(value->text()) == nullptr))) {
+    return foreign;
   }
   if (value && (value->is_list() || value->node().text.find_first_of(" ./") != std::string::npos) &&
       find_controller(value->node().text) == nullptr) {
@@ -100,12 +100,14 @@ const ControllerType& read_type(const std::optional<Value>& value) {
 } // namespace
 
 const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
-                                      const std::string& folder, Group& group) {
+                                      const Origin& origin, Group& group) {
   const std::optional<Value> controller = fields["controller"];
-  const ControllerType& type = read_type(controller);
-  group.controller = type.name;
+  const ControllerType& type = read_type(controller, origin.stored);
   if (controller && controller->is_map()) {
-    group.program = read_program(*controller, folder);
+    group.controller = exec_controller;
+    group.program = read_program(*controller, origin.folder);
+  } else if (controller) {
+    group.controller = controller->text();
   }
   const std::optional<Value> params = fields["params"];
   if (type.defaults) {

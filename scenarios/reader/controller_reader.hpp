@@ -8,10 +8,15 @@
 
 namespace covey {
 
-/// Reads a group's `controller` and `params` into `group`, for a swarm of that size. A program's
-/// folder counts from `folder`.
+/// Where a scenario comes from.
+struct Origin {
+  std::string folder;  ///< Programs' folders count from here.
+  bool stored = false; ///< A trace holds it, so it may name another program's controllers.
+};
+
+/// Reads a group's `controller` and `params` into `group`, for a swarm of that size.
 const ControllerType& read_controller(const Fields& fields, std::uint32_t swarm,
-                                      const std::string& folder, Group& group);
+                                      const Origin& origin, Group& group);
 
 /// Reads a group's `image` and `command` into `group`. Behind the kernel's radio those stand in for
 /// a controller.

@@ -128,6 +128,7 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   const Fields fields = top.fields({"version", "name", "seed", "max_steps", "clock", "world",
                                     "features", "agents", "radio", "faults", "goal", "expect"});
   const std::filesystem::path file{path};
+  const Origin origin{file.parent_path(), grid != nullptr};
   CheckedScenario checked{{.name = file.stem(), .grid = std::move(grid)}};
   auto& [scenario, notes] = checked;
   if (const std::optional<Value> name = fields["name"]) {
@@ -153,7 +154,7 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   read_world(fields.need("world", "{size: 5}"), file.parent_path(), scenario, notes);
   read_features(fields.need("features", "[{nodes: [4, 5, 6]}]"), scenario);
   const Value agents = fields.need("agents", "{count: 5}");
-  read_agents(agents, file.parent_path(), scenario);
+  read_agents(agents, origin, scenario);
 
   if (const std::optional<Value> faults = fields["faults"]) {
     read_faults(*faults, scenario);

@@ -188,6 +188,20 @@ void refuse_tabs(std::string_view text, const Builder& builder) {
   }
 }
 
+/// Names what comes along when text is pasted from a page, if that may be why it does not parse.
+void blame_pasting(std::string_view text, const Builder& builder) {
+  YAML::Mark mark;
+  for (const std::string_view line : split(text, '\n')) {
+    if (line.starts_with("```")) {
+      builder.place_of(mark).fail("this is a Markdown fence, not YAML; remove it and its partner");
+    }
+    if (line.substr(0, line.find_first_of("#\"'")).find("\xC2\xA0") != std::string_view::npos) {
+      builder.place_of(mark).fail("this line has a no-break space; replace it with a plain one");
+    }
+    ++mark.line;
+  }
+}
+
 Node parse(std::string_view bytes, const std::string& source, bool numbered) {
   const std::string text = decode_text(bytes, source);
   Builder builder{source, numbered, text.size()};
@@ -203,6 +217,7 @@ Node parse(std::string_view bytes, const std::string& source, bool numbered) {
       }
     }
   } catch (const YAML::Exception& error) {
+    blame_pasting(text, builder);
     builder.place_of(error.mark)
         .fail(fmt::format("this is not valid YAML ({}); check the indentation, brackets and "
                           "quotes up to here",

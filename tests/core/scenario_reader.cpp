@@ -79,6 +79,8 @@ TEST_CASE("a bad scenario gets its place and cause and remedy") {
       {"version: 2", "upgrade Covey"},
       {"goal: {epsilon: 0}", "above 0"},
       {"radio: {range: 1", "not valid YAML"},
+      {"```\n", "s.yaml:7:1: this is a Markdown fence"},
+      {"radio:\xC2\xA0\n  loss: 0", "s.yaml:7:1: this line has a no-break space"},
       {"---\nseed: 2", "a second document"},
       {"name: \xE9t\xE9", "s.yaml:7: this line is not UTF-8"},
       {"faults: [{kind: los}]", R"(did you mean "loss"?)"},

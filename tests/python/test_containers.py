@@ -141,6 +141,10 @@ class Backend(DockerCase):
         self.assertIn(
             "install Docker", covey(*run, env={"PATH": str(self.folder)}, status=3).stderr
         )
+        plain = changes(agents__image="covey-udp")
+        self.assertIn("as its entrypoint", covey(*run, *plain, status=2).stderr)
+        imageless = changes(agents={"count": 1, "controller": {"exec": ["python3"]}})
+        self.assertIn("give its group an `image`", covey(*run, *imageless, status=3).stderr)
         self.assertIn("./dev image", covey(*run, "--image", "covey-none", status=3).stderr)
         self.assertIn(
             "docker pull covey-none",

@@ -138,7 +138,7 @@ class KernelRadio(DockerCase):
         self.assertEqual(run["outcome"], "consensus")
         self.assertGreater(run["steps"], 5)
         for agent in range(2, 7):
-            self.assertIn("heard 'survivor in room 4'", self.log(agent))
+            self.assertRegex(self.log(agent), r"\Aheard 'survivor in room 4' from \S+\n\Z")
 
 
 if __name__ == "__main__":

@@ -39,6 +39,10 @@ class Sdks(Case):
         call("sh", "-ec", advice.split("Run it with:")[1], env=self.clean)
         swarm = project / "build/swarm"
         self.check_runs_everywhere(swarm, project / "scenario.yaml")
+        call(swarm, "run", project / "scenario.yaml", "--trace", self.trace)
+        call(swarm, "replay", self.trace)
+        self.assertEqual(len(steps(self.trace)), result(*BUILT_IN)["steps"] + 1)
+        self.assertIn("the one that made it", covey("replay", self.trace, status=2).stderr)
         wrong = changes(agents__controller="mine", agents__params={"gian": 1})
         self.assertIn('did you mean "gain"?', call(swarm, "run", "paper", *wrong, status=2).stderr)
 

@@ -32,7 +32,8 @@ struct Swarm {
     const Ending replay =
         run_to_end(covey_with({"replay", trace, "--backend", "direct", "--json"}));
     CHECK(replay.status == 0);
-    CHECK(replay.err.empty());
+    CHECK(replay.err ==
+          "note: the replay stops where the recorded run broke off: " + ending["reason"] + "\n");
     CHECK(replay["digest"] == ending["digest"]);
   }
 
