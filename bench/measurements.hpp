@@ -31,6 +31,24 @@ private:
   std::chrono::duration<double> elapsed_{};
 };
 
+/// Whole runs of the paper's search, with their start-up.
+struct Sample {
+  double rate = 0;
+  double mean_steps = 0; ///< Shows that two programs ran the same model.
+};
+
+/// `work` makes that many runs and returns their steps.
+template <class Work>
+Sample time_runs(std::uint32_t agents, std::uint32_t runs, Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  const auto steps = static_cast<double>(work());
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return {steps * agents / elapsed.count(), steps / runs};
+}
+
+/// 14 agents on 10 by 10, in a loop that can do nothing else.
+Sample plain_loop(std::uint32_t runs);
+
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 

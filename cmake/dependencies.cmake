@@ -16,6 +16,8 @@ pkg_check_modules(Zstd REQUIRED IMPORTED_TARGET libzstd)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 add_library(Random123 INTERFACE IMPORTED)
 target_include_directories(Random123 INTERFACE ${RANDOM123_INCLUDE_DIR})
+# Its other generators would bring the intrinsics' headers into every file.
+target_compile_definitions(Random123 INTERFACE R123_USE_SSE=0 R123_USE_AES_NI=0)
 
 find_path(CAF_INCLUDE_DIR caf/actor_system.hpp REQUIRED)
 find_library(CAF_CORE_LIBRARY caf_core REQUIRED)

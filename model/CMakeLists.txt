@@ -1,6 +1,7 @@
 covey_library(model
   SOURCES
     agent.cpp
+    coast.cpp
     contacts.cpp
     controllers/consensus.cpp
     controllers/gossip.cpp
@@ -19,6 +20,10 @@ covey_library(model
     sensors.cpp
     timing.cpp
     traffic.cpp
+    trail.cpp
     transmitter.cpp
     world.cpp
   USES fmt::fmt Random123)
+# Sweeps spend their time here. As one unit, the step's small parts can be inlined into its loop.
+set_target_properties(covey_model PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(covey_model PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -34,7 +34,9 @@ Report Agent::boot(const Boot& boot, Step step) {
   id_ = boot.start.id;
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
   cell_ = boot.start.cell;
-  action_ = {.state = boot.start.state};
+  action_.state = boot.start.state;
+  action_.broadcast.reset();
+  action_.move.reset();
   heard_.clear();
   consult(step, [&] {
     controller_ = controllers_->make(boot, step);
@@ -52,6 +54,13 @@ Report Agent::boot(const Boot& boot, Step step) {
     }
   });
   return report(cell_);
+}
+
+void Agent::forget_run() {
+  controller_.reset();
+  walk_ = {};
+  receiver_.reset();
+  transmitter_.reset();
 }
 
 void Agent::transmit(const Turn& turn, std::vector<Packet>& out, Ledger& ledger) {
@@ -93,7 +102,8 @@ Report Agent::act(const Turn& turn, Ledger& ledger) {
     }
     controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
   });
-  return report(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
+  return report(action_.move ? *action_.move
+                             : walk_.choose(rules_->draws, id_, turn.step, moves));
 }
 
 } // namespace covey

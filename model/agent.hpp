@@ -32,6 +32,13 @@ public:
   /// `RunError` if the controller fails.
   Report act(const Turn& turn, Ledger& ledger);
 
+  /// Readies the agent for another run.
+  void forget_run();
+
+  /// For `Coast`, which calls built-in controllers itself. The controller is null while down.
+  Controller* controller() const { return controller_.get(); }
+  Action& action() { return action_; }
+
 private:
   template <class Call>
   void consult(Step step, Call call);

@@ -20,24 +20,28 @@ Contacts::Contacts(const Scenario& scenario)
     : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
                                std::clamp<double>(scenario.radio.range, 1, limits::cells))),
       reach_(scenario.radio.range < 1 ? 0 : 1),
-      first_(std::bit_ceil(std::size_t{4} * scenario.agent_count())),
-      next_(scenario.agent_count()) {}
+      first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())),
+      next_(scenario.agent_count()), tiles_(scenario.agent_count()),
+      suspects_(scenario.agent_count() + 1) {}
 
 void Contacts::survey(const Frame& frame) {
   std::ranges::fill(first_, 0);
   for (std::size_t i = frame.size(); i-- > 0;) {
+    suspects_[i + 1] = 0;
     if (has_radio(frame.status[i])) {
-      AgentId& first = first_[slot_of(tile_of(frame.cells[i]))];
-      next_[i] = std::exchange(first, static_cast<AgentId>(i + 1));
+      tiles_[i] = tile_of(frame.cells[i]);
+      next_[i] = std::exchange(first_[slot_of(tiles_[i])], static_cast<AgentId>(i + 1));
+      suspects_[i + 1] = reach_ > 0 || next_[i] != 0 ? 1 : 0;
+      suspects_[next_[i]] = 1;
     }
   }
   peers_.reset(frame.size());
   for (std::size_t i = 0; i < frame.size(); ++i) {
-    if (!has_radio(frame.status[i])) {
+    if (suspects_[i + 1] == 0) {
       continue;
     }
     found_.clear();
-    const Cell home = tile_of(frame.cells[i]);
+    const Cell home = tiles_[i];
     for (std::int32_t dy = -reach_; dy <= reach_; ++dy) {
       for (std::int32_t dx = -reach_; dx <= reach_; ++dx) {
         collect(frame, i, {home.x + dx, home.y + dy});
@@ -68,13 +72,10 @@ std::size_t Contacts::slot_of(Cell tile) const {
 }
 
 void Contacts::collect(const Frame& frame, std::size_t i, Cell tile) {
-  const Radio& radio = scenario_.radio;
   const Cell here = frame.cells[i];
   for (AgentId other = first_[slot_of(tile)]; other != 0; other = next_[other - 1]) {
     const Cell there = frame.cells[other - 1];
-    if (other != i + 1 && tile_of(there) == tile &&
-        squared_distance(here, there) <= radio.range * radio.range &&
-        (!radio.line_of_sight || scenario_.grid->in_sight(here, there))) {
+    if (other != i + 1 && tiles_[other - 1] == tile && in_contact(scenario_, here, there)) {
       found_.push_back({other, there});
     }
   }

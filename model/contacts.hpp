@@ -9,6 +9,13 @@
 
 namespace covey {
 
+/// Whether radios on two cells reach each other.
+inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
+  const Radio& radio = scenario.radio;
+  return squared_distance(a, b) <= radio.range * radio.range &&
+         (!radio.line_of_sight || scenario.grid->in_sight(a, b));
+}
+
 /// Finds who is in radio contact with whom, in time that grows with agents and contacts.
 class Contacts {
 public:
@@ -32,6 +39,8 @@ private:
   // A hash table of tiles. Each slot starts a chain of agent numbers, which 0 ends.
   std::vector<AgentId> first_;
   std::vector<AgentId> next_;
+  std::vector<Cell> tiles_;            ///< By agent.
+  std::vector<std::uint8_t> suspects_; ///< By agent number: whether it may have a peer.
   std::vector<Peer> found_;
   Lists<Peer> peers_;
 };

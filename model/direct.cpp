@@ -1,41 +1,79 @@
 #include "model/direct.hpp"
 
-#include "model/agent.hpp"
+#include <algorithm>
 
 namespace covey {
 
-void run_direct(World& world, ControllerSource& controllers) {
-  const Scenario& scenario = world.scenario();
-  LinkRules rules{Draws{scenario.seed}, scenario.radio, world.faults()};
-  std::vector<Agent> agents;
-  agents.reserve(world.frame().size());
-  while (agents.size() < world.frame().size()) {
-    agents.emplace_back(rules, controllers);
+Direct::Direct(World& world, ControllerSource& controllers)
+    : world_(world), rules_{.radio = world.scenario().radio} {
+  agents_.reserve(world.frame().size());
+  while (agents_.size() < world.frame().size()) {
+    agents_.emplace_back(rules_, controllers);
   }
-  std::vector<Packet> packets;
-  while (true) {
-    for (const AgentId id : world.prepare_step()) {
-      world.booted(id, agents[id - 1].boot(world.boot(id), world.frame().step));
-    }
-    if (!world.open_step()) {
-      return;
-    }
-    if (rules.faults.revision() != world.faults().revision()) {
-      rules.faults = world.faults();
-    }
-    rules.begin_step(world.frame().step);
-    packets.clear();
-    for (AgentId id = 1; id <= agents.size(); ++id) {
-      agents[id - 1].transmit(world.turn(id), packets, world.step_ledger());
-    }
-    for (Packet& packet : packets) {
-      Agent& receiver = agents[packet.to - 1];
-      receiver.accept(std::move(packet));
-    }
-    for (AgentId id = 1; id <= agents.size(); ++id) {
-      world.report(id, agents[id - 1].act(world.turn(id), world.step_ledger()));
-    }
-    world.close_step();
+}
+
+void Direct::full_step() {
+  if (coast_) {
+    coast_->hand_back();
+  }
+  world_.brief_agents();
+  packets_.clear();
+  for (AgentId id = 1; id <= agents_.size(); ++id) {
+    agents_[id - 1].transmit(world_.turn(id), packets_, world_.step_ledger());
+  }
+  for (Packet& packet : packets_) {
+    Agent& receiver = agents_[packet.to - 1];
+    receiver.accept(std::move(packet));
+  }
+  for (AgentId id = 1; id <= agents_.size(); ++id) {
+    world_.report(id, agents_[id - 1].act(world_.turn(id), world_.step_ledger()));
+  }
+  world_.close_step();
+}
+
+void Direct::start_agents(std::span<const AgentId> starting) {
+  const Step step = world_.frame().step;
+  if (step == 0) {
+    rules_.draws = Draws{world_.scenario().seed};
+    std::ranges::for_each(agents_, &Agent::forget_run);
+  }
+  for (const AgentId id : starting) {
+    world_.booted(id, agents_[id - 1].boot(world_.boot(id), step));
+  }
+  if (step == 0 && !coast_) {
+    coast_ = Coast::make(world_, rules_, agents_);
+  }
+}
+
+void Direct::follow_faults() {
+  const Step step = world_.frame().step;
+  if (step == 0 || rules_.faults.revision() != world_.faults().revision()) {
+    rules_.faults = world_.faults();
+  }
+  rules_.begin_step(step);
+}
+
+bool Direct::advance() {
+  if (const std::span<const AgentId> starting = world_.prepare_step(); !starting.empty()) {
+    start_agents(starting);
+  }
+  if (world_.faults_turned()) {
+    follow_faults();
+  }
+  if (!world_.admit_step()) {
+    return false;
+  }
+  const Step calm_until = world_.calm_until();
+  if (coast_ && !rules_.may_alter && calm_until > world_.frame().step) {
+    coast_->run(calm_until);
+  } else {
+    full_step();
+  }
+  return true;
+}
+
+void run_direct(World& world, ControllerSource& controllers) {
+  for (Direct direct{world, controllers}; direct.advance();) {
   }
 }
 

@@ -36,6 +36,15 @@ void FaultPlan::active(Step step, FaultKind first, FaultKind last,
   }
 }
 
+Step FaultPlan::next_turn(Step step) const {
+  Step next = never;
+  for (const Fault& fault : faults_) {
+    next = std::min({next, fault.from > step ? fault.from : never,
+                     fault.until > step ? fault.until : never});
+  }
+  return next;
+}
+
 void FaultPlan::enlist(std::uint32_t index) {
   Fault& fault = faults_[index];
   if (fault.inert()) {

@@ -32,6 +32,9 @@ public:
   void active(Step step, FaultKind first, FaultKind last,
               std::vector<std::uint32_t>& indices) const;
 
+  /// The first step after `step` at which a fault begins or ends.
+  Step next_turn(Step step) const;
+
 private:
   void enlist(std::uint32_t index);
 

@@ -31,7 +31,7 @@ public:
   /// False for a wall, and off the grid.
   bool is_open(Cell cell) const { return contains(cell) && (flags_[index(cell)] & open_flag) != 0; }
 
-  Exits exits(Cell cell) const { return flags_[index(cell)] & (open_flag - 1U); }
+  Exits exits(Cell cell) const { return flags_[index(cell)] & all_exits; }
 
   /// A cell's place in row order, from 0.
   std::uint32_t index(Cell cell) const {

@@ -36,6 +36,18 @@ void Ledger::add(const Ledger& other) {
   drops.insert(drops.end(), other.drops.begin(), other.drops.end());
 }
 
+void Ledger::take_mishaps(Ledger& other) {
+  duplicated += std::exchange(other.duplicated, 0);
+  for (const Drop& drop : other.drops) {
+    dropped[static_cast<std::size_t>(drop.cause)] +=
+        std::exchange(other.dropped[static_cast<std::size_t>(drop.cause)], 0);
+  }
+  for (std::uint32_t fault = 0; fault < other.hits.size(); ++fault) {
+    count_hits(fault, other.hits[fault]);
+  }
+  other.hits.clear();
+}
+
 void Ledger::clear() {
   sent = duplicated = delivered = 0;
   dropped.fill(0);

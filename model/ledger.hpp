@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "model/basics.hpp"
@@ -52,6 +53,15 @@ struct Ledger {
 
   void add(const Ledger& other);
 
+  /// Adds what `other` holds, but for its list of drops, and leaves that list alone in it.
+  void take_counts(Ledger& other) {
+    sent += std::exchange(other.sent, 0);
+    delivered += std::exchange(other.delivered, 0);
+    if (!other.drops.empty() || !other.hits.empty() || other.duplicated != 0) {
+      take_mishaps(other);
+    }
+  }
+
   /// Whether nothing was counted that a worker's report would carry.
   bool empty() const { return sent == 0 && drops.empty() && hits.empty(); }
 
@@ -60,6 +70,9 @@ struct Ledger {
 
   std::uint64_t total_dropped() const;
   std::uint64_t hits_of(std::size_t fault) const { return fault < hits.size() ? hits[fault] : 0; }
+
+private:
+  void take_mishaps(Ledger& other);
 };
 
 } // namespace covey

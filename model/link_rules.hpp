@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -17,7 +18,16 @@ struct LinkRules {
   /// The link faults of the current step, in stacking order.
   std::vector<std::uint32_t> active;
 
-  void begin_step(Step step) { faults.active(step, FaultKind::liar, FaultKind::corrupt, active); }
+  bool may_lose = true;  ///< Whether anything can drop a message at this step.
+  bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
+
+  void begin_step(Step step) {
+    faults.active(step, FaultKind::liar, FaultKind::corrupt, active);
+    may_lose = !active.empty() || radio.link_drop > 0 || radio.loss > 0 || radio.distance_loss > 0;
+    may_alter = std::ranges::any_of(active, [&](std::uint32_t index) {
+      return faults[index].kind == FaultKind::liar || faults[index].kind > FaultKind::burst_loss;
+    });
+  }
 };
 
 } // namespace covey

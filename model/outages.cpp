@@ -5,28 +5,24 @@
 
 namespace covey {
 
-Outages::Outages(const FaultPlan& faults, Draws draws, std::size_t agents)
-    : faults_(faults), draws_(draws), records_(agents) {}
-
 const std::vector<Outages::Return>& Outages::apply(Frame& frame, Ledger& ledger) {
   returns_.clear();
-  const bool was_quiet = !std::exchange(changed_, false) && active_.empty();
   faults_.active(frame.step, FaultKind::crash, FaultKind::pause, active_);
-  if (was_quiet && active_.empty()) {
-    return returns_;
-  }
+  depend_on_cells_ = std::ranges::any_of(
+      active_, [&](std::uint32_t index) { return faults_[index].aim.region.has_value(); });
+  anyone_paused_ = false;
   for (std::size_t i = 0; i < frame.size(); ++i) {
     const Status status = status_of(frame, i, ledger);
     if (!frame.up(i) && status != Status::down) {
       returns_.push_back({frame.peer(i).id, std::exchange(records_[i].state_lost, false)});
     }
     frame.status[i] = status;
+    anyone_paused_ = anyone_paused_ || status == Status::paused;
   }
   return returns_;
 }
 
 bool Outages::lose(AgentRange agents) {
-  changed_ = true;
   for (AgentId id = agents.first; id <= agents.last; ++id) {
     records_[id - 1].lost = true;
   }
@@ -46,7 +42,7 @@ Status Outages::status_of(const Frame& frame, std::size_t i, Ledger& ledger) {
     const bool crash = fault.kind == FaultKind::crash;
     // One draw per agent, not per step: an outage lasts until its fault ends.
     if ((!crash && status == Status::down) || !fault.aim.covers(agent) ||
-        !draws_.chance(fault.key(0, agent.id), fault.p)) {
+        !Draws{scenario_.seed}.chance(fault.key(0, agent.id), fault.p)) {
       continue;
     }
     status = crash ? Status::down : Status::paused;

@@ -5,6 +5,7 @@
 
 #include "model/fault_plan.hpp"
 #include "model/frame.hpp"
+#include "model/scenario.hpp"
 
 namespace covey {
 
@@ -17,10 +18,19 @@ public:
     bool state_lost = false;
   };
 
-  /// `faults` must outlive this.
-  Outages(const FaultPlan& faults, Draws draws, std::size_t agents);
+  /// `scenario` and `faults` must outlive this.
+  Outages(const Scenario& scenario, const FaultPlan& faults)
+      : scenario_(scenario), faults_(faults) {}
 
-  /// Sets `frame.status` for the frame's step, and lists who must be started again.
+  void restart() { records_.assign(scenario_.agent_count(), {}); }
+
+  /// Whether an outage is aimed at a region, and so may begin at any step.
+  bool depend_on_cells() const { return depend_on_cells_; }
+
+  bool anyone_paused() const { return anyone_paused_; }
+
+  /// Sets `frame.status` for the frame's step, and lists who must be started again. Call it
+  /// whenever a fault begins or ends, after `lose`, and while they `depend_on_cells`.
   const std::vector<Return>& apply(Frame& frame, Ledger& ledger);
 
   /// Takes agents down for good, whatever the faults say. False if none is left.
@@ -38,12 +48,13 @@ private:
 
   Status status_of(const Frame& frame, std::size_t i, Ledger& ledger);
 
+  const Scenario& scenario_;
   const FaultPlan& faults_;
-  Draws draws_;
   std::vector<Record> records_;
   std::vector<std::uint32_t> active_;
   std::vector<Return> returns_;
-  bool changed_ = false;
+  bool depend_on_cells_ = false;
+  bool anyone_paused_ = false;
 };
 
 } // namespace covey

@@ -3,8 +3,6 @@
 #include <cmath>
 #include <numbers>
 
-#include <Random123/philox.h>
-
 namespace covey {
 namespace {
 
@@ -28,12 +26,8 @@ double portable_log(double x) {
 } // namespace
 
 Block Draws::block(const DrawKey& key) const {
-  const std::uint32_t tag =
-      static_cast<std::uint32_t>(key.purpose) | key.stream << 8U | key.variant << 20U;
-  const auto words = r123::Philox4x32{}(
-      {{key.step, key.subject, key.object, tag}},
-      {{static_cast<std::uint32_t>(seed_), static_cast<std::uint32_t>(seed_ >> 32U)}});
-  return {std::uint64_t{words[1]} << 32U | words[0], std::uint64_t{words[3]} << 32U | words[2]};
+  const Words bits = words(key);
+  return {std::uint64_t{bits[1]} << 32U | bits[0], std::uint64_t{bits[3]} << 32U | bits[2]};
 }
 
 double Draws::normal(DrawKey key) const {

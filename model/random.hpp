@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+
+#include <Random123/philox.h>
 
 #include "model/basics.hpp"
 
@@ -52,6 +55,18 @@ class Draws {
 public:
   Draws() = default;
   explicit Draws(std::uint64_t seed) : seed_(seed) {}
+
+  /// A block's bits, lowest first.
+  using Words = std::array<std::uint32_t, 4>;
+
+  [[gnu::always_inline]] Words words(const DrawKey& key) const {
+    const std::uint32_t tag =
+        static_cast<std::uint32_t>(key.purpose) | key.stream << 8U | key.variant << 20U;
+    const auto bits = r123::Philox4x32{}(
+        {{key.step, key.subject, key.object, tag}},
+        {{static_cast<std::uint32_t>(seed_), static_cast<std::uint32_t>(seed_ >> 32U)}});
+    return {bits[0], bits[1], bits[2], bits[3]};
+  }
 
   Block block(const DrawKey& key) const;
 

@@ -9,6 +9,7 @@
 namespace covey {
 
 std::span<const Message> Receiver::deliver(Step step, Ledger& ledger) {
+  due_.clear(); // Their senders can use the payloads' memory again.
   if (held_.empty()) {
     return {};
   }

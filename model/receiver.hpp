@@ -23,6 +23,9 @@ public:
   /// Drops everything that is held.
   void discard(Cause cause, Ledger& ledger) { drop_beyond(0, cause, ledger); }
 
+  /// Forgets what is held, without an account.
+  void reset() { held_.clear(); }
+
   /// The number of messages in flight to this agent.
   std::size_t held() const { return held_.size(); }
 

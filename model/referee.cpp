@@ -1,6 +1,7 @@
 #include "model/referee.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -16,16 +17,28 @@ std::string state_name(const Frame& frame, std::size_t feature) {
 std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
                                                std::span<const double> state) {
   for (std::uint32_t feature = 0; feature < state.size(); ++feature) {
-    if (!(std::abs(state[feature] - scenario.features[feature].value) < scenario.goal.epsilon)) {
+    if (!is_settled(state[feature], scenario.features[feature].value, scenario.goal.epsilon)) {
       return feature;
     }
   }
   return std::nullopt;
 }
 
+Referee::Referee(const Scenario& scenario, const Outages& outages)
+    : scenario_(scenario), outages_(outages), epsilon_(scenario.goal.epsilon),
+      allowed_(scenario.expect.state_within.value_or(
+          Interval{std::numeric_limits<double>::lowest(), std::numeric_limits<double>::max()})) {}
+
+void Referee::restart() {
+  deadline_ = 0;
+  suspicious_ = agreed_once_ = false;
+}
+
 std::optional<Verdict> Referee::judge(const Frame& frame) {
-  if (std::optional<Verdict> verdict = check_states(frame)) {
-    return verdict;
+  if (std::exchange(suspicious_, false)) {
+    if (std::optional<Verdict> verdict = check_states(frame)) {
+      return verdict;
+    }
   }
   const std::optional<Holdout> holdout = find_holdout(frame);
   agreed_once_ = agreed_once_ || !holdout;
@@ -44,6 +57,13 @@ std::optional<Verdict> Referee::judge(const Frame& frame) {
                    Violation{"consensus_by", holdout->agent, holdout->feature, value}};
   }
   if (!last) {
+    const bool due = deadline && !agreed_once_;
+    deadline_ = std::min(scenario_.max_steps, due ? *deadline : never);
+    watched_ = {0, std::numeric_limits<double>::quiet_NaN()};
+    if ((due || scenario_.goal.consensus) && holdout->agent != 0 && frame.up(holdout->agent - 1)) {
+      watched_ = {(holdout->agent - 1) * frame.features + holdout->feature,
+                  scenario_.features[holdout->feature].value};
+    }
     return std::nullopt;
   }
   if (holdout && scenario_.goal.consensus) {

@@ -10,6 +10,10 @@
 
 namespace covey {
 
+inline bool is_settled(double value, double truth, double epsilon) {
+  return std::abs(value - truth) < epsilon;
+}
+
 /// The first feature on which a state is not strictly within `epsilon` of the truth.
 std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
                                                std::span<const double> state);
@@ -18,8 +22,25 @@ std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
 class Referee {
 public:
   /// `scenario` and `outages` must outlive this.
-  Referee(const Scenario& scenario, const Outages& outages)
-      : scenario_(scenario), outages_(outages) {}
+  Referee(const Scenario& scenario, const Outages& outages);
+
+  void restart();
+
+  /// Must be shown every value that a state takes.
+  void notice(double value) {
+    if (!(value >= allowed_.low && value <= allowed_.high)) [[unlikely]] {
+      suspicious_ = true;
+    }
+  }
+
+  /// After `judge` has let a run go on, it will do so again at every step before this one, unless
+  /// it is `alarmed` or an outage begins.
+  Step deadline() const { return deadline_; }
+
+  /// Takes a frame's states, and looks at one of them.
+  bool alarmed(const double* states) const {
+    return suspicious_ || is_settled(states[watched_.place], watched_.truth, epsilon_);
+  }
 
   /// A verdict if the run ends at this frame.
   std::optional<Verdict> judge(const Frame& frame);
@@ -37,7 +58,17 @@ private:
 
   const Scenario& scenario_;
   const Outages& outages_;
+  double epsilon_;
+  Interval allowed_;
+  Step deadline_ = 0; ///< The next step that is judged in any case.
+  bool suspicious_ = false;
   bool agreed_once_ = false;
+
+  /// The value that last kept the swarm from consensus, and most likely still does.
+  struct {
+    std::size_t place = 0;
+    double truth = 0; ///< NaN while nothing that a state does can bring consensus.
+  } watched_;
 };
 
 } // namespace covey

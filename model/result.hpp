@@ -26,6 +26,12 @@ enum class Outcome : std::uint8_t {
 /// The outcome as results spell it.
 std::string_view name_of(Outcome outcome);
 
+inline constexpr std::size_t outcome_count = static_cast<std::size_t>(Outcome::error) + 1;
+
+constexpr bool is_success(Outcome outcome) {
+  return outcome == Outcome::consensus || outcome == Outcome::completed;
+}
+
 /// A broken expectation.
 struct Violation {
   std::string expectation; ///< Its scenario key, or "finite".
@@ -44,6 +50,9 @@ struct Verdict {
   /// False if something outside the scenario ended the run.
   bool by_the_rules() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
 };
+
+/// The verdict on a run that broke with this error.
+Verdict verdict_of(const std::exception& error);
 
 /// A finished run.
 struct Result {

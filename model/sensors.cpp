@@ -5,37 +5,52 @@
 namespace covey {
 
 Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults)
-    : scenario_(scenario), faults_(faults), draws_(scenario.seed),
-      on_feature_(scenario.grid->size()) {
+    : scenario_(scenario), faults_(faults), on_feature_(scenario.grid->size()) {
   for (const Feature& feature : scenario.features) {
     for (const Cell cell : feature.cells) {
       on_feature_[scenario.grid->index(cell)] = true;
     }
   }
+  if (scenario.features.size() == 1 && scenario.features.front().noise == 0) {
+    constant_ = {0, scenario.features.front().value};
+  }
+}
+
+void Sensors::follow_faults(Step step) {
+  faults_.active(step, FaultKind::false_positive, FaultKind::sensor_stuck, active_);
+  may_invent_ = !active_.empty() && faults_[active_.front()].kind == FaultKind::false_positive;
 }
 
 void Sensors::read(Frame& frame, Ledger& ledger) {
-  faults_.active(frame.step, FaultKind::false_positive, FaultKind::sensor_stuck, active_);
+  frame.readings.reset(frame.size());
   for (std::size_t i = 0; i < frame.size(); ++i) {
-    if (frame.status[i] != Status::running ||
-        (active_.empty() && !on_feature_[scenario_.grid->index(frame.cells[i])])) {
-      continue;
-    }
-    for (std::uint32_t feature = 0; feature < frame.features; ++feature) {
-      if (const std::optional<double> value = sense(frame.step, frame.peer(i), feature, ledger)) {
-        frame.readings.add(i, {feature, *value});
+    if (frame.status[i] == Status::running &&
+        (may_invent_ || on_feature_[scenario_.grid->index(frame.cells[i])])) {
+      for (const Reading& reading : read(frame.step, frame.peer(i), ledger)) {
+        frame.readings.add(i, reading);
       }
     }
   }
 }
 
+std::span<const Reading> Sensors::read(Step step, Peer agent, Ledger& ledger) {
+  std::size_t count = 0;
+  for (std::uint32_t feature = 0; feature < scenario_.features.size(); ++feature) {
+    if (const std::optional<double> value = sense(step, agent, feature, ledger)) {
+      taken_[count++] = {feature, *value};
+    }
+  }
+  return {taken_.data(), count};
+}
+
 std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t feature,
                                      Ledger& ledger) const {
+  const Draws draws{scenario_.seed};
   const Feature& truth = scenario_.features[feature];
   const auto noisy = [&](double value) {
     return truth.noise == 0
                ? value
-               : value + truth.noise * draws_.normal({Purpose::noise, step, agent.id, feature});
+               : value + truth.noise * draws.normal({Purpose::noise, step, agent.id, feature});
   };
   std::optional<double> reading;
   if (std::ranges::binary_search(truth.cells, agent.cell)) {
@@ -45,7 +60,7 @@ std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t featur
     const Fault& fault = faults_[index];
     const bool invents = fault.kind == FaultKind::false_positive;
     if (invents == reading.has_value() || fault.feature.value_or(feature) != feature ||
-        !fault.aim.covers(agent) || !draws_.chance(fault.key(step, agent.id, feature), fault.p)) {
+        !fault.aim.covers(agent) || !draws.chance(fault.key(step, agent.id, feature), fault.p)) {
       continue;
     }
     ledger.count_hits(index);

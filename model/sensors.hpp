@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "model/fault_plan.hpp"
@@ -16,17 +18,31 @@ public:
   /// `scenario` and `faults` must outlive this.
   Sensors(const Scenario& scenario, const FaultPlan& faults);
 
+  /// Call it whenever a fault begins or ends.
+  void follow_faults(Step step);
+
+  /// Whether an agent that is on no feature may get a reading.
+  bool may_invent() const { return may_invent_; }
+
   /// Fills `frame.readings`.
   void read(Frame& frame, Ledger& ledger);
+
+  /// One running agent's readings. They live until the next call.
+  std::span<const Reading> read(Step step, Peer agent, Ledger& ledger);
+
+  /// What `read` gives on any feature's cell, if that is always the same.
+  const Reading* constant_reading() const { return active_.empty() && constant_ ? &*constant_ : nullptr; }
 
 private:
   std::optional<double> sense(Step step, Peer agent, std::uint32_t feature, Ledger& ledger) const;
 
   const Scenario& scenario_;
   const FaultPlan& faults_;
-  Draws draws_;
   std::vector<bool> on_feature_; ///< By cell index.
+  std::optional<Reading> constant_;
   std::vector<std::uint32_t> active_;
+  bool may_invent_ = false;
+  std::array<Reading, limits::features> taken_;
 };
 
 } // namespace covey

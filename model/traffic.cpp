@@ -6,32 +6,35 @@
 namespace covey {
 
 Traffic::Traffic(const Scenario& scenario)
-    : scenario_(scenario), draws_(scenario.seed),
+    : scenario_(scenario),
       occupants_(scenario.capacity ? scenario.grid->size() : 0) {}
 
-std::vector<Cell> Traffic::place() {
-  std::vector<Cell> cells;
-  std::vector<AgentId> unplaced;
+void Traffic::place(Frame& frame) {
+  constexpr Cell unplaced{-1, -1};
+  std::vector<Cell>& cells = frame.cells;
+  for (std::size_t i = 0; i < cells.size() && scenario_.capacity; ++i) {
+    occupants_[scenario_.grid->index(cells[i])] = 0;
+  }
+  cells.clear();
+  denied_ = {};
   for (const Group& group : scenario_.groups) {
     for (std::uint32_t member = 0; member < group.count; ++member) {
       if (group.starts.empty()) {
-        cells.emplace_back();
-        unplaced.push_back(static_cast<AgentId>(cells.size()));
+        cells.push_back(unplaced);
       } else {
         enter(cells.emplace_back(group.starts[member % group.starts.size()]));
       }
     }
   }
   const std::vector<std::uint32_t>& pool = *scenario_.start_pool;
-  for (const AgentId id : unplaced) {
-    std::uint32_t attempt = 0;
-    do {
-      const Block bits = draws_.block({Purpose::start_cell, 0, id, attempt++});
-      const std::uint32_t choice = to_index(bits.first, static_cast<std::uint32_t>(pool.size()));
-      cells[id - 1] = scenario_.grid->cell_at(pool[choice]);
-    } while (!enter(cells[id - 1]));
+  for (AgentId id = 1; id <= cells.size(); ++id) {
+    for (std::uint32_t attempt = 0; cells[id - 1] == unplaced; ++attempt) {
+      const Block bits = Draws{scenario_.seed}.block({Purpose::start_cell, 0, id, attempt});
+      const Cell cell = scenario_.grid->cell_at(
+          pool[to_index(bits.first, static_cast<std::uint32_t>(pool.size()))]);
+      cells[id - 1] = enter(cell) ? cell : unplaced;
+    }
   }
-  return cells;
 }
 
 void Traffic::grant(Frame& frame, std::span<const Cell> proposals) {
@@ -44,8 +47,8 @@ void Traffic::grant(Frame& frame, std::span<const Cell> proposals) {
     } else if (!scenario_.capacity) {
       frame.cells[i] = wanted;
     } else if (wanted != frame.cells[i]) {
-      queue_.emplace_back(draws_.block({Purpose::right_of_way, frame.step, frame.peer(i).id}).first,
-                          i);
+      const DrawKey key{Purpose::right_of_way, frame.step, frame.peer(i).id};
+      queue_.emplace_back(Draws{scenario_.seed}.block(key).first, i);
     }
   }
   // A drawn order favours no agent. Places are freed only afterwards, so no move waits on another.

@@ -22,8 +22,8 @@ public:
   /// `scenario` must outlive this.
   explicit Traffic(const Scenario& scenario);
 
-  /// Every agent's first cell. Call it once.
-  std::vector<Cell> place();
+  /// Begins a run: puts every agent on its first cell, instead of where `frame` has it.
+  void place(Frame& frame);
 
   /// Moves the agents of `frame` to the cells that they proposed, where they may.
   void grant(Frame& frame, std::span<const Cell> proposals);
@@ -35,7 +35,6 @@ private:
   bool enter(Cell cell);
 
   const Scenario& scenario_;
-  Draws draws_;
   DeniedMoves denied_;
   std::vector<std::uint32_t> occupants_; ///< By cell index; empty without a capacity.
   std::vector<std::pair<std::uint64_t, std::size_t>> queue_;

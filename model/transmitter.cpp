@@ -51,12 +51,7 @@ public:
 
   void run(std::shared_ptr<const Payload> payload, std::vector<Packet>& out) {
     each(FaultKind::liar, [&](const Fault& fault) { return lie(fault, payload); });
-    if (!payload) {
-      return;
-    }
-    ++ledger_.sent;
-    if (const std::optional<Cause> cause = loss()) {
-      ledger_.count_drop({from_, to_, step_, *cause});
+    if (!payload || !gets_through(rules_, step_, broadcast_.sender, receiver_, ledger_)) {
       return;
     }
     std::uint32_t duplicates = 0;
@@ -106,30 +101,6 @@ private:
                       fault.value.value_or(0));
     payload = std::make_shared<const Payload>(std::move(lie));
     return true;
-  }
-
-  std::optional<Cause> loss() {
-    std::optional<Cause> cause;
-    any_hazard(rules_, step_, broadcast_.sender, receiver_, [&](const Hazard& hazard) {
-      if (rules_.draws.chance(hazard.key, hazard.chance)) {
-        cause = hazard.cause;
-        if (hazard.fault) {
-          ledger_.count_hits(*hazard.fault);
-        }
-      }
-      return cause.has_value();
-    });
-    each(FaultKind::burst_loss, [&](const Fault& fault) {
-      if (cause) {
-        return false;
-      }
-      const bool bad = in_burst(rules_.draws, fault, step_, from_, to_);
-      if (to_unit(extent(fault)) < (bad ? fault.bad_loss : fault.good_loss)) {
-        cause = Cause::burst_loss;
-      }
-      return cause.has_value();
-    });
-    return cause;
   }
 
   void carry(Packet packet, std::vector<Packet>& out) {
@@ -201,6 +172,46 @@ private:
   AgentId to_;
 };
 
+bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer receiver,
+                           Ledger& ledger) {
+  const auto drop = [&](Cause cause, std::optional<std::uint32_t> fault) {
+    ledger.count_drop({sender.id, receiver.id, step, cause});
+    if (fault) {
+      ledger.count_hits(*fault);
+    }
+    return true;
+  };
+  const auto strikes = [&](const Hazard& hazard) {
+    return rules.draws.chance(hazard.key, hazard.chance) && drop(hazard.cause, hazard.fault);
+  };
+  const auto bursts = [&](std::uint32_t index) {
+    const Fault& fault = rules.faults[index];
+    if (fault.kind != FaultKind::burst_loss || !fault.aim.covers(sender, receiver)) {
+      return false;
+    }
+    const bool bad = in_burst(rules.draws, fault, step, sender.id, receiver.id);
+    const double draw = to_unit(rules.draws.block(fault.key(step, sender.id, receiver.id)).second);
+    return draw < (bad ? fault.bad_loss : fault.good_loss) && drop(Cause::burst_loss, index);
+  };
+  return !any_hazard(rules, step, sender, receiver, strikes) &&
+         std::ranges::none_of(rules.active, bursts);
+}
+
+std::shared_ptr<const Payload> Transmitter::share(const Payload& payload) {
+  constexpr std::size_t most_kept = 16;
+  for (const std::shared_ptr<Payload>& kept : shared_) {
+    if (kept.use_count() == 1) {
+      *kept = payload;
+      return kept;
+    }
+  }
+  auto fresh = std::make_shared<Payload>(payload);
+  if (shared_.size() < most_kept) {
+    shared_.push_back(fresh);
+  }
+  return fresh;
+}
+
 void Transmitter::send(const LinkRules& rules, const Broadcast& broadcast, std::vector<Packet>& out,
                        Ledger& ledger) {
   std::erase_if(queue_ends_, [&](const auto& entry) {
@@ -208,7 +219,7 @@ void Transmitter::send(const LinkRules& rules, const Broadcast& broadcast, std::
   });
   std::shared_ptr<const Payload> payload;
   if (broadcast.payload != nullptr) {
-    payload = std::make_shared<const Payload>(*broadcast.payload);
+    payload = share(*broadcast.payload);
   }
   for (const Peer& peer : broadcast.peers) {
     Passage{*this, rules, broadcast, peer, ledger}.run(payload, out);

@@ -29,12 +29,25 @@ public:
   void send(const LinkRules& rules, const Broadcast& broadcast, std::vector<Packet>& out,
             Ledger& ledger);
 
+  /// Accounts for one message as sent, and as dropped unless it survives every kind of loss.
+  static bool gets_through(const LinkRules& rules, Step step, Peer sender, Peer receiver, Ledger& ledger) {
+    ++ledger.sent;
+    return !rules.may_lose || survives(rules, step, sender, receiver, ledger);
+  }
+
   /// Empties the bandwidth queues, as a crash does.
   void reset() { queue_ends_.clear(); }
 
 private:
   class Passage;
 
+  [[gnu::noinline, gnu::flatten]] static bool survives(const LinkRules& rules, Step step, Peer sender, Peer receiver,
+                       Ledger& ledger);
+
+  /// A copy that packets can share, in memory that earlier packets are done with if there is any.
+  std::shared_ptr<const Payload> share(const Payload& payload);
+
+  std::vector<std::shared_ptr<Payload>> shared_;
   /// By fault and peer: where that link's queue ends, in bytes of line time since step 0.
   std::map<std::pair<std::uint32_t, AgentId>, std::uint64_t> queue_ends_;
 };

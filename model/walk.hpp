@@ -15,6 +15,8 @@ using Exits = std::uint8_t;
 /// Up, left, right, down.
 inline constexpr std::array<Cell, 4> directions{{{0, -1}, {-1, 0}, {1, 0}, {0, 1}}};
 
+inline constexpr Exits all_exits = (1U << directions.size()) - 1;
+
 /// The cells that an agent may ask for: its own, then its open neighbours.
 class Moves {
 public:
@@ -35,26 +37,52 @@ private:
 /// One agent's random walk. The choice depends on the seed, the agent and the step alone.
 class Walk {
 public:
+  /// Every possible number of moves divides it.
+  static constexpr std::uint16_t faces = 60;
+  static constexpr Step steps_per_block = 8;
+
+  /// A throw of a die with that many faces, for each step of a block.
+  using Throws = std::array<std::uint16_t, steps_per_block>;
+
+  static DrawKey key(AgentId agent, Step block) { return {Purpose::walk, block, agent}; }
+
+  /// It has no branch and uses narrow numbers, so that the compiler can roll many at once.
+  [[gnu::always_inline]] static Throws roll(const Draws::Words& words) {
+    // Each half of the block is read as a fraction in base 60, of which four digits are used.
+    const auto digits = [](std::uint32_t low, std::uint32_t high) {
+      constexpr std::uint64_t scale = std::uint64_t{faces} * faces * faces * faces;
+      const auto carry = static_cast<std::uint32_t>(low * scale >> 32U);
+      const auto whole = static_cast<std::uint32_t>(high * scale >> 32U);
+      const std::uint32_t rest = high * static_cast<std::uint32_t>(scale);
+      const std::uint32_t all = whole + (rest + carry < rest ? 1 : 0);
+      const auto front = static_cast<std::uint16_t>(all / (faces * faces));
+      const auto back = static_cast<std::uint16_t>(all % (faces * faces));
+      return std::array<std::uint16_t, 4>{
+          static_cast<std::uint16_t>(front / faces), static_cast<std::uint16_t>(front % faces),
+          static_cast<std::uint16_t>(back / faces), static_cast<std::uint16_t>(back % faces)};
+    };
+    const auto first = digits(words[0], words[1]);
+    const auto second = digits(words[2], words[3]);
+    return {first[0], first[1], first[2], first[3], second[0], second[1], second[2], second[3]};
+  }
+
+  /// Each move has an equal share of the faces.
+  static Cell pick(const Moves& moves, std::uint16_t face) {
+    return moves.cells()[face * moves.cells().size() / faces];
+  }
+
   /// Picks one of `moves`, each with equal chance.
   Cell choose(const Draws& draws, AgentId agent, Step step, const Moves& moves) {
-    if (const Step index = step / steps_per_block; index != block_index_) {
-      block_index_ = index;
-      block_ = draws.block({.purpose = Purpose::walk, .step = index, .subject = agent});
+    if (const Step block = step / steps_per_block; block != block_) {
+      block_ = block;
+      throws_ = roll(draws.words(key(agent, block)));
     }
-    // A word is read as a fraction in base 60, a digit a step. Every possible number of moves
-    // divides 60, so a choice depends on its own digit only.
-    const Step place = step % steps_per_block;
-    const std::uint64_t word = place < digit_shifts.size() ? block_.first : block_.second;
-    const std::uint64_t fraction = word * digit_shifts[place % digit_shifts.size()];
-    return moves.cells()[to_index(fraction, static_cast<std::uint32_t>(moves.cells().size()))];
+    return pick(moves, throws_[step % steps_per_block]);
   }
 
 private:
-  static constexpr std::array<std::uint64_t, 4> digit_shifts{1, 60, 3600, 216'000};
-  static constexpr Step steps_per_block = 2 * digit_shifts.size();
-
-  Block block_;
-  Step block_index_ = never;
+  Throws throws_{};
+  Step block_ = never;
 };
 
 } // namespace covey

@@ -5,10 +5,6 @@
 namespace covey {
 namespace {
 
-std::ptrdiff_t first_value(const Frame& frame, AgentId id) {
-  return static_cast<std::ptrdiff_t>((id - 1) * frame.features);
-}
-
 bool stops_when_settled(const Group& group) {
   const auto found = group.params.find("stop_when_settled");
   return found != group.params.end() && found->second == Param{true};
@@ -17,26 +13,48 @@ bool stops_when_settled(const Group& group) {
 } // namespace
 
 World::World(const Scenario& scenario, std::vector<Supervisor*> supervisors)
-    : scenario_(scenario), supervisors_(std::move(supervisors)), draws_(scenario.seed),
-      faults_(scenario.faults), traffic_(scenario), contacts_(scenario),
-      sensors_(scenario, faults_), outages_(faults_, draws_, scenario.agent_count()),
-      referee_(scenario, outages_) {
+    : scenario_(scenario), supervisors_(std::move(supervisors)), traffic_(scenario),
+      contacts_(scenario), sensors_(scenario, faults_),
+      outages_(scenario, faults_), referee_(scenario, outages_) {
   frame_.features = scenario.features.size();
-  frame_.cells = traffic_.place();
-  frame_.states.resize(frame_.size() * frame_.features);
-  frame_.status.resize(frame_.size());
+  const std::uint32_t agents = scenario.agent_count();
+  AgentId first = 1;
+  for (const Group& group : scenario.groups) {
+    boots_.push_back({group.controller, {.agents = agents, .params = group.params}});
+    if (stops_when_settled(group)) {
+      stoppers_.push_back({first, first + group.count - 1});
+    }
+    first += group.count;
+  }
+  restart();
+}
+
+void World::restart() {
+  faults_ = FaultPlan{scenario_.faults};
+  traffic_.place(frame_);
+  frame_.step = next_fault_turn_ = 0;
+  frame_.states.assign(frame_.size() * frame_.features, 0);
+  frame_.status.assign(frame_.size(), Status::running);
   next_states_ = frame_.states;
   forget_events();
-  if (scenario.period) {
+  outages_.restart();
+  referee_.restart();
+  ledger_.clear();
+  step_ledger_.clear();
+  published_ = never;
+  digest_ = {};
+  in_flight_ = refused_frames_ = 0;
+  timing_ = {};
+  losses_.clear();
+  why_not_reproducible_.clear();
+  prepared_ = started_ = false;
+  verdict_.reset();
+  if (scenario_.period) {
     mark_irreproducible("it ran in real time, where the timing decides what an agent hears");
   }
 }
 
-std::span<const AgentId> World::prepare_step() {
-  for (Supervisor* supervisor : supervisors_) {
-    supervisor->between_steps(*this);
-  }
-  prepared_ = true;
+std::span<const AgentId> World::follow_faults() {
   starting_.clear();
   for (AgentId id = 1; frame_.step == 0 && id <= frame_.size(); ++id) {
     set_initial_state(id);
@@ -48,51 +66,71 @@ std::span<const AgentId> World::prepare_step() {
     }
     starting_.push_back(back.id);
   }
+  ++shifts_;
+  sensors_.follow_faults(frame_.step);
+  next_fault_turn_ = outages_.depend_on_cells() ? 0 : faults_.next_turn(frame_.step);
   return starting_;
 }
 
-Boot World::boot(AgentId id) const {
-  const Group& group = scenario_.group_of(id);
+const Boot& World::boot(AgentId id) {
+  Boot& boot = boots_[static_cast<std::size_t>(&scenario_.group_of(id) - scenario_.groups.data())];
   const std::span<const double> state = frame_.state(id - 1);
-  const Block seed = draws_.block({Purpose::agent_seed, 0, id});
-  return {group.controller,
-          {.id = id,
-           .agents = static_cast<std::uint32_t>(frame_.size()),
-           .cell = frame_.cells[id - 1],
-           .state = {state.begin(), state.end()},
-           .seed = static_cast<std::uint32_t>(seed.first),
-           .params = group.params}};
+  boot.start.id = id;
+  boot.start.cell = frame_.cells[id - 1];
+  boot.start.state.assign(state.begin(), state.end());
+  boot.start.seed =
+      static_cast<std::uint32_t>(Draws{scenario_.seed}.block({Purpose::agent_seed, 0, id}).first);
+  return boot;
 }
 
 void World::booted(AgentId id, const Report& report) {
-  std::ranges::copy(report.state, frame_.states.begin() + first_value(frame_, id));
-  // In real time the step may be open already.
-  std::ranges::copy(report.state, next_states_.begin() + first_value(frame_, id));
+  for (std::size_t feature = 0; feature < report.state.size(); ++feature) {
+    set_value(id, feature, report.state[feature]);
+  }
+}
+
+bool World::admit_step() {
+  started_ = true;
+  stop_settled_agents();
+  if (faults_turned_ || frame_.step >= referee_.deadline() || referee_.alarmed(frame_.states.data())) {
+    if (std::optional<Verdict> verdict = referee_.judge(frame_)) {
+      end(std::move(*verdict));
+      return false;
+    }
+  }
+  return !interrupted();
 }
 
 bool World::open_step() {
-  started_ = true;
-  stop_settled_agents();
-  if (std::optional<Verdict> verdict = referee_.judge(frame_)) {
-    end(std::move(*verdict));
-    return false;
+  const bool goes_on = admit_step();
+  if (goes_on) {
+    brief_agents();
   }
-  if (interrupted()) {
-    return false;
-  }
-  contacts_.survey(frame_);
-  sensors_.read(frame_, ledger_);
-  next_states_ = frame_.states;
-  proposals_ = frame_.cells;
-  next_in_flight_ = 0;
-  return true;
+  return goes_on;
 }
 
-Turn World::turn(AgentId id) const {
-  const std::size_t i = id - 1;
-  const Cell cell = frame_.cells[i];
-  return {frame_.step,     frame_.status[i],  cell, scenario_.grid->exits(cell),
-          contacts_.of(i), frame_.readings[i]};
+void World::brief_agents() {
+  contacts_.survey(frame_);
+  sensors_.read(frame_, ledger_);
+  proposals_ = frame_.cells;
+  next_in_flight_ = 0;
+}
+
+Step World::calm_until() const {
+  if (faults_turned_ || in_flight_ > 0 || outages_.anyone_paused() || scenario_.capacity ||
+      sensors_.may_invent()) {
+    return frame_.step;
+  }
+  return recording_ || !stoppers_.empty() ? frame_.step + 1
+                                          : std::min(next_fault_turn_, referee_.deadline());
+}
+
+void World::take_state(std::size_t i, std::span<const double> state) {
+  double* value = new_states() + i * frame_.features;
+  for (const double next : state) {
+    referee_.notice(next);
+    *value++ = next;
+  }
 }
 
 void World::report(AgentId id, const Report& report) {
@@ -101,24 +139,30 @@ void World::report(AgentId id, const Report& report) {
   if (frame_.status[i] != Status::running) {
     return;
   }
-  std::ranges::copy(report.state, next_states_.begin() + first_value(frame_, id));
+  take_state(i, report.state);
   proposals_[i] = report.move;
-  for (const AgentId sender : report.heard) {
-    frame_.heard.add(i, sender);
+  for (std::size_t k = 0; recording_ && k < report.heard.size(); ++k) {
+    frame_.heard.add(i, report.heard[k]);
   }
 }
 
 void World::close_step() {
-  frame_.drops.swap(step_ledger_.drops);
-  std::ranges::sort(frame_.drops);
-  ledger_.add(step_ledger_);
-  step_ledger_.clear();
   in_flight_ = next_in_flight_;
-  publish_frame();
+  settle_accounts();
   traffic_.grant(frame_, proposals_);
-  frame_.states.swap(next_states_);
-  forget_events();
   ++frame_.step;
+}
+
+void World::settle_accounts() {
+  ledger_.take_counts(step_ledger_);
+  if (recording_) {
+    frame_.drops.swap(step_ledger_.drops);
+    std::ranges::sort(frame_.drops);
+    publish_frame();
+    frame_.states = next_states_;
+    forget_events();
+  }
+  step_ledger_.drops.clear();
   prepared_ = false;
 }
 
@@ -137,7 +181,7 @@ void World::end(Verdict verdict) {
   if (!verdict_->by_the_rules()) {
     mark_irreproducible(verdict_->reason);
   }
-  if (started_ && published_ != frame_.step) {
+  if (recording_ && started_ && published_ != frame_.step) {
     forget_events(); // Those of a step that broke off.
     publish_frame();
   }
@@ -156,6 +200,7 @@ FaultChange World::heal_fault(std::uint32_t index) {
 
 bool World::lose(AgentRange agents, std::string why) {
   const bool anyone_left = outages_.lose(agents);
+  next_fault_turn_ = 0;
   if (anyone_left) {
     losses_.push_back(std::move(why));
   }
@@ -192,28 +237,33 @@ Result World::result() const {
   return result;
 }
 
+void World::set_value(AgentId id, std::size_t feature, double value) {
+  const std::size_t place = (id - 1) * frame_.features + feature;
+  frame_.states[place] = next_states_[place] = value;
+  referee_.notice(value);
+}
+
 void World::set_initial_state(AgentId id) {
   std::uint32_t member = 0;
   const Group& group = scenario_.group_of(id, &member);
-  const auto state = frame_.states.begin() + first_value(frame_, id);
   for (std::uint32_t feature = 0; feature < frame_.features; ++feature) {
-    state[feature] = group.states.empty()
-                         ? to_unit(draws_.block({Purpose::start_state, 0, id, feature}).first)
-                         : group.states[member % group.states.size()][feature];
+    const DrawKey key{Purpose::start_state, 0, id, feature};
+    set_value(id, feature,
+              group.states.empty() ? to_unit(Draws{scenario_.seed}.block(key).first)
+                                   : group.states[member % group.states.size()][feature]);
   }
 }
 
 // The rule compares a state with the truth, which no controller sees, so the world applies it.
 void World::stop_settled_agents() {
-  std::size_t first = 0;
-  for (const Group& group : scenario_.groups) {
-    const std::size_t last = stops_when_settled(group) ? first + group.count : first;
-    for (std::size_t i = first; i < last; ++i) {
-      if (frame_.up(i) && !unsettled_feature(scenario_, frame_.state(i))) {
+  for (const AgentRange agents : stoppers_) {
+    for (std::size_t i = agents.first - 1; i < agents.last; ++i) {
+      if (frame_.up(i) && frame_.status[i] != Status::stopped &&
+          !unsettled_feature(scenario_, frame_.state(i))) {
         frame_.status[i] = Status::stopped;
+        ++shifts_;
       }
     }
-    first += group.count;
   }
 }
 
@@ -242,6 +292,7 @@ void World::forget_events() {
 }
 
 FaultChange World::announce(FaultChange change) {
+  next_fault_turn_ = 0;
   for (Supervisor* supervisor : supervisors_) {
     supervisor->on_change(change);
   }

@@ -9,6 +9,7 @@
 #include "model/referee.hpp"
 #include "model/sensors.hpp"
 #include "model/supervisor.hpp"
+#include "model/traffic.hpp"
 
 namespace covey {
 
@@ -19,6 +20,8 @@ namespace covey {
 ///     if not open_step():               the run is over
 ///     for each agent:                   report(id, what the agent makes of turn(id))
 ///     close_step()
+///
+/// `Coast` takes the place of the last three lines for steps that are calm.
 class World {
 public:
   /// `scenario` and the supervisors must outlive the world.
@@ -27,11 +30,27 @@ public:
   World(const World&) = delete;
   World& operator=(const World&) = delete;
 
-  /// Returns the agents that start at this step: all at step 0, later those back from a crash.
-  std::span<const AgentId> prepare_step();
+  /// Begins another run, in the same memory. Only the scenario's seed and faults may have changed.
+  void restart();
 
-  /// The order that starts one of those agents.
-  Boot boot(AgentId id) const;
+  /// For a world without supervisors whose digest is not wanted: frames then list no events.
+  void keep_no_record() { recording_ = false; }
+
+  /// Returns the agents that start at this step: all at step 0, later those back from a crash.
+  std::span<const AgentId> prepare_step() {
+    for (Supervisor* supervisor : supervisors_) {
+      supervisor->between_steps(*this);
+    }
+    prepared_ = true;
+    faults_turned_ = frame_.step >= next_fault_turn_;
+    return faults_turned_ ? follow_faults() : std::span<const AgentId>{};
+  }
+
+  /// Whether other faults may be active at the prepared step than at the one before.
+  bool faults_turned() const { return faults_turned_; }
+
+  /// The order that starts one of those agents. It lives until the next call.
+  const Boot& boot(AgentId id);
 
   /// Takes the state with which an agent's controller began.
   void booted(AgentId id, const Report& report);
@@ -39,13 +58,27 @@ public:
   /// Judges the run, and hands out peers and readings if it goes on.
   bool open_step();
 
-  Turn turn(AgentId id) const;
+  /// The two halves of `open_step`.
+  bool admit_step();
+  void brief_agents();
+
+  Turn turn(AgentId id) const {
+    const std::size_t i = id - 1;
+    const Cell cell = frame_.cells[i];
+    return {frame_.step,     frame_.status[i],  cell, scenario_.grid->exits(cell),
+            contacts_.of(i), frame_.readings[i]};
+  }
 
   /// Takes an agent's answer. One that is down need not answer after its first such turn.
   void report(AgentId id, const Report& report);
 
   /// Grants the moves and advances the clock.
   void close_step();
+
+  /// The admitted step and those before the one returned are calm, as far as can be told now: no
+  /// fault begins or ends, no agent is paused, no message waits, every walk is granted, only
+  /// features give readings, and no one needs to see the steps between.
+  Step calm_until() const;
 
   /// Lets the supervisors work while a backend waits. False if one ended the run.
   bool keep_waiting();
@@ -66,6 +99,7 @@ public:
   const Frame& frame() const { return frame_; }
   const FaultPlan& faults() const { return faults_; }
   bool ended() const { return verdict_.has_value(); }
+  const Verdict& verdict() const { return verdict_.value(); }
 
   /// Where backends enter what the link layers counted. It joins the totals when the step closes,
   /// so that the account of a run that broke off still balances.
@@ -90,6 +124,16 @@ public:
   Result result() const;
 
 private:
+  template <class Crew>
+  friend class CoastWith;
+
+  /// Where no one sees a step's frame, the new states need no place of their own.
+  double* new_states() { return (recording_ ? next_states_ : frame_.states).data(); }
+
+  void take_state(std::size_t i, std::span<const double> state);
+  void settle_accounts();
+  std::span<const AgentId> follow_faults();
+  void set_value(AgentId id, std::size_t feature, double value);
   void set_initial_state(AgentId id);
   void stop_settled_agents();
   bool interrupted();
@@ -99,7 +143,6 @@ private:
 
   const Scenario& scenario_;
   std::vector<Supervisor*> supervisors_;
-  Draws draws_;
   FaultPlan faults_;
   Traffic traffic_;
   Contacts contacts_;
@@ -107,6 +150,8 @@ private:
   Outages outages_;
   Referee referee_;
   Frame frame_;
+  std::vector<AgentRange> stoppers_; ///< The groups under `stop_when_settled`.
+  std::vector<Boot> boots_;          ///< By group.
   std::vector<AgentId> starting_;
   std::vector<double> next_states_;
   std::vector<Cell> proposals_;
@@ -120,6 +165,10 @@ private:
   Timing timing_;
   std::vector<std::string> losses_;
   std::string why_not_reproducible_;
+  Step next_fault_turn_ = 0;
+  bool faults_turned_ = false;
+  std::uint64_t shifts_ = 0; ///< Grows whenever the seed or a status may have changed.
+  bool recording_ = true;
   bool prepared_ = false;
   bool started_ = false; ///< Every agent has had its first state.
   std::optional<Verdict> verdict_;

@@ -1,5 +1,7 @@
 #include "model/controllers/consensus.hpp"
 
+#include <algorithm>
+
 namespace covey {
 
 void Consensus::start(const Start& start, Action& action) {
@@ -9,24 +11,19 @@ void Consensus::start(const Start& start, Action& action) {
 }
 
 void Consensus::step(const Observation& observation, Action& action) {
-  // The order of operations is part of the model: other languages must get the same bits.
-  for (std::size_t feature = 0; feature < action.state.size(); ++feature) {
-    const double state = action.state[feature];
-    double sum = 0;
-    for (const Message& message : observation.inbox) {
-      if (feature < message.payload.values.size()) {
-        sum += message.payload.values[feature] - state;
+  for (std::uint32_t feature = 0; feature < action.state.size(); ++feature) {
+    const auto each_heard = [&](auto take) {
+      for (const Message& message : observation.inbox) {
+        if (feature < message.payload.values.size()) {
+          take(message.payload.values[feature]);
+        }
       }
-    }
-    double next = state + alpha_ * sum;
-    for (const Reading& reading : observation.readings) {
-      if (reading.feature == feature) {
-        next = next - gain_ * (state - reading.value);
-      }
-    }
-    action.state[feature] = next;
+    };
+    const auto reading = std::ranges::find(observation.readings, feature, &Reading::feature);
+    action.state[feature] = next(action.state[feature], each_heard,
+                                 reading == observation.readings.end() ? nullptr : &*reading);
     if (action.broadcast) {
-      action.broadcast->values[feature] = next;
+      action.broadcast->values[feature] = action.state[feature];
     }
   }
 }

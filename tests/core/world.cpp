@@ -110,7 +110,8 @@ TEST_CASE("a jump or a move into a wall is denied and counted") {
   const Scenario scenario = paper({R"(world={walls: ["..#", "..."]})", "features=[{nodes: [1]}]",
                                    "agents={count: 3, start: [1, 0]}"});
   Traffic traffic{scenario};
-  Frame frame{.cells = traffic.place()};
+  Frame frame;
+  traffic.place(frame);
   traffic.grant(frame, std::vector<Cell>{{2, 0}, {0, 1}, {1, 1}});
   CHECK(frame.cells == std::vector<Cell>{{1, 0}, {1, 0}, {1, 1}});
   CHECK(traffic.denied().illegal == 2);

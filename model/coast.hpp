@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "model/agent.hpp"
+#include "model/world.hpp"
+
+namespace covey {
+
+/// Takes calm steps for a swarm on built-in controllers, by the same rules as full ones but with
+/// less work. Such an agent changes only when it has a peer or a reading, and always takes the
+/// built-in walk. So the walks are laid ahead, and only those events are visited.
+class Coast {
+public:
+  /// For agents that have just started; null if they cannot coast. All three must outlive it.
+  static std::unique_ptr<Coast> make(World& world, const LinkRules& rules, std::span<Agent> agents);
+
+  virtual ~Coast() = default;
+
+  /// Takes the admitted step and perhaps more, up to `until`. They must be calm, and no link fault
+  /// may alter a message in them.
+  virtual void run(Step until) = 0;
+
+  /// Brings the agents up to date, for a full step.
+  virtual void hand_back() = 0;
+};
+
+} // namespace covey

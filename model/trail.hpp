@@ -1,0 +1,110 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "model/frame.hpp"
+#include "model/scenario.hpp"
+
+namespace covey {
+
+/// Where the built-in walk takes everyone over the next steps, worked out ahead, since it depends
+/// on nothing that the agents learn. For a small swarm it also knows who may meet whom, and when.
+class Trail {
+public:
+  static constexpr Step length = 32;
+
+  /// Up to this many agents, comparing all pairs at all steps at once beats sorting into tiles.
+  static constexpr std::size_t small_swarm = 16;
+
+  /// `scenario` must outlive this.
+  explicit Trail(const Scenario& scenario);
+
+  /// Call it when the seed or an agent's status has changed.
+  void forget() { end_ = 0; }
+
+  /// Makes sure that the trail holds the frame's step. Returns the first step that it lacks.
+  Step cover(const Frame& frame) {
+    if (frame.step >= end_) {
+      lay(frame);
+    }
+    return end_;
+  }
+
+  /// Where agent `i + 1` is at a step of the trail, or at the one after it.
+  Cell cell(std::size_t i, Step step) const {
+    const std::uint32_t place = tracks_[i].places[step - start_];
+    return {static_cast<std::int32_t>(place & ((1U << row_shift_) - 1)),
+            static_cast<std::int32_t>(place >> row_shift_)};
+  }
+
+  bool on_feature(std::size_t i, Step step) const {
+    return (tracks_[i].ground[step - start_] & feature_flag) != 0;
+  }
+
+  /// For a small swarm: calls `visit` with the step and `i` of each running agent that is on a
+  /// feature or may have a peer, by step and then by agent. `visit` may lower `until`.
+  template <class Visit>
+  [[gnu::always_inline]] void each_event(Step from, const Step& until, Visit visit) const {
+    static_assert(std::endian::native == std::endian::little);
+    constexpr Step steps_per_word = sizeof(std::uint64_t) / sizeof(Agents);
+    std::uint64_t wanted = ~std::uint64_t{0} << from % steps_per_word * small_swarm;
+    for (Step first = from - from % steps_per_word; first < until; first += steps_per_word) {
+      std::uint64_t events = 0;
+      std::memcpy(&events, &eventful_[first - start_], sizeof events);
+      for (events &= std::exchange(wanted, ~std::uint64_t{0}); events != 0; events &= events - 1) {
+        const auto bit = static_cast<std::uint32_t>(std::countr_zero(events));
+        const Step step = first + bit / std::uint32_t{small_swarm};
+        if (step >= until) {
+          return;
+        }
+        visit(step, std::size_t{bit % small_swarm});
+      }
+    }
+  }
+
+  /// Whether all who are near are peers. Otherwise they may be.
+  bool knows_peers() const { return near_is_exact_; }
+
+  /// For a small swarm: calls `visit` with the `i` of each running agent nearby, in rising order.
+  template <class Visit>
+  [[gnu::always_inline]] void each_near(std::size_t i, Step step, Visit visit) const {
+    for (std::uint32_t near = near_[i][step - start_]; near != 0; near &= near - 1) {
+      visit(std::size_t{static_cast<std::uint32_t>(std::countr_zero(near))});
+    }
+  }
+
+private:
+  using Agents = std::uint16_t; ///< Bit `i` stands for agent `i + 1`.
+  using Row = std::array<std::uint16_t, length>;
+
+  // A cell's ground is its exits and whether it has a feature, with room below them for a face.
+  static constexpr std::uint16_t exit_unit = 64;
+  static constexpr std::uint16_t feature_flag = (all_exits + 1) * exit_unit;
+
+  struct Track {
+    Row ground;
+    std::array<std::uint32_t, length + 1> places;
+  };
+
+  void lay(const Frame& frame);
+  void walk(const Frame& frame, std::size_t first);
+  void find_meetings(const Frame& frame);
+  std::uint32_t place_of(Cell cell) const;
+
+  const Scenario& scenario_;
+  std::uint32_t row_shift_;          ///< A place is its row, shifted by this, plus its column.
+  std::vector<std::uint16_t> ground_; ///< By place.
+  std::array<std::int64_t, std::size_t{2} * feature_flag> strides_{}; ///< By ground plus face.
+  bool near_is_exact_;
+  Step start_ = 0;
+  Step end_ = 0;
+  std::vector<Track> tracks_;
+  alignas(64) std::array<Row, small_swarm> near_{};   Row eventful_{};
+};
+
+} // namespace covey
