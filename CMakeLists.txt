@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(covey VERSION 0.1.0 DESCRIPTION "Robot swarm emulator with repeatable radio faults"
         LANGUAGES C CXX)
 
+option(COVEY_MPI "Let sweeps spread over the ranks of mpirun (needs OpenMPI)" OFF)
 option(COVEY_TESTS "Build the tests" OFF)
 option(COVEY_BENCH "Build the benchmarks" OFF)
 option(COVEY_FUZZ "Build the libFuzzer targets (needs clang)" OFF)

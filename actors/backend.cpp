@@ -10,7 +10,6 @@
 #include "model/direct.hpp"
 #include "model/errors.hpp"
 #include "network/peer_port.hpp"
-#include "programs/child.hpp"
 
 namespace covey {
 namespace {
@@ -26,23 +25,13 @@ void or_end(World& world, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     // A supervisor may fail in turn, on the last frame. The first failure stays the verdict.
     if (!world.ended()) {
-      const bool controller = dynamic_cast<const ControllerError*>(&error) != nullptr;
-      or_end(world, [&] { world.end({Outcome::error, error.what(), std::nullopt, controller}); });
+      or_end(world, [&] { world.end(verdict_of(error)); });
     }
   }
 }
 
 ProgramOptions programs_for(const World& world, const BackendOptions& options) {
   return {assignments_of(world.scenario()), options.logs, options.deadlines.program};
-}
-
-/// What the programs need, if they are all children of this process.
-std::size_t descriptors_for_programs(const World& world) {
-  std::size_t count = 0;
-  for (const Group& group : world.scenario().groups) {
-    count += group.program ? group.count * Child::descriptors : 0;
-  }
-  return count;
 }
 
 std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& options,
@@ -82,7 +71,7 @@ void run_on_sockets(World& world, const BackendOptions& options,
                     const std::vector<AgentRange>& workers) {
   const std::size_t own =
       options.backend == Backend::actors
-          ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world)
+          ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world.scenario())
           : 0;
   reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own, "this run needs");
   const Context context = make_context(options.key || options.backend == Backend::containers);
@@ -101,7 +90,7 @@ void run_on_sockets(World& world, const BackendOptions& options,
 }
 
 void run_in_a_loop(World& world, const BackendOptions& options) {
-  if (const std::size_t count = descriptors_for_programs(world); count > 0) {
+  if (const std::size_t count = descriptors_for_programs(world.scenario()); count > 0) {
     reserve_descriptors(PeerPort::descriptors_for(0) + count, "this run's programs need");
   }
   Programs programs{programs_for(world, options), [&] {

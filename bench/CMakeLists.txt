@@ -1,5 +1,9 @@
-add_executable(covey_bench bare_caf.cpp bare_pipe.cpp bare_zeromq.cpp main.cpp swarm.cpp)
-target_link_libraries(covey_bench PRIVATE covey_actors covey_reader CAF::core)
+add_executable(covey_bench
+  bare_caf.cpp bare_pipe.cpp bare_zeromq.cpp main.cpp plain_loop.cpp swarm.cpp sweeps.cpp)
+set_source_files_properties(plain_loop.cpp PROPERTIES COMPILE_OPTIONS -O3)
+target_link_libraries(covey_bench PRIVATE covey_actors covey_sweep CAF::core)
 target_compile_definitions(covey_bench PRIVATE
-  COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_ECHO="${CMAKE_CURRENT_SOURCE_DIR}/echo.py")
+  COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_ECHO="${CMAKE_CURRENT_SOURCE_DIR}/echo.py"
+  COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
+  COVEY_BENCH_PYTHON="${PROJECT_BINARY_DIR}/bench-venv/bin/python")
 add_dependencies(covey_bench covey)

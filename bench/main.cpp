@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <string_view>
 #include <vector>
@@ -24,7 +25,37 @@ struct Comparison {
   double most_mebibytes = 0; ///< 0 for no target.
 };
 
+/// Its rate, if it ran the model: 1110.12 +- 175.29 steps is an independent implementation's time.
+double checked(Sample sample, double runs) {
+  if (std::abs(sample.mean_steps - 1110.12) > 4 * 175.29 * std::sqrt(1 / runs + 1 / 50'000.0)) {
+    throw std::runtime_error(fmt::format("a search took {} steps on average", sample.mean_steps));
+  }
+  return sample.rate;
+}
+
+double one_thread() { return checked(sweep(10'000), 10'000); }
+
+/// 200 steps of a swarm with a range of 2, at one agent to 20 cells or `sparseness` times fewer.
+double wide_sweep(std::uint32_t agents, int sparseness = 1) {
+  return sweep(60'000 / agents, 1,
+               {fmt::format("agents.count={}", agents), "radio.range=2", "max_steps=200",
+                fmt::format("world.size={:.0f}", std::sqrt(20.0 * agents * sparseness))})
+      .rate;
+}
+
 const std::vector<Comparison> comparisons{
+    {"sweep", "a sweep on one thread", one_thread, "a plain C++ loop",
+     [] { return checked(plain_loop(10'000), 10'000); }, 1},
+    {"mesa", "a sweep on one thread", one_thread, "Mesa",
+     [] { return checked(python_search("on_mesa.py", 40), 40); }, 250},
+    {"gradysim", "a sweep on one thread", one_thread, "GrADyS-SIM",
+     [] { return checked(python_search("on_gradysim.py", 8), 8); }, 1500},
+    {"threads", "a sweep on two threads", [] { return checked(sweep(20'000, 2), 20'000); },
+     "one thread", one_thread, 1.8},
+    {"agents", "a sweep of 10,000 agents with a range", [] { return wide_sweep(10'000); },
+     "100 at the same density", [] { return wide_sweep(100); }, 0.5},
+    {"cells", "a sweep of 100 agents on 2,000,000 cells", [] { return wide_sweep(100, 1000); },
+     "2,000 cells", [] { return wide_sweep(100); }, 0.5},
     {"actors", "actors, 1,000 agents", [] { return swarm(Backend::actors, 1000); },
      "a bare CAF message and reply", [] { return bare_caf(1000); }, 0.4},
     {"processes", "processes, 100 agents", [] { return swarm(Backend::processes, 100); },

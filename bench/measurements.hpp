@@ -49,6 +49,13 @@ Sample time_runs(std::uint32_t agents, std::uint32_t runs, Work work) {
 /// 14 agents on 10 by 10, in a loop that can do nothing else.
 Sample plain_loop(std::uint32_t runs);
 
+/// The same as a sweep, with `changes` as --set would make them.
+Sample sweep(std::uint32_t runs, unsigned threads = 1,
+             const std::vector<std::string>& changes = {});
+
+/// The same by one of the scripts in this folder.
+Sample python_search(const std::string& script, std::uint32_t runs);
+
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 

@@ -1,6 +1,7 @@
 covey_library(cli
   SOURCES
     agent_command.cpp
+    analyze_command.cpp
     arguments.cpp
     check_command.cpp
     clean_command.cpp
@@ -10,23 +11,30 @@ covey_library(cli
     fault_command.cpp
     init_command.cpp
     interrupts.cpp
+    json.cpp
     junit.cpp
     key_files.cpp
     keygen_command.cpp
     logs.cpp
+    optional_parts.cpp
     options.cpp
     own_files.cpp
     pace.cpp
+    plan_command.cpp
     program.cpp
     progress.cpp
     replay_command.cpp
     run_command.cpp
     session.cpp
+    status_line.cpp
     summary.cpp
+    sweep_command.cpp
+    sweep_summary.cpp
+    text_table.cpp
     world_command.cpp
-  USES covey_actors covey_studies Boost::json Boost::program_options ${CMAKE_DL_LIBS})
+  USES covey_actors covey_analysis covey_sweep Boost::json Boost::program_options ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_cli PRIVATE
-  COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_VERSION="${PROJECT_VERSION}")
+  COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_PARTS="${CMAKE_INSTALL_LIBDIR}/covey")
 covey_embed(covey_cli starter_files.hpp
   python_starter
     agent.py=examples/python/agent.py
@@ -40,4 +48,5 @@ covey_embed(covey_cli starter_files.hpp
 add_executable(covey main.cpp)
 target_link_libraries(covey PRIVATE covey_cli)
 set_target_properties(covey PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(covey covey_optional_parts)
 install(TARGETS covey)

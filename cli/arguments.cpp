@@ -118,6 +118,15 @@ std::optional<std::uint64_t> Arguments::whole(std::string_view name, std::uint64
   return number;
 }
 
+std::optional<double> Arguments::share(std::string_view name) const {
+  const std::optional<std::string> given = text(name);
+  const std::optional<double> number = given ? parse_number(*given) : std::nullopt;
+  if (given && (!number || *number <= 0 || *number >= 1)) {
+    refuse(name, "a number above 0 and below 1, as in 0.95");
+  }
+  return number;
+}
+
 std::optional<std::chrono::milliseconds> Arguments::duration(std::string_view name) const {
   const std::optional<std::string> given = text(name);
   if (!given) {

@@ -58,6 +58,9 @@ public:
   std::optional<std::uint64_t> whole(std::string_view name, std::uint64_t low,
                                      std::uint64_t high) const;
 
+  /// A number above 0 and below 1.
+  std::optional<double> share(std::string_view name) const;
+
   /// Seconds, or a number with `ms`, `s` or `m`.
   std::optional<std::chrono::milliseconds> duration(std::string_view name) const;
 

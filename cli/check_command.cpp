@@ -38,10 +38,6 @@ Exit check_scenario(const Arguments& arguments) {
                       counted(scenario.faults.size(), "fault")));
     return Exit::success;
   }
-  boost::json::array texts;
-  for (const std::string& text : notes) {
-    texts.emplace_back(valid_utf8(text));
-  }
   print_json({{"name", valid_utf8(scenario.name)},
               {"width", grid.width()},
               {"height", grid.height()},
@@ -51,7 +47,7 @@ Exit check_scenario(const Arguments& arguments) {
               {"features", scenario.features.size()},
               {"faults", scenario.faults.size()},
               {"drawing", boost::json::array(rows.begin(), rows.end())},
-              {"notes", texts}});
+              {"notes", json_texts(notes)}});
   return Exit::success;
 }
 

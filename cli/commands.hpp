@@ -5,6 +5,7 @@
 namespace covey {
 
 Command agent_command();
+Command analyze_command();
 Command check_command();
 Command clean_command();
 Command compose_command();
@@ -12,8 +13,10 @@ Command export_command();
 Command fault_command();
 Command init_command();
 Command keygen_command();
+Command plan_command();
 Command replay_command();
 Command run_command();
+Command sweep_command();
 Command world_command();
 
 } // namespace covey

@@ -11,8 +11,10 @@
 #include "cli/own_files.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
+#include "model/spelling.hpp"
 #include "scenarios/reader/controller_reader.hpp"
 #include "scenarios/reader/text.hpp"
+#include "studies/runner.hpp"
 
 namespace covey {
 namespace {
@@ -47,10 +49,34 @@ std::string locate_scenario(const std::string& name) {
 
 } // namespace
 
+std::string scenario_path(const Arguments& arguments) {
+  return locate_scenario(arguments.operands().front());
+}
+
+std::optional<std::uint64_t> seed_from(const Arguments& arguments) {
+  return arguments.whole("seed", 0, std::numeric_limits<std::uint64_t>::max());
+}
+
+std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
+  std::string command = fmt::format("{} run {} --seed {}", own_command(),
+                                    shell_word(arguments.operands().front()), seed);
+  for (const std::string_view name : {"set", "backend", "workers", "image"}) {
+    for (const std::string& value : arguments.all(name)) {
+      command += fmt::format(" --{} {}", name, shell_word(value));
+    }
+  }
+  return command;
+}
+
+SweepOptions sweep_options_from(const Arguments& arguments) {
+  return {.threads = static_cast<unsigned>(
+              arguments.whole("threads", 1, limits::sweep_threads).value_or(usable_cores())),
+          .patience = deadlines_from(arguments).program};
+}
+
 CheckedScenario scenario_from(const Arguments& arguments) {
-  const auto seed = arguments.whole("seed", 0, std::numeric_limits<std::uint64_t>::max());
-  CheckedScenario checked =
-      load_scenario(locate_scenario(arguments.operands().front()), arguments.all("set"));
+  const std::optional<std::uint64_t> seed = seed_from(arguments);
+  CheckedScenario checked = load_scenario(scenario_path(arguments), arguments.all("set"));
   checked.scenario.seed = seed.value_or(checked.scenario.seed);
   for (const std::string& text : checked.notes) {
     note(text);

@@ -3,6 +3,7 @@
 #include "actors/backend.hpp"
 #include "cli/arguments.hpp"
 #include "scenarios/reader/scenario_reader.hpp"
+#include "studies/sweep/sweep.hpp"
 
 /// The options that several commands share.
 namespace covey::option {
@@ -12,6 +13,10 @@ inline constexpr Option set{"set", "KEY=VALUE",
                             true};
 inline constexpr Option json{"json", "", "print the result as one JSON object"};
 inline constexpr Option seed{"seed", "S", "use this seed instead of the scenario's"};
+inline constexpr Option first_seed{"seed", "S", "begin with this seed instead of the scenario's"};
+inline constexpr Option threads{"threads", "T", "make this many runs at once (one per core)"};
+inline constexpr Option program_timeout{"timeout", "TIME",
+                                        "give up on a program that is silent this long (10s)"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
 inline constexpr Option backend{"backend", "NAME",
                                 "actors (the default), processes, containers or direct"};
@@ -43,6 +48,18 @@ namespace covey {
 /// What a command that reads a scenario says when it is missing.
 inline constexpr std::string_view scenario_operand =
     "a scenario: a file, or a ready one such as `paper`";
+
+/// The file that the operand names.
+std::string scenario_path(const Arguments& arguments);
+
+/// From --seed.
+std::optional<std::uint64_t> seed_from(const Arguments& arguments);
+
+/// The `covey run` command for the arguments' scenario, changes and backend, with that seed.
+std::string run_command_for(const Arguments& arguments, std::uint64_t seed);
+
+/// From --threads and --timeout.
+SweepOptions sweep_options_from(const Arguments& arguments);
 
 /// The scenario that the operand names, changed by --set and --seed. Prints its notes.
 CheckedScenario scenario_from(const Arguments& arguments);

@@ -27,17 +27,18 @@ std::string overview(const std::vector<Command>& commands) {
          "\nExamples:\n"
          "  covey run paper\n"
          "  covey run lossy --backend processes --trace run.mcap\n"
-         "  covey replay run.mcap\n\n"
+         "  covey replay run.mcap\n"
+         "  covey sweep paper --vary agents.count=2..14\n\n"
          "`covey COMMAND --help` lists a command's options, and `covey --version` the release.\n"
          "Exit status: 0 success, 1 the goal or an expectation failed, 2 bad input,\n"
          "3 the run itself broke, 130 interrupted.\n";
 }
 
 Exit dispatch(std::vector<std::string> words) {
-  const std::vector<Command> commands{run_command(),    init_command(),   check_command(),
-                                      world_command(),  agent_command(),  fault_command(),
-                                      export_command(), replay_command(), compose_command(),
-                                      clean_command(),  keygen_command()};
+  const std::vector<Command> commands{
+      run_command(),    init_command(),    check_command(), sweep_command(), analyze_command(),
+      plan_command(),   world_command(),   agent_command(), fault_command(), export_command(),
+      replay_command(), compose_command(), clean_command(), keygen_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;

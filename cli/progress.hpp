@@ -1,7 +1,6 @@
 #pragma once
 
-#include <chrono>
-
+#include "cli/status_line.hpp"
 #include "model/scenario.hpp"
 #include "model/supervisor.hpp"
 
@@ -11,19 +10,13 @@ namespace covey {
 class Progress final : public Supervisor {
 public:
   /// `scenario` must outlive this.
-  explicit Progress(const Scenario& scenario);
-
-  /// Wipes the line.
-  ~Progress() override;
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
+  explicit Progress(const Scenario& scenario) : scenario_(scenario) {}
 
   void on_frame(const Frame& frame) override;
 
 private:
   const Scenario& scenario_;
-  bool at_terminal_;
-  std::chrono::steady_clock::time_point next_update_;
+  StatusLine line_;
 };
 
 } // namespace covey

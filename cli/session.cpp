@@ -31,9 +31,6 @@ void write_or_fail(Result& result, const std::function<void()>& write) {
 /// Empty if no command would repeat the run.
 std::string command_to_repeat(const Arguments& arguments, const Summary& summary,
                               bool changed_live) {
-  // A program with controllers of its own is not on the PATH under Covey's name.
-  const std::string program =
-      own_program().filename() == "covey" ? "covey" : shell_word(own_program());
   const Result& result = summary.result;
   const bool only_controller =
       result.verdict.controller_failed && result.why_not_reproducible == result.verdict.reason;
@@ -44,16 +41,9 @@ std::string command_to_repeat(const Arguments& arguments, const Summary& summary
     return {};
   }
   if (changed_live) {
-    return program + " replay " + shell_word(summary.trace);
+    return own_command() + " replay " + shell_word(summary.trace);
   }
-  std::string command = fmt::format("{} run {} --seed {}", program,
-                                    shell_word(arguments.operands().front()), summary.result.seed);
-  for (const std::string_view name : {"set", "backend", "workers", "image"}) {
-    for (const std::string& value : arguments.all(name)) {
-      command += fmt::format(" --{} {}", name, shell_word(value));
-    }
-  }
-  return command;
+  return run_command_for(arguments, result.seed);
 }
 
 void report(const Arguments& arguments, const Summary& summary, const std::string& repeat) {

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include <boost/json/array.hpp>
-#include <boost/json/serialize.hpp>
 #include <fmt/format.h>
 
 #include "cli/console.hpp"
@@ -15,22 +13,6 @@ namespace covey {
 namespace {
 
 namespace json = boost::json;
-
-/// Boost.JSON would write 0.25 as 2.5E-1.
-std::string serialize_plainly(const json::value& value) {
-  std::vector<std::string> parts;
-  if (const json::object* object = value.if_object()) {
-    for (const auto& [key, entry] : *object) {
-      parts.push_back(json::serialize(key) + ":" + serialize_plainly(entry));
-    }
-    return fmt::format("{{{}}}", fmt::join(parts, ","));
-  }
-  if (const json::array* array = value.if_array()) {
-    std::ranges::transform(*array, std::back_inserter(parts), serialize_plainly);
-    return fmt::format("[{}]", fmt::join(parts, ","));
-  }
-  return value.is_double() ? spell(value.get_double()) : json::serialize(value);
-}
 
 std::string headline(const Result& result) {
   const std::string steps = counted(result.steps, "step");
@@ -210,7 +192,5 @@ Exit Summary::exit_status() const {
   }
   return Exit::broken;
 }
-
-void print_json(const json::object& object) { print(serialize_plainly(object) + "\n"); }
 
 } // namespace covey

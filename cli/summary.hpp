@@ -3,10 +3,9 @@
 #include <string>
 #include <vector>
 
-#include <boost/json/object.hpp>
-
 #include "actors/backend.hpp"
 #include "cli/arguments.hpp"
+#include "cli/json.hpp"
 
 namespace covey {
 
@@ -27,8 +26,5 @@ struct Summary {
   boost::json::object to_json() const;
   Exit exit_status() const;
 };
-
-/// Prints one JSON object as a line.
-void print_json(const boost::json::object& object);
 
 } // namespace covey

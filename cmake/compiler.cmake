@@ -25,6 +25,20 @@ if(COVEY_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+add_custom_target(covey_optional_parts)
+
+# covey_optional_part(NAME SOURCES ... USES ...) adds a library that the program loads on demand.
+function(covey_optional_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  add_library(covey_${name} MODULE ${arg_SOURCES})
+  target_include_directories(covey_${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/sdk/cpp)
+  target_link_libraries(covey_${name} PRIVATE ${arg_USES})
+  set_target_properties(covey_${name} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/parts)
+  add_dependencies(covey_optional_parts covey_${name})
+  install(TARGETS covey_${name} DESTINATION ${CMAKE_INSTALL_LIBDIR}/covey)
+endfunction()
+
 # covey_library(NAME SOURCES ... USES ...) adds one layer of the program, as covey_NAME.
 function(covey_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")

@@ -82,10 +82,23 @@ std::vector<Assignment> assignments_of(const Scenario& scenario) {
   return assignments;
 }
 
+std::size_t descriptors_for_programs(const Scenario& scenario) {
+  std::size_t count = 0;
+  for (const Group& group : scenario.groups) {
+    count += group.program ? group.count * Child::descriptors : 0;
+  }
+  return count;
+}
+
 Programs::Programs(ProgramOptions options, std::function<void()> pulse)
     : options_(std::move(options)), pulse_(std::move(pulse)) {}
 
-Programs::~Programs() {
+Programs::~Programs() { dismiss(); }
+
+void Programs::dismiss() {
+  if (children_.empty()) {
+    return;
+  }
   const auto deadline = std::chrono::steady_clock::now() + 800ms;
   for (const auto& [id, child] : children_) {
     child->close_input();
@@ -96,6 +109,7 @@ Programs::~Programs() {
     }
   } catch (const RunError&) { // Their last words do not fit on the disk, and the run is over.
   }
+  children_.clear();
 }
 
 std::unique_ptr<Controller> Programs::make(const Boot& boot, Step step) {

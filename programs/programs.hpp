@@ -23,6 +23,9 @@ struct Assignment {
 /// Those that a scenario names.
 std::vector<Assignment> assignments_of(const Scenario& scenario);
 
+/// What a scenario's programs need, if they are all children of this process.
+std::size_t descriptors_for_programs(const Scenario& scenario);
+
 struct ProgramOptions {
   std::vector<Assignment> assignments; ///< Never from the network.
   std::string logs;                    ///< The folder for their standard error, if any.
@@ -37,13 +40,15 @@ public:
   /// give up on them.
   Programs(ProgramOptions options, std::function<void()> pulse);
 
-  /// Ends their input, and kills those that have not exited a moment later.
   ~Programs() override;
   Programs(const Programs&) = delete;
   Programs& operator=(const Programs&) = delete;
 
   std::unique_ptr<Controller> make(const Boot& boot, Step step) override;
   void crashed(AgentId id) override;
+
+  /// Ends their input, and kills those that have not exited a moment later.
+  void dismiss();
 
 private:
   class Remote;

@@ -9,4 +9,27 @@ covey_library(studies
     trace_reader.cpp
     trace_writer.cpp
   USES covey_network covey_reader PkgConfig::Zstd ZLIB::ZLIB)
-target_compile_definitions(covey_studies PRIVATE COVEY_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(covey_studies PUBLIC COVEY_VERSION="${PROJECT_VERSION}")
+
+covey_library(sweep
+  SOURCES
+    plan.cpp
+    runner.cpp
+    sweep/axis.cpp
+    sweep/rank_messages.cpp
+    sweep/statistics.cpp
+    sweep/study.cpp
+    sweep/sweep.cpp
+    sweep/table_reader.cpp
+    sweep/table_writer.cpp
+  USES covey_programs covey_studies)
+
+covey_library(analysis
+  SOURCES analysis/analysis.cpp analysis/chain.cpp analysis/lone_walkers.cpp analysis/theorem.cpp
+  USES covey_model Eigen3::Eigen)
+
+if(COVEY_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  covey_optional_part(mpi SOURCES sweep/mpi_ranks.cpp USES MPI::MPI_CXX)
+endif()

@@ -69,6 +69,14 @@ void OutputFile::write(std::string_view bytes) {
   }
 }
 
+void OutputFile::keep(std::uint64_t bytes) {
+  const auto end = static_cast<off_t>(bytes);
+  if (ftruncate(descriptor_, end) != 0 || lseek(descriptor_, end, SEEK_SET) != end) {
+    fail();
+  }
+  written_ = true;
+}
+
 void OutputFile::sync() {
   if (fdatasync(descriptor_) != 0 && errno != EINVAL) {
     fail();

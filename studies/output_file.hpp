@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,9 @@ public:
 
   /// Throws `RunError`.
   void write(std::string_view bytes);
+
+  /// Keeps that many of the file's bytes, and writes on from there. Throws `RunError`.
+  void keep(std::uint64_t bytes);
 
   /// Waits until all is on disk. Throws `RunError`.
   void sync();

@@ -110,12 +110,16 @@ void read_faults(const Value& value, Scenario& scenario) {
 
 } // namespace
 
-CheckedScenario load_scenario(const std::string& path, const std::vector<std::string>& overrides) {
+Node load_overridden(const std::string& path, const std::vector<std::string>& overrides) {
   Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
   for (const std::string& assignment : overrides) {
     apply_override(root, assignment, "--set");
   }
-  return read_scenario(root, path);
+  return root;
+}
+
+CheckedScenario load_scenario(const std::string& path, const std::vector<std::string>& overrides) {
+  return read_scenario(load_overridden(path, overrides), path);
 }
 
 CheckedScenario read_scenario(const Node& root, const std::string& path,

@@ -18,7 +18,10 @@ struct CheckedScenario {
   std::vector<std::string> notes;
 };
 
-/// Reads a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
+/// Parses a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
+Node load_overridden(const std::string& path, const std::vector<std::string>& overrides);
+
+/// Checks it as well.
 CheckedScenario load_scenario(const std::string& path,
                               const std::vector<std::string>& overrides = {});
 

@@ -18,6 +18,7 @@
 #include "scenarios/reader/text_map.hpp"
 #include "studies/export.hpp"
 #include "studies/fault_desk.hpp"
+#include "studies/sweep/table_reader.hpp"
 #include "studies/trace_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
@@ -123,6 +124,18 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   }
 }
 
+void read_a_table(std::string_view bytes) {
+  try {
+    TableReader reader{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz.csv"};
+    for (const CellResult& cell : read_table(reader).cells) {
+      insist(cell.tally.runs() > 0 && cell.density() > 0, "a cell has no runs or no agents");
+      cell.tally.figures();
+    }
+  } catch (const InputError& error) {
+    insist(std::string_view{error.what()}.starts_with("fuzz.csv:"), "an error names no place");
+  }
+}
+
 /// The first byte picks the socket. A worker's frame may be followed by "|||" and a peer's batch.
 void read_a_frame(std::string_view bytes) {
   const char socket = bytes.empty() ? 'w' : bytes.front();
@@ -154,6 +167,7 @@ const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
   static const std::map<std::string_view, void (*)(std::string_view)> targets{
       {"scenario", read_a_scenario}, {"map", read_a_map},    {"image", read_an_image},
       {"trace", read_a_trace},       {"wire", read_a_frame}, {"reply", read_a_reply},
+      {"table", read_a_table},
   };
   return targets;
 }

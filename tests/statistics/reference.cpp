@@ -3,6 +3,8 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
+#include "studies/sweep/statistics.hpp"
+#include "studies/sweep/sweep.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -22,22 +24,20 @@ struct Row {
 };
 
 void check_row(const Row& row) {
-  constexpr double agent_steps = 6e6;
-  const double runs = std::clamp(std::floor(agent_steps / row.agents / row.mean), 400.0, 20'000.0);
-  Scenario scenario =
+  constexpr double agent_steps = 4e7;
+  const double runs = std::clamp(std::floor(agent_steps / row.agents / row.mean), 2e3, 1e5);
+  const Scenario scenario =
       paper({fmt::format("agents={{count: {}, controller: {}}}", row.agents, row.controller),
              fmt::format("world.size={}", row.size), row.setting});
-  std::vector<double> times;
-  double mean = 0;
-  for (scenario.seed = 1; static_cast<double>(scenario.seed) <= runs; ++scenario.seed) {
-    const Result result = run(scenario);
-    REQUIRE(result.verdict.outcome == Outcome::consensus);
-    mean += times.emplace_back(result.steps) / runs;
-  }
-  double variance = 0;
+  const Study study{.variants = {{{}, scenario}}, .runs = static_cast<std::uint64_t>(runs)};
+  Tally tally;
+  run_sweep(study, {{0, 0, study.runs}}, {.threads = 2},
+            [&](const Harvest& made) { tally.add(study.first_seed, made); });
+  REQUIRE(tally.count(Outcome::consensus) == study.runs);
+  const double mean = tally.figures().value().mean;
+  const double variance = std::pow(tally.figures().value().sd.value(), 2);
   double fourth_moment = 0;
-  for (const double time : times) {
-    variance += std::pow(time - mean, 2) / (runs - 1);
+  for (const double time : tally.times()) {
     fourth_moment += std::pow(time - mean, 4) / runs;
   }
   // Standard errors of a difference; that of the spread depends on the weight of the tails.

@@ -1,0 +1,190 @@
+#include <thread>
+
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/interrupts.hpp"
+#include "cli/optional_parts.hpp"
+#include "cli/options.hpp"
+#include "cli/status_line.hpp"
+#include "cli/sweep_summary.hpp"
+#include "model/errors.hpp"
+#include "model/spelling.hpp"
+#include "scenarios/reader/value.hpp"
+#include "studies/runner.hpp"
+#include "studies/sweep/table_writer.hpp"
+
+namespace covey {
+namespace {
+
+std::uint64_t from_environment(const char* name) {
+  const char* text = std::getenv(name);
+  return parse_whole(text == nullptr ? "" : text).value_or(0);
+}
+
+/// Null unless `mpirun`, or `srun` through PMIx, has started this process.
+Ranks* join_ranks() {
+  const bool launched =
+      from_environment("OMPI_COMM_WORLD_SIZE") > 1 ||
+      (std::getenv("PMIX_RANK") != nullptr && from_environment("SLURM_NTASKS") > 1);
+  if (!launched) {
+    return nullptr;
+  }
+  Ranks* ranks =
+      reinterpret_cast<Ranks* (*)()>(load_optional_part("mpi", "a sweep over ranks needs MPI"))();
+  if (ranks == nullptr) {
+    throw InputError("this MPI cannot be used from several threads; use OpenMPI 4 or later");
+  }
+  return ranks;
+}
+
+Study study_from(const Arguments& arguments) {
+  constexpr std::uint64_t usual_runs = 1000;
+  const std::uint64_t runs = arguments.whole("runs", 1, limits::sweep_runs).value_or(usual_runs);
+  const std::optional<std::uint64_t> seed = seed_from(arguments);
+  std::vector<Axis> axes;
+  std::ranges::transform(arguments.all("vary"), std::back_inserter(axes), parse_axis);
+  Study study = load_study(scenario_path(arguments), arguments.all("set"), axes);
+  study.runs = runs;
+  study.first_seed = seed.value_or(study.first_seed);
+  if (study.first_seed + (runs - 1) < study.first_seed) {
+    throw InputError(fmt::format("{} runs from seed {} would pass the largest seed; choose a "
+                                 "smaller --seed",
+                                 runs, study.first_seed));
+  }
+  if (runs * study.variants.size() > limits::sweep_runs) {
+    throw InputError(
+        fmt::format("{} cells of {} runs are more than the limit of {} runs; use fewer",
+                    study.variants.size(), runs, limits::sweep_runs));
+  }
+  for (const Variant& variant : study.variants) {
+    require_direct(variant.scenario, "sweep");
+  }
+  return study;
+}
+
+/// Says how many runs had an outcome that is a failure, and how to see the first.
+void mention_failures(const Arguments& arguments, const SweepSummary& summary, Outcome outcome,
+                      std::string_view what) {
+  const SweepResult& result = summary.result;
+  const auto cell = std::ranges::find_if(
+      result.cells, [&](const CellResult& one) { return one.tally.count(outcome) > 0; });
+  if (cell == result.cells.end()) {
+    return;
+  }
+  std::string command = run_command_for(arguments, cell->tally.first_seed(outcome));
+  for (std::size_t i = 0; i < result.keys.size(); ++i) {
+    command += " --set " + shell_word(result.keys[i] + "=" + cell->values[i]);
+  }
+  const std::string& error = cell->tally.error();
+  complain(fmt::format(
+      "{} {}; the times are of the others{}\nRepeat the first with: {}",
+      counted(summary.count(outcome), "run"), what,
+      outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
+}
+
+SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOptions options) {
+  SweepSummary summary{
+      {study.variants.front().scenario.name, study.keys}, study.first_seed, study.runs};
+  std::deque<Batch> todo;
+  for (const auto& [values, scenario] : study.variants) {
+    todo.push_back({todo.size(), 0, study.runs});
+    summary.result.cells.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
+  }
+  const std::uint64_t all = study.runs * todo.size();
+  std::optional<TableWriter> table;
+  if (const std::optional<std::string> path = arguments.text("csv")) {
+    table.emplace(*path, study);
+    if (arguments.has("resume")) {
+      table->resume(summary.result);
+      todo = table->missing();
+      note(fmt::format("{} has {} of {}", *path, summary.runs(), counted(all, "run")));
+    }
+  }
+  const Interrupts interrupts;
+  StatusLine line;
+  bool hopeless = false;
+  options.goes_on = [&] {
+    line.show_share(static_cast<double>(summary.runs()) / static_cast<double>(all),
+                    fmt::format("{} of {}", summary.runs(), counted(all, "run")));
+    return !Interrupts::pending() && !hopeless;
+  };
+  const auto start = std::chrono::steady_clock::now();
+  run_sweep(study, std::move(todo), options, [&](const Harvest& made) {
+    // A program that cannot even start says nothing about the scenario, and gets no rows.
+    hopeless = hopeless || made.never_started();
+    if (table && !made.never_started()) {
+      table->append(made);
+    }
+    summary.result.cells[made.batch.variant].tally.add(study.first_seed, made);
+  });
+  if (table) {
+    table->finish();
+  }
+  summary.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
+  return summary;
+}
+
+Exit sweep_scenario(const Arguments& arguments) {
+  if (arguments.has("resume") && !arguments.has("csv")) {
+    throw InputError("--resume completes a table; name it with --csv");
+  }
+  const Study study = study_from(arguments);
+  SweepOptions options = sweep_options_from(arguments);
+  options.ranks = join_ranks();
+  if (const auto neighbours = from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
+      neighbours > 1 && !arguments.has("threads")) {
+    options.threads =
+        std::clamp(static_cast<unsigned>(std::thread::hardware_concurrency() / neighbours), 1U,
+                   options.threads);
+  }
+  if (options.ranks != nullptr && options.ranks->rank() > 0) {
+    const Interrupts interrupts;
+    options.goes_on = [] { return !Interrupts::pending(); };
+    assist_sweep(study, options);
+    options.ranks->finish();
+    return Exit::success;
+  }
+  std::ranges::for_each(study.notes, note);
+  const SweepSummary summary = lead_sweep(arguments, study, options);
+  arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
+  finish_output();
+  mention_failures(arguments, summary, Outcome::step_limit, "reached max_steps");
+  mention_failures(arguments, summary, Outcome::violation, "broke an expectation");
+  mention_failures(arguments, summary, Outcome::error, "broke");
+  if (!summary.complete()) {
+    complain(arguments.has("csv")
+                 ? "the sweep is not complete; the table keeps its runs, and --resume adds the rest"
+                 : "the sweep is not complete; with --csv, it could have been resumed");
+  }
+  if (options.ranks != nullptr) {
+    options.ranks->finish();
+  }
+  return summary.exit_status();
+}
+
+} // namespace
+
+Command sweep_command() {
+  return {.name = "sweep",
+          .usage = "SCENARIO [--runs R] [--vary KEY=VALUES]... [OPTIONS]",
+          .summary = "Run a scenario many times, over seeds and settings",
+          .operand = scenario_operand,
+          .options = {{"runs", "R", "runs for each combination of values (1000)"},
+                      {"vary", "KEY=VALUES",
+                       "try these values of a key: V1,V2 or A..B or A..B:STEP; repeatable", true},
+                      option::first_seed,
+                      option::set,
+                      option::threads,
+                      {"csv", "FILE", "write a row for each run"},
+                      {"resume", "", "keep the runs that the --csv file has, and add the rest"},
+                      option::json,
+                      option::program_timeout},
+          .examples = "  covey sweep paper --runs 1000 --vary agents.count=2..14\n"
+                      "  covey sweep gossip --vary radio.link_drop=0..1:0.25 --csv loss.csv\n"
+                      "  mpirun -n 8 covey sweep paper --runs 1000000 --csv big.csv --resume\n",
+          .run = sweep_scenario};
+}
+
+} // namespace covey

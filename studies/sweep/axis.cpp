@@ -1,0 +1,108 @@
+#include "studies/sweep/axis.hpp"
+
+#include <cmath>
+#include <set>
+
+#include <fmt/core.h>
+
+#include "model/limits.hpp"
+#include "scenarios/reader/text.hpp"
+#include "scenarios/reader/value.hpp"
+
+namespace covey {
+namespace {
+
+std::string_view without_blanks(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+  return text.substr(0, text.find_last_not_of(' ') + 1);
+}
+
+/// Splits at the commas that are in no bracket or quote.
+std::vector<std::string_view> split_values(std::string_view text) {
+  std::vector<std::string_view> parts;
+  int depth = 0;
+  char quote = 0;
+  char before = ',';
+  std::size_t start = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    if (quote != 0) {
+      i += quote == '"' && letter == '\\' ? 1 : 0;
+      quote = letter == quote ? '\0' : quote;
+    } else if ((letter == '"' || letter == '\'') &&
+               std::string_view{",[{:'"}.find(before) != std::string_view::npos) {
+      quote = letter;
+    } else if (letter == ',' && depth == 0) {
+      parts.push_back(without_blanks(text.substr(start, i - start)));
+      start = i + 1;
+    } else {
+      depth += letter == '[' || letter == '{' ? 1 : 0;
+      depth -= letter == ']' || letter == '}' ? 1 : 0;
+    }
+    before = letter == ' ' ? before : letter;
+  }
+  parts.push_back(without_blanks(text.substr(start)));
+  return parts;
+}
+
+/// Appends a range's values. False if the text is no range.
+bool expand_range(std::string_view text, const Place& place, std::vector<std::string>& values) {
+  const std::size_t dots = text.find("..");
+  const std::optional<double> first = parse_number(text.substr(0, dots));
+  if (dots == std::string_view::npos || !first) {
+    return false;
+  }
+  const std::string_view rest = text.substr(dots + 2);
+  const std::size_t colon = rest.find(':');
+  const bool stepped = colon != std::string_view::npos;
+  const std::optional<double> last = parse_number(rest.substr(0, colon));
+  const std::optional<double> step = stepped ? parse_number(rest.substr(colon + 1)) : 1.0;
+  if (!last || !step || *step <= 0 || *last < *first) {
+    place.fail(fmt::format("{} is no range; write the lower end first, as in 2..14 or 0..1:0.1",
+                           excerpt(text)));
+  }
+  if (!stepped && (*first != std::floor(*first) || *last != std::floor(*last))) {
+    place.fail(fmt::format("{} needs a step, as in 0..0.5:0.1", excerpt(text)));
+  }
+  const double steps = std::floor((*last - *first) / *step + 1e-9);
+  if (steps + static_cast<double>(values.size()) >= limits::sweep_cells) {
+    place.fail(fmt::format("gives more than {} values; use fewer", limits::sweep_cells));
+  }
+  for (int i = 0; i <= static_cast<int>(steps); ++i) {
+    // Fewer digits than a double has, so that three steps of 0.1 make 0.3.
+    const double value = *first + i * *step;
+    values.push_back(fmt::format("{:.14g}", std::abs(value) < *step * 1e-9 ? 0 : value));
+  }
+  return true;
+}
+
+} // namespace
+
+Axis parse_axis(const std::string& text) {
+  const Place place{std::make_shared<const std::string>("--vary " + excerpt(text))};
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos || equals == 0) {
+    place.fail("write KEY=V1,V2 or KEY=A..B, as in agents.count=2..14");
+  }
+  Axis axis{text.substr(0, equals)};
+  if (axis.key == "seed") {
+    place.fail("a sweep varies the seed by itself; choose the seeds with --seed and --runs");
+  }
+  for (const std::string_view value : split_values(std::string_view{text}.substr(equals + 1))) {
+    if (value.empty()) {
+      place.fail("has an empty value; remove the stray comma, or write null to remove the key");
+    }
+    if (!expand_range(value, place, axis.values)) {
+      axis.values.emplace_back(value);
+    }
+  }
+  std::set<std::string_view> seen;
+  for (const std::string& value : axis.values) {
+    if (!seen.insert(value).second) {
+      place.fail(fmt::format("gives {} twice; keep one", excerpt(value)));
+    }
+  }
+  return axis;
+}
+
+} // namespace covey

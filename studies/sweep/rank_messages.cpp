@@ -1,0 +1,67 @@
+#include "studies/sweep/rank_messages.hpp"
+
+#include <cstring>
+
+#include <boost/container_hash/hash.hpp>
+
+#include "model/errors.hpp"
+
+namespace covey {
+namespace {
+
+template <class... Plain>
+void pack(std::string& bytes, const Plain&... values) {
+  (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...);
+}
+
+template <class Plain>
+Plain unpack(std::string_view& bytes) {
+  Plain value;
+  if (bytes.size() < sizeof value) {
+    throw RunError("an MPI rank sent something else than was due; give all the same command");
+  }
+  std::memcpy(&value, bytes.data(), sizeof value);
+  bytes.remove_prefix(sizeof value);
+  return value;
+}
+
+} // namespace
+
+std::uint64_t fingerprint(const Study& study) {
+  std::size_t hash = boost::hash_value(std::string{COVEY_VERSION});
+  boost::hash_combine(hash, study.first_seed);
+  for (const Variant& variant : study.variants) {
+    boost::hash_combine(hash, fingerprint(variant.scenario));
+  }
+  return hash;
+}
+
+std::string encode(const Delivery& delivery) {
+  const Harvest& made = delivery.made;
+  std::string bytes;
+  pack(bytes, delivery.study, delivery.wanted, made.batch, made.records.size());
+  for (const RunRecord& record : made.records) {
+    pack(bytes, record);
+  }
+  return bytes + made.error;
+}
+
+std::string encode(const Batch& batch) {
+  std::string bytes;
+  pack(bytes, batch);
+  return bytes;
+}
+
+Delivery decode_delivery(std::string_view bytes) {
+  Delivery delivery{unpack<std::uint64_t>(bytes), unpack<std::uint64_t>(bytes),
+                    Harvest{unpack<Batch>(bytes)}};
+  for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
+    delivery.made.records.push_back(unpack<RunRecord>(bytes));
+  }
+  delivery.made.error = bytes;
+  return delivery;
+}
+
+Batch decode_batch(std::string_view bytes) { return unpack<Batch>(bytes); }
+
+} // namespace covey

@@ -1,0 +1,111 @@
+#include "studies/sweep/statistics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/statistics/linear_regression.hpp>
+
+namespace covey {
+namespace {
+
+/// Between the two nearest values, as NumPy and R do by default.
+double quantile_of(std::span<const Step> sorted, double share) {
+  const double place = share * static_cast<double>(sorted.size() - 1);
+  const auto below = static_cast<std::size_t>(place);
+  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)],
+                   place - std::floor(place));
+}
+
+Fit fit_line(const std::vector<double>& x, const std::vector<double>& log_times) {
+  const auto [offset, slope, r2] =
+      boost::math::statistics::simple_ordinary_least_squares_with_R_squared(x, log_times);
+  return {std::exp(offset), slope, r2};
+}
+
+} // namespace
+
+void Tally::add(std::uint64_t seed, const RunRecord& record) {
+  const auto outcome = static_cast<std::size_t>(record.outcome);
+  first_seeds_[outcome] = counts_[outcome]++ == 0 ? seed : std::min(seed, first_seeds_[outcome]);
+  ++runs_;
+  steps_ += record.steps;
+  if (record.outcome == Outcome::consensus) {
+    times_.push_back(record.steps);
+  }
+}
+
+void Tally::add(std::uint64_t first_seed, const Harvest& made) {
+  const std::uint64_t start = first_seed + made.batch.first;
+  for (std::size_t i = 0; i < made.records.size(); ++i) {
+    add(start + i, made.records[i]);
+  }
+  if (!made.error.empty() && this->first_seed(Outcome::error) >= start) {
+    error_ = made.error;
+  }
+}
+
+std::span<const Step> Tally::times() const {
+  if (!std::ranges::is_sorted(times_)) {
+    std::ranges::sort(times_);
+  }
+  return times_;
+}
+
+std::optional<Figures> Tally::figures() const {
+  const std::span<const Step> sorted = times();
+  if (sorted.empty()) {
+    return std::nullopt;
+  }
+  const auto count = static_cast<double>(sorted.size());
+  const auto total = std::accumulate(sorted.begin(), sorted.end(), std::uint64_t{0});
+  Figures figures{.mean = static_cast<double>(total) / count,
+                  .median = quantile_of(sorted, 0.5),
+                  .p95 = quantile_of(sorted, 0.95),
+                  .least = sorted.front(),
+                  .most = sorted.back()};
+  if (sorted.size() > 1) {
+    double squares = 0;
+    for (const Step time : sorted) {
+      squares += (time - figures.mean) * (time - figures.mean);
+    }
+    figures.sd = std::sqrt(squares / (count - 1));
+    const double margin =
+        quantile(boost::math::students_t{count - 1}, 0.975) * *figures.sd / std::sqrt(count);
+    figures.ci95 = {figures.mean - margin, figures.mean + margin};
+  }
+  return figures;
+}
+
+std::optional<DensityFit> fit_density(const SweepResult& result) {
+  std::vector<double> densities;
+  std::vector<double> log_densities;
+  std::vector<double> log_times;
+  for (const CellResult& cell : result.cells) {
+    const Tally& tally = cell.tally;
+    if (tally.steps() > 0 && tally.count(Outcome::consensus) == tally.runs()) {
+      densities.push_back(cell.density());
+      log_densities.push_back(std::log(cell.density()));
+      log_times.push_back(
+          std::log(static_cast<double>(tally.steps()) / static_cast<double>(tally.runs())));
+    }
+  }
+  if (std::set(densities.begin(), densities.end()).size() < 3) {
+    return std::nullopt;
+  }
+  DensityFit fit{fit_line(densities, log_times), fit_line(log_densities, log_times),
+                 densities.size()};
+  fit.exponential.b = -fit.exponential.b;
+  return fit;
+}
+
+Interval chance_bounds(std::uint64_t successes, std::uint64_t trials, double risk) {
+  const auto yes = static_cast<double>(successes);
+  const auto no = static_cast<double>(trials - successes);
+  return {successes == 0 ? 0 : boost::math::ibeta_inv(yes, no + 1, risk),
+          successes == trials ? 1 : boost::math::ibetac_inv(yes + 1, no, risk)};
+}
+
+} // namespace covey

@@ -1,0 +1,93 @@
+#include "studies/sweep/study.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include "model/errors.hpp"
+#include "scenarios/reader/overrides.hpp"
+#include "scenarios/reader/scenario_writer.hpp"
+#include "scenarios/reader/text.hpp"
+
+namespace covey {
+namespace {
+
+std::size_t count_variants(const std::vector<Axis>& axes) {
+  std::size_t count = 1;
+  for (auto axis = axes.begin(); axis != axes.end(); ++axis) {
+    for (auto later = axis + 1; later != axes.end(); ++later) {
+      if ((axis->key + ".").starts_with(later->key + ".")) {
+        throw InputError(fmt::format("--vary {} would overwrite --vary {}; keep one, or vary the "
+                                     "shorter key first",
+                                     excerpt(later->key), excerpt(axis->key)));
+      }
+    }
+    count *= axis->values.size();
+    if (count > limits::sweep_cells) {
+      throw InputError(fmt::format("the --vary options make more than {} cells; use fewer values",
+                                   limits::sweep_cells));
+    }
+  }
+  return count;
+}
+
+/// Variants mostly have the same map, which may be large.
+void share_map(Scenario& scenario, const std::vector<Variant>& earlier) {
+  const auto same =
+      std::ranges::find_if(earlier.rbegin(), earlier.rend(), [&](const Variant& other) {
+        return *other.scenario.grid == *scenario.grid;
+      });
+  if (same != earlier.rend()) {
+    scenario.grid = same->scenario.grid;
+    if (*same->scenario.start_pool == *scenario.start_pool) {
+      scenario.start_pool = same->scenario.start_pool;
+    }
+  }
+}
+
+} // namespace
+
+Study load_study(const std::string& path, const std::vector<std::string>& overrides,
+                 const std::vector<Axis>& axes) {
+  const std::size_t count = count_variants(axes);
+  const Node base = load_overridden(path, overrides);
+  Study study;
+  std::ranges::transform(axes, std::back_inserter(study.keys), &Axis::key);
+  for (std::size_t index = 0; index < count; ++index) {
+    Node root = base;
+    Variant variant;
+    std::size_t stride = count;
+    for (const Axis& axis : axes) {
+      stride /= axis.values.size();
+      variant.values.push_back(axis.values[index / stride % axis.values.size()]);
+      apply_override(root, axis.key + "=" + variant.values.back(), "--vary");
+    }
+    CheckedScenario checked = read_scenario(root, path);
+    for (std::string& note : checked.notes) {
+      if (std::ranges::count(study.notes, note) == 0) {
+        study.notes.push_back(std::move(note));
+      }
+    }
+    variant.scenario = std::move(checked.scenario);
+    share_map(variant.scenario, study.variants);
+    study.variants.push_back(std::move(variant));
+  }
+  study.first_seed = study.variants.front().scenario.seed;
+  return study;
+}
+
+std::uint32_t fingerprint(const Scenario& scenario) {
+  Scenario bare = scenario;
+  bare.seed = 0;
+  for (Group& group : bare.groups) {
+    if (group.program) {
+      group.program->folder.clear();
+    }
+  }
+  const std::string text = to_yaml(bare, true);
+  return static_cast<std::uint32_t>(
+      crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
+}
+
+} // namespace covey

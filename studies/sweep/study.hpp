@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "model/result.hpp"
+#include "scenarios/reader/scenario_reader.hpp"
+#include "studies/sweep/axis.hpp"
+
+namespace covey {
+
+/// One cell of a sweep: a value for each varied key, and the scenario that they make.
+struct Variant {
+  std::vector<std::string> values;
+  Scenario scenario;
+};
+
+/// What a sweep is to run. Run `i` of each variant has the seed `first_seed + i`.
+struct Study {
+  std::vector<std::string> keys;
+  std::vector<Variant> variants; ///< The last key varies fastest.
+  std::uint64_t first_seed = 1;
+  std::uint64_t runs = 0; ///< Of each variant.
+  std::vector<std::string> notes;
+};
+
+/// Reads and checks every variant. The seed is the scenario's. Throws `InputError`.
+Study load_study(const std::string& path, const std::vector<std::string>& overrides,
+                 const std::vector<Axis>& axes);
+
+/// Tells scenarios apart that differ in more than their seed and their programs' folders.
+std::uint32_t fingerprint(const Scenario& scenario);
+
+/// Runs `first` and up of one variant.
+struct Batch {
+  std::uint64_t variant = 0;
+  std::uint64_t first = 0;
+  std::uint64_t count = 0;
+};
+
+/// What a sweep keeps of a run.
+struct RunRecord {
+  Outcome outcome{};
+  Step steps = 0;
+  std::uint64_t sent = 0;
+  std::uint64_t delivered = 0;
+  std::uint64_t dropped = 0;
+};
+
+/// The runs of a batch that were made: its first ones, or all.
+struct Harvest {
+  Batch batch;
+  std::vector<RunRecord> records;
+  std::string error; ///< Why the first of them that broke did so.
+
+  /// Whether they all broke before their first step was done.
+  bool never_started() const {
+    return std::ranges::all_of(records, [](const RunRecord& record) {
+      return record.outcome == Outcome::error && record.steps == 0;
+    });
+  }
+};
+
+} // namespace covey

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <functional>
+
+#include "programs/programs.hpp"
+#include "studies/sweep/ranks.hpp"
+#include "studies/sweep/study.hpp"
+
+namespace covey {
+
+struct SweepOptions {
+  unsigned threads = 1;
+  std::chrono::milliseconds patience = ProgramOptions{}.patience;
+  /// Called several times a second, on the caller's thread and never together with `take`. False
+  /// ends the sweep early.
+  std::function<bool()> goes_on = [] { return true; };
+  Ranks* ranks = nullptr; ///< Null without MPI.
+};
+
+/// Makes the runs of `todo`, on threads and on the other ranks, and hands them to `take`, in any
+/// order but one call at a time. If `take` throws, the sweep ends with that error.
+void run_sweep(const Study& study, std::deque<Batch> todo, const SweepOptions& options,
+               const std::function<void(const Harvest&)>& take);
+
+/// What every rank but the first does meanwhile.
+void assist_sweep(const Study& study, const SweepOptions& options);
+
+} // namespace covey

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <fstream>
+#include <istream>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "studies/sweep/statistics.hpp"
+
+namespace covey {
+
+/// One run in a sweep's table.
+struct TableRow {
+  std::string scenario;
+  std::uint64_t seed = 0;
+  std::vector<std::string> values;
+  std::uint32_t agents = 0;
+  std::uint32_t open_cells = 0;
+  RunRecord record;
+  std::string stamp; ///< The format's version, and the scenario's fingerprint.
+};
+
+/// Reads a sweep's table row by row, also as a spreadsheet saves it. Throws `InputError`.
+class TableReader {
+public:
+  explicit TableReader(const std::string& path);
+
+  /// `source` names the stream in errors.
+  TableReader(std::unique_ptr<std::istream> stream, std::string source);
+
+  const std::vector<std::string>& keys() const { return keys_; }
+
+  /// False at the end, and at a last row that was cut off.
+  bool next(TableRow& row);
+
+  bool cut_off() const { return cut_off_; }
+
+  /// Where the last row ended, and whether the file did so without a line end.
+  std::uint64_t offset() const { return offset_; }
+  bool at_end() const { return at_end_; }
+
+  /// Throws an error about the last row.
+  [[noreturn]] void fail(std::string_view problem) const;
+
+private:
+  void read_header();
+  bool read_fields();
+  std::uint64_t whole(std::size_t column, std::uint64_t low, std::uint64_t high) const;
+
+  std::unique_ptr<std::istream> stream_;
+  std::string source_;
+  std::vector<std::string> keys_;
+  std::vector<std::string> header_;
+  std::vector<std::string> fields_;
+  char separator_ = ',';
+  std::uint64_t line_ = 0;
+  std::uint64_t offset_ = 0;
+  bool at_end_ = false;
+  bool cut_off_ = false;
+};
+
+/// All of a table's runs, by cell, in the order of their first rows.
+SweepResult read_table(TableReader& reader);
+
+} // namespace covey

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "studies/output_file.hpp"
+#include "studies/sweep/statistics.hpp"
+
+namespace covey {
+
+/// Writes a sweep's runs as they finish, so that a killed sweep keeps them, and puts them in order
+/// at the end.
+class TableWriter {
+public:
+  /// `study` must outlive this. Throws `InputError`.
+  TableWriter(const std::string& path, const Study& study);
+
+  /// Adds the runs that the file has to `result`, and keeps them. Throws `InputError`, with the
+  /// file untouched, if any is not of this study.
+  void resume(SweepResult& result);
+
+  /// The runs that the file lacks.
+  std::deque<Batch> missing() const;
+
+  /// These throw `RunError`.
+  void append(const Harvest& harvest);
+  void finish();
+
+private:
+  /// Rows that follow each other in the study and in the file.
+  struct Extent {
+    std::uint64_t rows = 0;
+    std::uint64_t offset = 0;
+    std::uint64_t bytes = 0;
+  };
+
+  /// Notes rows at the file's end. False if one of them is known already.
+  bool note(std::uint64_t variant, std::uint64_t first, std::uint64_t rows, std::uint64_t bytes);
+  void begin();
+  void rewrite_in_order();
+
+  std::string path_;
+  const Study& study_;
+  OutputFile file_;
+  std::string header_;
+  std::vector<std::string> stamps_;         ///< By variant.
+  std::map<std::uint64_t, Extent> extents_; ///< By the place of their first row in the study.
+  std::uint64_t size_ = 0;
+};
+
+} // namespace covey

@@ -1,0 +1,100 @@
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include "model/direct.hpp"
+#include "studies/runner.hpp"
+#include "tests/support/scenarios.hpp"
+
+using namespace covey;
+using namespace covey::test;
+
+namespace {
+
+/// Hides that a controller is built in, so that every step is a full one.
+class Disguises final : public ControllerSource {
+  struct Disguise final : Controller {
+    std::unique_ptr<Controller> inner;
+    void start(const Start& start, Action& action) override { inner->start(start, action); }
+    void step(const Observation& seen, Action& action) override { inner->step(seen, action); }
+  };
+
+  std::unique_ptr<Controller> make(const Boot& boot, Step step) override {
+    auto disguise = std::make_unique<Disguise>();
+    disguise->inner = ControllerSource::make(boot, step);
+    return disguise;
+  }
+};
+
+void check_same_end(const World& world, const World& expected) {
+  CHECK(world.frame().step == expected.frame().step);
+  CHECK(world.verdict().outcome == expected.verdict().outcome);
+  CHECK(world.verdict().reason == expected.verdict().reason);
+  CHECK(world.frame().cells == expected.frame().cells);
+  CHECK(std::ranges::equal(world.frame().states, expected.frame().states, {}, canonical_bits,
+                           canonical_bits));
+  CHECK(world.ledger().sent == expected.ledger().sent);
+  CHECK(world.ledger().delivered == expected.ledger().delivered);
+  CHECK(world.ledger().dropped == expected.ledger().dropped);
+  CHECK(world.ledger().hits == expected.ledger().hits);
+}
+
+/// Full steps in a fresh world, beside a recorded coast and a runner that has made other runs.
+void check_coasting(Scenario scenario, Runner& runner) {
+  World full{scenario};
+  Disguises disguises;
+  run_direct(full, disguises);
+  CHECK(run(scenario).digest == full.result().digest);
+  runner.faults() = scenario.faults;
+  check_same_end(*runner.run(scenario.seed), full);
+}
+
+const std::atomic<bool> never_stop = false;
+
+} // namespace
+
+TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and the radio") {
+  const std::string two = "features=[{nodes: [1]}, {nodes: [9], value: 2, noise: 0.001}]";
+  for (Settings settings : std::vector<Settings>{
+           {"agents.count=1"},
+           {"agents.count=14", "world.size=10"},
+           {"agents.count=16", "radio.range=1.5"},
+           {"agents.count=17", "radio.range=2", "radio.loss=0.3"},
+           {"agents.count=40", "agents.controller=gossip", "world.size=12"},
+           {"agents.controller=gossip", "radio.link_drop=0.5", two},
+           {"agents.params.stop_when_settled=true"},
+           {"features.0.noise=0.02", "expect.consensus_by=150"},
+           {"goal.kind=none", "expect.consensus_by=90"},
+           {"expect.state_within=[0, 1]"},
+           {"agents.params.alpha=1e200"},
+           {"world.capacity=1"},
+           {two, "radio.range=3", "radio.distance_loss=0.9"},
+           {R"(world={walls: ["......", ".##.#.", "......"]})", "radio.range=4",
+            "radio.line_of_sight=true"},
+           {"world.size=400", "radio.range=190"},
+           {"world.size=400", "radio.range=180.5"},
+           // 16 bits cannot tell these places apart.
+           {"world.size=300", "agents={count: 2, start: [[3, 0], [3, 128]]}"},
+           {"world={width: 70000, height: 1}", "radio.range=9",
+            "agents={count: 2, start: [[3, 0], [65539, 0]]}"},
+       }) {
+    INFO(settings.front(), " ", settings.back());
+    settings.emplace_back("max_steps=300");
+    Scenario scenario = paper(settings);
+    Runner runner{scenario, {}, never_stop};
+    for (scenario.seed = 1; scenario.seed <= 6; ++scenario.seed) {
+      check_coasting(scenario, runner);
+    }
+  }
+}
+
+TEST_CASE("coasting gives the run of full steps under any faults") {
+  for (const char* controller : {"agents.controller=consensus", "agents.controller=gossip"}) {
+    Runner runner{busy({controller, "max_steps=120"}), {}, never_stop};
+    for (std::uint64_t seed = 1; seed <= 150; ++seed) {
+      INFO(controller, " ", random_faults(seed));
+      check_coasting(busy({controller, "max_steps=120", "faults=" + random_faults(seed),
+                           fmt::format("seed={}", seed)}),
+                     runner);
+    }
+  }
+}
