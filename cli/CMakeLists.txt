@@ -24,6 +24,8 @@ covey_library(cli
     program.cpp
     progress.cpp
     replay_command.cpp
+    report_command.cpp
+    report_file.cpp
     run_command.cpp
     session.cpp
     status_line.cpp
@@ -32,7 +34,7 @@ covey_library(cli
     sweep_summary.cpp
     text_table.cpp
     world_command.cpp
-  USES covey_actors covey_analysis covey_sweep Boost::json Boost::program_options ${CMAKE_DL_LIBS})
+  USES covey_actors covey_analysis covey_report Boost::json Boost::program_options ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_cli PRIVATE
   COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_PARTS="${CMAKE_INSTALL_LIBDIR}/covey")
 covey_embed(covey_cli starter_files.hpp

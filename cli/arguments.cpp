@@ -21,7 +21,8 @@ po::options_description describe(const Command& command) {
   constexpr unsigned columns = 96;
   po::options_description description{"Options", columns};
   for (const Option& option : command.options) {
-    const std::string name{option.name};
+    const std::string name =
+        std::string{option.name} + (option.letter == 0 ? "" : std::string{',', option.letter});
     const std::string help{option.help};
     if (option.value.empty()) {
       description.add_options()(name.c_str(), help.c_str());

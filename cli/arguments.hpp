@@ -25,6 +25,7 @@ struct Option {
   std::string_view value; ///< What its value is called in the help. Empty for a switch.
   std::string_view help;
   bool repeatable = false;
+  char letter = 0; ///< Its short form, if it has one.
 };
 
 class Arguments;

@@ -15,6 +15,7 @@ Command init_command();
 Command keygen_command();
 Command plan_command();
 Command replay_command();
+Command report_command();
 Command run_command();
 Command sweep_command();
 Command world_command();

@@ -68,6 +68,11 @@ std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
   return command;
 }
 
+std::string replay_command_for(const std::string& trace, const Scenario& scenario) {
+  return fmt::format("{} replay {}{}", own_command(), shell_word(trace),
+                     assignments_of(scenario).empty() ? "" : " --allow-exec");
+}
+
 SweepOptions sweep_options_from(const Arguments& arguments) {
   return {.threads = static_cast<unsigned>(
               arguments.whole("threads", 1, limits::sweep_threads).value_or(usable_cores())),

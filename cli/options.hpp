@@ -18,6 +18,10 @@ inline constexpr Option threads{"threads", "T", "make this many runs at once (on
 inline constexpr Option program_timeout{"timeout", "TIME",
                                         "give up on a program that is silent this long (10s)"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
+inline constexpr Option report{"report", "FILE.html", "also make a web page of the result"};
+inline constexpr Option watch{"watch", "",
+                              "show the run live in a browser, and steer it from there"};
+inline constexpr Option watch_port{"watch-port", "PORT", "serve that view on this loopback port"};
 inline constexpr Option backend{"backend", "NAME",
                                 "actors (the default), processes, containers or direct"};
 inline constexpr Option image{"image", "NAME", "Covey's own Docker image (COVEY_IMAGE, or covey)"};
@@ -57,6 +61,9 @@ std::optional<std::uint64_t> seed_from(const Arguments& arguments);
 
 /// The `covey run` command for the arguments' scenario, changes and backend, with that seed.
 std::string run_command_for(const Arguments& arguments, std::uint64_t seed);
+
+/// The `covey replay` command for a trace of that scenario.
+std::string replay_command_for(const std::string& trace, const Scenario& scenario);
 
 /// From --threads and --timeout.
 SweepOptions sweep_options_from(const Arguments& arguments);

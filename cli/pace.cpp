@@ -8,18 +8,25 @@
 namespace covey {
 
 void Pace::between_steps(World& world) {
-  using Clock = std::chrono::steady_clock;
-  while (Clock::now() < due_ && !Interrupts::pending()) {
+  using namespace std::chrono_literals;
+  const auto since_last = [&] { return std::chrono::steady_clock::now() - last_; };
+  const auto due = [&] {
+    return watch_ != nullptr ? watch_->releases(since_last()) : since_last() >= period_;
+  };
+  while (!due() && !Interrupts::pending()) {
     // The signal may go to another thread, and so not end the wait.
-    const auto wait = std::clamp(std::chrono::ceil<std::chrono::milliseconds>(due_ - Clock::now()),
-                                 std::chrono::milliseconds{0}, tick_period);
-    if (desk_ != nullptr) {
+    const auto wait = std::clamp(
+        std::chrono::ceil<std::chrono::milliseconds>(period_ - since_last()), 0ms, tick_period);
+    if (watch_ != nullptr) {
+      watch_->serve(world, 2ms);
+      world.tend_supervisors(); // A pause may be long, and the trace should be on disk meanwhile.
+    } else if (desk_ != nullptr) {
       desk_->serve(world, wait);
     } else {
       poll(nullptr, 0, static_cast<int>(wait.count()));
     }
   }
-  due_ = Clock::now() + period_;
+  last_ = std::chrono::steady_clock::now();
 }
 
 } // namespace covey

@@ -25,7 +25,7 @@ std::string overview(const std::vector<Command>& commands) {
   }
   return text +
          "\nExamples:\n"
-         "  covey run paper\n"
+         "  covey run paper --report run.html\n"
          "  covey run lossy --backend processes --trace run.mcap\n"
          "  covey replay run.mcap\n"
          "  covey sweep paper --vary agents.count=2..14\n\n"
@@ -36,9 +36,9 @@ std::string overview(const std::vector<Command>& commands) {
 
 Exit dispatch(std::vector<std::string> words) {
   const std::vector<Command> commands{
-      run_command(),    init_command(),    check_command(), sweep_command(), analyze_command(),
-      plan_command(),   world_command(),   agent_command(), fault_command(), export_command(),
-      replay_command(), compose_command(), clean_command(), keygen_command()};
+      run_command(),    init_command(),   check_command(),   sweep_command(), analyze_command(),
+      plan_command(),   report_command(), world_command(),   agent_command(), fault_command(),
+      export_command(), replay_command(), compose_command(), clean_command(), keygen_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;

@@ -12,11 +12,12 @@ Command run_command() {
           .summary = "Run a scenario",
           .operand = scenario_operand,
           .options = {option::backend, option::workers, option::seed, option::set, option::trace,
-                      option::json, option::junit, option::logs, option::control, option::pace,
-                      option::timeout, option::join_timeout, option::image, option::keys,
-                      option::insecure},
+                      option::report, option::watch, option::watch_port, option::json,
+                      option::junit, option::logs, option::control, option::pace, option::timeout,
+                      option::join_timeout, option::image, option::keys, option::insecure},
           .examples = "  covey run paper\n"
                       "  covey run search.yaml --seed 7 --set agents.count=14 --trace run.mcap\n"
+                      "  covey run disaster --watch --report run.html\n"
                       "  covey run lossy --backend processes --json\n"
                       "  covey run gossip --pace 200ms --control tcp://127.0.0.1:7001\n",
           .run = [](const Arguments& arguments) {

@@ -8,11 +8,10 @@
 #include "cli/junit.hpp"
 #include "cli/logs.hpp"
 #include "cli/options.hpp"
-#include "cli/own_files.hpp"
 #include "cli/pace.hpp"
 #include "cli/progress.hpp"
+#include "cli/report_file.hpp"
 #include "model/errors.hpp"
-#include "model/spelling.hpp"
 #include "studies/trace_writer.hpp"
 
 namespace covey {
@@ -29,22 +28,65 @@ void write_or_fail(Result& result, const std::function<void()>& write) {
 }
 
 /// Empty if no command would repeat the run.
-std::string command_to_repeat(const Arguments& arguments, const Summary& summary,
-                              bool changed_live) {
+std::string command_to_repeat(const Arguments& arguments, const Scenario& scenario,
+                              const Summary& summary) {
   const Result& result = summary.result;
   const bool only_controller =
       result.verdict.controller_failed && result.why_not_reproducible == result.verdict.reason;
-  if (!only_controller && !result.why_not_reproducible.empty()) {
-    return {};
+  if (!result.changed_live && (only_controller || result.why_not_reproducible.empty())) {
+    return run_command_for(arguments, result.seed);
   }
-  if (changed_live && summary.trace.empty()) {
-    return {};
-  }
-  if (changed_live) {
-    return own_command() + " replay " + shell_word(summary.trace);
-  }
-  return run_command_for(arguments, result.seed);
+  // A replay goes as far as an interrupted run did.
+  const bool replays = only_controller || result.why_not_reproducible.empty() ||
+                       (result.verdict.outcome == Outcome::interrupted && !scenario.period);
+  return replays && !summary.trace.empty() ? replay_command_for(summary.trace, scenario) : "";
 }
+
+/// Who follows or steers a run, as the arguments ask.
+class Audience {
+public:
+  Audience(const Arguments& arguments, const Scenario& scenario, const std::optional<Key>& key) {
+    const std::optional<Endpoint> control = arguments.listener("control", key.has_value());
+    std::optional<std::chrono::milliseconds> period = arguments.duration("pace");
+    if (period && scenario.period) {
+      throw InputError("--pace slows a lock-step run; in real time, raise clock.realtime instead");
+    }
+    const std::optional<std::uint64_t> port = arguments.whole("watch-port", 1, 65'535);
+    if (port && !arguments.has("watch")) {
+      throw InputError("--watch-port is for --watch; add that, or remove it");
+    }
+    if (const std::optional<std::string> path = arguments.text("trace")) {
+      supervisors.push_back(&trace.emplace(*path, scenario));
+    }
+    if (arguments.has("report") || arguments.has("watch")) {
+      supervisors.push_back(&reel.emplace(scenario));
+    }
+    if (control) {
+      supervisors.push_back(&desk_.emplace(*control, key));
+      note(fmt::format("taking `covey fault` commands on {}", desk_->endpoint().str()));
+    }
+    if (arguments.has("watch")) {
+      if (!period && !scenario.period) {
+        period = std::chrono::milliseconds{100};
+      }
+      supervisors.push_back(&watch.emplace(*reel, port.value_or(0), period));
+      note(fmt::format("watch the run at {}", watch->url()));
+    }
+    if (period) {
+      supervisors.push_back(
+          &pace_.emplace(*period, desk_ ? &*desk_ : nullptr, watch ? &*watch : nullptr));
+    }
+  }
+
+  std::vector<Supervisor*> supervisors;
+  std::optional<TraceWriter> trace;
+  std::optional<Reel> reel;
+  std::optional<Watch> watch;
+
+private:
+  std::optional<FaultDesk> desk_;
+  std::optional<Pace> pace_;
+};
 
 void report(const Arguments& arguments, const Summary& summary, const std::string& repeat) {
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
@@ -80,50 +122,43 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   run_backend(world, options);
   summary.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   summary.result = world.result();
-
   return summary;
 }
 
 Exit run_and_report(const Arguments& arguments, const BackendOptions& options,
                     const std::optional<Key>& key) {
-  const std::optional<Endpoint> control = arguments.listener("control", key.has_value());
-  const std::optional<std::chrono::milliseconds> period = arguments.duration("pace");
-  const std::optional<std::string> trace_path = arguments.text("trace");
   const Scenario scenario = scenario_from(arguments).scenario;
-  if (period && scenario.period) {
-    throw InputError("--pace slows a lock-step run; in real time, raise clock.realtime instead");
-  }
+  const std::optional<ReportFile> page = ReportFile::from(arguments);
   std::optional<OutputFile> junit;
   if (const std::optional<std::string> path = arguments.text("junit")) {
     junit.emplace(*path, "JUnit report", junit_magic);
   }
-  std::optional<TraceWriter> trace;
-  std::optional<FaultDesk> desk;
-  std::optional<Pace> pace;
-  std::vector<Supervisor*> supervisors;
-  if (trace_path) {
-    supervisors.push_back(&trace.emplace(*trace_path, scenario));
-  }
-  if (control) {
-    supervisors.push_back(&desk.emplace(*control, key));
-    note(fmt::format("taking `covey fault` commands on {}", desk->endpoint().str()));
-  }
-  if (period) {
-    supervisors.push_back(&pace.emplace(*period, desk ? &*desk : nullptr));
-  }
-  Summary summary = supervise(scenario, options, supervisors);
-  const bool changed_live = desk && desk->changed_run();
-  if (trace) {
-    write_or_fail(summary.result, [&] {
-      trace->finish(summary.result);
-      summary.trace = trace_path.value_or("");
+  Audience audience{arguments, scenario, key};
+  Summary summary = supervise(scenario, options, audience.supervisors);
+  Result& result = summary.result;
+  if (audience.trace) {
+    write_or_fail(result, [&] {
+      audience.trace->finish(result);
+      summary.trace = arguments.text("trace").value_or("");
     });
-  } else if (changed_live && summary.result.why_not_reproducible.empty()) {
-    summary.result.why_not_reproducible = "faults were changed live, and no --trace recorded them";
+  } else if (result.changed_live && result.why_not_reproducible.empty()) {
+    result.why_not_reproducible = "faults were changed live, and no --trace recorded them";
   }
-  const std::string repeat = command_to_repeat(arguments, summary, changed_live);
+  const std::string repeat = command_to_repeat(arguments, scenario, summary);
+  Story story = story_of(result);
+  story.command = repeat;
+  story.warnings = summary.warnings();
+  if (audience.watch) {
+    audience.watch->finish(story);
+  }
+  if (page) {
+    write_or_fail(result, [&] {
+      page->write(run_report(*audience.reel, story));
+      summary.report = page->path();
+    });
+  }
   if (junit) {
-    write_or_fail(summary.result, [&] { junit->write(to_junit(scenario, summary, repeat)); });
+    write_or_fail(result, [&] { junit->write(to_junit(scenario, summary, repeat)); });
   }
   mention_logs(arguments, options.logs);
   report(arguments, summary, repeat);

@@ -134,6 +134,9 @@ std::string Summary::to_text() const {
   if (!trace.empty()) {
     row("trace", trace);
   }
+  if (!report.empty()) {
+    row("report", report);
+  }
   return text;
 }
 
@@ -167,6 +170,9 @@ json::object Summary::to_json() const {
     object["latency_ms"] = {{"median", timing->latency_ms(0.5)},
                             {"p99", timing->latency_ms(0.99)},
                             {"messages", timing->latencies()}};
+  }
+  if (!report.empty()) {
+    object["report"] = valid_utf8(report);
   }
   if (result.verdict.violation) {
     object["violation"] = violation_json(*result.verdict.violation);

@@ -16,8 +16,8 @@ struct Summary {
   Backend backend{};
   std::size_t workers = 0;
   double seconds = 0;
-
   std::string trace;
+  std::string report;
 
   /// Workers that were left behind, faults that never fired, and frames that were refused.
   std::vector<std::string> warnings() const;

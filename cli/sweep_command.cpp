@@ -7,11 +7,13 @@
 #include "cli/interrupts.hpp"
 #include "cli/optional_parts.hpp"
 #include "cli/options.hpp"
+#include "cli/report_file.hpp"
 #include "cli/status_line.hpp"
 #include "cli/sweep_summary.hpp"
 #include "model/errors.hpp"
 #include "model/spelling.hpp"
 #include "scenarios/reader/value.hpp"
+#include "studies/report/report.hpp"
 #include "studies/runner.hpp"
 #include "studies/sweep/table_writer.hpp"
 
@@ -147,6 +149,7 @@ Exit sweep_scenario(const Arguments& arguments) {
     return Exit::success;
   }
   std::ranges::for_each(study.notes, note);
+  const std::optional<ReportFile> report = ReportFile::from(arguments);
   const SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
@@ -157,6 +160,13 @@ Exit sweep_scenario(const Arguments& arguments) {
     complain(arguments.has("csv")
                  ? "the sweep is not complete; the table keeps its runs, and --resume adds the rest"
                  : "the sweep is not complete; with --csv, it could have been resumed");
+  }
+  if (report) {
+    report->write(study_report(summary.result,
+                               summary.complete()
+                                   ? std::vector<std::string>{}
+                                   : std::vector<std::string>{"This sweep is not complete."}));
+    note("the report is in " + report->path());
   }
   if (options.ranks != nullptr) {
     options.ranks->finish();
@@ -179,6 +189,7 @@ Command sweep_command() {
                       option::threads,
                       {"csv", "FILE", "write a row for each run"},
                       {"resume", "", "keep the runs that the --csv file has, and add the rest"},
+                      option::report,
                       option::json,
                       option::program_timeout},
           .examples = "  covey sweep paper --runs 1000 --vary agents.count=2..14\n"

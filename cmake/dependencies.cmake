@@ -13,7 +13,9 @@ pkg_check_modules(Sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(ZeroMQ REQUIRED IMPORTED_TARGET libzmq cppzmq)
 pkg_check_modules(Zstd REQUIRED IMPORTED_TARGET libzstd)
 
-# These two come without a CMake or pkg-config file.
+# These come without a CMake or pkg-config file.
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
+
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 add_library(Random123 INTERFACE IMPORTED)
 target_include_directories(Random123 INTERFACE ${RANDOM123_INCLUDE_DIR})

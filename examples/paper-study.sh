@@ -11,14 +11,14 @@ sweep() {
   name=$1
   printf '\n== %s\n' "$2"
   shift 2
-  "$covey" sweep paper --runs 1000 --csv "$out/$name.csv" "$@"
+  "$covey" sweep paper --runs 1000 --csv "$out/$name.csv" --report "$out/$name.html" "$@"
 }
 
 # example AGENTS SIZE
 example() {
   printf '\n== One run of %s agents on %s by %s\n' "$1" "$2" "$2"
   "$covey" run paper --set agents.count="$1" --set world.size="$2" \
-    --trace "$out/example-$1-on-$2.mcap"
+    --trace "$out/example-$1-on-$2.mcap" --report "$out/example-$1-on-$2.html"
 }
 
 sweep sizes "Swarm size and grid size" --vary world.size=5,8,10,12,15,20 --vary agents.count=2..14
@@ -28,4 +28,4 @@ example 5 10
 sweep links "Lost links, on 10 by 10" --set world.size=10 \
   --vary agents.controller=consensus,gossip --vary radio.link_drop=0..1:0.1
 
-printf '\nThe results are in %s\n' "$out"
+printf '\nThe results are in %s; open its .html files in a browser.\n' "$out"

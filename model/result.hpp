@@ -65,6 +65,7 @@ struct Result {
   std::uint64_t in_flight = 0;
   DeniedMoves denied_moves;
   std::vector<Fault> faults; ///< The scenario's, then those added live.
+  bool changed_live = false; ///< Whether a fault was added or healed from outside.
   std::uint64_t refused_frames = 0;
   std::string why_not_reproducible; ///< Empty if the scenario, or its trace, repeats the run.
   std::optional<Timing> timing;     ///< In real time.

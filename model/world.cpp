@@ -14,8 +14,8 @@ bool stops_when_settled(const Group& group) {
 
 World::World(const Scenario& scenario, std::vector<Supervisor*> supervisors)
     : scenario_(scenario), supervisors_(std::move(supervisors)), traffic_(scenario),
-      contacts_(scenario), sensors_(scenario, faults_),
-      outages_(scenario, faults_), referee_(scenario, outages_) {
+      contacts_(scenario), sensors_(scenario, faults_), outages_(scenario, faults_),
+      referee_(scenario, outages_) {
   frame_.features = scenario.features.size();
   const std::uint32_t agents = scenario.agent_count();
   AgentId first = 1;
@@ -92,7 +92,8 @@ void World::booted(AgentId id, const Report& report) {
 bool World::admit_step() {
   started_ = true;
   stop_settled_agents();
-  if (faults_turned_ || frame_.step >= referee_.deadline() || referee_.alarmed(frame_.states.data())) {
+  if (faults_turned_ || frame_.step >= referee_.deadline() ||
+      referee_.alarmed(frame_.states.data())) {
     if (std::optional<Verdict> verdict = referee_.judge(frame_)) {
       end(std::move(*verdict));
       return false;
@@ -166,10 +167,14 @@ void World::settle_accounts() {
   prepared_ = false;
 }
 
-bool World::keep_waiting() {
+void World::tend_supervisors() {
   for (Supervisor* supervisor : supervisors_) {
     supervisor->while_waiting(*this);
   }
+}
+
+bool World::keep_waiting() {
+  tend_supervisors();
   return !interrupted();
 }
 
@@ -223,6 +228,7 @@ Result World::result() const {
                 .in_flight = in_flight_,
                 .denied_moves = traffic_.denied(),
                 .faults = faults_.all(),
+                .changed_live = faults_.revision() > 0,
                 .refused_frames = refused_frames_,
                 .why_not_reproducible = why_not_reproducible_,
                 .losses = losses_};

@@ -80,7 +80,10 @@ public:
   /// features give readings, and no one needs to see the steps between.
   Step calm_until() const;
 
-  /// Lets the supervisors work while a backend waits. False if one ended the run.
+  /// Lets the supervisors work during a wait.
+  void tend_supervisors();
+
+  /// The same while a backend waits. False if one ended the run.
   bool keep_waiting();
 
   /// Ends a run that has no verdict yet.

@@ -28,6 +28,22 @@ covey_library(analysis
   SOURCES analysis/analysis.cpp analysis/chain.cpp analysis/lone_walkers.cpp analysis/theorem.cpp
   USES covey_model Eigen3::Eigen)
 
+covey_library(report
+  SOURCES
+    report/local_server.cpp
+    report/page.cpp
+    report/reel.cpp
+    report/run_report.cpp
+    report/slide.cpp
+    report/study_report.cpp
+    report/watch.cpp
+  USES covey_sweep Boost::json)
+# Beast takes long to optimise, and serves one page.
+set_source_files_properties(report/local_server.cpp PROPERTIES COMPILE_OPTIONS -O0)
+file(GLOB web_files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/report/web CONFIGURE_DEPENDS report/web/*)
+list(TRANSFORM web_files REPLACE ".+" "\\0=studies/report/web/\\0")
+covey_embed(covey_report web_files.hpp web chart.js=${CHART_JS} ${web_files})
+
 if(COVEY_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)

@@ -22,17 +22,13 @@ public:
 
   void between_steps(World& world) override { serve(world, {}); }
   void while_waiting(World& world) override { serve(world, {}); }
-  void on_change(const FaultChange& /*change*/) override { changed_run_ = true; }
 
   /// Answers the requests that have come, waiting up to `patience` for one.
   void serve(World& world, std::chrono::milliseconds patience);
 
-  bool changed_run() const { return changed_run_; }
-
 private:
   Socket socket_;
   Endpoint endpoint_;
-  bool changed_run_ = false;
 };
 
 /// Sends a request to a running swarm. Throws `RunError` if none answers within `patience`.

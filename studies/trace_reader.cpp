@@ -113,6 +113,7 @@ void TraceReader::read_step(std::string_view bytes, Frame& frame) {
   require(step.step() == steps_read_++, "a step is missing");
   const std::size_t agents = scenario_.agent_count();
   require(static_cast<std::size_t>(step.agents_size()) == agents, "a step lacks agents");
+  const auto exists = [&](AgentId id) { return id >= 1 && id <= agents; };
   frame.step = step.step();
   frame.features = scenario_.features.size();
   frame.cells.clear();
@@ -126,9 +127,11 @@ void TraceReader::read_step(std::string_view bytes, Frame& frame) {
     require(agent.id() == i + 1 && static_cast<std::size_t>(agent.state_size()) == frame.features,
             "an agent's entry is out of place or incomplete");
     frame.cells.push_back(decode(agent.cell()));
+    require(scenario_.grid->contains(frame.cells.back()), "an agent is off the grid");
     frame.states.insert(frame.states.end(), agent.state().begin(), agent.state().end());
     frame.status.push_back(decode(agent.status()));
     for (const AgentId sender : agent.heard()) {
+      require(exists(sender), "an agent heard one that does not exist");
       frame.heard.add(i, sender);
     }
     for (const pb::Reading& reading : agent.readings()) {
@@ -137,6 +140,8 @@ void TraceReader::read_step(std::string_view bytes, Frame& frame) {
   }
   for (const pb::Drop& drop : step.drops()) {
     frame.drops.push_back(decode(drop));
+    require(exists(frame.drops.back().from) && exists(frame.drops.back().to),
+            "a lost message is of an agent that does not exist");
   }
 }
 

@@ -38,7 +38,7 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-foreach(name analysis containers kernel_radio keys mcap programs real_time sdks sweeps
+foreach(name analysis containers kernel_radio keys mcap programs real_time reports sdks sweeps watch
              wrong_programs)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)

@@ -1,0 +1,102 @@
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/json.hpp"
+#include "cli/options.hpp"
+#include "cli/own_files.hpp"
+#include "cli/report_file.hpp"
+#include "model/errors.hpp"
+#include "model/spelling.hpp"
+#include "network/codec.hpp"
+#include "studies/mcap.hpp"
+#include "studies/report/report.hpp"
+#include "studies/sweep/table_reader.hpp"
+#include "studies/trace_reader.hpp"
+
+namespace covey {
+namespace {
+
+bool is_trace(const std::string& path) {
+  std::error_code ignored;
+  std::string start(mcap::magic.size(), '\0');
+  return path.ends_with(".mcap") ||
+         (std::filesystem::is_regular_file(path, ignored) &&
+          std::ifstream{path}.read(start.data(), std::ssize(start)) && start == mcap::magic);
+}
+
+std::string page_of_trace(const std::string& path, std::vector<std::string>& warnings) {
+  TraceReader trace{path};
+  Reel reel{trace.scenario()};
+  for (Frame frame; trace.next(frame);) {
+    reel.on_frame(frame);
+  }
+  FaultPlan faults{trace.scenario().faults};
+  for (const FaultChange& change : trace.changes()) {
+    change.added ? static_cast<void>(faults.add(*change.added))
+                 : faults.heal(change.index, change.step);
+  }
+  if (const std::optional<std::string> warning = trace.warning()) {
+    warnings.push_back(*warning);
+  }
+  Story story{.faults = faults.all(), .warnings = warnings};
+  if (!trace.scenario().period && !reel.slides().empty()) {
+    story.command = replay_command_for(path, trace.scenario());
+  }
+  if (const std::optional<pb::TraceResult>& result = trace.result()) {
+    story.outcome = result->outcome();
+    story.reason = result->reason();
+    story.digest = result->digest();
+    story.reproducible = result->reproducible();
+    story.hits.assign(result->hits().begin(), result->hits().end());
+  }
+  return run_report(reel, story);
+}
+
+std::string page_of_table(const std::string& path, std::vector<std::string>& warnings) {
+  TableReader reader{path};
+  const SweepResult result = read_table(reader);
+  if (result.cells.empty()) {
+    throw InputError(fmt::format("{}: has no runs; complete it with `covey sweep --resume`", path));
+  }
+  if (reader.cut_off()) {
+    warnings.push_back(fmt::format("{} was cut off in its last row, which is left out", path));
+  }
+  return study_report(result, warnings);
+}
+
+Exit make_report(const Arguments& arguments) {
+  const std::string& source = arguments.operands().front();
+  const ReportFile file{
+      arguments.text("output").value_or(std::filesystem::path{source}.replace_extension(".html"))};
+  std::vector<std::string> warnings;
+  file.write(is_trace(source) ? page_of_trace(source, warnings) : page_of_table(source, warnings));
+  std::ranges::for_each(warnings, warn);
+  if (arguments.has("json")) {
+    print_json({{"report", valid_utf8(file.path())}, {"warnings", json_texts(warnings)}});
+  } else {
+    print(fmt::format("The report is in {}\n", file.path()));
+  }
+  return Exit::success;
+}
+
+} // namespace
+
+Command report_command() {
+  return {.name = "report",
+          .usage = "TRACE|CSV [-o FILE.html]",
+          .summary = "Make a web page of a trace, or of a sweep's table",
+          .operand = "a trace, or a sweep's table",
+          .options = {{.name = "output",
+                       .value = "FILE.html",
+                       .help = "where to write it (beside the input, ending in .html)",
+                       .letter = 'o'},
+                      option::json},
+          .examples = "  covey report run.mcap -o run.html\n"
+                      "  covey report sizes.csv\n",
+          .run = make_report};
+}
+
+} // namespace covey

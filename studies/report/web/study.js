@@ -1,0 +1,142 @@
+// The page of a sweep's charts.
+import {DATA, byId, counted, element, saveImage, showName, showNotices, table, tableRow, whole} from "./dom.js";
+import {againstDensity, againstKey, distribution, heatMap} from "./study_charts.js";
+import {Sweep, converged, hasTimes, isPartial} from "./sweep.js";
+
+const MOST_CELL_ROWS = 1000;
+const MOST_SERIES = 8;
+
+/** `options` are pairs of a value and its text. */
+function menu(title, options, chosen, onChange) {
+  const select = element("select", {}, ...options.map(([, text]) => element("option", {}, text)));
+  select.selectedIndex = options.findIndex(([value]) => value === chosen);
+  select.onchange = () => onChange(options[select.selectedIndex][0]);
+  return element("label", {}, `${title} `, select);
+}
+
+/** Adds a chart, and returns what draws it. `menus` give `make` its arguments. */
+function addChart(title, make, menus = []) {
+  const canvas = element("canvas", {role: "img", ariaLabel: title});
+  const choices = menus.map(({chosen}) => chosen);
+  let chart = null;
+  const draw = () => {
+    if (chart) chart.destroy();
+    chart = new Chart(canvas, make(...choices));
+  };
+  const controls =
+      menus.map(({name, options, chosen}, index) => menu(name, options, chosen, (value) => {
+                  choices[index] = value;
+                  draw();
+                }));
+  controls.forEach((control, index) => (control.hidden = menus[index].options.length < 2));
+  const save = element(
+      "button", {onclick: () => saveImage(canvas, title.replace(/\W+/g, "-").toLowerCase())},
+      "Save image");
+  const bar = element(
+      "div", {className: "bar"}, element("h2", {}, title), ...controls,
+      element("span", {className: "tools"}, save));
+  byId("charts").append(
+      element("section", {className: "panel"}, bar, element("div", {className: "canvas"}, canvas)));
+  return draw;
+}
+
+function addCharts(sweep) {
+  const size = (key) => sweep.values[key].length;
+  const varied = sweep.keys.map((_, key) => key).filter((key) => size(key) > 1);
+  const named = (keys) => keys.map((key) => [key, sweep.keys[key]]);
+  const seriesMenu = (keys, most) => ({
+    name: "split by",
+    options: [[undefined, "nothing"], ...named(keys.filter((key) => size(key) <= 2 * MOST_SERIES))],
+    chosen: keys.find((key) => size(key) <= most),
+  });
+  const draws = varied.map(
+      (key) => addChart(
+          `Time against ${sweep.keys[key]}`, (by) => againstKey(sweep, key, by),
+          [seriesMenu(varied.filter((other) => other !== key), 3)]));
+  if (varied.length > 1) {
+    const pairs = varied.flatMap(
+        (a) => varied.filter((b) => size(b) < size(a) || (size(b) === size(a) && b > a))
+                   .map((b) => [a, b]));
+    const options = pairs.map((pair) => [pair, pair.map((key) => sweep.keys[key]).join(" and ")]);
+    draws.push(addChart(
+        "Heat map", (pair) => heatMap(sweep, ...pair), [{name: "of", options, chosen: pairs[0]}]));
+  }
+  if (new Set(sweep.cells.map((cell) => cell.density)).size > 1) {
+    const axes = {
+      name: "axes",
+      options: [[false, "linear"], [true, "logarithmic"]],
+      chosen: sweep.cells.some((cell) => cell.mean > 20 * sweep.cells[0].mean)
+    };
+    draws.push(addChart(
+        "Time against density", (by, log) => againstDensity(sweep, by, log),
+        [seriesMenu(varied, MOST_SERIES), axes]));
+  }
+  draws.push(addChart("Distribution in the chosen cell", () => distribution(sweep)));
+  return draws;
+}
+
+function showCells(sweep) {
+  const others = [...new Set(sweep.cells.flatMap((cell) => Object.keys(cell.outcomes)))].filter(
+      (outcome) => outcome !== "consensus");
+  const tenths = (number) => (number === undefined ? "–" : number.toFixed(1));
+  const rows = sweep.cells.slice(0, MOST_CELL_ROWS)
+                   .map(
+                       (cell) => tableRow(
+                           {
+                             className: cell === sweep.cellWith({}) ? "chosen" : "",
+                             onclick: () => sweep.choose(cell.values)
+                           },
+                           [
+                             ...cell.values,
+                             ...[cell.runs, converged(cell),
+                                 ...others.map((outcome) => cell.outcomes[outcome] || 0)]
+                                 .map(whole),
+                             tenths(cell.mean),
+                             tenths(cell.sd),
+                             cell.ci95 ? cell.ci95.map(tenths).join(" to ") : "–",
+                             tenths(cell.median),
+                             tenths(cell.p95),
+                           ]));
+  const titles = [
+    ...sweep.keys, "runs", "converged", ...others, "mean", "sd", "95% interval", "median",
+    "95th percentile"
+  ];
+  byId("cells").replaceChildren(table(titles, rows));
+  byId("table-note").textContent =
+      rows.length < sweep.cells.length ? `the first ${whole(rows.length)}` : "";
+}
+
+function showChoices(sweep) {
+  byId("choices").hidden = sweep.keys.length === 0;
+  const menus = sweep.keys.map(
+      (name, key) => menu(
+          name, sweep.values[key].map((value) => [value, value]), sweep.chosen[key],
+          (value) => sweep.choose(sweep.valuesWith({[key]: value}))));
+  const hint = element(
+      "span", {className: "quiet"},
+      "Charts hold the other keys at these values. Click a point or a row to choose it.");
+  byId("choices").append(element("h2", {}, "Chosen cell"), ...menus, hint);
+  return () => menus.forEach(
+             (label, key) =>
+                 (label.lastChild.selectedIndex = sweep.values[key].indexOf(sweep.chosen[key])));
+}
+
+function showStudy() {
+  const sweep = new Sweep();
+  const total = (count) => sweep.cells.reduce((sum, cell) => sum + count(cell), 0);
+  const runs = total((cell) => cell.runs);
+  showName(DATA.name);
+  byId("facts").textContent = `${counted(runs, "run")} in ${counted(sweep.cells.length, "cell")}`;
+  const missing = `${
+      counted(runs - total(converged), "run")} did not reach consensus, and are in no time here.`;
+  const marks = sweep.cells.some((cell) => hasTimes(cell) && isPartial(cell)) ?
+      " A hollow point or a * marks a mean that leaves some out." :
+      "";
+  showNotices([...DATA.warnings, ...(runs > total(converged) ? [missing + marks] : [])]);
+  const draws = [showChoices(sweep), ...addCharts(sweep), () => showCells(sweep)];
+  sweep.onChoice = () => draws.forEach((draw) => draw());
+  sweep.onChoice();
+  document.body.dataset.ready = true;
+}
+
+showStudy();
