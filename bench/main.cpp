@@ -52,6 +52,9 @@ const std::vector<Comparison> comparisons{
      [] { return checked(python_search("on_gradysim.py", 8), 8); }, 1500},
     {"threads", "a sweep on two threads", [] { return checked(sweep(20'000, 2), 20'000); },
      "one thread", one_thread, 1.8},
+    {"hunt", "a hunt on consensus", [] { return hunt(5000).rate; }, "a sweep", one_thread, 1 / 3.0},
+    {"hunt", "a hunt on gossip", [] { return hunt(20'000, {"agents.controller=gossip"}).rate; },
+     "a sweep", [] { return sweep(40'000, 1, {"agents.controller=gossip"}).rate; }, 1 / 3.0},
     {"agents", "a sweep of 10,000 agents with a range", [] { return wide_sweep(10'000); },
      "100 at the same density", [] { return wide_sweep(100); }, 0.5},
     {"cells", "a sweep of 100 agents on 2,000,000 cells", [] { return wide_sweep(100, 1000); },
@@ -82,7 +85,7 @@ void run(const Comparison& comparison) {
   const auto [ratio, work, yardstick] = rounds[rounds.size() / 2];
   fmt::print(
       "{}: {:.0f} agent-steps/s, beside {}: {:.0f}\n  {:.2f}x ({:.2f} to {:.2f}); the target "
-      "of {}x is {}\n",
+      "of {:.4g}x is {}\n",
       comparison.work, work, comparison.yardstick, yardstick, ratio, rounds.front()[0],
       rounds.back()[0], comparison.target, verdict(ratio >= comparison.target));
   if (comparison.most_mebibytes > 0) {

@@ -53,6 +53,9 @@ Sample plain_loop(std::uint32_t runs);
 Sample sweep(std::uint32_t runs, unsigned threads = 1,
              const std::vector<std::string>& changes = {});
 
+/// The same as a hunt, in one process, with every fault kind that is on by default.
+Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes = {});
+
 /// The same by one of the scripts in this folder.
 Sample python_search(const std::string& script, std::uint32_t runs);
 

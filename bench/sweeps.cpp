@@ -5,6 +5,7 @@
 #include "bench/measurements.hpp"
 #include "model/errors.hpp"
 #include "model/spelling.hpp"
+#include "studies/hunt/schedule.hpp"
 #include "studies/sweep/statistics.hpp"
 #include "studies/sweep/sweep.hpp"
 
@@ -27,6 +28,20 @@ Sample sweep(std::uint32_t runs, unsigned threads, const std::vector<std::string
     run_sweep(study, {{0, 0, runs}}, {.threads = threads},
               [&](const Harvest& made) { tally.add(study.first_seed, made); });
     return tally.steps();
+  });
+}
+
+Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes) {
+  const Scenario scenario = paper_study(changes).variants.front().scenario;
+  const HuntPlan plan = plan_of(scenario);
+  return time_runs(scenario.agent_count(), runs, [&] {
+    Lab lab{scenario, {}};
+    if (const auto find = lab.first(
+            runs, [&](std::uint64_t index) { return draw_trial(scenario, plan, index); },
+            [](const Ending&) { return true; })) {
+      throw RunError(find->ending.reason.str());
+    }
+    return lab.effort().agent_steps / scenario.agent_count();
   });
 }
 

@@ -9,6 +9,7 @@ covey_library(cli
     console.cpp
     export_command.cpp
     fault_command.cpp
+    hunt_command.cpp
     init_command.cpp
     interrupts.cpp
     json.cpp
@@ -34,7 +35,7 @@ covey_library(cli
     sweep_summary.cpp
     text_table.cpp
     world_command.cpp
-  USES covey_actors covey_analysis covey_report Boost::json Boost::program_options ${CMAKE_DL_LIBS})
+  USES covey_actors covey_analysis covey_hunt covey_report Boost::json Boost::program_options ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_cli PRIVATE
   COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_PARTS="${CMAKE_INSTALL_LIBDIR}/covey")
 covey_embed(covey_cli starter_files.hpp

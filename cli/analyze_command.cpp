@@ -172,6 +172,7 @@ json::object analysis_json(const Scenario& scenario, const Analysis& analysis) {
 
 Exit analyze_scenario(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments).scenario;
+  arguments.keep_apart("matrix", "composite-matrix");
   std::map<std::string_view, OutputFile> files;
   for (const std::string_view name : {"matrix", "composite-matrix"}) {
     if (const std::optional<std::string> path = arguments.text(name)) {

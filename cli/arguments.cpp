@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <sstream>
 
 #include <boost/program_options/options_description.hpp>
@@ -167,6 +168,17 @@ void Arguments::exclude(std::string_view first, std::string_view second) const {
   if (has(first) && has(second)) {
     throw InputError(
         fmt::format("--{} cannot be combined with --{}; keep one of the two", first, second));
+  }
+}
+
+void Arguments::keep_apart(std::string_view first, std::string_view second) const {
+  const auto place = [&](std::string_view name) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(*text(name), ignored),
+                                             ignored);
+  };
+  if (has(first) && has(second) && place(first) == place(second)) {
+    throw InputError(fmt::format("--{} and --{} name the same file; choose two", first, second));
   }
 }
 

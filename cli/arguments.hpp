@@ -74,6 +74,9 @@ public:
   /// Fails if both options are given.
   void exclude(std::string_view first, std::string_view second) const;
 
+  /// Fails if both options name the same file.
+  void keep_apart(std::string_view first, std::string_view second) const;
+
   /// An address to connect to, which must be given.
   Endpoint target(std::string_view name) const;
 

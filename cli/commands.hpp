@@ -11,6 +11,7 @@ Command clean_command();
 Command compose_command();
 Command export_command();
 Command fault_command();
+Command hunt_command();
 Command init_command();
 Command keygen_command();
 Command plan_command();

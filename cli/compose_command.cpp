@@ -5,6 +5,7 @@
 #include "cli/console.hpp"
 #include "cli/key_files.hpp"
 #include "cli/options.hpp"
+#include "model/errors.hpp"
 
 namespace covey {
 namespace {
@@ -15,6 +16,10 @@ Exit print_compose_file(const Arguments& arguments) {
     keys = std::filesystem::canonical(arguments.text("keys").value());
   }
   const Scenario scenario = scenario_from(arguments).scenario;
+  if (scenario.expect.checker) {
+    throw InputError("the world's container cannot run expect.checker; remove it with --set "
+                     "expect.checker=null, or use `covey run --backend containers`");
+  }
   mention_missing_images(scenario);
   print(compose_file(scenario, image_from(arguments), keys));
   return Exit::success;

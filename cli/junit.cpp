@@ -27,10 +27,14 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
   if (!verdict.by_the_rules()) {
     return test == "goal" ? "error" : "skipped";
   }
+  if (verdict.violation && verdict.violation->expectation == "checker") { // It has the last word.
+    return test == "expect.checker" ? "failure" : "";
+  }
   if (verdict.violation) {
     return test.ends_with(verdict.violation->expectation) ? "failure" : "skipped";
   }
-  if (verdict.outcome == Outcome::step_limit && test != "finite" && test != "expect.state_within") {
+  if (verdict.outcome == Outcome::step_limit &&
+      (test == "goal" || test == "expect.consensus_by" || test == "expect.checker")) {
     return test == "goal" ? "failure" : "skipped";
   }
   return "";
@@ -40,11 +44,17 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
 
 std::string to_junit(const Scenario& scenario, const Summary& summary, const std::string& repeat) {
   std::vector<std::string_view> tests{"goal", "finite"};
-  if (scenario.expect.state_within) {
-    tests.emplace_back("expect.state_within");
-  }
-  if (scenario.expect.consensus_by) {
-    tests.emplace_back("expect.consensus_by");
+  const Expectations& expect = scenario.expect;
+  for (const auto& [test, wanted] :
+       {std::pair{"expect.state_within", expect.state_within.has_value()},
+        {"expect.consensus_by", expect.consensus_by.has_value()},
+        {"expect.never_falls", expect.never_falls},
+        {"expect.never_rises", expect.never_rises},
+        {"expect.stays_settled", expect.stays_settled},
+        {"expect.checker", expect.checker.has_value()}}) {
+    if (wanted) {
+      tests.emplace_back(test);
+    }
   }
   const Verdict& verdict = summary.result.verdict;
   const std::string name = xml_text(scenario.name);

@@ -69,8 +69,9 @@ std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
 }
 
 std::string replay_command_for(const std::string& trace, const Scenario& scenario) {
-  return fmt::format("{} replay {}{}", own_command(), shell_word(trace),
-                     assignments_of(scenario).empty() ? "" : " --allow-exec");
+  return fmt::format(
+      "{} replay {}{}", own_command(), shell_word(trace),
+      assignments_of(scenario).empty() && !scenario.expect.checker ? "" : " --allow-exec");
 }
 
 SweepOptions sweep_options_from(const Arguments& arguments) {

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
@@ -123,8 +123,8 @@ public:
 
   void mention_doubts() const {
     if (!skipped_.empty()) {
-      note(fmt::format("{} did not fit the scenario, the first since {}",
-                       counted(skipped_.size(), "size"), skipped_.front()));
+      note(fmt::format("{} did not fit the scenario; for one, {}", counted(skipped_.size(), "size"),
+                       skipped_.front()));
     }
     const auto close = std::ranges::find(trials_, Evidence::Finding::too_close,
                                          [](const Trial& trial) { return trial.evidence.finding; });
@@ -147,7 +147,7 @@ private:
     try {
       scenario = load_scenario(scenario_path(arguments_), settings).scenario;
     } catch (const InputError& error) { // As when a fault names an agent that this swarm lacks.
-      skipped_.push_back(fmt::format("with {}, {}", setting, error.what()));
+      skipped_.push_back(fmt::format("{} gives: {}", setting, error.what()));
       return;
     }
     scenario.seed = seed;

@@ -36,9 +36,10 @@ std::string overview(const std::vector<Command>& commands) {
 
 Exit dispatch(std::vector<std::string> words) {
   const std::vector<Command> commands{
-      run_command(),    init_command(),   check_command(),   sweep_command(), analyze_command(),
-      plan_command(),   report_command(), world_command(),   agent_command(), fault_command(),
-      export_command(), replay_command(), compose_command(), clean_command(), keygen_command()};
+      run_command(),     init_command(),    check_command(), sweep_command(),
+      analyze_command(), plan_command(),    hunt_command(),  report_command(),
+      world_command(),   agent_command(),   fault_command(), export_command(),
+      replay_command(),  compose_command(), clean_command(), keygen_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;

@@ -20,6 +20,10 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
     commands += fmt::format("\n  {}   (in {})", shell_line(assignment.program.command),
                             shell_word(assignment.program.folder));
   }
+  if (const std::optional<Program>& checker = scenario.expect.checker) {
+    commands +=
+        fmt::format("\n  {}   (in {})", shell_line(checker->command), shell_word(checker->folder));
+  }
   for (const Group& group : scenario.groups) {
     if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
       commands += "\n  the image " + group.image;

@@ -64,6 +64,13 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
   if (reader.cut_off()) {
     warnings.push_back(fmt::format("{} was cut off in its last row, which is left out", path));
   }
+  if (const auto [least, most] = std::ranges::minmax_element(
+          result.cells, {}, [](const CellResult& cell) { return cell.tally.runs(); });
+      least->tally.runs() != most->tally.runs()) {
+    warnings.push_back(
+        fmt::format("the cells of {} have {} to {} runs, so the sweep may not be complete", path,
+                    least->tally.runs(), most->tally.runs()));
+  }
   return study_report(result, warnings);
 }
 

@@ -10,9 +10,8 @@ namespace covey {
 /// Where a report is to go.
 class ReportFile {
 public:
-  /// From an option, if it is given. Throws `InputError` now if the file cannot be written later.
-  static std::optional<ReportFile> from(const Arguments& arguments,
-                                        std::string_view option = "report");
+  /// From --report, if it is given. Throws `InputError` now if the file cannot be written later.
+  static std::optional<ReportFile> from(const Arguments& arguments);
 
   explicit ReportFile(std::string path);
 

@@ -12,6 +12,7 @@
 #include "cli/progress.hpp"
 #include "cli/report_file.hpp"
 #include "model/errors.hpp"
+#include "studies/checker.hpp"
 #include "studies/trace_writer.hpp"
 
 namespace covey {
@@ -117,6 +118,10 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   Interrupts interrupts;
   Progress progress{scenario};
   supervisors.insert(supervisors.end(), {&interrupts, &progress});
+  std::optional<Checker> checker;
+  if (scenario.expect.checker) {
+    supervisors.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));
+  }
   const auto start = std::chrono::steady_clock::now();
   World world{scenario, std::move(supervisors)};
   run_backend(world, options);

@@ -1,6 +1,6 @@
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
@@ -81,7 +81,7 @@ void mention_failures(const Arguments& arguments, const SweepSummary& summary, O
   }
   const std::string& error = cell->tally.error();
   complain(fmt::format(
-      "{} {}; the times are of the others{}\nRepeat the first with: {}",
+      "{} {}, which no time includes{}\nRepeat the first with: {}",
       counted(summary.count(outcome), "run"), what,
       outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
 }
@@ -102,6 +102,8 @@ SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOpt
       table->resume(summary.result);
       todo = table->missing();
       note(fmt::format("{} has {} of {}", *path, summary.runs(), counted(all, "run")));
+    } else if (const std::optional<std::string> copy = table->set_aside()) {
+      note(fmt::format("the earlier table is now {}; --resume would have added to it", *copy));
     }
   }
   const Interrupts interrupts;
@@ -150,7 +152,7 @@ Exit sweep_scenario(const Arguments& arguments) {
   }
   std::ranges::for_each(study.notes, note);
   const std::optional<ReportFile> report = ReportFile::from(arguments);
-  const SweepSummary summary = lead_sweep(arguments, study, options);
+  SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
   mention_failures(arguments, summary, Outcome::step_limit, "reached max_steps");
@@ -162,6 +164,8 @@ Exit sweep_scenario(const Arguments& arguments) {
                  : "the sweep is not complete; with --csv, it could have been resumed");
   }
   if (report) {
+    std::vector<std::string> changes = arguments.all("set");
+    summary.result.name += changes.empty() ? "" : fmt::format(" ({})", fmt::join(changes, ", "));
     report->write(study_report(summary.result,
                                summary.complete()
                                    ? std::vector<std::string>{}

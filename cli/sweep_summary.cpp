@@ -1,6 +1,6 @@
 #include "cli/sweep_summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/console.hpp"
 #include "cli/text_table.hpp"

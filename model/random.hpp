@@ -20,6 +20,7 @@ enum class Purpose : std::uint8_t {
   link_drop = 7,
   loss = 8,
   distance_loss = 9,
+  hunt = 10,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };

@@ -31,12 +31,25 @@ Referee::Referee(const Scenario& scenario, const Outages& outages)
 
 void Referee::restart() {
   deadline_ = 0;
+  before_.clear();
   suspicious_ = agreed_once_ = false;
+}
+
+void Referee::excuse(AgentId id) {
+  const std::size_t features = scenario_.features.size();
+  if (!before_.empty()) {
+    std::fill_n(&before_[(id - 1) * features], features, std::numeric_limits<double>::quiet_NaN());
+  }
 }
 
 std::optional<Verdict> Referee::judge(const Frame& frame) {
   if (std::exchange(suspicious_, false)) {
     if (std::optional<Verdict> verdict = check_states(frame)) {
+      return verdict;
+    }
+  }
+  if (scenario_.expect.about_changes()) {
+    if (std::optional<Verdict> verdict = check_changes(frame)) {
       return verdict;
     }
   }
@@ -58,7 +71,9 @@ std::optional<Verdict> Referee::judge(const Frame& frame) {
   }
   if (!last) {
     const bool due = deadline && !agreed_once_;
-    deadline_ = std::min(scenario_.max_steps, due ? *deadline : never);
+    deadline_ = scenario_.expect.about_changes()
+                    ? frame.step + 1
+                    : std::min(scenario_.max_steps, due ? *deadline : never);
     watched_ = {0, std::numeric_limits<double>::quiet_NaN()};
     if ((due || scenario_.goal.consensus) && holdout->agent != 0 && frame.up(holdout->agent - 1)) {
       watched_ = {(holdout->agent - 1) * frame.features + holdout->feature,
@@ -93,6 +108,37 @@ std::optional<Verdict> Referee::check_states(const Frame& frame) const {
                                state_name(frame, violation.feature), value, complaint),
                    violation};
   }
+  return std::nullopt;
+}
+
+std::optional<Verdict> Referee::check_changes(const Frame& frame) {
+  const Expectations& expect = scenario_.expect;
+  for (std::size_t place = 0; place < before_.size(); ++place) {
+    const double before = before_[place];
+    const double now = frame.states[place];
+    if (now == before) {
+      continue;
+    }
+    const std::size_t i = place / frame.features;
+    const auto feature = static_cast<std::uint32_t>(place % frame.features);
+    const auto broken = [&](const char* expectation, std::string_view verb) {
+      return Verdict{Outcome::violation,
+                     fmt::format("at step {} agent {}'s {} {} from {} to {}", frame.step, i + 1,
+                                 state_name(frame, feature), verb, before, now),
+                     Violation{expectation, frame.peer(i).id, feature, now}};
+    };
+    if (expect.never_falls && now < before) {
+      return broken("never_falls", "fell");
+    }
+    if (expect.never_rises && now > before) {
+      return broken("never_rises", "rose");
+    }
+    if (expect.stays_settled && !is_settled(now, scenario_.features[feature].value, epsilon_) &&
+        !unsettled_feature(scenario_, {&before_[i * frame.features], frame.features})) {
+      return broken("stays_settled", "came unsettled, going");
+    }
+  }
+  before_ = frame.states;
   return std::nullopt;
 }
 

@@ -26,6 +26,9 @@ public:
 
   void restart();
 
+  /// A crash has taken an agent's state, so the next change of it is not its controller's doing.
+  void excuse(AgentId id);
+
   /// Must be shown every value that a state takes.
   void notice(double value) {
     if (!(value >= allowed_.low && value <= allowed_.high)) [[unlikely]] {
@@ -53,6 +56,7 @@ private:
   };
 
   std::optional<Verdict> check_states(const Frame& frame) const;
+  std::optional<Verdict> check_changes(const Frame& frame);
   std::optional<Holdout> find_holdout(const Frame& frame) const;
   std::string describe(const Frame& frame, Holdout holdout) const;
 
@@ -60,7 +64,8 @@ private:
   const Outages& outages_;
   double epsilon_;
   Interval allowed_;
-  Step deadline_ = 0; ///< The next step that is judged in any case.
+  Step deadline_ = 0;          ///< The next step that is judged in any case.
+  std::vector<double> before_; ///< The states last judged, where needed. NaN is excused.
   bool suspicious_ = false;
   bool agreed_once_ = false;
 

@@ -77,8 +77,21 @@ struct Interval {
 struct Expectations {
   std::optional<Interval> state_within;
   std::optional<Step> consensus_by;
+  bool never_falls = false;
+  bool never_rises = false;
+  bool stays_settled = false;
+  std::optional<Program> checker;
+
+  /// Whether a state must be compared with the one before.
+  bool about_changes() const { return never_falls || never_rises || stays_settled; }
 
   bool operator==(const Expectations&) const = default;
+};
+
+/// Which faults `covey hunt` adds. It changes no run.
+struct HuntPlan {
+  std::vector<FaultKind> kinds; ///< Empty for the default.
+  Step until = 0;               ///< 0 for the default.
 };
 
 /// Everything that decides a run, checked and with its defaults filled in.
@@ -97,6 +110,7 @@ struct Scenario {
   std::vector<Fault> faults;
   Goal goal;
   Expectations expect;
+  HuntPlan hunt;
 
   /// The group of an agent that exists, and the agent's place in it, from 0.
   const Group& group_of(AgentId id, std::uint32_t* member = nullptr) const {

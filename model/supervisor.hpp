@@ -6,6 +6,7 @@
 
 #include "model/fault.hpp"
 #include "model/frame.hpp"
+#include "model/result.hpp"
 
 namespace covey {
 
@@ -34,6 +35,9 @@ public:
   virtual void on_frame(const Frame& /*frame*/) {}
 
   virtual void on_change(const FaultChange& /*change*/) {}
+
+  /// After the last frame of a run that has succeeded: a verdict, if it should fail after all.
+  virtual std::optional<Verdict> review() { return std::nullopt; }
 
   /// A reason, if the run should end now as interrupted.
   virtual std::optional<std::string> wants_stop(const World& /*world*/) { return std::nullopt; }

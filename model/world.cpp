@@ -63,6 +63,7 @@ std::span<const AgentId> World::follow_faults() {
   for (const Outages::Return& back : outages_.apply(frame_, ledger_)) {
     if (back.state_lost) {
       set_initial_state(back.id);
+      referee_.excuse(back.id);
     }
     starting_.push_back(back.id);
   }
@@ -189,6 +190,11 @@ void World::end(Verdict verdict) {
   if (recording_ && started_ && published_ != frame_.step) {
     forget_events(); // Those of a step that broke off.
     publish_frame();
+  }
+  for (Supervisor* supervisor : supervisors_) {
+    if (is_success(verdict_->outcome)) {
+      verdict_ = supervisor->review().value_or(*verdict_);
+    }
   }
 }
 

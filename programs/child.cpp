@@ -70,8 +70,8 @@ Child::Pipe::Pipe() {
 Child::Child(const Program& program, Log log) : log_(std::move(log)) {
   if (const int error =
           spawn(program, {input_.read.get(), output_.write.get(), errors_.write.get()}, id_)) {
-    throw RunError(fmt::format("could not be started: {}; {}", std::strerror(error),
-                               remedy_for(error, program)));
+    throw RunError(
+        fmt::format("{}: {}; {}", unstarted, std::strerror(error), remedy_for(error, program)));
   }
   output_.write.reset();
   errors_.write.reset();
@@ -218,9 +218,8 @@ void Child::fail_silent(std::chrono::milliseconds patience) {
                       excerpt(received_.substr(0, received_.find('\n'))));
     }
   }
-  throw RunError(
-      fmt::format("gave no answer within {} s: {}. If it only needs longer, raise --timeout",
-                  std::chrono::duration<double>{patience}.count(), cause));
+  throw RunError(fmt::format("{} {} s: {}. If it only needs longer, raise --timeout", silent,
+                             std::chrono::duration<double>{patience}.count(), cause));
 }
 
 } // namespace covey

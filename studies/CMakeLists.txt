@@ -13,6 +13,7 @@ target_compile_definitions(covey_studies PUBLIC COVEY_VERSION="${PROJECT_VERSION
 
 covey_library(sweep
   SOURCES
+    checker.cpp
     plan.cpp
     runner.cpp
     sweep/axis.cpp
@@ -23,6 +24,17 @@ covey_library(sweep
     sweep/table_reader.cpp
     sweep/table_writer.cpp
   USES covey_programs covey_studies)
+
+covey_library(hunt
+  SOURCES
+    hunt/case_file.cpp
+    hunt/ending.cpp
+    hunt/lab.cpp
+    hunt/milder.cpp
+    hunt/schedule.cpp
+    hunt/sentence.cpp
+    hunt/shrink.cpp
+  USES covey_sweep)
 
 covey_library(analysis
   SOURCES analysis/analysis.cpp analysis/chain.cpp analysis/lone_walkers.cpp analysis/theorem.cpp

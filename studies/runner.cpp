@@ -9,6 +9,71 @@
 #include "model/errors.hpp"
 
 namespace covey {
+namespace {
+
+/// Marks every call into users' C++ controllers.
+class MarkedSource final : public ControllerSource {
+public:
+  MarkedSource(ControllerSource& inner, CallMark& mark) : inner_(inner), mark_(mark) {}
+
+  std::unique_ptr<Controller> make(const Boot& boot, Step step) override {
+    const ControllerType* type = find_controller(boot.controller);
+    if (type == nullptr || type->built_in) {
+      return inner_.make(boot, step);
+    }
+    const Call call{mark_, boot.start.id, step};
+    return std::make_unique<Marked>(inner_.make(boot, step), mark_, boot.start.id, step);
+  }
+
+  void crashed(AgentId id) override { inner_.crashed(id); }
+
+private:
+  class Call {
+  public:
+    Call(CallMark& mark, AgentId agent, Step step) : mark_(mark) {
+      mark.agent.store(agent, std::memory_order_relaxed);
+      mark.step.store(step, std::memory_order_relaxed);
+      count();
+    }
+    ~Call() { count(); }
+    Call(const Call&) = delete;
+    Call& operator=(const Call&) = delete;
+
+  private:
+    void count() {
+      mark_.count.store(mark_.count.load(std::memory_order_relaxed) + 1, std::memory_order_release);
+    }
+
+    CallMark& mark_;
+  };
+
+  class Marked final : public Controller {
+  public:
+    Marked(std::unique_ptr<Controller> inner, CallMark& mark, AgentId id, Step first_step)
+        : inner_(std::move(inner)), mark_(mark), id_(id), first_step_(first_step) {}
+
+    void start(const Start& start, Action& action) override {
+      const Call call{mark_, id_, first_step_};
+      inner_->start(start, action);
+    }
+
+    void step(const Observation& observation, Action& action) override {
+      const Call call{mark_, id_, observation.number};
+      inner_->step(observation, action);
+    }
+
+  private:
+    std::unique_ptr<Controller> inner_;
+    CallMark& mark_;
+    AgentId id_;
+    Step first_step_;
+  };
+
+  ControllerSource& inner_;
+  CallMark& mark_;
+};
+
+} // namespace
 
 void require_direct(const Scenario& scenario, std::string_view command) {
   if (scenario.period) {
@@ -26,16 +91,24 @@ unsigned usable_cores() {
              : std::max(std::thread::hardware_concurrency(), 1U);
 }
 
-Runner::Runner(Scenario scenario, std::chrono::milliseconds patience, const std::atomic<bool>& stop)
+Runner::Runner(Scenario scenario, const RunnerOptions& options, const std::atomic<bool>& stop)
     : stop_(stop), scenario_(std::move(scenario)),
-      programs_({.assignments = assignments_of(scenario_), .patience = patience},
+      programs_({.assignments = assignments_of(scenario_), .patience = options.patience},
                 [&stop] {
                   if (stop) {
                     throw std::runtime_error("the run was given up");
                   }
                 }),
-      world_(scenario_), direct_(world_, programs_) {
-  world_.keep_no_record();
+      marked_(options.mark == nullptr ? nullptr
+                                      : std::make_unique<MarkedSource>(programs_, *options.mark)),
+      checker_(scenario_.expect.checker
+                   ? std::make_unique<Checker>(*scenario_.expect.checker, options.patience)
+                   : nullptr),
+      world_(scenario_, std::vector<Supervisor*>(checker_ ? 1 : 0, checker_.get())),
+      direct_(world_, marked_ ? *marked_ : programs_) {
+  if (!options.digest && !checker_) {
+    world_.keep_no_record();
+  }
 }
 
 const World* Runner::run(std::uint64_t seed) {

@@ -5,6 +5,7 @@
 
 #include "model/direct.hpp"
 #include "programs/programs.hpp"
+#include "studies/checker.hpp"
 
 namespace covey {
 
@@ -14,13 +15,25 @@ void require_direct(const Scenario& scenario, std::string_view command);
 /// The cores that this process may use.
 unsigned usable_cores();
 
-/// Makes one run of a scenario after another on the direct backend, in the same memory, without
-/// a digest.
+/// Tells another process which call of a user's C++ controller is going on, in case it never
+/// returns.
+struct CallMark {
+  std::atomic<std::uint64_t> count; ///< Odd during a call.
+  std::atomic<AgentId> agent;
+  std::atomic<Step> step;
+};
+
+struct RunnerOptions {
+  std::chrono::milliseconds patience = ProgramOptions{}.patience; ///< For one answer of a program.
+  bool digest = false;                                            ///< It makes runs slower.
+  CallMark* mark = nullptr;
+};
+
+/// Makes one run of a scenario after another on the direct backend, in the same memory.
 class Runner {
 public:
-  /// A run is given up once `stop` is set, which must outlive this. `patience` is for one answer
-  /// of a program.
-  Runner(Scenario scenario, std::chrono::milliseconds patience, const std::atomic<bool>& stop);
+  /// A run is given up once `stop` is set, which must outlive this.
+  Runner(Scenario scenario, const RunnerOptions& options, const std::atomic<bool>& stop);
 
   /// The world after that run, until the next call. Null if it was given up.
   const World* run(std::uint64_t seed);
@@ -32,6 +45,8 @@ private:
   const std::atomic<bool>& stop_;
   Scenario scenario_;
   Programs programs_;
+  std::unique_ptr<ControllerSource> marked_;
+  std::unique_ptr<Checker> checker_;
   World world_;
   Direct direct_;
 };

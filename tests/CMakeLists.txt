@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 include(doctest)
 
 add_library(covey_test_support STATIC support/files.cpp support/scenarios.cpp fuzz/targets.cpp)
-target_link_libraries(covey_test_support PUBLIC covey_sweep doctest::doctest)
+target_link_libraries(covey_test_support PUBLIC covey_hunt doctest::doctest)
 target_compile_definitions(covey_test_support PUBLIC COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # covey_tests(NAME FILE...) builds NAME_tests from NAME/FILE.cpp, and gives CTest each test case.
@@ -23,7 +23,7 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults coasting controllers link_faults maps properties scenario_reader sweeps traces world)
+  agent_faults coasting controllers hunts link_faults maps properties scenario_reader sweeps traces world)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
@@ -33,12 +33,15 @@ target_compile_definitions(system_tests PRIVATE
   COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")
 add_dependencies(system_tests covey)
 
+add_executable(wayward python/wayward.cpp)
+target_link_libraries(wayward PRIVATE covey_sdk)
+
 set(venv ${PROJECT_BINARY_DIR}/venv)
 add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-foreach(name analysis containers kernel_radio keys mcap programs real_time reports sdks sweeps watch
+foreach(name analysis containers hunts kernel_radio keys mcap programs real_time reports sdks sweeps watch
              wrong_programs)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)

@@ -161,14 +161,18 @@ FaultKind read_kind(const Value& value) {
   if (!value.is_map()) {
     value.refuse("a fault, as in {kind: loss, p: 0.3}");
   }
+  return read_fault_kind(Fields{value}.need("kind", "loss"));
+}
+
+} // namespace
+
+FaultKind read_fault_kind(const Value& value) {
   std::vector<std::string_view> names;
   for (const FaultSyntax& syntax : syntaxes()) {
     names.push_back(name_of(syntax.kind));
   }
-  return syntaxes().at(Fields{value}.need("kind", "loss").choice(names)).kind;
+  return syntaxes().at(value.choice(names)).kind;
 }
-
-} // namespace
 
 AgentRange read_agent_range(const Value& value, std::uint32_t agents) {
   const std::string_view text = value.node().text;

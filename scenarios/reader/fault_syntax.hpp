@@ -20,6 +20,9 @@ struct FaultSyntax {
 
 const FaultSyntax& syntax_of(FaultKind kind);
 
+/// Reads a kind's name.
+FaultKind read_fault_kind(const Value& value);
+
 /// Reads `A` or `A..B`, in a swarm of that size.
 AgentRange read_agent_range(const Value& value, std::uint32_t agents);
 

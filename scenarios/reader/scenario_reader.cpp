@@ -79,9 +79,19 @@ Goal read_goal(const Value& value) {
   return goal;
 }
 
-Expectations read_expectations(const Value& value) {
-  const Fields fields = value.fields({"state_within", "consensus_by"});
-  Expectations expect;
+Expectations read_expectations(const Value& value, const Origin& origin) {
+  const Fields fields = value.fields(
+      {"state_within", "consensus_by", "never_falls", "never_rises", "stays_settled", "checker"});
+  const auto wanted = [&](std::string_view key) { return fields[key] && fields[key]->flag(); };
+  Expectations expect{.never_falls = wanted("never_falls"),
+                      .never_rises = wanted("never_rises"),
+                      .stays_settled = wanted("stays_settled")};
+  if (const std::optional<Value> checker = fields["checker"]) {
+    if (!checker->is_map()) {
+      checker->refuse("a program, as in {exec: [python3, check.py]}");
+    }
+    expect.checker = read_program(*checker, origin.folder);
+  }
   if (const std::optional<Value> within = fields["state_within"]) {
     constexpr std::string_view wanted = "a lowest and a highest value, as in [0, 1]";
     const std::vector<Value> ends = within->items(wanted);
@@ -94,6 +104,24 @@ Expectations read_expectations(const Value& value) {
     expect.consensus_by = deadline->count(0, limits::steps);
   }
   return expect;
+}
+
+HuntPlan read_hunt(const Value& value) {
+  const Fields fields = value.fields({"kinds", "until"});
+  HuntPlan plan;
+  if (const std::optional<Value> kinds = fields["kinds"]) {
+    for (const Value& item : kinds->items("a list of fault kinds, as in [loss, delay]")) {
+      const FaultKind kind = read_fault_kind(item);
+      if (std::ranges::count(plan.kinds, kind) > 0) {
+        item.fail(fmt::format("lists {} again; keep one", name_of(kind)));
+      }
+      plan.kinds.push_back(kind);
+    }
+  }
+  if (const std::optional<Value> until = fields["until"]) {
+    plan.until = until->count(1, limits::steps);
+  }
+  return plan;
 }
 
 void read_faults(const Value& value, Scenario& scenario) {
@@ -129,8 +157,9 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   if (top.find("image") && top.find("resolution")) {
     top.fail("is a ROS map, not a scenario; name it in one, as world.map");
   }
-  const Fields fields = top.fields({"version", "name", "seed", "max_steps", "clock", "world",
-                                    "features", "agents", "radio", "faults", "goal", "expect"});
+  const Fields fields =
+      top.fields({"version", "name", "seed", "max_steps", "clock", "world", "features", "agents",
+                  "radio", "faults", "goal", "expect", "hunt"});
   const std::filesystem::path file{path};
   const Origin origin{file.parent_path(), grid != nullptr};
   CheckedScenario checked{{.name = file.stem(), .grid = std::move(grid)}};
@@ -167,7 +196,10 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
     scenario.goal = read_goal(*goal);
   }
   if (const std::optional<Value> expect = fields["expect"]) {
-    scenario.expect = read_expectations(*expect);
+    scenario.expect = read_expectations(*expect, origin);
+  }
+  if (const std::optional<Value> hunt = fields["hunt"]) {
+    scenario.hunt = read_hunt(*hunt);
   }
   plan_starts(agents, scenario, notes);
   return checked;

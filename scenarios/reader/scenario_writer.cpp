@@ -103,6 +103,11 @@ std::string to_yaml(const Expectations& expect) {
       .add("state_within", flow(std::vector{within.low, within.high}),
            expect.state_within.has_value())
       .add("consensus_by", expect.consensus_by.value_or(0), expect.consensus_by.has_value())
+      .add("never_falls", true, expect.never_falls)
+      .add("never_rises", true, expect.never_rises)
+      .add("stays_settled", true, expect.stays_settled)
+      .add("checker", covey::to_yaml(expect.checker.value_or(Program{})),
+           expect.checker.has_value())
       .str();
 }
 
@@ -149,6 +154,31 @@ std::string to_yaml(const Fault& fault) {
 }
 
 std::string to_yaml(const std::string& text) { return flow(text); }
+
+std::string to_yaml(const Node& node) {
+  std::vector<std::string> items;
+  for (std::size_t i = 0; i < node.items.size(); ++i) {
+    items.push_back((i < node.keys.size() ? to_yaml(node.keys[i]) + ": " : "") +
+                    to_yaml(node.items[i]));
+  }
+  switch (node.kind) {
+  case Node::Kind::null:
+    return "null";
+  case Node::Kind::list:
+    return fmt::format("[{}]", fmt::join(items, ", "));
+  case Node::Kind::map:
+    return fmt::format("{{{}}}", fmt::join(items, ", "));
+  case Node::Kind::scalar:
+    break;
+  }
+  // Quotes would turn a number or a flag into text.
+  const bool plain =
+      !node.quoted && node.text != "-" && std::ranges::all_of(node.text, [](unsigned char letter) {
+        return std::isalnum(letter) != 0 ||
+               std::string_view{"_.+-/"}.find(static_cast<char>(letter)) != std::string_view::npos;
+      });
+  return plain ? node.text : flow(node.text);
+}
 
 std::string to_yaml(const Scenario& scenario, bool with_walls) {
   const Radio& radio = scenario.radio;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "model/scenario.hpp"
+#include "scenarios/reader/yaml.hpp"
 
 namespace covey {
 
@@ -15,6 +16,9 @@ std::string to_yaml(const Fault& fault);
 /// A scenario with every default written out. Without its walls, it is read back together with
 /// its grid.
 std::string to_yaml(const Scenario& scenario, bool with_walls = false);
+
+/// A parsed value on one line.
+std::string to_yaml(const Node& node);
 
 /// Any text, quoted and in ASCII.
 std::string to_yaml(const std::string& text);

@@ -26,8 +26,7 @@ bool is_ros_map(const fs::path& path) {
 Grid read_map(const Value& map, const std::optional<Value>& cell_size, const std::string& folder,
               std::vector<std::string>& notes) {
   std::error_code ignored;
-  const bool typed_here = map.node().place.line == 0 && fs::exists(map.text(), ignored);
-  const fs::path path = typed_here ? fs::path{map.text()} : fs::path{folder} / map.text();
+  const fs::path path = map_path(map, folder);
   if (!fs::is_regular_file(path, ignored)) {
     map.fail(fmt::format("names {}, which is not a file; paths count from the scenario's folder",
                          excerpt(path.string())));
@@ -157,6 +156,12 @@ void read_world(const Value& world, const std::string& folder, Scenario& scenari
                          : "has no open cell; check the map");
   }
   scenario.grid = std::make_shared<const Grid>(std::move(grid));
+}
+
+std::string map_path(const Value& map, const std::string& folder) {
+  std::error_code ignored;
+  const bool typed_here = map.node().place.line == 0 && fs::exists(map.text(), ignored);
+  return typed_here ? fs::path{map.text()} : fs::path{folder} / map.text();
 }
 
 void read_features(const Value& features, Scenario& scenario) {

@@ -22,4 +22,7 @@ Cell read_cell(const Value& value, const Grid& grid);
 /// Reads `[x, y]`, which must be an open cell.
 Cell read_open_cell(const Value& value, const Grid& grid);
 
+/// The file that `world.map` names, in a scenario from that folder.
+std::string map_path(const Value& map, const std::string& folder);
+
 } // namespace covey

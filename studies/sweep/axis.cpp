@@ -58,8 +58,9 @@ bool expand_range(std::string_view text, const Place& place, std::vector<std::st
   const std::optional<double> last = parse_number(rest.substr(0, colon));
   const std::optional<double> step = stepped ? parse_number(rest.substr(colon + 1)) : 1.0;
   if (!last || !step || *step <= 0 || *last < *first) {
-    place.fail(fmt::format("{} is no range; write the lower end first, as in 2..14 or 0..1:0.1",
-                           excerpt(text)));
+    place.fail(fmt::format(
+        "{} is no range; write the lower end first and any step above 0, as in 2..14 or 0..1:0.1",
+        excerpt(text)));
   }
   if (!stepped && (*first != std::floor(*first) || *last != std::floor(*last))) {
     place.fail(fmt::format("{} needs a step, as in 0..0.5:0.1", excerpt(text)));
@@ -91,6 +92,12 @@ Axis parse_axis(const std::string& text) {
   for (const std::string_view value : split_values(std::string_view{text}.substr(equals + 1))) {
     if (value.empty()) {
       place.fail("has an empty value; remove the stray comma, or write null to remove the key");
+    }
+    if (const std::size_t dash = value.find('-', 1); dash != std::string_view::npos &&
+                                                     parse_whole(value.substr(0, dash)) &&
+                                                     parse_whole(value.substr(dash + 1))) {
+      place.fail(fmt::format("write a range with two dots, as in {}..{}", value.substr(0, dash),
+                             value.substr(dash + 1)));
     }
     if (!expand_range(value, place, axis.values)) {
       axis.values.emplace_back(value);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include <boost/math/distributions/students_t.hpp>
@@ -23,6 +24,24 @@ Fit fit_line(const std::vector<double>& x, const std::vector<double>& log_times)
   const auto [offset, slope, r2] =
       boost::math::statistics::simple_ordinary_least_squares_with_R_squared(x, log_times);
   return {std::exp(offset), slope, r2};
+}
+
+/// Whether some key varies that has no bearing on the density, so that no one curve can be right.
+bool mixes_settings(const SweepResult& result) {
+  for (std::size_t key = 0; key < result.keys.size(); ++key) {
+    std::map<std::vector<std::string>, std::pair<std::uint32_t, std::uint32_t>> by_other_keys;
+    bool bears = false;
+    for (const CellResult& cell : result.cells) {
+      std::vector<std::string> others = cell.values;
+      others[key].clear();
+      const std::pair size{cell.agents, cell.open_cells};
+      bears = bears || by_other_keys.try_emplace(others, size).first->second != size;
+    }
+    if (!bears && by_other_keys.size() < result.cells.size()) {
+      return true;
+    }
+  }
+  return false;
 }
 
 } // namespace
@@ -74,7 +93,7 @@ std::optional<Figures> Tally::figures() const {
     figures.sd = std::sqrt(squares / (count - 1));
     const double margin =
         quantile(boost::math::students_t{count - 1}, 0.975) * *figures.sd / std::sqrt(count);
-    figures.ci95 = {figures.mean - margin, figures.mean + margin};
+    figures.ci95 = {std::max(figures.mean - margin, 0.0), figures.mean + margin};
   }
   return figures;
 }
@@ -83,6 +102,9 @@ std::optional<DensityFit> fit_density(const SweepResult& result) {
   std::vector<double> densities;
   std::vector<double> log_densities;
   std::vector<double> log_times;
+  if (mixes_settings(result)) {
+    return std::nullopt;
+  }
   for (const CellResult& cell : result.cells) {
     const Tally& tally = cell.tally;
     if (tally.steps() > 0 && tally.count(Outcome::consensus) == tally.runs()) {

@@ -85,7 +85,8 @@ struct DensityFit {
   std::size_t cells = 0;
 };
 
-/// Over the cells in which every run reached consensus. None with fewer than three densities.
+/// Over the cells in which every run reached consensus. None with fewer than three densities, or
+/// if a key varies that does not change the density.
 std::optional<DensityFit> fit_density(const SweepResult& result);
 
 /// Clopper and Pearson's bounds on a chance. Each is wrong with a chance of at most `risk`.

@@ -18,9 +18,10 @@ std::size_t count_variants(const std::vector<Axis>& axes) {
   for (auto axis = axes.begin(); axis != axes.end(); ++axis) {
     for (auto later = axis + 1; later != axes.end(); ++later) {
       if ((axis->key + ".").starts_with(later->key + ".")) {
-        throw InputError(fmt::format("--vary {} would overwrite --vary {}; keep one, or vary the "
-                                     "shorter key first",
-                                     excerpt(later->key), excerpt(axis->key)));
+        throw InputError(fmt::format(
+            "--vary {} would overwrite --vary {}; {}", excerpt(later->key), excerpt(axis->key),
+            axis->key == later->key ? "give all its values in one, with commas"
+                                    : "vary the shorter key first"));
       }
     }
     count *= axis->values.size();
@@ -84,6 +85,9 @@ std::uint32_t fingerprint(const Scenario& scenario) {
     if (group.program) {
       group.program->folder.clear();
     }
+  }
+  if (bare.expect.checker) {
+    bare.expect.checker->folder.clear();
   }
   const std::string text = to_yaml(bare, true);
   return static_cast<std::uint32_t>(

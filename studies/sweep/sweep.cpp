@@ -90,7 +90,8 @@ private:
         return;
       }
       if (!runner || batch.variant != made.batch.variant) {
-        runner.emplace(study_.variants.at(batch.variant).scenario, options_.patience, stop_);
+        runner.emplace(study_.variants.at(batch.variant).scenario, RunnerOptions{options_.patience},
+                       stop_);
       }
       made.batch = batch;
       made.records.clear();

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 
+#include <boost/icl/interval_set.hpp>
 #include <fmt/format.h>
 
 #include "model/errors.hpp"
@@ -21,8 +22,9 @@ std::unique_ptr<std::istream> open_table(const std::string& path) {
   auto file = std::make_unique<std::ifstream>(path, std::ios::binary);
   std::error_code ignored;
   if (!*file || std::filesystem::is_directory(path, ignored)) {
-    throw InputError(fmt::format("{}: cannot read it: {}; name a table from `covey sweep --csv`",
-                                 path, std::strerror(*file ? EISDIR : errno)));
+    throw InputError(fmt::format(
+        "{}: cannot read it: {}; name a file from `covey run --trace` or `covey sweep --csv`", path,
+        std::strerror(*file ? EISDIR : errno)));
   }
   return file;
 }
@@ -99,7 +101,8 @@ bool TableReader::next(TableRow& row) {
     if (!read_fields()) {
       return false;
     }
-  } while (std::ranges::all_of(fields_, &std::string::empty));
+    // Tables that were joined have their header more than once.
+  } while (std::ranges::all_of(fields_, &std::string::empty) || fields_ == header_);
   if (at_end_ && (fields_.size() < header_.size() || fields_.back().size() < stamp_size)) {
     cut_off_ = true;
     return false;
@@ -154,6 +157,7 @@ void TableReader::fail(std::string_view problem) const {
 SweepResult read_table(TableReader& reader) {
   SweepResult result{.keys = reader.keys()};
   std::map<std::vector<std::string>, std::pair<std::size_t, std::string>> known;
+  std::vector<boost::icl::interval_set<std::uint64_t>> seeds;
   for (TableRow row; reader.next(row);) {
     const auto [entry, is_new] = known.try_emplace(row.values, result.cells.size(), row.stamp);
     const auto& [index, stamp] = entry->second;
@@ -167,6 +171,13 @@ SweepResult read_table(TableReader& reader) {
       reader.fail("this row is of another scenario than earlier ones with the same values; keep "
                   "different sweeps in different files");
     }
+    seeds.resize(result.cells.size());
+    if (boost::icl::contains(seeds[index], row.seed)) {
+      reader.fail(fmt::format("seed {} of this cell is in the table twice, and would count twice; "
+                              "give each sweep that you join its own --seed",
+                              row.seed));
+    }
+    seeds[index] += row.seed;
     result.cells[index].tally.add(row.seed, row.record);
   }
   return result;

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "model/errors.hpp"
+#include "scenarios/reader/text.hpp"
 #include "scenarios/reader/value.hpp"
 #include "studies/sweep/table_format.hpp"
 #include "studies/sweep/table_reader.hpp"
@@ -13,7 +14,7 @@
 namespace covey {
 namespace {
 
-constexpr std::string_view table_kind = "sweep table";
+constexpr std::string_view table_kind = "table as `covey sweep` writes it";
 
 std::string csv_field(std::string text) {
   const std::size_t first = text.find_first_not_of(" \t\r\n");
@@ -42,7 +43,8 @@ std::string csv_fields(const std::vector<std::string>& texts) {
 
 const std::string& plain_file(const std::string& path) {
   std::error_code ignored;
-  if (std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)) {
+  if (path == "-" || (std::filesystem::exists(path, ignored) &&
+                      !std::filesystem::is_regular_file(path, ignored))) {
     throw InputError(fmt::format("{}: is no plain file, which a table needs in order to be sorted "
                                  "and resumed; choose another name",
                                  path));
@@ -72,10 +74,13 @@ void TableWriter::resume(SweepResult& result) {
       "to resume, give the command that began it; or choose another --csv";
   TableReader reader{path_};
   if (start != header_) {
-    reader.fail(fmt::format("{}; {}",
-                            reader.keys() == study_.keys ? "another program has saved this table"
-                                                         : "this table varies other keys",
-                            remedy));
+    reader.fail(fmt::format(
+        "{}; {}",
+        reader.keys() == study_.keys
+            ? "another program has saved this table"
+            : fmt::format("this table varies other keys, or in another order: [{}]",
+                          printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200)),
+        remedy));
   }
   std::map<std::vector<std::string>, std::uint64_t> variants;
   for (const Variant& variant : study_.variants) {
@@ -99,6 +104,17 @@ void TableWriter::resume(SweepResult& result) {
     result.cells[variant->second].tally.add(row.seed, row.record);
   }
   file_.keep(size_);
+}
+
+std::optional<std::string> TableWriter::set_aside() const {
+  namespace fs = std::filesystem;
+  if (fs::is_empty(path_)) {
+    return std::nullopt;
+  }
+  const std::string copy = path_ + ".old";
+  { const OutputFile trial{copy, table_kind, table::magic}; }
+  fs::copy_file(path_, copy, fs::copy_options::overwrite_existing);
+  return copy;
 }
 
 std::deque<Batch> TableWriter::missing() const {

@@ -21,6 +21,9 @@ public:
   /// file untouched, if any is not of this study.
   void resume(SweepResult& result);
 
+  /// Instead of `resume`: copies what the file holds, and returns where, if it holds anything.
+  std::optional<std::string> set_aside() const;
+
   /// The runs that the file lacks.
   std::deque<Batch> missing() const;
 

@@ -38,6 +38,7 @@ TEST_CASE("a wrong --vary says what to write") {
                                                         {"k=5..2", "lower end first"},
                                                         {"k=0..1:0", "is no range"},
                                                         {"k=0..0.5", "needs a step"},
+                                                        {"k=2-4", "as in 2..4"},
                                                         {"k=1,,2", "stray comma"},
                                                         {"k=1..3,2", "\"2\" twice"},
                                                         {"k=1..1e9", "more than 10000"},
@@ -80,6 +81,13 @@ TEST_CASE("the density fit finds a curve that the times lie on") {
   CHECK(fit.a == doctest::Approx(1024));
   CHECK(fit.b == doctest::Approx(10 * std::log(2)));
   CHECK(fit.r2 == doctest::Approx(1));
+
+  result.keys = {"agents.count", "radio.loss"};
+  result.cells.push_back(result.cells.back());
+  for (CellResult& cell : result.cells) {
+    cell.values = {std::to_string(cell.agents), &cell == &result.cells.back() ? "1" : "0"};
+  }
+  CHECK_FALSE(fit_density(result));
 }
 
 TEST_CASE("a table of version 1 opens whole") {
@@ -109,5 +117,7 @@ TEST_CASE("a damaged or newer table is refused with its line") {
   CHECK_HAS(error("s,1,won,7,x,5,25,0,0,0,v1-01234567"), "is no outcome");
   CHECK_HAS(error("s,1,consensus,7,x,5,25,0,0,0,v2-01234567"), "upgrade");
   CHECK_HAS(error("s,1,consensus"), "has 3 fields");
+  const std::string row = "s,1,consensus,7,x,5,25,0,0,0,v1-01234567\n";
+  CHECK_HAS(error(row + table_head + row), "t.csv:4: seed 1 of this cell is in the table twice");
   CHECK_HAS(error_of([] { table_of("a,b\n1,2\n"); }), "no table of `covey sweep");
 }

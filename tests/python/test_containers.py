@@ -52,6 +52,21 @@ class Backend(DockerCase):
         self.assertIn("exited with status 9", broken.stderr)
         self.assertIn("/app\n\n", [log.read_text() for log in (self.folder / "logs").iterdir()])
 
+    def test_a_failure_that_a_hunt_found_repeats_with_the_users_own_program(self):
+        bugs, found, image = COVEY.parent / "covey-bugs", self.folder / "f.yaml", "covey-bugs-test"
+        hunt = call(
+            bugs, "hunt", ROOT / "examples/bugs/promise.yaml", "--out", found, "--json", status=1
+        )
+        call(ROOT / "docker/bundle", bugs, self.folder / "bundle")
+        self.write("Dockerfile", "FROM covey\nCOPY bundle /opt/covey\n")
+        docker("build", "--tag", image, self.folder)
+        self.addCleanup(docker, "rmi", image)
+        run = json.loads(
+            call(bugs, "run", found, *CONTAINERS, "--image", image, "--json", status=1).stdout
+        )
+        self.assertEqual(run["violation"]["expectation"], "stays_settled")
+        self.assertEqual(run["digest"], json.loads(hunt.stdout)["failure"]["digest"])
+
     def test_a_crash_kills_the_container_and_two_runs_go_side_by_side_and_ctrl_c_leaves_nothing(
         self,
     ):

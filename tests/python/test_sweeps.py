@@ -99,6 +99,8 @@ class Sweeps(Case):
         ):
             self.assertIn(why, covey(*words, *more, status=2).stderr)
         self.assertEqual(self.table.read_bytes(), before)
+        covey("sweep", "paper", "--csv", self.table, "--runs", 1)
+        self.assertEqual((self.folder / "table.csv.old").read_bytes(), before)
 
     def test_a_table_of_version_1_resumes(self):
         shutil.copy(ROOT / "tests/samples/v1/sweep.csv", self.table)

@@ -136,8 +136,9 @@ TEST_CASE("a port in use is bad input and leaves an older trace as it was") {
 
 TEST_CASE("every command has help with examples") {
   CHECK(call({"--version"}).out.starts_with("covey 0."));
-  for (const char* command : {"run", "init", "check", "world", "agent", "fault", "export", "replay",
-                              "compose", "clean", "keygen", "sweep", "analyze", "plan", "report"}) {
+  for (const char* command :
+       {"run", "init", "check", "world", "agent", "fault", "export", "replay", "compose", "clean",
+        "keygen", "sweep", "analyze", "plan", "report", "hunt"}) {
     CHECK_HAS(call({"--help"}).out, std::string{"\n  "} + command);
     CHECK_HAS(call({command, "--help"}).out, std::string{"Examples:\n  covey "} + command);
   }

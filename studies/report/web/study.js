@@ -64,7 +64,7 @@ function addCharts(sweep) {
   if (new Set(sweep.cells.map((cell) => cell.density)).size > 1) {
     const axes = {
       name: "axes",
-      options: [[false, "linear"], [true, "logarithmic"]],
+      options: [[false, "linear"], [true, "log"]],
       chosen: sweep.cells.some((cell) => cell.mean > 20 * sweep.cells[0].mean)
     };
     draws.push(addChart(
@@ -78,7 +78,10 @@ function addCharts(sweep) {
 function showCells(sweep) {
   const others = [...new Set(sweep.cells.flatMap((cell) => Object.keys(cell.outcomes)))].filter(
       (outcome) => outcome !== "consensus");
-  const tenths = (number) => (number === undefined ? "–" : number.toFixed(1));
+  const tenths = (number) =>
+      (number === undefined ?
+           "–" :
+           number.toLocaleString("en", {minimumFractionDigits: 1, maximumFractionDigits: 1}));
   const rows = sweep.cells.slice(0, MOST_CELL_ROWS)
                    .map(
                        (cell) => tableRow(
@@ -114,7 +117,7 @@ function showChoices(sweep) {
           (value) => sweep.choose(sweep.valuesWith({[key]: value}))));
   const hint = element(
       "span", {className: "quiet"},
-      "Charts hold the other keys at these values. Click a point or a row to choose it.");
+      "A chart against a key holds the others at these values. Click a point or a row to choose it.");
   byId("choices").append(element("h2", {}, "Chosen cell"), ...menus, hint);
   return () => menus.forEach(
              (label, key) =>
@@ -128,12 +131,17 @@ function showStudy() {
   showName(DATA.name);
   byId("facts").textContent = `${counted(runs, "run")} in ${counted(sweep.cells.length, "cell")}`;
   const missing = `${
-      counted(runs - total(converged), "run")} did not reach consensus, and are in no time here.`;
+      counted(
+          runs - total(converged),
+          "run")} did not reach consensus, and no time here includes them. If they hit step_limit, raise max_steps.`;
   const marks = sweep.cells.some((cell) => hasTimes(cell) && isPartial(cell)) ?
       " A hollow point or a * marks a mean that leaves some out." :
       "";
   showNotices([...DATA.warnings, ...(runs > total(converged) ? [missing + marks] : [])]);
-  const draws = [showChoices(sweep), ...addCharts(sweep), () => showCells(sweep)];
+  const draws = [
+    showChoices(sweep), ...(sweep.cells.some(hasTimes) ? addCharts(sweep) : []),
+    () => showCells(sweep)
+  ];
   sweep.onChoice = () => draws.forEach((draw) => draw());
   sweep.onChoice();
   document.body.dataset.ready = true;

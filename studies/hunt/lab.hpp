@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "studies/hunt/ending.hpp"
+#include "studies/sweep/sweep.hpp"
+
+namespace covey {
+
+/// A run of a hunt's scenario.
+struct Trial {
+  std::uint64_t seed = 0;
+  std::vector<Fault> faults;
+};
+
+/// What runs were made of.
+struct Effort {
+  struct OfKind {
+    std::uint64_t runs = 0;
+    std::uint64_t faults = 0;
+    std::uint64_t hits = 0;
+  };
+
+  std::uint64_t runs = 0;
+  std::uint64_t agent_steps = 0;
+  std::array<OfKind, fault_kind_count + 1> by_kind{}; ///< By `FaultKind`.
+
+  void add(const World& world);
+  void add(const Effort& other);
+};
+
+/// Makes trials in child processes, since a controller may crash or hang, and so that none sees
+/// what an earlier search left in a controller's globals. The process must have no other threads.
+class Lab {
+public:
+  using MakeTrial = std::function<Trial(std::uint64_t index)>;
+  using Wanted = std::function<bool(const Ending&)>;
+
+  struct Find {
+    std::uint64_t index = 0;
+    Ending ending;
+  };
+
+  /// `options.threads` is the number of processes.
+  Lab(Scenario scenario, SweepOptions options);
+
+  /// The failing trial of the lowest index below `count` that is wanted, however many processes
+  /// look. If the options end the search early, it is the lowest so far. Throws `RunError` if
+  /// something else than a controller breaks.
+  std::optional<Find> first(std::uint64_t count, const MakeTrial& make, const Wanted& wanted);
+
+  /// One trial in a process of its own, with its digest. None if the options end it early.
+  std::optional<Ending> examine(const Trial& trial);
+
+  const Scenario& scenario() const { return scenario_; }
+
+  /// Of all searches so far. During one, only `runs` is kept up to date.
+  const Effort& effort() const { return effort_; }
+
+  /// Whether the options have ended a search.
+  bool was_stopped() const { return stopped_; }
+
+private:
+  class Search;
+
+  Scenario scenario_;
+  SweepOptions options_;
+  Effort effort_;
+  bool stopped_ = false;
+};
+
+} // namespace covey

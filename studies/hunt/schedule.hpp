@@ -1,0 +1,23 @@
+#pragma once
+
+#include "studies/hunt/lab.hpp"
+
+namespace covey {
+
+/// The step by which a swarm must have agreed, or the run ends.
+Step deadline_of(const Scenario& scenario);
+
+/// The scenario's `hunt`, with the defaults filled in.
+HuntPlan plan_of(const Scenario& scenario);
+
+/// Trial 0 is the scenario as it is. Each later one has a seed of its own, and adds faults that are
+/// over by `plan.until`. It depends on the scenario's seed and on `index` alone.
+Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t index);
+
+/// Agents in rising order, as ranges.
+AgentSet set_of(const std::vector<AgentId>& agents);
+
+/// To two digits, so that a scenario shows it briefly.
+double round_chance(double p);
+
+} // namespace covey

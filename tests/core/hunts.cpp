@@ -1,0 +1,60 @@
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include "scenarios/reader/scenario_writer.hpp"
+#include "studies/hunt/milder.hpp"
+#include "studies/hunt/schedule.hpp"
+#include "tests/support/scenarios.hpp"
+
+using namespace covey;
+using namespace covey::test;
+
+TEST_CASE("every drawn fault heals in time, and it and its milder forms can be written and read") {
+  for (const Step until : {1, 7, 200}) {
+    const Scenario scenario = busy();
+    HuntPlan plan{.until = until};
+    for (int kind = 1; kind <= fault_kind_count; ++kind) {
+      plan.kinds.push_back(static_cast<FaultKind>(kind));
+    }
+    for (std::uint64_t index = 1; index <= 12; ++index) {
+      for (const Fault& fault : draw_trial(scenario, plan, index).faults) {
+        INFO(to_yaml(fault));
+        CHECK(fault.until + (until > 1 ? fault.steps + fault.jitter : 0) <= until);
+        Fault form = fault;
+        for (std::size_t round = 0;; ++round) {
+          REQUIRE(round < 200); // Or shrinking might never end.
+          CHECK(busy({"faults.0=" + to_yaml(form)}).faults.at(0) == form);
+          const Faults forms = milder_forms(form, scenario.agent_count(), until);
+          if (forms.empty()) {
+            break;
+          }
+          form = forms[(index + round) % forms.size()];
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("expectations about changes name the first that breaks them") {
+  // On the feature, a gain of 1.5 takes a state from 0.995 to 1.0025 and then to 0.99875.
+  const auto verdict = [](const std::string& expectation, const std::string& gain) {
+    return run(huddle(1, 9, {"agents.state=0.995", "agents.params.gain=" + gain, expectation}))
+        .verdict;
+  };
+  CHECK_HAS(verdict("expect.never_rises=true", "1.5").reason,
+            "at step 1 agent 1's state rose from 0.995");
+  CHECK_HAS(verdict("expect.never_falls=true", "1.5").reason, "at step 2 agent 1's state fell");
+  CHECK(verdict("expect.stays_settled=true", "1.5").outcome == Outcome::completed);
+  CHECK_HAS(verdict("expect.stays_settled=true", "4").reason,
+            "at step 1 agent 1's state came unsettled");
+}
+
+TEST_CASE("a state that a crash takes away has not fallen") {
+  const Recording run =
+      record(huddle(1, 9,
+                    {"agents.state=0", "expect={never_falls: true, stays_settled: true}",
+                     "faults=[{kind: crash, from: 3, until: 5}]"}));
+  CHECK(run.frames.at(4).states.at(0) == 1);
+  CHECK(run.frames.at(5).states.at(0) == 0);
+  CHECK(run.result.verdict.outcome == Outcome::completed);
+}
