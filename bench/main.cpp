@@ -115,6 +115,14 @@ void run_containers() {
   }
 }
 
+void run_physics() {
+  std::array<double, 3> speeds{};
+  std::ranges::generate(speeds, flight_speed);
+  std::ranges::sort(speeds);
+  fmt::print("five quadrotors: {:.1f}x real time ({:.1f} to {:.1f}); the target of 5x is {}\n",
+             speeds[1], speeds[0], speeds[2], verdict(speeds[1] >= 5));
+}
+
 void run_real_time() {
   const Timing timing = real_time();
   fmt::print("real time, 50 processes at 100 ms: latency {} ms median, {} ms 99th percentile\n"
@@ -130,7 +138,7 @@ int main(int argc, char** argv) try {
   using namespace covey::bench;
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
-    if (name != "realtime" && name != "containers" &&
+    if (name != "realtime" && name != "containers" && name != "physics" &&
         std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
@@ -141,6 +149,9 @@ int main(int argc, char** argv) try {
   };
   if (wanted("containers")) {
     run_containers();
+  }
+  if (wanted("physics")) {
+    run_physics();
   }
   if (wanted("realtime")) {
     run_real_time();

@@ -59,6 +59,9 @@ Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes = {});
 /// The same by one of the scripts in this folder.
 Sample python_search(const std::string& script, std::uint32_t runs);
 
+/// Simulated seconds a second, over a whole run of the five quadrotors.
+double flight_speed();
+
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 

@@ -1,10 +1,12 @@
 #include <cstdio>
+#include <sstream>
 
 #include <fmt/core.h>
 
 #include "bench/measurements.hpp"
 #include "model/errors.hpp"
 #include "model/spelling.hpp"
+#include "scenarios/reader/value.hpp"
 #include "studies/hunt/schedule.hpp"
 #include "studies/sweep/statistics.hpp"
 #include "studies/sweep/sweep.hpp"
@@ -16,6 +18,17 @@ Study paper_study(const std::vector<std::string>& changes) {
   std::vector<std::string> settings{"agents.count=14", "world.size=10"};
   settings.insert(settings.end(), changes.begin(), changes.end());
   return load_study(COVEY_BENCH_DIR "/../scenarios/paper.yaml", settings, {});
+}
+
+std::string output_of(const std::vector<std::string>& command) {
+  FILE* pipe = popen(shell_line(command).c_str(), "r");
+  std::string output(limits::mebibyte, '\0');
+  output.resize(pipe == nullptr ? 0 : std::fread(output.data(), 1, output.size(), pipe));
+  if (pipe == nullptr || pclose(pipe) != 0) {
+    throw RunError(
+        fmt::format("`{}` failed; `./dev bench` installs what it needs", shell_line(command)));
+  }
+  return output;
 }
 
 } // namespace
@@ -46,16 +59,20 @@ Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes) {
 }
 
 Sample python_search(const std::string& script, std::uint32_t runs) {
-  const std::string command =
-      shell_line({COVEY_BENCH_PYTHON, "-B", COVEY_BENCH_DIR "/" + script, fmt::to_string(runs)});
-  FILE* output = popen(command.c_str(), "r");
   Sample sample;
-  const bool read =
-      output != nullptr && std::fscanf(output, "%lf %lf", &sample.rate, &sample.mean_steps) == 2;
-  if (output == nullptr || pclose(output) != 0 || !read) {
-    throw RunError(fmt::format("`{}` failed; `./dev bench` installs what it needs", command));
-  }
+  std::istringstream{
+      output_of({COVEY_BENCH_PYTHON, "-B", COVEY_BENCH_DIR "/" + script, fmt::to_string(runs)})} >>
+      sample.rate >> sample.mean_steps;
   return sample;
+}
+
+// Through the program, since that is what loads the physics.
+double flight_speed() {
+  const auto start = std::chrono::steady_clock::now();
+  const std::string result = output_of({COVEY_PROGRAM, "run", "quadrotors-5", "--json"});
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return parse_number(parse_yaml(result, "the result").find("simulated_seconds")->text).value() /
+         elapsed.count();
 }
 
 } // namespace covey::bench

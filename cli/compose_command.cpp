@@ -16,9 +16,9 @@ Exit print_compose_file(const Arguments& arguments) {
     keys = std::filesystem::canonical(arguments.text("keys").value());
   }
   const Scenario scenario = scenario_from(arguments).scenario;
-  if (scenario.expect.checker) {
-    throw InputError("the world's container cannot run expect.checker; remove it with --set "
-                     "expect.checker=null, or use `covey run --backend containers`");
+  if (scenario.expect.checker || scenario.physics) {
+    throw InputError("the world's container can run neither expect.checker nor world.physics; use "
+                     "`covey run --backend containers`, which keeps the world outside");
   }
   mention_missing_images(scenario);
   print(compose_file(scenario, image_from(arguments), keys));

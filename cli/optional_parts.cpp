@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "cli/own_files.hpp"
+#include "model/bodies.hpp"
 #include "model/errors.hpp"
 
 namespace covey {
@@ -18,7 +19,7 @@ void* load_optional_part(std::string_view name, std::string_view need) {
                     "or with CMake's -DCOVEY_{}=ON",
                     need, name, boost::to_upper_copy(std::string{name})));
   }
-  // Global, since MPI's own plug-ins look for its symbols there.
+  // Global, since MPI's plug-ins, and MuJoCo for OpenGL, look for symbols there.
   void* library = dlopen(file->c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* entry =
       library == nullptr ? nullptr : dlsym(library, fmt::format("covey_{}", name).c_str());
@@ -28,6 +29,14 @@ void* load_optional_part(std::string_view name, std::string_view need) {
                                  need, dlerror(), name));
   }
   return entry;
+}
+
+void offer_physics() {
+  register_physics([](const Scenario& scenario) {
+    const auto make = reinterpret_cast<Bodies* (*)(const Scenario&)>(
+        load_optional_part("physics", "world.physics needs the optional physics"));
+    return std::unique_ptr<Bodies>{make(scenario)};
+  });
 }
 
 } // namespace covey

@@ -9,4 +9,7 @@ namespace covey {
 /// says how to get the part, if this build lacks it.
 void* load_optional_part(std::string_view name, std::string_view need);
 
+/// Lets worlds with physics load that part.
+void offer_physics();
+
 } // namespace covey

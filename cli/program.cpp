@@ -9,6 +9,7 @@
 #include "actors/launcher.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/optional_parts.hpp"
 #include "model/errors.hpp"
 #include "scenarios/reader/text.hpp"
 
@@ -87,6 +88,7 @@ int run_command_line(int argc, char** argv) {
   // A file that outgrows its limit should fail like one on a full disk, not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
   reserve_output();
+  offer_physics();
   const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));
   if (worker_thread_abandoned()) {
     std::_Exit(status);

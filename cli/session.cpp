@@ -56,8 +56,12 @@ public:
     if (port && !arguments.has("watch")) {
       throw InputError("--watch-port is for --watch; add that, or remove it");
     }
+    if (arguments.has("frames") && !(arguments.has("trace") && scenario.physics)) {
+      throw InputError(
+          "--frames needs --trace, and a scenario with world.physics; add them, or remove it");
+    }
     if (const std::optional<std::string> path = arguments.text("trace")) {
-      supervisors.push_back(&trace.emplace(*path, scenario));
+      supervisors.push_back(&trace.emplace(*path, scenario, arguments.has("frames")));
     }
     if (arguments.has("report") || arguments.has("watch")) {
       supervisors.push_back(&reel.emplace(scenario));

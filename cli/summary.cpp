@@ -94,6 +94,11 @@ std::vector<std::string> Summary::warnings() const {
     }
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, name_of(fault.kind), why));
   }
+  if (result.flight && result.flight->collisions > 0) {
+    texts.push_back(fmt::format("{}; the first: {}",
+                                counted(result.flight->collisions, "collision"),
+                                result.flight->first_collision));
+  }
   if (result.refused_frames > 0) {
     texts.push_back(
         fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",
@@ -127,6 +132,17 @@ std::string Summary::to_text() const {
                        ? "no message was timed"
                        : fmt::format("{} ms median, {} ms 99th percentile", timing->latency_ms(0.5),
                                      timing->latency_ms(0.99)));
+  }
+  if (const std::optional<FlightLog>& flight = result.flight) {
+    const auto seen = [&](Sight sight) {
+      return flight->sights.at(static_cast<std::size_t>(sight));
+    };
+    row("flight", fmt::format("{:.6g} simulated seconds, {}", flight->seconds,
+                              counted(flight->collisions, "collision")));
+    row("cameras",
+        fmt::format("{} detected, {} missed, {} occluded, {}, {} empty", seen(Sight::detected),
+                    seen(Sight::missed), seen(Sight::occluded),
+                    counted(seen(Sight::false_positive), "false positive"), seen(Sight::empty)));
   }
   row("seed", fmt::to_string(result.seed));
   row("digest", result.digest + (result.why_not_reproducible.empty() ? "" : " (not reproducible)"));
@@ -170,6 +186,15 @@ json::object Summary::to_json() const {
     object["latency_ms"] = {{"median", timing->latency_ms(0.5)},
                             {"p99", timing->latency_ms(0.99)},
                             {"messages", timing->latencies()}};
+  }
+  if (const std::optional<FlightLog>& flight = result.flight) {
+    json::object camera;
+    for (std::size_t sight = 1; sight < sight_names.size(); ++sight) {
+      camera[sight_names.at(sight)] = flight->sights.at(sight);
+    }
+    object["simulated_seconds"] = flight->seconds;
+    object["collisions"] = flight->collisions;
+    object["camera"] = camera;
   }
   if (!report.empty()) {
     object["report"] = valid_utf8(report);

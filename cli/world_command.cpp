@@ -42,6 +42,7 @@ Command world_command() {
                       option::seed,
                       option::set,
                       option::trace,
+                      option::frames,
                       option::report,
                       option::watch,
                       option::watch_port,

@@ -1,6 +1,7 @@
 covey_library(model
   SOURCES
     agent.cpp
+    bodies.cpp
     coast.cpp
     contacts.cpp
     controllers/consensus.cpp

@@ -32,6 +32,8 @@ public:
   /// `RunError` if the controller fails.
   Report act(const Turn& turn, Ledger& ledger);
 
+  bool holds_messages() const { return receiver_.held() > 0; }
+
   /// Readies the agent for another run.
   void forget_run();
 

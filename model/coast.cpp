@@ -22,25 +22,29 @@ public:
   CoastWith(World& world, const LinkRules& rules, std::span<Agent> agents)
       : world_(world), rules_(rules), trail_(world.scenario()), crew_(agents) {}
 
-  void run(Step until) override {
-    Frame& frame = world_.frame_;
-    if (std::exchange(shifts_, world_.shifts_) != world_.shifts_) {
-      trail_.forget();
+  bool run(Step until) override {
+    until = std::min(until, lay_trail());
+    if (rules_.may_alter) {
+      until = world_.frame_.step + 1;
+      if (world_.frame_.size() > Trail::small_swarm || meets_a_fault(world_.frame_.step)) {
+        return false;
+      }
     }
-    until = std::min(until, trail_.cover(frame));
-    if (frame.size() > Trail::small_swarm) {
+    if (world_.frame_.size() > Trail::small_swarm) {
       until = search_step();
     } else if (rules_.may_lose || world_.recording_ || !trail_.knows_peers()) {
       until = follow_events<true>(until);
     } else {
       until = follow_events<false>(until);
     }
-    world_.settle_accounts();
-    frame.step = until;
-    for (std::size_t i = 0; i < frame.size(); ++i) {
-      frame.cells[i] = trail_.cell(i, until);
-    }
+    walk_to(until);
     agents_behind_ = true;
+    return true;
+  }
+
+  void close_step() override {
+    lay_trail();
+    walk_to(world_.frame_.step + 1);
   }
 
   void hand_back() override {
@@ -57,6 +61,33 @@ private:
     const Reading* constant_reading;
     std::uint64_t delivered = 0;
   };
+
+  Step lay_trail() {
+    if (std::exchange(shifts_, world_.shifts_) != world_.shifts_) {
+      trail_.forget();
+    }
+    return trail_.cover(world_.frame_);
+  }
+
+  bool meets_a_fault(Step step) {
+    bool found = false;
+    trail_.each_event(step, step + 1, [&](Step /*step*/, std::size_t i) {
+      trail_.each_near(i, step, [&](std::size_t other) {
+        found = found ||
+                rules_.may_alter_between(peer(other, step), peer(i, step), crew_.speaks(other, 0));
+      });
+    });
+    return found;
+  }
+
+  void walk_to(Step step) {
+    world_.settle_accounts();
+    Frame& frame = world_.frame_;
+    frame.step = step;
+    for (std::size_t i = 0; i < frame.size(); ++i) {
+      frame.cells[i] = trail_.cell(i, step);
+    }
+  }
 
   Stretch begin() { return {world_.new_states(), world_.sensors_.constant_reading()}; }
 
@@ -131,7 +162,8 @@ private:
   }
 
   [[gnu::noinline]] std::span<const Reading> sense(Step step, std::size_t i) {
-    return world_.sensors_.read(step, peer(i, step), world_.ledger_);
+    return world_.sensors_.read(
+        step, peer(i, step), features_on(world_.scenario_, trail_.cell(i, step)), world_.ledger_);
   }
 
   Peer peer(std::size_t i, Step step) const {

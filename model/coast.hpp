@@ -18,9 +18,12 @@ public:
 
   virtual ~Coast() = default;
 
-  /// Takes the admitted step and perhaps more, up to `until`. They must be calm, and no link fault
-  /// may alter a message in them.
-  virtual void run(Step until) = 0;
+  /// Takes the admitted step and perhaps more of the calm ones before `until`. False, with none
+  /// taken, if a link fault may alter one of that step's messages.
+  virtual bool run(Step until) = 0;
+
+  /// Instead of the world's `close_step`, after a full step in which everyone walks freely.
+  virtual void close_step() = 0;
 
   /// Brings the agents up to date, for a full step.
   virtual void hand_back() = 0;

@@ -17,18 +17,26 @@ void Direct::full_step() {
     coast_->hand_back();
   }
   world_.brief_agents();
-  packets_.clear();
+  // Where the walks are laid ahead, an agent with nothing to hear or read can be left alone.
+  const bool sparse = coast_ && world_.walks_freely() && !world_.statuses_shifted();
+  busy_.clear();
   for (AgentId id = 1; id <= agents_.size(); ++id) {
+    if (!sparse || world_.has_news_for(id) || agents_[id - 1].holds_messages()) {
+      busy_.push_back(id);
+    }
+  }
+  packets_.clear();
+  for (const AgentId id : busy_) {
     agents_[id - 1].transmit(world_.turn(id), packets_, world_.step_ledger());
   }
   for (Packet& packet : packets_) {
     Agent& receiver = agents_[packet.to - 1];
     receiver.accept(std::move(packet));
   }
-  for (AgentId id = 1; id <= agents_.size(); ++id) {
+  for (const AgentId id : busy_) {
     world_.report(id, agents_[id - 1].act(world_.turn(id), world_.step_ledger()));
   }
-  world_.close_step();
+  sparse ? coast_->close_step() : world_.close_step();
 }
 
 void Direct::start_agents(std::span<const AgentId> starting) {
@@ -64,9 +72,7 @@ bool Direct::advance() {
     return false;
   }
   const Step calm_until = world_.calm_until();
-  if (coast_ && !rules_.may_alter && calm_until > world_.frame().step) {
-    coast_->run(calm_until);
-  } else {
+  if (!coast_ || calm_until == world_.frame().step || !coast_->run(calm_until)) {
     full_step();
   }
   return true;

@@ -27,6 +27,7 @@ private:
   World& world_;
   LinkRules rules_;
   std::vector<Agent> agents_;
+  std::vector<AgentId> busy_;
   std::vector<Packet> packets_;
   std::unique_ptr<Coast> coast_; ///< Null unless the agents can coast.
 };

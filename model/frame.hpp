@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "model/flight.hpp"
 #include "model/ledger.hpp"
 #include "model/lists.hpp"
 #include "model/turn.hpp"
@@ -19,7 +20,8 @@ struct Frame {
   std::vector<Status> status;
   Lists<AgentId> heard; ///< Senders, in inbox order.
   Lists<Reading> readings;
-  std::vector<Drop> drops; ///< Sorted.
+  std::vector<Drop> drops;     ///< Sorted.
+  std::vector<Flight> flights; ///< Empty without physics.
 
   std::size_t size() const { return cells.size(); }
   bool up(std::size_t i) const { return status[i] != Status::down; }

@@ -24,9 +24,20 @@ struct LinkRules {
   void begin_step(Step step) {
     faults.active(step, FaultKind::liar, FaultKind::corrupt, active);
     may_lose = !active.empty() || radio.link_drop > 0 || radio.loss > 0 || radio.distance_loss > 0;
-    may_alter = std::ranges::any_of(active, [&](std::uint32_t index) {
-      return faults[index].kind == FaultKind::liar || faults[index].kind > FaultKind::burst_loss;
+    may_alter = std::ranges::any_of(
+        active, [&](std::uint32_t index) { return alters(faults[index], true); });
+  }
+
+  /// The same for one direction of one link, whose sender `speaks` or is silent.
+  bool may_alter_between(const Peer& sender, const Peer& receiver, bool speaks) const {
+    return std::ranges::any_of(active, [&](std::uint32_t index) {
+      return alters(faults[index], speaks) && faults[index].aim.covers(sender, receiver);
     });
+  }
+
+private:
+  static bool alters(const Fault& fault, bool speaks) {
+    return fault.kind == FaultKind::liar || (speaks && fault.kind > FaultKind::burst_loss);
   }
 };
 

@@ -10,13 +10,13 @@ const std::vector<Outages::Return>& Outages::apply(Frame& frame, Ledger& ledger)
   faults_.active(frame.step, FaultKind::crash, FaultKind::pause, active_);
   depend_on_cells_ = std::ranges::any_of(
       active_, [&](std::uint32_t index) { return faults_[index].aim.region.has_value(); });
-  anyone_paused_ = false;
+  anyone_paused_ = shifted_ = false;
   for (std::size_t i = 0; i < frame.size(); ++i) {
     const Status status = status_of(frame, i, ledger);
     if (!frame.up(i) && status != Status::down) {
       returns_.push_back({frame.peer(i).id, std::exchange(records_[i].state_lost, false)});
     }
-    frame.status[i] = status;
+    shifted_ = std::exchange(frame.status[i], status) != status || shifted_;
     anyone_paused_ = anyone_paused_ || status == Status::paused;
   }
   return returns_;

@@ -29,6 +29,9 @@ public:
 
   bool anyone_paused() const { return anyone_paused_; }
 
+  /// Whether the last `apply` changed a status.
+  bool shifted() const { return shifted_; }
+
   /// Sets `frame.status` for the frame's step, and lists who must be started again. Call it
   /// whenever a fault begins or ends, after `lose`, and while they `depend_on_cells`.
   const std::vector<Return>& apply(Frame& frame, Ledger& ledger);
@@ -55,6 +58,7 @@ private:
   std::vector<Return> returns_;
   bool depend_on_cells_ = false;
   bool anyone_paused_ = false;
+  bool shifted_ = false;
 };
 
 } // namespace covey

@@ -21,6 +21,9 @@ enum class Purpose : std::uint8_t {
   loss = 8,
   distance_loss = 9,
   hunt = 10,
+  gust = 11,
+  position_noise = 12,
+  pixel_noise = 13,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/fault.hpp"
+#include "model/flight.hpp"
 #include "model/ledger.hpp"
 #include "model/timing.hpp"
 #include "model/traffic.hpp"
@@ -70,6 +71,7 @@ struct Result {
   std::string why_not_reproducible; ///< Empty if the scenario, or its trace, repeats the run.
   std::optional<Timing> timing;     ///< In real time.
   std::vector<std::string> losses;  ///< A sentence for each worker that was left behind.
+  std::optional<FlightLog> flight;  ///< With physics.
 };
 
 } // namespace covey

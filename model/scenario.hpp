@@ -10,6 +10,7 @@
 
 #include "covey/controller.hpp"
 #include "model/fault.hpp"
+#include "model/flight.hpp"
 #include "model/grid.hpp"
 
 namespace covey {
@@ -102,6 +103,7 @@ struct Scenario {
   std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
   std::shared_ptr<const Grid> grid;
   std::optional<std::uint32_t> capacity;
+  std::optional<Physics> physics;
   /// The indices of the cells on which agents without a `start` may begin.
   std::shared_ptr<const std::vector<std::uint32_t>> start_pool;
   std::vector<Feature> features;

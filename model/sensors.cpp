@@ -1,16 +1,9 @@
 #include "model/sensors.hpp"
 
-#include <algorithm>
-
 namespace covey {
 
-Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults)
-    : scenario_(scenario), faults_(faults), on_feature_(scenario.grid->size()) {
-  for (const Feature& feature : scenario.features) {
-    for (const Cell cell : feature.cells) {
-      on_feature_[scenario.grid->index(cell)] = true;
-    }
-  }
+Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults, const Bodies& bodies)
+    : scenario_(scenario), faults_(faults), bodies_(bodies), detected_(scenario.agent_count()) {
   if (scenario.features.size() == 1 && scenario.features.front().noise == 0) {
     constant_ = {0, scenario.features.front().value};
   }
@@ -23,27 +16,29 @@ void Sensors::follow_faults(Step step) {
 
 void Sensors::read(Frame& frame, Ledger& ledger) {
   frame.readings.reset(frame.size());
+  bodies_.detect(frame, detected_);
   for (std::size_t i = 0; i < frame.size(); ++i) {
-    if (frame.status[i] == Status::running &&
-        (may_invent_ || on_feature_[scenario_.grid->index(frame.cells[i])])) {
-      for (const Reading& reading : read(frame.step, frame.peer(i), ledger)) {
+    if (frame.status[i] == Status::running && (may_invent_ || detected_[i] != 0)) {
+      for (const Reading& reading : read(frame.step, frame.peer(i), detected_[i], ledger)) {
         frame.readings.add(i, reading);
       }
     }
   }
 }
 
-std::span<const Reading> Sensors::read(Step step, Peer agent, Ledger& ledger) {
+std::span<const Reading> Sensors::read(Step step, Peer agent, std::uint64_t detected,
+                                       Ledger& ledger) {
   std::size_t count = 0;
   for (std::uint32_t feature = 0; feature < scenario_.features.size(); ++feature) {
-    if (const std::optional<double> value = sense(step, agent, feature, ledger)) {
+    if (const std::optional<double> value =
+            sense(step, agent, feature, (detected >> feature & 1U) != 0, ledger)) {
       taken_[count++] = {feature, *value};
     }
   }
   return {taken_.data(), count};
 }
 
-std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t feature,
+std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t feature, bool detected,
                                      Ledger& ledger) const {
   const Draws draws{scenario_.seed};
   const Feature& truth = scenario_.features[feature];
@@ -53,7 +48,7 @@ std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t featur
                : value + truth.noise * draws.normal({Purpose::noise, step, agent.id, feature});
   };
   std::optional<double> reading;
-  if (std::ranges::binary_search(truth.cells, agent.cell)) {
+  if (detected) {
     reading = noisy(truth.value);
   }
   for (const std::uint32_t index : active_) {

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "model/bodies.hpp"
 #include "model/fault_plan.hpp"
 #include "model/frame.hpp"
 #include "model/scenario.hpp"
@@ -15,8 +16,8 @@ namespace covey {
 /// Takes the agents' readings, with noise and sensor faults.
 class Sensors {
 public:
-  /// `scenario` and `faults` must outlive this.
-  Sensors(const Scenario& scenario, const FaultPlan& faults);
+  /// All three must outlive this.
+  Sensors(const Scenario& scenario, const FaultPlan& faults, const Bodies& bodies);
 
   /// Call it whenever a fault begins or ends.
   void follow_faults(Step step);
@@ -27,18 +28,23 @@ public:
   /// Fills `frame.readings`.
   void read(Frame& frame, Ledger& ledger);
 
-  /// One running agent's readings. They live until the next call.
-  std::span<const Reading> read(Step step, Peer agent, Ledger& ledger);
+  /// The readings of one running agent whose sensor detects those features, a bit each. They live
+  /// until the next call.
+  std::span<const Reading> read(Step step, Peer agent, std::uint64_t detected, Ledger& ledger);
 
   /// What `read` gives on any feature's cell, if that is always the same.
-  const Reading* constant_reading() const { return active_.empty() && constant_ ? &*constant_ : nullptr; }
+  const Reading* constant_reading() const {
+    return active_.empty() && constant_ ? &*constant_ : nullptr;
+  }
 
 private:
-  std::optional<double> sense(Step step, Peer agent, std::uint32_t feature, Ledger& ledger) const;
+  std::optional<double> sense(Step step, Peer agent, std::uint32_t feature, bool detected,
+                              Ledger& ledger) const;
 
   const Scenario& scenario_;
   const FaultPlan& faults_;
-  std::vector<bool> on_feature_; ///< By cell index.
+  const Bodies& bodies_;
+  std::vector<std::uint64_t> detected_; ///< By agent, as `Bodies` gives it.
   std::optional<Reading> constant_;
   std::vector<std::uint32_t> active_;
   bool may_invent_ = false;

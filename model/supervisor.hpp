@@ -34,6 +34,9 @@ public:
   /// After each step, and for the last one, at which nothing is heard.
   virtual void on_frame(const Frame& /*frame*/) {}
 
+  /// What the frames of a run with cameras should hold.
+  virtual Pictures wants_pictures() const { return Pictures::none; }
+
   virtual void on_change(const FaultChange& /*change*/) {}
 
   /// After the last frame of a run that has succeeded: a verdict, if it should fail after all.

@@ -14,8 +14,8 @@ bool stops_when_settled(const Group& group) {
 
 World::World(const Scenario& scenario, std::vector<Supervisor*> supervisors)
     : scenario_(scenario), supervisors_(std::move(supervisors)), traffic_(scenario),
-      contacts_(scenario), sensors_(scenario, faults_), outages_(scenario, faults_),
-      referee_(scenario, outages_) {
+      bodies_(make_bodies(scenario)), contacts_(scenario), sensors_(scenario, faults_, *bodies_),
+      outages_(scenario, faults_), referee_(scenario, outages_) {
   frame_.features = scenario.features.size();
   const std::uint32_t agents = scenario.agent_count();
   AgentId first = 1;
@@ -25,6 +25,9 @@ World::World(const Scenario& scenario, std::vector<Supervisor*> supervisors)
       stoppers_.push_back({first, first + group.count - 1});
     }
     first += group.count;
+  }
+  for (const Supervisor* supervisor : supervisors_) {
+    pictures_ = std::max(pictures_, supervisor->wants_pictures());
   }
   restart();
 }
@@ -37,13 +40,14 @@ void World::restart() {
   frame_.status.assign(frame_.size(), Status::running);
   next_states_ = frame_.states;
   forget_events();
+  bodies_->place(frame_);
   outages_.restart();
   referee_.restart();
   ledger_.clear();
   step_ledger_.clear();
   published_ = never;
   digest_ = {};
-  in_flight_ = refused_frames_ = 0;
+  in_flight_ = next_in_flight_ = refused_frames_ = 0;
   timing_ = {};
   losses_.clear();
   why_not_reproducible_.clear();
@@ -67,7 +71,7 @@ std::span<const AgentId> World::follow_faults() {
     }
     starting_.push_back(back.id);
   }
-  ++shifts_;
+  shifts_ += statuses_shifted() ? 1 : 0;
   sensors_.follow_faults(frame_.step);
   next_fault_turn_ = outages_.depend_on_cells() ? 0 : faults_.next_turn(frame_.step);
   return starting_;
@@ -113,18 +117,19 @@ bool World::open_step() {
 
 void World::brief_agents() {
   contacts_.survey(frame_);
+  bodies_->look(frame_, pictures_);
   sensors_.read(frame_, ledger_);
   proposals_ = frame_.cells;
-  next_in_flight_ = 0;
 }
 
 Step World::calm_until() const {
-  if (faults_turned_ || in_flight_ > 0 || outages_.anyone_paused() || scenario_.capacity ||
+  if (statuses_shifted() || in_flight_ > 0 || outages_.anyone_paused() || !walks_freely() ||
       sensors_.may_invent()) {
     return frame_.step;
   }
-  return recording_ || !stoppers_.empty() ? frame_.step + 1
-                                          : std::min(next_fault_turn_, referee_.deadline());
+  return recording_ || !stoppers_.empty() || outages_.depend_on_cells()
+             ? frame_.step + 1
+             : std::min(next_fault_turn_, referee_.deadline());
 }
 
 void World::take_state(std::size_t i, std::span<const double> state) {
@@ -149,13 +154,14 @@ void World::report(AgentId id, const Report& report) {
 }
 
 void World::close_step() {
-  in_flight_ = next_in_flight_;
   settle_accounts();
   traffic_.grant(frame_, proposals_);
   ++frame_.step;
+  bodies_->move(frame_);
 }
 
 void World::settle_accounts() {
+  in_flight_ = std::exchange(next_in_flight_, 0);
   ledger_.take_counts(step_ledger_);
   if (recording_) {
     frame_.drops.swap(step_ledger_.drops);
@@ -237,7 +243,8 @@ Result World::result() const {
                 .changed_live = faults_.revision() > 0,
                 .refused_frames = refused_frames_,
                 .why_not_reproducible = why_not_reproducible_,
-                .losses = losses_};
+                .losses = losses_,
+                .flight = bodies_->log()};
   if (scenario_.period) {
     // Without a barrier no one sees all messages at once, and a sender may report after its
     // receiver.

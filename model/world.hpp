@@ -75,9 +75,22 @@ public:
   /// Grants the moves and advances the clock.
   void close_step();
 
+  /// Whether every step of the built-in walk is granted, and takes no more than that.
+  bool walks_freely() const { return !scenario_.capacity && !scenario_.physics; }
+
+  /// Whether an agent starts, or an outage begins or ends, at the prepared step.
+  bool statuses_shifted() const {
+    return faults_turned_ && (frame_.step == 0 || outages_.shifted());
+  }
+
+  /// Whether a briefed agent has a peer or a reading.
+  bool has_news_for(AgentId id) const {
+    return !contacts_.of(id - 1).empty() || !frame_.readings[id - 1].empty();
+  }
+
   /// The admitted step and those before the one returned are calm, as far as can be told now: no
-  /// fault begins or ends, no agent is paused, no message waits, every walk is granted, only
-  /// features give readings, and no one needs to see the steps between.
+  /// status shifts, no agent is paused, no message waits, everyone walks freely, only features give
+  /// readings, the same faults are active, and no one needs to see the steps between.
   Step calm_until() const;
 
   /// Lets the supervisors work during a wait.
@@ -148,6 +161,7 @@ private:
   std::vector<Supervisor*> supervisors_;
   FaultPlan faults_;
   Traffic traffic_;
+  std::unique_ptr<Bodies> bodies_;
   Contacts contacts_;
   Sensors sensors_;
   Outages outages_;
@@ -171,6 +185,7 @@ private:
   Step next_fault_turn_ = 0;
   bool faults_turned_ = false;
   std::uint64_t shifts_ = 0; ///< Grows whenever the seed or a status may have changed.
+  Pictures pictures_ = Pictures::none;
   bool recording_ = true;
   bool prepared_ = false;
   bool started_ = false; ///< Every agent has had its first state.

@@ -1,4 +1,4 @@
-set(names basics control controller fault trace wire)
+set(names basics control controller fault foxglove trace wire)
 list(TRANSFORM names APPEND .proto OUTPUT_VARIABLE protos)
 list(TRANSFORM names APPEND .pb.cc OUTPUT_VARIABLE sources)
 list(TRANSFORM names APPEND .pb.h OUTPUT_VARIABLE headers)

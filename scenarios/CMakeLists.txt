@@ -5,6 +5,7 @@ covey_library(reader
     reader/fault_syntax.cpp
     reader/image.cpp
     reader/overrides.cpp
+    reader/physics_reader.cpp
     reader/reachability.cpp
     reader/ros_map.cpp
     reader/scenario_reader.cpp

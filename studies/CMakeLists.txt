@@ -2,6 +2,7 @@ covey_library(studies
   SOURCES
     export.cpp
     fault_desk.cpp
+    flight_codec.cpp
     mcap_reader.cpp
     mcap_writer.cpp
     output_file.cpp

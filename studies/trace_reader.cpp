@@ -10,6 +10,7 @@
 #include "network/codec.hpp"
 #include "scenarios/reader/fault_syntax.hpp"
 #include "scenarios/reader/scenario_reader.hpp"
+#include "studies/flight_codec.hpp"
 #include "studies/trace_format.hpp"
 
 namespace covey {
@@ -137,6 +138,12 @@ void TraceReader::read_step(std::string_view bytes, Frame& frame) {
     for (const pb::Reading& reading : agent.readings()) {
       frame.readings.add(i, decode(reading));
     }
+  }
+  require(static_cast<std::size_t>(step.flights_size()) == (scenario_.physics ? agents : 0),
+          "a step has not one flight for each quadrotor");
+  frame.flights.clear();
+  for (const pb::TraceStep::Flight& flight : step.flights()) {
+    frame.flights.push_back(decode(flight));
   }
   for (const pb::Drop& drop : step.drops()) {
     frame.drops.push_back(decode(drop));

@@ -2,7 +2,9 @@
 
 #include "model/limits.hpp"
 #include "network/codec.hpp"
+#include "proto/foxglove.pb.h"
 #include "scenarios/reader/scenario_writer.hpp"
+#include "studies/flight_codec.hpp"
 #include "studies/mcap.hpp"
 #include "studies/trace_format.hpp"
 
@@ -11,8 +13,7 @@ namespace {
 
 constexpr std::chrono::milliseconds flush_period{500};
 
-/// Viewers show a step as a second.
-std::uint64_t time_of(Step step) { return std::uint64_t{step} * 1'000'000'000; }
+constexpr std::uint64_t second_ns = 1'000'000'000;
 
 pb::TraceHeader header_of(const Scenario& scenario) {
   const Grid& grid = *scenario.grid;
@@ -33,11 +34,18 @@ pb::TraceHeader header_of(const Scenario& scenario) {
 
 } // namespace
 
-TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario)
+TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool frames)
     : file_(path, "trace", mcap::magic), writer_(file_, "covey " COVEY_VERSION),
       steps_(writer_.add_channel(steps_topic, *pb::TraceStep::descriptor())),
       faults_(writer_.add_channel(faults_topic, *pb::TraceFaultChange::descriptor())),
-      result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())) {
+      result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())),
+      step_ns_(scenario.physics ? static_cast<std::uint64_t>(
+                                      std::llround(scenario.physics->step_time * second_ns))
+                                : second_ns) {
+  for (AgentId id = 1; frames && id <= scenario.agent_count(); ++id) {
+    cameras_.push_back(writer_.add_channel(std::string{camera_topic} + std::to_string(id),
+                                           *foxglove::CompressedImage::descriptor()));
+  }
   writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
               header_of(scenario));
 }
@@ -59,13 +67,34 @@ void TraceWriter::on_frame(const Frame& frame) {
   for (const Drop& drop : frame.drops) {
     encode(drop, *step.add_drops());
   }
+  for (const Flight& flight : frame.flights) {
+    encode(flight, *step.add_flights());
+  }
   if (step.ByteSizeLong() > limits::frame_bytes) {
     failure_ = std::make_exception_ptr(
         RunError("a step is too large for a trace; use fewer agents or features, or no --trace"));
     std::rethrow_exception(failure_);
   }
   writer_.add(steps_, time_of(frame.step), step);
+  add_camera_frames(frame);
   flush_if_due();
+}
+
+std::uint64_t TraceWriter::time_of(Step step) const { return step * step_ns_; }
+
+void TraceWriter::add_camera_frames(const Frame& frame) {
+  const std::uint64_t time = time_of(frame.step);
+  for (std::size_t i = 0; i < cameras_.size(); ++i) {
+    if (!frame.flights[i].frame.empty()) {
+      foxglove::CompressedImage image;
+      image.mutable_timestamp()->set_seconds(static_cast<std::int64_t>(time / second_ns));
+      image.mutable_timestamp()->set_nanos(static_cast<std::int32_t>(time % second_ns));
+      image.set_frame_id("camera_" + std::to_string(i + 1));
+      image.set_format("jpeg");
+      image.set_data(frame.flights[i].frame);
+      writer_.add(cameras_[i], time, image);
+    }
+  }
 }
 
 void TraceWriter::on_change(const FaultChange& change) {

@@ -16,8 +16,12 @@ namespace covey {
 /// Records a run as it goes. A write that fails throws `RunError`, which ends the run.
 class TraceWriter final : public Supervisor {
 public:
-  /// Throws `InputError` if `path` cannot be used.
-  TraceWriter(const std::string& path, const Scenario& scenario);
+  /// `frames` adds the cameras' whole frames. Throws `InputError` if `path` cannot be used.
+  TraceWriter(const std::string& path, const Scenario& scenario, bool frames = false);
+
+  Pictures wants_pictures() const override {
+    return cameras_.empty() ? Pictures::thumbnails : Pictures::frames;
+  }
 
   void while_waiting(World& /*world*/) override { flush_if_due(); }
   void on_frame(const Frame& frame) override;
@@ -27,6 +31,8 @@ public:
   void finish(const Result& result);
 
 private:
+  std::uint64_t time_of(Step step) const;
+  void add_camera_frames(const Frame& frame);
   void flush_if_due();
 
   OutputFile file_;
@@ -34,6 +40,8 @@ private:
   std::uint16_t steps_;
   std::uint16_t faults_;
   std::uint16_t result_;
+  std::vector<std::uint16_t> cameras_; ///< By agent.
+  std::uint64_t step_ns_;
   Scratch<pb::TraceStep> step_;
   std::chrono::steady_clock::time_point next_flush_;
   std::exception_ptr failure_;

@@ -41,8 +41,12 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-foreach(name analysis containers hunts kernel_radio keys mcap programs real_time reports sdks sweeps watch
-             wrong_programs)
+set(names analysis containers hunts kernel_radio keys mcap programs real_time reports sdks sweeps
+  watch wrong_programs)
+if(COVEY_PHYSICS)
+  list(APPEND names physics)
+endif()
+foreach(name IN LISTS names)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
   set_tests_properties("python: ${name}" PROPERTIES

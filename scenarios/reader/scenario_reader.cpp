@@ -8,6 +8,7 @@
 #include "scenarios/reader/agents_reader.hpp"
 #include "scenarios/reader/fault_syntax.hpp"
 #include "scenarios/reader/overrides.hpp"
+#include "scenarios/reader/physics_reader.hpp"
 #include "scenarios/reader/reachability.hpp"
 #include "scenarios/reader/text.hpp"
 #include "scenarios/reader/world_reader.hpp"
@@ -188,7 +189,9 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   read_features(fields.need("features", "[{nodes: [4, 5, 6]}]"), scenario);
   const Value agents = fields.need("agents", "{count: 5}");
   read_agents(agents, origin, scenario);
-
+  if (const std::optional<Value> physics = fields["world"]->find("physics")) {
+    scenario.physics = read_physics(*physics, scenario);
+  }
   if (const std::optional<Value> faults = fields["faults"]) {
     read_faults(*faults, scenario);
   }

@@ -111,6 +111,30 @@ std::string to_yaml(const Expectations& expect) {
       .str();
 }
 
+std::string to_yaml(const Physics& physics) {
+  const CameraSettings& camera = physics.camera;
+  const auto list = [](const auto& numbers) {
+    return fmt::format("[{}]", fmt::join(numbers, ", "));
+  };
+  return FlowMap{}
+      .add("step_time", physics.step_time)
+      .add("lowest", physics.lowest)
+      .add("spacing", physics.spacing)
+      .add("mass", physics.mass)
+      .add("max_thrust", physics.max_thrust)
+      .add("wind", list(physics.wind))
+      .add("gusts", physics.gusts)
+      .add("position_noise", physics.position_noise)
+      .add("camera", FlowMap{}
+                         .add("width", camera.width)
+                         .add("height", camera.height)
+                         .add("fov", camera.fov)
+                         .add("noise", camera.noise)
+                         .add("distortion", list(camera.distortion))
+                         .str())
+      .str();
+}
+
 template <class Item>
 std::string block(const std::vector<Item>& items) {
   std::string text = items.empty() ? " []" : "";
@@ -185,7 +209,8 @@ std::string to_yaml(const Scenario& scenario, bool with_walls) {
   FlowMap world;
   world.add("width", scenario.grid->width())
       .add("height", scenario.grid->height())
-      .add("capacity", scenario.capacity.value_or(0), scenario.capacity.has_value());
+      .add("capacity", scenario.capacity.value_or(0), scenario.capacity.has_value())
+      .add("physics", to_yaml(scenario.physics.value_or(Physics{})), scenario.physics.has_value());
   if (with_walls && scenario.grid->open_cells() < scenario.grid->size()) {
     world.add("walls", flow(draw_walls(*scenario.grid)));
   }

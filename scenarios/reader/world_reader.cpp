@@ -125,7 +125,7 @@ Feature read_feature(const Value& value, const Grid& grid) {
 void read_world(const Value& world, const std::string& folder, Scenario& scenario,
                 std::vector<std::string>& notes) {
   const Fields fields =
-      world.fields({"size", "width", "height", "map", "cell_size", "walls", "capacity"});
+      world.fields({"size", "width", "height", "map", "cell_size", "walls", "capacity", "physics"});
   if (const std::optional<Value> capacity = fields["capacity"]) {
     scenario.capacity = capacity->count(1, limits::agents);
   }

@@ -29,6 +29,7 @@ void Reel::on_frame(const Frame& frame) {
     }
   }
   add_links(frame, slide);
+  slide.flights = flights_text(frame.flights);
   delivered_ += frame.heard.total();
   dropped_ += frame.drops.size();
   if (!slides_.empty() && slides_.back()->step % stride_ != 0) {

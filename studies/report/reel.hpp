@@ -14,6 +14,7 @@ public:
   explicit Reel(const Scenario& scenario);
 
   void on_frame(const Frame& frame) override;
+  Pictures wants_pictures() const override { return Pictures::thumbnails; }
 
   const Scenario& scenario() const { return scenario_; }
   const Slides& slides() const { return slides_; }

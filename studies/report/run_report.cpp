@@ -55,7 +55,13 @@ json::object stage_data(const Reel& reel) {
   for (std::size_t cause = 0; cause < cause_count; ++cause) {
     causes.emplace_back(name_of(static_cast<Cause>(cause)));
   }
+  json::value physics;
+  if (const std::optional<Physics>& given = scenario.physics) {
+    physics = {{"stepTime", given->step_time},
+               {"camera", {given->camera.width, given->camera.height}}};
+  }
   return {{"name", valid_utf8(scenario.name)},
+          {"physics", physics},
           {"seed", std::to_string(scenario.seed)},
           {"width", grid.width()},
           {"height", grid.height()},

@@ -1,5 +1,6 @@
 #include "studies/report/slide.hpp"
 
+#include <fmt/format.h>
 #include <google/protobuf/stubs/strutil.h>
 #include <zlib.h>
 
@@ -35,7 +36,21 @@ void put_value(std::string& out, double value, std::size_t bytes) {
 std::size_t Slide::bytes() const {
   constexpr std::size_t overhead = 2000;
   return overhead + places.size() * 5 + states.size() * sizeof(double) +
-         links.size() * sizeof(Link) + readings.size() * sizeof(Sensed);
+         links.size() * sizeof(Link) + readings.size() * sizeof(Sensed) + flights.size();
+}
+
+std::string flights_text(const std::vector<Flight>& flights) {
+  std::vector<std::string> entries;
+  for (const Flight& flight : flights) {
+    std::string thumbnail;
+    google::protobuf::Base64Escape(flight.thumbnail, &thumbnail);
+    entries.push_back(fmt::format(
+        R"({{"position":[{:.3f}],"collisions":[{}],"sight":"{}","pixels":{},"centre":[{:.1f}],"thumbnail":"{}"}})",
+        fmt::join(flight.position, ","), fmt::join(flight.collisions, ","),
+        sight_names.at(static_cast<std::size_t>(flight.sight)), flight.pixels,
+        fmt::join(flight.centre, ","), thumbnail));
+  }
+  return entries.empty() ? "" : fmt::format("[{}]", fmt::join(entries, ","));
 }
 
 // Each slide is told as a change from the one before. Like things stand together, which deflates
@@ -71,6 +86,8 @@ std::string pack_slides(const Slides& slides, std::size_t value_bytes) {
       put_whole(events, reading.feature);
       put_value(values, reading.value, value_bytes);
     }
+    put_whole(events, slide->flights.size());
+    events += slide->flights;
     before = slide.get();
   }
   std::string head;

@@ -34,10 +34,14 @@ struct Slide {
   std::vector<double> states;
   std::vector<Link> links;
   std::vector<Sensed> readings;
+  std::string flights; ///< As `flights_text` gives them.
 
   /// About what it takes in memory, here or in a browser.
   std::size_t bytes() const;
 };
+
+/// JSON, or nothing if there are none.
+std::string flights_text(const std::vector<Flight>& flights);
 
 /// Slides never change, so that a server's threads can share them.
 using Slides = std::vector<std::shared_ptr<const Slide>>;

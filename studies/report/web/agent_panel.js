@@ -1,4 +1,5 @@
 import {brief, byId, element, shade, table, tableRow, whole} from "./dom.js";
+import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flight_view.js";
 import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink} from "./reel.js";
 
 const MOST_ROWS = 25;
@@ -37,7 +38,7 @@ export class AgentPanel {
     if (document.activeElement !== byId("agent"))
       byId("agent").value = selected === null ? "" : selected + 1;
     if (!this.diary || this.diary.agent !== selected) {
-      this.diary = {agent: selected, until: 0, Readings: [], Heard: [], Lost: []};
+      this.diary = {agent: selected, until: 0, Readings: [], Heard: [], Lost: [], Collisions: []};
     }
     const {diary} = this;
     for (const slide of selected === null ? [] : slides.filter(({step}) => step >= diary.until)) {
@@ -56,6 +57,9 @@ export class AgentPanel {
           diary.Lost.push({step, text: `${way}: ${WHY_LOST[stage.causes[kind - DROPPED]]}`});
         }
       });
+      for (const text of slide.flights ? collisionTexts(slide.flights[selected]) : []) {
+        diary.Collisions.push({step, text});
+      }
       diary.until = step + 1;
     }
     this.range = this.replay.colourRange();
@@ -68,11 +72,16 @@ export class AgentPanel {
     byId("agent-title").textContent =
         selected === null ? `${some}: click one, here or on the map` : `Agent ${selected + 1}`;
     const rows = (selected === null ? all : [selected]).map((agent) => this.row(agent));
-    const parts = [table(["agent", "cell", "state", "status", "heard"], rows)];
+    const {flights} = this.replay.slide;
+    const titles = ["agent", "cell", "state", "status", "heard", ...(flights ? FLIGHT_TITLES : [])];
+    const parts = [table(titles, rows)];
     if (selected !== null) {
+      const lists = [
+        "Readings", "Heard", "Lost", ...(this.diary.Collisions.length > 0 ? ["Collisions"] : [])
+      ];
+      const camera = flights ? [cameraFigure(flights[selected], stage.physics.camera)] : [];
       parts.push(element(
-          "div", {className: "diary"},
-          ...["Readings", "Heard", "Lost"].map((title) => this.list(title))));
+          "div", {className: "diary"}, ...camera, ...lists.map((title) => this.list(title))));
     }
     byId("agents").replaceChildren(...parts);
   }
@@ -92,7 +101,8 @@ export class AgentPanel {
     // A click would miss, since rows are replaced while the run plays.
     const onpointerdown = (event) => event.pointerType === "mouse" && replay.select(agent);
     return tableRow({onpointerdown, onclick: () => replay.select(agent)}, [
-      agent + 1, `[${replay.cell(agent).join(", ")}]`, state, STATUSES[status], heard.join(" ")
+      agent + 1, `[${replay.cell(agent).join(", ")}]`, state, STATUSES[status], heard.join(" "),
+      ...(replay.slide.flights ? flightEntries(replay.slide.flights[agent]) : [])
     ]);
   }
 

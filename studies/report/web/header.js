@@ -21,6 +21,7 @@ export function showHeader(replay, live) {
   byId("facts").textContent = [
     `${counted(stage.swarm, "agent")} on ${stage.width} × ${stage.height}`,
     `seed ${stage.seed}`,
+    stage.physics && `${whole(Math.max(replay.lastStep, 0) * stage.physics.stepTime)} s of flight`,
     `${counted(story.delivered, "message")} delivered, ${whole(story.dropped)} dropped`,
     story.digest && `digest ${story.digest}${story.reproducible ? "" : " (not reproducible)"}`,
   ].filter(Boolean).join(" · ");

@@ -28,7 +28,8 @@ function spotsIn(replay, slide) {
       slide.places.map((place) => crowds.set(place, (crowds.get(place) || 0) + 1).get(place) - 1);
   return Array.from(slide.places, (place, agent) => {
     const crowd = crowds.get(place);
-    const [x, y] = replay.cell(agent, slide);
+    const flown = slide.flights && slide.flights[agent].position;
+    const [x, y] = flown ? [flown[0], -flown[1]] : replay.cell(agent, slide);
     const ring = crowd <= 8;
     const angle = ring ? Math.PI + (TURN * ranks[agent]) / crowd : 2.4 * ranks[agent];
     const out = crowd === 1 ? 0 : ring ? 0.33 : 0.42 * Math.sqrt((ranks[agent] + 0.5) / crowd);
@@ -218,6 +219,12 @@ export function drawAgents(pen, pixel, replay, spots, [low, high], marked) {
     else if (status !== CRASHED && radius > 6.5 * pixel) {
       label(pen, agent + 1, x, y, radius * (agent < 99 ? 1.15 : 0.8), inkOn(share));
     }
+  });
+  (replay.slide.flights || []).forEach(({position, collisions}, agent) => {
+    const [x, y, radius] = spots[agent];
+    const text = `${position[2].toFixed(1)} m${collisions.length > 0 ? ", hit!" : ""}`;
+    label(
+        pen, text, x, y + radius + 11 * pixel, 11 * pixel, collisions.length > 0 ? "#b34700" : INK);
   });
   for (const [x, y, radius] of marked.map((agent) => spots[agent])) {
     pen.beginPath();

@@ -35,6 +35,12 @@ class Cursor {
     }
   }
 
+  text() {
+    const size = this.whole();
+    this.at += size;
+    return size === 0 ? "" : new TextDecoder().decode(this.bytes.subarray(this.at - size, this.at));
+  }
+
   value(size) {
     for (let i = 0; i < size; i++) this.scratch.setUint8(i, this.bytes[this.at++]);
     return this.scratch.getFloat64(0);
@@ -79,7 +85,8 @@ export async function unpackSlides(base64, stage) {
                                                             feature: events.whole(),
                                                             value: values.value(size),
                                                           }));
-    slides.push({step, places, status, states, links, readings});
+    const flights = JSON.parse(events.text() || "null");
+    slides.push({step, places, status, states, links, readings, flights});
   }
   return slides;
 }
