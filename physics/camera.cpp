@@ -75,16 +75,14 @@ Camera::Camera(const CameraSettings& settings)
 
 const cv::Mat& Camera::expose(const cv::Mat& ideal, const Draws& draws, DrawKey key) {
   cv::remap(ideal, frame_, sources_, fractions_, cv::INTER_LINEAR);
-  cv::Mat_<cv::Vec3s> grain(1, frame_.cols);
+  const std::int16_t* noise = noise_.data();
   for (int row = 0; !noise_.empty() && row < frame_.rows; ++row) {
     // A keyed draw for each pixel would take longer than rendering, so one seeds a whole row.
     key.object = static_cast<std::uint32_t>(row);
     cv::RNG random{draws.block(key).first};
-    for (cv::Vec3s& pixel : std::span{grain[0], grain.total()}) {
-      pixel = {noise_[random.next() % noise_levels], noise_[random.next() % noise_levels],
-               noise_[random.next() % noise_levels]};
+    for (std::uint8_t& value : std::span{frame_.ptr(row), frame_.step[0]}) {
+      value = static_cast<std::uint8_t>(std::min(std::max(value + noise[random.next() % noise_levels], 0), 255));
     }
-    cv::add(frame_.row(row), grain, frame_.row(row), cv::noArray(), CV_8U);
   }
   return frame_;
 }
