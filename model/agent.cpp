@@ -102,8 +102,7 @@ Report Agent::act(const Turn& turn, Ledger& ledger) {
     }
     controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
   });
-  return report(action_.move ? *action_.move
-                             : walk_.choose(rules_->draws, id_, turn.step, moves));
+  return report(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
 }
 
 } // namespace covey

@@ -20,9 +20,8 @@ Contacts::Contacts(const Scenario& scenario)
     : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
                                std::clamp<double>(scenario.radio.range, 1, limits::cells))),
       reach_(scenario.radio.range < 1 ? 0 : 1),
-      first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())),
-      next_(scenario.agent_count()), tiles_(scenario.agent_count()),
-      suspects_(scenario.agent_count() + 1) {}
+      first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
+      tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1) {}
 
 void Contacts::survey(const Frame& frame) {
   std::ranges::fill(first_, 0);

@@ -34,8 +34,7 @@ public:
       each_sender([&](std::size_t peer) { take(sources[peer < i ? 1 : 0][peer]); });
     };
     said_[i] = states[i];
-    states[i] = rules_[i].next(states[i], each_heard,
-                                     readings.empty() ? nullptr : readings.data());
+    states[i] = rules_[i].next(states[i], each_heard, readings.empty() ? nullptr : readings.data());
     return {&states[i], 1};
   }
 

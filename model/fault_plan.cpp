@@ -39,8 +39,8 @@ void FaultPlan::active(Step step, FaultKind first, FaultKind last,
 Step FaultPlan::next_turn(Step step) const {
   Step next = never;
   for (const Fault& fault : faults_) {
-    next = std::min({next, fault.from > step ? fault.from : never,
-                     fault.until > step ? fault.until : never});
+    next = std::min(
+        {next, fault.from > step ? fault.from : never, fault.until > step ? fault.until : never});
   }
   return next;
 }

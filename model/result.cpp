@@ -7,8 +7,8 @@
 namespace covey {
 
 std::string_view name_of(Outcome outcome) {
-  static constexpr std::array<std::string_view, outcome_count> names{"consensus", "completed",   "step_limit",
-                                                         "violation", "interrupted", "error"};
+  static constexpr std::array<std::string_view, outcome_count> names{
+      "consensus", "completed", "step_limit", "violation", "interrupted", "error"};
   return names.at(static_cast<std::size_t>(outcome));
 }
 

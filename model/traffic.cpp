@@ -6,8 +6,7 @@
 namespace covey {
 
 Traffic::Traffic(const Scenario& scenario)
-    : scenario_(scenario),
-      occupants_(scenario.capacity ? scenario.grid->size() : 0) {}
+    : scenario_(scenario), occupants_(scenario.capacity ? scenario.grid->size() : 0) {}
 
 void Traffic::place(Frame& frame) {
   constexpr Cell unplaced{-1, -1};

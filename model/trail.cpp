@@ -18,10 +18,10 @@ constexpr std::uint32_t abreast = 4;
 constexpr std::uint32_t blocks_per_trail = Trail::length / Walk::steps_per_block;
 
 /// By step of a block, then by block, then by agent.
-using Throws = std::array<std::array<std::uint32_t, blocks_per_trail * abreast>, Walk::steps_per_block>;
+using Throws =
+    std::array<std::array<std::uint32_t, blocks_per_trail * abreast>, Walk::steps_per_block>;
 
-COVEY_VECTORISED void roll_all(Draws draws, AgentId first, Step block,
-                               Throws& __restrict all) {
+COVEY_VECTORISED void roll_all(Draws draws, AgentId first, Step block, Throws& __restrict all) {
   // Two loops, since the narrow numbers of the second would halve the vectors of the first.
   alignas(64) std::array<Throws::value_type, std::tuple_size_v<Draws::Words>> words;
   for (std::uint32_t lane = 0; lane < all.front().size(); ++lane) {
@@ -135,7 +135,8 @@ void Trail::walk(const Frame& frame, std::size_t first) {
     for (std::size_t step = 0; step < Walk::steps_per_block; ++step) {
       for (std::size_t k = 0; k < abreast; ++k) {
         const std::uint32_t ground = map[places[k]];
-        tracks[k].places[block * Walk::steps_per_block + step] = static_cast<std::uint32_t>(places[k]);
+        tracks[k].places[block * Walk::steps_per_block + step] =
+            static_cast<std::uint32_t>(places[k]);
         tracks[k].ground[block * Walk::steps_per_block + step] = static_cast<std::uint16_t>(ground);
         places[k] += strides_[ground + throws[step][block * abreast + k]];
       }
@@ -149,7 +150,8 @@ void Trail::walk(const Frame& frame, std::size_t first) {
 // Places are cut to 16 bits here, which may make far cells seem close but never close ones far.
 COVEY_VECTORISED void Trail::find_meetings(const Frame& frame) {
   const std::size_t agents = frame.size();
-  const auto sketch = [&](Rows& rows, std::uint32_t shift, std::uint32_t mask) __attribute__((always_inline)) {
+  const auto sketch = [&](Rows & rows, std::uint32_t shift, std::uint32_t mask)
+      __attribute__((always_inline)) {
     for (std::size_t i = 0; i < small_swarm; ++i) {
       const Track& track = tracks_[std::min(i, agents - 1)];
       for (std::size_t step = 0; step < length; ++step) {

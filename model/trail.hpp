@@ -97,14 +97,15 @@ private:
   std::uint32_t place_of(Cell cell) const;
 
   const Scenario& scenario_;
-  std::uint32_t row_shift_;          ///< A place is its row, shifted by this, plus its column.
+  std::uint32_t row_shift_;           ///< A place is its row, shifted by this, plus its column.
   std::vector<std::uint16_t> ground_; ///< By place.
   std::array<std::int64_t, std::size_t{2} * feature_flag> strides_{}; ///< By ground plus face.
   bool near_is_exact_;
   Step start_ = 0;
   Step end_ = 0;
   std::vector<Track> tracks_;
-  alignas(64) std::array<Row, small_swarm> near_{};   Row eventful_{};
+  alignas(64) std::array<Row, small_swarm> near_{};
+  Row eventful_{};
 };
 
 } // namespace covey

@@ -30,7 +30,8 @@ public:
             Ledger& ledger);
 
   /// Accounts for one message as sent, and as dropped unless it survives every kind of loss.
-  static bool gets_through(const LinkRules& rules, Step step, Peer sender, Peer receiver, Ledger& ledger) {
+  static bool gets_through(const LinkRules& rules, Step step, Peer sender, Peer receiver,
+                           Ledger& ledger) {
     ++ledger.sent;
     return !rules.may_lose || survives(rules, step, sender, receiver, ledger);
   }
@@ -41,8 +42,8 @@ public:
 private:
   class Passage;
 
-  [[gnu::noinline, gnu::flatten]] static bool survives(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                       Ledger& ledger);
+  [[gnu::noinline, gnu::flatten]] static bool survives(const LinkRules& rules, Step step,
+                                                       Peer sender, Peer receiver, Ledger& ledger);
 
   /// A copy that packets can share, in memory that earlier packets are done with if there is any.
   std::shared_ptr<const Payload> share(const Payload& payload);

@@ -81,7 +81,8 @@ const cv::Mat& Camera::expose(const cv::Mat& ideal, const Draws& draws, DrawKey 
     key.object = static_cast<std::uint32_t>(row);
     cv::RNG random{draws.block(key).first};
     for (std::uint8_t& value : std::span{frame_.ptr(row), frame_.step[0]}) {
-      value = static_cast<std::uint8_t>(std::min(std::max(value + noise[random.next() % noise_levels], 0), 255));
+      value = static_cast<std::uint8_t>(
+          std::min(std::max(value + noise[random.next() % noise_levels], 0), 255));
     }
   }
   return frame_;
