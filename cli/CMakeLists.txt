@@ -38,6 +38,7 @@ covey_library(cli
   USES covey_actors covey_analysis covey_hunt covey_report Boost::json Boost::program_options ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_cli PRIVATE
   COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_PARTS="${CMAKE_INSTALL_LIBDIR}/covey")
+covey_compile_quickly(covey_cli)
 covey_embed(covey_cli starter_files.hpp
   python_starter
     agent.py=examples/python/agent.py

@@ -39,7 +39,7 @@ public:
             std::filesystem::path{arguments.operands().front()}.stem().string() + "-failure.yaml")),
         report_(ReportFile::from(arguments)) {
     require_direct(scenario_, "hunt");
-    const OutputFile trial{path_, "scenario that a hunt wrote", case_magic};
+    const OutputFile trial{path_, "hunt's scenario", case_magic};
     if ((scenario_.goal.consensus || scenario_.expect.consensus_by) &&
         plan_.until >= deadline_of(scenario_)) {
       warn(fmt::format(
@@ -52,6 +52,10 @@ public:
   Exit run() {
     const Interrupts interrupts;
     if (const std::optional<Lab::Find> find = search()) {
+      // A program that cannot even begin is no finding about the swarm.
+      if (find->index == 0 && find->ending.step == 0 && find->ending.kind == Ending::Kind::crash) {
+        throw RunError(find->ending.reason.str());
+      }
       effort_.runs = find->index + 1;
       shrink_find(*find);
       write_files();
@@ -111,7 +115,7 @@ private:
   }
 
   void write_files() {
-    OutputFile{path_, "scenario that a hunt wrote", case_magic}.write(
+    OutputFile{path_, "hunt's scenario", case_magic}.write(
         case_file(root_, scenario_path(arguments_), scenario_, *failure_, path_, command()));
     const Ending& ending = failure_->ending;
     if (report_ && (Interrupts::pending() ||
@@ -147,7 +151,7 @@ private:
     };
     row("found",
         fmt::format("in run {}, with {}{}", effort_.runs, counted(faults_at_first_, "fault"),
-                    failure_->shrunk && faults_at_first_ > 0
+                    failure_->trial.faults.size() < faults_at_first_
                         ? fmt::format(", and shrunk to {}", failure_->trial.faults.size())
                         : ""));
     row("digest", failure_->ending.digest.str());
@@ -245,7 +249,8 @@ private:
           path_));
     } else if (!failure_->shrunk) {
       warn("shrinking was interrupted, so the scenario may have more faults than it needs");
-    } else if (failure_->ending.kind == Ending::Kind::crash || failure_->ending.is_late()) {
+    } else if (failure_->ending.reason.str().find('\n') != std::string::npos ||
+               failure_->ending.is_late()) {
       note(failure_->ending.reason.str());
     }
   }

@@ -99,6 +99,11 @@ std::vector<std::string> Summary::warnings() const {
                                 counted(result.flight->collisions, "collision"),
                                 result.flight->first_collision));
   }
+  if (result.flight && result.flight->astray > 0) {
+    texts.push_back(fmt::format("{} ended more than 0.5 m from the waypoint; more step_time or "
+                                "max_thrust, or less wind, would help",
+                                counted(result.flight->astray, "move")));
+  }
   if (result.refused_frames > 0) {
     texts.push_back(
         fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",

@@ -25,6 +25,11 @@ if(COVEY_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+# For code in which no run spends its time, the first build's minutes count for more.
+function(covey_compile_quickly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+endfunction()
+
 add_custom_target(covey_optional_parts)
 
 # covey_optional_part(NAME SOURCES ... USES ...) adds a library that the program loads on demand.

@@ -76,6 +76,7 @@ struct Flight {
 struct FlightLog {
   double seconds = 0;
   std::array<std::uint64_t, sight_names.size()> sights{};
+  std::uint64_t astray = 0;     ///< Moves that ended more than half a cell from their waypoint.
   std::uint64_t collisions = 0; ///< Each pair counts once in a step.
   std::string first_collision;  ///< As a clause.
 };

@@ -105,7 +105,8 @@ std::optional<Verdict> Referee::check_states(const Frame& frame) const {
     }
     return Verdict{Outcome::violation,
                    fmt::format("at step {} agent {}'s {} is {}, {}", frame.step, violation.agent,
-                               state_name(frame, violation.feature), value, complaint),
+                               state_name(frame, violation.feature),
+                               std::isnan(value) ? std::abs(value) : value, complaint),
                    violation};
   }
   return std::nullopt;

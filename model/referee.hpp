@@ -31,7 +31,8 @@ public:
 
   /// Must be shown every value that a state takes.
   void notice(double value) {
-    if (!(value >= allowed_.low && value <= allowed_.high)) [[unlikely]] {
+    if (const bool allowed = value >= allowed_.low && value <= allowed_.high; !allowed)
+        [[unlikely]] {
       suspicious_ = true;
     }
   }

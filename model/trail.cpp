@@ -18,8 +18,8 @@ constexpr std::uint32_t abreast = 4;
 constexpr std::uint32_t blocks_per_trail = Trail::length / Walk::steps_per_block;
 
 /// By step of a block, then by block, then by agent.
-using Throws =
-    std::array<std::array<std::uint32_t, blocks_per_trail * abreast>, Walk::steps_per_block>;
+using Throws = std::array<std::array<std::uint32_t, std::size_t{blocks_per_trail} * abreast>,
+                          Walk::steps_per_block>;
 
 COVEY_VECTORISED void roll_all(Draws draws, AgentId first, Step block, Throws& __restrict all) {
   // Two loops, since the narrow numbers of the second would halve the vectors of the first.

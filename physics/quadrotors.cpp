@@ -56,6 +56,13 @@ public:
     const Airspace::Collisions collisions = airspace_.fly_to(frame);
     tell_poses(frame);
     log_.seconds = frame.step * physics_.step_time;
+    for (std::size_t i = 0; i < frame.size(); ++i) {
+      const auto [x, y, z] = frame.flights[i].position;
+      log_.astray +=
+          std::hypot(x - frame.cells[i].x, y + frame.cells[i].y, z - physics_.height_of(i)) > 0.5
+              ? 1
+              : 0;
+    }
     for (const auto& [other, agent] : collisions) {
       frame.flights[agent - 1].collisions.push_back(other);
       if (other != 0) {

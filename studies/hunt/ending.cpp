@@ -32,8 +32,7 @@ std::string Ending::name() const {
 
 Ending ending_of(const World& world) {
   const Verdict& verdict = world.verdict();
-  Ending ending{
-      .step = world.frame().step, .digest = world.result().digest, .reason = verdict.reason};
+  Ending ending{.step = world.frame().step, .reason = verdict.reason};
   if (verdict.violation) {
     ending.kind = Ending::Kind::violation;
     ending.expectation = verdict.violation->expectation;

@@ -53,6 +53,7 @@ struct Ending {
   bool is_late() const { return kind == Kind::step_limit || expectation.str() == "consensus_by"; }
 };
 
+/// Without the digest.
 Ending ending_of(const World& world);
 
 } // namespace covey

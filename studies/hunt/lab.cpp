@@ -176,7 +176,8 @@ private:
         bench.effort.add(world);
         bench.runs.store(bench.effort.runs, std::memory_order_relaxed);
         if (examining_ || !is_success(world.verdict().outcome)) {
-          const Ending ending = ending_of(world);
+          Ending ending = ending_of(world);
+          ending.digest = examining_ ? world.result().digest : "";
           bench.ending = counts(ending) ? std::optional{ending} : std::nullopt;
         }
       }
@@ -205,7 +206,7 @@ private:
       offer({bench.trial, *bench.ending});
     } else if (!end && hangs(worker, bench.mark.count)) {
       blame_controller(i, Ending::Kind::hang, "its controller did not return, so it hangs");
-    } else if (!end && !(best_ && bench.trial > best_->index)) {
+    } else if (!end && (!best_ || bench.trial <= best_->index)) {
       return;
     }
     dismiss(i);

@@ -33,12 +33,6 @@ std::vector<std::vector<Item>> parts_of(const std::vector<Item>& items, std::siz
   return parts;
 }
 
-Fault certain(Fault fault) {
-  fault.p = 1;
-  fault.length = fault.kind == FaultKind::burst_loss ? std::max(fault.length, 2.0) : fault.length;
-  return fault;
-}
-
 class Forms {
 public:
   Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
@@ -158,6 +152,12 @@ private:
 };
 
 } // namespace
+
+Fault certain(Fault fault) {
+  fault.p = 1;
+  fault.length = fault.kind == FaultKind::burst_loss ? std::max(fault.length, 2.0) : fault.length;
+  return fault;
+}
 
 std::vector<Faults> with_fewer(const Faults& faults, Step until) {
   std::vector<Faults> lists(faults.empty() ? 0 : 1);

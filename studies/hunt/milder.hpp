@@ -17,6 +17,9 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until);
 /// of that size. Nothing after step `last` matters.
 Faults milder_forms(const Fault& fault, std::uint32_t agents, Step last);
 
+/// The fault with a chance of 1.
+Fault certain(Fault fault);
+
 /// Whether a fault is on one direction of one link, for one step.
 bool hits_one_message(const Fault& fault);
 

@@ -90,7 +90,7 @@ std::string what_failed(const Ending& ending, const Scenario& scenario) {
     return fmt::format("the swarm had not agreed by step {}", ending.step);
   }
   const std::string reason = ending.reason.str();
-  return printable(reason.substr(0, std::min(reason.find('\n'), reason.find(". Its"))), 400);
+  return printable(reason.substr(0, std::min(reason.find('\n'), reason.find(". It"))), 400);
 }
 
 } // namespace

@@ -24,6 +24,16 @@ public:
         }
       }
     }
+    // Where a chance has hit all that it could, or the rest do not matter, a fault needs no luck.
+    for (std::size_t index = 0; index < faults().size(); ++index) {
+      Faults sure = faults();
+      sure[index] = certain(sure[index]);
+      if (sure != faults()) {
+        take_first({sure});
+      }
+    }
+    while (take_first(with_fewer(faults(), until))) {
+    }
     failure_.shrunk = !lab_.was_stopped();
     return failure_;
   }
@@ -109,7 +119,7 @@ Failure shrink(const Scenario& scenario, const Trial& trial, const Ending& endin
                const SweepOptions& options) {
   Lab lab{scenario, options};
   // With their streams pinned, faults keep their hits when others are removed.
-  const Failure found = confirm(lab, {{trial.seed, FaultPlan{trial.faults}.all()}, ending});
+  Failure found = confirm(lab, {{trial.seed, FaultPlan{trial.faults}.all()}, ending});
   if (!found.deterministic || lab.was_stopped()) {
     return found;
   }

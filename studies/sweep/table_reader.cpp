@@ -76,7 +76,7 @@ bool TableReader::read_fields() {
     if (++offset_ - start > limits::reply_bytes) {
       fail("this row is longer than a mebibyte; look for a quote that is not closed");
     }
-    if (letter == '"' && !(quoted && bytes.sgetc() == '"')) {
+    if (letter == '"' && (!quoted || bytes.sgetc() != '"')) {
       quoted = !quoted;
     } else if (quoted) {
       fields_.back() += letter;

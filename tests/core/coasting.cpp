@@ -39,7 +39,7 @@ void check_same_end(const World& world, const World& expected) {
 }
 
 /// Full steps in a fresh world, beside a recorded coast and a runner that has made other runs.
-void check_coasting(Scenario scenario, Runner& runner) {
+void check_coasting(const Scenario& scenario, Runner& runner) {
   World full{scenario};
   Disguises disguises;
   run_direct(full, disguises);

@@ -125,6 +125,7 @@ class Failures(HuntCase):
         failure = self.wayward("dice", *changes(expect={"state_within": [0, 1]}))
         self.assertFalse(failure["deterministic"])
         self.assertIn("not deterministic", failure["sentence"])
+        self.assertNotEqual(failure["digest"], "0" * 16)
 
     def test_a_program_is_hunted_and_its_scenario_runs_from_another_folder(self):
         self.write("room.map", "height 1\nwidth 1\nmap\n.\n")
@@ -212,6 +213,9 @@ class Failures(HuntCase):
         own = self.write("own.yaml", "# mine\n")
         covey("hunt", "paper", "--out", own, status=2)
         self.assertEqual(own.read_text(), "# mine\n")
+        typo = changes(agents__controller=python("no-such.py"))
+        covey("hunt", "paper", *typo, "--out", self.out, status=3)
+        self.assertFalse(self.out.exists())
         self.assertIn(
             '"loss"', covey("hunt", "paper", "--set", "hunt.kinds=[los]", status=2).stderr
         )

@@ -71,6 +71,7 @@ class Flying(FlightCase):
             way = [sign * flight.position[axis] - 1 for [flight] in flights]
             self.assertEqual(run["simulated_seconds"], 3)
             self.assertLess(way[4], 0.1)  # It has inertia.
+            self.assertIn("from the waypoint", run["warnings"][0])
             self.assertLess(max(abs(at - 1) for at in way[30:]), 0.02)
             self.assertLess(max(way), 1.02)
             self.assertLess(max(abs(flight.position[2] - 1) for [flight] in flights), 0.05)

@@ -117,7 +117,7 @@ function showChoices(sweep) {
           (value) => sweep.choose(sweep.valuesWith({[key]: value}))));
   const hint = element(
       "span", {className: "quiet"},
-      "A chart against a key holds the others at these values. Click a point or a row to choose it.");
+      "Charts against a key hold the others at these values. Click a point or a row to choose.");
   byId("choices").append(element("h2", {}, "Chosen cell"), ...menus, hint);
   return () => menus.forEach(
              (label, key) =>
