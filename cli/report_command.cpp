@@ -61,6 +61,13 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
   if (result.cells.empty()) {
     throw InputError(fmt::format("{}: has no runs; complete it with `covey sweep --resume`", path));
   }
+  const auto garbled = [](const std::string& text) { return valid_utf8(text) != text; };
+  if (garbled(result.name) || std::ranges::any_of(result.cells, [&](const CellResult& cell) {
+        return std::ranges::any_of(cell.values, garbled);
+      })) {
+    warnings.push_back(
+        fmt::format("{} is not UTF-8, so some labels are garbled; save it as UTF-8", path));
+  }
   if (reader.cut_off()) {
     warnings.push_back(fmt::format("{} was cut off in its last row, which is left out", path));
   }

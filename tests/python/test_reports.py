@@ -167,6 +167,12 @@ class Studies(PageCase):
         [bins] = self.chart("Distribution in the chosen cell")["points"]
         self.assertEqual(sum(count for _, count in bins), 50)
 
+    def test_a_table_in_a_legacy_code_page_gets_a_warning(self):
+        table = self.folder / "table.csv"
+        covey("sweep", "paper", "--runs", 1, "--vary", "name=é", "--csv", table)
+        table.write_bytes(table.read_text().encode("cp1252"))
+        self.assertIn("not UTF-8", covey("report", table).stderr)
+
     def test_a_chart_is_saved_as_an_image_and_missing_runs_are_told(self):
         covey("sweep", "paper", "--runs", 20, "--vary", "max_steps=0,90", "--report", self.page,
               status=1)  # fmt: skip

@@ -123,7 +123,8 @@ class WrongPrograms(Case):
                 )
                 eventually(marker.exists)
                 marker.unlink()
-                self.assertEqual(len(processes_with(self.folder)), 2)
+                # A child that has only just started shows no arguments yet.
+                eventually(lambda: len(processes_with(self.folder)) == 2)
                 run.send_signal(how)
                 self.finish(run, status)
                 eventually(lambda: not processes_with(self.folder))
