@@ -9,6 +9,7 @@ covey_library(model
     controllers/registry.cpp
     digest.cpp
     direct.cpp
+    draw_rows.cpp
     fault.cpp
     fault_plan.cpp
     grid.cpp
@@ -19,6 +20,7 @@ covey_library(model
     referee.cpp
     result.cpp
     sensors.cpp
+    terrain.cpp
     timing.cpp
     traffic.cpp
     trail.cpp

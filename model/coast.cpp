@@ -32,7 +32,8 @@ public:
     }
     if (world_.frame_.size() > Trail::small_swarm) {
       until = search_step();
-    } else if (rules_.may_lose || world_.recording_ || !trail_.knows_peers()) {
+    } else if (rules_.may_lose || world_.recording_ || !trail_.knows_peers() ||
+               world_.sensors_.constant_reading() == nullptr) {
       until = follow_events<true>(until);
     } else {
       until = follow_events<false>(until);
@@ -42,10 +43,26 @@ public:
     return true;
   }
 
-  void close_step() override {
+  void brief_agents() override {
     lay_trail();
-    walk_to(world_.frame_.step + 1);
+    Frame& frame = world_.frame_;
+    if (frame.size() > Trail::small_swarm || world_.sensors_.may_invent()) {
+      world_.brief_agents();
+      return;
+    }
+    Lists<Peer>& peers = world_.contacts_.blank();
+    frame.readings.reset(frame.size());
+    trail_.each_event(frame.step, frame.step + 1, [&](Step step, std::size_t i) {
+      each_peer(step, i, [&](std::size_t other) { peers.add(i, frame.peer(other)); });
+      if (trail_.on_feature(i, step) && frame.status[i] == Status::running) {
+        for (const Reading& reading : sense(step, i)) {
+          frame.readings.add(i, reading);
+        }
+      }
+    });
   }
+
+  void close_step() override { walk_to(world_.frame_.step + 1); }
 
   void hand_back() override {
     if (std::exchange(agents_behind_, false)) {
@@ -67,6 +84,16 @@ private:
       trail_.forget();
     }
     return trail_.cover(world_.frame_);
+  }
+
+  template <class Meet>
+  void each_peer(Step step, std::size_t i, Meet meet) const {
+    trail_.each_near(i, step, [&](std::size_t other) {
+      if (trail_.knows_peers() ||
+          in_contact(world_.scenario_, trail_.cell(i, step), trail_.cell(other, step))) {
+        meet(other);
+      }
+    });
   }
 
   bool meets_a_fault(Step step) {
@@ -91,19 +118,14 @@ private:
 
   Stretch begin() { return {world_.new_states(), world_.sensors_.constant_reading()}; }
 
-  /// Returns the first step that it has not taken. Unless it is `careful`, every message arrives
-  /// and none is recorded.
+  /// Returns the first step that it has not taken. Unless it is `careful`, every message arrives,
+  /// none is recorded, and every reading is the same.
   template <bool careful>
   [[gnu::flatten, gnu::noinline]] Step follow_events(Step until) {
     Stretch stretch = begin();
     trail_.each_event(world_.frame_.step, until, [&](Step step, std::size_t i) {
       visit<careful>(stretch, step, i, [&](auto meet) {
-        trail_.each_near(i, step, [&](std::size_t other) {
-          if (!careful || trail_.knows_peers() ||
-              in_contact(world_.scenario_, trail_.cell(i, step), trail_.cell(other, step))) {
-            meet(other);
-          }
-        });
+        careful ? each_peer(step, i, meet) : trail_.each_near(i, step, meet);
       });
       if (world_.referee_.alarmed(stretch.states)) [[unlikely]] {
         until = step + 1;
@@ -131,11 +153,11 @@ private:
     return frame.step + 1;
   }
 
-  template <bool careful, class EachPeer>
-  void visit(Stretch& stretch, Step step, std::size_t i, EachPeer each_peer) {
+  template <bool careful, class EachContact>
+  void visit(Stretch& stretch, Step step, std::size_t i, EachContact each_contact) {
     const bool recording = careful && world_.recording_;
     const auto each_sender = [&](auto hear) {
-      each_peer([&](std::size_t other) {
+      each_contact([&](std::size_t other) {
         if (crew_.speaks(other, i) &&
             (!careful || Transmitter::gets_through(rules_, step, peer(other, step), peer(i, step),
                                                    world_.step_ledger_))) {
@@ -149,8 +171,9 @@ private:
     };
     std::span<const Reading> readings;
     if (trail_.on_feature(i, step)) {
-      readings = stretch.constant_reading != nullptr ? std::span{stretch.constant_reading, 1}
-                                                     : sense(step, i);
+      readings = !careful || stretch.constant_reading != nullptr
+                     ? std::span{stretch.constant_reading, 1}
+                     : sense(step, i);
     }
     for (std::size_t k = 0; recording && k < readings.size(); ++k) {
       world_.frame_.readings.add(i, readings[k]);

@@ -22,7 +22,9 @@ public:
   /// taken, if a link fault may alter one of that step's messages.
   virtual bool run(Step until) = 0;
 
-  /// Instead of the world's `close_step`, after a full step in which everyone walks freely.
+  /// These two take the place of the world's, in a full step in which everyone walks freely and no
+  /// status shifts.
+  virtual void brief_agents() = 0;
   virtual void close_step() = 0;
 
   /// Brings the agents up to date, for a full step.

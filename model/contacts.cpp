@@ -10,12 +10,6 @@
 #include "model/limits.hpp"
 
 namespace covey {
-namespace {
-
-bool has_radio(Status status) { return status == Status::running || status == Status::paused; }
-
-} // namespace
-
 Contacts::Contacts(const Scenario& scenario)
     : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
                                std::clamp<double>(scenario.radio.range, 1, limits::cells))),

@@ -16,6 +16,10 @@ inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
          (!radio.line_of_sight || scenario.grid->in_sight(a, b));
 }
 
+inline bool has_radio(Status status) {
+  return status == Status::running || status == Status::paused;
+}
+
 /// Finds who is in radio contact with whom, in time that grows with agents and contacts.
 class Contacts {
 public:
@@ -24,6 +28,12 @@ public:
 
   /// Throws `RunError` if the step has too many contacts.
   void survey(const Frame& frame);
+
+  /// Instead of a survey, for one who knows the peers already: empty lists, to be filled.
+  Lists<Peer>& blank() {
+    peers_.reset(next_.size());
+    return peers_;
+  }
 
   /// The peers of agent `i + 1`, by rising number. Contact is mutual.
   std::span<const Peer> of(std::size_t i) const { return peers_[i]; }

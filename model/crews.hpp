@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <span>
 #include <vector>
 
@@ -28,12 +27,15 @@ public:
   template <class EachSender>
   std::span<const double> react(Step /*step*/, Peer /*self*/, std::size_t i, EachSender each_sender,
                                 std::span<const Reading> readings, double* states) {
-    // A table, since a branch on the peer's number would be a coin toss.
-    const std::array<const double*, 2> sources{states, said_.data()};
+    double* said = said_.data();
     const auto each_heard = [&](auto take) {
-      each_sender([&](std::size_t peer) { take(sources[peer < i ? 1 : 0][peer]); });
+      each_sender([&](std::size_t peer) {
+        // The hint keeps the compiler from a branch, which would be a coin toss.
+        const bool has_reacted = __builtin_expect_with_probability(peer < i ? 1 : 0, 1, 0.5) != 0;
+        take((has_reacted ? said : states)[peer]);
+      });
     };
-    said_[i] = states[i];
+    said[i] = states[i];
     states[i] = rules_[i].next(states[i], each_heard, readings.empty() ? nullptr : readings.data());
     return {&states[i], 1};
   }

@@ -16,9 +16,9 @@ void Direct::full_step() {
   if (coast_) {
     coast_->hand_back();
   }
-  world_.brief_agents();
   // Where the walks are laid ahead, an agent with nothing to hear or read can be left alone.
   const bool sparse = coast_ && world_.walks_freely() && !world_.statuses_shifted();
+  sparse ? coast_->brief_agents() : world_.brief_agents();
   busy_.clear();
   for (AgentId id = 1; id <= agents_.size(); ++id) {
     if (!sparse || world_.has_news_for(id) || agents_[id - 1].holds_messages()) {
@@ -34,7 +34,9 @@ void Direct::full_step() {
     receiver.accept(std::move(packet));
   }
   for (const AgentId id : busy_) {
-    world_.report(id, agents_[id - 1].act(world_.turn(id), world_.step_ledger()));
+    Turn turn = world_.turn(id);
+    turn.exits = sparse ? 0 : turn.exits; // The trail moves it, so it need not choose.
+    world_.report(id, agents_[id - 1].act(turn, world_.step_ledger()));
   }
   sparse ? coast_->close_step() : world_.close_step();
 }

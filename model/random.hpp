@@ -63,12 +63,23 @@ public:
   /// A block's bits, lowest first.
   using Words = std::array<std::uint32_t, 4>;
 
-  [[gnu::always_inline]] Words words(const DrawKey& key) const {
-    const std::uint32_t tag =
-        static_cast<std::uint32_t>(key.purpose) | key.stream << 8U | key.variant << 20U;
-    const auto bits = r123::Philox4x32{}(
-        {{key.step, key.subject, key.object, tag}},
-        {{static_cast<std::uint32_t>(seed_), static_cast<std::uint32_t>(seed_ >> 32U)}});
+  Words words(const DrawKey& key) const { return scramble(counter(key)); }
+
+  /// The generator's two inputs, and the generator.
+  using Key = std::array<std::uint32_t, 2>;
+
+  Key key() const {
+    return {static_cast<std::uint32_t>(seed_), static_cast<std::uint32_t>(seed_ >> 32U)};
+  }
+
+  [[gnu::always_inline]] static Words counter(const DrawKey& key) {
+    return {key.step, key.subject, key.object,
+            static_cast<std::uint32_t>(key.purpose) | key.stream << 8U | key.variant << 20U};
+  }
+
+  Words scramble(const Words& counter) const {
+    const auto bits = r123::Philox4x32{}({{counter[0], counter[1], counter[2], counter[3]}},
+                                         {{key()[0], key()[1]}});
     return {bits[0], bits[1], bits[2], bits[3]};
   }
 

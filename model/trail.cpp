@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "model/contacts.hpp"
+#include "model/draw_rows.hpp"
+
 // Compiles a function once per generation of vector instructions. The loader picks the one that
 // the processor has. Only whole-number code carries it, so every version gives the same bits.
 #if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12
@@ -13,31 +16,11 @@
 namespace covey {
 namespace {
 
-/// Agents that walk side by side, so that one's look at the map overlaps with the others'.
+/// The agents of a file walk side by side, so that one's look at the map overlaps with the others'.
 constexpr std::uint32_t abreast = 4;
 constexpr std::uint32_t blocks_per_trail = Trail::length / Walk::steps_per_block;
-
-/// By step of a block, then by block, then by agent.
-using Throws = std::array<std::array<std::uint32_t, std::size_t{blocks_per_trail} * abreast>,
-                          Walk::steps_per_block>;
-
-COVEY_VECTORISED void roll_all(Draws draws, AgentId first, Step block, Throws& __restrict all) {
-  // Two loops, since the narrow numbers of the second would halve the vectors of the first.
-  alignas(64) std::array<Throws::value_type, std::tuple_size_v<Draws::Words>> words;
-  for (std::uint32_t lane = 0; lane < all.front().size(); ++lane) {
-    const Draws::Words own = draws.words(Walk::key(first + lane % abreast, block + lane / abreast));
-    for (std::size_t word = 0; word < own.size(); ++word) {
-      words[word][lane] = own[word];
-    }
-  }
-  for (std::uint32_t lane = 0; lane < all.front().size(); ++lane) {
-    const Walk::Throws throws =
-        Walk::roll({words[0][lane], words[1][lane], words[2][lane], words[3][lane]});
-    for (std::size_t step = 0; step < throws.size(); ++step) {
-      all[step][lane] = throws[step];
-    }
-  }
-}
+constexpr std::size_t files_per_roll = 4;
+static_assert(std::size_t{abreast} * blocks_per_trail == DrawRows::lanes);
 
 using Row = std::array<std::uint16_t, Trail::length>;
 using Rows = std::array<Row, Trail::small_swarm>;
@@ -68,82 +51,93 @@ template <class Close>
 
 } // namespace
 
+/// Those of one file: by step of a block, then by block, then by agent.
+struct alignas(64) Trail::Throws {
+  std::array<std::array<Walk::Band, DrawRows::lanes>, Walk::steps_per_block> bands;
+};
+
 Trail::Trail(const Scenario& scenario)
-    : scenario_(scenario), row_shift_(static_cast<std::uint32_t>(std::bit_width(
-                               static_cast<std::uint32_t>(scenario.grid->width() - 1)))),
-      ground_(static_cast<std::size_t>(scenario.grid->height()) << row_shift_),
+    : scenario_(scenario), terrain_(scenario),
       near_is_exact_(scenario.radio.range < 1
-                         ? ground_.size() <= 1U << 16U
+                         ? terrain_.places() <= 1U << 16U
                          : scenario.radio.range < far && !scenario.radio.line_of_sight &&
                                std::max(scenario.grid->width(), scenario.grid->height()) < 1 << 15),
-      tracks_((scenario.agent_count() + abreast - 1) / abreast * std::size_t{abreast}) {
-  const Grid& grid = *scenario.grid;
-  for (Cell cell; cell.y < grid.height(); ++cell.y) {
-    for (cell.x = 0; cell.x < grid.width(); ++cell.x) {
-      ground_[place_of(cell)] = grid.exits(cell) * exit_unit;
+      tracks_((scenario.agent_count() + abreast - 1) / abreast * std::size_t{abreast}) {}
+
+COVEY_VECTORISED void Trail::roll(std::size_t first, std::span<Throws> files) const {
+  std::array<DrawRows, files_per_roll> rows;
+  const Step block = start_ / Walk::steps_per_block;
+  for (std::size_t file = 0; file < files.size(); ++file) {
+    const auto id = static_cast<AgentId>(first + file * abreast + 1);
+#pragma GCC unroll 1
+    for (std::uint32_t lane = 0; lane < DrawRows::lanes; ++lane) {
+      rows[file].set(lane, Draws::counter(Walk::key(id + lane % abreast, block + lane / abreast)));
     }
   }
-  for (const Feature& feature : scenario.features) {
-    for (const Cell cell : feature.cells) {
-      ground_[place_of(cell)] |= feature_flag;
-    }
-  }
-  for (std::size_t ground = 0; ground < strides_.size(); ground += exit_unit) {
-    const Moves moves{{}, static_cast<Exits>(ground / exit_unit & all_exits)};
-    for (std::uint16_t face = 0; face < Walk::faces; ++face) {
-      strides_[ground + face] = static_cast<std::int32_t>(place_of(Walk::pick(moves, face)));
+  draw_all(Draws{scenario_.seed}, std::span{rows}.first(files.size()));
+  for (std::size_t file = 0; file < files.size(); ++file) {
+    Throws& __restrict all = files[file];
+#pragma GCC unroll 1
+    for (std::uint32_t lane = 0; lane < DrawRows::lanes; ++lane) {
+      const Walk::Throws throws = Walk::roll(rows[file][lane]);
+      for (std::size_t step = 0; step < throws.size(); ++step) {
+        all.bands[step][lane] = Walk::band_of(throws[step]);
+      }
     }
   }
 }
 
-// A negative cell wraps around, and so works as an offset.
-std::uint32_t Trail::place_of(Cell cell) const {
-  return (static_cast<std::uint32_t>(cell.y) << row_shift_) + static_cast<std::uint32_t>(cell.x);
+template <class After>
+void Trail::walk(const Frame& frame, std::size_t first, Throws& throws, After after) {
+  std::array<std::size_t, abreast> spots{};
+  for (std::size_t k = 0; k < abreast; ++k) {
+    spots[k] = terrain_.spot_of(frame.cells[std::min(first + k, frame.size() - 1)]);
+  }
+  for (Step past = 0; past < frame.step - start_; ++past) {
+    std::fill_n(throws.bands[past].begin(), abreast, 0);
+  }
+  Track* __restrict tracks = &tracks_[first];
+#pragma GCC unroll 1
+  for (std::size_t block = 0; block < blocks_per_trail; ++block) {
+#pragma GCC unroll 8
+    for (std::size_t step = 0; step < Walk::steps_per_block; ++step) {
+      for (std::size_t k = 0; k < abreast; ++k) {
+        tracks[k][block * Walk::steps_per_block + step] = static_cast<Terrain::Spot>(spots[k]);
+        spots[k] = after(spots[k], throws.bands[step][block * abreast + k]);
+      }
+    }
+  }
+  for (std::size_t k = 0; k < abreast; ++k) {
+    tracks[k].back() = static_cast<Terrain::Spot>(spots[k]);
+  }
 }
 
 void Trail::lay(const Frame& frame) {
   start_ = frame.step - frame.step % Walk::steps_per_block;
   end_ = start_ + length;
-  for (std::size_t first = 0; first < frame.size(); first += abreast) {
-    walk(frame, first);
+  std::array<Throws, files_per_roll> throws;
+  for (std::size_t first = 0; first < tracks_.size();) {
+    const auto files =
+        std::span{throws}.first(std::min(files_per_roll, (tracks_.size() - first) / abreast));
+    roll(first, files);
+    for (Throws& file : files) {
+      if (const std::uint16_t* hops = terrain_.hops()) {
+        walk(frame, first, file,
+             [hops](std::size_t spot, Walk::Band band) { return hops[spot + band]; });
+      } else {
+        walk(frame, first, file,
+             [this](Terrain::Spot spot, Walk::Band band) { return terrain_.after(spot, band); });
+      }
+      first += abreast;
+    }
   }
   for (std::size_t i = 0; i < frame.size(); ++i) {
     if (frame.status[i] != Status::running) {
-      tracks_[i].places.fill(place_of(frame.cells[i]));
+      tracks_[i].fill(terrain_.spot_of(frame.cells[i]));
     }
   }
   if (frame.size() <= small_swarm) {
     find_meetings(frame);
-  }
-}
-
-void Trail::walk(const Frame& frame, std::size_t first) {
-  alignas(64) Throws throws;
-  roll_all(Draws{scenario_.seed}, static_cast<AgentId>(first + 1), start_ / Walk::steps_per_block,
-           throws);
-  std::array<std::int64_t, abreast> places{};
-  for (std::size_t k = 0; k < abreast; ++k) {
-    places[k] = place_of(frame.cells[std::min(first + k, frame.size() - 1)]);
-  }
-  for (Step past = 0; past < frame.step - start_; ++past) {
-    std::fill_n(throws[past].begin(), abreast, 0); // This face stays, on any ground.
-  }
-  Track* __restrict tracks = &tracks_[first];
-  const std::uint16_t* map = ground_.data();
-  for (std::size_t block = 0; block < blocks_per_trail; ++block) {
-#pragma GCC unroll 8
-    for (std::size_t step = 0; step < Walk::steps_per_block; ++step) {
-      for (std::size_t k = 0; k < abreast; ++k) {
-        const std::uint32_t ground = map[places[k]];
-        tracks[k].places[block * Walk::steps_per_block + step] =
-            static_cast<std::uint32_t>(places[k]);
-        tracks[k].ground[block * Walk::steps_per_block + step] = static_cast<std::uint16_t>(ground);
-        places[k] += strides_[ground + throws[step][block * abreast + k]];
-      }
-    }
-  }
-  for (std::size_t k = 0; k < abreast; ++k) {
-    tracks[k].places.back() = static_cast<std::uint32_t>(places[k]);
   }
 }
 
@@ -155,7 +149,7 @@ COVEY_VECTORISED void Trail::find_meetings(const Frame& frame) {
     for (std::size_t i = 0; i < small_swarm; ++i) {
       const Track& track = tracks_[std::min(i, agents - 1)];
       for (std::size_t step = 0; step < length; ++step) {
-        rows[i][step] = static_cast<std::uint16_t>(track.places[step] >> shift & mask);
+        rows[i][step] = static_cast<std::uint16_t>(track[step] / Terrain::unit >> shift & mask);
       }
     }
   };
@@ -166,8 +160,8 @@ COVEY_VECTORISED void Trail::find_meetings(const Frame& frame) {
           [&](std::size_t a, std::size_t b, std::size_t step) { return x[a][step] == x[b][step]; });
   } else {
     alignas(64) Rows y;
-    sketch(x, 0, (1U << row_shift_) - 1);
-    sketch(y, row_shift_, ~0U);
+    sketch(x, 0, terrain_.column_mask());
+    sketch(y, terrain_.row_shift(), ~0U);
     const double range = scenario_.radio.range;
     const auto reach = static_cast<std::uint16_t>(std::min(range * range, 65'535.0));
     match(agents, near_, [&](std::size_t a, std::size_t b, std::size_t step) {
@@ -175,19 +169,19 @@ COVEY_VECTORISED void Trail::find_meetings(const Frame& frame) {
                                         squared_gap(y[a][step], y[b][step])) <= reach;
     });
   }
-  Agents running = 0;
+  Agents radios = 0;
   for (std::size_t i = 0; i < agents; ++i) {
-    running |= frame.status[i] == Status::running ? 1U << i : 0;
+    radios |= has_radio(frame.status[i]) ? 1U << i : 0;
   }
   alignas(64) Row eventful{};
   for (std::size_t i = 0; i < agents; ++i) {
-    const auto own_bit = static_cast<Agents>(running & 1U << i);
-    const auto others = static_cast<Agents>(running ^ own_bit);
-    const std::uint16_t* __restrict ground = tracks_[i].ground.data();
+    const auto own_bit = static_cast<Agents>(radios & 1U << i);
+    const auto others = static_cast<Agents>(radios ^ own_bit);
+    const Terrain::Spot* __restrict spots = tracks_[i].data();
     Agents* __restrict near = near_[i].data();
     for (std::size_t step = 0; step < length; ++step) {
       near[step] &= others;
-      const auto event = static_cast<std::uint16_t>(near[step] | (ground[step] & feature_flag));
+      const auto event = static_cast<std::uint16_t>(near[step] | Terrain::feature_bit(spots[step]));
       eventful[step] |= static_cast<Agents>(-std::min<std::uint16_t>(event, 1)) & own_bit;
     }
   }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "model/frame.hpp"
-#include "model/scenario.hpp"
+#include "model/terrain.hpp"
 
 namespace covey {
 
@@ -36,18 +36,14 @@ public:
   }
 
   /// Where agent `i + 1` is at a step of the trail, or at the one after it.
-  Cell cell(std::size_t i, Step step) const {
-    const std::uint32_t place = tracks_[i].places[step - start_];
-    return {static_cast<std::int32_t>(place & ((1U << row_shift_) - 1)),
-            static_cast<std::int32_t>(place >> row_shift_)};
-  }
+  Cell cell(std::size_t i, Step step) const { return terrain_.cell_of(tracks_[i][step - start_]); }
 
   bool on_feature(std::size_t i, Step step) const {
-    return (tracks_[i].ground[step - start_] & feature_flag) != 0;
+    return Terrain::feature_bit(tracks_[i][step - start_]) != 0;
   }
 
-  /// For a small swarm: calls `visit` with the step and `i` of each running agent that is on a
-  /// feature or may have a peer, by step and then by agent. `visit` may lower `until`.
+  /// For a small swarm: calls `visit` with the step and `i` of each agent with a radio that is
+  /// on a feature or may have a peer, by step and then by agent. `visit` may lower `until`.
   template <class Visit>
   [[gnu::always_inline]] void each_event(Step from, const Step& until, Visit visit) const {
     static_assert(std::endian::native == std::endian::little);
@@ -70,7 +66,7 @@ public:
   /// Whether all who are near are peers. Otherwise they may be.
   bool knows_peers() const { return near_is_exact_; }
 
-  /// For a small swarm: calls `visit` with the `i` of each running agent nearby, in rising order.
+  /// For a small swarm: calls `visit` with the `i` of each radio nearby, in rising order.
   template <class Visit>
   [[gnu::always_inline]] void each_near(std::size_t i, Step step, Visit visit) const {
     for (std::uint32_t near = near_[i][step - start_]; near != 0; near &= near - 1) {
@@ -82,24 +78,17 @@ private:
   using Agents = std::uint16_t; ///< Bit `i` stands for agent `i + 1`.
   using Row = std::array<std::uint16_t, length>;
 
-  // A cell's ground is its exits and whether it has a feature, with room below them for a face.
-  static constexpr std::uint16_t exit_unit = 64;
-  static constexpr std::uint16_t feature_flag = (all_exits + 1) * exit_unit;
-
-  struct Track {
-    Row ground;
-    std::array<std::uint32_t, length + 1> places;
-  };
+  using Track = std::array<Terrain::Spot, length + 1>;
+  struct Throws;
 
   void lay(const Frame& frame);
-  void walk(const Frame& frame, std::size_t first);
+  void roll(std::size_t first, std::span<Throws> files) const;
+  template <class After>
+  void walk(const Frame& frame, std::size_t first, Throws& throws, After after);
   void find_meetings(const Frame& frame);
-  std::uint32_t place_of(Cell cell) const;
 
   const Scenario& scenario_;
-  std::uint32_t row_shift_;           ///< A place is its row, shifted by this, plus its column.
-  std::vector<std::uint16_t> ground_; ///< By place.
-  std::array<std::int64_t, std::size_t{2} * feature_flag> strides_{}; ///< By ground plus face.
+  Terrain terrain_;
   bool near_is_exact_;
   Step start_ = 0;
   Step end_ = 0;

@@ -71,8 +71,19 @@ public:
     return moves.cells()[face * moves.cells().size() / faces];
   }
 
+  /// The faces of one band pick the same move, however many moves there are. Band 0 stays.
+  using Band = std::uint16_t;
+  static constexpr Band bands = 10;
+
+  [[gnu::always_inline]] static Band band_of(std::uint16_t face) {
+    return static_cast<Band>(face / (faces / 3) + face / (faces / 4) + face / (faces / 5));
+  }
+
   /// Picks one of `moves`, each with equal chance.
   Cell choose(const Draws& draws, AgentId agent, Step step, const Moves& moves) {
+    if (moves.cells().size() == 1) {
+      return moves.cells().front();
+    }
     if (const Step block = step / steps_per_block; block != block_) {
       block_ = block;
       throws_ = roll(draws.words(key(agent, block)));

@@ -39,6 +39,8 @@ void World::restart() {
   frame_.states.assign(frame_.size() * frame_.features, 0);
   frame_.status.assign(frame_.size(), Status::running);
   next_states_ = frame_.states;
+  proposals_.resize(frame_.size());
+  ++shifts_;
   forget_events();
   bodies_->place(frame_);
   outages_.restart();

@@ -78,10 +78,8 @@ public:
   /// Whether every step of the built-in walk is granted, and takes no more than that.
   bool walks_freely() const { return !scenario_.capacity && !scenario_.physics; }
 
-  /// Whether an agent starts, or an outage begins or ends, at the prepared step.
-  bool statuses_shifted() const {
-    return faults_turned_ && (frame_.step == 0 || outages_.shifted());
-  }
+  /// Whether an outage begins or ends at the prepared step.
+  bool statuses_shifted() const { return faults_turned_ && outages_.shifted(); }
 
   /// Whether a briefed agent has a peer or a reading.
   bool has_news_for(AgentId id) const {

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "model/direct.hpp"
+#include "model/draw_rows.hpp"
 #include "studies/runner.hpp"
 #include "tests/support/scenarios.hpp"
 
@@ -52,6 +53,34 @@ const std::atomic<bool> never_stop = false;
 
 } // namespace
 
+TEST_CASE("every way to make draws side by side gives the blocks of single draws") {
+  const Draws draws{0xFEDCBA9876543210};
+  const auto key = [](std::uint32_t n) {
+    return DrawKey{Purpose::loss, ~n, n * 0x9E3779B9U, n, n, 4095 - n};
+  };
+  for (const DrawAll way : ways_to_draw_all()) {
+    std::array<DrawRows, 3> rows{};
+    for (std::uint32_t n = 0; n < rows.size() * DrawRows::lanes; ++n) {
+      rows.at(n / DrawRows::lanes).set(n % DrawRows::lanes, Draws::counter(key(n)));
+    }
+    way(draws, rows);
+    for (std::uint32_t n = 0; n < rows.size() * DrawRows::lanes; ++n) {
+      CHECK(rows.at(n / DrawRows::lanes)[n % DrawRows::lanes] == draws.words(key(n)));
+    }
+  }
+}
+
+TEST_CASE("the faces of one band pick the same move on any ground") {
+  for (Exits exits = 0; exits <= all_exits; ++exits) {
+    const Moves moves{{}, exits};
+    for (std::uint16_t face = 1; face < Walk::faces; ++face) {
+      CHECK(Walk::band_of(face) < Walk::bands);
+      CHECK((Walk::band_of(face) != Walk::band_of(face - 1) ||
+             Walk::pick(moves, face) == Walk::pick(moves, face - 1)));
+    }
+  }
+}
+
 TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and the radio") {
   const std::string two = "features=[{nodes: [1]}, {nodes: [9], value: 2, noise: 0.001}]";
   for (Settings settings : std::vector<Settings>{
@@ -70,6 +99,9 @@ TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and
            {two, "radio.range=3", "radio.distance_loss=0.9"},
            {R"(world={walls: ["......", ".##.#.", "......"]})", "radio.range=4",
             "radio.line_of_sight=true"},
+           // The largest map with a table of hops, and one beyond it.
+           {"world.size=64", "agents={count: 3, start: [[63, 63], [62, 63], [4, 0]]}"},
+           {"world.size=65", "agents={count: 3, start: [[64, 64], [63, 64], [4, 0]]}"},
            {"world.size=400", "radio.range=190"},
            {"world.size=400", "radio.range=180.5"},
            // 16 bits cannot tell these places apart.
