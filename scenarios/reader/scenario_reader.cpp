@@ -139,6 +139,13 @@ void read_faults(const Value& value, Scenario& scenario) {
 
 } // namespace
 
+const std::vector<std::string_view>& scenario_keys() {
+  static const std::vector<std::string_view> keys{
+      "version", "name",  "seed",   "max_steps", "clock",  "world", "features",
+      "agents",  "radio", "faults", "goal",      "expect", "hunt"};
+  return keys;
+}
+
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides) {
   Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
   for (const std::string& assignment : overrides) {
@@ -158,9 +165,7 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   if (top.find("image") && top.find("resolution")) {
     top.fail("is a ROS map, not a scenario; name it in one, as world.map");
   }
-  const Fields fields =
-      top.fields({"version", "name", "seed", "max_steps", "clock", "world", "features", "agents",
-                  "radio", "faults", "goal", "expect", "hunt"});
+  const Fields fields = top.fields(scenario_keys());
   const std::filesystem::path file{path};
   const Origin origin{file.parent_path(), grid != nullptr};
   CheckedScenario checked{{.name = file.stem(), .grid = std::move(grid)}};

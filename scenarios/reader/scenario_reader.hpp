@@ -12,6 +12,9 @@ namespace covey {
 /// The newest scenario format that this release reads, and the one that it writes.
 inline constexpr std::uint32_t scenario_version = 1;
 
+/// The keys at the top of a scenario.
+const std::vector<std::string_view>& scenario_keys();
+
 /// A checked scenario, and what its user should know before it runs.
 struct CheckedScenario {
   Scenario scenario;

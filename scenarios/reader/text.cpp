@@ -35,14 +35,8 @@ std::string from_utf16(std::string_view bytes, bool big_endian, const std::strin
       fmt::format("{}: this UTF-16 text is damaged or cut off; save it again, as UTF-8", source));
 }
 
-std::string to_utf8(std::string_view bytes, const std::string& source) {
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
-    return from_utf16(bytes.substr(2), bytes[0] == '\xFE', source);
-  }
-  if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) {
-    return from_utf16(bytes, bytes[0] == 0, source);
-  }
-  return std::string{bytes.substr(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0)};
+bool has_utf16_mark(std::string_view bytes) {
+  return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
 }
 
 bool is_control(char32_t code) { return code < ' ' || code == 0x7F; }
@@ -106,6 +100,18 @@ std::string read_file(const std::string& path, std::size_t limit) {
   return bytes;
 }
 
+bool is_utf16(std::string_view bytes) {
+  return has_utf16_mark(bytes) || (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0));
+}
+
+std::string to_utf8(std::string_view bytes, const std::string& source) {
+  if (is_utf16(bytes)) {
+    return from_utf16(bytes.substr(has_utf16_mark(bytes) ? 2 : 0),
+                      bytes[0] == '\xFE' || bytes[0] == 0, source);
+  }
+  return std::string{bytes.substr(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0)};
+}
+
 std::string decode_text(std::string_view bytes, const std::string& source) {
   const std::string raw = to_utf8(bytes, source);
   std::string text;
@@ -135,6 +141,11 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
     text.remove_prefix(std::min(end + 1, text.size()));
   }
   return parts;
+}
+
+std::string_view without_blanks(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+  return text.substr(0, text.find_last_not_of(' ') + 1);
 }
 
 std::string excerpt(std::string_view text) { return '"' + printable(text, 120) + '"'; }

@@ -12,11 +12,6 @@
 namespace covey {
 namespace {
 
-std::string_view without_blanks(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-  return text.substr(0, text.find_last_not_of(' ') + 1);
-}
-
 /// Splits at the commas that are in no bracket or quote.
 std::vector<std::string_view> split_values(std::string_view text) {
   std::vector<std::string_view> parts;

@@ -10,11 +10,25 @@ namespace covey::table {
 /// The newest format that this release reads, and the one that it writes.
 inline constexpr std::uint32_t version = 1;
 
-/// The varied keys stand between these two groups of columns.
-inline constexpr std::array<std::string_view, 4> first_columns{"scenario", "seed", "outcome",
-                                                               "steps"};
-inline constexpr std::array<std::string_view, 6> last_columns{"swarm_size", "open_cells", "sent",
-                                                              "delivered",  "dropped",    "stamp"};
+enum Column : std::uint8_t {
+  scenario,
+  seed,
+  outcome,
+  steps,
+  swarm_size,
+  open_cells,
+  sent,
+  delivered,
+  dropped,
+  stamp
+};
+
+inline constexpr std::array<std::string_view, stamp + 1> columns{
+    "scenario",   "seed", "outcome",   "steps",   "swarm_size",
+    "open_cells", "sent", "delivered", "dropped", "stamp"};
+
+/// The varied keys are written before this one.
+inline constexpr Column after_keys = swarm_size;
 
 inline constexpr std::string_view magic = "scenario,seed,outcome,steps,";
 

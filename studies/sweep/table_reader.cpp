@@ -4,18 +4,21 @@
 #include <cstring>
 #include <filesystem>
 #include <map>
+#include <sstream>
 
+#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/icl/interval_set.hpp>
 #include <fmt/format.h>
 
 #include "model/errors.hpp"
+#include "scenarios/reader/scenario_reader.hpp"
 #include "scenarios/reader/text.hpp"
 #include "scenarios/reader/value.hpp"
-#include "studies/sweep/table_format.hpp"
 
 namespace covey {
 namespace {
 
+constexpr std::size_t most_utf16_bytes = 512 * limits::mebibyte;
 constexpr std::size_t stamp_size = std::string_view{"v1-01234567"}.size();
 
 std::unique_ptr<std::istream> open_table(const std::string& path) {
@@ -29,6 +32,33 @@ std::unique_ptr<std::istream> open_table(const std::string& path) {
   return file;
 }
 
+/// UTF-8 is read as it comes, since a table may outgrow the memory. A spreadsheet's does not.
+std::unique_ptr<std::istream> in_utf8(std::unique_ptr<std::istream> stream,
+                                      const std::string& source) {
+  std::streambuf& bytes = *stream->rdbuf();
+  if (bytes.sgetc() == EOF) {
+    return stream;
+  }
+  const std::array start{static_cast<char>(bytes.sbumpc()), static_cast<char>(bytes.sgetc())};
+  bytes.sungetc();
+  if (!is_utf16({start.data(), start.size()})) {
+    return stream;
+  }
+  std::string text;
+  for (int byte = bytes.sbumpc(); byte != EOF; byte = bytes.sbumpc()) {
+    if (text.size() == most_utf16_bytes) {
+      throw InputError(fmt::format("{}: is too large for UTF-16; save it as UTF-8", source));
+    }
+    text += static_cast<char>(byte);
+  }
+  return std::make_unique<std::istringstream>(to_utf8(text, source));
+}
+
+bool is_varied_key(std::string_view column) {
+  return column != table::columns[table::seed] &&
+         std::ranges::count(scenario_keys(), column.substr(0, column.find('.'))) > 0;
+}
+
 std::string unmarked(const std::string& field) {
   return field.substr(field.starts_with(table::text_mark) ? 1 : 0);
 }
@@ -38,7 +68,7 @@ std::string unmarked(const std::string& field) {
 TableReader::TableReader(const std::string& path) : TableReader(open_table(path), path) {}
 
 TableReader::TableReader(std::unique_ptr<std::istream> stream, std::string source)
-    : stream_(std::move(stream)), source_(std::move(source)) {
+    : stream_(in_utf8(std::move(stream), source)), source_(std::move(source)) {
   read_header();
 }
 
@@ -50,22 +80,38 @@ void TableReader::read_header() {
     }
   }
   separator_ = 0; // The first of the usual ones that turns up.
-  read_fields();
-  header_ = fields_;
-  constexpr auto front = std::ssize(table::first_columns);
-  constexpr auto back = std::ssize(table::last_columns);
-  if (std::ssize(header_) < front + back ||
-      !std::equal(header_.begin(), header_.begin() + front, table::first_columns.begin()) ||
-      !std::equal(header_.end() - back, header_.end(), table::last_columns.begin())) {
-    fail(fmt::format("this is no table of `covey sweep --csv` in UTF-8, whose columns are {}, the "
-                     "varied keys, and {}",
-                     fmt::join(table::first_columns, ", "), fmt::join(table::last_columns, ", ")));
+  if (!read_fields()) {
+    fail("is empty; name a file from `covey run --trace` or `covey sweep --csv`");
   }
-  std::transform(header_.begin() + front, header_.end() - back, std::back_inserter(keys_),
-                 unmarked);
+  header_ = fields_;
+  std::vector<std::string> names = header_;
+  std::ranges::for_each(names, [](std::string& name) { boost::to_lower(name); });
+  for (std::size_t column = 0; column < places_.size(); ++column) {
+    const std::string_view name = table::columns[column];
+    if (const auto count = std::ranges::count(names, name); count != 1) {
+      fail(fmt::format("has {} column \"{}\", so it is no table of `covey sweep --csv`, which has "
+                       "one each of {}",
+                       count == 0 ? "no" : "more than one", name, fmt::join(table::columns, ", ")));
+    }
+    places_[column] = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+  }
+  for (std::size_t place = 0; place < header_.size(); ++place) {
+    if (is_varied_key(names[place])) {
+      keys_.push_back(header_[place]);
+      key_places_.push_back(place);
+    }
+  }
 }
 
 bool TableReader::read_fields() {
+  const bool found = split_row();
+  for (std::string& field : fields_) {
+    field = without_blanks(field);
+  }
+  return found;
+}
+
+bool TableReader::split_row() {
   std::streambuf& bytes = *stream_->rdbuf();
   fields_.assign(1, {});
   ++line_;
@@ -103,7 +149,7 @@ bool TableReader::next(TableRow& row) {
     }
     // Tables that were joined have their header more than once.
   } while (std::ranges::all_of(fields_, &std::string::empty) || fields_ == header_);
-  if (at_end_ && (fields_.size() < header_.size() || fields_.back().size() < stamp_size)) {
+  if (at_end_ && (fields_.size() < header_.size() || field(table::stamp).size() < stamp_size)) {
     cut_off_ = true;
     return false;
   }
@@ -111,7 +157,7 @@ bool TableReader::next(TableRow& row) {
     fail(fmt::format("this row has {} fields, and the header {}; correct or remove it",
                      fields_.size(), header_.size()));
   }
-  row.stamp = fields_.back();
+  row.stamp = field(table::stamp);
   const std::optional<std::uint64_t> version =
       row.stamp.starts_with('v') ? parse_whole(row.stamp.substr(1, row.stamp.find('-') - 1))
                                  : std::nullopt;
@@ -121,31 +167,33 @@ bool TableReader::next(TableRow& row) {
                                *version, table::version)
                  : fmt::format("{} is no stamp; restore or remove the row", excerpt(row.stamp)));
   }
-  const std::size_t rest = table::first_columns.size() + keys_.size();
   constexpr std::uint64_t any = std::numeric_limits<std::uint64_t>::max();
   std::size_t outcome = 0;
-  while (name_of(static_cast<Outcome>(outcome)) != fields_[2]) {
+  while (name_of(static_cast<Outcome>(outcome)) != field(table::outcome)) {
     if (++outcome == outcome_count) {
-      fail(fmt::format("{} is no outcome; restore or remove the row", excerpt(fields_[2])));
+      fail(fmt::format("{} is no outcome; restore or remove the row",
+                       excerpt(field(table::outcome))));
     }
   }
-  row.scenario = unmarked(fields_[0]);
-  row.seed = whole(1, 0, any);
+  row.scenario = unmarked(field(table::scenario));
+  row.seed = whole(table::seed, 0, any);
   row.values.resize(keys_.size());
-  std::transform(&fields_[table::first_columns.size()], &fields_[rest], row.values.begin(),
-                 unmarked);
-  row.agents = static_cast<std::uint32_t>(whole(rest, 1, limits::agents));
-  row.open_cells = static_cast<std::uint32_t>(whole(rest + 1, 1, limits::cells));
-  row.record = {static_cast<Outcome>(outcome), static_cast<Step>(whole(3, 0, limits::steps)),
-                whole(rest + 2, 0, any), whole(rest + 3, 0, any), whole(rest + 4, 0, any)};
+  std::ranges::transform(key_places_, row.values.begin(),
+                         [&](std::size_t place) { return unmarked(fields_[place]); });
+  row.agents = static_cast<std::uint32_t>(whole(table::swarm_size, 1, limits::agents));
+  row.open_cells = static_cast<std::uint32_t>(whole(table::open_cells, 1, limits::cells));
+  row.record = {
+      static_cast<Outcome>(outcome), static_cast<Step>(whole(table::steps, 0, limits::steps)),
+      whole(table::sent, 0, any), whole(table::delivered, 0, any), whole(table::dropped, 0, any)};
   return true;
 }
 
-std::uint64_t TableReader::whole(std::size_t column, std::uint64_t low, std::uint64_t high) const {
-  const std::optional<std::uint64_t> number = parse_whole(fields_[column]);
+std::uint64_t TableReader::whole(table::Column column, std::uint64_t low,
+                                 std::uint64_t high) const {
+  const std::optional<std::uint64_t> number = parse_whole(field(column));
   if (!number || *number < low || *number > high) {
     fail(fmt::format("{} must be a whole number from {} to {}, not {}; restore or remove the row",
-                     header_[column], low, high, excerpt(fields_[column])));
+                     table::columns[column], low, high, excerpt(field(column))));
   }
   return *number;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "studies/sweep/statistics.hpp"
+#include "studies/sweep/table_format.hpp"
 
 namespace covey {
 
@@ -21,7 +22,8 @@ struct TableRow {
   std::string stamp; ///< The format's version, and the scenario's fingerprint.
 };
 
-/// Reads a sweep's table row by row, also as a spreadsheet saves it. Throws `InputError`.
+/// Reads a sweep's table row by row, also as a spreadsheet saves it, with columns moved or added.
+/// Throws `InputError`.
 class TableReader {
 public:
   explicit TableReader(const std::string& path);
@@ -46,12 +48,16 @@ public:
 private:
   void read_header();
   bool read_fields();
-  std::uint64_t whole(std::size_t column, std::uint64_t low, std::uint64_t high) const;
+  bool split_row();
+  const std::string& field(table::Column column) const { return fields_[places_[column]]; }
+  std::uint64_t whole(table::Column column, std::uint64_t low, std::uint64_t high) const;
 
   std::unique_ptr<std::istream> stream_;
   std::string source_;
   std::vector<std::string> keys_;
   std::vector<std::string> header_;
+  std::array<std::size_t, table::columns.size()> places_{}; ///< In a row.
+  std::vector<std::size_t> key_places_;
   std::vector<std::string> fields_;
   char separator_ = ',';
   std::uint64_t line_ = 0;

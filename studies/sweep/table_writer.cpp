@@ -56,8 +56,10 @@ const std::string& plain_file(const std::string& path) {
 
 TableWriter::TableWriter(const std::string& path, const Study& study)
     : path_(path), study_(study), file_(plain_file(path), table_kind, table::magic),
-      header_(fmt::format("{},{}{}\n", fmt::join(table::first_columns, ","), csv_fields(study.keys),
-                          fmt::join(table::last_columns, ","))) {
+      header_(fmt::format("{},{}{}\n",
+                          fmt::join(std::span{table::columns}.first(table::after_keys), ","),
+                          csv_fields(study.keys),
+                          fmt::join(std::span{table::columns}.subspan(table::after_keys), ","))) {
   for (const Variant& variant : study.variants) {
     stamps_.push_back(fmt::format("v{}-{:08x}", table::version, fingerprint(variant.scenario)));
   }

@@ -19,7 +19,7 @@ SweepResult table_of(const std::string& text) {
 }
 
 const std::string table_head =
-    "scenario,seed,outcome,steps,k,swarm_size,open_cells,sent,delivered,dropped,stamp\n";
+    "scenario,seed,outcome,steps,name,swarm_size,open_cells,sent,delivered,dropped,stamp\n";
 
 } // namespace
 
@@ -109,6 +109,24 @@ TEST_CASE("a table is read as spreadsheets save it, and without a row that was c
   CHECK(table_of("\xEF\xBB\xBF" + text).cells.at(0).tally.steps() == 7);
 }
 
+TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
+  const std::string text =
+      "\tstamp\tradio.loss\tdropped\tdelivered\tsent\topen_cells\tswarm_"
+      "size\tsteps\toutcome\tseed\t"
+      "scenario\tmy note\r\n0\tv1-01234567\t0.5\t0\t0\t0\t25\t5\t7\tconsensus\t1\ts\t\r\n";
+  std::string wide = "\xFF\xFE";
+  for (const char letter : text) {
+    wide += {letter, '\0'};
+  }
+  for (const std::string& saved : {text, wide}) {
+    const SweepResult result = table_of(saved);
+    CHECK(result.keys == Values{"radio.loss"});
+    CHECK(result.cells.at(0).values == Values{"0.5"});
+    CHECK(result.cells.at(0).density() == doctest::Approx(0.2));
+    CHECK(result.cells.at(0).tally.steps() == 7);
+  }
+}
+
 TEST_CASE("a damaged or newer table is refused with its line") {
   const auto error = [](const std::string& row) {
     return error_of([&] { table_of(table_head + row + "\n"); });
@@ -120,4 +138,5 @@ TEST_CASE("a damaged or newer table is refused with its line") {
   const std::string row = "s,1,consensus,7,x,5,25,0,0,0,v1-01234567\n";
   CHECK_HAS(error(row + table_head + row), "t.csv:4: seed 1 of this cell is in the table twice");
   CHECK_HAS(error_of([] { table_of("a,b\n1,2\n"); }), "no table of `covey sweep");
+  CHECK_HAS(error_of([] { table_of("steps," + table_head); }), "more than one column \"steps\"");
 }
