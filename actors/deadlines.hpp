@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 
+#include "model/durations.hpp"
 #include "programs/programs.hpp"
 
 namespace covey {
@@ -11,10 +12,6 @@ namespace covey {
 inline constexpr std::chrono::milliseconds tick_period{100};
 
 constexpr std::int64_t in_ticks(std::chrono::milliseconds time) { return time / tick_period; }
-
-constexpr double in_seconds(std::chrono::milliseconds time) {
-  return std::chrono::duration<double>{time}.count();
-}
 
 /// How long one side waits for the other without any progress.
 struct Deadlines {

@@ -10,6 +10,7 @@ covey_library(cli
     export_command.cpp
     fault_command.cpp
     hunt_command.cpp
+    hunt_summary.cpp
     init_command.cpp
     interrupts.cpp
     json.cpp

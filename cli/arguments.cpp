@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include "model/errors.hpp"
+#include "model/spelling.hpp"
 #include "scenarios/reader/text.hpp"
 #include "scenarios/reader/value.hpp"
 
@@ -118,6 +119,16 @@ std::optional<std::uint64_t> Arguments::whole(std::string_view name, std::uint64
     refuse(name, fmt::format("a whole number from {} to {}", low, high));
   }
   return number;
+}
+
+std::string Arguments::as_typed(std::initializer_list<std::string_view> names) const {
+  std::string words;
+  for (const std::string_view name : names) {
+    for (const std::string& value : all(name)) {
+      words += fmt::format(" --{} {}", name, shell_word(value));
+    }
+  }
+  return words;
 }
 
 std::optional<double> Arguments::share(std::string_view name) const {

@@ -59,6 +59,9 @@ public:
   std::optional<std::uint64_t> whole(std::string_view name, std::uint64_t low,
                                      std::uint64_t high) const;
 
+  /// Those options as a shell would need them, each after a blank.
+  std::string as_typed(std::initializer_list<std::string_view> names) const;
+
   /// A number above 0 and below 1.
   std::optional<double> share(std::string_view name) const;
 

@@ -18,14 +18,10 @@ Exit write_starter(const Arguments& arguments) {
   const bool python = arguments.choice("language", {"python", "cpp"}) == 0;
   const fs::path folder = arguments.operands().front();
   const auto& files = python ? generated::python_starter : generated::cpp_starter;
-  std::error_code error;
   for (const auto& [name, text] : files) {
-    if (fs::exists(fs::symlink_status(folder / name, error))) {
-      throw InputError(
-          fmt::format("{} exists already, so nothing was written; choose another folder",
-                      (folder / name).string()));
-    }
+    require_unused(folder / name);
   }
+  std::error_code error;
   fs::create_directories(folder, error);
   if (error) {
     throw InputError(fmt::format("{}: {}; name a folder that you can write to", folder.string(),

@@ -56,14 +56,6 @@ json::value json_of(const Node& node) {
 
 void print_json(const json::object& object) { print(serialize_plainly(object) + "\n"); }
 
-json::array json_texts(const std::vector<std::string>& texts) {
-  json::array list;
-  for (const std::string& text : texts) {
-    list.emplace_back(valid_utf8(text));
-  }
-  return list;
-}
-
 json::value json_of_yaml(const std::string& text) {
   return json_of(parse_yaml_argument(text, "a value"));
 }

@@ -5,13 +5,12 @@
 #include <boost/json/array.hpp>
 #include <boost/json/object.hpp>
 
+#include "studies/json_texts.hpp"
+
 namespace covey {
 
 /// Prints one JSON object as a line.
 void print_json(const boost::json::object& object);
-
-/// Texts as a list, with what is not UTF-8 replaced.
-boost::json::array json_texts(const std::vector<std::string>& texts);
 
 /// What a value on the command line means, in YAML.
 boost::json::value json_of_yaml(const std::string& text);

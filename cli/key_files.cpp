@@ -106,13 +106,8 @@ std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milli
 }
 
 void write_keys(const std::string& folder) {
-  std::error_code ignored;
   for (const Role role : roles) {
-    if (fs::exists(fs::symlink_status(file_for(folder, role), ignored))) {
-      throw InputError(
-          fmt::format("{} exists already, so nothing was written; choose another folder",
-                      file_for(folder, role).string()));
-    }
+    require_unused(file_for(folder, role));
   }
   for (const Key& key : make_keys()) {
     write_key(folder, key, S_IRUSR | S_IWUSR);

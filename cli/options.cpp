@@ -58,14 +58,13 @@ std::optional<std::uint64_t> seed_from(const Arguments& arguments) {
 }
 
 std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
-  std::string command = fmt::format("{} run {} --seed {}", own_command(),
-                                    shell_word(arguments.operands().front()), seed);
-  for (const std::string_view name : {"set", "backend", "workers", "image"}) {
-    for (const std::string& value : arguments.all(name)) {
-      command += fmt::format(" --{} {}", name, shell_word(value));
-    }
-  }
-  return command;
+  return fmt::format("{} run {} --seed {}{}", own_command(),
+                     shell_word(arguments.operands().front()), seed,
+                     arguments.as_typed({"set", "backend", "workers", "image"}));
+}
+
+std::string backend_for_errors(const Scenario& scenario) {
+  return runs_users_code(scenario) ? " --backend processes" : "";
 }
 
 std::string replay_command_for(const std::string& trace, const Scenario& scenario) {

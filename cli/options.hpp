@@ -16,7 +16,7 @@ inline constexpr Option seed{"seed", "S", "use this seed instead of the scenario
 inline constexpr Option first_seed{"seed", "S", "begin with this seed instead of the scenario's"};
 inline constexpr Option threads{"threads", "T", "make this many runs at once (one per core)"};
 inline constexpr Option program_timeout{"timeout", "TIME",
-                                        "give up on a program that is silent this long (10s)"};
+                                        "give up on a controller that is silent this long (10s)"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
 inline constexpr Option frames{"frames", "", "add the cameras' whole frames to the trace"};
 inline constexpr Option report{"report", "FILE.html", "also make a web page of the result"};
@@ -62,6 +62,10 @@ std::optional<std::uint64_t> seed_from(const Arguments& arguments);
 
 /// The `covey run` command for the arguments' scenario, changes and backend, with that seed.
 std::string run_command_for(const Arguments& arguments, std::uint64_t seed);
+
+/// What that command needs besides, if a controller broke the run. Only `processes` survives a C++
+/// controller that crashes or hangs.
+std::string backend_for_errors(const Scenario& scenario);
 
 /// The `covey replay` command for a trace of that scenario.
 std::string replay_command_for(const std::string& trace, const Scenario& scenario);

@@ -155,9 +155,10 @@ private:
     std::optional<Evidence> evidence = try_size(scenario, goal_, options_);
     interrupted_ = !evidence;
     if (evidence && evidence->tally.count(Outcome::error) > 0) {
-      throw RunError(fmt::format(
-          "{}\nRepeat with: {} --set {}", evidence->tally.error(),
-          run_command_for(arguments_, evidence->tally.first_seed(Outcome::error)), setting));
+      throw RunError(
+          fmt::format("{}\nRepeat with: {} --set {}{}", evidence->tally.error(),
+                      run_command_for(arguments_, evidence->tally.first_seed(Outcome::error)),
+                      setting, backend_for_errors(scenario)));
     }
     if (evidence) {
       trials_.push_back({scenario.agent_count(), setting, std::move(*evidence)});

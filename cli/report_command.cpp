@@ -78,7 +78,7 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
         fmt::format("the cells of {} have {} to {} runs, so the sweep may not be complete", path,
                     least->tally.runs(), most->tally.runs()));
   }
-  return study_report(result, warnings);
+  return study_report(result, "", warnings);
 }
 
 Exit make_report(const Arguments& arguments) {

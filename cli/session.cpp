@@ -11,6 +11,7 @@
 #include "cli/pace.hpp"
 #include "cli/progress.hpp"
 #include "cli/report_file.hpp"
+#include "model/durations.hpp"
 #include "model/errors.hpp"
 #include "studies/checker.hpp"
 #include "studies/trace_writer.hpp"
@@ -33,7 +34,7 @@ std::string command_to_repeat(const Arguments& arguments, const Scenario& scenar
                               const Summary& summary) {
   const Result& result = summary.result;
   const bool only_controller =
-      result.verdict.controller_failed && result.why_not_reproducible == result.verdict.reason;
+      result.verdict.failing && result.why_not_reproducible == result.verdict.reason;
   if (!result.changed_live && (only_controller || result.why_not_reproducible.empty())) {
     return run_command_for(arguments, result.seed);
   }
@@ -129,7 +130,7 @@ Summary supervise(const Scenario& scenario, const BackendOptions& options,
   const auto start = std::chrono::steady_clock::now();
   World world{scenario, std::move(supervisors)};
   run_backend(world, options);
-  summary.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
+  summary.seconds = in_seconds(std::chrono::steady_clock::now() - start);
   summary.result = world.result();
   return summary;
 }

@@ -8,6 +8,7 @@
 
 #include "actors/deadlines.hpp"
 #include "cli/console.hpp"
+#include "model/durations.hpp"
 
 namespace covey {
 namespace {
@@ -43,7 +44,7 @@ void StatusLine::show_share(double share, std::string_view text) {
   if (now < next_update_) {
     return;
   }
-  const double elapsed = std::chrono::duration<double>{now - start_}.count();
+  const double elapsed = in_seconds(now - start_);
   const std::string line = fmt::format(
       "[{:<{}}] {:3.0f}%  {}{}", std::string(static_cast<std::size_t>(share * width), '#'), width,
       std::floor(share * 100), text,

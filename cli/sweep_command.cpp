@@ -1,3 +1,4 @@
+#include <set>
 #include <thread>
 
 #include <fmt/format.h>
@@ -7,9 +8,11 @@
 #include "cli/interrupts.hpp"
 #include "cli/optional_parts.hpp"
 #include "cli/options.hpp"
+#include "cli/own_files.hpp"
 #include "cli/report_file.hpp"
 #include "cli/status_line.hpp"
 #include "cli/sweep_summary.hpp"
+#include "model/durations.hpp"
 #include "model/errors.hpp"
 #include "model/spelling.hpp"
 #include "scenarios/reader/value.hpp"
@@ -66,9 +69,15 @@ Study study_from(const Arguments& arguments) {
   return study;
 }
 
+std::string sweep_command_for(const Arguments& arguments, const Study& study) {
+  return fmt::format("{} sweep {} --runs {} --seed {}{}", own_command(),
+                     shell_word(arguments.operands().front()), study.runs, study.first_seed,
+                     arguments.as_typed({"set", "vary"}));
+}
+
 /// Says how many runs had an outcome that is a failure, and how to see the first.
-void mention_failures(const Arguments& arguments, const SweepSummary& summary, Outcome outcome,
-                      std::string_view what) {
+void mention_failures(const Arguments& arguments, const Study& study, const SweepSummary& summary,
+                      Outcome outcome, std::string_view what) {
   const SweepResult& result = summary.result;
   const auto cell = std::ranges::find_if(
       result.cells, [&](const CellResult& one) { return one.tally.count(outcome) > 0; });
@@ -78,6 +87,10 @@ void mention_failures(const Arguments& arguments, const SweepSummary& summary, O
   std::string command = run_command_for(arguments, cell->tally.first_seed(outcome));
   for (std::size_t i = 0; i < result.keys.size(); ++i) {
     command += " --set " + shell_word(result.keys[i] + "=" + cell->values[i]);
+  }
+  if (outcome == Outcome::error) {
+    command += backend_for_errors(
+        study.variants[static_cast<std::size_t>(cell - result.cells.begin())].scenario);
   }
   const std::string& error = cell->tally.error();
   complain(fmt::format(
@@ -89,18 +102,18 @@ void mention_failures(const Arguments& arguments, const SweepSummary& summary, O
 SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOptions options) {
   SweepSummary summary{
       {study.variants.front().scenario.name, study.keys}, study.first_seed, study.runs};
-  std::deque<Batch> todo;
+  std::deque<Batch> pending;
   for (const auto& [values, scenario] : study.variants) {
-    todo.push_back({todo.size(), 0, study.runs});
+    pending.push_back({pending.size(), 0, study.runs});
     summary.result.cells.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
   }
-  const std::uint64_t all = study.runs * todo.size();
+  const std::uint64_t all = study.runs * pending.size();
   std::optional<TableWriter> table;
   if (const std::optional<std::string> path = arguments.text("csv")) {
     table.emplace(*path, study);
     if (arguments.has("resume")) {
       table->resume(summary.result);
-      todo = table->missing();
+      pending = table->missing();
       note(fmt::format("{} has {} of {}", *path, summary.runs(), counted(all, "run")));
     } else if (const std::optional<std::string> copy = table->set_aside()) {
       note(fmt::format("the earlier table is now {}; --resume would have added to it", *copy));
@@ -108,6 +121,13 @@ SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOpt
   }
   const Interrupts interrupts;
   StatusLine line;
+  // A controller that breaks at once in the first run of a cell says nothing about the scenario: it
+  // ends the sweep, and leaves no rows that --resume would keep.
+  std::set<std::pair<std::uint64_t, std::uint64_t>> openers;
+  for (const Batch& batch : pending) {
+    openers.emplace(batch.variant, batch.first);
+  }
+  std::vector<Harvest> doubtful;
   bool hopeless = false;
   options.goes_on = [&] {
     line.show_share(static_cast<double>(summary.runs()) / static_cast<double>(all),
@@ -115,18 +135,22 @@ SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOpt
     return !Interrupts::pending() && !hopeless;
   };
   const auto start = std::chrono::steady_clock::now();
-  run_sweep(study, std::move(todo), options, [&](const Harvest& made) {
-    // A program that cannot even start says nothing about the scenario, and gets no rows.
-    hopeless = hopeless || made.never_started();
-    if (table && !made.never_started()) {
+  run_sweep(study, std::move(pending), options, [&](const Harvest& made) {
+    if (made.broke_at_once()) {
+      hopeless = hopeless || openers.contains({made.batch.variant, made.batch.first});
+      doubtful.push_back(made);
+    } else if (table) {
       table->append(made);
     }
     summary.result.cells[made.batch.variant].tally.add(study.first_seed, made);
   });
   if (table) {
+    if (!hopeless && summary.complete()) {
+      std::ranges::for_each(doubtful, std::bind_front(&TableWriter::append, &*table));
+    }
     table->finish();
   }
-  summary.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
+  summary.seconds = in_seconds(std::chrono::steady_clock::now() - start);
   return summary;
 }
 
@@ -155,9 +179,9 @@ Exit sweep_scenario(const Arguments& arguments) {
   SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
-  mention_failures(arguments, summary, Outcome::step_limit, "reached max_steps");
-  mention_failures(arguments, summary, Outcome::violation, "broke an expectation");
-  mention_failures(arguments, summary, Outcome::error, "broke");
+  mention_failures(arguments, study, summary, Outcome::step_limit, "reached max_steps");
+  mention_failures(arguments, study, summary, Outcome::violation, "broke an expectation");
+  mention_failures(arguments, study, summary, Outcome::error, "broke");
   if (!summary.complete()) {
     complain(arguments.has("csv")
                  ? "the sweep is not complete; the table keeps its runs, and --resume adds the rest"
@@ -166,7 +190,7 @@ Exit sweep_scenario(const Arguments& arguments) {
   if (report) {
     std::vector<std::string> changes = arguments.all("set");
     summary.result.name += changes.empty() ? "" : fmt::format(" ({})", fmt::join(changes, ", "));
-    report->write(study_report(summary.result,
+    report->write(study_report(summary.result, sweep_command_for(arguments, study),
                                summary.complete()
                                    ? std::vector<std::string>{}
                                    : std::vector<std::string>{"This sweep is not complete."}));

@@ -7,6 +7,10 @@
 
 namespace covey {
 
+std::string blame(AgentId id, Step step, std::string_view what) {
+  return fmt::format("agent {} failed at step {}: {}", id, step, what);
+}
+
 /// Runs controller code, and names the agent and the step if it misbehaves.
 template <class Call>
 void Agent::consult(Step step, Call call) {
@@ -21,12 +25,10 @@ void Agent::consult(Step step, Call call) {
                                  action_.broadcast->bytes(), limits::payload_bytes));
     }
   } catch (const std::exception& error) {
-    throw ControllerError(fmt::format("agent {} failed at step {}: {}", id_, step, error.what()));
+    throw ControllerError(blame(id_, step, error.what()), error);
   } catch (...) {
     throw ControllerError(
-        fmt::format("agent {} failed at step {}: its controller threw something that is "
-                    "no std::exception",
-                    id_, step));
+        blame(id_, step, "its controller threw something that is no std::exception"));
   }
 }
 

@@ -12,6 +12,9 @@
 
 namespace covey {
 
+/// The sentence on a controller that failed.
+std::string blame(AgentId id, Step step, std::string_view what);
+
 /// One robot: its position, state, controller and link layer. At each step a backend calls
 /// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
 class Agent {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <stdexcept>
+#include <string>
 
 namespace covey {
 
@@ -16,10 +18,26 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// How a controller failed.
+enum class Failing : std::uint8_t { unstarted, crash, hang };
+
 /// A controller failed, as it is likely to do again on the same run.
 class ControllerError : public RunError {
 public:
-  using RunError::RunError;
+  explicit ControllerError(const std::string& text, Failing failing = Failing::crash)
+      : RunError(text), failing_(failing) {}
+
+  /// Tells of `cause` in other words, and keeps its failing if it has one.
+  ControllerError(const std::string& text, const std::exception& cause) : ControllerError(text) {
+    if (const auto* known = dynamic_cast<const ControllerError*>(&cause)) {
+      failing_ = known->failing_;
+    }
+  }
+
+  Failing failing() const { return failing_; }
+
+private:
+  Failing failing_;
 };
 
 } // namespace covey

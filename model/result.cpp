@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "model/errors.hpp"
-
 namespace covey {
 
 std::string_view name_of(Outcome outcome) {
@@ -13,8 +11,9 @@ std::string_view name_of(Outcome outcome) {
 }
 
 Verdict verdict_of(const std::exception& error) {
+  const auto* own = dynamic_cast<const ControllerError*>(&error);
   return {Outcome::error, error.what(), std::nullopt,
-          dynamic_cast<const ControllerError*>(&error) != nullptr};
+          own == nullptr ? std::nullopt : std::optional{own->failing()}};
 }
 
 } // namespace covey

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/errors.hpp"
 #include "model/fault.hpp"
 #include "model/flight.hpp"
 #include "model/ledger.hpp"
@@ -46,7 +47,7 @@ struct Verdict {
   Outcome outcome = Outcome::error;
   std::string reason; ///< One sentence, for a run that did not succeed.
   std::optional<Violation> violation;
-  bool controller_failed = false;
+  std::optional<Failing> failing; ///< If it was a controller that broke the run.
 
   /// False if something outside the scenario ended the run.
   bool by_the_rules() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }

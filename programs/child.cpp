@@ -13,6 +13,7 @@
 
 #include <fmt/core.h>
 
+#include "model/durations.hpp"
 #include "model/errors.hpp"
 #include "model/limits.hpp"
 #include "programs/spawn.hpp"
@@ -25,6 +26,11 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
 constexpr auto pulse_period = 100ms;
+
+ControllerError cannot_start(int error, std::string_view remedy) {
+  return ControllerError{fmt::format("could not be started: {}; {}", std::strerror(error), remedy),
+                         Failing::unstarted};
+}
 
 std::string remedy_for(int error, const Program& program) {
   std::error_code ignored;
@@ -60,8 +66,7 @@ void Child::Descriptor::reset(int number) {
 Child::Pipe::Pipe() {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-    throw RunError(
-        fmt::format("could not be started: {}; raise `ulimit -n`", std::strerror(errno)));
+    throw cannot_start(errno, "raise `ulimit -n`");
   }
   read.reset(ends[0]);
   write.reset(ends[1]);
@@ -70,8 +75,7 @@ Child::Pipe::Pipe() {
 Child::Child(const Program& program, Log log) : log_(std::move(log)) {
   if (const int error =
           spawn(program, {input_.read.get(), output_.write.get(), errors_.write.get()}, id_)) {
-    throw RunError(
-        fmt::format("{}: {}; {}", unstarted, std::strerror(error), remedy_for(error, program)));
+    throw cannot_start(error, remedy_for(error, program));
   }
   output_.write.reset();
   errors_.write.reset();
@@ -218,8 +222,10 @@ void Child::fail_silent(std::chrono::milliseconds patience) {
                       excerpt(received_.substr(0, received_.find('\n'))));
     }
   }
-  throw RunError(fmt::format("{} {} s: {}. If it only needs longer, raise --timeout", silent,
-                             std::chrono::duration<double>{patience}.count(), cause));
+  throw ControllerError(
+      fmt::format("gave no answer within {} s: {}. If it only needs longer, raise --timeout",
+                  in_seconds(patience), cause),
+      Failing::hang);
 }
 
 } // namespace covey

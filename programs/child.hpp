@@ -38,10 +38,6 @@ public:
 
   const Log& log() const { return log_; }
 
-  /// How the errors begin of a program that cannot be started, and of one that hangs.
-  static constexpr std::string_view unstarted = "could not be started";
-  static constexpr std::string_view silent = "gave no answer within";
-
   /// How many descriptors one child takes here.
   static constexpr std::size_t descriptors = 7;
 

@@ -57,9 +57,10 @@ private:
       work();
     } catch (const RunError& error) {
       const auto child = owner_.children_.extract(id_);
-      throw RunError(
+      throw ControllerError(
           fmt::format("`{}` {}{}", printable(shell_line(program_.command), 200), error.what(),
-                      child && child.mapped() ? child.mapped()->log().postscript() : ""));
+                      child && child.mapped() ? child.mapped()->log().postscript() : ""),
+          error);
     }
   }
 

@@ -17,7 +17,9 @@ covey_library(sweep
     checker.cpp
     plan.cpp
     runner.cpp
+    sandbox.cpp
     sweep/axis.cpp
+    sweep/harvester.cpp
     sweep/rank_messages.cpp
     sweep/statistics.cpp
     sweep/study.cpp

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "model/durations.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"
 #include "network/world_link.hpp"
@@ -146,7 +147,7 @@ pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
   }
   throw RunError(fmt::format("no run answered at {0} within {1} s; check that one is going with "
                              "--control {0}",
-                             control.str(), std::chrono::duration<double>{patience}.count()));
+                             control.str(), in_seconds(patience)));
 }
 
 } // namespace covey

@@ -25,6 +25,14 @@ bool holds_something_else(const std::string& path, std::string_view magic) {
 
 } // namespace
 
+void require_unused(const std::string& path) {
+  if (std::error_code ignored;
+      std::filesystem::exists(std::filesystem::symlink_status(path, ignored))) {
+    throw InputError(
+        fmt::format("{} exists already, so nothing was written; choose another folder", path));
+  }
+}
+
 OutputFile::OutputFile(std::string path, std::string_view kind, std::string_view magic)
     : path_(std::move(path)), kind_(kind) {
   std::error_code ignored;

@@ -6,6 +6,9 @@
 
 namespace covey {
 
+/// For a command that fills a folder: throws `InputError` if something has that name.
+void require_unused(const std::string& path);
+
 /// A file that is written without a buffer and reports every failure. What it held before stays
 /// until the first write, so a run that never starts destroys nothing.
 class OutputFile {

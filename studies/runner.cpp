@@ -17,8 +17,7 @@ public:
   MarkedSource(ControllerSource& inner, CallMark& mark) : inner_(inner), mark_(mark) {}
 
   std::unique_ptr<Controller> make(const Boot& boot, Step step) override {
-    const ControllerType* type = find_controller(boot.controller);
-    if (type == nullptr || type->built_in) {
+    if (!is_linked_in(boot.controller)) {
       return inner_.make(boot, step);
     }
     const Call call{mark_, boot.start.id, step};
@@ -82,6 +81,10 @@ void require_direct(const Scenario& scenario, std::string_view command) {
                     scenario.radio.in_kernel ? "use a scenario without radio.enforce: kernel"
                                              : "add --set clock=lockstep"));
   }
+}
+
+bool runs_users_code(const Scenario& scenario) {
+  return std::ranges::any_of(scenario.groups, is_linked_in, &Group::controller);
 }
 
 unsigned usable_cores() {

@@ -12,6 +12,9 @@ namespace covey {
 /// Throws `InputError` unless the direct backend can run the scenario. `command` is for the error.
 void require_direct(const Scenario& scenario, std::string_view command);
 
+/// Whether the scenario has a user's C++ controller.
+bool runs_users_code(const Scenario& scenario);
+
 /// The cores that this process may use.
 unsigned usable_cores();
 

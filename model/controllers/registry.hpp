@@ -32,6 +32,12 @@ const std::vector<ControllerType>& controller_types();
 /// The controller of that name, or null.
 const ControllerType* find_controller(std::string_view name);
 
+/// Whether that is a user's C++ controller, which runs in this process.
+inline bool is_linked_in(std::string_view name) {
+  const ControllerType* type = find_controller(name);
+  return type != nullptr && !type->built_in;
+}
+
 /// Call it before any run. Throws `std::invalid_argument` if the name is taken.
 void register_controller(ControllerType type);
 

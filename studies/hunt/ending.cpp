@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
-#include "programs/child.hpp"
-
 namespace covey {
 namespace {
+
+Ending::Kind kind_of(Failing failing) {
+  constexpr std::array kinds{Ending::Kind::broken, Ending::Kind::crash, Ending::Kind::hang};
+  return kinds.at(static_cast<std::size_t>(failing));
+}
 
 /// An error's wording, without the numbers and the quotes that vary from run to run.
 std::string gist(std::string reason) {
@@ -39,14 +42,20 @@ Ending ending_of(const World& world) {
     ending.agent = verdict.violation->agent;
   } else if (verdict.outcome == Outcome::step_limit) {
     ending.kind = Ending::Kind::step_limit;
-  } else if (verdict.controller_failed &&
-             verdict.reason.find(Child::unstarted) == std::string::npos) {
-    const bool silent = verdict.reason.find(Child::silent) != std::string::npos;
-    ending.kind = silent ? Ending::Kind::hang : Ending::Kind::crash;
+  } else if (verdict.failing) {
+    ending.kind = kind_of(*verdict.failing);
   } else if (!is_success(verdict.outcome)) {
     ending.kind = Ending::Kind::broken;
   }
   return ending;
+}
+
+Ending ending_of(const Sandbox::Casualty& casualty) {
+  return {.kind = kind_of(casualty.failing),
+          .fatal = true,
+          .step = casualty.step,
+          .agent = casualty.agent,
+          .reason = casualty.reason};
 }
 
 } // namespace covey

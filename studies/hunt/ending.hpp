@@ -1,25 +1,11 @@
 #pragma once
 
-#include <array>
 #include <string>
 
 #include "model/world.hpp"
+#include "studies/sandbox.hpp"
 
 namespace covey {
-
-/// Text that can pass between processes in shared memory. What does not fit is cut off.
-template <std::size_t room>
-class FixedText {
-public:
-  FixedText() = default;
-  FixedText(const std::string& text) : size_(text.copy(letters_.data(), room)) {}
-
-  std::string str() const { return {letters_.data(), size_}; }
-
-private:
-  std::array<char, room> letters_;
-  std::size_t size_ = 0;
-};
 
 /// How one of a hunt's runs ended.
 struct Ending {
@@ -38,7 +24,7 @@ struct Ending {
   AgentId agent = 0;
   FixedText<32> expectation;
   FixedText<16> digest;
-  FixedText<3000> reason;
+  FixedText<> reason;
 
   /// Whether this is the same failure, though perhaps of another agent or at another step.
   bool resembles(const Ending& other) const;
@@ -55,5 +41,6 @@ struct Ending {
 
 /// Without the digest.
 Ending ending_of(const World& world);
+Ending ending_of(const Sandbox::Casualty& casualty);
 
 } // namespace covey

@@ -31,8 +31,8 @@ struct Effort {
   void add(const Effort& other);
 };
 
-/// Makes trials in child processes, since a controller may crash or hang, and so that none sees
-/// what an earlier search left in a controller's globals. The process must have no other threads.
+/// Makes trials in sandboxes, since a controller may crash or hang, and so that none sees what an
+/// earlier search left in a controller's globals.
 class Lab {
 public:
   using MakeTrial = std::function<Trial(std::uint64_t index)>;

@@ -28,7 +28,8 @@ Story story_of(const Result& result);
 /// The replay page. It may thin the reel further, to keep the page small.
 std::string run_report(Reel& reel, const Story& story);
 
-/// The page of a sweep's charts.
-std::string study_report(const SweepResult& result, const std::vector<std::string>& warnings);
+/// The page of a sweep's charts. `command` repeats the sweep, or is empty.
+std::string study_report(const SweepResult& result, const std::string& command,
+                         const std::vector<std::string>& warnings);
 
 } // namespace covey

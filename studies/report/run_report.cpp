@@ -1,7 +1,7 @@
 #include <boost/json/array.hpp>
 
-#include "network/codec.hpp"
 #include "scenarios/reader/scenario_writer.hpp"
+#include "studies/json_texts.hpp"
 #include "studies/report/page.hpp"
 #include "studies/report/run_data.hpp"
 
@@ -82,20 +82,11 @@ json::object story_data(const Reel& reel, const Story& story) {
     }
     faults.push_back(data);
   }
-  json::array warnings;
-  for (const std::string& warning : story.warnings) {
-    warnings.emplace_back(valid_utf8(warning));
-  }
-  return {{"outcome", valid_utf8(story.outcome)},
-          {"reason", valid_utf8(story.reason)},
-          {"digest", valid_utf8(story.digest)},
-          {"reproducible", story.reproducible},
-          {"command", valid_utf8(story.command)},
-          {"faults", faults},
-          {"warnings", warnings},
-          {"stride", reel.stride()},
-          {"delivered", reel.delivered()},
-          {"dropped", reel.dropped()}};
+  return {{"outcome", valid_utf8(story.outcome)},   {"reason", valid_utf8(story.reason)},
+          {"digest", valid_utf8(story.digest)},     {"reproducible", story.reproducible},
+          {"command", valid_utf8(story.command)},   {"faults", faults},
+          {"warnings", json_texts(story.warnings)}, {"stride", reel.stride()},
+          {"delivered", reel.delivered()},          {"dropped", reel.dropped()}};
 }
 
 std::string run_report(Reel& reel, const Story& story) {

@@ -1,19 +1,11 @@
 #include <boost/json/array.hpp>
 
-#include "network/codec.hpp"
+#include "studies/json_texts.hpp"
 #include "studies/report/page.hpp"
 #include "studies/report/report.hpp"
 
 namespace covey {
 namespace {
-
-boost::json::array texts_data(const std::vector<std::string>& texts) {
-  boost::json::array list;
-  for (const std::string& text : texts) {
-    list.emplace_back(valid_utf8(text));
-  }
-  return list;
-}
 
 /// Up to about 40 bins, whose width is 1, 2 or 5 times a power of ten.
 boost::json::object histogram_data(std::span<const Step> sorted) {
@@ -39,7 +31,7 @@ boost::json::object result_data(const CellResult& cell) {
       outcomes[name_of(outcome)] = cell.tally.count(outcome);
     }
   }
-  boost::json::object data{{"values", texts_data(cell.values)},
+  boost::json::object data{{"values", json_texts(cell.values)},
                            {"density", cell.density()},
                            {"runs", cell.tally.runs()},
                            {"outcomes", outcomes}};
@@ -60,13 +52,15 @@ boost::json::array fit_data(const Fit& fit) { return {fit.a, fit.b, fit.r2}; }
 
 } // namespace
 
-std::string study_report(const SweepResult& result, const std::vector<std::string>& warnings) {
+std::string study_report(const SweepResult& result, const std::string& command,
+                         const std::vector<std::string>& warnings) {
   boost::json::array cells;
   std::ranges::transform(result.cells, std::back_inserter(cells), result_data);
   boost::json::object data{{"name", valid_utf8(result.name)},
-                           {"keys", texts_data(result.keys)},
+                           {"keys", json_texts(result.keys)},
                            {"cells", cells},
-                           {"warnings", texts_data(warnings)}};
+                           {"command", valid_utf8(command)},
+                           {"warnings", json_texts(warnings)}};
   if (const std::optional<DensityFit> fit = fit_density(result)) {
     data["fit"] = {{"exponential", fit_data(fit->exponential)}, {"power", fit_data(fit->power)}};
   }

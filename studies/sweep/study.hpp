@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -54,11 +53,17 @@ struct Harvest {
   std::vector<RunRecord> records;
   std::string error; ///< Why the first of them that broke did so.
 
-  /// Whether they all broke before their first step was done.
-  bool never_started() const {
-    return std::ranges::all_of(records, [](const RunRecord& record) {
-      return record.outcome == Outcome::error && record.steps == 0;
-    });
+  /// `reason` is that of the run's verdict.
+  void add(const RunRecord& record, const std::string& reason) {
+    records.push_back(record);
+    if (record.outcome == Outcome::error && error.empty()) {
+      error = reason;
+    }
+  }
+
+  /// Whether the first of them broke before its first step was done.
+  bool broke_at_once() const {
+    return records.front().outcome == Outcome::error && records.front().steps == 0;
   }
 };
 

@@ -8,7 +8,7 @@
 
 #include "model/errors.hpp"
 #include "network/peer_port.hpp"
-#include "studies/runner.hpp"
+#include "studies/sweep/harvester.hpp"
 #include "studies/sweep/rank_messages.hpp"
 
 namespace covey {
@@ -77,45 +77,18 @@ private:
   }
 
   void work(const Trade& trade) {
-    // Short turns keep the threads' shares even, and lose little when the process is killed.
-    constexpr auto turn = 50ms;
-    constexpr std::uint64_t most_runs = 4096;
-    std::optional<Runner> runner;
+    Harvester harvester{study_, options_.patience, stop_};
     Harvest made;
-    for (std::uint64_t wanted = 1;; wanted = std::clamp(2 * made.records.size(), 1UL, most_runs)) {
+    while (true) {
+      const std::uint64_t wanted = std::clamp(2 * made.records.size(), 1UL, Harvester::most_runs);
       std::unique_lock lock{mutex_};
       const Batch batch = trade(made, stop_ ? 0 : wanted);
       lock.unlock();
       if (batch.count == 0) {
         return;
       }
-      if (!runner || batch.variant != made.batch.variant) {
-        runner.emplace(study_.variants.at(batch.variant).scenario, RunnerOptions{options_.patience},
-                       stop_);
-      }
-      made.batch = batch;
-      made.records.clear();
-      made.error.clear();
-      const auto end = SweepClock::now() + turn;
-      while (make_run(*runner, made) && made.records.size() < batch.count &&
-             SweepClock::now() < end) {
-      }
+      harvester.harvest(batch, made);
     }
-  }
-
-  bool make_run(Runner& runner, Harvest& made) const {
-    const World* world = runner.run(study_.first_seed + made.batch.first + made.records.size());
-    if (world == nullptr) {
-      return false;
-    }
-    const Ledger& ledger = world->ledger();
-    const Verdict& verdict = world->verdict();
-    made.records.push_back({verdict.outcome, world->frame().step, ledger.sent, ledger.delivered,
-                            ledger.total_dropped()});
-    if (verdict.outcome == Outcome::error && made.error.empty()) {
-      made.error = verdict.reason;
-    }
-    return true;
   }
 
   const Study& study_;
@@ -127,18 +100,18 @@ private:
   std::exception_ptr error_;
 };
 
-/// Takes the next runs off `todo`. Variants take turns, so that the time left can be told from the
-/// runs left.
-Batch next_batch(const Study& study, std::deque<Batch>& todo, std::uint64_t wanted) {
+/// Takes the next runs off `pending`. Variants take turns, so that the time left can be told from
+/// the runs left.
+Batch next_batch(const Study& study, std::deque<Batch>& pending, std::uint64_t wanted) {
   constexpr std::uint64_t least_turns = 16;
-  if (todo.empty() || wanted == 0) {
+  if (pending.empty() || wanted == 0) {
     return {};
   }
-  Batch batch = todo.front();
-  todo.pop_front();
+  Batch batch = pending.front();
+  pending.pop_front();
   const std::uint64_t count = std::min({batch.count, wanted, study.runs / least_turns + 1});
   if (count < batch.count) {
-    todo.push_back({batch.variant, batch.first + count, batch.count - count});
+    pending.push_back({batch.variant, batch.first + count, batch.count - count});
   }
   batch.count = count;
   return batch;
@@ -146,18 +119,18 @@ Batch next_batch(const Study& study, std::deque<Batch>& todo, std::uint64_t want
 
 } // namespace
 
-void run_sweep(const Study& study, std::deque<Batch> todo, const SweepOptions& options,
+void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions& options,
                const std::function<void(const Harvest&)>& take) {
   Shift shift{study, options};
   const auto trade = [&](const Harvest& made, std::uint64_t wanted) {
     const std::uint64_t done = made.records.size();
     if (done < made.batch.count) {
-      todo.push_front({made.batch.variant, made.batch.first + done, made.batch.count - done});
+      pending.push_front({made.batch.variant, made.batch.first + done, made.batch.count - done});
     }
     if (done > 0) {
       take(made);
     }
-    return next_batch(study, todo, shift.stopping() ? 0 : wanted);
+    return next_batch(study, pending, shift.stopping() ? 0 : wanted);
   };
   int helpers = options.ranks == nullptr ? 0 : options.ranks->size() - 1;
   const std::uint64_t own_study = helpers > 0 ? fingerprint(study) : 0;

@@ -19,9 +19,9 @@ struct SweepOptions {
   Ranks* ranks = nullptr; ///< Null without MPI.
 };
 
-/// Makes the runs of `todo`, on threads and on the other ranks, and hands them to `take`, in any
+/// Makes the runs of `pending`, on threads and on the other ranks, and hands them to `take`, in any
 /// order but one call at a time. If `take` throws, the sweep ends with that error.
-void run_sweep(const Study& study, std::deque<Batch> todo, const SweepOptions& options,
+void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions& options,
                const std::function<void(const Harvest&)>& take);
 
 /// What every rank but the first does meanwhile.

@@ -16,6 +16,7 @@ from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[2]
 COVEY = Path(os.environ["COVEY"])
+WAYWARD = COVEY.parent / "tests/wayward"
 CONSENSUS = ROOT / "examples/python/agent.py"
 
 

@@ -7,6 +7,7 @@ import unittest
 from harness import (
     COVEY,
     ROOT,
+    WAYWARD,
     Case,
     call,
     changes,
@@ -18,7 +19,6 @@ from harness import (
 )
 
 BUGS = COVEY.parent / "covey-bugs"
-WAYWARD = COVEY.parent / "tests/wayward"
 PLANTED = {
     "head_count": "state_within",
     "follower": "never_falls",

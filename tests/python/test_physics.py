@@ -178,8 +178,9 @@ class Searching(Case):
 
     def test_a_build_without_physics_says_how_to_get_it_and_still_opens_its_traces(self):
         plain = shutil.copy(COVEY, self.folder)
-        done = call(plain, "run", ROOT / "scenarios/quadrotors-2.yaml", status=2)
-        self.assertIn("./dev build physics", done.stderr)
+        for words in (["run"], ["sweep"], ["hunt", "--out", self.folder / "failure.yaml"]):
+            done = call(plain, *words, ROOT / "scenarios/quadrotors-2.yaml", status=2)
+            self.assertIn("./dev build physics", done.stderr)
         call(plain, "report", ROOT / "tests/samples/v1/flight.mcap", "-o", self.folder / "r.html")
 
 

@@ -10,11 +10,13 @@ from harness import (
     CONSENSUS,
     COVEY,
     ROOT,
+    WAYWARD,
     Case,
     call,
     changes,
     covey,
     eventually,
+    processes_with,
     python,
     result,
 )
@@ -136,6 +138,41 @@ class Sweeps(Case):
         done = covey("sweep", "paper", "--runs", 10**8, *broken, status=3)
         self.assertIn("exited with status 1", done.stderr)
         self.assertIn("Repeat the first with: covey run paper --seed 1", done.stderr)
+
+    def wayward(self, vice, *words):
+        # Some runs have a duplicate. A few have it at step 0, but not the first run.
+        scenario = changes(
+            world__size=3,
+            agents__controller="wayward",
+            agents__params={"vice": vice},
+            faults=[{"kind": "duplicate", "p": 0.1}],
+            goal__kind="none",
+            max_steps=3,
+        )
+        return [WAYWARD, "sweep", "paper", *scenario, "--runs", 20, "--csv", self.table, *words]
+
+    def test_a_cpp_controller_that_dies_or_hangs_costs_only_its_run(self):
+        def endings():
+            return [(row["seed"], row["outcome"], row["steps"]) for row in rows(self.table)]
+
+        call(*self.wayward("throw", "--threads", 1), status=3)
+        thrown = endings()
+        self.assertEqual(len(thrown), 20)
+        self.assertLessEqual({("error", "0"), ("completed", "3")}, {row[1:] for row in thrown})
+        for vice, text in (("signal", "signal 11"), ("hang", "so it hangs")):
+            done = call(*self.wayward(vice, "--threads", 4, "--timeout", "1s"), status=3)
+            self.assertEqual(endings(), thrown)
+            self.assertRegex(done.stderr, f"{text}.*\nRepeat the first with: .* processes")
+        call(*MPIRUN, "-n", 2, *self.wayward("signal"), status=3)
+        self.assertEqual(endings(), thrown)
+
+    def test_ctrl_c_ends_a_sweep_whose_cpp_controller_hangs(self):
+        at_once = changes(radio__range=9, faults__0__p=1)
+        sweep = self.start(*self.wayward("hang", *at_once, "--timeout", "10m"))
+        eventually(lambda: len(processes_with(self.table)) > 1)
+        sweep.send_signal(signal.SIGINT)
+        self.assertEqual(sweep.wait(), 130)
+        self.assertEqual(processes_with(self.table), [])
 
     def test_a_terminal_gets_a_bar_and_the_time_left(self):
         screen, terminal = pty.openpty()

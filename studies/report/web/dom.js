@@ -2,6 +2,9 @@
 
 export const DATA = JSON.parse(document.getElementById("data").textContent);
 
+/** A swarm of more agents is drawn with less detail. */
+export const CROWD = 300;
+
 export const INK = "#1c2430";
 export const BLUE = "#0072b2";
 export const VERMILION = "#d55e00";
@@ -46,8 +49,10 @@ export function tableRow(properties, entries) {
   return element("tr", properties, ...entries.map((entry) => element("td", {}, entry)));
 }
 
+const GROUPED = new Intl.NumberFormat("en");
+
 export function whole(number) {
-  return Math.round(number).toLocaleString("en");
+  return GROUPED.format(Math.round(number));
 }
 
 export function counted(count, noun) {
@@ -61,6 +66,15 @@ export function brief(number, digits = 6) {
 export function showName(name) {
   byId("name").textContent = name;
   document.title = `${name} · Covey`;
+}
+
+export function showCommand(command) {
+  byId("repeat").hidden = !command;
+  byId("command").textContent = command;
+  byId("copy").onclick = () => {
+    getSelection().selectAllChildren(byId("command"));
+    document.execCommand("copy");  // The newer way needs a permission that files lack.
+  };
 }
 
 export function showNotices(texts) {

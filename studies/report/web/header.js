@@ -1,4 +1,4 @@
-import {DATA, byId, counted, showNotices, whole} from "./dom.js";
+import {DATA, byId, counted, showCommand, showNotices, whole} from "./dom.js";
 import {CRASHED, DELIVERED, DROPPED, eachLink} from "./reel.js";
 
 function headline({story, lastStep}, live) {
@@ -25,12 +25,7 @@ export function showHeader(replay, live) {
     `${counted(story.delivered, "message")} delivered, ${whole(story.dropped)} dropped`,
     story.digest && `digest ${story.digest}${story.reproducible ? "" : " (not reproducible)"}`,
   ].filter(Boolean).join(" · ");
-  byId("repeat").hidden = !story.command;
-  byId("command").textContent = story.command;
-  byId("copy").onclick = () => {
-    getSelection().selectAllChildren(byId("command"));
-    document.execCommand("copy");  // The newer way needs a permission that files lack.
-  };
+  showCommand(story.command);
   showNotices([
     story.reason,
     ...story.warnings,

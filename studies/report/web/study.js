@@ -1,5 +1,5 @@
 // The page of a sweep's charts.
-import {DATA, byId, counted, element, saveImage, showName, showNotices, table, tableRow, whole} from "./dom.js";
+import {DATA, byId, counted, element, saveImage, showCommand, showName, showNotices, table, tableRow, whole} from "./dom.js";
 import {againstDensity, againstKey, distribution, heatMap} from "./study_charts.js";
 import {Sweep, converged, hasTimes, isPartial} from "./sweep.js";
 
@@ -129,6 +129,7 @@ function showStudy() {
   const total = (count) => sweep.cells.reduce((sum, cell) => sum + count(cell), 0);
   const runs = total((cell) => cell.runs);
   showName(DATA.name);
+  showCommand(DATA.command);
   byId("facts").textContent = `${counted(runs, "run")} in ${counted(sweep.cells.length, "cell")}`;
   const missing = `${
       counted(

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+
+#include <poll.h>
+#include <sys/types.h>
+
+#include "studies/runner.hpp"
+#include "studies/shared_memory.hpp"
+
+namespace covey {
+
+/// A forked copy of this process, for runs in which a user's C++ controller may crash or hang.
+/// The copy has one thread, and ends with this object or with the thread that made it.
+class Sandbox {
+public:
+  /// How a controller took the copy along.
+  struct Casualty {
+    Failing failing{};
+    AgentId agent = 0;
+    Step step = 0;
+    std::string reason;
+  };
+
+  /// `work` runs in the copy, and gives the mark to its `Runner`. Throws `RunError`.
+  Sandbox(std::chrono::milliseconds patience, const std::function<void(CallMark&)>& work);
+  ~Sandbox();
+  Sandbox(const Sandbox&) = delete;
+  Sandbox& operator=(const Sandbox&) = delete;
+
+  /// Waits until one of those `ends` has come, or it is time to ask `over` again.
+  static void await(std::span<pollfd> ends);
+  pollfd end() const { return {pipe_, POLLIN, 0}; }
+
+  /// Whether the work is done or has a casualty. Throws what the work threw, as an `InputError` or
+  /// a `RunError`.
+  bool over();
+
+  const std::optional<Casualty>& casualty() const { return casualty_; }
+
+private:
+  struct Status {
+    CallMark mark;
+    enum : std::uint8_t { working, done, refused, broken } progress = working;
+    FixedText<> error;
+  };
+
+  [[noreturn]] void live(pid_t parent, const std::function<void(CallMark&)>& work);
+  bool hangs();
+  void blame_controller(Failing failing, const std::string& what);
+
+  std::chrono::milliseconds patience_;
+  Shared<Status> status_;
+  pid_t id_ = 0;
+  int pipe_ = -1; ///< It closes when the copy ends.
+  std::uint64_t call_ = 0;
+  std::chrono::steady_clock::time_point looked_at_;
+  std::chrono::steady_clock::duration in_call_{};
+  std::optional<Casualty> casualty_;
+};
+
+} // namespace covey
