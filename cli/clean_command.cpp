@@ -1,9 +1,9 @@
-#include <boost/json/array.hpp>
 #include <fmt/core.h>
 
 #include "actors/containers/leftovers.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/summary.hpp"
 
@@ -12,13 +12,23 @@ namespace {
 
 Exit clean_up(const Arguments& arguments) {
   require_engine();
-  const Words runs = abandoned_runs();
-  std::string text = runs.empty() ? "nothing to remove\n" : "";
-  for (const std::string& run : runs) {
-    text += fmt::format("removed {}: {}\n", run, counted(remove_run(run), "item"));
+  Words removed;
+  Words stuck;
+  std::string text;
+  for (const std::string& run : abandoned_runs()) {
+    const Removal removal = remove_run(run);
+    if (removal.items > 0) {
+      removed.push_back(run);
+      text += fmt::format("removed {}: {}\n", run, counted(removal.items, "item"));
+    }
+    if (removal.network_stuck) {
+      stuck.push_back(run);
+      warn(stuck_network_warning(run));
+    }
   }
-  arguments.has("json") ? print_json({{"removed", boost::json::array(runs.begin(), runs.end())}})
-                        : print(text);
+  arguments.has("json")
+      ? print_json({{"removed", json_texts(removed)}, {"stuck_networks", json_texts(stuck)}})
+      : print(text.empty() ? "nothing to remove\n" : text);
   return Exit::success;
 }
 

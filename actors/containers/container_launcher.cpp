@@ -35,7 +35,9 @@ public:
 
   ~Lease() {
     try {
-      remove_run(name);
+      if (remove_run(name).network_stuck) {
+        std::fprintf(stderr, "warning: %s\n", stuck_network_warning(name).c_str());
+      }
     } catch (const std::exception& error) {
       std::fprintf(stderr, "warning: %s; `covey clean` removes what is left\n", error.what());
     }

@@ -9,6 +9,7 @@
 
 #include <fmt/core.h>
 
+#include "model/errors.hpp"
 #include "scenarios/reader/text.hpp"
 
 namespace covey {
@@ -61,26 +62,47 @@ Words list(Words listing, const Words& options) {
   return docker(listing);
 }
 
+/// An engine can miscount a network's endpoints when many containers start or end at once, and
+/// then refuses to remove it until it is restarted (moby/moby#42119).
+bool is_miscounted(const std::string& network, const RunError& refusal) {
+  return std::string_view{refusal.what()}.find("has active endpoints") != std::string_view::npos &&
+         docker({"network", "inspect", "--format", "{{len .Containers}}", network}) == Words{"0"};
+}
+
 } // namespace
+
+std::string stuck_network_warning(const std::string& run) {
+  return fmt::format("Docker takes the empty network {} to be in use. It does no harm, and `covey "
+                     "clean` can remove it once Docker has been restarted",
+                     run);
+}
 
 Words labels_for(const std::string& run) {
   return {"--label", fmt::format("{}={}", run_label, run), "--label",
           fmt::format("{}={}", owner_label, this_owner())};
 }
 
-std::size_t remove_run(const std::string& run) {
-  std::size_t count = 0;
+Removal remove_run(const std::string& run) {
+  Removal removal;
   for (const Words& listing : listings) {
     const Words ids =
         list(listing, {"--quiet", "--filter", fmt::format("label={}={}", run_label, run)});
-    if (!ids.empty()) {
+    if (ids.empty()) {
+      continue;
+    }
+    try {
       list(listing[0] == "container" ? Words{"rm", "--force", "--volumes"}
                                      : Words{listing[0], "rm"},
            ids);
+      removal.items += ids.size();
+    } catch (const RunError& error) {
+      if (listing[0] != "network" || !is_miscounted(ids.front(), error)) {
+        throw;
+      }
+      removal.network_stuck = true;
     }
-    count += ids.size();
   }
-  return count;
+  return removal;
 }
 
 Words abandoned_runs() {

@@ -12,8 +12,15 @@ inline constexpr std::string_view run_label = "covey.run";
 /// The options that mark a container, network or volume as made by this process for that run.
 Words labels_for(const std::string& run);
 
-/// Removes all that a run has made, and returns how many things that was. Throws `RunError`.
-std::size_t remove_run(const std::string& run);
+struct Removal {
+  std::size_t items = 0;
+  bool network_stuck = false; ///< It is empty, yet the engine will not remove it.
+};
+
+/// Removes all that a run has made. Throws `RunError`.
+Removal remove_run(const std::string& run);
+
+std::string stuck_network_warning(const std::string& run);
 
 /// The runs that have things left, although their process on this machine has ended.
 Words abandoned_runs();

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 
 from docker_harness import DockerCase, container_of, docker, main, owned_by, things
 from harness import CONSENSUS, COVEY, ENDLESS, ROOT, call, changes, covey, eventually, result, steps
 
 CONTAINERS = ["--backend", "containers"]
+MISCOUNT = "has active endpoints"
 AWKWARD = "a \"b\" $HOME ${X:-y} $$ 'c'\n\\d: #é {{.}}"
 
 
@@ -144,10 +146,27 @@ class Backend(DockerCase):
         killed.process.kill()
         killed.process.wait()
         self.assertEqual(len(things(f"label=covey.run={run}")), 8)
-        self.assertIn(run, result("clean")["removed"])
-        self.assertEqual(things(f"label=covey.run={run}"), set())
+        cleaned = result("clean")
+        self.assertIn(run, cleaned["removed"])
+        self.assertEqual(len(things(f"label=covey.run={run}")), run in cleaned["stuck_networks"])
         alive.await_steps(3)
         alive.interrupt()
+
+    def test_an_empty_network_that_the_engine_will_not_remove_is_only_warned_of(self):
+        self.write(
+            "docker",
+            f"""\
+            #!/bin/sh
+            [ "$1 $2" != "network rm" ] || {{ echo "network $3 {MISCOUNT}" >&2; exit 1; }}
+            exec {shutil.which("docker")} "$@"
+            """,
+        ).chmod(0o755)
+        miscounting = {**os.environ, "PATH": f"{self.folder}:{os.environ['PATH']}"}
+        done = covey("run", "paper", *changes(agents__count=1), *CONTAINERS, env=miscounting)
+        [run] = re.findall(r"empty network (\S+) to be in use", done.stderr)
+        self.assertEqual(len(things(f"label=covey.run={run}")), 1)
+        self.assertIn(run, result("clean", env=miscounting)["stuck_networks"])
+        self.assertIn(run, result("clean")["removed"])
 
     def test_no_engine_and_no_image_say_what_to_do(self):
         run = ["run", "paper", *CONTAINERS]
@@ -175,8 +194,12 @@ class Compose(DockerCase):
         modern = call("docker", "compose", "version", status=None).returncode == 0
         command = ["docker", "compose"] if modern else ["docker-compose"]
         command += ["--project-name", f"coveytest{os.getpid()}"]
-        self.addCleanup(call, *command, "down", "--volumes", "--timeout", 0, cwd=self.folder)
+        self.addCleanup(self.take_down, command)
         return call(*command, *words, cwd=self.folder, env={**os.environ, **variables}).stdout
+
+    def take_down(self, command):
+        done = call(*command, "down", "--volumes", "--timeout", 0, cwd=self.folder, status=None)
+        self.assertTrue(done.returncode == 0 or MISCOUNT in done.stderr, done.stderr)
 
     def digest(self):
         return result("replay", self.folder / "out/run.mcap", "--allow-exec")["digest"]
