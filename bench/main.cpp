@@ -138,7 +138,7 @@ int main(int argc, char** argv) try {
   using namespace covey::bench;
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
-    if (name != "realtime" && name != "containers" && name != "physics" &&
+    if (name != "realtime" && name != "containers" && name != "physics" && name != "page" &&
         std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
@@ -152,6 +152,9 @@ int main(int argc, char** argv) try {
   }
   if (wanted("physics")) {
     run_physics();
+  }
+  if (wanted("page")) {
+    fmt::print("{}", page_figures());
   }
   if (wanted("realtime")) {
     run_real_time();

@@ -62,6 +62,9 @@ Sample python_search(const std::string& script, std::uint32_t runs);
 /// Simulated seconds a second, over a whole run of the five quadrotors.
 double flight_speed();
 
+/// What bench/page.py prints about a large replay page.
+std::string page_figures();
+
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 

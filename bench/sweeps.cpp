@@ -66,6 +66,11 @@ Sample python_search(const std::string& script, std::uint32_t runs) {
   return sample;
 }
 
+std::string page_figures() {
+  return output_of({"env", "PYTHONPATH=" COVEY_BENCH_DIR "/../tests/python", COVEY_BENCH_PYTHON,
+                    "-B", COVEY_BENCH_DIR "/page.py", COVEY_PROGRAM});
+}
+
 // Through the program, since that is what loads the physics.
 double flight_speed() {
   const auto start = std::chrono::steady_clock::now();

@@ -1,30 +1,11 @@
-"""Debian's Chromium, headless. It can resolve no name, so it reaches nothing but loopback."""
+"""What the tests of pages share."""
 
 import json
 
+from chromium import open_browser, resize
 from harness import Case, eventually
 from selenium import webdriver
 from selenium.webdriver.common.by import By
-
-
-def open_browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = "/usr/bin/chromium"
-    for flag in (
-        "headless=new",
-        "no-sandbox",
-        "no-proxy-server",
-        "disable-dev-shm-usage",
-        "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    return webdriver.Chrome(options, webdriver.ChromeService("/usr/bin/chromedriver"))
-
-
-def resize(browser, width, height, phone=False):
-    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": phone}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
 
 class PageCase(Case):

@@ -1,7 +1,9 @@
 import os
+import shlex
 import unittest
 
-from browser import PageCase, resize
+from browser import PageCase
+from chromium import resize
 from harness import changes, covey, eventually, result, steps
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
@@ -123,6 +125,13 @@ class Replays(PageCase):
             self.scrub(1001)
             self.assertEqual(self.step() == 1001, not thinned)
 
+    def test_a_crowds_table_catches_up_with_the_scrubber(self):
+        self.record(*changes(agents__count=400, world__size=40, goal__kind="none", max_steps=9))
+        exported = steps(self.trace)
+        for step in 3, 9, 5:
+            self.scrub(step)
+        eventually(lambda: self.agents() == exported[5]["agents"][:25])
+
     def test_a_phone_needs_no_sideways_scrolling(self):
         resize(self.browser, 375, 700, phone=True)
         self.record(*TROUBLE)
@@ -172,6 +181,12 @@ class Studies(PageCase):
         covey("sweep", "paper", "--runs", 1, "--vary", "name=é", "--csv", table)
         table.write_bytes(table.read_text().encode("cp1252"))
         self.assertIn("not UTF-8", covey("report", table).stderr)
+
+    def test_a_sweeps_page_gives_the_command_that_repeats_it(self):
+        words = ["paper", "--runs", 9, "--vary", "faults=[],[{kind: loss, p: 0.5}]"]
+        cells = result("sweep", *words, *changes(seed=4), "--report", self.page)["cells"]
+        self.open()
+        self.assertEqual(result(*shlex.split(self.text("#command"))[1:])["cells"], cells)
 
     def test_a_chart_is_saved_as_an_image_and_missing_runs_are_told(self):
         covey("sweep", "paper", "--runs", 20, "--vary", "max_steps=0,90", "--report", self.page,

@@ -1,4 +1,4 @@
-import {brief, byId, element, shade, table, tableRow, whole} from "./dom.js";
+import {CROWD, brief, byId, element, shade, table, tableRow, whole} from "./dom.js";
 import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flight_view.js";
 import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink} from "./reel.js";
 
@@ -24,11 +24,18 @@ export class AgentPanel {
     this.replay = replay;
     this.seek = seek;
     this.diary = null;
+    this.timer = null;
     byId("agent").max = replay.stage.agents;
     byId("agent").oninput = (event) => replay.select(event.target.valueAsNumber - 1);
     byId("all-agents").onclick = () => replay.select(null);
     replay.on("choice", () => this.follow());
-    replay.on("slide", () => this.draw());
+    replay.on("slide", () => this.refresh());
+  }
+
+  /** Beside a crowded map, laying out the table at every picture would halve the frame rate. */
+  refresh() {
+    if (this.replay.stage.agents <= CROWD || this.replay.selected !== null) return this.draw();
+    this.timer = this.timer || setTimeout(() => this.draw(), 250);
   }
 
   /** Brings the selected agent's diary up to the last slide. */
@@ -66,6 +73,8 @@ export class AgentPanel {
   }
 
   draw() {
+    clearTimeout(this.timer);
+    this.timer = null;
     const {selected, stage} = this.replay;
     const all = Array.from({length: Math.min(stage.agents, MOST_ROWS)}, (_, agent) => agent);
     const some = stage.agents > MOST_ROWS ? `Agents 1 to ${MOST_ROWS}` : "Agents";

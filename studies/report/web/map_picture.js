@@ -1,5 +1,5 @@
 // Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
-import {BLUE, INK, VERMILION, clamp, element, inkOn, shade} from "./dom.js";
+import {BLUE, CROWD, INK, VERMILION, clamp, element, inkOn, shade} from "./dom.js";
 import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./reel.js";
 
 const TURN = 2 * Math.PI;
@@ -48,7 +48,7 @@ export function spotsOf(replay, pixel) {
     spots =
         spots.map((spot, agent) => spot.map((from, k) => from + (goals[agent][k] - from) * way));
   }
-  const least = (spots.length > 300 ? 2.5 : 4.5) * pixel;
+  const least = (spots.length > CROWD ? 2.5 : 4.5) * pixel;
   return spots.map(([x, y, radius]) => [x, y, clamp(radius, least, 22 * pixel)]);
 }
 
@@ -158,7 +158,7 @@ export function drawLinks(pen, pixel, slide, spots) {
     pen.lineTo(...at(0, 0));
   };
   const [shift, width] =
-      roomy ? [3.5 * pixel, 2 * pixel] : [pixel, (spots.length > 300 ? 1 : 1.5) * pixel];
+      roomy ? [3.5 * pixel, 2 * pixel] : [pixel, (spots.length > CROWD ? 1 : 1.5) * pixel];
   draw(IDLE, 0, line);
   stroke(pen, "#8d97a6", pixel);
   draw(DELIVERED, shift, (at, length, radius) => {
