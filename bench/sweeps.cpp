@@ -67,8 +67,9 @@ Sample python_search(const std::string& script, std::uint32_t runs) {
 }
 
 std::string page_figures() {
-  return output_of({"env", "PYTHONPATH=" COVEY_BENCH_DIR "/../tests/python", COVEY_BENCH_PYTHON,
-                    "-B", COVEY_BENCH_DIR "/page.py", COVEY_PROGRAM});
+  const std::string folder = COVEY_BENCH_DIR;
+  return output_of({"env", "PYTHONPATH=" + folder + "/../tests/python", COVEY_BENCH_PYTHON, "-B",
+                    folder + "/page.py", COVEY_PROGRAM});
 }
 
 // Through the program, since that is what loads the physics.

@@ -28,6 +28,8 @@ void reserve_output() {
   if (FILE* copy = fdopen(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), "w")) {
     results = copy;
     dup2(STDERR_FILENO, STDOUT_FILENO);
+    // So that a controller's last words survive its crash, and two processes tear no line.
+    std::setvbuf(stdout, nullptr, _IOLBF, 0);
   }
 }
 

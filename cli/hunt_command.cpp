@@ -99,6 +99,8 @@ private:
     std::optional<Lab::Find> find = lab->first(most_runs_, std::bind_front(&Hunter::trial, this),
                                                [](const Ending&) { return true; });
     summary_.effort = lab->effort();
+    summary_.interrupted = Interrupts::pending();
+    summary_.straggler = lab->straggler();
     return find;
   }
 
@@ -119,8 +121,9 @@ private:
   void write_case(const Failure& failure) {
     const std::string& path = summary_.path;
     summary_.command = fmt::format(
-        "{} run {}{}", own_command(), shell_word(path.starts_with('-') ? "./" + path : path),
-        failure.ending.fatal ? backend_for_errors(summary_.scenario) : "");
+        "{} run {}{}{}", own_command(), shell_word(path.starts_with('-') ? "./" + path : path),
+        failure.ending.fatal ? backend_for_errors(summary_.scenario) : "",
+        arguments_.as_typed({"timeout"}));
     open_case().write(case_file(root_, scenario_path(arguments_), summary_.scenario, failure, path,
                                 summary_.command));
   }

@@ -43,9 +43,9 @@ std::string HuntSummary::effort_text() const {
     rows.push_back({std::string{name_of(kind)}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
-  return fmt::format("{}: nothing failed in {}, with faults until step {}, in {:.2f} s\n{}",
-                     scenario.name, counted(effort.runs, "run"), plan.until, seconds,
-                     aligned(rows));
+  return fmt::format("{}: {}nothing failed in {}, with faults until step {}, in {:.2f} s\n{}",
+                     scenario.name, interrupted ? "interrupted; " : "", counted(effort.runs, "run"),
+                     plan.until, seconds, aligned(rows));
 }
 
 boost::json::object HuntSummary::to_json() const {
@@ -64,6 +64,7 @@ boost::json::object HuntSummary::to_json() const {
     }
     object["agent_steps"] = effort.agent_steps;
     object["tried"] = kinds;
+    object["interrupted"] = interrupted;
     return object;
   }
   boost::json::array faults;
@@ -92,6 +93,11 @@ boost::json::object HuntSummary::to_json() const {
 
 void HuntSummary::mention_doubts() const {
   if (!failure) {
+    if (straggler) {
+      warn(fmt::format("run {} had been going for over a second when the hunt ended; to see "
+                       "whether it hangs, hunt for longer or lower --timeout",
+                       *straggler + 1));
+    }
     for (const auto& [kind, tries] : tried()) {
       if (tries.hits == 0) {
         warn(fmt::format("no {} fault ever hit anything, so this hunt says nothing about them",

@@ -13,6 +13,8 @@ struct HuntSummary {
   std::string path; ///< Of the failing scenario.
   Effort effort;
   double seconds = 0;
+  bool interrupted = false;               ///< During the search.
+  std::optional<std::uint64_t> straggler; ///< As `Lab` gives it.
   std::optional<Failure> failure;
   std::size_t faults_at_first = 0;
   std::string command; ///< That repeats the failure.

@@ -60,7 +60,7 @@ std::optional<std::uint64_t> seed_from(const Arguments& arguments) {
 std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
   return fmt::format("{} run {} --seed {}{}", own_command(),
                      shell_word(arguments.operands().front()), seed,
-                     arguments.as_typed({"set", "backend", "workers", "image"}));
+                     arguments.as_typed({"set", "backend", "workers", "image", "timeout"}));
 }
 
 std::string backend_for_errors(const Scenario& scenario) {

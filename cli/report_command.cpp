@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
@@ -11,6 +11,7 @@
 #include "model/errors.hpp"
 #include "model/spelling.hpp"
 #include "network/codec.hpp"
+#include "scenarios/reader/text.hpp"
 #include "studies/mcap.hpp"
 #include "studies/report/report.hpp"
 #include "studies/sweep/table_reader.hpp"
@@ -74,9 +75,11 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
   if (const auto [least, most] = std::ranges::minmax_element(
           result.cells, {}, [](const CellResult& cell) { return cell.tally.runs(); });
       least->tally.runs() != most->tally.runs()) {
-    warnings.push_back(
-        fmt::format("the cells of {} have {} to {} runs, so the sweep may not be complete", path,
-                    least->tally.runs(), most->tally.runs()));
+    warnings.push_back(fmt::format("the cells of {}, by {}, have {} to {} runs, so the sweep may "
+                                   "not be complete, or it did not vary one of those",
+                                   path,
+                                   printable(fmt::to_string(fmt::join(result.keys, " and ")), 200),
+                                   least->tally.runs(), most->tally.runs()));
   }
   return study_report(result, "", warnings);
 }

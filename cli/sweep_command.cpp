@@ -1,4 +1,3 @@
-#include <set>
 #include <thread>
 
 #include <fmt/format.h>
@@ -18,6 +17,7 @@
 #include "scenarios/reader/value.hpp"
 #include "studies/report/report.hpp"
 #include "studies/runner.hpp"
+#include "studies/sweep/false_starts.hpp"
 #include "studies/sweep/table_writer.hpp"
 
 namespace covey {
@@ -121,34 +121,26 @@ SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOpt
   }
   const Interrupts interrupts;
   StatusLine line;
-  // A controller that breaks at once in the first run of a cell says nothing about the scenario: it
-  // ends the sweep, and leaves no rows that --resume would keep.
-  std::set<std::pair<std::uint64_t, std::uint64_t>> openers;
-  for (const Batch& batch : pending) {
-    openers.emplace(batch.variant, batch.first);
-  }
-  std::vector<Harvest> doubtful;
-  bool hopeless = false;
+  FalseStarts false_starts;
   options.goes_on = [&] {
     line.show_share(static_cast<double>(summary.runs()) / static_cast<double>(all),
                     fmt::format("{} of {}", summary.runs(), counted(all, "run")));
-    return !Interrupts::pending() && !hopeless;
+    return !Interrupts::pending() && !false_starts.hopeless();
   };
   const auto start = std::chrono::steady_clock::now();
   run_sweep(study, std::move(pending), options, [&](const Harvest& made) {
-    if (made.broke_at_once()) {
-      hopeless = hopeless || openers.contains({made.batch.variant, made.batch.first});
-      doubtful.push_back(made);
-    } else if (table) {
+    if (!false_starts.take(made) && table) {
       table->append(made);
     }
     summary.result.cells[made.batch.variant].tally.add(study.first_seed, made);
   });
   if (table) {
-    if (!hopeless && summary.complete()) {
-      std::ranges::for_each(doubtful, std::bind_front(&TableWriter::append, &*table));
-    }
+    false_starts.release(*table);
     table->finish();
+  }
+  if (false_starts.hopeless()) {
+    note(fmt::format("a cell's first {} runs all broke at step 0, which ends a sweep{}",
+                     FalseStarts::telling, table ? "; its runs that did so get no rows" : ""));
   }
   summary.seconds = in_seconds(std::chrono::steady_clock::now() - start);
   return summary;

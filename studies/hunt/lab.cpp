@@ -33,8 +33,8 @@ class Lab::Search {
 public:
   Search(Lab& lab, std::uint64_t count, const MakeTrial& make, const Wanted& wanted, bool examining)
       : lab_(lab), make_(make), wanted_(wanted), examining_(examining),
-        workers_(std::min<std::uint64_t>(lab.options_.threads, count)), benches_(workers_.size()),
-        done_(lab.effort_) {
+        workers_(std::min<std::uint64_t>(lab.options_.threads, count)), sightings_(workers_.size()),
+        benches_(workers_.size()), done_(lab.effort_) {
     queue_->end = count;
   }
 
@@ -60,6 +60,10 @@ public:
         if (workers_[i]) {
           ends.push_back(workers_[i]->end());
           lab_.effort_.runs += benches_[i].runs;
+          if (const std::uint64_t trial = benches_[i].trial;
+              trial != sightings_[i].trial || trial == no_trial) {
+            sightings_[i] = {trial, Clock::now()};
+          }
         }
       }
       lab_.stopped_ = lab_.stopped_ || (!ends.empty() && !lab_.options_.goes_on());
@@ -68,6 +72,11 @@ public:
       }
       Sandbox::await(ends);
     }
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      if (workers_[i] && Clock::now() - sightings_[i].first > std::chrono::seconds{1}) {
+        lab_.straggler_ = sightings_[i].trial;
+      }
+    }
     if (best_ && best_->ending.kind == Ending::Kind::broken) {
       throw RunError(best_->ending.reason.str());
     }
@@ -75,6 +84,16 @@ public:
   }
 
 private:
+  using Clock = std::chrono::steady_clock;
+
+  static constexpr std::uint64_t no_trial = std::numeric_limits<std::uint64_t>::max();
+
+  /// When a worker was first seen at its trial.
+  struct Sighting {
+    std::uint64_t trial = no_trial;
+    Clock::time_point first;
+  };
+
   struct Queue {
     std::atomic<std::uint64_t> next;
     std::atomic<std::uint64_t> end;
@@ -82,7 +101,7 @@ private:
 
   /// What a worker tells its parent. `effort` and `ending` are read once it has ended.
   struct alignas(64) Bench {
-    std::atomic<std::uint64_t> trial = std::numeric_limits<std::uint64_t>::max();
+    std::atomic<std::uint64_t> trial = no_trial;
     std::atomic<std::uint64_t> runs;
     Effort effort;
     std::optional<Ending> ending;
@@ -144,6 +163,7 @@ private:
   const Wanted& wanted_;
   bool examining_;
   std::vector<std::optional<Sandbox>> workers_;
+  std::vector<Sighting> sightings_;
   Shared<Bench> benches_;
   Shared<Queue> queue_;
   Effort done_;

@@ -62,6 +62,9 @@ public:
   /// Whether the options have ended a search.
   bool was_stopped() const { return stopped_; }
 
+  /// A trial that had then been going for over a second, and so may hang.
+  std::optional<std::uint64_t> straggler() const { return straggler_; }
+
 private:
   class Search;
 
@@ -69,6 +72,7 @@ private:
   SweepOptions options_;
   Effort effort_;
   bool stopped_ = false;
+  std::optional<std::uint64_t> straggler_;
 };
 
 } // namespace covey

@@ -60,11 +60,6 @@ struct Harvest {
       error = reason;
     }
   }
-
-  /// Whether the first of them broke before its first step was done.
-  bool broke_at_once() const {
-    return records.front().outcome == Outcome::error && records.front().steps == 0;
-  }
 };
 
 } // namespace covey

@@ -63,6 +63,13 @@ std::string unmarked(const std::string& field) {
   return field.substr(field.starts_with(table::text_mark) ? 1 : 0);
 }
 
+/// Undoes a spreadsheet's decimal comma. No value of `--vary` has a bare comma.
+std::string varied_value(const std::string& field, char separator) {
+  std::string number = field;
+  std::ranges::replace(number, ',', '.');
+  return separator != ',' && parse_number(number) ? number : unmarked(field);
+}
+
 } // namespace
 
 TableReader::TableReader(const std::string& path) : TableReader(open_table(path), path) {}
@@ -178,8 +185,9 @@ bool TableReader::next(TableRow& row) {
   row.scenario = unmarked(field(table::scenario));
   row.seed = whole(table::seed, 0, any);
   row.values.resize(keys_.size());
-  std::ranges::transform(key_places_, row.values.begin(),
-                         [&](std::size_t place) { return unmarked(fields_[place]); });
+  std::ranges::transform(key_places_, row.values.begin(), [&](std::size_t place) {
+    return varied_value(fields_[place], separator_);
+  });
   row.agents = static_cast<std::uint32_t>(whole(table::swarm_size, 1, limits::agents));
   row.open_cells = static_cast<std::uint32_t>(whole(table::open_cells, 1, limits::cells));
   row.record = {

@@ -76,13 +76,12 @@ void TableWriter::resume(SweepResult& result) {
       "to resume, give the command that began it; or choose another --csv";
   TableReader reader{path_};
   if (start != header_) {
-    reader.fail(fmt::format(
-        "{}; {}",
-        reader.keys() == study_.keys
-            ? "another program has saved this table"
-            : fmt::format("this table varies other keys, or in another order: [{}]",
-                          printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200)),
-        remedy));
+    reader.fail(reader.keys() == study_.keys
+                    ? "another program has saved this table in another form; resume a copy that "
+                      "Covey wrote, or give it back Covey's header, commas and LF line ends"
+                    : fmt::format("this table varies other keys, or in another order: [{}]; {}",
+                                  printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200),
+                                  remedy));
   }
   std::map<std::vector<std::string>, std::uint64_t> variants;
   for (const Variant& variant : study_.variants) {

@@ -113,7 +113,7 @@ TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
   const std::string text =
       "\tstamp\tradio.loss\tdropped\tdelivered\tsent\topen_cells\tswarm_"
       "size\tsteps\toutcome\tseed\t"
-      "scenario\tmy note\r\n0\tv1-01234567\t0.5\t0\t0\t0\t25\t5\t7\tconsensus\t1\ts\t\r\n";
+      "scenario\tmy note\r\n0\tv1-01234567\t0,5\t0\t0\t0\t25\t5\t7\tconsensus\t1\ts\t\r\n";
   std::string wide = "\xFF\xFE";
   for (const char letter : text) {
     wide += {letter, '\0'};

@@ -121,6 +121,12 @@ class Failures(HuntCase):
                 self.assertEqual(run["steps"], failure["step"])
         self.assertEqual(processes_with(self.out), [])
 
+    def test_a_hunt_that_ends_during_a_hang_says_so(self):
+        group = changes(agents__controller="wayward", agents__params={"vice": "hang"})
+        words = ["--set", "faults=[{kind: duplicate, p: 1}]", "--time", "3s", "--timeout", "10m"]
+        done = call(WAYWARD, "hunt", "paper", *HUDDLE, *group, *words, "--out", self.out)
+        self.assertRegex(done.stderr, r"run \d+ had been going for over a second")
+
     def test_a_controller_that_rolls_dice_is_called_out(self):
         failure = self.wayward("dice", *changes(expect={"state_within": [0, 1]}))
         self.assertFalse(failure["deterministic"])

@@ -135,7 +135,9 @@ class Sweeps(Case):
 
     def test_a_program_that_cannot_start_ends_the_sweep(self):
         broken = changes(agents__controller={"exec": ["false"]})
-        done = covey("sweep", "paper", "--runs", 10**8, *broken, status=3)
+        done = covey("sweep", "paper", "--runs", 10**8, *broken, "--csv", self.table, status=3)
+        self.assertEqual(rows(self.table), [])
+        self.assertIn("first 5 runs all broke at step 0", done.stderr)
         self.assertIn("exited with status 1", done.stderr)
         self.assertIn("Repeat the first with: covey run paper --seed 1", done.stderr)
 
@@ -165,6 +167,19 @@ class Sweeps(Case):
             self.assertRegex(done.stderr, f"{text}.*\nRepeat the first with: .* processes")
         call(*MPIRUN, "-n", 2, *self.wayward("signal"), status=3)
         self.assertEqual(endings(), thrown)
+        lines = self.table.read_text().splitlines(keepends=True)
+        self.table.write_text("".join(line for line in lines if ",error,0," not in line))
+        call(*self.wayward("signal", "--resume"), status=3)
+        self.assertEqual(endings(), thrown)
+
+    def test_a_rare_failure_at_step_0_of_the_first_run_does_not_end_the_sweep(self):
+        call(*self.wayward("throw"), status=3)
+        rare = next(row for row in rows(self.table) if row["steps"] == "0")
+        call(*self.wayward("throw", "--seed", rare["seed"]), status=3)
+        self.assertEqual((rows(self.table)[0], len(rows(self.table))), (rare, 20))
+
+    def test_what_a_cpp_controller_prints_before_it_dies_is_kept(self):
+        self.assertIn("heard an echo", call(*self.wayward("signal"), status=3).stderr)
 
     def test_ctrl_c_ends_a_sweep_whose_cpp_controller_hangs(self):
         at_once = changes(radio__range=9, faults__0__p=1)

@@ -1,6 +1,7 @@
 // A `covey` program whose controllers misbehave when they hear one message twice.
 #include <algorithm>
 #include <csignal>
+#include <cstdio>
 #include <random>
 #include <stdexcept>
 
@@ -25,6 +26,7 @@ public:
       return;
     }
     if (vice_ == "signal") {
+      std::puts("heard an echo");
       std::raise(SIGSEGV);
     } else if (vice_ == "hang") {
       while (pause() < 0) {
