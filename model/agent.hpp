@@ -35,7 +35,8 @@ public:
   /// `RunError` if the controller fails.
   Report act(const Turn& turn, Ledger& ledger);
 
-  bool holds_messages() const { return receiver_.held() > 0; }
+  /// The number of messages in flight to this agent.
+  std::size_t held() const { return receiver_.held(); }
 
   /// Readies the agent for another run.
   void forget_run();

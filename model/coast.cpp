@@ -25,8 +25,9 @@ public:
   bool run(Step until) override {
     until = std::min(until, lay_trail());
     if (rules_.may_alter) {
-      until = world_.frame_.step + 1;
-      if (world_.frame_.size() > Trail::small_swarm || meets_a_fault(world_.frame_.step)) {
+      const Step now = world_.frame_.step;
+      until = world_.frame_.size() > Trail::small_swarm ? now : first_to_meet_a_fault(now, until);
+      if (until == now) {
         return false;
       }
     }
@@ -96,15 +97,18 @@ private:
     });
   }
 
-  bool meets_a_fault(Step step) {
-    bool found = false;
-    trail_.each_event(step, step + 1, [&](Step /*step*/, std::size_t i) {
+  /// The first step at which a message may be altered, or `until`. Whoever is silent now may have
+  /// begun to speak by a later one.
+  Step first_to_meet_a_fault(Step now, Step until) {
+    trail_.each_event(now, until, [&](Step step, std::size_t i) {
       trail_.each_near(i, step, [&](std::size_t other) {
-        found = found ||
-                rules_.may_alter_between(peer(other, step), peer(i, step), crew_.speaks(other, 0));
+        if (rules_.may_alter_between(peer(other, step), peer(i, step),
+                                     step > now || crew_.speaks(other, 0))) {
+          until = step;
+        }
       });
     });
-    return found;
+    return until;
   }
 
   void walk_to(Step step) {

@@ -19,21 +19,23 @@ void Direct::full_step() {
   // Where the walks are laid ahead, an agent with nothing to hear or read can be left alone.
   const bool sparse = coast_ && world_.walks_freely() && !world_.statuses_shifted();
   sparse ? coast_->brief_agents() : world_.brief_agents();
-  busy_.clear();
-  for (AgentId id = 1; id <= agents_.size(); ++id) {
-    if (!sparse || world_.has_news_for(id) || agents_[id - 1].holds_messages()) {
-      busy_.push_back(id);
-    }
+  busy_.resize(agents_.size());
+  std::size_t count = 0;
+  AgentId next = 1;
+  for (const Agent& agent : agents_) { // Without a branch, which would often be foreseen wrongly.
+    busy_[count] = next;
+    count += std::min<std::size_t>((sparse ? 0 : 1) + world_.news_for(next++) + agent.held(), 1);
   }
+  const std::span busy{busy_.data(), count};
   packets_.clear();
-  for (const AgentId id : busy_) {
+  for (const AgentId id : busy) {
     agents_[id - 1].transmit(world_.turn(id), packets_, world_.step_ledger());
   }
   for (Packet& packet : packets_) {
     Agent& receiver = agents_[packet.to - 1];
     receiver.accept(std::move(packet));
   }
-  for (const AgentId id : busy_) {
+  for (const AgentId id : busy) {
     Turn turn = world_.turn(id);
     turn.exits = sparse ? 0 : turn.exits; // The trail moves it, so it need not choose.
     world_.report(id, agents_[id - 1].act(turn, world_.step_ledger()));

@@ -30,12 +30,12 @@ bool any_hazard(const LinkRules& rules, Step step, Peer sender, Peer receiver, T
     return chance > 0 && takes(Hazard{cause, chance, key});
   };
   const auto injected = [&](FaultKind kind, Cause cause, AgentId subject, AgentId object) {
-    return std::ranges::any_of(rules.active, [&](std::uint32_t index) {
-      const Fault& fault = rules.faults[index];
-      return fault.kind == kind && fault.aim.covers(sender, receiver) &&
-             fault.separates(low, high) &&
-             takes(Hazard{cause, fault.p, fault.key(step, subject, object), index});
-    });
+    return rules.has(kind) && std::ranges::any_of(rules.active, [&](std::uint32_t index) {
+             const Fault& fault = rules.faults[index];
+             return fault.kind == kind && fault.aim.covers(sender, receiver) &&
+                    fault.separates(low, high) &&
+                    takes(Hazard{cause, fault.p, fault.key(step, subject, object), index});
+           });
   };
   const double share =
       radio.range > 0 ? squared_distance(sender.cell, receiver.cell) / (radio.range * radio.range)

@@ -21,9 +21,19 @@ struct LinkRules {
   bool may_lose = true;  ///< Whether anything can drop a message at this step.
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
 
+  std::uint32_t kinds = 0; ///< A bit for each kind among the active faults.
+
+  bool has(FaultKind kind) const { return (kinds >> static_cast<unsigned>(kind) & 1U) != 0; }
+
   void begin_step(Step step) {
     faults.active(step, FaultKind::liar, FaultKind::corrupt, active);
-    may_lose = !active.empty() || radio.link_drop > 0 || radio.loss > 0 || radio.distance_loss > 0;
+    kinds = 0;
+    for (const std::uint32_t index : active) {
+      kinds |= 1U << static_cast<unsigned>(faults[index].kind);
+    }
+    may_lose = std::ranges::any_of(
+                   active, [&](std::uint32_t index) { return !alters(faults[index], true); }) ||
+               radio.link_drop > 0 || radio.loss > 0 || radio.distance_loss > 0;
     may_alter = std::ranges::any_of(
         active, [&](std::uint32_t index) { return alters(faults[index], true); });
   }

@@ -70,6 +70,9 @@ private:
   /// Calls `apply` for each fault of a kind that is aimed at this message; true counts as a hit.
   template <class Apply>
   void each(FaultKind kind, Apply apply) {
+    if (!rules_.has(kind)) {
+      return;
+    }
     for (const std::uint32_t index : rules_.active) {
       const Fault& fault = rules_.faults[index];
       if (fault.kind != kind) {
@@ -194,7 +197,7 @@ bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer 
     return draw < (bad ? fault.bad_loss : fault.good_loss) && drop(Cause::burst_loss, index);
   };
   return !any_hazard(rules, step, sender, receiver, strikes) &&
-         std::ranges::none_of(rules.active, bursts);
+         (!rules.has(FaultKind::burst_loss) || std::ranges::none_of(rules.active, bursts));
 }
 
 std::shared_ptr<const Payload> Transmitter::share(const Payload& payload) {

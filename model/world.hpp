@@ -81,9 +81,9 @@ public:
   /// Whether an outage begins or ends at the prepared step.
   bool statuses_shifted() const { return faults_turned_ && outages_.shifted(); }
 
-  /// Whether a briefed agent has a peer or a reading.
-  bool has_news_for(AgentId id) const {
-    return !contacts_.of(id - 1).empty() || !frame_.readings[id - 1].empty();
+  /// How many peers and readings a briefed agent has.
+  std::size_t news_for(AgentId id) const {
+    return contacts_.of(id - 1).size() + frame_.readings[id - 1].size();
   }
 
   /// The admitted step and those before the one returned are calm, as far as can be told now: no
