@@ -13,13 +13,13 @@ caf::behavior AgentActor::make_behavior() {
         for (Packet& packet : order.packets) {
           agent_.accept(std::move(packet));
         }
-        Ledger& counts = ledger(order.turn.step);
-        const Report report = agent_.act(order.turn, counts);
+        MessageStats& counts = stats(order.turn.step);
+        const AgentReply report = agent_.act(order.turn, counts);
         answer(Acted{order.slot, report, counts.empty() ? nullptr : &counts});
       },
       [this](const TransmitOrder& order) {
         Transmitted sent;
-        agent_.transmit(order.turn, sent.packets, ledger(order.turn.step));
+        agent_.transmit(order.turn, sent.packets, stats(order.turn.step));
         answer(std::move(sent));
       },
       [this](const StartOrder& order) {
@@ -30,11 +30,11 @@ caf::behavior AgentActor::make_behavior() {
   };
 }
 
-Ledger& AgentActor::ledger(Step step) {
-  if (std::exchange(ledger_step_, step) != step) {
-    ledger_.clear();
+MessageStats& AgentActor::stats(Step step) {
+  if (std::exchange(stats_step_, step) != step) {
+    stats_.clear();
   }
-  return ledger_;
+  return stats_;
 }
 
 } // namespace covey

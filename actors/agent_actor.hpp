@@ -33,8 +33,8 @@ struct Transmitted {
 /// What it points to lives until the agent's next order.
 struct Acted {
   std::size_t slot = 0;
-  Report report;
-  const Ledger* ledger = nullptr; ///< For the whole turn; null if nothing happened.
+  AgentReply report;
+  const MessageStats* stats = nullptr; ///< For the whole turn; null if nothing happened.
 };
 
 /// One robot as an actor. It answers its worker's orders.
@@ -49,11 +49,11 @@ public:
 
 private:
   /// The ledger of a step.
-  Ledger& ledger(Step step);
+  MessageStats& stats(Step step);
 
   Agent agent_;
-  Ledger ledger_;
-  Step ledger_step_ = never;
+  MessageStats stats_;
+  Step stats_step_ = never;
 };
 
 } // namespace covey

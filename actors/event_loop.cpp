@@ -7,7 +7,7 @@
 #include <caf/scheduler/abstract_coordinator.hpp>
 #include <caf/send.hpp>
 
-#include "actors/deadlines.hpp"
+#include "network/deadlines.hpp"
 
 namespace covey {
 

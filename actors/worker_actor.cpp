@@ -1,13 +1,15 @@
-#include "actors/worker.hpp"
+#include "network/worker/worker_options.hpp"
 
 #include <fmt/core.h>
 
 #include "actors/agent_actor.hpp"
-#include "actors/berth.hpp"
-#include "actors/exchange.hpp"
 #include "network/codec.hpp"
+#include "network/worker/peer_exchange.hpp"
+#include "network/worker/worker_context.hpp"
 
-#include "network/scratch.hpp"
+#include "network/message_arena.hpp"
+#include "util/durations.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -16,15 +18,15 @@ namespace {
 /// answers into peer batches and a report.
 class WorkerActor final : public Actor {
 public:
-  WorkerActor(caf::actor_config& config, EventLoop& loop, Berth* berth)
-      : Actor(config, loop), berth_(*berth) {}
+  WorkerActor(caf::actor_config& config, EventLoop& loop, WorkerContext* host)
+      : Actor(config, loop), host_(*host) {}
 
   caf::behavior make_behavior() override {
     return {
         [this](const Acted& acted) { on_acted(acted); },
         [this](const Transmitted& sent) { on_transmitted(sent); },
         [this](Readable readable) {
-          readable.socket == &berth_.port.inbox() ? read_peers() : read_world();
+          readable.socket == &host_.port.inbox() ? read_peers() : read_world();
         },
         [this](Tick) { on_tick(); },
         [this](Alarm) { on_alarm(); },
@@ -45,7 +47,7 @@ private:
   // One frame only: orders point into it until the agents are idle again.
   void read_world() {
     pb::ToWorker& frame = incoming_.fresh();
-    const Socket::Got got = berth_.link.socket().receive(frame);
+    const Socket::Got got = host_.link.socket().receive(frame);
     if (got == Socket::Got::nothing) {
       return;
     }
@@ -61,10 +63,10 @@ private:
     } else if (frame.has_boot() && idle && exchange_->expects(frame.boot().step())) {
       begin_boot(frame.boot());
     } else if (frame.has_welcome() && !exchange_) {
-      settle_in(frame.welcome());
+      accept_welcome(frame.welcome());
     } else if (frame.has_probe() && exchange_) {
       say_what_is_missing();
-    } else if (berth_.heed_dismissal(frame)) {
+    } else if (host_.handle_stop(frame)) {
       loop().stop();
     } else {
       return false;
@@ -72,18 +74,18 @@ private:
     return true;
   }
 
-  void settle_in(const pb::Welcome& welcome) {
-    berth_.settle_in(welcome);
+  void accept_welcome(const pb::Welcome& welcome) {
+    host_.accept_welcome(welcome);
     first_ = welcome.first();
     swarm_ = welcome.agents();
 
     period_ = std::chrono::milliseconds{welcome.period_ms()};
-    exchange_.emplace(berth_.port, turns_, ledger_, welcome, berth_.options.count);
+    exchange_.emplace(host_.port, turns_, stats_, welcome, host_.options.count);
     if (in_real_time()) {
-      loop().watch(berth_.port.inbox());
+      loop().watch(host_.port.inbox());
     }
-    while (agents_.size() < berth_.options.count) {
-      agents_.push_back(loop().spawn<AgentActor>(&berth_.rules, &berth_.programs));
+    while (agents_.size() < host_.options.count) {
+      agents_.push_back(loop().spawn<AgentActor>(&host_.rules, &host_.programs));
     }
   }
 
@@ -104,7 +106,7 @@ private:
   void begin_turn(const pb::Turn& turn) {
     turns_.decode(turn);
     require(turns_.size() == agents_.size(), "a turn has not one entry for each agent");
-    berth_.begin_step(turn);
+    host_.begin_step(turn);
     exchange_->open(turn);
     begin_report(turn.step(), agents_.size());
     transmitting_ = queue(Order::transmit, true);
@@ -161,7 +163,7 @@ private:
     if (--transmitting_ == 0) {
       exchange_->send();
       awaiting_peers_ = !in_real_time();
-      loop().watch(berth_.port.inbox());
+      loop().watch(host_.port.inbox());
       read_peers();
     }
     give_orders();
@@ -171,7 +173,7 @@ private:
     exchange_->collect();
     if (awaiting_peers_ && exchange_->complete()) {
       awaiting_peers_ = false;
-      loop().unwatch(berth_.port.inbox());
+      loop().unwatch(host_.port.inbox());
       queue(Order::act, true);
       give_orders();
     }
@@ -180,8 +182,8 @@ private:
   void on_acted(const Acted& acted) {
     --under_way_;
     encode(acted.report, *report_->mutable_report()->mutable_agents(static_cast<int>(acted.slot)));
-    if (acted.ledger != nullptr) {
-      ledger_.add(*acted.ledger);
+    if (acted.stats != nullptr) {
+      stats_.add(*acted.stats);
     }
     if (--unanswered_ == 0) {
       send_report();
@@ -202,13 +204,13 @@ private:
 
   void send_report() {
     pb::Report& report = *report_->mutable_report();
-    encode(ledger_, report);
+    encode(stats_, report);
     report.set_refused(std::exchange(refused_, 0) + exchange_->take_refused());
     if (!report.boot()) {
       exchange_->close(report);
     }
-    berth_.link.socket().send(*std::exchange(report_, nullptr));
-    ledger_.clear();
+    host_.link.socket().send(*std::exchange(report_, nullptr));
+    stats_.clear();
     jobs_.clear();
     next_job_ = 0;
   }
@@ -219,12 +221,12 @@ private:
     for (const WorkerId worker : exchange_->missing()) {
       frame.mutable_waiting()->add_workers(worker);
     }
-    berth_.link.socket().send(frame);
+    host_.link.socket().send(frame);
   }
 
   void on_tick() {
-    const WorkerOptions& options = berth_.options;
-    berth_.check_world();
+    const WorkerOptions& options = host_.options;
+    host_.check_world();
     if (exchange_) {
       read_peers(); // So that stray frames do not pile up.
     } else if (++ticks_alone_ >= in_ticks(options.deadlines.join)) {
@@ -234,18 +236,18 @@ private:
     }
   }
 
-  Berth& berth_;
+  WorkerContext& host_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
   std::chrono::microseconds period_{}; ///< 0 in lock-step.
   std::vector<caf::actor> agents_;
-  Scratch<pb::ToWorker> incoming_;
-  Scratch<pb::ToWorld> outgoing_;
+  MessageArena<pb::ToWorker> incoming_;
+  MessageArena<pb::ToWorld> outgoing_;
   pb::ToWorld* report_ = nullptr; ///< Null between steps.
   Turns turns_;
   std::vector<std::pair<const pb::Boot::Group*, const pb::Boot::Agent*>> starting_;
-  std::optional<Exchange> exchange_; ///< None until the world's welcome.
-  Ledger ledger_;
+  std::optional<PeerExchange> exchange_; ///< None until the world's welcome.
+  MessageStats stats_;
   std::vector<Job> jobs_;
   std::size_t next_job_ = 0;
   std::size_t under_way_ = 0;
@@ -258,12 +260,12 @@ private:
 
 } // namespace
 
-Farewell run_worker(const WorkerOptions& options) {
-  Berth berth{options};
-  return berth.serve([&] {
+WorkerExit run_worker(const WorkerOptions& options) {
+  WorkerContext host{options};
+  return host.serve([&] {
     EventLoop loop;
-    loop.watch(berth.link.socket());
-    loop.run(loop.spawn<WorkerActor>(&berth));
+    loop.watch(host.link.socket());
+    loop.run(loop.spawn<WorkerActor>(&host));
   });
 }
 

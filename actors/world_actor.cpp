@@ -8,35 +8,35 @@ namespace {
 /// The world as an actor: it alone touches the world's rules and its socket.
 class WorldActor final : public Actor {
 public:
-  WorldActor(caf::actor_config& config, EventLoop& loop, Conductor* conductor)
-      : Actor(config, loop), conductor_(*conductor) {}
+  WorldActor(caf::actor_config& config, EventLoop& loop, Coordinator* coordinator)
+      : Actor(config, loop), coordinator_(*coordinator) {}
 
   caf::behavior make_behavior() override {
     return {
-        [this](Readable) { handle(&Conductor::read); },
-        [this](Tick) { handle(&Conductor::tick); },
-        [this](Alarm) { handle(&Conductor::ring); },
+        [this](Readable) { handle(&Coordinator::read); },
+        [this](Tick) { handle(&Coordinator::tick); },
+        [this](Alarm) { handle(&Coordinator::on_alarm); },
     };
   }
 
 private:
-  void handle(void (Conductor::*event)()) {
-    (conductor_.*event)();
-    loop().set_alarm(conductor_.alarm());
-    if (conductor_.done()) {
+  void handle(void (Coordinator::*event)()) {
+    (coordinator_.*event)();
+    loop().set_alarm(coordinator_.alarm());
+    if (coordinator_.done()) {
       loop().stop();
     }
   }
 
-  Conductor& conductor_;
+  Coordinator& coordinator_;
 };
 
 } // namespace
 
-void run_world_actor(Conductor& conductor, Socket& socket) {
+void run_world_actor(Coordinator& coordinator, Socket& socket) {
   EventLoop loop;
   loop.watch(socket);
-  loop.run(loop.spawn<WorldActor>(&conductor));
+  loop.run(loop.spawn<WorldActor>(&coordinator));
 }
 
 } // namespace covey

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "actors/conductor.hpp"
+#include "network/world/coordinator.hpp"
 
 namespace covey {
 
 /// Runs the world's actor on this thread until its run has ended. Throws `RunError`.
-void run_world_actor(Conductor& conductor, Socket& socket);
+void run_world_actor(Coordinator& coordinator, Socket& socket);
 
 } // namespace covey

@@ -1,7 +1,7 @@
 add_executable(covey_bench
   bare_caf.cpp bare_pipe.cpp bare_zeromq.cpp main.cpp plain_loop.cpp swarm.cpp sweeps.cpp)
 set_source_files_properties(plain_loop.cpp PROPERTIES COMPILE_OPTIONS -O3)
-target_link_libraries(covey_bench PRIVATE covey_actors covey_hunt CAF::core)
+target_link_libraries(covey_bench PRIVATE covey_studies CAF::core)
 target_compile_definitions(covey_bench PRIVATE
   COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_ECHO="${CMAKE_CURRENT_SOURCE_DIR}/echo.py"
   COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"

@@ -7,6 +7,7 @@
 #include <caf/send.hpp>
 
 #include "bench/measurements.hpp"
+#include "util/cores.hpp"
 
 namespace covey::bench {
 namespace {
@@ -64,7 +65,7 @@ double rate_under(caf::atom_value policy, unsigned threads, std::uint32_t actors
 double bare_caf(std::uint32_t actors) {
   double best = 0;
   for (const caf::atom_value policy : {caf::atom("stealing"), caf::atom("sharing")}) {
-    for (const unsigned threads : {1U, std::thread::hardware_concurrency()}) {
+    for (const unsigned threads : {1U, usable_cores()}) {
       best = std::max(best, rate_under(policy, threads, actors));
     }
   }

@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "bench/measurements.hpp"
-#include "model/errors.hpp"
-#include "programs/json_lines.hpp"
+#include "process/line_protocol.hpp"
+#include "util/errors.hpp"
 
 namespace covey::bench {
 

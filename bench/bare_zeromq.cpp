@@ -8,7 +8,7 @@
 #include <zmq.hpp>
 
 #include "bench/measurements.hpp"
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey::bench {
 namespace {

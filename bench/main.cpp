@@ -9,7 +9,7 @@
 
 #include <fmt/core.h>
 
-#include "actors/containers/docker.hpp"
+#include "backends/containers/docker.hpp"
 #include "bench/measurements.hpp"
 
 namespace covey::bench {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "actors/backend.hpp"
+#include "backends/backend.hpp"
 
 /// Each measurement warms up, and then gives agent-steps a second. Start-up is not counted.
 namespace covey::bench {

@@ -2,17 +2,17 @@
 
 #include <fmt/core.h>
 
-#include "actors/containers/docker.hpp"
+#include "backends/containers/docker.hpp"
 #include "bench/measurements.hpp"
-#include "model/errors.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
+#include "config/scenario_reader.hpp"
+#include "util/errors.hpp"
 
 namespace covey::bench {
 namespace {
 
-class Timer final : public Supervisor {
+class Timer final : public RunObserver {
 public:
-  void on_frame(const Frame& /*frame*/) override { going_ = going_ && stopwatch.lap(); }
+  void on_snapshot(const Snapshot& /*snapshot*/) override { going_ = going_ && stopwatch.lap(); }
 
   std::optional<std::string> wants_stop(const World& /*world*/) override {
     return going_ ? std::nullopt : std::optional{"timed"};
@@ -25,17 +25,17 @@ private:
 };
 
 /// Ends a run once it has settled into stepping, and asks the engine what its containers take.
-class Weigher final : public Supervisor {
+class MemoryMeter final : public RunObserver {
 public:
-  void on_frame(const Frame& frame) override {
-    if (frame.step == 0) {
+  void on_snapshot(const Snapshot& snapshot) override {
+    if (snapshot.step == 0) {
       overhead.start_seconds =
           std::chrono::duration<double>{std::chrono::steady_clock::now() - start_}.count();
     }
   }
 
   std::optional<std::string> wants_stop(const World& world) override {
-    if (world.frame().step < 200) {
+    if (world.snapshot().step < 200) {
       return std::nullopt;
     }
     Words stats = docker({"ps", "--quiet", "--filter", "label=covey.run"});
@@ -66,8 +66,8 @@ Scenario endless_search(long size, std::uint32_t agents, std::string_view more =
   return read_scenario(parse_yaml(yaml, "bench"), "bench").scenario;
 }
 
-Result run(const Scenario& scenario, BackendOptions options, std::vector<Supervisor*> supervisors) {
-  World world{scenario, std::move(supervisors)};
+Result run(const Scenario& scenario, BackendOptions options, std::vector<RunObserver*> observers) {
+  World world{scenario, std::move(observers)};
   options.program = COVEY_PROGRAM;
   options.image = "covey";
   run_backend(world, options);
@@ -92,15 +92,15 @@ double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t>
 }
 
 Overhead container_overhead(std::uint32_t agents) {
-  Weigher weigher;
-  run(endless_search(side_for(agents), agents), {.backend = Backend::containers}, {&weigher});
-  return weigher.overhead;
+  MemoryMeter meter;
+  run(endless_search(side_for(agents), agents), {.backend = Backend::containers}, {&meter});
+  return meter.overhead;
 }
 
 double program() {
   Scenario scenario = endless_search(5, 1);
   scenario.groups[0] = {
-      .count = 1, .controller = "exec", .program = Program{{"python3", COVEY_ECHO}}};
+      .count = 1, .controller = "exec", .program = ExecCommand{{"python3", COVEY_ECHO}}};
   return rate_of(scenario, {.backend = Backend::direct});
 }
 

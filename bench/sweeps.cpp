@@ -4,12 +4,13 @@
 #include <fmt/core.h>
 
 #include "bench/measurements.hpp"
-#include "model/errors.hpp"
-#include "model/spelling.hpp"
-#include "scenarios/reader/value.hpp"
+#include "config/yaml/value.hpp"
 #include "studies/hunt/schedule.hpp"
 #include "studies/sweep/statistics.hpp"
 #include "studies/sweep/sweep.hpp"
+#include "util/errors.hpp"
+#include "util/numbers.hpp"
+#include "util/shell.hpp"
 
 namespace covey::bench {
 namespace {
@@ -39,7 +40,7 @@ Sample sweep(std::uint32_t runs, unsigned threads, const std::vector<std::string
   return time_runs(study.variants.front().scenario.agent_count(), runs, [&] {
     Tally tally;
     run_sweep(study, {{0, 0, runs}}, {.threads = threads},
-              [&](const Harvest& made) { tally.add(study.first_seed, made); });
+              [&](const BatchResult& made) { tally.add(study.first_seed, made); });
     return tally.steps();
   });
 }
@@ -48,13 +49,13 @@ Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes) {
   const Scenario scenario = paper_study(changes).variants.front().scenario;
   const HuntPlan plan = plan_of(scenario);
   return time_runs(scenario.agent_count(), runs, [&] {
-    Lab lab{scenario, {}};
-    if (const auto find = lab.first(
+    TrialExecutor executor{scenario, {}};
+    if (const auto find = executor.first(
             runs, [&](std::uint64_t index) { return draw_trial(scenario, plan, index); },
-            [](const Ending&) { return true; })) {
-      throw RunError(find->ending.reason.str());
+            [](const TrialResult&) { return true; })) {
+      throw RunError(find->result.reason.str());
     }
-    return lab.effort().agent_steps / scenario.agent_count();
+    return executor.stats().agent_steps / scenario.agent_count();
   });
 }
 

@@ -1,44 +1,5 @@
-covey_library(cli
-  SOURCES
-    agent_command.cpp
-    analyze_command.cpp
-    arguments.cpp
-    check_command.cpp
-    clean_command.cpp
-    compose_command.cpp
-    console.cpp
-    export_command.cpp
-    fault_command.cpp
-    hunt_command.cpp
-    hunt_summary.cpp
-    init_command.cpp
-    interrupts.cpp
-    json.cpp
-    junit.cpp
-    key_files.cpp
-    keygen_command.cpp
-    logs.cpp
-    optional_parts.cpp
-    options.cpp
-    own_files.cpp
-    pace.cpp
-    plan_command.cpp
-    program.cpp
-    progress.cpp
-    replay_command.cpp
-    report_command.cpp
-    report_file.cpp
-    run_command.cpp
-    session.cpp
-    status_line.cpp
-    summary.cpp
-    sweep_command.cpp
-    sweep_summary.cpp
-    text_table.cpp
-    world_command.cpp
-  USES covey_actors covey_analysis covey_hunt covey_report Boost::json Boost::program_options ${CMAKE_DL_LIBS})
-target_compile_definitions(covey_cli PRIVATE
-  COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios" COVEY_PARTS="${CMAKE_INSTALL_LIBDIR}/covey")
+covey_library(cli EXCLUDE "^(main|library).cpp"
+  USES covey_studies Boost::program_options pugixml::pugixml)
 covey_compile_quickly(covey_cli)
 covey_embed(covey_cli starter_files.hpp
   python_starter
@@ -53,5 +14,27 @@ covey_embed(covey_cli starter_files.hpp
 add_executable(covey main.cpp)
 target_link_libraries(covey PRIVATE covey_cli)
 set_target_properties(covey PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-add_dependencies(covey covey_optional_parts)
+add_dependencies(covey covey_plugins)
 install(TARGETS covey)
+
+# Shared, so that a user's project needs none of the libraries' headers.
+add_library(covey_sdk SHARED library.cpp)
+target_link_libraries(covey_sdk PRIVATE covey_cli)
+target_include_directories(covey_sdk PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(covey_sdk INTERFACE cxx_std_20)
+target_compile_options(covey_sdk INTERFACE -ffp-contract=off)
+set_target_properties(covey_sdk PROPERTIES
+  OUTPUT_NAME covey EXPORT_NAME covey SOVERSION ${PROJECT_VERSION_MAJOR})
+add_dependencies(covey covey_sdk)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/covey)
+install(TARGETS covey_sdk EXPORT covey)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/covey TYPE INCLUDE)
+install(EXPORT covey NAMESPACE covey:: FILE covey-config.cmake DESTINATION ${package_folder})
+export(EXPORT covey NAMESPACE covey:: FILE ${PROJECT_BINARY_DIR}/covey-config.cmake)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/covey-config-version.cmake
+  COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/covey-config-version.cmake DESTINATION ${package_folder})

@@ -9,17 +9,18 @@
 #include <boost/program_options/parsers.hpp>
 #include <fmt/format.h>
 
-#include "model/errors.hpp"
-#include "model/spelling.hpp"
-#include "scenarios/reader/text.hpp"
-#include "scenarios/reader/value.hpp"
+#include "util/durations.hpp"
+#include "util/errors.hpp"
+#include "util/numbers.hpp"
+#include "util/shell.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
 
 namespace po = boost::program_options;
 
-po::options_description describe(const Command& command) {
+po::options_description describe(const Subcommand& command) {
   constexpr unsigned columns = 96;
   po::options_description description{"Options", columns};
   for (const Option& option : command.options) {
@@ -38,7 +39,7 @@ po::options_description describe(const Command& command) {
   return description;
 }
 
-std::vector<po::option> parse(const Command& command, const std::vector<std::string>& words) {
+std::vector<po::option> parse(const Subcommand& command, const std::vector<std::string>& words) {
   // An abbreviation that works today would break with the next new option.
   constexpr int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
@@ -59,14 +60,14 @@ std::vector<po::option> parse(const Command& command, const std::vector<std::str
 
 } // namespace
 
-std::string help_for(const Command& command) {
+std::string help_for(const Subcommand& command) {
   std::ostringstream options;
   options << describe(command);
   return fmt::format("{}.\n\nUsage: covey {} {}\n\n{}\nExamples:\n{}", command.summary,
                      command.name, command.usage, options.str(), command.examples);
 }
 
-Arguments::Arguments(const Command& command, const std::vector<std::string>& words) {
+Arguments::Arguments(const Subcommand& command, const std::vector<std::string>& words) {
   const auto dashes = command.takes_command ? std::ranges::find(words, "--") : words.end();
   if (dashes != words.end()) {
     command_.assign(dashes + 1, words.end());

@@ -30,7 +30,7 @@ struct Option {
 
 class Arguments;
 
-struct Command {
+struct Subcommand {
   std::string_view name;
   std::string_view usage; ///< What follows the name.
   std::string_view summary;
@@ -42,12 +42,12 @@ struct Command {
   Exit (*run)(const Arguments&) = nullptr;
 };
 
-std::string help_for(const Command& command);
+std::string help_for(const Subcommand& command);
 
 /// A command's words, checked against its options. Everything here throws `InputError`.
 class Arguments {
 public:
-  Arguments(const Command& command, const std::vector<std::string>& words);
+  Arguments(const Subcommand& command, const std::vector<std::string>& words);
 
   const std::vector<std::string>& operands() const { return operands_; }
   /// The words after "--".

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "model/supervisor.hpp"
+#include "model/world/run_observer.hpp"
 
 namespace covey {
 
 /// Ends a run in good order on SIGINT, SIGTERM or SIGHUP. A later one ends the process at once.
-class Interrupts final : public Supervisor {
+class Interrupts final : public RunObserver {
 public:
   Interrupts();
 

@@ -10,11 +10,13 @@
 
 #include <fmt/core.h>
 
-#include "actors/launcher.hpp"
-#include "model/errors.hpp"
 #include "model/limits.hpp"
-#include "scenarios/reader/text.hpp"
-#include "studies/output_file.hpp"
+#include "network/world/launcher.hpp"
+#include "util/durations.hpp"
+#include "util/encoding.hpp"
+#include "util/errors.hpp"
+#include "util/files.hpp"
+#include "util/output_file.hpp"
 
 namespace covey {
 namespace {
@@ -50,9 +52,9 @@ Key read_key(const std::string& folder, Role role) {
   return parse_key(read_file(file, limits::mebibyte), file, role);
 }
 
-void await_file(const fs::path& file, std::chrono::milliseconds patience) {
+void await_file(const fs::path& file, std::chrono::milliseconds timeout) {
   using Clock = std::chrono::steady_clock;
-  const auto deadline = Clock::now() + patience;
+  const auto deadline = Clock::now() + timeout;
   const int watcher = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
   inotify_add_watch(watcher, file.parent_path().c_str(), IN_MOVED_TO | IN_CLOSE_WRITE);
   std::error_code ignored;
@@ -68,7 +70,7 @@ void await_file(const fs::path& file, std::chrono::milliseconds patience) {
   if (!fs::exists(file, ignored)) {
     throw RunError(fmt::format("no world has published {} within {} s; start one with "
                                "--publish-keys, or raise --join-timeout",
-                               file.string(), in_seconds(patience)));
+                               file.string(), in_seconds(timeout)));
   }
 }
 
@@ -92,13 +94,13 @@ std::optional<Key> key_from(const Arguments& arguments, Role role) {
   return folder ? std::optional{read_key(*folder, role)} : std::nullopt;
 }
 
-std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milliseconds patience) {
+std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milliseconds timeout) {
   const char* inherited = std::getenv(key_variable.c_str());
   const std::string text = inherited == nullptr ? "" : inherited;
   unsetenv(key_variable.c_str()); // Programs have no business with it.
   arguments.exclude("keys", "await-keys");
   if (const std::optional<std::string> folder = arguments.text("await-keys")) {
-    await_file(file_for(*folder, Role::agent), patience);
+    await_file(file_for(*folder, Role::agent), timeout);
     return read_key(*folder, Role::agent);
   }
   return text.empty() || arguments.has("keys") ? key_from(arguments, Role::agent)

@@ -14,7 +14,7 @@ std::optional<Key> key_from(const Arguments& arguments, Role role);
 
 /// A worker's key: from --keys, from --await-keys once it is there, or from the environment, out of
 /// which it is then taken.
-std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milliseconds patience);
+std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milliseconds timeout);
 
 /// Writes a new key for each role, for the user's eyes only, and overwrites none.
 void write_keys(const std::string& folder);

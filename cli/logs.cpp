@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
-#include "cli/console.hpp"
-#include "model/errors.hpp"
+#include "cli/output/console.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 

@@ -6,15 +6,16 @@
 
 #include <fmt/core.h>
 
-#include "cli/console.hpp"
 #include "cli/logs.hpp"
-#include "cli/own_files.hpp"
-#include "model/errors.hpp"
+#include "cli/output/console.hpp"
+#include "config/keys/controller.hpp"
 #include "model/limits.hpp"
-#include "model/spelling.hpp"
-#include "scenarios/reader/controller_reader.hpp"
-#include "scenarios/reader/text.hpp"
-#include "studies/runner.hpp"
+#include "studies/trial_runner.hpp"
+#include "util/cores.hpp"
+#include "util/errors.hpp"
+#include "util/install_paths.hpp"
+#include "util/shell.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -26,7 +27,7 @@ std::string locate_scenario(const std::string& name) {
   std::error_code ignored;
   const std::string stem = fs::path{name}.stem();
   if (stem != name && !fs::exists(name, ignored) &&
-      fs::exists(own_scenarios().value_or("") / (stem + ".yaml"), ignored)) {
+      fs::exists(scenarios_folder().value_or("") / (stem + ".yaml"), ignored)) {
     throw InputError(fmt::format(
         "{}: there is no such file; for the ready scenario, write just \"{}\"", name, stem));
   }
@@ -34,7 +35,7 @@ std::string locate_scenario(const std::string& name) {
     return name;
   }
   std::set<std::string> known;
-  for (const auto& entry : fs::directory_iterator{own_scenarios().value_or(""), ignored}) {
+  for (const auto& entry : fs::directory_iterator{scenarios_folder().value_or(""), ignored}) {
     const fs::path& file = entry.path();
     if (file.extension() == ".yaml" && *known.insert(file.stem()).first == name) {
       return file;
@@ -58,7 +59,7 @@ std::optional<std::uint64_t> seed_from(const Arguments& arguments) {
 }
 
 std::string run_command_for(const Arguments& arguments, std::uint64_t seed) {
-  return fmt::format("{} run {} --seed {}{}", own_command(),
+  return fmt::format("{} run {} --seed {}{}", program_command(),
                      shell_word(arguments.operands().front()), seed,
                      arguments.as_typed({"set", "backend", "workers", "image", "timeout"}));
 }
@@ -69,14 +70,14 @@ std::string backend_for_errors(const Scenario& scenario) {
 
 std::string replay_command_for(const std::string& trace, const Scenario& scenario) {
   return fmt::format(
-      "{} replay {}{}", own_command(), shell_word(trace),
+      "{} replay {}{}", program_command(), shell_word(trace),
       assignments_of(scenario).empty() && !scenario.expect.checker ? "" : " --allow-exec");
 }
 
 SweepOptions sweep_options_from(const Arguments& arguments) {
   return {.threads = static_cast<unsigned>(
               arguments.whole("threads", 1, limits::sweep_threads).value_or(usable_cores())),
-          .patience = deadlines_from(arguments).program};
+          .timeout = deadlines_from(arguments).program};
 }
 
 CheckedScenario scenario_from(const Arguments& arguments) {
@@ -113,7 +114,7 @@ BackendOptions backend_from(const Arguments& arguments) {
   return {.backend = backend,
           .workers = arguments.whole("workers", 1, limits::worker_processes),
           .deadlines = deadlines_from(arguments),
-          .program = own_program(),
+          .program = program_path(),
           .logs = logs_from(arguments),
           .image = image_from(arguments)};
 }

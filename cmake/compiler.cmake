@@ -2,7 +2,7 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-# The layers also go into the shared library, which offers only what sdk/cpp declares.
+# The layers also go into the shared library, which offers only what include/covey declares.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
@@ -30,24 +30,37 @@ function(covey_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
 endfunction()
 
-add_custom_target(covey_optional_parts)
+# For code in which sweeps spend their time. As one unit, its small parts can be inlined.
+function(covey_compile_for_speed target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3>)
+endfunction()
 
-# covey_optional_part(NAME SOURCES ... USES ...) adds a library that the program loads on demand.
-function(covey_optional_part name)
+add_custom_target(covey_plugins)
+
+# covey_plugin(NAME SOURCES ... USES ...) adds a library that the program loads on demand.
+function(covey_plugin name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
   add_library(covey_${name} MODULE ${arg_SOURCES})
-  target_include_directories(covey_${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/sdk/cpp)
+  target_include_directories(covey_${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(covey_${name} PRIVATE ${arg_USES})
   set_target_properties(covey_${name} PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/parts)
-  add_dependencies(covey_optional_parts covey_${name})
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins)
+  add_dependencies(covey_plugins covey_${name})
   install(TARGETS covey_${name} DESTINATION ${CMAKE_INSTALL_LIBDIR}/covey)
 endfunction()
 
-# covey_library(NAME SOURCES ... USES ...) adds one layer of the program, as covey_NAME.
+# covey_library(NAME [SOURCES ...] [EXCLUDE REGEX] USES ...) adds one layer of the program, as
+# covey_NAME. Without SOURCES it takes every .cpp file in and below the current folder.
 function(covey_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "EXCLUDE" "SOURCES;USES")
+  if(NOT arg_SOURCES)
+    file(GLOB_RECURSE arg_SOURCES RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)
+  endif()
+  if(arg_EXCLUDE)
+    list(FILTER arg_SOURCES EXCLUDE REGEX ${arg_EXCLUDE})
+  endif()
   add_library(covey_${name} STATIC ${arg_SOURCES})
-  target_include_directories(covey_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/sdk/cpp)
+  target_include_directories(covey_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(covey_${name} PUBLIC ${arg_USES})
 endfunction()

@@ -5,7 +5,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_STRIP_FILES ON)
 
+install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/covey)
 install(FILES README.md LICENSE TYPE DOC)
 # The manual links to these.
-install(DIRECTORY docs examples proto sdk TYPE DOC PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs examples include proto sdk TYPE DOC PATTERN __pycache__ EXCLUDE)
 include(CPack)

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
 #include "model/limits.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 
-std::string blame(AgentId id, Step step, std::string_view what) {
+std::string controller_failure_text(AgentId id, Step step, std::string_view what) {
   return fmt::format("agent {} failed at step {}: {}", id, step, what);
 }
 
@@ -25,14 +25,14 @@ void Agent::consult(Step step, Call call) {
                                  action_.broadcast->bytes(), limits::payload_bytes));
     }
   } catch (const std::exception& error) {
-    throw ControllerError(blame(id_, step, error.what()), error);
+    throw ControllerError(controller_failure_text(id_, step, error.what()), error);
   } catch (...) {
-    throw ControllerError(
-        blame(id_, step, "its controller threw something that is no std::exception"));
+    throw ControllerError(controller_failure_text(
+        id_, step, "its controller threw something that is no std::exception"));
   }
 }
 
-Report Agent::boot(const Boot& boot, Step step) {
+AgentReply Agent::boot(const Boot& boot, Step step) {
   id_ = boot.start.id;
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
   cell_ = boot.start.cell;
@@ -65,35 +65,35 @@ void Agent::forget_run() {
   transmitter_.reset();
 }
 
-void Agent::transmit(const Turn& turn, std::vector<Packet>& out, Ledger& ledger) {
+void Agent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) {
   if (turn.status == Status::running && !turn.peers.empty()) {
     const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
     transmitter_.send(*rules_, {turn.step, {id_, turn.cell}, turn.peers, payload, features_}, out,
-                      ledger);
+                      stats);
   }
 }
 
-Report Agent::act(const Turn& turn, Ledger& ledger) {
+AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
   cell_ = turn.cell;
   heard_.clear();
   switch (turn.status) {
   case Status::running:
     break;
   case Status::paused:
-    receiver_.wait(ledger);
+    receiver_.wait(stats);
     return report(cell_);
   case Status::stopped:
-    receiver_.discard(Cause::stopped, ledger);
+    receiver_.discard(Cause::stopped, stats);
     return report(cell_);
   case Status::down:
-    receiver_.discard(Cause::crash, ledger);
+    receiver_.discard(Cause::crash, stats);
     transmitter_.reset();
     controller_.reset();
     controllers_->crashed(id_);
     return report(cell_);
   }
   const Moves moves{cell_, turn.exits};
-  const std::span<const Message> inbox = receiver_.deliver(turn.step, ledger);
+  const std::span<const Message> inbox = receiver_.deliver(turn.step, stats);
   for (const Message& message : inbox) {
     heard_.push_back(message.from);
   }

@@ -4,16 +4,16 @@
 #include <vector>
 
 #include "model/controllers/registry.hpp"
-#include "model/link_rules.hpp"
-#include "model/receiver.hpp"
-#include "model/transmitter.hpp"
+#include "model/link/link_rules.hpp"
+#include "model/link/receiver.hpp"
+#include "model/link/transmitter.hpp"
 #include "model/turn.hpp"
 #include "model/walk.hpp"
 
 namespace covey {
 
 /// The sentence on a controller that failed.
-std::string blame(AgentId id, Step step, std::string_view what);
+std::string controller_failure_text(AgentId id, Step step, std::string_view what);
 
 /// One robot: its position, state, controller and link layer. At each step a backend calls
 /// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
@@ -24,16 +24,16 @@ public:
       : rules_(&rules), controllers_(&controllers) {}
 
   /// Starts a new controller. Throws `RunError` if that fails.
-  Report boot(const Boot& boot, Step step);
+  AgentReply boot(const Boot& boot, Step step);
 
   /// Appends what this agent sends to its peers to `out`.
-  void transmit(const Turn& turn, std::vector<Packet>& out, Ledger& ledger);
+  void transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
   void accept(Packet packet) { receiver_.accept(std::move(packet)); }
 
   /// Runs the controller and proposes a move. The report lives until the next call. Throws
   /// `RunError` if the controller fails.
-  Report act(const Turn& turn, Ledger& ledger);
+  AgentReply act(const Turn& turn, MessageStats& stats);
 
   /// The number of messages in flight to this agent.
   std::size_t held() const { return receiver_.held(); }
@@ -41,7 +41,7 @@ public:
   /// Readies the agent for another run.
   void forget_run();
 
-  /// For `Coast`, which calls built-in controllers itself. The controller is null while down.
+  /// For `FastPath`, which calls built-in controllers itself. The controller is null while down.
   Controller* controller() const { return controller_.get(); }
   Action& action() { return action_; }
 
@@ -49,7 +49,7 @@ private:
   template <class Call>
   void consult(Step step, Call call);
 
-  Report report(Cell move) const { return {action_.state, move, heard_, receiver_.held()}; }
+  AgentReply report(Cell move) const { return {action_.state, move, heard_, receiver_.held()}; }
 
   const LinkRules* rules_;
   ControllerSource* controllers_;

@@ -56,7 +56,7 @@ inline constexpr std::array<std::string_view, 6> sight_names{
     "none", "empty", "detected", "false_positive", "missed", "occluded"};
 
 /// How much of what the cameras saw is kept. Each includes the one before.
-enum class Pictures : std::uint8_t { none, thumbnails, frames };
+enum class Pictures : std::uint8_t { none, thumbnails, images };
 
 /// One quadrotor at the start of a step.
 struct Flight {
@@ -69,7 +69,7 @@ struct Flight {
   std::uint32_t pixels = 0;       ///< Of the largest magenta patch, if it counts as a detection.
   std::array<double, 2> centre{}; ///< Of that patch.
   std::string thumbnail;          ///< JPEG.
-  std::string frame;              ///< JPEG.
+  std::string image;              ///< JPEG.
 };
 
 /// The totals of a run.

@@ -6,12 +6,12 @@
 #include <string_view>
 #include <vector>
 
-#include "model/errors.hpp"
-#include "model/fault.hpp"
+#include "model/faults/fault.hpp"
 #include "model/flight.hpp"
-#include "model/ledger.hpp"
+#include "model/link/message_stats.hpp"
 #include "model/timing.hpp"
-#include "model/traffic.hpp"
+#include "model/world/move_arbiter.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 
@@ -47,7 +47,7 @@ struct Verdict {
   Outcome outcome = Outcome::error;
   std::string reason; ///< One sentence, for a run that did not succeed.
   std::optional<Violation> violation;
-  std::optional<Failing> failing; ///< If it was a controller that broke the run.
+  std::optional<FailureKind> failure_kind; ///< If it was a controller that broke the run.
 
   /// False if something outside the scenario ended the run.
   bool by_the_rules() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
@@ -63,7 +63,7 @@ struct Result {
   std::uint64_t seed = 0;
   std::uint32_t agents = 0;
   std::string digest;
-  Ledger ledger;
+  MessageStats stats;
   std::uint64_t in_flight = 0;
   DeniedMoves denied_moves;
   std::vector<Fault> faults; ///< The scenario's, then those added live.

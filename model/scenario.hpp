@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "covey/controller.hpp"
-#include "model/fault.hpp"
+#include "model/faults/fault.hpp"
 #include "model/flight.hpp"
-#include "model/grid.hpp"
+#include "model/world/grid.hpp"
 
 namespace covey {
 
@@ -25,18 +25,18 @@ struct Feature {
 };
 
 /// A controller that is a program of its own.
-struct Program {
+struct ExecCommand {
   std::vector<std::string> command; ///< Never passes through a shell.
   std::string folder;               ///< Where it starts; empty for the working folder.
 
-  bool operator==(const Program&) const = default;
+  bool operator==(const ExecCommand&) const = default;
 };
 
 /// Agents that share a controller.
 struct Group {
   std::uint32_t count = 0;
   std::string controller = "consensus";
-  std::optional<Program> program; ///< For the controller "exec".
+  std::optional<ExecCommand> program; ///< For the controller "exec".
   Params params;
   std::string image;                       ///< Of its containers; empty for Covey's own.
   std::vector<std::string> command;        ///< For that image, behind the kernel's radio.
@@ -81,7 +81,7 @@ struct Expectations {
   bool never_falls = false;
   bool never_rises = false;
   bool stays_settled = false;
-  std::optional<Program> checker;
+  std::optional<ExecCommand> checker;
 
   /// Whether a state must be compared with the one before.
   bool about_changes() const { return never_falls || never_rises || stays_settled; }

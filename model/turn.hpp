@@ -5,7 +5,7 @@
 #include <string>
 
 #include "covey/controller.hpp"
-#include "model/fault.hpp"
+#include "model/faults/fault.hpp"
 #include "model/walk.hpp"
 
 namespace covey {
@@ -35,7 +35,7 @@ struct Turn {
 };
 
 /// What an agent tells the world after a turn. It holds no payload.
-struct Report {
+struct AgentReply {
   std::span<const double> state;
   Cell move;
   std::span<const AgentId> heard;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/packet.hpp"
+#include "model/link/packet.hpp"
 #include "network/step_codec.hpp"
 
 namespace covey {

@@ -1,7 +1,5 @@
 #include "network/codec.hpp"
 
-#include <boost/locale/encoding_utf.hpp>
-
 #include "model/limits.hpp"
 
 namespace covey {
@@ -14,10 +12,6 @@ bool parse(std::string_view bytes, google::protobuf::MessageLite& message) {
   [[maybe_unused]] static auto* const previous = google::protobuf::SetLogHandler(nullptr);
   return bytes.size() <= limits::frame_bytes &&
          message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
-}
-
-std::string valid_utf8(std::string_view text) {
-  return boost::locale::conv::utf_to_utf<char>(text.data(), text.data() + text.size());
 }
 
 void encode(Cell cell, pb::Cell& out) {

@@ -5,10 +5,10 @@
 #include <string_view>
 
 #include "covey/controller.hpp"
-#include "model/errors.hpp"
-#include "model/ledger.hpp"
+#include "model/link/message_stats.hpp"
 #include "model/turn.hpp"
 #include "proto/basics.pb.h"
+#include "util/errors.hpp"
 
 namespace covey {
 
@@ -30,9 +30,6 @@ inline void require(bool rule, const char* complaint) {
 
 /// Whether `bytes` are a message of this type. It logs nothing.
 bool parse(std::string_view bytes, google::protobuf::MessageLite& message);
-
-/// `text` without its invalid UTF-8, which protobuf and JSON strings cannot hold.
-std::string valid_utf8(std::string_view text);
 
 void encode(Cell cell, pb::Cell& out);
 void encode(const Reading& reading, pb::Reading& out);

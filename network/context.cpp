@@ -14,7 +14,7 @@ namespace {
 constexpr int most_sockets = 16'384;
 
 /// Answers one request of https://rfc.zeromq.org/spec/27/.
-void judge_client(zmq::socket_t& socket) {
+void authenticate_client(zmq::socket_t& socket) {
   enum Part : std::uint8_t {
     version,
     request_id,
@@ -55,7 +55,7 @@ public:
       pthread_sigmask(SIG_BLOCK, &all_signals, nullptr);
       try {
         while (true) {
-          judge_client(socket);
+          authenticate_client(socket);
         }
       } catch (const zmq::error_t& error) {
         if (error.num() != ETERM) {

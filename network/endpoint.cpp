@@ -8,7 +8,7 @@
 
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 

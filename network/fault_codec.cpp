@@ -27,39 +27,40 @@ AgentSet decode_set(const pb::AgentSet& set) {
   return decoded;
 }
 
-void encode_aim(const Aim& aim, pb::Fault& out) {
-  encode_set(aim.agents, *out.mutable_agents());
-  for (const AgentSet& side : aim.between) {
+void encode_target(const FaultTarget& target, pb::Fault& out) {
+  encode_set(target.agents, *out.mutable_agents());
+  for (const AgentSet& side : target.between) {
     encode_set(side, *out.add_between());
   }
-  if (aim.region) {
-    encode(aim.region->low, *out.mutable_region()->mutable_low());
-    encode(aim.region->high, *out.mutable_region()->mutable_high());
-    out.mutable_region()->set_radius(aim.region->radius);
+  if (target.region) {
+    encode(target.region->low, *out.mutable_region()->mutable_low());
+    encode(target.region->high, *out.mutable_region()->mutable_high());
+    out.mutable_region()->set_radius(target.region->radius);
   }
-  out.set_one_way(aim.one_way);
+  out.set_one_way(target.one_way);
 }
 
-Aim decode_aim(const pb::Fault& fault) {
-  Aim aim{.agents = decode_set(fault.agents()), .one_way = fault.one_way()};
+FaultTarget decode_target(const pb::Fault& fault) {
+  FaultTarget target{.agents = decode_set(fault.agents()), .one_way = fault.one_way()};
   for (const pb::AgentSet& side : fault.between()) {
-    aim.between.push_back(decode_set(side));
+    target.between.push_back(decode_set(side));
   }
-  require(aim.between.empty() || aim.between.size() == 2, "a fault's `between` needs two sides");
+  require(target.between.empty() || target.between.size() == 2,
+          "a fault's `between` needs two sides");
   if (fault.has_region()) {
     const Cell low = decode(fault.region().low());
     const Cell high = decode(fault.region().high());
     require(low.x <= high.x && low.y <= high.y, "a fault's region is inside out");
-    aim.region = {low, high, fault.region().radius()};
+    target.region = {low, high, fault.region().radius()};
   }
-  return aim;
+  return target;
 }
 
 void encode_fault(const Fault& fault, pb::Fault& out) {
   out.set_kind(static_cast<pb::Fault::Kind>(fault.kind));
   out.set_from_step(fault.from);
   out.set_until_step(fault.until);
-  encode_aim(fault.aim, out);
+  encode_target(fault.target, out);
   out.set_p(fault.p);
   out.set_length(fault.length);
   out.set_bad_loss(fault.bad_loss);
@@ -94,7 +95,7 @@ Fault decode_fault(const pb::Fault& in) {
   Fault fault{.kind = static_cast<FaultKind>(in.kind()),
               .from = in.from_step(),
               .until = in.until_step(),
-              .aim = decode_aim(in),
+              .target = decode_target(in),
               .stream = if_given(in.has_stream(), in.stream()),
               .p = in.p(),
               .length = in.length(),

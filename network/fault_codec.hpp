@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/fault_plan.hpp"
+#include "model/faults/fault_plan.hpp"
 #include "model/scenario.hpp"
 #include "proto/fault.pb.h"
 

@@ -9,6 +9,7 @@
 #include <zmq.hpp>
 
 #include "network/codec.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {

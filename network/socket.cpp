@@ -1,12 +1,10 @@
 #include "network/socket.hpp"
 
-#include <sys/resource.h>
-
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -43,18 +41,6 @@ bool receive_part(zmq::socket_t& socket, zmq::message_t& part) {
 }
 
 } // namespace
-
-void reserve_descriptors(std::size_t count, std::string_view need) {
-  rlimit limit{};
-  getrlimit(RLIMIT_NOFILE, &limit);
-  if (limit.rlim_max < count) {
-    throw RunError(fmt::format("too few file descriptors: {} up to {}, and the limit is {}; raise "
-                               "it with `ulimit -n {}`, or use fewer workers",
-                               need, count, limit.rlim_max, count));
-  }
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
 
 Socket::Socket(Context context, zmq::socket_type type, std::chrono::milliseconds linger)
     : context_(std::move(context)), socket_(*context_, type) {

@@ -16,10 +16,6 @@
 
 namespace covey {
 
-/// Makes sure that this process, and those that it starts, may open `count` descriptors. Throws
-/// `RunError`, saying what needs them, if the system's limit is lower.
-void reserve_descriptors(std::size_t count, std::string_view need);
-
 /// A ZeroMQ socket that carries one protobuf message per frame, and never drops one silently.
 class Socket {
 public:

@@ -4,6 +4,7 @@
 
 #include "model/limits.hpp"
 #include "network/codec.hpp"
+#include "util/encoding.hpp"
 
 namespace covey {
 namespace {
@@ -154,7 +155,7 @@ WorkerId Turns::host_of(std::size_t i, AgentId peer) const {
              : 0;
 }
 
-void encode(const Report& report, pb::Report::Agent& out) {
+void encode(const AgentReply& report, pb::Report::Agent& out) {
   out.mutable_state()->Assign(report.state.begin(), report.state.end());
   out.set_x(report.move.x);
   out.set_y(report.move.y);
@@ -162,18 +163,18 @@ void encode(const Report& report, pb::Report::Agent& out) {
   out.set_held(static_cast<std::uint32_t>(report.held));
 }
 
-Report decode(const pb::Report::Agent& agent) {
+AgentReply decode(const pb::Report::Agent& agent) {
   return {view(agent.state()), {agent.x(), agent.y()}, view(agent.heard()), agent.held()};
 }
 
-void encode(const Ledger& ledger, pb::Report& out) {
-  out.set_sent(ledger.sent);
-  out.set_duplicated(ledger.duplicated);
+void encode(const MessageStats& stats, pb::Report& out) {
+  out.set_sent(stats.sent);
+  out.set_duplicated(stats.duplicated);
   out.clear_drops();
-  for (const Drop& drop : ledger.drops) {
+  for (const Drop& drop : stats.drops) {
     encode(drop, *out.add_drops());
   }
-  out.mutable_hits()->Assign(ledger.hits.begin(), ledger.hits.end());
+  out.mutable_hits()->Assign(stats.hits.begin(), stats.hits.end());
 }
 
 void check(const pb::Report& report, std::size_t count, std::uint32_t agents, std::size_t features,
@@ -193,17 +194,17 @@ void check(const pb::Report& report, std::size_t count, std::uint32_t agents, st
   }
 }
 
-void add_counts(const pb::Report& report, Ledger& ledger) {
-  ledger.sent += report.sent();
-  ledger.duplicated += report.duplicated();
+void add_counts(const pb::Report& report, MessageStats& stats) {
+  stats.sent += report.sent();
+  stats.duplicated += report.duplicated();
   for (const pb::Report::Agent& agent : report.agents()) {
-    ledger.delivered += view(agent.heard()).size();
+    stats.delivered += view(agent.heard()).size();
   }
   for (const pb::Drop& drop : report.drops()) {
-    ledger.count_drop(decode(drop));
+    stats.count_drop(decode(drop));
   }
   for (int fault = 0; fault < report.hits_size(); ++fault) {
-    ledger.count_hits(static_cast<std::uint32_t>(fault), report.hits(fault));
+    stats.count_hits(static_cast<std::uint32_t>(fault), report.hits(fault));
   }
 }
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/ledger.hpp"
+#include "model/link/message_stats.hpp"
 #include "model/lists.hpp"
 #include "model/turn.hpp"
 #include "proto/wire.pb.h"
@@ -41,19 +41,19 @@ private:
   Lists<Reading> readings_;
 };
 
-void encode(const Report& report, pb::Report::Agent& out);
+void encode(const AgentReply& report, pb::Report::Agent& out);
 
 /// The report points into `agent`.
-Report decode(const pb::Report::Agent& agent);
+AgentReply decode(const pb::Report::Agent& agent);
 
-void encode(const Ledger& ledger, pb::Report& out);
+void encode(const MessageStats& stats, pb::Report& out);
 
 /// Throws `MalformedMessage` unless the report is for `count` agents of a swarm of `agents`, with
 /// that many features and faults.
 void check(const pb::Report& report, std::size_t count, std::uint32_t agents, std::size_t features,
            std::size_t faults);
 
-/// Adds the counts of a checked report to `ledger`.
-void add_counts(const pb::Report& report, Ledger& ledger);
+/// Adds the counts of a checked report to `stats`.
+void add_counts(const pb::Report& report, MessageStats& stats);
 
 } // namespace covey

@@ -6,7 +6,7 @@ find_path(OPENCV_INCLUDE_DIR opencv2/imgproc.hpp PATH_SUFFIXES opencv4 REQUIRED)
 find_library(OPENCV_CORE_LIBRARY opencv_core REQUIRED)
 find_library(OPENCV_IMGPROC_LIBRARY opencv_imgproc REQUIRED)
 
-covey_optional_part(physics
+covey_plugin(physics
   SOURCES airspace.cpp autopilot.cpp camera.cpp classifier.cpp jpeg.cpp quadrotors.cpp renderer.cpp
           scene.cpp
   USES covey_model JPEG::JPEG PkgConfig::OSMesa ${MUJOCO_LIBRARY} ${OPENCV_CORE_LIBRARY}

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -22,7 +22,7 @@ Airspace::Airspace(const Scenario& scenario, const mjModel& model)
     : scenario_(scenario), physics_(scenario.physics.value()), model_(model),
       data_(mj_makeData(&model), mj_deleteData) {}
 
-void Airspace::place(const Frame& frame) {
+void Airspace::place(const Snapshot& frame) {
   mj_resetData(&model_, data_.get());
   gusts_.assign(frame.size(), Eigen::Vector3d::Zero());
   for (std::size_t i = 0; i < frame.size(); ++i) {
@@ -32,7 +32,7 @@ void Airspace::place(const Frame& frame) {
   mj_forward(&model_, data_.get());
 }
 
-Airspace::Collisions Airspace::fly_to(const Frame& frame) {
+Airspace::Collisions Airspace::fly_to(const Snapshot& frame) {
   // An autopilot that is wrong about its position flies to a waypoint that is wrong by as much.
   std::vector<Eigen::Vector3d> waypoints;
   for (std::size_t i = 0; i < frame.size(); ++i) {
@@ -95,7 +95,7 @@ Motion Airspace::motion_of(std::size_t i) const {
           Eigen::Quaterniond{pose[3], pose[4], pose[5], pose[6]}, Eigen::Vector3d{speed + 3}};
 }
 
-Eigen::Vector3d Airspace::waypoint_of(const Frame& frame, std::size_t i) const {
+Eigen::Vector3d Airspace::waypoint_of(const Snapshot& frame, std::size_t i) const {
   return {1.0 * frame.cells[i].x, -1.0 * frame.cells[i].y, physics_.height_of(i)};
 }
 

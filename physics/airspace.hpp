@@ -3,7 +3,7 @@
 #include <set>
 #include <utility>
 
-#include "model/frame.hpp"
+#include "model/world/snapshot.hpp"
 #include "physics/autopilot.hpp"
 #include "physics/scene.hpp"
 
@@ -19,10 +19,10 @@ public:
   Airspace(const Scenario& scenario, const mjModel& model);
 
   /// Begins a run with everyone hovering over the frame's cells.
-  void place(const Frame& frame);
+  void place(const Snapshot& frame);
 
   /// Flies toward the frame's cells for one step's time. Throws `RunError` if the simulation fails.
-  Collisions fly_to(const Frame& frame);
+  Collisions fly_to(const Snapshot& frame);
 
   /// The pose and the thrusts of agent `i + 1`.
   Flight flight_of(std::size_t i) const;
@@ -34,7 +34,7 @@ public:
 
 private:
   Motion motion_of(std::size_t i) const;
-  Eigen::Vector3d waypoint_of(const Frame& frame, std::size_t i) const;
+  Eigen::Vector3d waypoint_of(const Snapshot& frame, std::size_t i) const;
   Eigen::Vector3d draw(Purpose purpose, Step step, std::size_t i, std::uint32_t turn) const;
   void note_contacts(Collisions& collisions) const;
 

@@ -5,7 +5,7 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <GL/osmesa.h>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 

@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
 #include "physics/airframe.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -57,15 +57,15 @@ std::string robot_xml(const Physics& physics, std::size_t i, const Pinhole& pinh
 std::string scene_xml(const Scenario& scenario, const Pinhole& pinhole) {
   const Physics& physics = scenario.physics.value();
   const std::size_t agents = scenario.agent_count();
-  std::string bodies = walls_xml(*scenario.grid, physics.height_of(agents) + 1);
+  std::string motion = walls_xml(*scenario.grid, physics.height_of(agents) + 1);
   for (const Cell cell : scenario.features.front().cells) {
-    bodies +=
+    motion +=
         fmt::format(R"(<geom type="box" pos="{0} {1} {2}" size="{3} {3} {2}" rgba="1 0 1 1"/>)",
                     cell.x, -cell.y, box_height / 2, box_side / 2);
   }
   std::string actuators;
   for (std::size_t i = 0; i < agents; ++i) {
-    bodies += robot_xml(physics, i, pinhole, actuators);
+    motion += robot_xml(physics, i, pinhole, actuators);
   }
   constexpr double longest_tick = 0.004;
   return fmt::format(
@@ -77,7 +77,7 @@ std::string scene_xml(const Scenario& scenario, const Pinhole& pinhole) {
       R"(<worldbody><geom type="plane" size="300 300 300" rgba=".62 .64 .6 1"/>{}</worldbody>)"
       R"(<actuator>{}</actuator></mujoco>)",
       physics.step_time / std::ceil(physics.step_time / longest_tick), -Physics::gravity,
-      40 * agents, 160 * agents, pinhole.width, pinhole.height, bodies, actuators);
+      40 * agents, 160 * agents, pinhole.width, pinhole.height, motion, actuators);
 }
 
 } // namespace

@@ -11,12 +11,12 @@
 
 #include <fmt/core.h>
 
-#include "programs/spawn.hpp"
+#include "process/child_process.hpp"
 
 namespace covey {
 
-Sandbox::Sandbox(std::chrono::milliseconds patience, const std::function<void(CallMark&)>& work)
-    : patience_(patience) {
+Sandbox::Sandbox(std::chrono::milliseconds timeout, const std::function<void(CallMark&)>& work)
+    : timeout_(timeout) {
   static std::mutex forking; // Or another thread's copy would hold this one's pipe open.
   const std::scoped_lock lock{forking};
   std::fflush(nullptr); // Or the copy would write it again.
@@ -69,13 +69,13 @@ bool Sandbox::over() {
   const std::optional<std::string> end = describe_end(id_);
   if (!end) {
     if (hangs()) {
-      blame_controller(Failing::hang, "its controller did not return, so it hangs");
+      blame_controller(FailureKind::hang, "its controller did not return, so it hangs");
     }
-    return casualty_.has_value();
+    return failure_.has_value();
   }
   switch (status_->progress) {
   case Status::working:
-    blame_controller(Failing::crash, "its process " + *end);
+    blame_controller(FailureKind::crash, "its process " + *end);
     break;
   case Status::refused:
     throw InputError(status_->error.str());
@@ -95,15 +95,16 @@ bool Sandbox::hangs() {
   const std::uint64_t call = status_->mark.count;
   const bool same_call = std::exchange(call_, call) == call && call % 2 == 1;
   in_call_ = same_call ? in_call_ + gap : gap.zero();
-  return in_call_ >= patience_;
+  return in_call_ >= timeout_;
 }
 
-void Sandbox::blame_controller(Failing failing, const std::string& what) {
+void Sandbox::blame_controller(FailureKind failure_kind, const std::string& what) {
   const CallMark& mark = status_->mark;
   if (mark.count == 0) {
     throw RunError(fmt::format("a worker is gone: {}", what));
   }
-  casualty_ = {failing, mark.agent, mark.step, blame(mark.agent, mark.step, what)};
+  failure_ = {failure_kind, mark.agent, mark.step,
+              controller_failure_text(mark.agent, mark.step, what)};
 }
 
 } // namespace covey

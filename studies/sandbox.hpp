@@ -7,8 +7,9 @@
 #include <poll.h>
 #include <sys/types.h>
 
-#include "studies/runner.hpp"
-#include "studies/shared_memory.hpp"
+#include "process/shared_memory.hpp"
+#include "studies/trial_runner.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 
@@ -17,15 +18,15 @@ namespace covey {
 class Sandbox {
 public:
   /// How a controller took the copy along.
-  struct Casualty {
-    Failing failing{};
+  struct ControllerFailure {
+    FailureKind failure_kind{};
     AgentId agent = 0;
     Step step = 0;
     std::string reason;
   };
 
-  /// `work` runs in the copy, and gives the mark to its `Runner`. Throws `RunError`.
-  Sandbox(std::chrono::milliseconds patience, const std::function<void(CallMark&)>& work);
+  /// `work` runs in the copy, and gives the mark to its `TrialRunner`. Throws `RunError`.
+  Sandbox(std::chrono::milliseconds timeout, const std::function<void(CallMark&)>& work);
   ~Sandbox();
   Sandbox(const Sandbox&) = delete;
   Sandbox& operator=(const Sandbox&) = delete;
@@ -38,7 +39,7 @@ public:
   /// a `RunError`.
   bool over();
 
-  const std::optional<Casualty>& casualty() const { return casualty_; }
+  const std::optional<ControllerFailure>& failure() const { return failure_; }
 
 private:
   struct Status {
@@ -49,16 +50,16 @@ private:
 
   [[noreturn]] void live(pid_t parent, const std::function<void(CallMark&)>& work);
   bool hangs();
-  void blame_controller(Failing failing, const std::string& what);
+  void blame_controller(FailureKind failure_kind, const std::string& what);
 
-  std::chrono::milliseconds patience_;
+  std::chrono::milliseconds timeout_;
   Shared<Status> status_;
   pid_t id_ = 0;
   int pipe_ = -1; ///< It closes when the copy ends.
   std::uint64_t call_ = 0;
   std::chrono::steady_clock::time_point looked_at_;
   std::chrono::steady_clock::duration in_call_{};
-  std::optional<Casualty> casualty_;
+  std::optional<ControllerFailure> failure_;
 };
 
 } // namespace covey

@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 include(doctest)
 
 add_library(covey_test_support STATIC support/files.cpp support/scenarios.cpp fuzz/targets.cpp)
-target_link_libraries(covey_test_support PUBLIC covey_hunt doctest::doctest)
+target_link_libraries(covey_test_support PUBLIC covey_studies doctest::doctest)
 target_compile_definitions(covey_test_support PUBLIC COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # covey_tests(NAME FILE...) builds NAME_tests from NAME/FILE.cpp, and gives CTest each test case.
@@ -23,11 +23,10 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults coasting controllers hunts link_faults maps properties scenario_reader sweeps traces world)
+  agent_faults controllers fast_path hunts link_faults maps properties scenario_reader sweeps traces world)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
-target_link_libraries(system_tests PRIVATE covey_actors Boost::json)
 target_compile_definitions(system_tests PRIVATE
   COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_BINARY_DIR="${PROJECT_BINARY_DIR}"
   COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")

@@ -6,7 +6,7 @@
 
 #include "model/controllers/consensus.hpp"
 #include "model/controllers/gossip.hpp"
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {

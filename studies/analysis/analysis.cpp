@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "model/contacts.hpp"
+#include "model/world/contacts.hpp"
 #include "studies/analysis/chain.hpp"
 #include "studies/analysis/lone_walkers.hpp"
 

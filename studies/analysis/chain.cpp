@@ -7,7 +7,7 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {

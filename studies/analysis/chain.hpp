@@ -6,7 +6,7 @@
 
 #include <Eigen/SparseCore>
 
-#include "model/grid.hpp"
+#include "model/world/grid.hpp"
 
 namespace covey {
 

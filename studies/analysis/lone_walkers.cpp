@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/referee.hpp"
+#include "model/world/invariant_checker.hpp"
 
 namespace covey {
 namespace {

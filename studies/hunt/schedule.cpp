@@ -7,9 +7,9 @@ namespace covey {
 namespace {
 
 /// One trial's draws, one after another.
-class Dice {
+class RandomStream {
 public:
-  Dice(std::uint64_t seed, std::uint64_t trial)
+  RandomStream(std::uint64_t seed, std::uint64_t trial)
       : draws_(seed), key_{Purpose::hunt, 0, static_cast<std::uint32_t>(trial),
                            static_cast<std::uint32_t>(trial >> 32U)} {}
 
@@ -44,27 +44,27 @@ private:
 };
 
 /// Draws faults. Bugs hide at all sizes, so each choice mixes the extremes with what lies between.
-class Saboteur {
+class FaultGenerator {
 public:
-  Saboteur(const Scenario& scenario, Step until, Dice& dice)
-      : scenario_(scenario), agents_(scenario.agent_count()), until_(until), dice_(dice) {}
+  FaultGenerator(const Scenario& scenario, Step until, RandomStream& random)
+      : scenario_(scenario), agents_(scenario.agent_count()), until_(until), random_(random) {}
 
   Fault draw(FaultKind kind) {
     Fault fault{.kind = kind};
     if (kind > FaultKind::pause && kind != FaultKind::partition && kind != FaultKind::jam) {
-      const double p = dice_.chance(0.5) ? dice_.between(1, 100) : dice_.scale(100);
-      fault.p = dice_.chance(0.25) ? 1 : p / 100;
+      const double p = random_.chance(0.5) ? random_.between(1, 100) : random_.scale(100);
+      fault.p = random_.chance(0.25) ? 1 : p / 100;
     }
     place_in_time(fault, draw_strength(fault));
     if (kind == FaultKind::jam) {
-      fault.aim.region = draw_region();
+      fault.target.region = draw_region();
     } else if (kind == FaultKind::partition) {
       fault.groups = {draw_agents()};
     } else if (kind <= FaultKind::liar) {
-      fault.aim.agents =
-          dice_.chance(kind <= FaultKind::pause ? 0.1 : 0.4) ? AgentSet{} : draw_agents();
+      fault.target.agents =
+          random_.chance(kind <= FaultKind::pause ? 0.1 : 0.4) ? AgentSet{} : draw_agents();
     } else {
-      aim_at_links(fault.aim);
+      target_links(fault.target);
     }
     return fault;
   }
@@ -75,31 +75,32 @@ private:
     const Step longest = std::clamp<Step>(until_ / 2, 1, limits::delay_steps / 2);
     switch (fault.kind) {
     case FaultKind::crash:
-      fault.keep_state = dice_.chance(0.5);
+      fault.keep_state = random_.chance(0.5);
       return 0;
     case FaultKind::false_positive:
     case FaultKind::sensor_stuck:
     case FaultKind::liar: {
       constexpr std::array factors{0.0, 0.5, 1.0, 2.0, -1.0};
       fault.value =
-          scenario_.features.front().value * factors.at(dice_.between(0, factors.size() - 1)) + 0.0;
+          scenario_.features.front().value * factors.at(random_.between(0, factors.size() - 1)) +
+          0.0;
       return 0;
     }
     case FaultKind::burst_loss:
-      fault.length = 1 + dice_.scale(31);
+      fault.length = 1 + random_.scale(31);
       return 0;
     case FaultKind::bandwidth:
-      fault.bytes = dice_.scale(64);
-      fault.queue = fault.bytes * (dice_.scale(longest) - 1);
+      fault.bytes = random_.scale(64);
+      fault.queue = fault.bytes * (random_.scale(longest) - 1);
       return fault.queue / fault.bytes;
     case FaultKind::delay: {
-      const Step most = dice_.scale(longest);
-      fault.jitter = dice_.chance(0.5) ? dice_.between(0, most / 2) : 0;
+      const Step most = random_.scale(longest);
+      fault.jitter = random_.chance(0.5) ? random_.between(0, most / 2) : 0;
       fault.steps = most - fault.jitter;
       return most;
     }
     case FaultKind::reorder:
-      return fault.steps = 1 + dice_.scale(longest);
+      return fault.steps = 1 + random_.scale(longest);
     default:
       return 0;
     }
@@ -108,21 +109,21 @@ private:
   /// Runs may be over long before `until`, so early steps get more faults.
   void place_in_time(Fault& fault, Step held) {
     const Step end = until_ > held ? until_ - held : 1;
-    const Step horizon = dice_.chance(0.5) ? end : dice_.scale(end);
-    fault.from = dice_.chance(0.2) ? 0 : dice_.between(0, horizon - 1);
-    fault.until = dice_.chance(0.15) ? end : fault.from + dice_.scale(end - fault.from);
+    const Step horizon = random_.chance(0.5) ? end : random_.scale(end);
+    fault.from = random_.chance(0.2) ? 0 : random_.between(0, horizon - 1);
+    fault.until = random_.chance(0.15) ? end : fault.from + random_.scale(end - fault.from);
   }
 
   AgentSet draw_agents() {
     constexpr std::uint32_t most_listed = 64;
-    const AgentId one = dice_.between(1, agents_);
-    if (dice_.chance(0.5)) {
+    const AgentId one = random_.between(1, agents_);
+    if (random_.chance(0.5)) {
       return {{one, one}};
     }
     if (agents_ > most_listed) {
-      return {{one, dice_.between(one, agents_)}};
+      return {{one, random_.between(one, agents_)}};
     }
-    const std::uint64_t chosen = std::uint64_t{dice_.word()} << 32U | dice_.word();
+    const std::uint64_t chosen = std::uint64_t{random_.word()} << 32U | random_.word();
     std::vector<AgentId> agents;
     for (AgentId id = 1; id <= agents_; ++id) {
       if (id == one || (chosen >> (id - 1) & 1U) != 0) {
@@ -132,24 +133,25 @@ private:
     return set_of(agents);
   }
 
-  void aim_at_links(Aim& aim) {
-    if (dice_.chance(0.45)) {
+  void target_links(FaultTarget& target) {
+    if (random_.chance(0.45)) {
       return;
     }
-    if (dice_.chance(0.5)) {
-      aim.agents = draw_agents();
+    if (random_.chance(0.5)) {
+      target.agents = draw_agents();
     } else {
-      aim.between = {dice_.chance(0.5) ? AgentSet{{1, agents_}} : draw_agents(), draw_agents()};
+      target.between = {random_.chance(0.5) ? AgentSet{{1, agents_}} : draw_agents(),
+                        draw_agents()};
     }
-    aim.one_way = dice_.chance(0.5);
+    target.one_way = random_.chance(0.5);
   }
 
   Region draw_region() {
     const Grid& grid = *scenario_.grid;
     const auto along = [&](std::int32_t side) {
       const auto cells = static_cast<std::uint32_t>(side);
-      const std::uint32_t length = dice_.between(1, cells);
-      const std::uint32_t first = dice_.between(0, cells - length);
+      const std::uint32_t length = random_.between(1, cells);
+      const std::uint32_t first = random_.between(0, cells - length);
       return std::pair{static_cast<std::int32_t>(first),
                        static_cast<std::int32_t>(first + length - 1)};
     };
@@ -161,7 +163,7 @@ private:
   const Scenario& scenario_;
   std::uint32_t agents_;
   Step until_;
-  Dice& dice_;
+  RandomStream& random_;
 };
 
 } // namespace
@@ -192,17 +194,17 @@ Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t i
   if (index == 0) {
     return trial;
   }
-  Dice dice{scenario.seed, index};
-  Saboteur saboteur{scenario, plan.until, dice};
-  trial.seed = dice.word();
+  RandomStream random{scenario.seed, index};
+  FaultGenerator generator{scenario, plan.until, random};
+  trial.seed = random.word();
   auto left = static_cast<std::uint32_t>(plan.kinds.size());
-  std::uint32_t wanted = dice.scale(left);
+  std::uint32_t wanted = random.scale(left);
   for (const FaultKind kind : plan.kinds) {
-    if (dice.between(1, left--) <= wanted) {
+    if (random.between(1, left--) <= wanted) {
       --wanted;
-      for (std::uint32_t count = dice.scale(3); count > 0 && trial.faults.size() < limits::faults;
+      for (std::uint32_t count = random.scale(3); count > 0 && trial.faults.size() < limits::faults;
            --count) {
-        trial.faults.push_back(saboteur.draw(kind));
+        trial.faults.push_back(generator.draw(kind));
       }
     }
   }

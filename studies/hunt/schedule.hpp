@@ -1,6 +1,6 @@
 #pragma once
 
-#include "studies/hunt/lab.hpp"
+#include "studies/hunt/trial_executor.hpp"
 
 namespace covey {
 

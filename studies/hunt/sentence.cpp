@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "scenarios/reader/text.hpp"
-#include "studies/hunt/milder.hpp"
+#include "studies/hunt/shrink_candidates.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -43,17 +43,17 @@ std::string when(const Fault& fault) {
 }
 
 std::string which_links(const Fault& fault, std::uint32_t agents) {
-  const Aim& aim = fault.aim;
-  if (!aim.between.empty()) {
-    return fmt::format(fmt::runtime(aim.one_way ? " from {} to {}" : " between {} and {}"),
-                       who(aim.between[0], agents, "anyone"),
-                       who(aim.between[1], agents, "anyone"));
+  const FaultTarget& target = fault.target;
+  if (!target.between.empty()) {
+    return fmt::format(fmt::runtime(target.one_way ? " from {} to {}" : " between {} and {}"),
+                       who(target.between[0], agents, "anyone"),
+                       who(target.between[1], agents, "anyone"));
   }
-  if (aim.agents.empty()) {
+  if (target.agents.empty()) {
     return "";
   }
-  return (aim.one_way || fault.kind == FaultKind::liar ? " from " : " from or to ") +
-         who(aim.agents, agents, "anyone");
+  return (target.one_way || fault.kind == FaultKind::liar ? " from " : " from or to ") +
+         who(target.agents, agents, "anyone");
 }
 
 std::string fate_of_messages(const Fault& fault) {
@@ -80,24 +80,24 @@ std::string fate_of_messages(const Fault& fault) {
   }
 }
 
-std::string what_failed(const Ending& ending, const Scenario& scenario) {
+std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   if (const std::optional<Interval>& within = scenario.expect.state_within;
-      ending.name() == "state_within") {
-    return fmt::format("agent {} left [{}, {}] at step {}", ending.agent, within.value().low,
-                       within.value().high, ending.step);
+      result.name() == "state_within") {
+    return fmt::format("agent {} left [{}, {}] at step {}", result.agent, within.value().low,
+                       within.value().high, result.step);
   }
-  if (ending.is_late()) {
-    return fmt::format("the swarm had not agreed by step {}", ending.step);
+  if (result.is_late()) {
+    return fmt::format("the swarm had not agreed by step {}", result.step);
   }
-  const std::string reason = ending.reason.str();
+  const std::string reason = result.reason.str();
   return printable(reason.substr(0, std::min(reason.find('\n'), reason.find(". It"))), 400);
 }
 
 } // namespace
 
 std::string tell(const Fault& fault, std::uint32_t agents) {
-  const std::string victims =
-      who(fault.aim.agents, agents, fault.p < 1 || fault.aim.region ? "agents" : "every agent");
+  const std::string victims = who(fault.target.agents, agents,
+                                  fault.p < 1 || fault.target.region ? "agents" : "every agent");
   const std::string_view some = fault.p < 1 ? "some " : "";
   switch (fault.kind) {
   case FaultKind::crash:
@@ -131,7 +131,7 @@ std::string tell(const Failure& failure, const Scenario& scenario) {
   for (const Fault& fault : faults) {
     causes.push_back(tell(fault, scenario.agent_count()));
   }
-  const std::string what = what_failed(failure.ending, scenario);
+  const std::string what = what_failed(failure.result, scenario);
   if (!failure.deterministic) {
     return what + ", but the same run then went differently, so a controller is not deterministic";
   }

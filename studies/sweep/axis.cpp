@@ -5,9 +5,10 @@
 
 #include <fmt/core.h>
 
+#include "config/yaml/value.hpp"
 #include "model/limits.hpp"
-#include "scenarios/reader/text.hpp"
-#include "scenarios/reader/value.hpp"
+#include "util/numbers.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {

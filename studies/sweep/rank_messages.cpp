@@ -4,7 +4,7 @@
 
 #include <boost/container_hash/hash.hpp>
 
-#include "model/errors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -37,7 +37,7 @@ std::uint64_t fingerprint(const Study& study) {
 }
 
 std::string encode(const Delivery& delivery) {
-  const Harvest& made = delivery.made;
+  const BatchResult& made = delivery.made;
   std::string bytes;
   pack(bytes, delivery.study, delivery.wanted, made.batch, made.records.size());
   for (const RunRecord& record : made.records) {
@@ -54,7 +54,7 @@ std::string encode(const Batch& batch) {
 
 Delivery decode_delivery(std::string_view bytes) {
   Delivery delivery{unpack<std::uint64_t>(bytes), unpack<std::uint64_t>(bytes),
-                    Harvest{unpack<Batch>(bytes)}};
+                    BatchResult{unpack<Batch>(bytes)}};
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
     delivery.made.records.push_back(unpack<RunRecord>(bytes));
   }

@@ -9,7 +9,7 @@ namespace covey {
 struct Delivery {
   std::uint64_t study = 0; ///< Its `fingerprint`.
   std::uint64_t wanted = 0;
-  Harvest made;
+  BatchResult made;
 };
 
 std::uint64_t fingerprint(const Study& study);

@@ -9,7 +9,7 @@ namespace covey {
 /// part `mpi` implements it.
 class Ranks {
 public:
-  struct Letter {
+  struct Message {
     int from = 0;
     std::string bytes;
   };
@@ -21,7 +21,7 @@ public:
   virtual void send(int to, std::string_view bytes) = 0;
 
   /// False if it was not to `wait`, and nothing has come.
-  virtual bool receive(Letter& letter, bool wait) = 0;
+  virtual bool receive(Message& message, bool wait) = 0;
 
   /// Waits for all ranks to do the same. A rank that exits without it takes the others along.
   virtual void finish() = 0;

@@ -31,7 +31,7 @@ bool mixes_settings(const SweepResult& result) {
   for (std::size_t key = 0; key < result.keys.size(); ++key) {
     std::map<std::vector<std::string>, std::pair<std::uint32_t, std::uint32_t>> by_other_keys;
     bool bears = false;
-    for (const CellResult& cell : result.cells) {
+    for (const VariantResult& cell : result.cells) {
       std::vector<std::string> others = cell.values;
       others[key].clear();
       const std::pair size{cell.agents, cell.open_cells};
@@ -56,7 +56,7 @@ void Tally::add(std::uint64_t seed, const RunRecord& record) {
   }
 }
 
-void Tally::add(std::uint64_t first_seed, const Harvest& made) {
+void Tally::add(std::uint64_t first_seed, const BatchResult& made) {
   const std::uint64_t start = first_seed + made.batch.first;
   for (std::size_t i = 0; i < made.records.size(); ++i) {
     add(start + i, made.records[i]);
@@ -105,7 +105,7 @@ std::optional<DensityFit> fit_density(const SweepResult& result) {
   if (mixes_settings(result)) {
     return std::nullopt;
   }
-  for (const CellResult& cell : result.cells) {
+  for (const VariantResult& cell : result.cells) {
     const Tally& tally = cell.tally;
     if (tally.steps() > 0 && tally.count(Outcome::consensus) == tally.runs()) {
       densities.push_back(cell.density());

@@ -26,7 +26,7 @@ public:
   void add(std::uint64_t seed, const RunRecord& record);
 
   /// For a study whose seeds begin with that one.
-  void add(std::uint64_t first_seed, const Harvest& made);
+  void add(std::uint64_t first_seed, const BatchResult& made);
 
   /// Why the run that broke with the lowest seed did so, if that is known.
   const std::string& error() const { return error_; }
@@ -56,7 +56,7 @@ private:
 };
 
 /// A variant's results, as a sweep or its table gives them.
-struct CellResult {
+struct VariantResult {
   std::vector<std::string> values;
   std::uint32_t agents = 0;
   std::uint32_t open_cells = 0;
@@ -68,7 +68,7 @@ struct CellResult {
 struct SweepResult {
   std::string name;
   std::vector<std::string> keys;
-  std::vector<CellResult> cells;
+  std::vector<VariantResult> cells;
 };
 
 /// A curve with two parameters, by least squares on the logarithm of the time.

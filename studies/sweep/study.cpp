@@ -5,10 +5,10 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include "model/errors.hpp"
-#include "scenarios/reader/overrides.hpp"
-#include "scenarios/reader/scenario_writer.hpp"
-#include "scenarios/reader/text.hpp"
+#include "config/overrides.hpp"
+#include "config/scenario_writer.hpp"
+#include "util/errors.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "config/scenario_reader.hpp"
 #include "model/result.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
 #include "studies/sweep/axis.hpp"
 
 namespace covey {
@@ -48,7 +48,7 @@ struct RunRecord {
 };
 
 /// The runs of a batch that were made: its first ones, or all.
-struct Harvest {
+struct BatchResult {
   Batch batch;
   std::vector<RunRecord> records;
   std::string error; ///< Why the first of them that broke did so.

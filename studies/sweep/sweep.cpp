@@ -6,10 +6,11 @@
 
 #include <fmt/core.h>
 
-#include "model/errors.hpp"
-#include "network/peer_port.hpp"
-#include "studies/sweep/harvester.hpp"
+#include "network/worker/peer_port.hpp"
+#include "studies/sweep/batch_runner.hpp"
 #include "studies/sweep/rank_messages.hpp"
+#include "util/descriptors.hpp"
+#include "util/errors.hpp"
 
 namespace covey {
 namespace {
@@ -18,12 +19,12 @@ using namespace std::chrono_literals;
 using SweepClock = std::chrono::steady_clock;
 
 /// Threads that make runs until there are none left.
-class Shift {
+class SweepThreads {
 public:
   /// Takes what a thread has made, and gives it up to `wanted` more runs. Called under `mutex`.
-  using Trade = std::function<Batch(const Harvest& made, std::uint64_t wanted)>;
+  using Trade = std::function<Batch(const BatchResult& made, std::uint64_t wanted)>;
 
-  Shift(const Study& study, const SweepOptions& options) : study_(study), options_(options) {
+  SweepThreads(const Study& study, const SweepOptions& options) : study_(study), options_(options) {
     std::size_t descriptors = 0;
     for (const Variant& variant : study.variants) {
       descriptors = std::max(descriptors, descriptors_for_programs(variant.scenario));
@@ -77,17 +78,17 @@ private:
   }
 
   void work(const Trade& trade) {
-    Harvester harvester{study_, options_.patience, stop_};
-    Harvest made;
+    BatchRunner runner{study_, options_.timeout, stop_};
+    BatchResult made;
     while (true) {
-      const std::uint64_t wanted = std::clamp(2 * made.records.size(), 1UL, Harvester::most_runs);
+      const std::uint64_t wanted = std::clamp(2 * made.records.size(), 1UL, BatchRunner::most_runs);
       std::unique_lock lock{mutex_};
       const Batch batch = trade(made, stop_ ? 0 : wanted);
       lock.unlock();
       if (batch.count == 0) {
         return;
       }
-      harvester.harvest(batch, made);
+      runner.run(batch, made);
     }
   }
 
@@ -120,9 +121,9 @@ Batch next_batch(const Study& study, std::deque<Batch>& pending, std::uint64_t w
 } // namespace
 
 void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions& options,
-               const std::function<void(const Harvest&)>& take) {
-  Shift shift{study, options};
-  const auto trade = [&](const Harvest& made, std::uint64_t wanted) {
+               const std::function<void(const BatchResult&)>& take) {
+  SweepThreads workers{study, options};
+  const auto trade = [&](const BatchResult& made, std::uint64_t wanted) {
     const std::uint64_t done = made.records.size();
     if (done < made.batch.count) {
       pending.push_front({made.batch.variant, made.batch.first + done, made.batch.count - done});
@@ -130,24 +131,24 @@ void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions
     if (done > 0) {
       take(made);
     }
-    return next_batch(study, pending, shift.stopping() ? 0 : wanted);
+    return next_batch(study, pending, workers.stopping() ? 0 : wanted);
   };
   int helpers = options.ranks == nullptr ? 0 : options.ranks->size() - 1;
   const std::uint64_t own_study = helpers > 0 ? fingerprint(study) : 0;
   // MPI has no wait with a time limit, so the ranks' letters are polled.
-  shift.run(trade, helpers > 0 ? 1ms : 100ms, [&] {
-    for (Ranks::Letter letter; helpers > 0 && options.ranks->receive(letter, false);) {
-      if (letter.bytes.empty()) {
+  workers.run(trade, helpers > 0 ? 1ms : 100ms, [&] {
+    for (Ranks::Message message; helpers > 0 && options.ranks->receive(message, false);) {
+      if (message.bytes.empty()) {
         --helpers;
         continue;
       }
-      const Delivery delivery = decode_delivery(letter.bytes);
+      const Delivery delivery = decode_delivery(message.bytes);
       if (delivery.study != own_study) {
         throw InputError(fmt::format("MPI rank {} has read another sweep than rank 0; give all "
                                      "ranks the same command, files and release of Covey",
-                                     letter.from));
+                                     message.from));
       }
-      options.ranks->send(letter.from, encode(trade(delivery.made, delivery.wanted)));
+      options.ranks->send(message.from, encode(trade(delivery.made, delivery.wanted)));
     }
     return helpers > 0;
   });
@@ -155,13 +156,13 @@ void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions
 
 void assist_sweep(const Study& study, const SweepOptions& options) {
   const std::uint64_t own_study = fingerprint(study);
-  const auto trade = [&](const Harvest& made, std::uint64_t wanted) {
+  const auto trade = [&](const BatchResult& made, std::uint64_t wanted) {
     options.ranks->send(0, encode(Delivery{own_study, wanted, made}));
-    Ranks::Letter letter;
-    options.ranks->receive(letter, true);
-    return decode_batch(letter.bytes);
+    Ranks::Message message;
+    options.ranks->receive(message, true);
+    return decode_batch(message.bytes);
   };
-  Shift{study, options}.run(trade, 100ms, [] { return false; });
+  SweepThreads{study, options}.run(trade, 100ms, [] { return false; });
   options.ranks->send(0, {});
 }
 

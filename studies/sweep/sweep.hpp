@@ -4,7 +4,7 @@
 #include <deque>
 #include <functional>
 
-#include "programs/programs.hpp"
+#include "process/exec_controllers.hpp"
 #include "studies/sweep/ranks.hpp"
 #include "studies/sweep/study.hpp"
 
@@ -12,7 +12,7 @@ namespace covey {
 
 struct SweepOptions {
   unsigned threads = 1;
-  std::chrono::milliseconds patience = ProgramOptions{}.patience;
+  std::chrono::milliseconds timeout = ExecOptions{}.timeout;
   /// Called several times a second, on the caller's thread and never together with `take`. False
   /// ends the sweep early.
   std::function<bool()> goes_on = [] { return true; };
@@ -22,7 +22,7 @@ struct SweepOptions {
 /// Makes the runs of `pending`, on threads and on the other ranks, and hands them to `take`, in any
 /// order but one call at a time. If `take` throws, the sweep ends with that error.
 void run_sweep(const Study& study, std::deque<Batch> pending, const SweepOptions& options,
-               const std::function<void(const Harvest&)>& take);
+               const std::function<void(const BatchResult&)>& take);
 
 /// What every rank but the first does meanwhile.
 void assist_sweep(const Study& study, const SweepOptions& options);

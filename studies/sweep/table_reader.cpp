@@ -10,10 +10,11 @@
 #include <boost/icl/interval_set.hpp>
 #include <fmt/format.h>
 
-#include "model/errors.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
-#include "scenarios/reader/text.hpp"
-#include "scenarios/reader/value.hpp"
+#include "config/scenario_reader.hpp"
+#include "util/encoding.hpp"
+#include "util/errors.hpp"
+#include "util/numbers.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {

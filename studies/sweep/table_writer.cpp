@@ -5,11 +5,11 @@
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
-#include "model/errors.hpp"
-#include "scenarios/reader/text.hpp"
-#include "scenarios/reader/value.hpp"
 #include "studies/sweep/table_format.hpp"
 #include "studies/sweep/table_reader.hpp"
+#include "util/errors.hpp"
+#include "util/numbers.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -135,22 +135,22 @@ std::deque<Batch> TableWriter::missing() const {
   return gaps;
 }
 
-void TableWriter::append(const Harvest& harvest) {
-  const Batch& batch = harvest.batch;
+void TableWriter::append(const BatchResult& made) {
+  const Batch& batch = made.batch;
   const auto& [values, scenario] = study_.variants[batch.variant];
   const std::string name = csv_field(scenario.name);
   const std::string middle = fmt::format("{}{},{}", csv_fields(values), scenario.agent_count(),
                                          scenario.grid->open_cells());
   fmt::memory_buffer rows;
   std::uint64_t seed = study_.first_seed + batch.first;
-  for (const RunRecord& run : harvest.records) {
+  for (const RunRecord& run : made.records) {
     fmt::format_to(fmt::appender{rows}, FMT_COMPILE("{},{},{},{},{},{},{},{},{}\n"), name, seed++,
                    name_of(run.outcome), run.steps, middle, run.sent, run.delivered, run.dropped,
                    stamps_[batch.variant]);
   }
   begin();
   file_.write({rows.data(), rows.size()});
-  note(batch.variant, batch.first, harvest.records.size(), rows.size());
+  note(batch.variant, batch.first, made.records.size(), rows.size());
 }
 
 void TableWriter::finish() {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "studies/output_file.hpp"
 #include "studies/sweep/statistics.hpp"
+#include "util/output_file.hpp"
 
 namespace covey {
 
@@ -28,7 +28,7 @@ public:
   std::deque<Batch> missing() const;
 
   /// These throw `RunError`.
-  void append(const Harvest& harvest);
+  void append(const BatchResult& made);
   void finish();
 
 private:

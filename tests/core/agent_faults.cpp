@@ -10,8 +10,8 @@ namespace {
 
 std::uint64_t count_readings(const Recording& run, double value) {
   std::uint64_t count = 0;
-  for (const Frame& frame : run.frames) {
-    for (const Reading& reading : frame.readings[0]) {
+  for (const Snapshot& snapshot : run.snapshots) {
+    for (const Reading& reading : snapshot.readings[0]) {
       count += reading.value == value ? 1 : 0;
     }
   }
@@ -26,19 +26,19 @@ TEST_CASE("a crashed agent is still and silent for just its window") {
   for (Step step = 0; step < 20; ++step) {
     const bool down = step >= 5 && step < 9;
     CAPTURE(step);
-    CHECK(run.frames[step].up(1) == !down);
-    CHECK(run.frames[step].heard[0].size() == (down ? 4 : 5));
-    CHECK(run.frames[step].heard[1].size() == (down ? 0 : 5));
-    CHECK((!down || run.frames[step + 1].cells[1] == run.frames[5].cells[1]));
+    CHECK(run.snapshots[step].up(1) == !down);
+    CHECK(run.snapshots[step].heard[0].size() == (down ? 4 : 5));
+    CHECK(run.snapshots[step].heard[1].size() == (down ? 0 : 5));
+    CHECK((!down || run.snapshots[step + 1].cells[1] == run.snapshots[5].cells[1]));
   }
-  CHECK(run.result.ledger.hits_of(0) == 1);
+  CHECK(run.result.stats.hits_of(0) == 1);
 }
 
 TEST_CASE("an agent comes back from a crash with its state lost or kept") {
   const auto state_on_return = [](const std::string& state) {
     return record(huddle(1, 9,
                          {"agents.state=0.25", "faults=[{kind: crash, from: 2, until: 4}]", state}))
-        .frames[4]
+        .snapshots[4]
         .states[0];
   };
   CHECK(state_on_return("faults.0.state=lost") == 0.25);
@@ -58,32 +58,32 @@ TEST_CASE("the goal waits for an agent that is due back and not for one that is 
 TEST_CASE("a crash with a chance takes that share of the agents") {
   const Result result = run(paper(
       {"world.size=300", "agents.count=4000", "max_steps=3", "faults=[{kind: crash, p: 0.2}]"}));
-  CHECK(plausible(result.ledger.hits_of(0), 4000, 0.2));
+  CHECK(plausible(result.stats.hits_of(0), 4000, 0.2));
 }
 
 TEST_CASE("messages that wait in an agent are lost when it crashes") {
   const Result result =
       run(huddle(2, 6, {"faults=[{kind: delay, steps: 9}, {kind: crash, agents: [2], from: 3}]"}));
-  CHECK(result.ledger.sent == 6);
-  CHECK(result.ledger.dropped[static_cast<std::size_t>(Cause::crash)] == 3);
+  CHECK(result.stats.sent == 6);
+  CHECK(result.stats.dropped[static_cast<std::size_t>(Cause::crash)] == 3);
   CHECK(result.in_flight == 3);
 }
 
 TEST_CASE("a paused agent does nothing and then hears all that it missed") {
   const Recording run = record(huddle(
       2, 9, {"agents.params.gain=0.5", "faults=[{kind: pause, agents: [2], from: 2, until: 5}]"}));
-  CHECK(run.frames[3].up(1));
-  CHECK(run.frames[3].heard.total() == 0);
-  CHECK(run.frames[5].states[1] == run.frames[2].states[1]);
-  CHECK(run.frames[5].heard[1].size() == 4);
-  CHECK(run.result.ledger.total_dropped() == 0);
+  CHECK(run.snapshots[3].up(1));
+  CHECK(run.snapshots[3].heard.total() == 0);
+  CHECK(run.snapshots[5].states[1] == run.snapshots[2].states[1]);
+  CHECK(run.snapshots[5].heard[1].size() == 4);
+  CHECK(run.result.stats.total_dropped() == 0);
 }
 
 TEST_CASE("an agent holds only so many waiting messages") {
   const Result result =
       run(huddle(2, limits::held_messages + 10, {"faults=[{kind: pause, agents: [2]}]"}));
   CHECK(result.in_flight == limits::held_messages);
-  CHECK(result.ledger.dropped[static_cast<std::size_t>(Cause::overflow)] == 10);
+  CHECK(result.stats.dropped[static_cast<std::size_t>(Cause::overflow)] == 10);
 }
 
 TEST_CASE("sensor_miss hides its share of readings") {

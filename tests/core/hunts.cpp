@@ -1,9 +1,9 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "scenarios/reader/scenario_writer.hpp"
-#include "studies/hunt/milder.hpp"
+#include "config/scenario_writer.hpp"
 #include "studies/hunt/schedule.hpp"
+#include "studies/hunt/shrink_candidates.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -24,7 +24,7 @@ TEST_CASE("every drawn fault heals in time, and it and its milder forms can be w
         for (std::size_t round = 0;; ++round) {
           REQUIRE(round < 200); // Or shrinking might never end.
           CHECK(busy({"faults.0=" + to_yaml(form)}).faults.at(0) == form);
-          const Faults forms = milder_forms(form, scenario.agent_count(), until);
+          const Faults forms = shrink_candidates(form, scenario.agent_count(), until);
           if (forms.empty()) {
             break;
           }
@@ -54,7 +54,7 @@ TEST_CASE("a state that a crash takes away has not fallen") {
       record(huddle(1, 9,
                     {"agents.state=0", "expect={never_falls: true, stays_settled: true}",
                      "faults=[{kind: crash, from: 3, until: 5}]"}));
-  CHECK(run.frames.at(4).states.at(0) == 1);
-  CHECK(run.frames.at(5).states.at(0) == 0);
+  CHECK(run.snapshots.at(4).states.at(0) == 1);
+  CHECK(run.snapshots.at(5).states.at(0) == 0);
   CHECK(run.result.verdict.outcome == Outcome::completed);
 }

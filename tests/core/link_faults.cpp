@@ -5,8 +5,8 @@
 
 #include <doctest/doctest.h>
 
-#include "model/receiver.hpp"
-#include "model/transmitter.hpp"
+#include "model/link/receiver.hpp"
+#include "model/link/transmitter.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -34,18 +34,18 @@ struct Link {
       const Payload payload{{static_cast<double>(step)}};
       std::vector<Packet> packets;
       rules.begin_step(step);
-      transmitter.send(rules, {step, {1, {}}, peers, &payload, 1}, packets, ledger);
+      transmitter.send(rules, {step, {1, {}}, peers, &payload, 1}, packets, stats);
       for (const Packet& packet : packets) {
         receiver.accept(packet);
       }
-      for (const Message& message : receiver.deliver(step, ledger)) {
+      for (const Message& message : receiver.deliver(step, stats)) {
         arrivals.push_back({message.sent, step, message.payload});
       }
     }
   }
 
   std::uint64_t dropped(Cause cause) const {
-    return ledger.dropped.at(static_cast<std::size_t>(cause));
+    return stats.dropped.at(static_cast<std::size_t>(cause));
   }
 
   std::map<Step, std::uint64_t> delays() const {
@@ -56,7 +56,7 @@ struct Link {
     return counts;
   }
 
-  Ledger ledger;
+  MessageStats stats;
   std::vector<Arrival> arrivals;
 };
 
@@ -64,13 +64,14 @@ using Links = std::set<std::pair<AgentId, AgentId>>;
 
 /// Who is not heard by whom, among four agents in a row who are all in range.
 Links silenced_by(const std::string& fault) {
-  const Frame frame = record(paper({"agents={count: 4, start: [[0, 0], [1, 0], [2, 0], [3, 0]]}",
-                                    "radio.range=5", "max_steps=1", "faults=[" + fault + "]"}))
-                          .frames.front();
+  const Snapshot snapshot =
+      record(paper({"agents={count: 4, start: [[0, 0], [1, 0], [2, 0], [3, 0]]}", "radio.range=5",
+                    "max_steps=1", "faults=[" + fault + "]"}))
+          .snapshots.front();
   Links links;
   for (AgentId from = 1; from <= 4; ++from) {
     for (AgentId to = 1; to <= 4; ++to) {
-      if (from != to && std::ranges::count(frame.heard[to - 1], from) == 0) {
+      if (from != to && std::ranges::count(snapshot.heard[to - 1], from) == 0) {
         links.emplace(from, to);
       }
     }
@@ -84,8 +85,8 @@ TEST_CASE("loss takes its share of messages and two losses multiply") {
   CHECK(plausible(Link{"radio.loss=0.3"}.dropped(Cause::loss), many, 0.3));
   const Link twice{"faults=[{kind: loss, p: 0.5}, {kind: loss, p: 0.5}]"};
   CHECK(plausible(twice.dropped(Cause::loss), many, 0.75));
-  CHECK(plausible(twice.ledger.hits_of(0), many, 0.5));
-  CHECK(plausible(twice.ledger.hits_of(1), many, 0.25));
+  CHECK(plausible(twice.stats.hits_of(0), many, 0.5));
+  CHECK(plausible(twice.stats.hits_of(1), many, 0.25));
 }
 
 TEST_CASE("a dropped link fails in both directions and a lost message in one") {
@@ -93,7 +94,7 @@ TEST_CASE("a dropped link fails in both directions and a lost message in one") {
     const Recording run = record(huddle(2, 10'001, {setting}));
     std::array<std::uint64_t, 3> by_messages_heard{};
     for (Step step = 0; step < 10'000; ++step) {
-      ++by_messages_heard.at(run.frames[step].heard.total());
+      ++by_messages_heard.at(run.snapshots[step].heard.total());
     }
     return by_messages_heard;
   };
@@ -135,7 +136,7 @@ TEST_CASE("delay holds a message for its steps plus a uniform jitter") {
 TEST_CASE("duplicate delivers its share of messages twice") {
   const Link link{"faults=[{kind: duplicate, p: 0.2}]"};
   CHECK(plausible(link.arrivals.size() - many, many, 0.2));
-  CHECK(link.ledger.duplicated == link.arrivals.size() - many);
+  CHECK(link.stats.duplicated == link.arrivals.size() - many);
 }
 
 TEST_CASE("reorder lets the next message overtake") {
@@ -189,7 +190,7 @@ TEST_CASE("a liar's peers hear its false value") {
   const Recording run = record(huddle(2, 1,
                                       {"agents.state=0.5", "agents.params={alpha: 0.5, gain: 0}",
                                        "faults=[{kind: liar, value: 4.5, agents: [1]}]"}));
-  CHECK(run.frames[1].states == std::vector{0.5, 2.5});
+  CHECK(run.snapshots[1].states == std::vector{0.5, 2.5});
 }
 
 TEST_CASE("a fault is active from its from to just before its until") {
@@ -222,13 +223,12 @@ TEST_CASE("faults stack in the order of their kinds and not of the list") {
       "faults=[{kind: duplicate, p: 1}, {kind: loss, p: 0.5}, {kind: link_drop, p: 0.5}]"};
   CHECK(plausible(link.dropped(Cause::link_drop), many, 0.5));
   CHECK(plausible(link.dropped(Cause::loss), many, 0.25));
-  CHECK(link.arrivals.size() == 2 * link.ledger.duplicated);
+  CHECK(link.arrivals.size() == 2 * link.stats.duplicated);
 }
 
 TEST_CASE("healing one fault leaves the draws of another as they were") {
   const auto lost_from_step_100 = [](const std::string& first) {
-    std::vector<Drop> drops =
-        Link{"faults=[" + first + ", {kind: loss, p: 0.4}]", 400}.ledger.drops;
+    std::vector<Drop> drops = Link{"faults=[" + first + ", {kind: loss, p: 0.4}]", 400}.stats.drops;
     std::erase_if(drops, [](const Drop& drop) { return drop.sent < 100; });
     return drops;
   };

@@ -3,9 +3,9 @@
 #include <doctest/doctest.h>
 #include <png.h>
 
-#include "scenarios/reader/ros_map.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
-#include "scenarios/reader/text_map.hpp"
+#include "config/maps/ros_map.hpp"
+#include "config/maps/text_map.hpp"
+#include "config/scenario_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
 
@@ -116,7 +116,7 @@ TEST_CASE("on a map in pieces agents start only where they can reach a feature")
   REQUIRE(notes.size() == 1);
   CHECK_HAS(notes[0], "only on the 4 of 8 open cells");
   const Recording run = record(scenario);
-  for (const Cell cell : run.frames.front().cells) {
+  for (const Cell cell : run.snapshots.front().cells) {
     REQUIRE(cell.x < 2);
   }
 }

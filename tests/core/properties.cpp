@@ -5,9 +5,9 @@
 #include <fmt/core.h>
 #include <rapidcheck.h>
 
+#include "config/scenario_reader.hpp"
+#include "config/scenario_writer.hpp"
 #include "network/fault_codec.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
-#include "scenarios/reader/scenario_writer.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
@@ -35,22 +35,22 @@ Scenario with_any_faults(std::uint64_t seed) {
 TEST_CASE("an agent hears exactly those within range") {
   CHECK(holds([](std::uint64_t seed) {
     const double range = any_up_to(0, 60) / 10.0;
-    const Frame frame = record(paper({fmt::format("seed={}", seed), "max_steps=1",
-                                      "features=[{nodes: [1]}]", "goal.kind=none",
-                                      fmt::format("world={{width: {}, height: {}}}",
-                                                  any_up_to(1, 20), any_up_to(1, 20)),
-                                      fmt::format("agents.count={}", any_up_to(1, 40)),
-                                      fmt::format("radio.range={}", range)}))
-                            .frames.front();
-    for (std::size_t i = 0; i < frame.size(); ++i) {
+    const Snapshot snapshot = record(paper({fmt::format("seed={}", seed), "max_steps=1",
+                                            "features=[{nodes: [1]}]", "goal.kind=none",
+                                            fmt::format("world={{width: {}, height: {}}}",
+                                                        any_up_to(1, 20), any_up_to(1, 20)),
+                                            fmt::format("agents.count={}", any_up_to(1, 40)),
+                                            fmt::format("radio.range={}", range)}))
+                                  .snapshots.front();
+    for (std::size_t i = 0; i < snapshot.size(); ++i) {
       std::vector<AgentId> near;
-      for (std::size_t j = 0; j < frame.size(); ++j) {
-        if (i != j && std::hypot(frame.cells[i].x - frame.cells[j].x,
-                                 frame.cells[i].y - frame.cells[j].y) <= range) {
+      for (std::size_t j = 0; j < snapshot.size(); ++j) {
+        if (i != j && std::hypot(snapshot.cells[i].x - snapshot.cells[j].x,
+                                 snapshot.cells[i].y - snapshot.cells[j].y) <= range) {
           near.push_back(static_cast<AgentId>(j + 1));
         }
       }
-      RC_ASSERT(std::vector(frame.heard[i].begin(), frame.heard[i].end()) == near);
+      RC_ASSERT(std::vector(snapshot.heard[i].begin(), snapshot.heard[i].end()) == near);
     }
   }));
 }
@@ -73,13 +73,13 @@ TEST_CASE("every message is accounted for under any faults") {
     const Recording run = record(with_any_faults(seed));
     std::uint64_t heard = 0;
     std::uint64_t drops = 0;
-    for (const Frame& frame : run.frames) {
-      heard += frame.heard.total();
-      drops += frame.drops.size();
+    for (const Snapshot& snapshot : run.snapshots) {
+      heard += snapshot.heard.total();
+      drops += snapshot.drops.size();
     }
     RC_ASSERT(balances(run.result));
-    RC_ASSERT(heard == run.result.ledger.delivered);
-    RC_ASSERT(drops == run.result.ledger.total_dropped());
+    RC_ASSERT(heard == run.result.stats.delivered);
+    RC_ASSERT(drops == run.result.stats.total_dropped());
   }));
 }
 
@@ -87,9 +87,9 @@ TEST_CASE("radio faults leave every walk as it was") {
   CHECK(holds([](std::uint64_t seed) {
     Scenario scenario = with_any_faults(seed);
     std::erase_if(scenario.faults, [](const Fault& fault) { return fault.kind < FaultKind::liar; });
-    const Frame last = record(scenario).frames.back();
+    const Snapshot last = record(scenario).snapshots.back();
     scenario.faults.clear();
-    RC_ASSERT(record(scenario).frames.at(last.step).cells == last.cells);
+    RC_ASSERT(record(scenario).snapshots.at(last.step).cells == last.cells);
   }));
 }
 

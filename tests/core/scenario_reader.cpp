@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
+#include "config/scenario_reader.hpp"
 #include "model/limits.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
 

@@ -84,7 +84,7 @@ TEST_CASE("the density fit finds a curve that the times lie on") {
 
   result.keys = {"agents.count", "radio.loss"};
   result.cells.push_back(result.cells.back());
-  for (CellResult& cell : result.cells) {
+  for (VariantResult& cell : result.cells) {
     cell.values = {std::to_string(cell.agents), &cell == &result.cells.back() ? "1" : "0"};
   }
   CHECK_FALSE(fit_density(result));

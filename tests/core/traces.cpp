@@ -2,14 +2,13 @@
 
 #include <doctest/doctest.h>
 
-#include "model/errors.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
-#include "studies/export.hpp"
-#include "studies/fault_desk.hpp"
-#include "studies/replay.hpp"
-#include "studies/trace_writer.hpp"
+#include "config/scenario_reader.hpp"
+#include "control/control_server.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
+#include "trace/export.hpp"
+#include "trace/replay.hpp"
+#include "trace/trace_writer.hpp"
 
 using namespace covey;
 using namespace covey::test;
@@ -18,7 +17,7 @@ namespace {
 
 /// The bytes of a trace that claims `scenario` and holds a run of `actual`.
 std::string trace_of(const Scenario& scenario, const Scenario& actual,
-                     Supervisor* steering = nullptr) {
+                     RunObserver* steering = nullptr) {
   const Folder folder;
   TraceWriter writer{folder / "t.mcap", scenario};
   writer.finish(steering == nullptr ? run(actual, {&writer}) : run(actual, {&writer, steering}));
@@ -31,8 +30,8 @@ TraceReader open(const std::string& bytes) {
 
 std::string exported(TraceReader& trace) {
   std::string text;
-  for (Frame frame; trace.next(frame);) {
-    text += json_line(frame);
+  for (Snapshot snapshot; trace.next(snapshot);) {
+    text += json_line(snapshot);
   }
   return text;
 }
@@ -50,7 +49,7 @@ Difference replay_difference(const std::string& bytes) {
 }
 
 /// Adds a fault at step 10 and heals it at step 20.
-class Meddler final : public Supervisor {
+class LiveChanges final : public RunObserver {
 public:
   void between_steps(World& world) override {
     pb::ControlRequest request;
@@ -67,15 +66,15 @@ public:
 } // namespace
 
 TEST_CASE("exports have the documented shape") {
-  const Frame frame = record(huddle(2, 1, {"agents.state=[0.37, -0.0]"})).frames.front();
+  const Snapshot snapshot = record(huddle(2, 1, {"agents.state=[0.37, -0.0]"})).snapshots.front();
   CHECK(
-      json_line(frame) ==
+      json_line(snapshot) ==
       R"({"step": 0, "agents": [{"id": 1, "cell": [0, 0], "state": [0.37], "heard": [2], "up": true}, )"
       R"({"id": 2, "cell": [0, 0], "state": [0], "heard": [1], "up": true}]})"
       "\n");
-  CHECK(csv_header(1) + csv_rows(frame) ==
+  CHECK(csv_header(1) + csv_rows(snapshot) ==
         "step,id,x,y,state_0,heard,up\n0,1,0,0,0.37,2,true\n0,2,0,0,0,1,true\n");
-  Frame broken = frame;
+  Snapshot broken = snapshot;
   broken.states[0] = -std::numeric_limits<double>::infinity();
   CHECK_HAS(json_line(broken), R"("state": ["-Infinity"])");
 }
@@ -85,14 +84,14 @@ TEST_CASE("a trace gives back every frame and the walls") {
       load_scenario(source("scenarios/disaster.yaml"), {"max_steps=320"}).scenario;
   TraceReader trace = open(trace_of(scenario, scenario));
   CHECK(*trace.scenario().grid == *scenario.grid);
-  Frame frame;
-  for (const Frame& expected : record(scenario).frames) {
-    REQUIRE(trace.next(frame));
-    REQUIRE(json_line(frame) == json_line(expected));
-    REQUIRE(frame.drops == expected.drops);
-    REQUIRE(frame.readings.total() == expected.readings.total());
+  Snapshot snapshot;
+  for (const Snapshot& expected : record(scenario).snapshots) {
+    REQUIRE(trace.next(snapshot));
+    REQUIRE(json_line(snapshot) == json_line(expected));
+    REQUIRE(snapshot.drops == expected.drops);
+    REQUIRE(snapshot.readings.total() == expected.readings.total());
   }
-  CHECK(!trace.next(frame));
+  CHECK(!trace.next(snapshot));
   CHECK(!trace.warning());
 }
 
@@ -148,8 +147,8 @@ TEST_CASE("a replay names the first step that differs") {
 
 TEST_CASE("a live change acts like the same fault on a schedule and replays") {
   const Scenario scenario = busy({"faults=[{kind: loss, p: 0.3}]"});
-  Meddler meddler;
-  const std::string bytes = trace_of(scenario, scenario, &meddler);
+  LiveChanges changes;
+  const std::string bytes = trace_of(scenario, scenario, &changes);
   const Scenario scheduled =
       busy({"faults=[{kind: loss, p: 0.3}, {kind: crash, p: 0.5, from: 10, until: 20}]"});
   CHECK(exported(bytes) == exported(trace_of(scheduled, scheduled)));

@@ -4,7 +4,7 @@
 
 #include <doctest/doctest.h>
 
-#include "model/digest.hpp"
+#include "model/world/digest.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -48,10 +48,10 @@ TEST_CASE("an agent in a corner stays or takes either exit with equal chance and
 }
 
 TEST_CASE("a long walk rests on a cell with chance (degree + 1) / 105") {
-  const Frame last =
+  const Snapshot last =
       record(paper({"agents={count: 2000, controller: gossip, start: [2, 2]}", "max_steps=60",
                     "goal.kind=none", "faults=[{kind: sensor_miss, p: 1}]"}))
-          .frames.back();
+          .snapshots.back();
   std::array<std::uint64_t, 3> by_edges{};
   for (const Cell cell : last.cells) {
     ++by_edges.at((cell.x % 4 == 0 ? 1 : 0) + (cell.y % 4 == 0 ? 1 : 0));
@@ -74,7 +74,7 @@ TEST_CASE("a swarm that starts settled has a consensus time of 0 and epsilon is 
 TEST_CASE("a run ends at max_steps with an outcome that depends on its goal") {
   const Recording limited = record(paper({"max_steps=3"}));
   CHECK(limited.result.verdict.outcome == Outcome::step_limit);
-  CHECK(limited.frames.size() == 4);
+  CHECK(limited.snapshots.size() == 4);
   const Result endless = run(paper({"max_steps=2000", "goal.kind=none"}));
   CHECK(endless.verdict.outcome == Outcome::completed);
   CHECK(endless.steps == 2000);
@@ -83,9 +83,9 @@ TEST_CASE("a run ends at max_steps with an outcome that depends on its goal") {
 TEST_CASE("no cell ever holds more agents than its capacity") {
   const Recording full = record(paper({"agents.count=40", "world.capacity=2", "max_steps=200"}));
   CHECK(full.result.denied_moves.full > 0);
-  for (const Frame& frame : full.frames) {
+  for (const Snapshot& snapshot : full.snapshots) {
     std::map<Cell, int> occupants;
-    for (const Cell cell : frame.cells) {
+    for (const Cell cell : snapshot.cells) {
       REQUIRE(++occupants[cell] <= 2);
     }
   }
@@ -97,7 +97,7 @@ TEST_CASE("two agents that want the last place get it equally often") {
   std::array<std::uint64_t, 2> wins{};
   constexpr std::uint64_t trials = 8000;
   for (scenario.seed = 0; scenario.seed < trials; ++scenario.seed) {
-    const Frame last = record(scenario).frames.back();
+    const Snapshot last = record(scenario).snapshots.back();
     wins[0] += last.cells[0].x == 1 ? 1 : 0;
     wins[1] += last.cells[1].x == 1 ? 1 : 0;
   }
@@ -109,21 +109,21 @@ TEST_CASE("two agents that want the last place get it equally often") {
 TEST_CASE("a jump or a move into a wall is denied and counted") {
   const Scenario scenario = paper({R"(world={walls: ["..#", "..."]})", "features=[{nodes: [1]}]",
                                    "agents={count: 3, start: [1, 0]}"});
-  Traffic traffic{scenario};
-  Frame frame;
-  traffic.place(frame);
-  traffic.grant(frame, std::vector<Cell>{{2, 0}, {0, 1}, {1, 1}});
-  CHECK(frame.cells == std::vector<Cell>{{1, 0}, {1, 0}, {1, 1}});
+  MoveArbiter traffic{scenario};
+  Snapshot snapshot;
+  traffic.place(snapshot);
+  traffic.grant(snapshot, std::vector<Cell>{{2, 0}, {0, 1}, {1, 1}});
+  CHECK(snapshot.cells == std::vector<Cell>{{1, 0}, {1, 0}, {1, 1}});
   CHECK(traffic.denied().illegal == 2);
 }
 
 TEST_CASE("a wall between two agents blocks the radio only under line_of_sight") {
   const auto heard = [](const std::string& sight) {
-    const Frame first =
+    const Snapshot first =
         record(
             paper({R"(world={walls: [".#.", "..."]})", "features=[{nodes: [1]}]", "max_steps=1",
                    "agents={count: 3, start: [[0, 0], [2, 0], [0, 1]]}", "radio.range=2", sight}))
-            .frames.front();
+            .snapshots.front();
     return std::vector(first.heard[0].begin(), first.heard[0].end());
   };
   CHECK(heard("radio.line_of_sight=false") == std::vector<AgentId>{2, 3});
@@ -150,21 +150,23 @@ TEST_CASE("a state that is not finite ends any run") {
 }
 
 TEST_CASE("the digest covers what an export shows and nothing else") {
-  const Frame original = record(huddle(3, 2)).frames.front();
-  const auto digest_after = [&](const std::function<void(Frame&)>& change) {
-    Frame frame = original;
-    change(frame);
+  const Snapshot original = record(huddle(3, 2)).snapshots.front();
+  const auto digest_after = [&](const std::function<void(Snapshot&)>& change) {
+    Snapshot snapshot = original;
+    change(snapshot);
     Digest digest;
-    digest.add(frame);
+    digest.add(snapshot);
     return digest.hex();
   };
   const std::set<std::string> digests{
-      digest_after([](Frame&) {}),
-      digest_after([](Frame& frame) { ++frame.step; }),
-      digest_after([](Frame& frame) { ++frame.cells[2].y; }),
-      digest_after([](Frame& frame) { frame.states[1] = std::nextafter(frame.states[1], 2); }),
-      digest_after([](Frame& frame) { frame.heard.reset(3); }),
-      digest_after([](Frame& frame) { frame.status[0] = Status::down; })};
+      digest_after([](Snapshot&) {}),
+      digest_after([](Snapshot& snapshot) { ++snapshot.step; }),
+      digest_after([](Snapshot& snapshot) { ++snapshot.cells[2].y; }),
+      digest_after(
+          [](Snapshot& snapshot) { snapshot.states[1] = std::nextafter(snapshot.states[1], 2); }),
+      digest_after([](Snapshot& snapshot) { snapshot.heard.reset(3); }),
+      digest_after([](Snapshot& snapshot) { snapshot.status[0] = Status::down; })};
   CHECK(digests.size() == 6);
-  CHECK(digest_after([](Frame& frame) { frame.readings.reset(3); }) == digest_after([](Frame&) {}));
+  CHECK(digest_after([](Snapshot& snapshot) { snapshot.readings.reset(3); }) ==
+        digest_after([](Snapshot&) {}));
 }

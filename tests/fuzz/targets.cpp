@@ -4,24 +4,25 @@
 
 #include <fmt/core.h>
 
+#include "config/maps/ros_map.hpp"
+#include "config/scenario_reader.hpp"
+#include "config/scenario_writer.hpp"
 #include "model/agent.hpp"
 #include "network/batch_codec.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
-#include "network/roster.hpp"
-#include "programs/json_lines.hpp"
-#include "programs/programs.hpp"
-#include "scenarios/reader/ros_map.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
-#include "scenarios/reader/scenario_writer.hpp"
+#include "network/world/worker_registry.hpp"
+#include "process/exec_controllers.hpp"
+#include "process/line_protocol.hpp"
 
-#include "scenarios/reader/text_map.hpp"
-#include "studies/export.hpp"
-#include "studies/fault_desk.hpp"
+#include "config/maps/text_map.hpp"
+#include "control/control_server.hpp"
 #include "studies/sweep/table_reader.hpp"
-#include "studies/trace_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
+#include "trace/export.hpp"
+#include "trace/trace_reader.hpp"
+#include "util/errors.hpp"
 
 namespace covey::test {
 namespace {
@@ -70,7 +71,7 @@ void read_an_image(std::string_view bytes) {
 void read_a_trace(std::string_view bytes) {
   error_of([&] {
     TraceReader trace{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz"};
-    for (Frame frame; trace.next(frame);) {
+    for (Snapshot frame; trace.next(frame);) {
       insist(!json_line(frame).empty() && !csv_rows(frame).empty(), "a step exports as nothing");
     }
   });
@@ -88,15 +89,15 @@ void read_a_reply(std::string_view bytes) {
 
 void as_world(const pb::ToWorld& frame) {
   static const Scenario scenario = huddle(2, 5, {"faults=[{kind: loss, p: 0.5}]"});
-  Roster roster{{false, true}};
-  error_of([&] { roster.admit(frame.join(), "worker", "10.0.0.2"); });
+  WorkerRegistry registry{{false, true}};
+  error_of([&] { registry.admit(frame.join(), "worker", "10.0.0.2"); });
   check(frame.report(), 2, 2, 1, 1);
   World world{scenario};
   world.prepare_step();
   world.open_step();
   world.report(1, decode(frame.report().agents(0)));
   world.report(2, decode(frame.report().agents(1)));
-  add_counts(frame.report(), world.step_ledger());
+  add_counts(frame.report(), world.step_stats());
   world.close_step();
 }
 
@@ -113,21 +114,21 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   Turns turns;
   turns.decode(frame.turn());
   std::vector<Packet> packets = decode(batch);
-  Ledger ledger;
+  MessageStats stats;
   rules.begin_step(frame.turn().step());
   for (std::size_t i = 0; i < turns.size(); ++i) {
-    agent.transmit(turns[i], packets, ledger);
+    agent.transmit(turns[i], packets, stats);
     for (; !packets.empty(); packets.pop_back()) {
       agent.accept(packets.back());
     }
-    agent.act(turns[i], ledger);
+    agent.act(turns[i], stats);
   }
 }
 
 void read_a_table(std::string_view bytes) {
   try {
     TableReader reader{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz.csv"};
-    for (const CellResult& cell : read_table(reader).cells) {
+    for (const VariantResult& cell : read_table(reader).cells) {
       insist(cell.tally.runs() > 0 && cell.density() > 0, "a cell has no runs or no agents");
       cell.tally.figures();
     }

@@ -32,7 +32,7 @@ void check_row(const Row& row) {
   const Study study{.variants = {{{}, scenario}}, .runs = static_cast<std::uint64_t>(runs)};
   Tally tally;
   run_sweep(study, {{0, 0, study.runs}}, {.threads = 2},
-            [&](const Harvest& made) { tally.add(study.first_seed, made); });
+            [&](const BatchResult& made) { tally.add(study.first_seed, made); });
   REQUIRE(tally.count(Outcome::consensus) == study.runs);
   const double mean = tally.figures().value().mean;
   const double variance = std::pow(tally.figures().value().sd.value(), 2);

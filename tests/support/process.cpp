@@ -18,7 +18,7 @@
 
 namespace covey::test {
 
-boost::json::object Ending::json() const {
+boost::json::object ProcessResult::json() const {
   boost::system::error_code error;
   const boost::json::value value = boost::json::parse(out, error);
   if (error) {
@@ -27,7 +27,7 @@ boost::json::object Ending::json() const {
   return value.as_object();
 }
 
-std::string Ending::operator[](const char* key) const {
+std::string ProcessResult::operator[](const char* key) const {
   const boost::json::value value = json().at(key);
   return value.is_string() ? std::string{value.as_string()} : boost::json::serialize(value);
 }
@@ -73,7 +73,7 @@ Process::~Process() {
 }
 
 std::string Process::await_line(const std::string& text) {
-  const std::string& err = ending_.err;
+  const std::string& err = result_.err;
   while (err.find('\n', err.find(text)) == std::string::npos) {
     if (!read_more()) {
       throw std::runtime_error(fmt::format("it ended without saying \"{}\": {}", text, err));
@@ -83,13 +83,13 @@ std::string Process::await_line(const std::string& text) {
   return err.substr(start, err.find('\n', start) - start);
 }
 
-Ending Process::finish() {
+ProcessResult Process::finish() {
   while (read_more()) {
   }
   int status = 0;
   reaped_ = waitpid(id_, &status, 0) == id_;
-  ending_.status = WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
-  return ending_;
+  result_.status = WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
+  return result_;
 }
 
 std::vector<pid_t> Process::children() const {
@@ -114,7 +114,7 @@ bool Process::read_more() {
     return false;
   }
   if (poll(polled.data(), polled.size(), patience_ms) == 0) {
-    throw std::runtime_error("the process hangs: " + ending_.err);
+    throw std::runtime_error("the process hangs: " + result_.err);
   }
   for (std::size_t i = 0; i < polled.size(); ++i) {
     if (polled.at(i).revents == 0) {
@@ -123,7 +123,7 @@ bool Process::read_more() {
     std::array<char, 65'536> buffer{};
     const ssize_t count = read(outputs_.at(i), buffer.data(), buffer.size());
     if (count > 0) {
-      (i == 0 ? ending_.out : ending_.err).append(buffer.data(), static_cast<std::size_t>(count));
+      (i == 0 ? result_.out : result_.err).append(buffer.data(), static_cast<std::size_t>(count));
     } else {
       close(outputs_.at(i));
       outputs_.at(i) = -1;

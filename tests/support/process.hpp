@@ -14,7 +14,7 @@ namespace covey::test {
 using Words = std::vector<std::string>;
 
 /// What a process left behind.
-struct Ending {
+struct ProcessResult {
   int status = 0; ///< Negative for a signal.
   std::string out;
   std::string err;
@@ -39,7 +39,7 @@ public:
   std::string await_line(const std::string& text);
 
   /// Waits until the process, and all that share its output, have ended.
-  Ending finish();
+  ProcessResult finish();
 
   /// Its child processes.
   std::vector<pid_t> children() const;
@@ -54,7 +54,7 @@ private:
   pid_t id_ = 0;
   bool reaped_ = false;
   std::array<int, 2> outputs_{};
-  Ending ending_;
+  ProcessResult result_;
 };
 
 /// A command line for the program under test.
@@ -63,7 +63,7 @@ Words covey_with(Words words);
 /// The same through `sh -c SCRIPT`, in which "$@" stands for it.
 Words in_shell(const std::string& script, const Words& command);
 
-inline Ending run_to_end(Words command) { return Process{std::move(command)}.finish(); }
+inline ProcessResult run_to_end(Words command) { return Process{std::move(command)}.finish(); }
 
 /// Waits for something that cannot be waited on directly. Throws after a minute.
 void eventually(const std::function<bool()>& condition);

@@ -5,10 +5,10 @@
 
 #include <fmt/format.h>
 
-#include "model/direct.hpp"
-#include "model/errors.hpp"
-#include "scenarios/reader/scenario_reader.hpp"
+#include "backends/direct/direct.hpp"
+#include "config/scenario_reader.hpp"
 #include "tests/support/files.hpp"
+#include "util/errors.hpp"
 
 namespace covey::test {
 namespace {
@@ -18,10 +18,10 @@ Scenario paper_with(Settings first, const Settings& then) {
   return paper(first);
 }
 
-class Recorder final : public Supervisor {
+class Recorder final : public RunObserver {
 public:
-  void on_frame(const Frame& frame) override { frames.push_back(frame); }
-  std::vector<Frame> frames;
+  void on_snapshot(const Snapshot& snapshot) override { snapshots.push_back(snapshot); }
+  std::vector<Snapshot> snapshots;
 };
 
 } // namespace
@@ -42,8 +42,8 @@ Scenario busy(const Settings& settings) {
                     settings);
 }
 
-Result run(const Scenario& scenario, std::vector<Supervisor*> supervisors) {
-  World world{scenario, std::move(supervisors)};
+Result run(const Scenario& scenario, std::vector<RunObserver*> observers) {
+  World world{scenario, std::move(observers)};
   ControllerSource registered;
   run_direct(world, registered);
   return world.result();
@@ -52,13 +52,13 @@ Result run(const Scenario& scenario, std::vector<Supervisor*> supervisors) {
 Recording record(const Scenario& scenario) {
   Recorder recorder;
   Result result = run(scenario, {&recorder});
-  return {std::move(result), std::move(recorder.frames)};
+  return {std::move(result), std::move(recorder.snapshots)};
 }
 
 bool balances(const Result& result) {
-  const Ledger& ledger = result.ledger;
-  return ledger.sent + ledger.duplicated ==
-         ledger.delivered + ledger.total_dropped() + result.in_flight;
+  const MessageStats& stats = result.stats;
+  return stats.sent + stats.duplicated ==
+         stats.delivered + stats.total_dropped() + result.in_flight;
 }
 
 const std::vector<std::string>& sample_faults() {
@@ -94,12 +94,12 @@ std::string random_faults(std::uint64_t seed) {
     const std::uint64_t from = below(40);
     fault += below(2) == 0 ? "" : fmt::format(", from: {}", from);
     fault += below(2) == 0 ? "" : fmt::format(", until: {}", from + 1 + below(20));
-    const std::size_t aim = below(5);
-    if (aim == 0) {
+    const std::size_t target = below(5);
+    if (target == 0) {
       fault += fmt::format(", agents: [{}, 6]", 1 + below(5));
-    } else if (aim == 1 && on_links) {
+    } else if (target == 1 && on_links) {
       fault += fmt::format(", between: [1..2, 3..6], one_way: {}", below(2) == 0);
-    } else if (aim == 2 && fault.find("region") == std::string::npos) {
+    } else if (target == 2 && fault.find("region") == std::string::npos) {
       fault += ", region: {center: [2, 1], radius: 1.5}";
     }
     fault += kind == 0 && below(2) == 0 ? ", state: kept" : "";

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "model/world.hpp"
+#include "model/world/world.hpp"
 
 namespace covey::test {
 
@@ -19,11 +19,11 @@ Scenario huddle(int count, int steps, const Settings& settings = {});
 
 struct Recording {
   Result result;
-  std::vector<Frame> frames;
+  std::vector<Snapshot> snapshots;
 };
 
 /// Runs on the direct backend.
-Result run(const Scenario& scenario, std::vector<Supervisor*> supervisors = {});
+Result run(const Scenario& scenario, std::vector<RunObserver*> observers = {});
 Recording record(const Scenario& scenario);
 
 /// Whether every message is accounted for.

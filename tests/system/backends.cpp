@@ -5,7 +5,7 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "actors/backend.hpp"
+#include "backends/backend.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/scenarios.hpp"
@@ -19,13 +19,13 @@ namespace {
 std::string fingerprint(const Result& result) {
   std::string text = fmt::format(
       "{} {} {} {} sent {} twice {} delivered {} waiting {} refused {} dropped", result.digest,
-      name_of(result.verdict.outcome), result.verdict.reason, result.steps, result.ledger.sent,
-      result.ledger.duplicated, result.ledger.delivered, result.in_flight, result.refused_frames);
-  for (const std::uint64_t count : result.ledger.dropped) {
+      name_of(result.verdict.outcome), result.verdict.reason, result.steps, result.stats.sent,
+      result.stats.duplicated, result.stats.delivered, result.in_flight, result.refused_frames);
+  for (const std::uint64_t count : result.stats.dropped) {
     text += fmt::format(" {}", count);
   }
   for (std::size_t fault = 0; fault < result.faults.size(); ++fault) {
-    text += fmt::format(" hits {}", result.ledger.hits_of(fault));
+    text += fmt::format(" hits {}", result.stats.hits_of(fault));
   }
   return text;
 }
@@ -80,7 +80,7 @@ TEST_CASE("every kind of fault gives one run on every backend") {
   for (const std::string& fault : sample_faults()) {
     CAPTURE(fault);
     CHECK(run_everywhere(busy({"faults=[{" + fault + ", p: 0.5, from: 5, until: 40}]"}))
-              .ledger.hits_of(0) > 0);
+              .stats.hits_of(0) > 0);
   }
 }
 
@@ -89,7 +89,7 @@ TEST_CASE("distance and walls and capacity and mixed groups give one run on ever
       {"world={walls: ['......', '.##.#.', '......'], capacity: 1}",
        "agents=[{count: 3, controller: gossip}, {count: 4, params: {stop_when_settled: true}}]",
        "radio={range: 4, distance_loss: 0.9, line_of_sight: true}"}));
-  CHECK(result.ledger.dropped[static_cast<std::size_t>(Cause::distance)] > 0);
+  CHECK(result.stats.dropped[static_cast<std::size_t>(Cause::distance)] > 0);
   CHECK(result.denied_moves.full > 0);
 }
 
@@ -110,7 +110,7 @@ TEST_CASE("thousands of agents in a few workers give the direct run") {
   const Result result = run_everywhere(
       paper({"world.size=90", "agents.count=3000", "radio={range: 1, loss: 0.1}", "max_steps=20"}),
       {{Backend::actors, {}}, {Backend::processes, 4}});
-  CHECK(result.ledger.delivered > 50'000);
+  CHECK(result.stats.delivered > 50'000);
 }
 
 TEST_CASE("250 agents run as 250 processes") {
@@ -119,9 +119,9 @@ TEST_CASE("250 agents run as 250 processes") {
       covey_with({"run", "paper", "--backend", "processes", "--json", "--set", settings[0], "--set",
                   settings[1], "--set", settings[2], "--set", settings[3]})};
   eventually([&] { return swarm.children().size() == 250; });
-  const Ending ending = swarm.finish();
-  CHECK(ending.status == 0);
-  CHECK(ending["digest"] == run(paper(settings)).digest);
+  const ProcessResult ended = swarm.finish();
+  CHECK(ended.status == 0);
+  CHECK(ended["digest"] == run(paper(settings)).digest);
 }
 
 TEST_CASE("a world and its agents start by hand in any order") {
@@ -133,9 +133,9 @@ TEST_CASE("a world and its agents start by hand in any order") {
   Process pair{covey_with({"agent", "--world", address, "--count", "2", "--first", "1"})};
   Process single{
       covey_with({"agent", "--world", address, "--first", "5", "--listen", own_host(2) + ":*"})};
-  const Ending ending = world.finish();
-  CHECK(ending.status == 0);
-  CHECK(ending["digest"] == run(paper({"seed=4"})).digest);
+  const ProcessResult ended = world.finish();
+  CHECK(ended.status == 0);
+  CHECK(ended["digest"] == run(paper({"seed=4"})).digest);
   for (Process* agent : {&early, &pair, &single}) {
     CHECK(agent->finish().status == 0);
   }
@@ -145,10 +145,10 @@ TEST_CASE("every ready scenario ends as it says and fires all its faults") {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator{source("scenarios")}) {
     if (const std::filesystem::path& file = entry.path(); file.extension() == ".yaml") {
-      const Ending ending = run_to_end(covey_with({"run", file, "--json"}));
-      INFO(file.string(), ending.err);
-      CHECK(ending["outcome"] == (file.stem() == "corruption" ? "violation" : "consensus"));
-      CHECK(ending["warnings"] == "[]");
+      const ProcessResult ended = run_to_end(covey_with({"run", file, "--json"}));
+      INFO(file.string(), ended.err);
+      CHECK(ended["outcome"] == (file.stem() == "corruption" ? "violation" : "consensus"));
+      CHECK(ended["warnings"] == "[]");
       ++count;
     }
   }

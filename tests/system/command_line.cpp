@@ -8,32 +8,32 @@ using namespace covey::test;
 
 namespace {
 
-Ending call(const Words& words) { return run_to_end(covey_with(words)); }
+ProcessResult call(const Words& words) { return run_to_end(covey_with(words)); }
 
 } // namespace
 
 TEST_CASE("a run prints one JSON object or a summary") {
-  const Ending json = call({"run", "lossy", "--json", "--seed", "18446744073709551615"});
+  const ProcessResult json = call({"run", "lossy", "--json", "--seed", "18446744073709551615"});
   CHECK(json.status == 0);
   CHECK(json.err.empty());
   CHECK(json["outcome"] == "consensus");
   CHECK(json["seed"] == "18446744073709551615");
   CHECK(json["agents"] == "5");
   CHECK(json["reproducible"] == "true");
-  const Ending text = call({"run", "lossy", "--seed", "18446744073709551615"});
+  const ProcessResult text = call({"run", "lossy", "--seed", "18446744073709551615"});
   CHECK_HAS(text.out, "lossy: consensus after " + json["steps"] + " steps\n");
   CHECK_HAS(text.out, json["digest"]);
 }
 
 TEST_CASE("a run at a terminal shows its progress") {
-  const Ending ending =
+  const ProcessResult ended =
       run_to_end({"script", "-qec", "'" COVEY_PROGRAM "' run paper", "/dev/null"});
-  CHECK_HAS(ending.out, "step 0: 0 of 5 agents settled");
-  CHECK_HAS(ending.out, "paper: consensus after");
+  CHECK_HAS(ended.out, "step 0: 0 of 5 agents settled");
+  CHECK_HAS(ended.out, "paper: consensus after");
 }
 
 TEST_CASE("a failed run exits with 1 and prints a command that repeats it") {
-  const Ending failed = call(
+  const ProcessResult failed = call(
       {"run", "paper", "--json", "--set", "expect.state_within=[0, 0.9]", "--set", "name=it's"});
   CHECK(failed.status == 1);
   CHECK(failed["outcome"] == "violation");
@@ -47,22 +47,22 @@ TEST_CASE("a failed run exits with 1 and prints a command that repeats it") {
 }
 
 TEST_CASE("a fault that never fired gets a warning") {
-  const Ending ending =
+  const ProcessResult ended =
       call({"run", "paper", "--set", "faults=[{kind: loss, p: 0.5}, {kind: crash, from: 90000}]"});
-  CHECK(ending.status == 0);
-  CHECK_HAS(ending.err, "warning: fault 1 (crash) never fired: it begins at step 90000");
-  CHECK(ending.err.find("fault 0") == std::string::npos);
+  CHECK(ended.status == 0);
+  CHECK_HAS(ended.err, "warning: fault 1 (crash) never fired: it begins at step 90000");
+  CHECK(ended.err.find("fault 0") == std::string::npos);
 }
 
 TEST_CASE("check gives a map's figures") {
-  const Ending ending =
+  const ProcessResult ended =
       call({"check", "paper", "--json", "--set", "world={walls: ['....#.', '....#.']}", "--set",
             "features.0.nodes=[1]", "--draw"});
-  CHECK(ending["drawing"] == R"(["*...#.","....#."])");
-  CHECK(ending["width"] + " " + ending["height"] + " " + ending["open_cells"] + " " +
-            ending["regions"] ==
+  CHECK(ended["drawing"] == R"(["*...#.","....#."])");
+  CHECK(ended["width"] + " " + ended["height"] + " " + ended["open_cells"] + " " +
+            ended["regions"] ==
         "6 2 10 2");
-  CHECK_HAS(ending.err, "note: the map is in 2 regions");
+  CHECK_HAS(ended.err, "note: the map is in 2 regions");
 }
 
 TEST_CASE("a trace replays and exports with its scenario and map gone") {
@@ -75,7 +75,8 @@ TEST_CASE("a trace replays and exports with its scenario and map gone") {
         "süche.yaml", "{world: {map: räume.map}, features: [{nodes: [1]}], agents: {count: 3}}");
     digest = call({"run", scenario, "--trace", traces / "t.mcap", "--json"})["digest"];
   }
-  const Ending replay = call({"replay", traces / "t.mcap", "--backend", "processes", "--json"});
+  const ProcessResult replay =
+      call({"replay", traces / "t.mcap", "--backend", "processes", "--json"});
   CHECK(replay["matches"] == "true");
   CHECK(replay["digest"] == digest);
   const int lines = std::stoi(replay["steps"]) + 1;
@@ -116,10 +117,10 @@ TEST_CASE("bad input exits with 2 and prints its cause and nothing else") {
       {{"export", source("tests/samples/v1/trace.mcap"), "--format", "xml"}, "one of jsonl, csv"},
   };
   for (const auto& [words, complaint] : cases) {
-    const Ending ending = call(words);
-    CHECK_HAS(ending.err, complaint);
-    CHECK(ending.status == 2);
-    CHECK(ending.out.empty());
+    const ProcessResult ended = call(words);
+    CHECK_HAS(ended.err, complaint);
+    CHECK(ended.status == 2);
+    CHECK(ended.out.empty());
   }
 }
 
@@ -127,8 +128,8 @@ TEST_CASE("a port in use is bad input and leaves an older trace as it was") {
   Process first{covey_with({"world", "paper", "--listen", "127.0.0.1:*"})};
   const Folder folder;
   const std::string older = contents(source("tests/samples/v1/trace.mcap"));
-  const Ending second = call({"world", "paper", "--listen", first.await_line("agents on "),
-                              "--trace", folder.write("t.mcap", older)});
+  const ProcessResult second = call({"world", "paper", "--listen", first.await_line("agents on "),
+                                     "--trace", folder.write("t.mcap", older)});
   CHECK(second.status == 2);
   CHECK_HAS(second.err, "choose another port");
   CHECK(contents(folder / "t.mcap") == older);

@@ -28,23 +28,23 @@ struct Swarm {
   }
 
   /// Checks that the trace is whole, and holds the run that the result describes.
-  void check_trace(const Ending& ending) const {
-    const Ending replay =
+  void check_trace(const ProcessResult& ended) const {
+    const ProcessResult replay =
         run_to_end(covey_with({"replay", trace, "--backend", "direct", "--json"}));
     CHECK(replay.status == 0);
     CHECK(replay.err ==
-          "note: the replay stops where the recorded run broke off: " + ending["reason"] + "\n");
-    CHECK(replay["digest"] == ending["digest"]);
+          "note: the replay stops where the recorded run broke off: " + ended["reason"] + "\n");
+    CHECK(replay["digest"] == ended["digest"]);
   }
 
-  Ending check_broken(const std::string& complaint) {
-    Ending ending = process.finish();
-    CHECK(ending.status == 3);
-    CHECK(ending["outcome"] == "error");
-    CHECK(ending["reproducible"] == "false");
-    CHECK_HAS(ending.err, complaint);
-    check_trace(ending);
-    return ending;
+  ProcessResult check_broken(const std::string& complaint) {
+    ProcessResult ended = process.finish();
+    CHECK(ended.status == 3);
+    CHECK(ended["outcome"] == "error");
+    CHECK(ended["reproducible"] == "false");
+    CHECK_HAS(ended.err, complaint);
+    check_trace(ended);
+    return ended;
   }
 
   Folder folder;
@@ -98,11 +98,11 @@ TEST_CASE("a worker started by hand that dies is named and the others exit") {
 TEST_CASE("agents that never join are named") {
   Swarm swarm{{"world", "--listen", "127.0.0.1:*", "--join-timeout", "3s"}};
   Process two{agent(swarm.process.await_line("agents on "), {"--first", "2", "--count", "2"})};
-  const Ending ending = swarm.process.finish();
-  CHECK(ending.status == 3);
-  CHECK_HAS(ending.err, "agents 1, 4..5 did not join within 3 s");
+  const ProcessResult ended = swarm.process.finish();
+  CHECK(ended.status == 3);
+  CHECK_HAS(ended.err, "agents 1, 4..5 did not join within 3 s");
   CHECK(two.finish().status == 3);
-  const Ending exported = run_to_end(covey_with({"export", swarm.trace}));
+  const ProcessResult exported = run_to_end(covey_with({"export", swarm.trace}));
   CHECK(exported.status == 0);
   CHECK(exported.err.empty());
 }
@@ -125,11 +125,11 @@ TEST_CASE("a worker exits when its world is killed or frozen or never comes") {
                          {"--count", "5", "--timeout", "2s", "--join-timeout", "60s"})};
     swarm.await_steps();
     kill(swarm.process.id(), signal);
-    const Ending ending = worker.finish();
-    CHECK(ending.status == 3);
-    CHECK_HAS(ending.err, "is gone");
+    const ProcessResult ended = worker.finish();
+    CHECK(ended.status == 3);
+    CHECK_HAS(ended.err, "is gone");
   }
-  const Ending alone = run_to_end(agent(own_host() + ":7000", {"--timeout", "300ms"}));
+  const ProcessResult alone = run_to_end(agent(own_host() + ":7000", {"--timeout", "300ms"}));
   CHECK(alone.status == 3);
   CHECK_HAS(alone.err, "no world answered");
 }
@@ -141,11 +141,11 @@ TEST_CASE("Ctrl-C ends every backend with the trace intact and no child left") {
     swarm.await_steps();
     const std::vector<pid_t> children = swarm.process.children();
     kill(-swarm.process.id(), SIGINT); // A terminal signals the whole group.
-    const Ending ending = swarm.process.finish();
-    CHECK(ending.status == 130);
-    CHECK(ending["outcome"] == "interrupted");
+    const ProcessResult ended = swarm.process.finish();
+    CHECK(ended.status == 130);
+    CHECK(ended["outcome"] == "interrupted");
     CHECK(std::ranges::none_of(children, alive));
-    swarm.check_trace(ending);
+    swarm.check_trace(ended);
   }
 }
 
@@ -175,19 +175,19 @@ TEST_CASE("after a SIGKILL no child lives on and the trace opens with a warning"
   CHECK(swarm.process.finish().status == -SIGKILL);
   eventually([&] { return std::ranges::none_of(children, alive); });
   for (const Words& command : {export_it, covey_with({"replay", swarm.trace})}) {
-    const Ending ending = run_to_end(command);
-    CHECK(ending.status == 0);
-    CHECK_HAS(ending.err, "was cut off");
+    const ProcessResult ended = run_to_end(command);
+    CHECK(ended.status == 0);
+    CHECK_HAS(ended.err, "was cut off");
   }
 }
 
 TEST_CASE("too few file descriptors is reported before the start") {
   const Words run = covey_with({"run", "paper", "--backend", "processes", "--set",
                                 "agents.count=40", "--set", "max_steps=20", "--json"});
-  const Ending ending = run_to_end(in_shell(R"(ulimit -n 50; exec "$@")", run));
-  CHECK(ending.status == 3);
-  CHECK(ending["steps"] == "0");
-  CHECK_HAS(ending.err, "too few file descriptors: this run needs up to 168, and the limit is 50");
+  const ProcessResult ended = run_to_end(in_shell(R"(ulimit -n 50; exec "$@")", run));
+  CHECK(ended.status == 3);
+  CHECK(ended["steps"] == "0");
+  CHECK_HAS(ended.err, "too few file descriptors: this run needs up to 168, and the limit is 50");
   // The number that it names is enough, even where all meet; and a soft limit is simply raised.
   for (const char* script :
        {R"(ulimit -n 168; exec "$@" --set radio.range=9)", R"(ulimit -S -n 30; exec "$@")"}) {
@@ -197,15 +197,15 @@ TEST_CASE("too few file descriptors is reported before the start") {
 
 TEST_CASE("a full disk is an error whether it comes first or midway or last") {
   const Folder folder;
-  const Ending first = run_to_end(endless({"run", "--trace", "/dev/full"}));
+  const ProcessResult first = run_to_end(endless({"run", "--trace", "/dev/full"}));
   CHECK(first.status == 3);
   CHECK_HAS(first.err, "No space left on device");
   for (const Words& run : {endless({"run", "--trace", folder / "a.mcap"}),
                            covey_with({"run", "paper", "--json", "--trace", folder / "b.mcap"})}) {
-    const Ending ending = run_to_end(in_shell(R"(ulimit -f 10; exec "$@")", run));
-    CHECK(ending.status == 3);
-    CHECK(ending["outcome"] == "error");
-    CHECK_HAS(ending.err, "cannot write the trace");
+    const ProcessResult ended = run_to_end(in_shell(R"(ulimit -f 10; exec "$@")", run));
+    CHECK(ended.status == 3);
+    CHECK(ended["outcome"] == "error");
+    CHECK_HAS(ended.err, "cannot write the trace");
   }
   const Words export_it = covey_with({"export", source("tests/samples/v1/trace.mcap")});
   CHECK(run_to_end(in_shell(R"(exec "$@" > /dev/full)", export_it)).status == 3);

@@ -3,17 +3,17 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "studies/trace_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/scenarios.hpp"
+#include "trace/trace_reader.hpp"
 
 using namespace covey;
 using namespace covey::test;
 
 namespace {
 
-Ending fault(const std::string& control, Words words) {
+ProcessResult fault(const std::string& control, Words words) {
   words.insert(words.begin(), {"fault", "--json", "--timeout", "60s", "--control", control});
   return run_to_end(covey_with(words));
 }
@@ -39,19 +39,19 @@ TEST_CASE(
     CHECK_HAS(fault(control, {"list"})["faults"], R"("kind":"partition","phase":"active")");
     const Step healed = change(control, {"heal", "0"});
     kill(swarm.id(), SIGINT);
-    const Ending ending = swarm.finish();
-    CHECK(ending["faults"] ==
+    const ProcessResult ended = swarm.finish();
+    CHECK(ended["faults"] ==
           fmt::format(R"([{{"kind":"partition","hits":{}}}])", 12 * (healed - added)));
 
     TraceReader trace{folder / "t.mcap"};
-    for (Frame frame; trace.next(frame) && frame.step < healed + 5;) {
+    for (Snapshot frame; trace.next(frame) && frame.step < healed + 5;) {
       REQUIRE(frame.heard[0].size() == (frame.step >= added && frame.step < healed ? 1 : 4));
     }
     for (const char* again : {"direct", "processes"}) {
-      const Ending replay =
+      const ProcessResult replay =
           run_to_end(covey_with({"replay", folder / "t.mcap", "--backend", again, "--json"}));
       CHECK(replay.status == 0);
-      CHECK(replay["digest"] == ending["digest"]);
+      CHECK(replay["digest"] == ended["digest"]);
     }
   }
 }
@@ -85,9 +85,9 @@ TEST_CASE("healing one fault leaves the others and a bad request changes nothing
       {{"add", "pause", "until=1"}, "would end at step 1"},
       {{"heal", "0", "7"}, R"("7" names no fault)"}};
   for (const auto& [words, complaint] : mistakes) {
-    const Ending ending = fault(control, words);
-    CHECK(ending.status == 2);
-    CHECK_HAS(ending.err, complaint);
+    const ProcessResult ended = fault(control, words);
+    CHECK(ended.status == 2);
+    CHECK_HAS(ended.err, complaint);
   }
   change(control, {"heal", "1"});
   const std::string faults = fault(control, {"list"})["faults"];
@@ -102,23 +102,23 @@ TEST_CASE("a run that was changed live without a trace is not reproducible") {
   CHECK(fault(world.await_line("commands on "), {"add", "loss", "p=0.5"})["step"] == "0");
   const Process agents{
       covey_with({"agent", "--count", "5", "--world", world.await_line("agents on ")})};
-  const Ending ending = world.finish();
-  CHECK(ending["digest"] == run(paper({"faults=[{kind: loss, p: 0.5}]", "max_steps=9"})).digest);
-  CHECK(ending["reproducible"] == "false");
-  CHECK(ending.status == 1);
-  CHECK(ending.err.find("Repeat with") == std::string::npos);
+  const ProcessResult ended = world.finish();
+  CHECK(ended["digest"] == run(paper({"faults=[{kind: loss, p: 0.5}]", "max_steps=9"})).digest);
+  CHECK(ended["reproducible"] == "false");
+  CHECK(ended.status == 1);
+  CHECK(ended.err.find("Repeat with") == std::string::npos);
 }
 
 TEST_CASE("a paced run takes its time and is the same run") {
-  const Ending ending =
+  const ProcessResult ended =
       run_to_end(covey_with({"run", "paper", "--pace", "20ms", "--set", "max_steps=10", "--json"}));
-  CHECK(std::stod(ending["seconds"]) >= 0.2);
-  CHECK(ending["digest"] == run(paper({"max_steps=10"})).digest);
+  CHECK(std::stod(ended["seconds"]) >= 0.2);
+  CHECK(ended["digest"] == run(paper({"max_steps=10"})).digest);
 }
 
 TEST_CASE("a fault command without a run says so") {
-  const Ending ending = run_to_end(
+  const ProcessResult ended = run_to_end(
       covey_with({"fault", "--control", own_host() + ":7001", "--timeout", "200ms", "list"}));
-  CHECK(ending.status == 3);
-  CHECK_HAS(ending.err, "no run answered");
+  CHECK(ended.status == 3);
+  CHECK_HAS(ended.err, "no run answered");
 }

@@ -9,10 +9,10 @@ using namespace covey::test;
 namespace {
 
 void check_runs_elsewhere(const std::string& prefix) {
-  const Ending ending =
+  const ProcessResult ended =
       run_to_end(in_shell(R"(cd / && exec "$@")", {prefix + "/bin/covey", "run", "paper",
                                                    "--backend", "processes", "--json"}));
-  CHECK(ending["digest"] == run(paper()).digest);
+  CHECK(ended["digest"] == run(paper()).digest);
   CHECK(contents(prefix + "/share/covey/scenarios/lossy.yaml") ==
         contents(source("scenarios/lossy.yaml")));
 }
@@ -29,12 +29,12 @@ TEST_CASE("an installed covey runs outside the checkout") {
 
 TEST_CASE("the Debian package names its libraries and runs outside the checkout") {
   const Folder folder;
-  const Ending packed =
+  const ProcessResult packed =
       run_to_end({COVEY_CPACK, "--config", std::string{COVEY_BINARY_DIR} + "/CPackConfig.cmake",
                   "-B", folder / "out"});
   INFO(packed.err);
   REQUIRE(packed.status == 0);
-  const Ending unpacked = run_to_end(
+  const ProcessResult unpacked = run_to_end(
       in_shell(R"(cd "$1" && dpkg-deb -x covey_*.deb root && dpkg-deb -f covey_*.deb Depends)",
                {folder / "out"}));
   CHECK_HAS(unpacked.out, "libzmq5");

@@ -6,12 +6,12 @@
 
 #include "network/codec.hpp"
 #include "network/step_codec.hpp"
-#include "network/world_link.hpp"
+#include "network/worker/world_link.hpp"
 #include "proto/wire.pb.h"
-#include "studies/trace_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/scenarios.hpp"
+#include "trace/trace_reader.hpp"
 
 using namespace covey;
 using namespace covey::test;
@@ -158,7 +158,7 @@ TEST_CASE("agents that are apart exchange nothing and no payload reaches the wor
   using Meeting = std::tuple<Step, AgentId, AgentId>;
   std::multiset<Meeting> together;
   TraceReader trace{folder / "t.mcap"};
-  for (Frame frame; trace.next(frame) && frame.step < 300;) {
+  for (Snapshot frame; trace.next(frame) && frame.step < 300;) {
     for (AgentId pair = 0; pair < 9; ++pair) {
       if (pair / 3 != pair % 3 && frame.cells[pair / 3] == frame.cells[pair % 3]) {
         together.emplace(frame.step, pair / 3 + 1, pair % 3 + 1);
@@ -226,10 +226,10 @@ TEST_CASE("garbage and stale and forged frames are counted and change nothing") 
   send_batch(welcome.run(), 0, 2, 1);
   CHECK(worker.ask(Impostor::report(0, false)).has_stop());
 
-  const Ending ending = small.world.finish();
-  CHECK(ending.status == 0);
-  CHECK(ending["refused_frames"] == "12");
-  CHECK_HAS(ending["messages"], R"("delivered":1,)");
+  const ProcessResult ended = small.world.finish();
+  CHECK(ended.status == 0);
+  CHECK(ended["refused_frames"] == "12");
+  CHECK_HAS(ended["messages"], R"("delivered":1,)");
   CHECK(small.agent.finish().status == 0);
 }
 
@@ -237,7 +237,8 @@ TEST_CASE("a wrong protocol version and an oversized frame and too many agents a
   SmallWorld small;
   CHECK_HAS(Impostor{small.address}.join(99).refusal().reason(),
             "protocol version 99, and the world version 1");
-  const Ending greedy = run_to_end(covey_with({"agent", "--world", small.address, "--count", "3"}));
+  const ProcessResult greedy =
+      run_to_end(covey_with({"agent", "--world", small.address, "--count", "3"}));
   CHECK(greedy.status == 2);
   CHECK_HAS(greedy.err, "it asks for 3 in a row");
   {
@@ -258,8 +259,8 @@ TEST_CASE("a report that breaks the protocol ends the run and names its worker")
   pb::ToWorld report = Impostor::report(0, true);
   report.mutable_report()->mutable_agents(0)->add_state(1);
   CHECK(worker.ask(report).stop().failed());
-  const Ending ending = small.world.finish();
-  CHECK(ending.status == 3);
-  CHECK_HAS(ending.err, fmt::format("the worker of agent 2 ({}) sent a wrong report at step 0",
-                                    worker.address.str()));
+  const ProcessResult ended = small.world.finish();
+  CHECK(ended.status == 3);
+  CHECK_HAS(ended.err, fmt::format("the worker of agent 2 ({}) sent a wrong report at step 0",
+                                   worker.address.str()));
 }

@@ -1,0 +1,111 @@
+#include "backends/checker_program.hpp"
+
+#include <csignal>
+#include <cstring>
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <fmt/core.h>
+
+#include "process/child_process.hpp"
+#include "trace/export.hpp"
+#include "util/errors.hpp"
+#include "util/shell.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+[[noreturn]] void fail_for_room() {
+  throw RunError(fmt::format("cannot keep the run for its checker: {}; make room in /tmp",
+                             std::strerror(errno)));
+}
+
+/// Reads until the child has ended, and keeps the last of it. False if that takes too long.
+bool read_to_end(int output, pid_t child, std::chrono::milliseconds timeout, std::string& tail) {
+  constexpr std::size_t kept = 4096;
+  const auto deadline = std::chrono::steady_clock::now() + timeout;
+  pollfd ready{output, POLLIN, 0};
+  for (std::array<char, kept> bytes; std::chrono::steady_clock::now() < deadline;) {
+    const bool ended = describe_end(child).has_value();
+    if (poll(&ready, 1, ended ? 0 : 1) <= 0) {
+      if (ended) {
+        return true;
+      }
+    } else if (const ssize_t count = read(output, bytes.data(), kept); count > 0) {
+      tail.append(bytes.data(), static_cast<std::size_t>(count));
+      tail.erase(0, tail.size() - std::min(tail.size(), kept));
+    } else {
+      ready.fd = -1;
+    }
+  }
+  return false;
+}
+
+} // namespace
+
+CheckerProgram::CheckerProgram(ExecCommand program, std::chrono::milliseconds timeout)
+    : program_(std::move(program)), timeout_(timeout), export_(std::tmpfile(), std::fclose) {
+  if (!export_) {
+    fail_for_room();
+  }
+}
+
+void CheckerProgram::on_snapshot(const Snapshot& snapshot) {
+  FILE* file = export_.get();
+  const bool ready =
+      snapshot.step > 0 || (fseek(file, 0, SEEK_SET) == 0 && ftruncate(fileno(file), 0) == 0);
+  if (!ready || std::fputs(json_line(snapshot).c_str(), file) == EOF) {
+    fail_for_room();
+  }
+}
+
+std::optional<Verdict> CheckerProgram::review() {
+  try {
+    Verdict verdict = consult();
+    return is_success(verdict.outcome) ? std::nullopt : std::optional{std::move(verdict)};
+  } catch (const RunError& error) {
+    return verdict_of(error);
+  }
+}
+
+Verdict CheckerProgram::consult() {
+  const int input = fileno(export_.get());
+  std::array<int, 2> output{};
+  if (std::fflush(export_.get()) != 0 || lseek(input, 0, SEEK_SET) != 0 ||
+      pipe2(output.data(), O_CLOEXEC) != 0) {
+    fail_for_room();
+  }
+  const std::string name =
+      fmt::format("the checker `{}`", printable(shell_line(program_.command), 200));
+  pid_t child = 0;
+  const int error = spawn(program_, {input, output[1], output[1]}, child);
+  close(output[1]);
+  std::string said;
+  const bool ended = error == 0 && read_to_end(output[0], child, timeout_, said);
+  close(output[0]);
+  if (error != 0) {
+    throw RunError(fmt::format("{} could not be started in {}: {}; correct expect.checker", name,
+                               program_.folder, std::strerror(error)));
+  }
+  const std::string how = describe_end(child).value_or("");
+  kill(-child, SIGKILL);
+  kill(child, SIGKILL);
+  const int status = reap(child);
+  said.erase(said.find_last_not_of(" \r\n") + 1);
+  said = said.empty() ? "" : ": " + printable(said.substr(said.rfind('\n') + 1), 400);
+  if (!ended) {
+    throw RunError(fmt::format("{} did not finish in time; raise --timeout", name));
+  }
+  if (!WIFEXITED(status) || WEXITSTATUS(status) > 1) {
+    throw RunError(fmt::format("{} {}, and only 0 and 1 are verdicts{}", name, how, said));
+  }
+  return status == 0 ? Verdict{Outcome::completed}
+                     : Verdict{Outcome::violation, "the checker rejected the run" + said,
+                               Violation{"checker"}};
+}
+
+} // namespace covey

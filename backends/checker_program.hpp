@@ -1,0 +1,30 @@
+#pragma once
+
+#include <chrono>
+#include <cstdio>
+#include <memory>
+
+#include "model/scenario.hpp"
+#include "model/world/run_observer.hpp"
+
+namespace covey {
+
+/// Applies `expect.checker`: a run that has otherwise succeeded goes to the user's program, as
+/// `covey export` would print it. It serves one run after another.
+class CheckerProgram final : public RunObserver {
+public:
+  /// Throws `RunError` if there is no room for the export.
+  CheckerProgram(ExecCommand program, std::chrono::milliseconds timeout);
+
+  void on_snapshot(const Snapshot& snapshot) override;
+  std::optional<Verdict> review() override;
+
+private:
+  Verdict consult();
+
+  ExecCommand program_;
+  std::chrono::milliseconds timeout_;
+  std::unique_ptr<FILE, int (*)(FILE*)> export_;
+};
+
+} // namespace covey

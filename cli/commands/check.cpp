@@ -1,0 +1,70 @@
+#include <boost/json/array.hpp>
+#include <fmt/core.h>
+
+#include "cli/commands/commands.hpp"
+#include "cli/options.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/run_summary.hpp"
+#include "config/maps/text_map.hpp"
+#include "util/encoding.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+std::vector<std::string> drawing_of(const Scenario& scenario) {
+  std::vector<std::string> rows = draw_walls(*scenario.grid);
+  for (const Feature& feature : scenario.features) {
+    for (const Cell cell : feature.cells) {
+      rows[static_cast<std::size_t>(cell.y)][static_cast<std::size_t>(cell.x)] = '*';
+    }
+  }
+  return rows;
+}
+
+Exit check_scenario(const Arguments& arguments) {
+  const auto [scenario, notes] = scenario_from(arguments);
+  const Grid& grid = *scenario.grid;
+  const std::uint32_t regions = Regions{grid}.count;
+  const std::vector<std::string> rows =
+      arguments.has("draw") ? drawing_of(scenario) : std::vector<std::string>{};
+  if (!arguments.has("json")) {
+    for (const std::string& row : rows) {
+      print(row + "\n");
+    }
+    print(fmt::format("{} is valid: {} by {}, {} in {}; {}, {}, {}\n", scenario.name, grid.width(),
+                      grid.height(), counted(grid.open_cells(), "open cell"),
+                      counted(regions, "region"), counted(scenario.agent_count(), "agent"),
+                      counted(scenario.features.size(), "feature"),
+                      counted(scenario.faults.size(), "fault")));
+    return Exit::success;
+  }
+  print_json({{"name", valid_utf8(scenario.name)},
+              {"width", grid.width()},
+              {"height", grid.height()},
+              {"open_cells", grid.open_cells()},
+              {"regions", regions},
+              {"agents", scenario.agent_count()},
+              {"features", scenario.features.size()},
+              {"faults", scenario.faults.size()},
+              {"drawing", boost::json::array(rows.begin(), rows.end())},
+              {"notes", json_texts(notes)}});
+  return Exit::success;
+}
+
+} // namespace
+
+Subcommand check_command() {
+  return {.name = "check",
+          .usage = "SCENARIO [OPTIONS]",
+          .summary = "Check a scenario and its map without running it",
+          .operand = scenario_operand,
+          .options = {option::set,
+                      option::json,
+                      {"draw", "", "show the grid: # for walls and * for features"}},
+          .examples = "  covey check search.yaml\n"
+                      "  covey check search.yaml --set world.cell_size=0.5 --json\n",
+          .run = check_scenario};
+}
+
+} // namespace covey

@@ -1,0 +1,103 @@
+#include <fmt/core.h>
+
+#include "cli/commands/commands.hpp"
+#include "cli/logs.hpp"
+#include "cli/options.hpp"
+#include "cli/output/console.hpp"
+#include "cli/run_options.hpp"
+#include "trace/replay.hpp"
+#include "util/encoding.hpp"
+#include "util/errors.hpp"
+#include "util/shell.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+/// A trace may come from anyone, so its commands run only once the user has seen them.
+void require_consent(const Scenario& scenario, const Arguments& arguments) {
+  std::string commands;
+  for (const Assignment& assignment : assignments_of(scenario)) {
+    commands += fmt::format("\n  {}   (in {})", shell_line(assignment.program.command),
+                            shell_word(assignment.program.folder));
+  }
+  if (const std::optional<ExecCommand>& checker = scenario.expect.checker) {
+    commands +=
+        fmt::format("\n  {}   (in {})", shell_line(checker->command), shell_word(checker->folder));
+  }
+  for (const Group& group : scenario.groups) {
+    if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
+      commands += "\n  the image " + group.image;
+    }
+  }
+  if (!commands.empty() && !arguments.has("allow-exec")) {
+    throw InputError(
+        "replaying this trace would run the commands below; add --allow-exec if you trust them" +
+        commands);
+  }
+}
+
+Exit replay_trace(const Arguments& arguments) {
+  const BackendOptions options = backend_from(arguments);
+  TraceReader trace{arguments.operands().front()};
+  Replay replay{trace};
+  require_consent(trace.scenario(), arguments);
+  RunSummary summary = supervise(trace.scenario(), options, {&replay});
+  mention_logs(arguments, options.logs);
+  const bool compared = summary.result.verdict.by_the_rules() || replay.stopped_run();
+  const std::optional<Difference> difference = compared ? replay.difference() : std::nullopt;
+  const bool matches = compared && !difference;
+  if (matches) {
+    // The run of a cut-off trace has gone one step further.
+    summary.result.digest = replay.digest();
+  }
+  if (arguments.has("json")) {
+    boost::json::object object = summary.to_json();
+    object["matches"] = matches;
+    if (difference) {
+      object["difference"] = {{"step", difference->step}, {"what", valid_utf8(difference->what)}};
+    }
+    print_json(object);
+  } else if (matches) {
+    print(fmt::format("{}The replay matches the trace at steps 0 to {}.\n", summary.to_text(),
+                      replay.steps_matched() - 1));
+  }
+  if (const std::optional<std::string> warning = trace.warning(); warning && matches) {
+    warn(*warning);
+  }
+  if (matches && replay.stopped_run() && trace.result()) {
+    note("the replay stops where the recorded run broke off: " +
+         printable(trace.result()->reason(), 300));
+  }
+  if (difference) {
+    complain(
+        fmt::format("the replay first differs at step {}: {}", difference->step, difference->what));
+    return Exit::failed;
+  }
+  if (!compared) {
+    complain(summary.result.verdict.reason);
+  }
+  return compared ? Exit::success : summary.exit_status();
+}
+
+} // namespace
+
+Subcommand replay_command() {
+  return {.name = "replay",
+          .usage = "TRACE [OPTIONS]",
+          .summary = "Run a trace again, and name the first step that differs",
+          .operand = "a trace",
+          .options = {option::backend,
+                      option::workers,
+                      option::json,
+                      {"allow-exec", "", "run the programs that the trace names"},
+                      option::logs,
+                      option::image,
+                      option::timeout,
+                      option::join_timeout},
+          .examples = "  covey replay run.mcap\n"
+                      "  covey replay run.mcap --backend processes\n",
+          .run = replay_trace};
+}
+
+} // namespace covey

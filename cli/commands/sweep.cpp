@@ -1,0 +1,220 @@
+
+#include <fmt/format.h>
+
+#include "backends/plugins.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/interrupts.hpp"
+#include "cli/options.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/status_line.hpp"
+#include "cli/output/sweep_summary.hpp"
+#include "report/report.hpp"
+#include "report/report_file.hpp"
+#include "studies/sweep/startup_failures.hpp"
+#include "studies/sweep/table_writer.hpp"
+#include "studies/trial_runner.hpp"
+#include "util/cores.hpp"
+#include "util/durations.hpp"
+#include "util/errors.hpp"
+#include "util/install_paths.hpp"
+#include "util/numbers.hpp"
+#include "util/shell.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+std::uint64_t from_environment(const char* name) {
+  const char* text = std::getenv(name);
+  return parse_whole(text == nullptr ? "" : text).value_or(0);
+}
+
+/// Null unless `mpirun`, or `srun` through PMIx, has started this process.
+Ranks* join_ranks() {
+  const bool launched =
+      from_environment("OMPI_COMM_WORLD_SIZE") > 1 ||
+      (std::getenv("PMIX_RANK") != nullptr && from_environment("SLURM_NTASKS") > 1);
+  if (!launched) {
+    return nullptr;
+  }
+  Ranks* ranks =
+      reinterpret_cast<Ranks* (*)()>(load_plugin("mpi", "a sweep over ranks needs MPI"))();
+  if (ranks == nullptr) {
+    throw InputError("this MPI cannot be used from several threads; use OpenMPI 4 or later");
+  }
+  return ranks;
+}
+
+Study study_from(const Arguments& arguments) {
+  constexpr std::uint64_t usual_runs = 1000;
+  const std::uint64_t runs = arguments.whole("runs", 1, limits::sweep_runs).value_or(usual_runs);
+  const std::optional<std::uint64_t> seed = seed_from(arguments);
+  std::vector<Axis> axes;
+  std::ranges::transform(arguments.all("vary"), std::back_inserter(axes), parse_axis);
+  Study study = load_study(scenario_path(arguments), arguments.all("set"), axes);
+  study.runs = runs;
+  study.first_seed = seed.value_or(study.first_seed);
+  if (study.first_seed + (runs - 1) < study.first_seed) {
+    throw InputError(fmt::format("{} runs from seed {} would pass the largest seed; choose a "
+                                 "smaller --seed",
+                                 runs, study.first_seed));
+  }
+  if (runs * study.variants.size() > limits::sweep_runs) {
+    throw InputError(
+        fmt::format("{} cells of {} runs are more than the limit of {} runs; use fewer",
+                    study.variants.size(), runs, limits::sweep_runs));
+  }
+  for (const Variant& variant : study.variants) {
+    require_direct(variant.scenario, "sweep");
+  }
+  return study;
+}
+
+std::string sweep_command_for(const Arguments& arguments, const Study& study) {
+  return fmt::format("{} sweep {} --runs {} --seed {}{}", program_command(),
+                     shell_word(arguments.operands().front()), study.runs, study.first_seed,
+                     arguments.as_typed({"set", "vary"}));
+}
+
+/// Says how many runs had an outcome that is a failure, and how to see the first.
+void mention_failures(const Arguments& arguments, const Study& study, const SweepSummary& summary,
+                      Outcome outcome, std::string_view what) {
+  const SweepResult& result = summary.result;
+  const auto cell = std::ranges::find_if(
+      result.cells, [&](const VariantResult& one) { return one.tally.count(outcome) > 0; });
+  if (cell == result.cells.end()) {
+    return;
+  }
+  std::string command = run_command_for(arguments, cell->tally.first_seed(outcome));
+  for (std::size_t i = 0; i < result.keys.size(); ++i) {
+    command += " --set " + shell_word(result.keys[i] + "=" + cell->values[i]);
+  }
+  if (outcome == Outcome::error) {
+    command += backend_for_errors(
+        study.variants[static_cast<std::size_t>(cell - result.cells.begin())].scenario);
+  }
+  const std::string& error = cell->tally.error();
+  complain(fmt::format(
+      "{} {}, which no time includes{}\nRepeat the first with: {}",
+      counted(summary.count(outcome), "run"), what,
+      outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
+}
+
+SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOptions options) {
+  SweepSummary summary{
+      {study.variants.front().scenario.name, study.keys}, study.first_seed, study.runs};
+  std::deque<Batch> pending;
+  for (const auto& [values, scenario] : study.variants) {
+    pending.push_back({pending.size(), 0, study.runs});
+    summary.result.cells.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
+  }
+  const std::uint64_t all = study.runs * pending.size();
+  std::optional<TableWriter> table;
+  if (const std::optional<std::string> path = arguments.text("csv")) {
+    table.emplace(*path, study);
+    if (arguments.has("resume")) {
+      table->resume(summary.result);
+      pending = table->missing();
+      note(fmt::format("{} has {} of {}", *path, summary.runs(), counted(all, "run")));
+    } else if (const std::optional<std::string> copy = table->set_aside()) {
+      note(fmt::format("the earlier table is now {}; --resume would have added to it", *copy));
+    }
+  }
+  const Interrupts interrupts;
+  StatusLine line;
+  StartupFailures startup_failures;
+  options.goes_on = [&] {
+    line.show_share(static_cast<double>(summary.runs()) / static_cast<double>(all),
+                    fmt::format("{} of {}", summary.runs(), counted(all, "run")));
+    return !Interrupts::pending() && !startup_failures.hopeless();
+  };
+  const auto start = std::chrono::steady_clock::now();
+  run_sweep(study, std::move(pending), options, [&](const BatchResult& made) {
+    if (!startup_failures.take(made) && table) {
+      table->append(made);
+    }
+    summary.result.cells[made.batch.variant].tally.add(study.first_seed, made);
+  });
+  if (table) {
+    startup_failures.release(*table);
+    table->finish();
+  }
+  if (startup_failures.hopeless()) {
+    note(fmt::format("a cell's first {} runs all broke at step 0, which ends a sweep{}",
+                     StartupFailures::telling, table ? "; its runs that did so get no rows" : ""));
+  }
+  summary.seconds = in_seconds(std::chrono::steady_clock::now() - start);
+  return summary;
+}
+
+Exit sweep_scenario(const Arguments& arguments) {
+  if (arguments.has("resume") && !arguments.has("csv")) {
+    throw InputError("--resume completes a table; name it with --csv");
+  }
+  const Study study = study_from(arguments);
+  SweepOptions options = sweep_options_from(arguments);
+  options.ranks = join_ranks();
+  if (const auto neighbours = from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
+      neighbours > 1 && !arguments.has("threads")) {
+    options.threads = cores_per_process(static_cast<unsigned>(neighbours));
+  }
+  if (options.ranks != nullptr && options.ranks->rank() > 0) {
+    const Interrupts interrupts;
+    options.goes_on = [] { return !Interrupts::pending(); };
+    assist_sweep(study, options);
+    options.ranks->finish();
+    return Exit::success;
+  }
+  std::ranges::for_each(study.notes, note);
+  const std::optional<ReportFile> report = ReportFile::from(arguments);
+  SweepSummary summary = lead_sweep(arguments, study, options);
+  arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
+  finish_output();
+  mention_failures(arguments, study, summary, Outcome::step_limit, "reached max_steps");
+  mention_failures(arguments, study, summary, Outcome::violation, "broke an expectation");
+  mention_failures(arguments, study, summary, Outcome::error, "broke");
+  if (!summary.complete()) {
+    complain(arguments.has("csv")
+                 ? "the sweep is not complete; the table keeps its runs, and --resume adds the rest"
+                 : "the sweep is not complete; with --csv, it could have been resumed");
+  }
+  if (report) {
+    std::vector<std::string> changes = arguments.all("set");
+    summary.result.name += changes.empty() ? "" : fmt::format(" ({})", fmt::join(changes, ", "));
+    report->write(sweep_report(summary.result, sweep_command_for(arguments, study),
+                               summary.complete()
+                                   ? std::vector<std::string>{}
+                                   : std::vector<std::string>{"This sweep is not complete."}));
+    note("the report is in " + report->path());
+  }
+  if (options.ranks != nullptr) {
+    options.ranks->finish();
+  }
+  return summary.exit_status();
+}
+
+} // namespace
+
+Subcommand sweep_command() {
+  return {.name = "sweep",
+          .usage = "SCENARIO [--runs R] [--vary KEY=VALUES]... [OPTIONS]",
+          .summary = "Run a scenario many times, over seeds and settings",
+          .operand = scenario_operand,
+          .options = {{"runs", "R", "runs for each combination of values (1000)"},
+                      {"vary", "KEY=VALUES",
+                       "try these values of a key: V1,V2 or A..B or A..B:STEP; repeatable", true},
+                      option::first_seed,
+                      option::set,
+                      option::threads,
+                      {"csv", "FILE", "write a row for each run"},
+                      {"resume", "", "keep the runs that the --csv file has, and add the rest"},
+                      option::report,
+                      option::json,
+                      option::program_timeout},
+          .examples = "  covey sweep paper --runs 1000 --vary agents.count=2..14\n"
+                      "  covey sweep gossip --vary radio.link_drop=0..1:0.25 --csv loss.csv\n"
+                      "  mpirun -n 8 covey sweep paper --runs 1000000 --csv big.csv --resume\n",
+          .run = sweep_scenario};
+}
+
+} // namespace covey

@@ -1,0 +1,51 @@
+#include "cli/output/console.hpp"
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <fmt/core.h>
+
+#include "util/errors.hpp"
+
+namespace covey {
+namespace {
+
+FILE* results = stdout;
+
+void check_output(bool written) {
+  if (!written) {
+    throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+  }
+}
+
+} // namespace
+
+void reserve_output() {
+  if (FILE* copy = fdopen(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), "w")) {
+    results = copy;
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    // So that a controller's last words survive its crash, and two processes tear no line.
+    std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  }
+}
+
+void print(std::string_view text) {
+  check_output(std::fwrite(text.data(), 1, text.size(), results) == text.size());
+}
+
+void finish_output() { check_output(std::fflush(results) == 0); }
+
+void print_error_text(std::string_view text) {
+  std::fflush(results); // Keeps the order on a shared terminal or log.
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+void note(std::string_view text) { print_error_text(fmt::format("note: {}\n", text)); }
+void warn(std::string_view text) { print_error_text(fmt::format("warning: {}\n", text)); }
+void complain(std::string_view text) { print_error_text(fmt::format("covey: {}\n", text)); }
+
+} // namespace covey

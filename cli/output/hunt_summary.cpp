@@ -1,0 +1,127 @@
+#include "cli/output/hunt_summary.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/output/console.hpp"
+#include "cli/output/json.hpp"
+#include "cli/output/text_table.hpp"
+#include "config/scenario_writer.hpp"
+#include "studies/hunt/sentence.hpp"
+#include "util/encoding.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+
+std::string HuntSummary::failure_text() const {
+  std::string text = fmt::format("{}: {}\n", scenario.name, tell(*failure, scenario));
+  const auto row = [&](std::string_view label, const std::string& value) {
+    text += value.empty() ? "" : fmt::format("  {:<10}{}\n", label, value);
+  };
+  row("found", fmt::format("in run {}, with {}{}", stats.runs, counted(faults_at_first, "fault"),
+                           failure->trial.faults.size() < faults_at_first
+                               ? fmt::format(", and shrunk to {}", failure->trial.faults.size())
+                               : ""));
+  row("digest", failure->result.digest.str());
+  row("time", fmt::format("{:.2f} s", seconds));
+  row("scenario", path);
+  row("report", report);
+  return text + fmt::format("Repeat with: {}\n", command);
+}
+
+std::vector<std::pair<FaultKind, HuntStats::OfKind>> HuntSummary::tried() const {
+  std::vector<std::pair<FaultKind, HuntStats::OfKind>> kinds;
+  for (std::size_t number = 1; number <= fault_kind_count; ++number) {
+    const auto kind = static_cast<FaultKind>(number);
+    if (stats.by_kind.at(number).runs > 0 || std::ranges::count(plan.kinds, kind) > 0) {
+      kinds.emplace_back(kind, stats.by_kind.at(number));
+    }
+  }
+  return kinds;
+}
+
+std::string HuntSummary::stats_text() const {
+  std::vector<TextRow> rows{{"kind", "runs", "faults", "hits"}};
+  for (const auto& [kind, tries] : tried()) {
+    rows.push_back({std::string{name_of(kind)}, fmt::to_string(tries.runs),
+                    fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
+  }
+  return fmt::format("{}: {}nothing failed in {}, with faults until step {}, in {:.2f} s\n{}",
+                     scenario.name, interrupted ? "interrupted; " : "", counted(stats.runs, "run"),
+                     plan.until, seconds, aligned(rows));
+}
+
+boost::json::object HuntSummary::to_json() const {
+  boost::json::object object{{"found", failure.has_value()},
+                             {"runs", stats.runs},
+                             {"seed", scenario.seed},
+                             {"until", plan.until},
+                             {"seconds", seconds}};
+  if (!failure) {
+    boost::json::array kinds;
+    for (const auto& [kind, tries] : tried()) {
+      kinds.push_back({{"kind", name_of(kind)},
+                       {"runs", tries.runs},
+                       {"faults", tries.faults},
+                       {"hits", tries.hits}});
+    }
+    object["agent_steps"] = stats.agent_steps;
+    object["tried"] = kinds;
+    object["interrupted"] = interrupted;
+    return object;
+  }
+  boost::json::array faults;
+  for (const Fault& fault : failure->trial.faults) {
+    faults.push_back(json_of_yaml(to_yaml(fault)));
+  }
+  const TrialResult& result = failure->result;
+  const std::string digest = result.digest.str();
+  object["failure"] = {{"kind", result.name()},
+                       {"sentence", valid_utf8(tell(*failure, scenario))},
+                       {"reason", valid_utf8(result.reason.str())},
+                       {"step", result.step},
+                       {"seed", failure->trial.seed},
+                       {"digest", or_null(digest.empty() ? std::nullopt : std::optional{digest})},
+                       {"faults", faults},
+                       {"faults_at_first", faults_at_first},
+                       {"shrunk", failure->shrunk},
+                       {"deterministic", failure->deterministic}};
+  object["scenario"] = valid_utf8(path);
+  object["command"] = valid_utf8(command);
+  if (!report.empty()) {
+    object["report"] = valid_utf8(report);
+  }
+  return object;
+}
+
+void HuntSummary::mention_doubts() const {
+  if (!failure) {
+    if (slow_trial) {
+      warn(fmt::format("run {} had been going for over a second when the hunt ended; to see "
+                       "whether it hangs, hunt for longer or lower --timeout",
+                       *slow_trial + 1));
+    }
+    for (const auto& [kind, tries] : tried()) {
+      if (tries.hits == 0) {
+        warn(fmt::format("no {} fault ever hit anything, so this hunt says nothing about them",
+                         name_of(kind)));
+      }
+    }
+  } else if (const std::optional<TrialResult>& other = failure->other_result) {
+    const std::string reason = other->reason.str();
+    warn(fmt::format(
+        "with the same seed and faults, the run then {}; so {} may not fail each time. Look for "
+        "clocks, globals, and randomness that does not come from the agent's seed",
+        other->kind == TrialResult::Kind::passed ? "passed"
+        : other->resembles(failure->result)
+            ? "failed in another course"
+            : "failed otherwise: " + reason.substr(0, reason.find('\n')),
+        path));
+  } else if (!failure->shrunk) {
+    warn("shrinking was interrupted, so the scenario may have more faults than it needs");
+  } else if (failure->result.reason.str().find('\n') != std::string::npos ||
+             failure->result.is_late()) {
+    note(failure->result.reason.str());
+  }
+}
+
+} // namespace covey

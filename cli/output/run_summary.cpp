@@ -1,0 +1,233 @@
+#include "cli/output/run_summary.hpp"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "cli/options.hpp"
+#include "cli/output/console.hpp"
+#include "util/encoding.hpp"
+#include "util/numbers.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+namespace json = boost::json;
+
+std::string headline(const Result& result) {
+  const std::string steps = counted(result.steps, "step");
+  switch (result.verdict.outcome) {
+  case Outcome::consensus:
+    return "consensus after " + steps;
+  case Outcome::completed:
+    return "completed " + steps;
+  case Outcome::step_limit:
+    return "no consensus after " + steps;
+  default:
+    return fmt::format("{} at step {}", name_of(result.verdict.outcome), result.steps);
+  }
+}
+
+std::string messages_text(const Result& result) {
+  const MessageStats& stats = result.stats;
+  std::vector<std::string> causes;
+  for (std::size_t cause = 0; cause < cause_count; ++cause) {
+    if (stats.dropped.at(cause) > 0) {
+      causes.push_back(
+          fmt::format("{} {}", stats.dropped.at(cause), name_of(static_cast<Cause>(cause))));
+    }
+  }
+  return fmt::format("{} sent{}, {} delivered, {} dropped{}{}", stats.sent,
+                     stats.duplicated > 0 ? fmt::format(", {} duplicated", stats.duplicated) : "",
+                     stats.delivered, stats.total_dropped(),
+                     causes.empty() ? "" : fmt::format(" ({})", fmt::join(causes, ", ")),
+                     result.in_flight > 0 ? fmt::format(", {} in flight", result.in_flight) : "");
+}
+
+json::object messages_json(const Result& result) {
+  const MessageStats& stats = result.stats;
+  json::object causes;
+  for (std::size_t cause = 0; cause < cause_count; ++cause) {
+    if (stats.dropped.at(cause) > 0) {
+      causes[name_of(static_cast<Cause>(cause))] = stats.dropped.at(cause);
+    }
+  }
+  return {{"sent", stats.sent},           {"duplicated", stats.duplicated},
+          {"delivered", stats.delivered}, {"dropped", stats.total_dropped()},
+          {"dropped_by", causes},         {"in_flight", result.in_flight}};
+}
+
+json::object violation_json(const Violation& violation) {
+  json::object object{{"expectation", violation.expectation},
+                      {"agent", violation.agent},
+                      {"feature", violation.feature},
+                      {"value", violation.value}};
+  if (!std::isfinite(violation.value)) {
+    object["value"] = format_number(violation.value);
+  }
+  return object;
+}
+
+} // namespace
+
+std::vector<std::string> RunSummary::warnings() const {
+  std::vector<std::string> texts = result.losses;
+  if (result.timing && result.timing->missed() > 0) {
+    const auto [agent, count] = *std::ranges::max_element(
+        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
+    texts.push_back(fmt::format("agent {} missed the most deadlines: {} in {}", agent, count,
+                                counted(result.steps, "step")));
+  }
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    const Fault& fault = result.faults[index];
+    if (result.stats.hits_of(index) > 0 || result.verdict.outcome == Outcome::error) {
+      continue;
+    }
+    std::string why = "nothing that it aims at happened in its window, or chance spared it";
+    if (fault.inert()) {
+      why = "its chance is 0";
+    } else if (fault.until <= fault.from) {
+      why = "it was healed before it began";
+    } else if (fault.from >= result.steps) {
+      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
+                        result.steps);
+    }
+    texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, name_of(fault.kind), why));
+  }
+  if (result.flight && result.flight->collisions > 0) {
+    texts.push_back(fmt::format("{}; the first: {}",
+                                counted(result.flight->collisions, "collision"),
+                                result.flight->first_collision));
+  }
+  if (result.flight && result.flight->astray > 0) {
+    texts.push_back(fmt::format("{} ended more than 0.5 m from the waypoint; more step_time or "
+                                "max_thrust, or less wind, would help",
+                                counted(result.flight->astray, "move")));
+  }
+  if (result.refused_frames > 0) {
+    texts.push_back(
+        fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",
+                    counted(result.refused_frames, "frame")));
+  }
+  return texts;
+}
+
+std::string RunSummary::to_text() const {
+  std::string text = fmt::format("{}: {}\n", name, headline(result));
+  const auto row = [&](std::string_view label, const std::string& value) {
+    text += fmt::format("  {:<10}{}\n", label, value);
+  };
+  const std::string place = backend == Backend::by_hand
+                                ? "started by hand"
+                                : fmt::format("on the {} backend", name_of(backend));
+  row("agents", fmt::format("{}, {}{}", result.agents, place,
+                            workers > 0 ? fmt::format(" ({})", counted(workers, "worker")) : ""));
+  row("messages", messages_text(result));
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    row(fmt::format("fault {}", index), fmt::format("{}, {}", name_of(result.faults[index].kind),
+                                                    counted(result.stats.hits_of(index), "hit")));
+  }
+  if (const DeniedMoves denied = result.denied_moves; denied.full + denied.illegal > 0) {
+    row("denied", fmt::format("{} into full cells, {} illegal", counted(denied.full, "move"),
+                              denied.illegal));
+  }
+  if (const std::optional<Timing>& timing = result.timing) {
+    row("deadlines", fmt::format("{} of {} missed", timing->missed(), timing->deadlines()));
+    row("latency", timing->latencies() == 0
+                       ? "no message was timed"
+                       : fmt::format("{} ms median, {} ms 99th percentile", timing->latency_ms(0.5),
+                                     timing->latency_ms(0.99)));
+  }
+  if (const std::optional<FlightLog>& flight = result.flight) {
+    const auto seen = [&](Sight sight) {
+      return flight->sights.at(static_cast<std::size_t>(sight));
+    };
+    row("flight", fmt::format("{:.6g} simulated seconds, {}", flight->seconds,
+                              counted(flight->collisions, "collision")));
+    row("cameras",
+        fmt::format("{} detected, {} missed, {} occluded, {}, {} empty", seen(Sight::detected),
+                    seen(Sight::missed), seen(Sight::occluded),
+                    counted(seen(Sight::false_positive), "false positive"), seen(Sight::empty)));
+  }
+  row("seed", fmt::to_string(result.seed));
+  row("digest", result.digest + (result.why_not_reproducible.empty() ? "" : " (not reproducible)"));
+  row("time", fmt::format("{:.2f} s", seconds));
+  if (!trace.empty()) {
+    row("trace", trace);
+  }
+  if (!report.empty()) {
+    row("report", report);
+  }
+  return text;
+}
+
+json::object RunSummary::to_json() const {
+  json::array faults;
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    faults.push_back(json::object{{"kind", name_of(result.faults[index].kind)},
+                                  {"hits", result.stats.hits_of(index)}});
+  }
+  const std::vector<std::string> texts = warnings();
+  json::object object{{"outcome", name_of(result.verdict.outcome)},
+                      {"steps", result.steps},
+                      {"seed", result.seed},
+                      {"agents", result.agents},
+                      {"digest", result.digest},
+                      {"reproducible", result.why_not_reproducible.empty()},
+                      {"messages", messages_json(result)},
+                      {"faults", faults},
+                      {"denied_moves", json::object{{"full", result.denied_moves.full},
+                                                    {"illegal", result.denied_moves.illegal}}},
+                      {"refused_frames", result.refused_frames},
+                      {"warnings", json::array(texts.begin(), texts.end())},
+                      {"backend", name_of(backend)},
+                      {"seconds", seconds}};
+  if (!result.verdict.reason.empty()) {
+    object["reason"] = valid_utf8(result.verdict.reason);
+  }
+  if (const std::optional<Timing>& timing = result.timing) {
+    object["deadlines"] = timing->deadlines();
+    object["missed_deadlines"] = timing->missed();
+    object["latency_ms"] = {{"median", timing->latency_ms(0.5)},
+                            {"p99", timing->latency_ms(0.99)},
+                            {"messages", timing->latencies()}};
+  }
+  if (const std::optional<FlightLog>& flight = result.flight) {
+    json::object camera;
+    for (std::size_t sight = 1; sight < sight_names.size(); ++sight) {
+      camera[sight_names.at(sight)] = flight->sights.at(sight);
+    }
+    object["simulated_seconds"] = flight->seconds;
+    object["collisions"] = flight->collisions;
+    object["camera"] = camera;
+  }
+  if (!report.empty()) {
+    object["report"] = valid_utf8(report);
+  }
+  if (result.verdict.violation) {
+    object["violation"] = violation_json(*result.verdict.violation);
+  }
+  if (!result.why_not_reproducible.empty()) {
+    object["why_not_reproducible"] = valid_utf8(result.why_not_reproducible);
+  }
+  return object;
+}
+
+Exit RunSummary::exit_status() const {
+  switch (result.verdict.outcome) {
+  case Outcome::consensus:
+  case Outcome::completed:
+    return Exit::success;
+  case Outcome::step_limit:
+  case Outcome::violation:
+    return Exit::failed;
+  case Outcome::interrupted:
+    return Exit::interrupted;
+  case Outcome::error:
+    break;
+  }
+  return Exit::broken;
+}
+
+} // namespace covey

@@ -1,0 +1,139 @@
+#include "cli/output/sweep_summary.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/output/console.hpp"
+#include "cli/output/text_table.hpp"
+#include "util/encoding.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+namespace json = boost::json;
+
+constexpr std::array other_outcomes{Outcome::completed, Outcome::step_limit, Outcome::violation,
+                                    Outcome::error};
+
+TextRow figures_text(const std::optional<Figures>& figures) {
+  if (!figures) {
+    return TextRow(5, "-");
+  }
+  const auto number = [](double value) { return fmt::format("{:.1f}", value); };
+  return {number(figures->mean), figures->sd ? number(*figures->sd) : "-",
+          figures->ci95 ? number(figures->ci95->low) + " to " + number(figures->ci95->high) : "-",
+          number(figures->median), number(figures->p95)};
+}
+
+json::object cell_json(const std::vector<std::string>& keys, const VariantResult& cell) {
+  json::object params;
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    params[valid_utf8(keys[i])] = json_of_yaml(cell.values[i]);
+  }
+  json::object object{{"params", params},
+                      {"runs", cell.tally.runs()},
+                      {"converged", cell.tally.count(Outcome::consensus)}};
+  for (const Outcome outcome : other_outcomes) {
+    object[name_of(outcome)] = cell.tally.count(outcome);
+  }
+  for (const char* name : {"mean", "sd", "ci95", "median", "p95", "min", "max"}) {
+    object[name] = nullptr;
+  }
+  if (const std::optional<Figures> figures = cell.tally.figures()) {
+    object["mean"] = figures->mean;
+    object["sd"] = or_null(figures->sd);
+    if (figures->ci95) {
+      object["ci95"] = json::array{figures->ci95->low, figures->ci95->high};
+    }
+    object["median"] = figures->median;
+    object["p95"] = figures->p95;
+    object["min"] = figures->least;
+    object["max"] = figures->most;
+  }
+  object["density"] = cell.density();
+  return object;
+}
+
+json::object fit_json(const Fit& fit) { return {{"a", fit.a}, {"b", fit.b}, {"r2", fit.r2}}; }
+
+} // namespace
+
+std::uint64_t SweepSummary::runs() const {
+  std::uint64_t total = 0;
+  for (const VariantResult& cell : result.cells) {
+    total += cell.tally.runs();
+  }
+  return total;
+}
+
+std::uint64_t SweepSummary::count(Outcome outcome) const {
+  std::uint64_t total = 0;
+  for (const VariantResult& cell : result.cells) {
+    total += cell.tally.count(outcome);
+  }
+  return total;
+}
+
+std::string SweepSummary::to_text() const {
+  std::vector<TextRow> rows{result.keys};
+  std::vector<Outcome> shown;
+  std::ranges::copy_if(other_outcomes, std::back_inserter(shown),
+                       [&](Outcome outcome) { return count(outcome) > 0; });
+  rows.back().insert(rows.back().end(), {"runs", "converged"});
+  for (const Outcome outcome : shown) {
+    rows.back().emplace_back(name_of(outcome));
+  }
+  rows.back().insert(rows.back().end(), {"mean", "sd", "95% interval", "median", "p95"});
+  for (const VariantResult& cell : result.cells) {
+    TextRow& row = rows.emplace_back();
+    for (const std::string& value : cell.values) {
+      row.push_back(printable(value, 60));
+    }
+    row.push_back(fmt::to_string(cell.tally.runs()));
+    row.push_back(fmt::to_string(cell.tally.count(Outcome::consensus)));
+    for (const Outcome outcome : shown) {
+      row.push_back(fmt::to_string(cell.tally.count(outcome)));
+    }
+    std::ranges::copy(figures_text(cell.tally.figures()), std::back_inserter(row));
+  }
+  std::string text =
+      fmt::format("{}: steps to consensus, in {} with seeds {} to {}, in {:.2f} s\n{}",
+                  printable(result.name, 200), counted(runs(), "run"), first_seed,
+                  first_seed + runs_per_cell - 1, seconds, aligned(rows));
+  if (const std::optional<DensityFit> fit = fit_density(result)) {
+    text += fmt::format("Mean time against density d, in agents per open cell, over {}:\n"
+                        "  {:.4g} exp({:.4g} d), R^2 {:.2f}\n  {:.4g} d^{:.4g}, R^2 {:.2f}\n",
+                        counted(fit->cells, "cell"), fit->exponential.a, -fit->exponential.b,
+                        fit->exponential.r2, fit->power.a, fit->power.b, fit->power.r2);
+  }
+  return text;
+}
+
+json::object SweepSummary::to_json() const {
+  json::array cells;
+  std::uint64_t agent_steps = 0;
+  for (const VariantResult& cell : result.cells) {
+    cells.push_back(cell_json(result.keys, cell));
+    agent_steps += cell.tally.steps() * cell.agents;
+  }
+  json::object object{{"agent_steps", agent_steps}, {"seed", first_seed}, {"runs", runs()},
+                      {"complete", complete()},     {"seconds", seconds}, {"cells", cells}};
+  if (const std::optional<DensityFit> fit = fit_density(result)) {
+    object["density_fit"] = {{"cells", fit->cells},
+                             {"exponential", fit_json(fit->exponential)},
+                             {"power", fit_json(fit->power)}};
+  }
+  return object;
+}
+
+Exit SweepSummary::exit_status() const {
+  if (count(Outcome::error) > 0) {
+    return Exit::broken;
+  }
+  if (!complete()) {
+    return Exit::interrupted;
+  }
+  return count(Outcome::step_limit) + count(Outcome::violation) > 0 ? Exit::failed : Exit::success;
+}
+
+} // namespace covey

@@ -1,0 +1,1 @@
+covey_library(config USES covey_model PNG::PNG yaml-cpp)

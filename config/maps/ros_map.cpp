@@ -1,0 +1,112 @@
+#include "config/maps/ros_map.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "config/maps/image.hpp"
+#include "model/limits.hpp"
+#include "util/errors.hpp"
+#include "util/files.hpp"
+
+namespace covey {
+namespace {
+
+/// How a shade becomes free or not.
+struct Thresholds {
+  double free_below = 0;
+  bool negate = false;
+  bool raw = false; ///< A pixel is its occupancy in percent.
+
+  bool is_free(std::uint32_t shade, std::uint32_t white) const {
+    if (shade == Image::transparent) {
+      return false;
+    }
+    if (raw) {
+      return std::round(255.0 * shade / white) / 100 < free_below;
+    }
+    return static_cast<double>(negate ? shade : white - shade) / white < free_below;
+  }
+};
+
+Thresholds read_thresholds(const Fields& fields) {
+  Thresholds thresholds{fields.need("free_thresh", "0.196").chance()};
+  if (const std::optional<Value> negate = fields["negate"]) {
+    thresholds.negate = negate->is_flag() ? negate->flag() : negate->count(0, 1) == 1;
+  }
+  if (const std::optional<Value> mode = fields["mode"]) {
+    thresholds.raw = mode->choice({"raw", "trinary", "scale"}) == 0;
+  }
+  return thresholds;
+}
+
+void warn_about_grey(const Image& image, const Thresholds& thresholds, const Value& free_thresh,
+                     std::vector<std::string>& notes) {
+  // map_saver writes unexplored space as 205, just above the classic threshold of 0.196.
+  const std::uint32_t grey = image.white * 205 / 255;
+  const auto count = std::ranges::count(image.shades, grey);
+  if (count > 0 && !thresholds.negate && !thresholds.raw && thresholds.is_free(grey, image.white)) {
+    notes.push_back(fmt::format("{}: free_thresh {} opens {} grey pixels (205), which usually mean "
+                                "unexplored; set it to 0.196 to close them",
+                                free_thresh.node().place.str(), thresholds.free_below, count));
+  }
+}
+
+Grid coarsen(const Image& image, const Thresholds& thresholds, double pixels_per_cell,
+             const std::string& path) {
+  constexpr double rounding = 1e-6; // 0.15 / 0.05 is not quite 3.
+  const auto cells_over = [&](std::uint32_t pixels) {
+    return static_cast<std::uint32_t>(
+        std::max(1.0, std::ceil(pixels / pixels_per_cell - rounding)));
+  };
+  const auto first_cell = [&](std::uint32_t pixel) {
+    return static_cast<std::uint32_t>(pixel / pixels_per_cell + rounding);
+  };
+  const std::uint32_t width = cells_over(image.width);
+  const std::uint32_t height = cells_over(image.height);
+  if (std::uint64_t{width} * height > limits::cells) {
+    throw InputError(fmt::format("{}: {} by {} cells are more than the limit of {}; set a larger "
+                                 "world.cell_size",
+                                 path, width, height, limits::cells));
+  }
+  std::vector<bool> open(std::size_t{width} * height, true);
+  for (std::uint32_t row = 0; row < image.height; ++row) {
+    for (std::uint32_t column = 0; column < image.width; ++column) {
+      if (thresholds.is_free(image.shades[std::size_t{row} * image.width + column], image.white)) {
+        continue;
+      }
+      for (std::uint32_t y = first_cell(row); y < cells_over(row + 1); ++y) {
+        for (std::uint32_t x = first_cell(column); x < cells_over(column + 1); ++x) {
+          open[std::size_t{y} * width + x] = false;
+        }
+      }
+    }
+  }
+  return {static_cast<std::int32_t>(width), static_cast<std::int32_t>(height), open};
+}
+
+} // namespace
+
+Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size,
+                  std::vector<std::string>& notes) {
+  const Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
+  // `origin` and `occupied_thresh` change nothing: cells count from the top left, and whatever is
+  // not free is closed.
+  const Fields fields = Value{root}.fields(
+      {"image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"});
+  const std::string image_path =
+      std::filesystem::path{path}.parent_path() / fields.need("image", "map.pgm").text();
+  const double resolution = fields.need("resolution", "0.05").positive();
+  const Thresholds thresholds = read_thresholds(fields);
+  if (cell_size && cell_size->positive() < resolution) {
+    cell_size->refuse(fmt::format("at least the map's resolution, {} metres", resolution));
+  }
+  const Image image = parse_image(read_file(image_path, limits::map_bytes), image_path);
+  warn_about_grey(image, thresholds, fields.need("free_thresh", ""), notes);
+  const double pixels_per_cell = cell_size ? cell_size->positive() / resolution : 1;
+  return coarsen(image, thresholds, pixels_per_cell, path);
+}
+
+} // namespace covey

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "config/yaml/value.hpp"
+#include "model/world/grid.hpp"
+
+namespace covey {
+
+/// Reads a Moving AI `.map` file's bytes. Throws `InputError` naming `source`.
+Grid parse_moving_ai_map(std::string_view bytes, const std::string& source);
+
+/// Reads walls drawn in a scenario: a block of text or a list of rows, with `.` and `#`.
+Grid read_walls(const Value& walls);
+
+/// A grid as such rows.
+std::vector<std::string> draw_walls(const Grid& grid);
+
+} // namespace covey

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "config/yaml/parser.hpp"
+#include "model/scenario.hpp"
+
+namespace covey {
+
+/// The newest scenario format that this release reads, and the one that it writes.
+inline constexpr std::uint32_t scenario_version = 1;
+
+/// The keys at the top of a scenario.
+const std::vector<std::string_view>& scenario_keys();
+
+/// A checked scenario, and what its user should know before it runs.
+struct CheckedScenario {
+  Scenario scenario;
+  std::vector<std::string> notes;
+};
+
+/// Parses a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
+Node load_overridden(const std::string& path, const std::vector<std::string>& overrides);
+
+/// Checks it as well.
+CheckedScenario load_scenario(const std::string& path,
+                              const std::vector<std::string>& overrides = {});
+
+/// Checks a parsed scenario. `path` gives its default name and its maps' folder. With `grid`, that
+/// is the world and no file is opened. Throws `InputError`.
+CheckedScenario read_scenario(const Node& root, const std::string& path,
+                              std::shared_ptr<const Grid> grid = nullptr);
+
+} // namespace covey

@@ -1,0 +1,1 @@
+covey_library(control USES covey_config covey_network)

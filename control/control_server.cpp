@@ -1,0 +1,155 @@
+#include "control/control_server.hpp"
+
+#include <set>
+
+#include <fmt/core.h>
+
+#include "config/keys/faults.hpp"
+#include "config/scenario_writer.hpp"
+#include "model/limits.hpp"
+#include "network/codec.hpp"
+#include "network/worker/world_link.hpp"
+#include "util/durations.hpp"
+#include "util/encoding.hpp"
+#include "util/errors.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+using namespace std::chrono_literals;
+using Indices = std::set<std::uint32_t>;
+
+bool is_over(const Fault& fault, Step step) { return fault.until <= std::max(step, fault.from); }
+
+Indices add(const std::string& yaml, World& world) {
+  if (yaml.size() > limits::scenario_bytes || world.faults().all().size() >= limits::faults) {
+    throw InputError(
+        fmt::format("a run takes at most {} faults, of up to {} bytes; start a new one",
+                    limits::faults, limits::scenario_bytes));
+  }
+  const Node node = parse_yaml_argument(yaml, "cannot add it");
+  Fault fault = read_fault(Value{node, "fault"}, world.scenario());
+  if (is_over(fault, world.next_boundary())) {
+    throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "
+                                 "`until`, or leave it out",
+                                 fault.until, world.next_boundary()));
+  }
+  return {world.add_fault(std::move(fault)).index};
+}
+
+Indices heal(const pb::ControlRequest::Heal& request, World& world) {
+  const std::vector<Fault>& faults = world.faults().all();
+  Indices chosen;
+  for (const std::string& target : request.targets()) {
+    bool found = target == "all";
+    for (std::uint32_t index = 0; index < faults.size(); ++index) {
+      const Fault& fault = faults[index];
+      if (!is_over(fault, world.next_boundary()) &&
+          (target == "all" || target == name_of(fault.kind) || target == std::to_string(index))) {
+        found = true;
+        chosen.insert(index);
+      }
+    }
+    if (!found) {
+      throw InputError(fmt::format("{} names no fault that is active or scheduled; `covey fault "
+                                   "list` shows their numbers and kinds",
+                                   excerpt(target)));
+    }
+  }
+  for (const std::uint32_t index : chosen) {
+    world.heal_fault(index);
+  }
+  return chosen;
+}
+
+Indices carry_out(const pb::ControlRequest& request, World& world) {
+  if (request.protocol() != protocol_version) {
+    throw InputError(fmt::format("the request has protocol version {}, and the run version {}; use "
+                                 "the same release of Covey for both",
+                                 request.protocol(), protocol_version));
+  }
+  if (request.has_add()) {
+    return add(request.add(), world);
+  }
+  if (request.has_heal()) {
+    return heal(request.heal(), world);
+  }
+  Indices all;
+  while (all.size() < world.faults().all().size()) {
+    all.insert(static_cast<std::uint32_t>(all.size()));
+  }
+  return all;
+}
+
+} // namespace
+
+pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
+  const Step step = world.next_boundary();
+  pb::ControlReply reply;
+  reply.set_step(step);
+  try {
+    for (const std::uint32_t index : carry_out(request, world)) {
+      const Fault& fault = world.faults()[index];
+      const char* pending = fault.active_at(step) ? "active" : "scheduled";
+      pb::ControlReply::Fault& entry = *reply.add_faults();
+      entry.set_id(index);
+      entry.set_kind(std::string{name_of(fault.kind)});
+      entry.set_yaml(to_yaml(fault));
+      entry.set_phase(is_over(fault, step) ? "over" : pending);
+      entry.set_hits(world.stats().hits_of(index));
+    }
+  } catch (const InputError& error) {
+    reply.set_error(valid_utf8(error.what()));
+  }
+  return reply;
+}
+
+ControlServer::ControlServer(const Endpoint& endpoint, const std::optional<Key>& key)
+    : socket_(make_context(key.has_value()), zmq::socket_type::router, 200ms) {
+  socket_.admit_only(key, Role::control);
+  endpoint_ = socket_.bind(endpoint);
+}
+
+void ControlServer::serve(World& world, std::chrono::milliseconds timeout) {
+  if (timeout > 0ms && !socket_.wait(timeout)) {
+    return;
+  }
+  pb::ControlRequest request;
+  std::string sender;
+  for (int frames = 0; frames < Socket::frames_per_read; ++frames) {
+    const Socket::Got got = socket_.receive(request, &sender);
+    if (got == Socket::Got::nothing) {
+      return;
+    }
+    if (got == Socket::Got::message && request.body_case() != pb::ControlRequest::BODY_NOT_SET) {
+      socket_.send(answer(request, world), sender);
+    } else {
+      world.count_refused(1);
+    }
+  }
+}
+
+pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
+                     pb::ControlRequest request, std::chrono::milliseconds timeout) {
+  using Clock = std::chrono::steady_clock;
+  WorldLink link{make_context(), control.str(), timeout, key};
+  Socket& socket = link.socket();
+  request.set_protocol(protocol_version);
+  socket.send(request);
+  pb::ControlReply reply;
+  for (const auto deadline = Clock::now() + timeout; Clock::now() < deadline;) {
+    const bool ended = link.lost();
+    if (socket.wait(50ms) && socket.receive(reply) == Socket::Got::message) {
+      return reply;
+    }
+    if (ended) {
+      throw RunError(fmt::format("the run at {} ended before it answered", control.str()));
+    }
+  }
+  throw RunError(fmt::format("no run answered at {0} within {1} s; check that one is going with "
+                             "--control {0}",
+                             control.str(), in_seconds(timeout)));
+}
+
+} // namespace covey

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/faults/fault.hpp"
+
+namespace covey {
+
+/// A run's faults. A fault keeps its index for good, also after it has healed.
+class FaultPlan {
+public:
+  FaultPlan() = default;
+  explicit FaultPlan(const std::vector<Fault>& faults);
+
+  /// Appends a fault and returns its index. Without a stream it gets the first that is free for
+  /// its kind. Inert faults take none, so they shift no other fault's draws.
+  std::uint32_t add(Fault fault);
+
+  /// Ends a fault at `step`, unless it ends earlier.
+  void heal(std::uint32_t index, Step step);
+
+  const std::vector<Fault>& all() const { return faults_; }
+  const Fault& operator[](std::uint32_t index) const { return faults_[index]; }
+
+  /// Grows with every change.
+  std::uint32_t revision() const { return revision_; }
+
+  /// Fills `indices` with the faults of kinds `first` to `last` that are active at `step`, in the
+  /// order in which they stack.
+  void active(Step step, FaultKind first, FaultKind last,
+              std::vector<std::uint32_t>& indices) const;
+
+  /// The first step after `step` at which a fault begins or ends.
+  Step next_turn(Step step) const;
+
+private:
+  void enlist(std::uint32_t index);
+
+  std::vector<Fault> faults_;
+  std::vector<std::uint32_t> stack_order_;
+  std::uint32_t revision_ = 0;
+};
+
+} // namespace covey

@@ -1,0 +1,62 @@
+#include "model/link/message_stats.hpp"
+
+#include <numeric>
+
+namespace covey {
+
+std::string_view name_of(Cause cause) {
+  static constexpr std::array<std::string_view, cause_count> names{
+      "link_drop",  "partition", "jam",   "distance", "loss",
+      "burst_loss", "bandwidth", "crash", "stopped",  "overflow"};
+  return names.at(static_cast<std::size_t>(cause));
+}
+
+void MessageStats::count_drop(const Drop& drop) {
+  ++dropped[static_cast<std::size_t>(drop.cause)];
+  drops.push_back(drop);
+}
+
+void MessageStats::count_hits(std::uint32_t fault, std::uint64_t count) {
+  if (hits.size() <= fault) {
+    hits.resize(fault + 1);
+  }
+  hits[fault] += count;
+}
+
+void MessageStats::add(const MessageStats& other) {
+  sent += other.sent;
+  duplicated += other.duplicated;
+  delivered += other.delivered;
+  for (std::size_t cause = 0; cause < cause_count; ++cause) {
+    dropped[cause] += other.dropped[cause];
+  }
+  for (std::uint32_t fault = 0; fault < other.hits.size(); ++fault) {
+    count_hits(fault, other.hits[fault]);
+  }
+  drops.insert(drops.end(), other.drops.begin(), other.drops.end());
+}
+
+void MessageStats::take_fault_counts(MessageStats& other) {
+  duplicated += std::exchange(other.duplicated, 0);
+  for (const Drop& drop : other.drops) {
+    dropped[static_cast<std::size_t>(drop.cause)] +=
+        std::exchange(other.dropped[static_cast<std::size_t>(drop.cause)], 0);
+  }
+  for (std::uint32_t fault = 0; fault < other.hits.size(); ++fault) {
+    count_hits(fault, other.hits[fault]);
+  }
+  other.hits.clear();
+}
+
+void MessageStats::clear() {
+  sent = duplicated = delivered = 0;
+  dropped.fill(0);
+  hits.clear();
+  drops.clear();
+}
+
+std::uint64_t MessageStats::total_dropped() const {
+  return std::accumulate(dropped.begin(), dropped.end(), std::uint64_t{0});
+}
+
+} // namespace covey

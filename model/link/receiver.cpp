@@ -1,0 +1,44 @@
+#include "model/link/receiver.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+
+#include "model/limits.hpp"
+
+namespace covey {
+
+std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
+  due_.clear(); // Their senders can use the payloads' memory again.
+  if (held_.empty()) {
+    return {};
+  }
+  const auto due = std::partition(held_.begin(), held_.end(),
+                                  [&](const Packet& packet) { return packet.due > step; });
+  due_.assign(std::make_move_iterator(due), std::make_move_iterator(held_.end()));
+  held_.erase(due, held_.end());
+  std::ranges::sort(due_, {}, [](const Packet& p) { return std::tie(p.from, p.sent, p.copy); });
+  inbox_.clear();
+  for (const Packet& packet : due_) {
+    inbox_.push_back({packet.from, packet.sent, *packet.payload});
+  }
+  stats.delivered += inbox_.size();
+  wait(stats);
+  return inbox_;
+}
+
+void Receiver::wait(MessageStats& stats) {
+  if (held_.size() > limits::held_messages) {
+    std::ranges::nth_element(held_, held_.begin() + limits::held_messages, {},
+                             [](const Packet& p) { return std::tie(p.sent, p.from, p.copy); });
+    drop_beyond(limits::held_messages, Cause::overflow, stats);
+  }
+}
+
+void Receiver::drop_beyond(std::size_t count, Cause cause, MessageStats& stats) {
+  for (; held_.size() > count; held_.pop_back()) {
+    stats.count_drop({held_.back().from, held_.back().to, held_.back().sent, cause});
+  }
+}
+
+} // namespace covey

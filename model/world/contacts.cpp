@@ -1,0 +1,77 @@
+#include "model/world/contacts.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "model/limits.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+Contacts::Contacts(const Scenario& scenario)
+    : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
+                               std::clamp<double>(scenario.radio.range, 1, limits::cells))),
+      reach_(scenario.radio.range < 1 ? 0 : 1),
+      first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
+      tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1) {}
+
+void Contacts::survey(const Snapshot& snapshot) {
+  std::ranges::fill(first_, 0);
+  for (std::size_t i = snapshot.size(); i-- > 0;) {
+    suspects_[i + 1] = 0;
+    if (has_radio(snapshot.status[i])) {
+      tiles_[i] = tile_of(snapshot.cells[i]);
+      next_[i] = std::exchange(first_[slot_of(tiles_[i])], static_cast<AgentId>(i + 1));
+      suspects_[i + 1] = reach_ > 0 || next_[i] != 0 ? 1 : 0;
+      suspects_[next_[i]] = 1;
+    }
+  }
+  peers_.reset(snapshot.size());
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    if (suspects_[i + 1] == 0) {
+      continue;
+    }
+    found_.clear();
+    const Cell home = tiles_[i];
+    for (std::int32_t dy = -reach_; dy <= reach_; ++dy) {
+      for (std::int32_t dx = -reach_; dx <= reach_; ++dx) {
+        collect(snapshot, i, {home.x + dx, home.y + dy});
+      }
+    }
+    if (reach_ > 0) {
+      std::ranges::sort(found_, {}, &Peer::id);
+    }
+    for (const Peer& peer : found_) {
+      peers_.add(i, peer);
+    }
+    if (peers_.total() > limits::contacts_per_step) {
+      throw RunError(fmt::format("step {} would send more than {} messages; use a larger world, "
+                                 "fewer agents or a shorter radio.range",
+                                 snapshot.step, limits::contacts_per_step));
+    }
+  }
+}
+
+Cell Contacts::tile_of(Cell cell) const {
+  return tile_side_ == 1 ? cell : Cell{cell.x / tile_side_, cell.y / tile_side_};
+}
+
+std::size_t Contacts::slot_of(Cell tile) const {
+  const auto place =
+      static_cast<std::uint64_t>(std::int64_t{tile.y} * scenario_.grid->width() + tile.x);
+  return to_index(place * 0x9E3779B97F4A7C15ULL, static_cast<std::uint32_t>(first_.size()));
+}
+
+void Contacts::collect(const Snapshot& snapshot, std::size_t i, Cell tile) {
+  const Cell here = snapshot.cells[i];
+  for (AgentId other = first_[slot_of(tile)]; other != 0; other = next_[other - 1]) {
+    const Cell there = snapshot.cells[other - 1];
+    if (other != i + 1 && tiles_[other - 1] == tile && in_contact(scenario_, here, there)) {
+      found_.push_back({other, there});
+    }
+  }
+}
+
+} // namespace covey

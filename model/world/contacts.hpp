@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/scenario.hpp"
+#include "model/world/snapshot.hpp"
+
+namespace covey {
+
+/// Whether radios on two cells reach each other.
+inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
+  const Radio& radio = scenario.radio;
+  return squared_distance(a, b) <= radio.range * radio.range &&
+         (!radio.line_of_sight || scenario.grid->in_sight(a, b));
+}
+
+inline bool has_radio(Status status) {
+  return status == Status::running || status == Status::paused;
+}
+
+/// Finds who is in radio contact with whom, in time that grows with agents and contacts.
+class Contacts {
+public:
+  /// `scenario` must outlive this.
+  explicit Contacts(const Scenario& scenario);
+
+  /// Throws `RunError` if the step has too many contacts.
+  void survey(const Snapshot& snapshot);
+
+  /// Instead of a survey, for one who knows the peers already: empty lists, to be filled.
+  Lists<Peer>& blank() {
+    peers_.reset(next_.size());
+    return peers_;
+  }
+
+  /// The peers of agent `i + 1`, by rising number. Contact is mutual.
+  std::span<const Peer> of(std::size_t i) const { return peers_[i]; }
+
+private:
+  Cell tile_of(Cell cell) const;
+  std::size_t slot_of(Cell tile) const;
+  void collect(const Snapshot& snapshot, std::size_t i, Cell tile);
+
+  const Scenario& scenario_;
+  std::int32_t tile_side_; ///< No peer is further than one tile away.
+  std::int32_t reach_;     ///< 0 where peers share a cell, otherwise 1.
+  // A hash table of tiles. Each slot starts a chain of agent numbers, which 0 ends.
+  std::vector<AgentId> first_;
+  std::vector<AgentId> next_;
+  std::vector<Cell> tiles_;            ///< By agent.
+  std::vector<std::uint8_t> suspects_; ///< By agent number: whether it may have a peer.
+  std::vector<Peer> found_;
+  Lists<Peer> peers_;
+};
+
+} // namespace covey

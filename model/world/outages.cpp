@@ -1,0 +1,58 @@
+#include "model/world/outages.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace covey {
+
+const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageStats& stats) {
+  returns_.clear();
+  faults_.active(snapshot.step, FaultKind::crash, FaultKind::pause, active_);
+  depend_on_cells_ = std::ranges::any_of(
+      active_, [&](std::uint32_t index) { return faults_[index].target.region.has_value(); });
+  anyone_paused_ = shifted_ = false;
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    const Status status = status_of(snapshot, i, stats);
+    if (!snapshot.up(i) && status != Status::down) {
+      returns_.push_back({snapshot.peer(i).id, std::exchange(records_[i].state_lost, false)});
+    }
+    shifted_ = std::exchange(snapshot.status[i], status) != status || shifted_;
+    anyone_paused_ = anyone_paused_ || status == Status::paused;
+  }
+  return returns_;
+}
+
+bool Outages::lose(AgentRange agents) {
+  for (AgentId id = agents.first; id <= agents.last; ++id) {
+    records_[id - 1].lost = true;
+  }
+  return !std::ranges::all_of(records_, &Record::lost);
+}
+
+Status Outages::status_of(const Snapshot& snapshot, std::size_t i, MessageStats& stats) {
+  Record& record = records_[i];
+  record.gone = record.lost;
+  if (record.lost) {
+    return Status::down;
+  }
+  Status status = Status::running;
+  const Peer agent = snapshot.peer(i);
+  for (const std::uint32_t index : active_) {
+    const Fault& fault = faults_[index];
+    const bool crash = fault.kind == FaultKind::crash;
+    // One draw per agent, not per step: an outage lasts until its fault ends.
+    if ((!crash && status == Status::down) || !fault.target.covers(agent) ||
+        !Draws{scenario_.seed}.chance(fault.key(0, agent.id), fault.p)) {
+      continue;
+    }
+    status = crash ? Status::down : Status::paused;
+    if (snapshot.status[i] != status || fault.from == snapshot.step) {
+      stats.count_hits(index);
+    }
+    record.gone = record.gone || (crash && fault.until == never);
+    record.state_lost = record.state_lost || (crash && !fault.keep_state);
+  }
+  return status;
+}
+
+} // namespace covey

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "model/faults/fault_plan.hpp"
+#include "model/scenario.hpp"
+#include "model/world/snapshot.hpp"
+
+namespace covey {
+
+/// Applies `crash` and `pause`: who is out at a step, and who comes back.
+class Outages {
+public:
+  /// An agent whose crash is over.
+  struct Return {
+    AgentId id = 0;
+    bool state_lost = false;
+  };
+
+  /// `scenario` and `faults` must outlive this.
+  Outages(const Scenario& scenario, const FaultPlan& faults)
+      : scenario_(scenario), faults_(faults) {}
+
+  void restart() { records_.assign(scenario_.agent_count(), {}); }
+
+  /// Whether an outage is aimed at a region, and so may begin at any step.
+  bool depend_on_cells() const { return depend_on_cells_; }
+
+  bool anyone_paused() const { return anyone_paused_; }
+
+  /// Whether the last `apply` changed a status.
+  bool shifted() const { return shifted_; }
+
+  /// Sets `snapshot.status` for the frame's step, and lists who must be started again. Call it
+  /// whenever a fault begins or ends, after `lose`, and while they `depend_on_cells`.
+  const std::vector<Return>& apply(Snapshot& snapshot, MessageStats& stats);
+
+  /// Takes agents down for good, whatever the faults say. False if none is left.
+  bool lose(AgentRange agents);
+
+  /// Whether agent `i + 1` is down and not due back.
+  bool gone(std::size_t i) const { return records_[i].gone; }
+
+private:
+  struct Record {
+    bool lost = false;
+    bool gone = false;
+    bool state_lost = false;
+  };
+
+  Status status_of(const Snapshot& snapshot, std::size_t i, MessageStats& stats);
+
+  const Scenario& scenario_;
+  const FaultPlan& faults_;
+  std::vector<Record> records_;
+  std::vector<std::uint32_t> active_;
+  std::vector<Return> returns_;
+  bool depend_on_cells_ = false;
+  bool anyone_paused_ = false;
+  bool shifted_ = false;
+};
+
+} // namespace covey

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/flight.hpp"
+#include "model/link/message_stats.hpp"
+#include "model/lists.hpp"
+#include "model/turn.hpp"
+
+namespace covey {
+
+/// The swarm at one step. Entry `i` of each list belongs to agent `i + 1`.
+struct Snapshot {
+  Step step = 0;
+  std::size_t features = 0;
+  std::vector<Cell> cells;    ///< At the step's start.
+  std::vector<double> states; ///< At the step's start; `features` values per agent.
+  std::vector<Status> status;
+  Lists<AgentId> heard; ///< Senders, in inbox order.
+  Lists<Reading> readings;
+  std::vector<Drop> drops;     ///< Sorted.
+  std::vector<Flight> flights; ///< Empty without physics.
+
+  std::size_t size() const { return cells.size(); }
+  bool up(std::size_t i) const { return status[i] != Status::down; }
+
+  std::span<const double> state(std::size_t i) const {
+    return std::span{states}.subspan(i * features, features);
+  }
+
+  Peer peer(std::size_t i) const { return {static_cast<AgentId>(i + 1), cells[i]}; }
+};
+
+} // namespace covey

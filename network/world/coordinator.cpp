@@ -1,0 +1,292 @@
+#include "network/world/coordinator.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include <fmt/core.h>
+
+#include "network/codec.hpp"
+#include "network/fault_codec.hpp"
+#include "network/worker/peer_port.hpp"
+#include "util/descriptors.hpp"
+#include "util/encoding.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+namespace {
+
+std::vector<bool> who_needs_a_program(const Scenario& scenario) {
+  std::vector<bool> needs;
+  for (const Group& group : scenario.groups) {
+    needs.insert(needs.end(), group.count, group.program.has_value());
+  }
+  return needs;
+}
+
+bool runs_what_is_named(const Scenario& scenario, const WorkerRecord& member,
+                        const pb::Join& join) {
+  for (AgentId id = member.first; id < member.first + member.count; ++id) {
+    const std::optional<ExecCommand>& named = scenario.group_of(id).program;
+    if (!named || !std::ranges::equal(named->command, join.command())) {
+      return false;
+    }
+  }
+  return true;
+}
+
+} // namespace
+
+Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines)
+    : world_(world), socket_(socket), launcher_(launcher),
+      registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines) {
+  std::random_device entropy;
+  run_ = std::uniform_int_distribution<std::uint64_t>{}(entropy);
+}
+
+void Coordinator::read() {
+  for (int frames = 0; frames < Socket::frames_per_read && !done(); ++frames) {
+    pb::ToWorld& frame = incoming_.fresh();
+    const Socket::Got got = socket_.receive(frame, &sender_);
+    if (got == Socket::Got::nothing) {
+      return;
+    }
+    if (got == Socket::Got::garbage || !handle(frame)) {
+      world_.count_refused(1);
+    }
+    if (all_answered()) {
+      on_all_answered();
+      return;
+    }
+  }
+}
+
+void Coordinator::tick() {
+  // A socket's queue is bounded, so a worker that does not read gets only so many probes.
+  constexpr std::uint32_t most_probes = 200;
+  if (!world_.keep_waiting()) {
+    return;
+  }
+  const bool probing = watchdog_.tick();
+  check_workers();
+  pb::ToWorker frame;
+  frame.mutable_probe();
+  for (auto& [worker, member] : registry_.members()) {
+    const bool late = ++member.silent_ticks % Watchdog::ticks_per_probe == 0;
+    if ((probing || late) && member.unanswered_probes < most_probes) {
+      ++member.unanswered_probes;
+      send(member, frame);
+    }
+  }
+}
+
+void Coordinator::check_workers() {
+  const Step step = world_.snapshot().step;
+  if (const std::optional<Watchdog::Loss> loss = watchdog_.find_lost(step)) {
+    read(); // Its last frame may say why.
+    throw RunError(loss->what);
+  }
+  watchdog_.check_progress(step);
+}
+
+void Coordinator::stop() {
+  const Verdict verdict = world_.result().verdict;
+  pb::ToWorker frame;
+  frame.mutable_stop()->set_failed(verdict.outcome == Outcome::error);
+  frame.mutable_stop()->set_reason(
+      valid_utf8(verdict.reason.empty() ? name_of(verdict.outcome) : verdict.reason));
+  for (auto& [worker, member] : registry_.members()) {
+    send(member, frame);
+  }
+}
+
+bool Coordinator::handle(const pb::ToWorld& frame) {
+  WorkerRecord* member = registry_.find(sender_);
+  if (frame.has_join()) {
+    return admit(frame.join());
+  }
+  if (member == nullptr) {
+    return registry_.has_left(sender_);
+  }
+  member->unanswered_probes = 0;
+  member->silent_ticks = 0;
+  if (frame.has_failure()) {
+    const std::string& reason = frame.failure().reason();
+    if (frame.failure().controller()) {
+      throw ControllerError(reason);
+    }
+    throw RunError(fmt::format("{} failed: {}", watchdog_.name(member->first), reason));
+  }
+  if (frame.has_waiting()) {
+    member->waits_for.assign(frame.waiting().workers().begin(), frame.waiting().workers().end());
+    if (frame.waiting().busy()) {
+      watchdog_.note_progress();
+    }
+    return true;
+  }
+  return frame.has_report() && take_report(*member, frame.report());
+}
+
+bool Coordinator::admit(const pb::Join& join) {
+  pb::ToWorker frame;
+  WorkerRecord* member = nullptr;
+  try {
+    member = &registry_.admit(join, sender_, socket_.last_sender_host());
+  } catch (const InputError& refusal) {
+    frame.mutable_refusal()->set_reason(refusal.what());
+    socket_.send(frame, sender_);
+    return false;
+  }
+  reserve_descriptors(PeerPort::descriptors_for(registry_.members().size()), "these workers need");
+  if (launcher_ == nullptr && join.own_controller() &&
+      !runs_what_is_named(world_.scenario(), *member, join)) {
+    world_.mark_irreproducible(fmt::format(
+        "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
+  }
+  const Scenario& scenario = world_.scenario();
+  pb::Welcome& welcome = *frame.mutable_welcome();
+  welcome.set_run(run_);
+  welcome.set_seal(member->seal);
+  welcome.set_first(member->first);
+  welcome.set_agents(static_cast<std::uint32_t>(world_.snapshot().size()));
+  welcome.set_step(world_.snapshot().step);
+  welcome.set_seed(scenario.seed);
+  welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
+  encode(scenario.radio, *welcome.mutable_radio());
+  send(*member, frame);
+  watchdog_.note_progress();
+  on_ready(*member);
+  return true;
+}
+
+bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
+  const Snapshot& snapshot = world_.snapshot();
+  const bool boot = !member.starting.empty();
+  if (member.owes != report.step() || report.boot() != boot) {
+    return false;
+  }
+  try {
+    check(report, boot ? member.starting.size() : member.count,
+          static_cast<std::uint32_t>(snapshot.size()), snapshot.features,
+          world_.faults().all().size());
+  } catch (const MalformedMessage& error) {
+    throw RunError(fmt::format("{} sent a wrong report at step {}: {}",
+                               watchdog_.name(member.first), snapshot.step, error.what()));
+  }
+  std::uint32_t slot = 0;
+  for (const pb::Report::Agent& agent : report.agents()) {
+    boot ? world_.booted(member.starting[slot], decode(agent))
+         : world_.report(member.first + slot, decode(agent));
+    ++slot;
+  }
+  add_counts(report, world_.step_stats());
+  for (const std::uint32_t microseconds : report.latencies_us()) {
+    world_.timing().count_latency(microseconds);
+  }
+  world_.count_refused(report.refused());
+  for (std::size_t i = 0; launcher_ != nullptr && i < member.starting.size(); ++i) {
+    launcher_->booted(member.starting[i]);
+  }
+  member.owes.reset();
+  member.starting.clear();
+  member.waits_for.clear();
+  --reports_owed_;
+  watchdog_.note_progress();
+  if (boot) {
+    on_ready(member);
+  } else {
+    member.answered = report.step();
+    member.answered_at = snapshot.step;
+  }
+  return true;
+}
+
+std::span<const AgentId> Coordinator::prepare_step() {
+  const std::span<const AgentId> starting = world_.prepare_step();
+  for (const AgentId id : starting) {
+    if (registry_.recall(id)) {
+      launcher_->start(id, 1);
+    }
+  }
+  return starting;
+}
+
+void Coordinator::send_boots(std::span<const AgentId> ids) {
+  while (!ids.empty()) {
+    WorkerRecord& member = registry_.members().at(registry_.hosts()[ids.front() - 1]);
+    member.starting.assign(ids.begin(), std::ranges::lower_bound(ids, member.first + member.count));
+    ids = ids.subspan(member.starting.size());
+    pb::ToWorker& frame = outgoing_.fresh();
+    frame.mutable_boot()->set_step(world_.snapshot().step);
+    for (const AgentId id : member.starting) {
+      encode(world_.boot(id), *frame.mutable_boot());
+    }
+    expect_report(member, frame);
+  }
+}
+
+void Coordinator::send_turn(WorkerRecord& member) {
+  pb::ToWorker& frame = outgoing_.fresh();
+  pb::Turn& turn = *frame.mutable_turn();
+  turn.set_step(world_.snapshot().step);
+  turn.mutable_agents()->Reserve(static_cast<int>(member.count));
+  routes_.clear();
+  for (AgentId id = member.first; id < member.first + member.count; ++id) {
+    const Turn own = world_.turn(id);
+    encode(own, registry_.hosts(), *turn.add_agents());
+    for (const Peer& peer : own.peers) {
+      const WorkerId host = registry_.hosts()[peer.id - 1];
+      if (const auto place = std::ranges::lower_bound(routes_, host);
+          place == routes_.end() || *place != host) {
+        routes_.insert(place, host);
+      }
+    }
+  }
+  for (const WorkerId worker : routes_) {
+    // In real time a peer's new process may not have joined yet.
+    if (const WorkerRecord* other = registry_.find(worker)) {
+      pb::Turn::Route& route = *turn.add_routes();
+      route.set_worker(worker);
+      route.set_endpoint(other->endpoint);
+      route.set_life(other->life);
+      route.set_ticket(ticket_for(other->seal, member.first, member.count));
+    }
+  }
+  if (member.plan_revision != world_.faults().revision()) {
+    member.plan_revision = world_.faults().revision();
+    encode(world_.faults(), *turn.mutable_faults());
+  }
+  expect_report(member, frame);
+}
+
+void Coordinator::kill_crashed_workers() {
+  for (auto entry = registry_.members().begin();
+       launcher_ != nullptr && entry != registry_.members().end();) {
+    const WorkerRecord& member = (entry++)->second;
+    if (member.count == 1 && !world_.snapshot().up(member.first - 1) &&
+        launcher_->kill(member.first)) {
+      release(member.first);
+    }
+  }
+}
+
+void Coordinator::release(WorkerId worker) {
+  if (const WorkerRecord* member = registry_.find(worker)) {
+    reports_owed_ -= member->owes ? 1 : 0;
+    registry_.suspend(worker);
+  }
+}
+
+void Coordinator::send(WorkerRecord& member, const pb::ToWorker& frame) {
+  if (!socket_.send(frame, member.identity)) {
+    member.disconnected = true;
+  }
+}
+
+void Coordinator::expect_report(WorkerRecord& member, const pb::ToWorker& frame) {
+  send(member, frame);
+  member.owes = world_.snapshot().step;
+  ++reports_owed_;
+}
+
+} // namespace covey

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "network/world/coordinator.hpp"
+
+namespace covey {
+
+/// Ends a step when every worker has answered.
+class LockstepCoordinator final : public Coordinator {
+public:
+  using Coordinator::Coordinator;
+
+private:
+  enum class Phase : std::uint8_t { prepare, boot, open, close };
+
+  /// Goes through the phases until one must wait for workers.
+  void on_all_answered() override;
+
+  Phase next_ = Phase::prepare;
+  std::span<const AgentId> starting_;
+};
+
+} // namespace covey

@@ -1,0 +1,1 @@
+covey_library(process USES covey_model protobuf::libprotobuf)

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "model/world/contacts.hpp"
+#include "model/world/run_observer.hpp"
+#include "report/replay_step.hpp"
+
+namespace covey {
+
+/// Keeps a run as slides, in bounded memory: a run that outgrows it loses every second one, again
+/// and again. The first step and the latest always stay.
+class ReplayBuffer final : public RunObserver {
+public:
+  /// `scenario` must outlive this.
+  explicit ReplayBuffer(const Scenario& scenario);
+
+  void on_snapshot(const Snapshot& snapshot) override;
+  Pictures wants_pictures() const override { return Pictures::thumbnails; }
+
+  const Scenario& scenario() const { return scenario_; }
+  const ReplaySteps& steps() const { return steps_; }
+
+  /// There is a slide for each step that this divides.
+  Step stride() const { return stride_; }
+
+  /// How many agents the slides show.
+  std::uint32_t agents() const { return agents_; }
+
+  /// Over all steps and agents.
+  std::uint64_t delivered() const { return delivered_; }
+  std::uint64_t dropped() const { return dropped_; }
+
+  /// Doubles the stride. False if only the first and the latest slide are left.
+  bool thin();
+
+private:
+  void add_links(const Snapshot& snapshot, ReplayStep& step);
+
+  const Scenario& scenario_;
+  Contacts contacts_;
+  std::uint32_t agents_;
+  ReplaySteps steps_;
+  Step stride_ = 1;
+  std::size_t bytes_ = 0;
+  std::uint64_t delivered_ = 0;
+  std::uint64_t dropped_ = 0;
+};
+
+} // namespace covey

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/world/snapshot.hpp"
+
+namespace covey {
+
+/// What a page shows of one step, for the swarm's first agents or all.
+struct ReplayStep {
+  /// A message, or a contact over which nothing was heard or lost.
+  struct Link {
+    static constexpr std::uint8_t idle = 0;
+    static constexpr std::uint8_t delivered = 1;
+    static constexpr std::uint8_t dropped = 2; ///< Plus its `Cause`.
+
+    AgentId from = 0;
+    AgentId to = 0;
+    std::uint8_t kind = idle;
+  };
+
+  struct Sensed {
+    AgentId agent = 0;
+    Reading reading;
+  };
+
+  Step step = 0;
+  std::vector<std::uint32_t> places; ///< Cell indices.
+  std::vector<Status> status;
+  std::vector<double> states;
+  std::vector<Link> links;
+  std::vector<Sensed> readings;
+  std::string flights; ///< As `flights_text` gives them.
+
+  /// About what it takes in memory, here or in a browser.
+  std::size_t bytes() const;
+};
+
+/// JSON, or nothing if there are none.
+std::string flights_text(const std::vector<Flight>& flights);
+
+/// Slides never change, so that a server's threads can share them.
+using ReplaySteps = std::vector<std::shared_ptr<const ReplayStep>>;
+
+/// As web/snapshots.js reads them. A state keeps only its first `value_bytes` bytes.
+std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes);
+
+/// Deflated, and in base64.
+std::string pack_bytes(std::string_view bytes);
+
+} // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "report/replay_buffer.hpp"
+#include "studies/sweep/statistics.hpp"
+
+namespace covey {
+
+/// How every report begins.
+inline constexpr std::string_view report_magic = "<!DOCTYPE html><!-- A report of Covey's -->";
+
+/// What a page says about a run, beside its slides.
+struct RunDetails {
+  std::string outcome; ///< Empty if it is not known.
+  std::string reason;
+  std::string digest;
+  bool reproducible = true;
+  std::string command; ///< That repeats the run, if one does.
+  std::vector<Fault> faults;
+  std::vector<std::uint64_t> hits; ///< By fault; empty if they are not known.
+  std::vector<std::string> warnings;
+};
+
+RunDetails details_of(const Result& result);
+
+/// The replay page. It may thin the reel further, to keep the page small.
+std::string run_report(ReplayBuffer& buffer, const RunDetails& details);
+
+/// The page of a sweep's charts. `command` repeats the sweep, or is empty.
+std::string sweep_report(const SweepResult& result, const std::string& command,
+                         const std::vector<std::string>& warnings);
+
+} // namespace covey

@@ -1,0 +1,234 @@
+// Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
+import {BLUE, CROWD, INK, VERMILION, clamp, element, inkOn, shade} from "./dom.js";
+import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./snapshots.js";
+
+const TURN = 2 * Math.PI;
+const FLOOR = [247, 248, 250, 255];
+const WALL = [180, 188, 200, 255];
+const SHADES = 64;
+
+/** A pixel for each cell. Browsers limit a canvas's sides, so a long map skips cells. */
+export function floorPlan({width, height}, open) {
+  const [across, down] = [Math.min(width, 8192), Math.min(height, 8192)];
+  const image = new ImageData(across, down);
+  for (let i = 0; i < across * down; i++) {
+    const x = Math.floor(((i % across) * width) / across);
+    const y = Math.floor((Math.floor(i / across) * height) / down);
+    image.data.set(open[y * width + x] ? FLOOR : WALL, 4 * i);
+  }
+  const canvas = element("canvas", {width: across, height: down});
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  return canvas;
+}
+
+/** Each agent's centre and radius. Those that share a cell stand in a ring, or a spiral. */
+function spotsIn(replay, snapshot) {
+  const crowds = new Map();
+  const ranks = snapshot.places.map(
+      (place) => crowds.set(place, (crowds.get(place) || 0) + 1).get(place) - 1);
+  return Array.from(snapshot.places, (place, agent) => {
+    const crowd = crowds.get(place);
+    const flown = snapshot.flights && snapshot.flights[agent].position;
+    const [x, y] = flown ? [flown[0], -flown[1]] : replay.cell(agent, snapshot);
+    const ring = crowd <= 8;
+    const angle = ring ? Math.PI + (TURN * ranks[agent]) / crowd : 2.4 * ranks[agent];
+    const out = crowd === 1 ? 0 : ring ? 0.33 : 0.42 * Math.sqrt((ranks[agent] + 0.5) / crowd);
+    const radius = crowd === 1 ? 0.28 : Math.min(0.16, 0.3 / Math.sqrt(crowd));
+    return [x + 0.5 + out * Math.cos(angle), y + 0.5 + out * Math.sin(angle), radius];
+  });
+}
+
+/** The same at this moment. They rest for the first half of a step, to show their messages. */
+export function spotsOf(replay, pixel) {
+  let spots = spotsIn(replay, replay.snapshot);
+  const next = replay.snapshots[replay.index + 1];
+  const way = clamp(2 * replay.glide - 1, 0, 1);
+  if (way > 0 && next && next.step === replay.snapshot.step + 1) {
+    const goals = spotsIn(replay, next);
+    spots =
+        spots.map((spot, agent) => spot.map((from, k) => from + (goals[agent][k] - from) * way));
+  }
+  const least = (spots.length > CROWD ? 2.5 : 4.5) * pixel;
+  return spots.map(([x, y, radius]) => [x, y, clamp(radius, least, 22 * pixel)]);
+}
+
+function stroke(pen, colour, width, dashes = []) {
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.setLineDash(dashes);
+  pen.stroke();
+}
+
+function fill(pen, colour) {
+  pen.fillStyle = colour;
+  pen.fill();
+}
+
+function label(pen, text, x, y, size, colour) {
+  // Browsers round a font's size, so it cannot be given in cells.
+  pen.save();
+  pen.translate(x, y);
+  pen.scale(size / 16, size / 16);
+  Object.assign(
+      pen, {font: "600 16px system-ui, sans-serif", textAlign: "center", textBaseline: "middle"});
+  pen.fillStyle = colour;
+  pen.fillText(text, 0, 1);
+  pen.restore();
+}
+
+function cross(pen, x, y, reach) {
+  for (const side of [-reach, reach]) {
+    pen.moveTo(x - reach, y - side);
+    pen.lineTo(x + reach, y + side);
+  }
+}
+
+export function drawFloor(pen, pixel, setup, plan) {
+  pen.imageSmoothingEnabled = pixel > 1;
+  pen.drawImage(plan, 0, 0, setup.width, setup.height);
+  pen.beginPath();
+  pen.rect(0, 0, setup.width, setup.height);
+  const lined = pixel < 1 / 12 && setup.width + setup.height < 2000;
+  for (let x = 1; lined && x < setup.width; x++) pen.rect(x, 0, 0, setup.height);
+  for (let y = 1; lined && y < setup.height; y++) pen.rect(0, y, setup.width, 0);
+  stroke(pen, "#8d97a640", pixel);
+}
+
+export function drawFeatures(pen, pixel, replay) {
+  const side = Math.max(1, 10 * pixel);
+  replay.setup.features.forEach(({cells}, feature) => {
+    pen.beginPath();
+    for (const [x, y] of cells) pen.rect(x + (1 - side) / 2, y + (1 - side) / 2, side, side);
+    fill(pen, feature === replay.feature ? "#efc9de" : "#f7e6ef");
+    stroke(pen, "#a8487f", (feature === replay.feature ? 2 : 1) * pixel);
+    if (replay.setup.features.length > 1 && pixel < 1 / 16) {
+      label(pen, feature, cells[0][0] + 0.5, cells[0][1] + 0.5, 12 * pixel, "#a8487f");
+    }
+  });
+}
+
+export function drawRegion(pen, pixel, {low, high, radius}, name) {
+  pen.beginPath();
+  if (radius > 0) {
+    pen.arc(low[0] + 0.5, low[1] + 0.5, Math.min(radius, 1e5) + 0.1, 0, TURN);
+  } else {
+    pen.rect(low[0], low[1], high[0] - low[0] + 1, high[1] - low[1] + 1);
+  }
+  fill(pen, "#d55e0022");
+  stroke(pen, VERMILION, 1.5 * pixel, [6 * pixel, 4 * pixel]);
+  const [x, top] = [(low[0] + high[0] + 1) / 2, radius > 0 ? low[1] + 0.4 - radius : low[1]];
+  const [y, width] = [Math.max(top, 2 * pixel), (8 * name.length + 10) * pixel];
+  pen.fillStyle = "#b34700";
+  pen.fillRect(x - width / 2, y - 8 * pixel, width, 15 * pixel);
+  label(pen, name, x, y - pixel, 11 * pixel, "white");
+}
+
+export function drawPath(pen, pixel, replay) {
+  const recent = Math.max(replay.index - 30, 0);
+  for (const [first, colour, width] of [
+           [Math.max(replay.index - 3000, 0), "#e69f0060", 2], [recent, "#e69f00", 3]]) {
+    pen.beginPath();
+    for (let index = first; index <= replay.index; index++) {
+      const [x, y] = replay.cell(replay.selected, replay.snapshots[index]);
+      pen.lineTo(x + 0.5, y + 0.5);
+    }
+    stroke(pen, colour, width * pixel);
+  }
+}
+
+/** A message runs on the right of its link, so that both directions show. */
+export function drawLinks(pen, pixel, snapshot, spots) {
+  const roomy = pixel < 1 / 14 && snapshot.links.length < 1500;
+  const draw = (wanted, shift, mark) => {
+    pen.beginPath();
+    eachLink(snapshot, (from, to, kind) => {
+      if (Math.min(kind, DROPPED) !== wanted) return;
+      const [[x0, y0], [x1, y1, radius]] = [spots[from], spots[to]];
+      const length = Math.hypot(x1 - x0, y1 - y0) || 1;
+      if (kind < DROPPED && length < radius + 2 * pixel) return;  // The agents would hide it.
+      const [dx, dy] = [(x1 - x0) / length, (y1 - y0) / length];
+      const at =
+          (back,
+           aside) => [x1 - dx * back - dy * (shift + aside), y1 - dy * back + dx * (shift + aside)];
+      mark(at, length, radius);
+    });
+  };
+  const line = (at, length) => {
+    pen.moveTo(...at(length, 0));
+    pen.lineTo(...at(0, 0));
+  };
+  const [shift, width] =
+      roomy ? [3.5 * pixel, 2 * pixel] : [pixel, (spots.length > CROWD ? 1 : 1.5) * pixel];
+  draw(IDLE, 0, line);
+  stroke(pen, "#8d97a6", pixel);
+  draw(DELIVERED, shift, (at, length, radius) => {
+    line(at, length);
+    if (!roomy) return;
+    pen.moveTo(...at(radius, 0));
+    pen.lineTo(...at(radius + 7 * pixel, 5 * pixel));
+  });
+  stroke(pen, BLUE, width);
+  draw(DROPPED, shift, line);
+  stroke(pen, VERMILION, width, [4 * pixel, 3 * pixel]);
+  draw(
+      DROPPED, shift, (at, length) => cross(pen, ...at(length * 0.42, 0), (roomy ? 4 : 3) * pixel));
+  stroke(pen, VERMILION, width);
+}
+
+const stamps = new Map();
+
+/** A small dot. Copying these is several times faster than drawing circles. */
+function stamp(share, side) {
+  const level = Math.round(clamp(share || 0, 0, 1) * SHADES);
+  const key = side * 2 * SHADES + level;
+  if (!stamps.has(key)) {
+    stamps.set(key, element("canvas", {width: side, height: side}));
+    const pen = stamps.get(key).getContext("2d");
+    pen.arc(side / 2, side / 2, side / 2 - 0.5, 0, TURN);
+    fill(pen, shade(level / SHADES));
+    stroke(pen, INK, side / 10);
+  }
+  return stamps.get(key);
+}
+
+export function drawAgents(pen, pixel, replay, spots, [low, high], marked) {
+  const shareOf = (agent) => (replay.state(agent) - low) / (high - low);
+  const isDot = (agent) => spots[agent][2] < 4 * pixel && replay.snapshot.status[agent] === RUNNING;
+  const {a: scale, e: left, f: top} = pen.getTransform();
+  const side = Math.round(6 * pixel * scale);
+  pen.save();
+  pen.resetTransform();
+  spots.forEach(([x, y], agent) => {
+    const corner = [left + x * scale, top + y * scale].map((at) => Math.round(at - side / 2));
+    if (isDot(agent)) pen.drawImage(stamp(shareOf(agent), side), ...corner);
+  });
+  pen.restore();
+  spots.forEach(([x, y, radius], agent) => {
+    if (isDot(agent)) return;
+    const [status, share] = [replay.snapshot.status[agent], shareOf(agent)];
+    pen.beginPath();
+    if (status === STOPPED)
+      pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+    else
+      pen.arc(x, y, radius, 0, TURN);
+    fill(pen, status === CRASHED ? "#d9dee6" : shade(share));
+    if (status === CRASHED) cross(pen, x, y, Math.max(0.6 * radius, 3.5 * pixel));
+    stroke(pen, INK, (status === CRASHED ? 1.5 : 0.8) * pixel);
+    if (status === PAUSED)
+      label(pen, "II", x, y, 1.4 * radius, inkOn(share));
+    else if (status !== CRASHED && radius > 6.5 * pixel) {
+      label(pen, agent + 1, x, y, radius * (agent < 99 ? 1.15 : 0.8), inkOn(share));
+    }
+  });
+  (replay.snapshot.flights || []).forEach(({position, collisions}, agent) => {
+    const [x, y, radius] = spots[agent];
+    const text = `${position[2].toFixed(1)} m${collisions.length > 0 ? ", hit!" : ""}`;
+    label(
+        pen, text, x, y + radius + 11 * pixel, 11 * pixel, collisions.length > 0 ? "#b34700" : INK);
+  });
+  for (const [x, y, radius] of marked.map((agent) => spots[agent])) {
+    pen.beginPath();
+    pen.arc(x, y, radius + 4 * pixel, 0, TURN);
+    stroke(pen, "#e69f00", 3 * pixel);
+  }
+}

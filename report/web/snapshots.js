@@ -1,0 +1,97 @@
+// The snapshots of a run, as replay_step.cpp packs them.
+
+export const STATUSES = ["running", "paused", "crashed", "stopped"];
+export const RUNNING = 0;
+export const PAUSED = 1;
+export const CRASHED = 2;
+export const STOPPED = 3;
+
+// A link's kind. One that was dropped has its cause added.
+export const IDLE = 0;
+export const DELIVERED = 1;
+export const DROPPED = 2;
+
+export async function inflate(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+class Cursor {
+  constructor(bytes, at) {
+    this.bytes = bytes;
+    this.at = at;
+    this.scratch = new DataView(new ArrayBuffer(8));
+  }
+
+  whole() {
+    let number = 0;
+    for (let scale = 1;; scale *= 128) {
+      const byte = this.bytes[this.at++];
+      number += (byte & 127) * scale;
+      if (!(byte & 128)) return number;
+    }
+  }
+
+  text() {
+    const size = this.whole();
+    this.at += size;
+    return size === 0 ? "" : new TextDecoder().decode(this.bytes.subarray(this.at - size, this.at));
+  }
+
+  value(size) {
+    for (let i = 0; i < size; i++) this.scratch.setUint8(i, this.bytes[this.at++]);
+    return this.scratch.getFloat64(0);
+  }
+}
+
+function signed(change) {
+  return change & 1 ? -((change + 1) >> 1) : change >> 1;
+}
+
+/** `links` holds three numbers for each: sender, receiver and kind. Agents count from 0 here. */
+export async function unpackSnapshots(base64, setup) {
+  const moves = new Cursor(await inflate(base64), 0);
+  const [count, size, movesSize, eventsSize] = [0, 0, 0, 0].map(() => moves.whole());
+  const events = new Cursor(moves.bytes, moves.at + movesSize);
+  const values = new Cursor(moves.bytes, events.at + eventsSize);
+  const features = setup.features.length;
+  let places = new Int32Array(setup.agents);
+  let states = new Float64Array(setup.agents * features);
+  const snapshots = [];
+  while (snapshots.length < count) {
+    const step = events.whole();
+    const status = new Uint8Array(setup.agents);
+    places = places.slice();
+    states = states.slice();
+    for (let i = 0; i < setup.agents; i++) {
+      const code = moves.whole();
+      places[i] += signed(code >> 3);
+      status[i] = code & 3;
+      for (let f = 0; code & 4 && f < features; f++) states[i * features + f] = values.value(size);
+    }
+    const links = new Int32Array(3 * events.whole());
+    for (let k = 0, to = -1; k < links.length; k += 3) {
+      const code = events.whole();
+      to += signed(code >> 4);
+      links[k] = events.whole() - 1;
+      links[k + 1] = to;
+      links[k + 2] = code & 15;
+    }
+    const readings = Array.from({length: events.whole()}, () => ({
+                                                            agent: events.whole() - 1,
+                                                            feature: events.whole(),
+                                                            value: values.value(size),
+                                                          }));
+    const flights = JSON.parse(events.text() || "null");
+    snapshots.push({step, places, status, states, links, readings, flights});
+  }
+  return snapshots;
+}
+
+export function eachLink(snapshot, visit) {
+  const {links} = snapshot;
+  for (let k = 0; k < links.length; k += 3) visit(links[k], links[k + 1], links[k + 2]);
+}

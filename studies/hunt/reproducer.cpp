@@ -1,0 +1,79 @@
+#include "studies/hunt/reproducer.hpp"
+
+#include <filesystem>
+
+#include <fmt/format.h>
+
+#include "config/keys/world.hpp"
+#include "config/overrides.hpp"
+#include "config/scenario_writer.hpp"
+#include "studies/hunt/sentence.hpp"
+#include "util/encoding.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+/// In lines of up to about 100 columns.
+std::string comment(const std::string& text, std::string_view indent = "") {
+  std::string lines;
+  std::size_t column = 0;
+  const std::string clean = valid_utf8(text);
+  for (const std::string_view word : split(clean, ' ')) {
+    if (column == 0 || column + word.size() > 96) {
+      lines += fmt::format("{}{}#", column == 0 ? "" : "\n", indent);
+      column = indent.size() + 1;
+    }
+    lines += fmt::format(" {}", word);
+    column += word.size() + 1;
+  }
+  return lines + "\n";
+}
+
+void move_paths(Node& root, const std::string& source, const Scenario& scenario,
+                const std::string& target) {
+  namespace fs = std::filesystem;
+  const fs::path home = fs::absolute(target).parent_path();
+  const auto set = [&](const std::string& key, const fs::path& path) {
+    apply_override(root, key + "=" + to_yaml(fs::proximate(path, home).string()), "hunt");
+  };
+  const Value top{root};
+  const bool listed = top.find("agents").value().is_list();
+  if (const std::optional<Value> map = top.find("world").value().find("map")) {
+    set("world.map", map_path(*map, fs::path{source}.parent_path()));
+  }
+  for (std::size_t index = 0; index < scenario.groups.size(); ++index) {
+    if (const std::optional<ExecCommand>& program = scenario.groups[index].program) {
+      set(fmt::format("agents.{}controller.folder", listed ? fmt::format("{}.", index) : ""),
+          program->folder);
+    }
+  }
+  if (scenario.expect.checker) {
+    set("expect.checker.folder", scenario.expect.checker->folder);
+  }
+}
+
+} // namespace
+
+std::string reproducer(Node root, const std::string& source, const Scenario& scenario,
+                       const Failure& failure, const std::string& target,
+                       const std::string& command) {
+  move_paths(root, source, scenario, target);
+  std::string text =
+      comment(fmt::format("{}: {}.", reproducer_magic.substr(2), tell(failure, scenario)));
+  text += fmt::format("# Repeat with: {}\nversion: {}\nname: {}\nseed: {}\n", valid_utf8(command),
+                      scenario_version, to_yaml(scenario.name), failure.trial.seed);
+  for (std::size_t i = 0; i < root.keys.size(); ++i) {
+    const std::string& key = root.keys[i].text;
+    if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt") {
+      text += fmt::format("{}: {}\n", key, to_yaml(root.items[i]));
+    }
+  }
+  text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
+  for (const Fault& fault : failure.trial.faults) {
+    text += comment(tell(fault, scenario.agent_count()), "  ") + "  - " + to_yaml(fault) + "\n";
+  }
+  return text;
+}
+
+} // namespace covey

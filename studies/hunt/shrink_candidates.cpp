@@ -1,0 +1,213 @@
+#include "studies/hunt/shrink_candidates.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include "studies/hunt/schedule.hpp"
+
+namespace covey {
+namespace {
+
+bool is_one(const AgentSet& set) {
+  return set.size() == 1 && set.front().first == set.front().last;
+}
+
+/// Each half, then each item alone if there are few, then all but each.
+template <class Item>
+std::vector<std::vector<Item>> parts_of(const std::vector<Item>& items, std::size_t few) {
+  std::vector<std::vector<Item>> parts;
+  if (items.size() < 2) {
+    return parts;
+  }
+  const auto middle = items.begin() + std::ssize(items) / 2;
+  parts.emplace_back(items.begin(), middle);
+  parts.emplace_back(middle, items.end());
+  for (std::size_t i = 0; items.size() > 2 && items.size() <= few && i < items.size(); ++i) {
+    parts.push_back({items[i]});
+  }
+  for (std::ptrdiff_t i = 0; items.size() > 2 && items.size() <= few && i < std::ssize(items);
+       ++i) {
+    std::vector<Item>& others = parts.emplace_back(items);
+    others.erase(others.begin() + i);
+  }
+  return parts;
+}
+
+class Forms {
+public:
+  Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
+
+  void shorten(Step last) {
+    if (last != never && fault_.from <= last && fault_.until > last + 1) {
+      add([&](Fault& form) { form.until = last + 1; });
+    }
+    const Step length = fault_.until == never ? 0 : fault_.until - fault_.from;
+    for (Step cut = length / 2; cut > 0; cut /= 2) {
+      add([&](Fault& form) { form.from += cut; });
+      add([&](Fault& form) { form.until -= cut; });
+    }
+  }
+
+  /// One step at full strength may do what several did by chance.
+  void concentrate() {
+    constexpr Step most_steps = 48;
+    const Step length = fault_.until == never ? 0 : fault_.until - fault_.from;
+    for (Step back = 0; length > 1 && back < std::min(length, most_steps); ++back) {
+      add([&](Fault& form) {
+        form = certain(form);
+        form.from = fault_.until - 1 - back;
+        form.until = form.from + 1;
+      });
+    }
+  }
+
+  void narrow() {
+    const FaultTarget& target = fault_.target;
+    if (fault_.kind <= FaultKind::liar) {
+      for (const AgentSet& part : subsets(target.agents.empty() ? everyone_ : target.agents)) {
+        add([&](Fault& form) { form.target.agents = part; });
+      }
+    } else {
+      narrow_links();
+    }
+    if (target.region && target.region->radius == 0) {
+      for (std::int32_t Cell::*axis : {&Cell::x, &Cell::y}) {
+        if (const std::int32_t cut = (target.region->high.*axis - target.region->low.*axis + 1) / 2;
+            cut > 0) {
+          add([&](Fault& form) { form.target.region->low.*axis += cut; });
+          add([&](Fault& form) { form.target.region->high.*axis -= cut; });
+        }
+      }
+    }
+  }
+
+  void weaken() {
+    const std::uint32_t least = fault_.kind == FaultKind::reorder ? 2 : 1;
+    const std::uint32_t most = fault_.steps + fault_.jitter;
+    for (const std::uint32_t steps : {least, most / 2, most - most / 4, most - 1, most}) {
+      if (most > 0 && steps >= least && (steps < most || (steps == most && fault_.jitter > 0))) {
+        add([&](Fault& form) { form.steps = steps, form.jitter = 0; });
+      }
+    }
+    if (fault_.kind == FaultKind::crash && !fault_.keep_state) {
+      add([](Fault& form) { form.keep_state = true; });
+    }
+    if (fault_.kind == FaultKind::burst_loss && fault_.length > 2) {
+      add([](Fault& form) { form.length = std::max(std::floor(form.length / 2), 2.0); });
+    }
+    if (fault_.kind == FaultKind::bandwidth && fault_.bytes < limits::payload_bytes) {
+      add([](Fault& form) { form.bytes *= 2; });
+    }
+    // A chance means nothing once there is only one thing to hit, and little at a single step.
+    const bool one_draw = fault_.kind <= FaultKind::pause ? is_one(fault_.target.agents)
+                                                          : fault_.until - fault_.from == 1;
+    if (one_draw && fault_.p < 1) {
+      add([](Fault& form) { form = certain(form); });
+    }
+    for (const double p : {round_chance(fault_.p / 2), round_chance(fault_.p * 0.8)}) {
+      if (!one_draw && fault_.p < 1 && p > 0 && p < fault_.p) {
+        add([&](Fault& form) { form.p = p; });
+      }
+    }
+  }
+
+  Faults take() { return std::move(forms_); }
+
+private:
+  void add(const std::function<void(Fault&)>& change) { change(forms_.emplace_back(fault_)); }
+
+  static std::vector<AgentSet> subsets(const AgentSet& set) {
+    constexpr std::size_t few_agents = 12;
+    std::vector<AgentSet> sets;
+    std::ranges::transform(parts_of(members_of(set), few_agents), std::back_inserter(sets), set_of);
+    return sets;
+  }
+
+  void narrow_links() {
+    // Links are narrowed as two sides. `agents` alone means the same as they and everyone.
+    FaultTarget target = fault_.target;
+    if (target.between.empty()) {
+      target.between = {target.agents.empty() ? everyone_ : std::exchange(target.agents, {}),
+                        everyone_};
+    }
+    const auto offer = [&](const std::function<void(FaultTarget&)>& change) {
+      add([&](Fault& form) { change(form.target = target); });
+    };
+    for (const std::size_t side : {0U, 1U}) {
+      for (const AgentSet& part : subsets(target.between[side])) {
+        offer([&](FaultTarget& form) { form.between[side] = part; });
+      }
+    }
+    if (!target.one_way) {
+      offer([](FaultTarget& form) { form.one_way = true; });
+      offer([](FaultTarget& form) { form.one_way = true, std::ranges::reverse(form.between); });
+    }
+    if (!fault_.groups.empty() && !fault_.target.between.empty()) {
+      add([](Fault& form) { form.groups.clear(); });
+    }
+  }
+
+  const Fault& fault_;
+  AgentSet everyone_;
+  Faults forms_;
+};
+
+} // namespace
+
+Fault certain(Fault fault) {
+  fault.p = 1;
+  fault.length = fault.kind == FaultKind::burst_loss ? std::max(fault.length, 2.0) : fault.length;
+  return fault;
+}
+
+std::vector<Faults> with_fewer(const Faults& faults, Step until) {
+  std::vector<Faults> lists(faults.empty() ? 0 : 1);
+  const std::vector<Faults> parts = parts_of(faults, limits::faults);
+  lists.insert(lists.end(), parts.begin(), parts.end());
+  if (faults.size() < 2) {
+    return lists;
+  }
+  // One fault that hits everything in the others' windows may do the work of several.
+  const Step first = std::ranges::min(faults, {}, &Fault::from).from;
+  const Step last = std::min(std::ranges::max(faults, {}, &Fault::until).until, until);
+  for (const Fault& fault : faults) {
+    Fault wide = fault;
+    wide.from = first;
+    wide.until = std::max(last, first + 1);
+    lists.push_back({wide});
+    lists.push_back({certain(wide)});
+    if (fault.kind != FaultKind::partition) {
+      wide.target = {.region = fault.target.region};
+      lists.push_back({wide});
+      lists.push_back({certain(wide)});
+    }
+  }
+  return lists;
+}
+
+Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last) {
+  Forms forms{fault, agents};
+  forms.shorten(last);
+  forms.narrow();
+  forms.concentrate();
+  forms.weaken();
+  return forms.take();
+}
+
+bool hits_one_message(const Fault& fault) {
+  const FaultTarget& target = fault.target;
+  return fault.until - fault.from == 1 && target.one_way && target.between.size() == 2 &&
+         std::ranges::all_of(target.between, is_one);
+}
+
+std::vector<AgentId> members_of(const AgentSet& set) {
+  std::vector<AgentId> members;
+  for (const AgentRange range : set) {
+    for (AgentId id = range.first; id <= range.last; ++id) {
+      members.push_back(id);
+    }
+  }
+  return members;
+}
+
+} // namespace covey

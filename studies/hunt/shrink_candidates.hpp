@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "model/faults/fault.hpp"
+
+/// Candidates for shrinking, the boldest first. Each is smaller in a way that cannot be undone, so
+/// that taking one after another comes to an end.
+namespace covey {
+
+using Faults = std::vector<Fault>;
+
+/// Lists with fewer faults. Some make up for that with stronger ones, which end by `until`.
+std::vector<Faults> with_fewer(const Faults& faults, Step until);
+
+/// The fault with a shorter window, fewer agents or links, less strength or fewer words, in a swarm
+/// of that size. Nothing after step `last` matters.
+Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
+
+/// The fault with a chance of 1.
+Fault certain(Fault fault);
+
+/// Whether a fault is on one direction of one link, for one step.
+bool hits_one_message(const Fault& fault);
+
+/// The agents of a set, in rising order.
+std::vector<AgentId> members_of(const AgentSet& set);
+
+} // namespace covey

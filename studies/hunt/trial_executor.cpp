@@ -1,0 +1,195 @@
+#include "studies/hunt/trial_executor.hpp"
+
+#include "network/worker/peer_port.hpp"
+#include "util/descriptors.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+
+void HuntStats::add(const World& world) {
+  ++runs;
+  agent_steps += world.snapshot().step * world.snapshot().size();
+  std::uint32_t seen = 0;
+  for (std::size_t index = 0; index < world.faults().all().size(); ++index) {
+    const auto kind = static_cast<std::size_t>(world.faults().all()[index].kind);
+    by_kind[kind].runs += (seen >> kind & 1U) == 0 ? 1 : 0;
+    by_kind[kind].faults += 1;
+    by_kind[kind].hits += world.stats().hits_of(index);
+    seen |= 1U << kind;
+  }
+}
+
+void HuntStats::add(const HuntStats& other) {
+  runs += other.runs;
+  agent_steps += other.agent_steps;
+  for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
+    by_kind[kind].runs += other.by_kind[kind].runs;
+    by_kind[kind].faults += other.by_kind[kind].faults;
+    by_kind[kind].hits += other.by_kind[kind].hits;
+  }
+}
+
+/// Workers take trials in rising order, so every trial below a find has been taken by one.
+class TrialExecutor::Search {
+public:
+  Search(TrialExecutor& executor, std::uint64_t count, const MakeTrial& make, const Wanted& wanted,
+         bool examining)
+      : executor_(executor), make_(make), wanted_(wanted), examining_(examining),
+        workers_(std::min<std::uint64_t>(executor.options_.threads, count)),
+        starts_(workers_.size()), statuses_(workers_.size()), done_(executor.stats_) {
+    queue_->end = count;
+  }
+
+  ~Search() {
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      stop(i);
+    }
+    executor_.stats_ = done_;
+  }
+
+  Search(const Search&) = delete;
+  Search& operator=(const Search&) = delete;
+
+  std::optional<Match> run() {
+    for (std::vector<pollfd> ends;; ends.clear()) {
+      executor_.stats_.runs = done_.runs;
+      for (std::size_t i = 0; i < workers_.size(); ++i) {
+        tend(i);
+        if (!workers_[i] && queue_->next < queue_->end) {
+          WorkerStatus& status = *std::construct_at(&statuses_[i]);
+          workers_[i].emplace(executor_.options_.timeout,
+                              [&](CallMark& mark) { work(status, mark); });
+        }
+        if (workers_[i]) {
+          ends.push_back(workers_[i]->end());
+          executor_.stats_.runs += statuses_[i].runs;
+          if (const std::uint64_t trial = statuses_[i].trial;
+              trial != starts_[i].trial || trial == no_trial) {
+            starts_[i] = {trial, Clock::now()};
+          }
+        }
+      }
+      executor_.stopped_ = executor_.stopped_ || (!ends.empty() && !executor_.options_.goes_on());
+      if (ends.empty() || executor_.stopped_) {
+        break;
+      }
+      Sandbox::await(ends);
+    }
+    for (std::size_t i = 0; i < workers_.size(); ++i) {
+      if (workers_[i] && Clock::now() - starts_[i].first > std::chrono::seconds{1}) {
+        executor_.slow_trial_ = starts_[i].trial;
+      }
+    }
+    if (best_ && best_->result.kind == TrialResult::Kind::broken) {
+      throw RunError(best_->result.reason.str());
+    }
+    return best_;
+  }
+
+private:
+  using Clock = std::chrono::steady_clock;
+
+  static constexpr std::uint64_t no_trial = std::numeric_limits<std::uint64_t>::max();
+
+  /// When a worker was first seen at its trial.
+  struct TrialStart {
+    std::uint64_t trial = no_trial;
+    Clock::time_point first;
+  };
+
+  struct Queue {
+    std::atomic<std::uint64_t> next;
+    std::atomic<std::uint64_t> end;
+  };
+
+  /// What a worker tells its parent. `stats` and `result` are read once it has ended.
+  struct alignas(64) WorkerStatus {
+    std::atomic<std::uint64_t> trial = no_trial;
+    std::atomic<std::uint64_t> runs;
+    HuntStats stats;
+    std::optional<TrialResult> result;
+  };
+
+  void work(WorkerStatus& status, CallMark& mark) {
+    const std::atomic<bool> stop = false;
+    TrialRunner runner{executor_.scenario_, {executor_.options_.timeout, examining_, &mark}, stop};
+    while (!status.result && (status.trial = queue_->next++) < queue_->end) {
+      Trial trial = make_(status.trial);
+      runner.faults() = std::move(trial.faults);
+      const World& world = *runner.run(trial.seed);
+      status.stats.add(world);
+      status.runs.store(status.stats.runs, std::memory_order_relaxed);
+      if (examining_ || !is_success(world.verdict().outcome)) {
+        TrialResult result = trial_result_of(world);
+        result.digest = examining_ ? world.result().digest : "";
+        status.result = counts(result) ? std::optional{result} : std::nullopt;
+      }
+    }
+  }
+
+  bool counts(const TrialResult& result) const {
+    return result.kind == TrialResult::Kind::broken || wanted_(result);
+  }
+
+  /// Collects a worker whose work is over, and ends one that is no longer needed.
+  void tend(std::size_t i) {
+    std::optional<Sandbox>& worker = workers_[i];
+    const WorkerStatus& status = statuses_[i];
+    if (worker && worker->over()) {
+      const std::optional<TrialResult> result =
+          worker->failure() ? trial_result_of(*worker->failure()) : status.result;
+      if (result && counts(*result)) {
+        offer({status.trial, *result});
+      }
+      stop(i);
+    } else if (best_ && status.trial > best_->index) {
+      stop(i);
+    }
+  }
+
+  void offer(const Match& find) {
+    if (!best_ || find.index < best_->index) {
+      best_ = find;
+      queue_->end = std::min(queue_->end.load(), find.index);
+    }
+  }
+
+  void stop(std::size_t i) {
+    if (workers_[i]) {
+      workers_[i].reset();
+      done_.add(statuses_[i].stats);
+    }
+  }
+
+  TrialExecutor& executor_;
+  const MakeTrial& make_;
+  const Wanted& wanted_;
+  bool examining_;
+  std::vector<std::optional<Sandbox>> workers_;
+  std::vector<TrialStart> starts_;
+  Shared<WorkerStatus> statuses_;
+  Shared<Queue> queue_;
+  HuntStats done_;
+  std::optional<Match> best_;
+};
+
+TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
+    : scenario_(std::move(scenario)), options_(std::move(options)) {
+  reserve_descriptors(PeerPort::descriptors_for(0) + options_.threads +
+                          descriptors_for_programs(scenario_),
+                      "this hunt needs");
+}
+
+std::optional<TrialExecutor::Match> TrialExecutor::first(std::uint64_t count, const MakeTrial& make,
+                                                         const Wanted& wanted) {
+  return count == 0 ? std::nullopt : Search{*this, count, make, wanted, false}.run();
+}
+
+std::optional<TrialResult> TrialExecutor::examine(const Trial& trial) {
+  const std::optional<Match> find = Search{*this, 1, [&](std::uint64_t) { return trial; },
+                                           [](const TrialResult&) { return true; }, true}
+                                        .run();
+  return find ? std::optional{find->result} : std::nullopt;
+}
+
+} // namespace covey

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "studies/hunt/trial_result.hpp"
+#include "studies/sweep/sweep.hpp"
+
+namespace covey {
+
+/// A run of a hunt's scenario.
+struct Trial {
+  std::uint64_t seed = 0;
+  std::vector<Fault> faults;
+};
+
+/// What runs were made of.
+struct HuntStats {
+  struct OfKind {
+    std::uint64_t runs = 0;
+    std::uint64_t faults = 0;
+    std::uint64_t hits = 0;
+  };
+
+  std::uint64_t runs = 0;
+  std::uint64_t agent_steps = 0;
+  std::array<OfKind, fault_kind_count + 1> by_kind{}; ///< By `FaultKind`.
+
+  void add(const World& world);
+  void add(const HuntStats& other);
+};
+
+/// Makes trials in sandboxes, since a controller may crash or hang, and so that none sees what an
+/// earlier search left in a controller's globals.
+class TrialExecutor {
+public:
+  using MakeTrial = std::function<Trial(std::uint64_t index)>;
+  using Wanted = std::function<bool(const TrialResult&)>;
+
+  struct Match {
+    std::uint64_t index = 0;
+    TrialResult result;
+  };
+
+  /// `options.threads` is the number of processes.
+  TrialExecutor(Scenario scenario, SweepOptions options);
+
+  /// The failing trial of the lowest index below `count` that is wanted, however many processes
+  /// look. If the options end the search early, it is the lowest so far. Throws `RunError` if
+  /// something else than a controller breaks.
+  std::optional<Match> first(std::uint64_t count, const MakeTrial& make, const Wanted& wanted);
+
+  /// One trial in a process of its own, with its digest. None if the options end it early.
+  std::optional<TrialResult> examine(const Trial& trial);
+
+  const Scenario& scenario() const { return scenario_; }
+
+  /// Of all searches so far. During one, only `runs` is kept up to date.
+  const HuntStats& stats() const { return stats_; }
+
+  /// Whether the options have ended a search.
+  bool was_stopped() const { return stopped_; }
+
+  /// A trial that had then been going for over a second, and so may hang.
+  std::optional<std::uint64_t> slow_trial() const { return slow_trial_; }
+
+private:
+  class Search;
+
+  Scenario scenario_;
+  SweepOptions options_;
+  HuntStats stats_;
+  bool stopped_ = false;
+  std::optional<std::uint64_t> slow_trial_;
+};
+
+} // namespace covey

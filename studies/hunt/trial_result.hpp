@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+
+#include "model/world/world.hpp"
+#include "studies/sandbox.hpp"
+
+namespace covey {
+
+/// How one of a hunt's runs ended.
+struct TrialResult {
+  enum class Kind : std::uint8_t {
+    passed,
+    violation,
+    step_limit,
+    crash, ///< A controller threw, exited, answered nonsense or took its process down.
+    hang,
+    broken, ///< Something else than a controller failed, which says nothing about the swarm.
+  };
+
+  Kind kind = Kind::passed;
+  bool fatal = false; ///< A C++ controller took its process along, so there is no digest.
+  Step step = 0;
+  AgentId agent = 0;
+  FixedText<32> expectation;
+  FixedText<16> digest;
+  FixedText<> reason;
+
+  /// Whether this is the same failure, though perhaps of another agent or at another step.
+  bool resembles(const TrialResult& other) const;
+
+  /// Whether this is the same run.
+  bool repeats(const TrialResult& other) const;
+
+  /// As results spell it: an expectation, or the kind.
+  std::string name() const;
+
+  /// Whether the swarm only failed to agree in time.
+  bool is_late() const { return kind == Kind::step_limit || expectation.str() == "consensus_by"; }
+};
+
+/// Without the digest.
+TrialResult trial_result_of(const World& world);
+TrialResult trial_result_of(const Sandbox::ControllerFailure& failure);
+
+} // namespace covey

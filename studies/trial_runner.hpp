@@ -1,0 +1,54 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+
+#include "backends/checker_program.hpp"
+#include "backends/direct/direct.hpp"
+#include "process/exec_controllers.hpp"
+
+namespace covey {
+
+/// Throws `InputError` unless the direct backend can run the scenario. `command` is for the error.
+void require_direct(const Scenario& scenario, std::string_view command);
+
+/// Whether the scenario has a user's C++ controller.
+bool runs_users_code(const Scenario& scenario);
+
+/// Tells another process which call of a user's C++ controller is going on, in case it never
+/// returns.
+struct CallMark {
+  std::atomic<std::uint64_t> count; ///< Odd during a call.
+  std::atomic<AgentId> agent;
+  std::atomic<Step> step;
+};
+
+struct TrialOptions {
+  std::chrono::milliseconds timeout = ExecOptions{}.timeout; ///< For one answer of a program.
+  bool digest = false;                                       ///< It makes runs slower.
+  CallMark* mark = nullptr;
+};
+
+/// Makes one run of a scenario after another on the direct backend, in the same memory.
+class TrialRunner {
+public:
+  /// A run is given up once `stop` is set, which must outlive this.
+  TrialRunner(Scenario scenario, const TrialOptions& options, const std::atomic<bool>& stop);
+
+  /// The world after that run, until the next call. Null if it was given up.
+  const World* run(std::uint64_t seed);
+
+  /// The faults of the runs to come.
+  std::vector<Fault>& faults() { return scenario_.faults; }
+
+private:
+  const std::atomic<bool>& stop_;
+  Scenario scenario_;
+  ExecControllers programs_;
+  std::unique_ptr<ControllerSource> marked_;
+  std::unique_ptr<CheckerProgram> checker_;
+  World world_;
+  Direct direct_;
+};
+
+} // namespace covey

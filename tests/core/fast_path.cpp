@@ -1,0 +1,132 @@
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include "backends/direct/direct.hpp"
+#include "backends/direct/vector_draws.hpp"
+#include "studies/trial_runner.hpp"
+#include "tests/support/scenarios.hpp"
+
+using namespace covey;
+using namespace covey::test;
+
+namespace {
+
+/// Hides that a controller is built in, so that every step is a full one.
+class Disguises final : public ControllerSource {
+  struct Disguise final : Controller {
+    std::unique_ptr<Controller> inner;
+    void start(const Start& start, Action& action) override { inner->start(start, action); }
+    void step(const Observation& seen, Action& action) override { inner->step(seen, action); }
+  };
+
+  std::unique_ptr<Controller> make(const Boot& boot, Step step) override {
+    auto disguise = std::make_unique<Disguise>();
+    disguise->inner = ControllerSource::make(boot, step);
+    return disguise;
+  }
+};
+
+void check_same_end(const World& world, const World& expected) {
+  CHECK(world.snapshot().step == expected.snapshot().step);
+  CHECK(world.verdict().outcome == expected.verdict().outcome);
+  CHECK(world.verdict().reason == expected.verdict().reason);
+  CHECK(world.snapshot().cells == expected.snapshot().cells);
+  CHECK(std::ranges::equal(world.snapshot().states, expected.snapshot().states, {}, canonical_bits,
+                           canonical_bits));
+  CHECK(world.stats().sent == expected.stats().sent);
+  CHECK(world.stats().delivered == expected.stats().delivered);
+  CHECK(world.stats().dropped == expected.stats().dropped);
+  CHECK(world.stats().hits == expected.stats().hits);
+}
+
+/// Full steps in a fresh world, beside a recorded coast and a runner that has made other runs.
+void check_fast_path(const Scenario& scenario, TrialRunner& runner) {
+  World full{scenario};
+  Disguises disguises;
+  run_direct(full, disguises);
+  CHECK(run(scenario).digest == full.result().digest);
+  runner.faults() = scenario.faults;
+  check_same_end(*runner.run(scenario.seed), full);
+}
+
+const std::atomic<bool> never_stop = false;
+
+} // namespace
+
+TEST_CASE("every way to make draws side by side gives the blocks of single draws") {
+  const Draws draws{0xFEDCBA9876543210};
+  const auto key = [](std::uint32_t n) {
+    return DrawKey{Purpose::loss, ~n, n * 0x9E3779B9U, n, n, 4095 - n};
+  };
+  for (const DrawAll way : ways_to_draw_all()) {
+    std::array<DrawRows, 3> rows{};
+    for (std::uint32_t n = 0; n < rows.size() * DrawRows::lanes; ++n) {
+      rows.at(n / DrawRows::lanes).set(n % DrawRows::lanes, Draws::counter(key(n)));
+    }
+    way(draws, rows);
+    for (std::uint32_t n = 0; n < rows.size() * DrawRows::lanes; ++n) {
+      CHECK(rows.at(n / DrawRows::lanes)[n % DrawRows::lanes] == draws.words(key(n)));
+    }
+  }
+}
+
+TEST_CASE("the faces of one band pick the same move on any ground") {
+  for (Exits exits = 0; exits <= all_exits; ++exits) {
+    const Moves moves{{}, exits};
+    for (std::uint16_t face = 1; face < Walk::faces; ++face) {
+      CHECK(Walk::band_of(face) < Walk::bands);
+      CHECK((Walk::band_of(face) != Walk::band_of(face - 1) ||
+             Walk::pick(moves, face) == Walk::pick(moves, face - 1)));
+    }
+  }
+}
+
+TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and the radio") {
+  const std::string two = "features=[{nodes: [1]}, {nodes: [9], value: 2, noise: 0.001}]";
+  for (Settings settings : std::vector<Settings>{
+           {"agents.count=1"},
+           {"agents.count=14", "world.size=10"},
+           {"agents.count=16", "radio.range=1.5"},
+           {"agents.count=17", "radio.range=2", "radio.loss=0.3"},
+           {"agents.count=40", "agents.controller=gossip", "world.size=12"},
+           {"agents.controller=gossip", "radio.link_drop=0.5", two},
+           {"agents.params.stop_when_settled=true"},
+           {"features.0.noise=0.02", "expect.consensus_by=150"},
+           {"goal.kind=none", "expect.consensus_by=90"},
+           {"expect.state_within=[0, 1]"},
+           {"agents.params.alpha=1e200"},
+           {"world.capacity=1"},
+           {two, "radio.range=3", "radio.distance_loss=0.9"},
+           {R"(world={walls: ["......", ".##.#.", "......"]})", "radio.range=4",
+            "radio.line_of_sight=true"},
+           // The largest map with a table of hops, and one beyond it.
+           {"world.size=64", "agents={count: 3, start: [[63, 63], [62, 63], [4, 0]]}"},
+           {"world.size=65", "agents={count: 3, start: [[64, 64], [63, 64], [4, 0]]}"},
+           {"world.size=400", "radio.range=190"},
+           {"world.size=400", "radio.range=180.5"},
+           // 16 bits cannot tell these places apart.
+           {"world.size=300", "agents={count: 2, start: [[3, 0], [3, 128]]}"},
+           {"world={width: 70000, height: 1}", "radio.range=9",
+            "agents={count: 2, start: [[3, 0], [65539, 0]]}"},
+       }) {
+    INFO(settings.front(), " ", settings.back());
+    settings.emplace_back("max_steps=300");
+    Scenario scenario = paper(settings);
+    TrialRunner runner{scenario, {}, never_stop};
+    for (scenario.seed = 1; scenario.seed <= 6; ++scenario.seed) {
+      check_fast_path(scenario, runner);
+    }
+  }
+}
+
+TEST_CASE("coasting gives the run of full steps under any faults") {
+  for (const char* controller : {"agents.controller=consensus", "agents.controller=gossip"}) {
+    TrialRunner runner{busy({controller, "max_steps=120"}), {}, never_stop};
+    for (std::uint64_t seed = 1; seed <= 150; ++seed) {
+      INFO(controller, " ", random_faults(seed));
+      check_fast_path(busy({controller, "max_steps=120", "faults=" + random_faults(seed),
+                            fmt::format("seed={}", seed)}),
+                      runner);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+#include "trace/replay.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "model/controllers/registry.hpp"
+#include "util/errors.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& now, std::size_t i) {
+  const auto differs = [&](std::string_view what, const auto& recorded, const auto& replayed) {
+    return fmt::format("agent {}'s {} is {} in the trace and {} now", i + 1, what, recorded,
+                       replayed);
+  };
+  const auto list = [](const auto& items) { return fmt::format("[{}]", fmt::join(items, ", ")); };
+  if (then.cells[i] != now.cells[i]) {
+    return differs("cell", list(std::array{then.cells[i].x, then.cells[i].y}),
+                   list(std::array{now.cells[i].x, now.cells[i].y}));
+  }
+  if (then.up(i) != now.up(i)) {
+    return differs("status", then.up(i) ? "up" : "down", now.up(i) ? "up" : "down");
+  }
+  if (!std::ranges::equal(then.state(i), now.state(i), {}, canonical_bits, canonical_bits)) {
+    return differs("state", list(then.state(i)), list(now.state(i)));
+  }
+  if (!std::ranges::equal(then.heard[i], now.heard[i])) {
+    return differs("list of senders", list(then.heard[i]), list(now.heard[i]));
+  }
+  return std::nullopt;
+}
+
+} // namespace
+
+Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(expected_)) {
+  if (trace.scenario().period) {
+    throw InputError(
+        "the trace is of a real-time run, which cannot be repeated; `covey export` shows "
+        "what happened");
+  }
+  for (const Group& group : trace.scenario().groups) {
+    if (!group.program && find_controller(group.controller) == nullptr) {
+      throw InputError(fmt::format(
+          "this program has no controller {}; replay the trace with the one that made it",
+          excerpt(group.controller)));
+    }
+  }
+  if (!has_expected_) {
+    throw InputError("the trace holds no step, as its run ended before it began; run the scenario "
+                     "again instead");
+  }
+  has_upcoming_ = trace.next(upcoming_);
+}
+
+void Replay::between_steps(World& world) {
+  std::deque<FaultChange>& changes = trace_.changes();
+  for (; !changes.empty() && changes.front().step <= world.next_boundary(); changes.pop_front()) {
+    const FaultChange& change = changes.front();
+    change.added ? world.add_fault(*change.added) : world.heal_fault(change.index);
+  }
+}
+
+void Replay::on_snapshot(const Snapshot& snapshot) {
+  if (!has_expected_ || difference_) {
+    return;
+  }
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    if (std::optional<std::string> what = compare_agent(expected_, snapshot, i)) {
+      difference_ = {snapshot.step, std::move(*what)};
+      return;
+    }
+  }
+  ++steps_matched_;
+  digest_.add(snapshot);
+  std::swap(expected_, upcoming_);
+  has_expected_ = has_upcoming_;
+  has_upcoming_ = has_upcoming_ && trace_.next(upcoming_);
+}
+
+std::optional<std::string> Replay::wants_stop(const World& world) {
+  const std::optional<pb::TraceResult>& result = trace_.result();
+  // The last frame of a run that ended has no messages, whereas that of a cut-off trace is whole.
+  const bool at_end =
+      result ? !has_upcoming_ && world.snapshot().step == expected_.step : !has_expected_;
+  if (!difference_ && !at_end) {
+    return std::nullopt;
+  }
+  stopped_run_ = true;
+  if (!difference_ && result && result->outcome() != name_of(Outcome::interrupted) &&
+      result->outcome() != name_of(Outcome::error)) {
+    difference_ = {expected_.step, fmt::format("the trace ends here with {}, and the run goes on",
+                                               result->outcome())};
+  }
+  return difference_ ? "the run differs from its trace" : "the trace ends here";
+}
+
+std::optional<Difference> Replay::difference() const {
+  if (!difference_ && has_expected_) {
+    return Difference{expected_.step, "the run has ended, and the trace goes on"};
+  }
+  return difference_;
+}
+
+} // namespace covey

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "model/world/digest.hpp"
+#include "model/world/world.hpp"
+#include "trace/trace_reader.hpp"
+
+namespace covey {
+
+/// Where a run first leaves its trace.
+struct Difference {
+  Step step = 0;
+  std::string what;
+};
+
+/// Steers a new run of a trace's scenario: makes the trace's live changes at their steps, compares
+/// every frame, and stops at the first difference or where the trace broke off.
+class Replay final : public RunObserver {
+public:
+  /// `trace` must outlive this. Throws `InputError` if it holds no step.
+  explicit Replay(TraceReader& trace);
+
+  void between_steps(World& world) override;
+  void on_snapshot(const Snapshot& snapshot) override;
+  std::optional<std::string> wants_stop(const World& world) override;
+
+  /// For a run that has ended by its own rules, or that this has stopped.
+  std::optional<Difference> difference() const;
+
+  /// Whether it was this that ended the run.
+  bool stopped_run() const { return stopped_run_; }
+
+  /// The number of frames that were equal, and their digest.
+  Step steps_matched() const { return steps_matched_; }
+  std::string digest() const { return digest_.hex(); }
+
+private:
+  TraceReader& trace_;
+  // One frame ahead, to know the last one when it comes.
+  Snapshot expected_;
+  Snapshot upcoming_;
+  bool has_expected_ = false;
+  bool has_upcoming_ = false;
+  bool stopped_run_ = false;
+  Step steps_matched_ = 0;
+  Digest digest_;
+  std::optional<Difference> difference_;
+};
+
+} // namespace covey
