@@ -2,24 +2,28 @@
 
 #include <vector>
 
-#include "actors/event_loop.hpp"
+#include <exception>
+
+#include <caf/allowed_unsafe_message_type.hpp>
+#include <caf/typed_event_based_actor.hpp>
+
 #include "model/agent.hpp"
 
 namespace covey {
 
-/// Starts the controller. The answer is `Acted`.
+/// Starts the controller.
 struct StartOrder {
   std::size_t slot = 0; ///< Comes back with the answer.
   Step step = 0;
   Boot boot;
 };
 
-/// The first half of a turn with peers. The answer is `Transmitted`.
+/// The first half of a turn with peers.
 struct TransmitOrder {
   Turn turn;
 };
 
-/// The rest of a turn, with what came from the peers. The answer is `Acted`.
+/// The rest of a turn, with what came from the peers.
 struct ActOrder {
   std::size_t slot = 0;
   Turn turn;
@@ -33,27 +37,13 @@ struct Transmitted {
 /// What it points to lives until the agent's next order.
 struct Acted {
   std::size_t slot = 0;
-  AgentReply report;
+  AgentReply reply;
   const MessageStats* stats = nullptr; ///< For the whole turn; null if nothing happened.
 };
 
-/// One robot as an actor. It answers its worker's orders.
-class AgentActor final : public Actor {
-public:
-  /// `rules` and `controllers` must outlive the actor.
-  AgentActor(caf::actor_config& config, EventLoop& loop, const LinkRules* rules,
-             ControllerSource* controllers)
-      : Actor(config, loop), agent_(*rules, *controllers) {}
-
-  caf::behavior make_behavior() override;
-
-private:
-  /// The ledger of a step.
-  MessageStats& stats(Step step);
-
-  Agent agent_;
-  MessageStats stats_;
-  Step stats_step_ = never;
+/// Why an agent's actor has ended. Its monitors get it in their `caf::down_msg`.
+struct AgentFailure {
+  std::exception_ptr error;
 };
 
 } // namespace covey
@@ -63,3 +53,31 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::TransmitOrder)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::ActOrder)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::Transmitted)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::Acted)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::AgentFailure)
+
+namespace covey {
+
+using AgentHandle = caf::typed_actor<caf::replies_to<ActOrder>::with<Acted>,
+                                     caf::replies_to<TransmitOrder>::with<Transmitted>,
+                                     caf::replies_to<StartOrder>::with<Acted>>;
+
+/// One robot as an actor. It answers its worker's orders, and ends if its controller fails.
+class AgentActor final : public AgentHandle::base {
+public:
+  /// `rules` and `controllers` must outlive the actor.
+  AgentActor(caf::actor_config& config, const LinkRules* rules, ControllerSource* controllers);
+
+  behavior_type make_behavior() override;
+
+private:
+  MessageStats& stats_of(Step step);
+
+  Agent agent_;
+  MessageStats stats_;
+  Step stats_step_ = never;
+};
+
+/// What an agent that has ended threw.
+std::exception_ptr failure_of(const caf::down_msg& down);
+
+} // namespace covey

@@ -1,55 +1,11 @@
 #include "actors/event_loop.hpp"
 
-#include <deque>
-#include <limits>
-
-#include <caf/detail/test_actor_clock.hpp>
-#include <caf/scheduler/abstract_coordinator.hpp>
 #include <caf/send.hpp>
 
+#include "actors/scheduler.hpp"
 #include "network/deadlines.hpp"
 
 namespace covey {
-
-/// A CAF scheduler that is a plain queue.
-class EventLoop::Scheduler final : public caf::scheduler::abstract_coordinator {
-public:
-  explicit Scheduler(caf::actor_system& system) : abstract_coordinator(system), unit_(*this) {}
-
-  void start() override {}
-  void stop() override { drain(); }
-  void enqueue(caf::resumable* job) override { jobs_.push_back(job); }
-
-  // Time reaches actors as `Tick`s. This clock stands still, and so needs no thread.
-  caf::actor_clock& clock() noexcept override { return clock_; }
-
-  void drain() {
-    while (!jobs_.empty()) {
-      caf::resumable* job = jobs_.front();
-      jobs_.pop_front();
-      if (job->resume(&unit_, std::numeric_limits<std::size_t>::max()) ==
-          caf::resumable::resume_later) {
-        jobs_.push_back(job);
-      } else {
-        caf::intrusive_ptr_release(job);
-      }
-    }
-  }
-
-private:
-  class Unit final : public caf::execution_unit {
-  public:
-    explicit Unit(Scheduler& owner) : execution_unit(&owner.system()), owner_(owner) {}
-    void exec_later(caf::resumable* job) override { owner_.enqueue(job); }
-
-  private:
-    Scheduler& owner_;
-  };
-
-  Unit unit_;
-  std::deque<caf::resumable*> jobs_;
-  caf::detail::test_actor_clock clock_;
-};
 
 EventLoop::EventLoop() {
   config_.set("logger.verbosity", caf::atom("quiet"));
@@ -63,11 +19,19 @@ EventLoop::EventLoop() {
 
 EventLoop::~EventLoop() = default;
 
-void EventLoop::run(const caf::actor& owner) {
+void EventLoop::adopt(caf::scheduled_actor& owner) {
+  owner.set_exception_handler(
+      [this](caf::scheduled_actor*, std::exception_ptr& error) -> caf::error {
+        error_ = error;
+        return caf::sec::runtime_error;
+      });
+}
+
+void EventLoop::serve(const LoopOwner& owner) {
   using Clock = std::chrono::steady_clock;
   auto next_tick = Clock::now() + tick_period;
   std::vector<Socket*> ready;
-  while (settle()) {
+  while (run_until_idle(owner)) {
     if (Clock::now() >= next_tick) {
       next_tick = Clock::now() + tick_period;
       caf::anon_send(owner, Tick{});
@@ -80,9 +44,12 @@ void EventLoop::run(const caf::actor& owner) {
     }
     ready = watched_;
     const auto wake = std::min(next_tick, alarm_.value_or(next_tick));
-    keep_readable(ready, std::chrono::ceil<std::chrono::milliseconds>(wake - Clock::now()));
+    if (keep_readable(ready, std::chrono::ceil<std::chrono::milliseconds>(wake - Clock::now()),
+                      descriptor_)) {
+      ready.push_back(nullptr);
+    }
     for (Socket* socket : ready) {
-      if (settle()) {
+      if (run_until_idle(owner)) {
         caf::anon_send(owner, Readable{socket});
       }
     }
@@ -96,21 +63,14 @@ void EventLoop::watch(Socket& socket) {
 
 void EventLoop::unwatch(Socket& socket) { std::erase(watched_, &socket); }
 
-void EventLoop::fail(const std::exception_ptr& error) { error_ = error_ ? error_ : error; }
-
-bool EventLoop::settle() {
-  scheduler_->drain();
+bool EventLoop::run_until_idle(const LoopOwner& owner) {
+  while (!stopped_ && !error_ &&
+         scheduler_->run_one(caf::actor_cast<caf::abstract_actor*>(owner))) {
+  }
   if (error_) {
     std::rethrow_exception(error_);
   }
   return !stopped_;
-}
-
-Actor::Actor(caf::actor_config& config, EventLoop& loop) : event_based_actor(config), loop_(loop) {
-  set_exception_handler([&loop](caf::scheduled_actor*, std::exception_ptr& error) -> caf::error {
-    loop.fail(error);
-    return caf::sec::runtime_error;
-  });
 }
 
 } // namespace covey

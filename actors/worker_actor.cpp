@@ -1,12 +1,11 @@
-#include "network/worker/worker_options.hpp"
+#include "actors/worker_actor.hpp"
 
 #include <fmt/core.h>
 
 #include "actors/agent_actor.hpp"
 #include "network/codec.hpp"
-#include "network/worker/peer_exchange.hpp"
-#include "network/worker/worker_context.hpp"
 
+#include "actors/event_loop.hpp"
 #include "network/message_arena.hpp"
 #include "util/durations.hpp"
 #include "util/errors.hpp"
@@ -14,20 +13,24 @@
 namespace covey {
 namespace {
 
-/// Hosts agents behind one set of sockets: turns the world's frames into orders for them, and their
-/// answers into peer batches and a report.
-class WorkerActor final : public Actor {
-public:
-  WorkerActor(caf::actor_config& config, EventLoop& loop, WorkerContext* host)
-      : Actor(config, loop), host_(*host) {}
+using WorkerHandle = LoopOwner::extend<caf::reacts_to<Acted>, caf::reacts_to<Transmitted>>;
 
-  caf::behavior make_behavior() override {
+/// Hosts agents behind one set of sockets: turns the world's frames into orders for them, and their
+/// answers into peer batches and a report. It monitors them, and fails with the first that does.
+class WorkerActor final : public WorkerHandle::base {
+public:
+  WorkerActor(caf::actor_config& config, EventLoop* loop, WorkerContext* host,
+              WorkerExtension* extension)
+      : WorkerHandle::base(config), loop_(*loop), host_(*host), extension_(extension) {
+    loop_.adopt(*this);
+    set_down_handler([](caf::down_msg& down) { std::rethrow_exception(failure_of(down)); });
+  }
+
+  behavior_type make_behavior() override {
     return {
         [this](const Acted& acted) { on_acted(acted); },
         [this](const Transmitted& sent) { on_transmitted(sent); },
-        [this](Readable readable) {
-          readable.socket == &host_.port.inbox() ? read_peers() : read_world();
-        },
+        [this](Readable readable) { on_readable(readable.socket); },
         [this](Tick) { on_tick(); },
         [this](Alarm) { on_alarm(); },
     };
@@ -43,6 +46,14 @@ private:
 
   /// Orders under way at once: few enough that their messages stay in the processor's cache.
   static constexpr std::size_t window = 128;
+
+  void on_readable(const Socket* socket) {
+    if (socket == nullptr) {
+      extension_->on_readable();
+    } else {
+      socket == &host_.port.inbox() ? read_peers() : read_world();
+    }
+  }
 
   // One frame only: orders point into it until the agents are idle again.
   void read_world() {
@@ -67,7 +78,7 @@ private:
     } else if (frame.has_probe() && exchange_) {
       say_what_is_missing();
     } else if (host_.handle_stop(frame)) {
-      loop().stop();
+      loop_.stop();
     } else {
       return false;
     }
@@ -79,13 +90,16 @@ private:
     first_ = welcome.first();
     swarm_ = welcome.agents();
 
-    period_ = std::chrono::milliseconds{welcome.period_ms()};
-    exchange_.emplace(host_.port, turns_, stats_, welcome, host_.options.count);
-    if (in_real_time()) {
-      loop().watch(host_.port.inbox());
+    const PeerExchange::Parts parts{host_.port, turns_, stats_, welcome, host_.options.count};
+    exchange_ =
+        extension_ != nullptr ? extension_->make_exchange(parts) : PeerExchange::make(parts);
+    if (exchange_->listening_time()) {
+      loop_.watch(host_.port.inbox());
     }
+    ControllerSource* controllers =
+        extension_ != nullptr ? static_cast<ControllerSource*>(extension_) : &host_.programs;
     while (agents_.size() < host_.options.count) {
-      agents_.push_back(loop().spawn<AgentActor>(&host_.rules, &host_.programs));
+      agents_.push_back(spawn<AgentActor, caf::monitored>(&host_.rules, controllers));
     }
   }
 
@@ -110,17 +124,14 @@ private:
     exchange_->open(turn);
     begin_report(turn.step(), agents_.size());
     transmitting_ = queue(Order::transmit, true);
-    if (in_real_time()) {
-      // The agents listen for the first quarter of a step, and have the rest to act in.
-      loop().set_alarm(std::chrono::steady_clock::now() + period_ / 4);
+    if (const auto listening = exchange_->listening_time()) {
+      loop_.set_alarm(std::chrono::steady_clock::now() + *listening);
     } else {
       // Nothing can come for an agent without peers, so it need not wait for the exchange.
       queue(Order::act, false);
     }
     give_orders();
   }
-
-  bool in_real_time() const { return period_.count() > 0; }
 
   void on_alarm() {
     exchange_->collect();
@@ -144,12 +155,12 @@ private:
     for (; under_way_ < window && next_job_ < jobs_.size(); ++under_way_) {
       const auto [order, slot] = jobs_[next_job_++];
       if (order == Order::act) {
-        tell(agents_[slot], ActOrder{slot, turns_[slot], exchange_->take(slot)});
+        send(agents_[slot], ActOrder{slot, turns_[slot], exchange_->take(slot)});
       } else if (order == Order::transmit) {
-        tell(agents_[slot], TransmitOrder{turns_[slot]});
+        send(agents_[slot], TransmitOrder{turns_[slot]});
       } else {
         const auto [group, agent] = starting_[slot];
-        tell(agents_[agent->id() - first_],
+        send(agents_[agent->id() - first_],
              StartOrder{slot, report_->report().step(), decode(*group, *agent, swarm_)});
       }
     }
@@ -162,8 +173,8 @@ private:
     }
     if (--transmitting_ == 0) {
       exchange_->send();
-      awaiting_peers_ = !in_real_time();
-      loop().watch(host_.port.inbox());
+      awaiting_peers_ = !exchange_->listening_time();
+      loop_.watch(host_.port.inbox());
       read_peers();
     }
     give_orders();
@@ -173,7 +184,7 @@ private:
     exchange_->collect();
     if (awaiting_peers_ && exchange_->complete()) {
       awaiting_peers_ = false;
-      loop().unwatch(host_.port.inbox());
+      loop_.unwatch(host_.port.inbox());
       queue(Order::act, true);
       give_orders();
     }
@@ -181,7 +192,7 @@ private:
 
   void on_acted(const Acted& acted) {
     --under_way_;
-    encode(acted.report, *report_->mutable_report()->mutable_agents(static_cast<int>(acted.slot)));
+    encode(acted.reply, *report_->mutable_report()->mutable_agents(static_cast<int>(acted.slot)));
     if (acted.stats != nullptr) {
       stats_.add(*acted.stats);
     }
@@ -236,17 +247,18 @@ private:
     }
   }
 
+  EventLoop& loop_;
   WorkerContext& host_;
+  WorkerExtension* extension_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
-  std::chrono::microseconds period_{}; ///< 0 in lock-step.
-  std::vector<caf::actor> agents_;
+  std::vector<AgentHandle> agents_;
   MessageArena<pb::ToWorker> incoming_;
   MessageArena<pb::ToWorld> outgoing_;
   pb::ToWorld* report_ = nullptr; ///< Null between steps.
   Turns turns_;
   std::vector<std::pair<const pb::Boot::Group*, const pb::Boot::Agent*>> starting_;
-  std::optional<PeerExchange> exchange_; ///< None until the world's welcome.
+  std::unique_ptr<PeerExchange> exchange_; ///< None until the world's welcome.
   MessageStats stats_;
   std::vector<Job> jobs_;
   std::size_t next_job_ = 0;
@@ -260,13 +272,20 @@ private:
 
 } // namespace
 
-WorkerExit run_worker(const WorkerOptions& options) {
-  WorkerContext host{options};
+WorkerExit run_worker(WorkerContext& host, WorkerExtension* extension) {
   return host.serve([&] {
     EventLoop loop;
     loop.watch(host.link.socket());
-    loop.run(loop.spawn<WorkerActor>(&host));
+    if (extension != nullptr) {
+      loop.watch(extension->descriptor());
+    }
+    loop.run<WorkerActor>(&host, extension);
   });
+}
+
+WorkerExit run_worker(const WorkerOptions& options) {
+  WorkerContext host{options};
+  return run_worker(host, nullptr);
 }
 
 } // namespace covey

@@ -3,15 +3,18 @@
 #include "actors/event_loop.hpp"
 
 namespace covey {
+
 namespace {
 
 /// The world as an actor: it alone touches the world's rules and its socket.
-class WorldActor final : public Actor {
+class WorldActor final : public LoopOwner::base {
 public:
-  WorldActor(caf::actor_config& config, EventLoop& loop, Coordinator* coordinator)
-      : Actor(config, loop), coordinator_(*coordinator) {}
+  WorldActor(caf::actor_config& config, EventLoop* loop, Coordinator* coordinator)
+      : LoopOwner::base(config), loop_(*loop), coordinator_(*coordinator) {
+    loop_.adopt(*this);
+  }
 
-  caf::behavior make_behavior() override {
+  behavior_type make_behavior() override {
     return {
         [this](Readable) { handle(&Coordinator::read); },
         [this](Tick) { handle(&Coordinator::tick); },
@@ -22,12 +25,13 @@ public:
 private:
   void handle(void (Coordinator::*event)()) {
     (coordinator_.*event)();
-    loop().set_alarm(coordinator_.alarm());
+    loop_.set_alarm(coordinator_.alarm());
     if (coordinator_.done()) {
-      loop().stop();
+      loop_.stop();
     }
   }
 
+  EventLoop& loop_;
   Coordinator& coordinator_;
 };
 
@@ -36,7 +40,7 @@ private:
 void run_world_actor(Coordinator& coordinator, Socket& socket) {
   EventLoop loop;
   loop.watch(socket);
-  loop.run(loop.spawn<WorldActor>(&coordinator));
+  loop.run<WorldActor>(&coordinator);
 }
 
 } // namespace covey

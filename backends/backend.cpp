@@ -2,15 +2,21 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "actors/world_actor.hpp"
+#include "backends/checker_program.hpp"
 #include "backends/containers/container_launcher.hpp"
 #include "backends/direct/direct.hpp"
+#include "backends/launchers.hpp"
 #include "backends/placement.hpp"
 #include "network/worker/peer_port.hpp"
 #include "network/world/lockstep_coordinator.hpp"
 #include "network/world/realtime_coordinator.hpp"
 #include "util/descriptors.hpp"
+#include "util/durations.hpp"
 #include "util/errors.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -18,7 +24,7 @@ namespace {
 using namespace std::chrono_literals;
 
 /// Runs `work`, and makes what goes wrong in it the world's verdict.
-void or_end(World& world, const std::function<void()>& work) {
+void run_or_end_world(World& world, const std::function<void()>& work) {
   try {
     work();
   } catch (const InputError&) {
@@ -26,7 +32,7 @@ void or_end(World& world, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     // A supervisor may fail in turn, on the last frame. The first failure stays the verdict.
     if (!world.ended()) {
-      or_end(world, [&] { world.end(verdict_of(error)); });
+      run_or_end_world(world, [&] { world.end(verdict_of(error)); });
     }
   }
 }
@@ -52,8 +58,8 @@ std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& o
   }
   socket.admit_only(options.key, Role::agent);
   const Endpoint bound = socket.bind(options.listen);
-  if (options.on_listening) {
-    options.on_listening(bound);
+  if (options.backend == Backend::by_hand) {
+    options.on_note(fmt::format("waiting for agents on {}", bound.str()));
   }
   shared.world = bound.str();
   return options.backend == Backend::processes ? make_process_launcher(options.program, shared)
@@ -79,7 +85,7 @@ void run_on_sockets(World& world, const BackendOptions& options,
   Socket socket{context, zmq::socket_type::router, 500ms};
   const std::unique_ptr<Launcher> launcher = open_world(world, options, context, socket);
   const auto coordinator = make_coordinator(world, socket, launcher.get(), options.deadlines);
-  or_end(world, [&] {
+  run_or_end_world(world, [&] {
     for (std::size_t i = 0; i < workers.size() && world.keep_waiting(); ++i) {
       launcher->start(workers[i].first, workers[i].last - workers[i].first + 1);
     }
@@ -99,17 +105,51 @@ void run_in_a_loop(World& world, const BackendOptions& options) {
                                throw std::runtime_error("the run has ended");
                              }
                            }};
-  or_end(world, [&] { run_direct(world, programs); });
+  run_or_end_world(world, [&] { run_direct(world, programs); });
 }
 
 } // namespace
 
-void run_backend(World& world, const BackendOptions& options) {
-  const std::vector<AgentRange> workers = place_agents(world.scenario(), options);
-  or_end(world, [&] {
+std::string_view name_of(Backend backend) {
+  static constexpr std::array<std::string_view, 5> names{"actors", "processes", "direct",
+                                                         "containers", "world"};
+  return names.at(static_cast<std::size_t>(backend));
+}
+
+std::vector<std::string> missing_images(const Scenario& scenario) {
+  std::vector<std::string> notes;
+  for (const Group& group : scenario.groups) {
+    if (group.program && group.image.empty()) {
+      notes.push_back(fmt::format("{} will run in Covey's own image, which has little more than a "
+                                  "shell; give its group an `image` that has what it needs",
+                                  excerpt(group.program->command.front())));
+    }
+  }
+  return notes;
+}
+
+FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options,
+                         std::vector<RunObserver*> observers) {
+  const std::vector<AgentRange> workers = place_agents(scenario, options);
+  if (options.workers && options.workers != workers.size()) {
+    options.on_note(fmt::format("these {} are shared among {}",
+                                counted(scenario.agent_count(), "agent"),
+                                counted(workers.size(), "worker")));
+  }
+  if (options.backend == Backend::containers) {
+    std::ranges::for_each(missing_images(scenario), options.on_note);
+  }
+  std::optional<CheckerProgram> checker;
+  if (scenario.expect.checker) {
+    observers.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));
+  }
+  const auto start = std::chrono::steady_clock::now();
+  World world{scenario, std::move(observers)};
+  run_or_end_world(world, [&] {
     options.backend == Backend::direct ? run_in_a_loop(world, options)
                                        : run_on_sockets(world, options, workers);
   });
+  return {world.result(), workers.size(), in_seconds(std::chrono::steady_clock::now() - start)};
 }
 
 } // namespace covey

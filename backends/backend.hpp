@@ -24,16 +24,31 @@ struct BackendOptions {
   Backend backend = Backend::actors;
   std::optional<std::uint32_t> workers;
   Deadlines deadlines;
-  std::string program;    ///< What `processes` starts.
-  std::string logs;       ///< The folder for the standard error of the scenario's programs, if any.
-  Endpoint listen;        ///< Where workers in other processes join.
-  std::optional<Key> key; ///< The world's, for workers started by hand.
-  std::string image;      ///< Covey's own, for `containers`.
-  std::function<void(const Endpoint&)> on_listening;
+  std::string program; ///< What `processes` starts.
+  std::string logs;    ///< The folder for the standard error of the scenario's programs, if any.
+  Endpoint listen;     ///< Where workers in other processes join.
+  std::optional<CurveKey> key; ///< The world's, for workers started by hand.
+  std::string image;           ///< Covey's own, for `containers`.
+
+  /// Gets what the user should know before the run begins.
+  std::function<void(std::string_view)> on_note = [](std::string_view) {};
 };
 
-/// Runs a world until it has ended. If the run breaks, that is the world's verdict. Throws
+/// The backend as --backend spells it.
+std::string_view name_of(Backend backend);
+
+struct FinishedRun {
+  Result result;
+  std::size_t workers = 0;
+  double seconds = 0;
+};
+
+/// Runs a scenario to its end, with its checker. If the run breaks, that is its verdict. Throws
 /// `InputError` only, before the first step.
-void run_backend(World& world, const BackendOptions& options);
+FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options,
+                         std::vector<RunObserver*> observers = {});
+
+/// A sentence for each program that is to run in Covey's own image, which has no interpreters.
+std::vector<std::string> missing_images(const Scenario& scenario);
 
 } // namespace covey

@@ -1,17 +1,15 @@
 #include "backends/checker_program.hpp"
 
-#include <csignal>
 #include <cstring>
 
-#include <fcntl.h>
 #include <poll.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <fmt/core.h>
 
 #include "process/child_process.hpp"
 #include "trace/export.hpp"
+#include "util/descriptors.hpp"
 #include "util/errors.hpp"
 #include "util/shell.hpp"
 #include "util/text.hpp"
@@ -25,12 +23,13 @@ namespace {
 }
 
 /// Reads until the child has ended, and keeps the last of it. False if that takes too long.
-bool read_to_end(int output, pid_t child, std::chrono::milliseconds timeout, std::string& tail) {
+bool read_to_end(int output, const ChildProcess& child, std::chrono::milliseconds timeout,
+                 std::string& tail) {
   constexpr std::size_t kept = 4096;
   const auto deadline = std::chrono::steady_clock::now() + timeout;
   pollfd ready{output, POLLIN, 0};
   for (std::array<char, kept> bytes; std::chrono::steady_clock::now() < deadline;) {
-    const bool ended = describe_end(child).has_value();
+    const bool ended = child.end().has_value();
     if (poll(&ready, 1, ended ? 0 : 1) <= 0) {
       if (ended) {
         return true;
@@ -74,38 +73,33 @@ std::optional<Verdict> CheckerProgram::review() {
 
 Verdict CheckerProgram::consult() {
   const int input = fileno(export_.get());
-  std::array<int, 2> output{};
-  if (std::fflush(export_.get()) != 0 || lseek(input, 0, SEEK_SET) != 0 ||
-      pipe2(output.data(), O_CLOEXEC) != 0) {
+  if (std::fflush(export_.get()) != 0 || lseek(input, 0, SEEK_SET) != 0) {
     fail_for_room();
   }
   const std::string name =
       fmt::format("the checker `{}`", printable(shell_line(program_.command), 200));
-  pid_t child = 0;
-  const int error = spawn(program_, {input, output[1], output[1]}, child);
-  close(output[1]);
   std::string said;
-  const bool ended = error == 0 && read_to_end(output[0], child, timeout_, said);
-  close(output[0]);
-  if (error != 0) {
+  std::optional<ChildEnd> end;
+  try {
+    Pipe output;
+    const ChildProcess child{program_, {{input, output.write.get(), output.write.get()}}};
+    output.write.reset();
+    end = read_to_end(output.read.get(), child, timeout_, said) ? child.end() : std::nullopt;
+  } catch (const std::system_error& error) {
     throw RunError(fmt::format("{} could not be started in {}: {}; correct expect.checker", name,
-                               program_.folder, std::strerror(error)));
+                               program_.folder, error.code().message()));
   }
-  const std::string how = describe_end(child).value_or("");
-  kill(-child, SIGKILL);
-  kill(child, SIGKILL);
-  const int status = reap(child);
   said.erase(said.find_last_not_of(" \r\n") + 1);
   said = said.empty() ? "" : ": " + printable(said.substr(said.rfind('\n') + 1), 400);
-  if (!ended) {
+  if (!end) {
     throw RunError(fmt::format("{} did not finish in time; raise --timeout", name));
   }
-  if (!WIFEXITED(status) || WEXITSTATUS(status) > 1) {
-    throw RunError(fmt::format("{} {}, and only 0 and 1 are verdicts{}", name, how, said));
+  if (!end->exited || end->number > 1) {
+    throw RunError(fmt::format("{} {}, and only 0 and 1 are verdicts{}", name, end->text(), said));
   }
-  return status == 0 ? Verdict{Outcome::completed}
-                     : Verdict{Outcome::violation, "the checker rejected the run" + said,
-                               Violation{"checker"}};
+  return end->number == 0 ? Verdict{Outcome::completed}
+                          : Verdict{Outcome::violation, "the checker rejected the run" + said,
+                                    Violation{"checker"}};
 }
 
 } // namespace covey

@@ -1,16 +1,7 @@
-#include "network/world/launcher.hpp"
+#include "backends/launchers.hpp"
 
-#include <array>
-#include <csignal>
-#include <cstring>
 #include <map>
 #include <vector>
-
-#include <fcntl.h>
-#include <poll.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <fmt/core.h>
 
@@ -21,38 +12,20 @@
 namespace covey {
 namespace {
 
-constexpr int exec_failed = 127;
-
-void kill_and_reap(pid_t child) {
-  ::kill(child, SIGKILL);
-  reap(child);
-}
-
-// Boost.Process would start children as well, but its handles poll by sleeping and take over
-// SIGCHLD for their timed waits.
 class ProcessLauncher final : public Launcher {
 public:
   ProcessLauncher(std::string program, WorkerOptions shared)
-      : program_(std::move(program)), shared_(std::move(shared)) {
-    if (pipe2(lifeline_.data(), O_CLOEXEC) != 0) {
-      throw RunError(fmt::format("cannot start workers: {}", std::strerror(errno)));
-    }
-  }
+      : program_(std::move(program)), shared_(std::move(shared)) {}
 
   ProcessLauncher(const ProcessLauncher&) = delete;
   ProcessLauncher& operator=(const ProcessLauncher&) = delete;
 
   ~ProcessLauncher() override {
-    constexpr int grace_ms = 1100; // A little more than a worker gives its programs.
-    close(lifeline_[1]);
-    pollfd all_gone{.fd = lifeline_[0], .events = POLLIN};
-    poll(&all_gone, 1, grace_ms);
-    close(lifeline_[0]);
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
     for (const auto& [first, child] : children_) {
-      ::kill(child, SIGKILL);
-    }
-    for (const auto& [first, child] : children_) {
-      kill_and_reap(child);
+      if (!child.wait_until(deadline)) {
+        child.kill(); // All at once, before any is reaped.
+      }
     }
   }
 
@@ -60,32 +33,20 @@ public:
     std::vector<std::string> words = agent_words(shared_, {first, first + count - 1});
     words.insert(words.begin(), program_);
     add_programs(words, {first, first + count - 1});
-    const std::vector<char*> arguments = pointers_to(words);
-    const pid_t parent = getpid();
-    const pid_t child = fork();
-    if (child == 0) {
-      become_worker(parent, arguments);
-    }
-    if (child < 0) {
+    try {
+      children_.try_emplace(first, ExecCommand{words}, ChildOptions{.own_group = false});
+    } catch (const std::system_error& error) {
       throw RunError(fmt::format("cannot start a process for agent {}: {}; use fewer --workers",
-                                 first, std::strerror(errno)));
+                                 first, error.code().message()));
     }
-    children_[first] = child;
   }
 
-  bool kill(AgentId first) override {
-    const auto child = children_.extract(first);
-    if (child) {
-      kill_and_reap(child.mapped());
-    }
-    return !child.empty();
-  }
+  bool kill(AgentId first) override { return children_.erase(first) > 0; }
 
   std::optional<Death> find_dead() override {
     for (const auto& [first, child] : children_) {
-
-      if (std::optional<std::string> how = describe_end(child)) {
-        return Death{first, std::move(*how)};
+      if (const std::optional<ChildEnd> end = child.end()) {
+        return Death{first, end->text()};
       }
     }
     return std::nullopt;
@@ -93,23 +54,10 @@ public:
 
   std::string place_of(AgentId first) const override {
     const auto child = children_.find(first);
-    return child == children_.end() ? "no process" : fmt::format("process {}", child->second);
+    return child == children_.end() ? "no process" : fmt::format("process {}", child->second.id());
   }
 
 private:
-  /// Runs between fork and exec, where only async-signal-safe calls are allowed.
-  [[noreturn]] void become_worker(pid_t parent, const std::vector<char*>& arguments) const {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    // Ctrl-C reaches the whole process group, and it is for the world to end the run.
-    std::signal(SIGINT, SIG_IGN);
-    fcntl(lifeline_[1], F_SETFD, 0);
-
-    if (getppid() == parent) {
-      execv(arguments[0], arguments.data());
-    }
-    _exit(exec_failed);
-  }
-
   /// A worker takes programs from its command line only.
   void add_programs(std::vector<std::string>& words, AgentRange hosted) const {
     const ExecOptions& programs = shared_.programs;
@@ -131,9 +79,7 @@ private:
 
   std::string program_;
   WorkerOptions shared_;
-  /// A pipe that every child holds open, so that its end tells when all have exited.
-  std::array<int, 2> lifeline_{};
-  std::map<AgentId, pid_t> children_;
+  std::map<AgentId, ChildProcess> children_;
 };
 
 } // namespace

@@ -1,4 +1,5 @@
-#include "network/world/launcher.hpp"
+#include "actors/worker_actor.hpp"
+#include "backends/launchers.hpp"
 
 #include <atomic>
 #include <future>
@@ -23,7 +24,7 @@ public:
 
   ~ThreadLauncher() override {
     cancel_.request_stop();
-    const auto deadline = std::chrono::steady_clock::now() + 1100ms;
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
     for (auto& [first, worker] : workers_) {
       if (!worker.end.valid() || worker.end.wait_until(deadline) == std::future_status::ready) {
         worker.thread.join();

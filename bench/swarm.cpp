@@ -67,11 +67,9 @@ Scenario endless_search(long size, std::uint32_t agents, std::string_view more =
 }
 
 Result run(const Scenario& scenario, BackendOptions options, std::vector<RunObserver*> observers) {
-  World world{scenario, std::move(observers)};
   options.program = COVEY_PROGRAM;
   options.image = "covey";
-  run_backend(world, options);
-  Result result = world.result();
+  Result result = run_scenario(scenario, options, std::move(observers)).result;
   if (result.verdict.outcome == Outcome::error) {
     throw RunError(result.verdict.reason);
   }

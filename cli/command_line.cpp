@@ -6,10 +6,10 @@
 
 #include <fmt/core.h>
 
+#include "backends/launchers.hpp"
 #include "backends/plugins.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
-#include "network/world/launcher.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -37,10 +37,10 @@ std::string overview(const std::vector<Subcommand>& commands) {
 
 Exit dispatch(std::vector<std::string> words) {
   const std::vector<Subcommand> commands{
-      run_command(),     init_command(),    check_command(), sweep_command(),
-      analyze_command(), plan_command(),    hunt_command(),  report_command(),
-      world_command(),   agent_command(),   fault_command(), export_command(),
-      replay_command(),  compose_command(), clean_command(), keygen_command()};
+      run_command(),    init_command(),   check_command(),  sweep_command(),   analyze_command(),
+      plan_command(),   hunt_command(),   report_command(), world_command(),   agent_command(),
+      fault_command(),  export_command(), replay_command(), compose_command(), clean_command(),
+      keygen_command(), schema_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;

@@ -10,8 +10,8 @@
 
 #include <fmt/core.h>
 
+#include "backends/launchers.hpp"
 #include "model/limits.hpp"
-#include "network/world/launcher.hpp"
 #include "util/durations.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
@@ -28,8 +28,8 @@ fs::path file_for(const std::string& folder, Role role) {
 }
 
 // The error must not quote the text, which may be a secret.
-Key parse_key(const std::string& text, const std::string& source, Role role) {
-  const std::optional<Key> key = Key::parse(decode_text(text, source));
+CurveKey parse_key(const std::string& text, const std::string& source, Role role) {
+  const std::optional<CurveKey> key = CurveKey::parse(decode_text(text, source));
   if (key && key->role != role) {
     throw InputError(
         fmt::format("{0}: this is the {1} key; give the {2} key of the same `covey keygen`", source,
@@ -43,7 +43,7 @@ Key parse_key(const std::string& text, const std::string& source, Role role) {
   return *key;
 }
 
-Key read_key(const std::string& folder, Role role) {
+CurveKey read_key(const std::string& folder, Role role) {
   const fs::path file = file_for(folder, role);
   if (std::error_code ignored; fs::is_regular_file(folder, ignored)) {
     throw InputError(
@@ -75,7 +75,7 @@ void await_file(const fs::path& file, std::chrono::milliseconds timeout) {
 }
 
 /// It appears whole, or not at all.
-void write_key(const std::string& folder, const Key& key, mode_t permissions) {
+void write_key(const std::string& folder, const CurveKey& key, mode_t permissions) {
   std::error_code ignored; // The write will say what is wrong.
   fs::create_directories(folder, ignored);
   const fs::path file = file_for(folder, key.role);
@@ -89,12 +89,13 @@ void write_key(const std::string& folder, const Key& key, mode_t permissions) {
 
 } // namespace
 
-std::optional<Key> key_from(const Arguments& arguments, Role role) {
+std::optional<CurveKey> key_from(const Arguments& arguments, Role role) {
   const std::optional<std::string> folder = arguments.text("keys");
   return folder ? std::optional{read_key(*folder, role)} : std::nullopt;
 }
 
-std::optional<Key> agent_key_from(const Arguments& arguments, std::chrono::milliseconds timeout) {
+std::optional<CurveKey> agent_key_from(const Arguments& arguments,
+                                       std::chrono::milliseconds timeout) {
   const char* inherited = std::getenv(key_variable.c_str());
   const std::string text = inherited == nullptr ? "" : inherited;
   unsetenv(key_variable.c_str()); // Programs have no business with it.
@@ -111,12 +112,12 @@ void write_keys(const std::string& folder) {
   for (const Role role : roles) {
     require_unused(file_for(folder, role));
   }
-  for (const Key& key : make_keys()) {
+  for (const CurveKey& key : make_keys()) {
     write_key(folder, key, S_IRUSR | S_IWUSR);
   }
 }
 
-Key publish_keys(const std::string& folder, bool with_control) {
+CurveKey publish_keys(const std::string& folder, bool with_control) {
   std::error_code ignored;
   if (fs::exists(file_for(folder, Role::world), ignored)) {
     throw InputError(fmt::format(

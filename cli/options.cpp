@@ -8,7 +8,7 @@
 
 #include "cli/logs.hpp"
 #include "cli/output/console.hpp"
-#include "config/keys/controller.hpp"
+#include "config/keys/agents.hpp"
 #include "model/limits.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/cores.hpp"
@@ -116,7 +116,16 @@ BackendOptions backend_from(const Arguments& arguments) {
           .deadlines = deadlines_from(arguments),
           .program = program_path(),
           .logs = logs_from(arguments),
-          .image = image_from(arguments)};
+          .image = image_from(arguments),
+          .on_note = note};
+}
+
+std::optional<ReportFile> report_from(const Arguments& arguments) {
+  for (const std::string_view other : {"trace", "junit", "csv", "out"}) {
+    arguments.keep_apart("report", other);
+  }
+  const std::optional<std::string> path = arguments.text("report");
+  return path ? std::optional{ReportFile{*path}} : std::nullopt;
 }
 
 std::string image_from(const Arguments& arguments) {
@@ -127,22 +136,6 @@ std::string image_from(const Arguments& arguments) {
                                  excerpt(image)));
   }
   return image;
-}
-
-void mention_missing_images(const Scenario& scenario) {
-  for (const Group& group : scenario.groups) {
-    if (group.program && group.image.empty()) {
-      note(fmt::format("{} will run in Covey's own image, which has little more than a shell; give "
-                       "its group an `image` that has what it needs",
-                       excerpt(group.program->command.front())));
-    }
-  }
-}
-
-std::string_view name_of(Backend backend) {
-  static constexpr std::array<std::string_view, 5> names{"actors", "processes", "direct",
-                                                         "containers", "world"};
-  return names.at(static_cast<std::size_t>(backend));
 }
 
 } // namespace covey

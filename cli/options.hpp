@@ -3,6 +3,7 @@
 #include "backends/backend.hpp"
 #include "cli/arguments.hpp"
 #include "config/scenario_reader.hpp"
+#include "report/report_file.hpp"
 #include "studies/sweep/sweep.hpp"
 
 /// The options that several commands share.
@@ -82,13 +83,10 @@ Deadlines deadlines_from(const Arguments& arguments);
 /// From --backend, --workers, --logs and the deadlines.
 BackendOptions backend_from(const Arguments& arguments);
 
+/// From --report, if it is given.
+std::optional<ReportFile> report_from(const Arguments& arguments);
+
 /// From --image or the environment.
 std::string image_from(const Arguments& arguments);
-
-/// Says so if a program is to run in Covey's own image, which has no interpreters.
-void mention_missing_images(const Scenario& scenario);
-
-/// The backend as --backend spells it.
-std::string_view name_of(Backend backend);
 
 } // namespace covey

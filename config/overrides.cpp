@@ -1,10 +1,10 @@
 #include "config/overrides.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include <fmt/core.h>
 
+#include "config/keys/scenario.hpp"
 #include "config/yaml/value.hpp"
 #include "model/limits.hpp"
 #include "util/numbers.hpp"
@@ -47,26 +47,18 @@ void remove_key(Node& map, std::string_view key) {
 }
 
 /// Removes the keys that say the same thing as `key` in another way.
-void remove_rivals(Node& map, std::string_view section, std::string_view key, const Place& place) {
-  using Keys = std::vector<std::string_view>;
-  static const std::map<std::pair<std::string_view, std::string_view>, Keys> rivals{
-      {{"world", "size"}, {"width", "height", "walls", "map", "cell_size"}},
-      {{"world", "width"}, {"size"}},
-      {{"world", "height"}, {"size"}},
-      {{"world", "walls"}, {"size", "width", "height", "map", "cell_size"}},
-      {{"world", "map"}, {"size", "width", "height", "walls"}},
-      {{"features", "nodes"}, {"cells"}},
-      {{"features", "cells"}, {"nodes"}}};
-  const auto found = rivals.find({section, key});
-  if (found == rivals.end()) {
+void remove_replaced(Node& map, std::string_view section, std::string_view key,
+                     const Place& place) {
+  const std::vector<std::string_view> replaced = keys_replaced_by(section, key);
+  if (replaced.empty()) {
     return;
   }
   if (const Node* size = map.find("size"); size != nullptr && (key == "width" || key == "height")) {
     const Node side = *size; // The other side keeps its length.
     descend(map, key == "width" ? "height" : "width", "world", place) = side;
   }
-  for (const std::string_view rival : found->second) {
-    remove_key(map, rival);
+  for (const std::string_view other : replaced) {
+    remove_key(map, other);
   }
 }
 
@@ -92,7 +84,7 @@ void apply_override(Node& root, const std::string& assignment, const std::string
   const bool was_there = node->kind != Node::Kind::null;
   *node = parse_yaml_argument(value, *place.source);
   if (value != "null") {
-    remove_rivals(*parent, keys.front(), keys.back(), place);
+    remove_replaced(*parent, keys.front(), keys.back(), place);
   } else if (!was_there) {
     place.fail(fmt::format("{} is not set, so there is nothing to remove; check its name", path));
   } else if (parent->kind == Node::Kind::list) {

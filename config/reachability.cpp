@@ -7,6 +7,7 @@
 
 #include "config/keys/agents.hpp"
 #include "model/controllers/registry.hpp"
+#include "model/faults/fault_kind.hpp"
 
 namespace covey {
 namespace {
@@ -87,9 +88,7 @@ void check_group(const Value& value, const Group& group, const Scenario& scenari
   const ControllerType* type = find_controller(group.controller);
   const bool may_not_need_to = type == nullptr || !type->built_in || value.find("state") ||
                                std::ranges::any_of(scenario.faults, [](const Fault& fault) {
-                                 return fault.kind == FaultKind::crash ||
-                                        fault.kind == FaultKind::false_positive ||
-                                        fault.kind == FaultKind::liar;
+                                 return fault.kind->info().may_bypass_walls;
                                });
   if (!can_be_told && !may_not_need_to) {
     place.fail(problem + ", and the radio does not reach across, so the run can never succeed; "

@@ -4,16 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "config/yaml/parser.hpp"
+#include "config/yaml/value.hpp"
 #include "model/scenario.hpp"
 
 namespace covey {
-
-/// The newest scenario format that this release reads, and the one that it writes.
-inline constexpr std::uint32_t scenario_version = 1;
-
-/// The keys at the top of a scenario.
-const std::vector<std::string_view>& scenario_keys();
 
 /// A checked scenario, and what its user should know before it runs.
 struct CheckedScenario {
@@ -32,5 +26,11 @@ CheckedScenario load_scenario(const std::string& path,
 /// is the world and no file is opened. Throws `InputError`.
 CheckedScenario read_scenario(const Node& root, const std::string& path,
                               std::shared_ptr<const Grid> grid = nullptr);
+
+/// Reads one fault, for a scenario that has been read. Throws `InputError`.
+Fault read_fault(const Value& value, const Scenario& scenario);
+
+/// Whether a key may stand at the top of a scenario.
+bool is_scenario_key(std::string_view key);
 
 } // namespace covey

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "config/yaml/parser.hpp"
 #include "model/scenario.hpp"
+#include "util/json.hpp"
 
 namespace covey {
 
@@ -17,10 +17,7 @@ std::string to_yaml(const Fault& fault);
 /// its grid.
 std::string to_yaml(const Scenario& scenario, bool with_walls = false);
 
-/// A parsed value on one line.
-std::string to_yaml(const Node& node);
-
-/// Any text, quoted and in ASCII.
-std::string to_yaml(const std::string& text);
+/// The JSON Schema of a scenario, with each key's help and default.
+Json scenario_schema();
 
 } // namespace covey

@@ -4,8 +4,9 @@
 
 #include <fmt/core.h>
 
-#include "config/keys/faults.hpp"
+#include "config/scenario_reader.hpp"
 #include "config/scenario_writer.hpp"
+#include "model/faults/fault_kind.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"
 #include "network/worker/world_link.hpp"
@@ -23,30 +24,31 @@ using Indices = std::set<std::uint32_t>;
 bool is_over(const Fault& fault, Step step) { return fault.until <= std::max(step, fault.from); }
 
 Indices add(const std::string& yaml, World& world) {
-  if (yaml.size() > limits::scenario_bytes || world.faults().all().size() >= limits::faults) {
+  if (yaml.size() > limits::scenario_bytes ||
+      world.faults().plan().all().size() >= limits::faults) {
     throw InputError(
         fmt::format("a run takes at most {} faults, of up to {} bytes; start a new one",
                     limits::faults, limits::scenario_bytes));
   }
   const Node node = parse_yaml_argument(yaml, "cannot add it");
   Fault fault = read_fault(Value{node, "fault"}, world.scenario());
-  if (is_over(fault, world.next_boundary())) {
+  if (is_over(fault, world.faults().next_boundary())) {
     throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "
                                  "`until`, or leave it out",
-                                 fault.until, world.next_boundary()));
+                                 fault.until, world.faults().next_boundary()));
   }
-  return {world.add_fault(std::move(fault)).index};
+  return {world.faults().add(std::move(fault)).index};
 }
 
 Indices heal(const pb::ControlRequest::Heal& request, World& world) {
-  const std::vector<Fault>& faults = world.faults().all();
+  const std::vector<Fault>& faults = world.faults().plan().all();
   Indices chosen;
   for (const std::string& target : request.targets()) {
     bool found = target == "all";
     for (std::uint32_t index = 0; index < faults.size(); ++index) {
       const Fault& fault = faults[index];
-      if (!is_over(fault, world.next_boundary()) &&
-          (target == "all" || target == name_of(fault.kind) || target == std::to_string(index))) {
+      if (!is_over(fault, world.faults().next_boundary()) &&
+          (target == "all" || target == fault.kind->name() || target == std::to_string(index))) {
         found = true;
         chosen.insert(index);
       }
@@ -58,7 +60,7 @@ Indices heal(const pb::ControlRequest::Heal& request, World& world) {
     }
   }
   for (const std::uint32_t index : chosen) {
-    world.heal_fault(index);
+    world.faults().heal(index);
   }
   return chosen;
 }
@@ -76,7 +78,7 @@ Indices carry_out(const pb::ControlRequest& request, World& world) {
     return heal(request.heal(), world);
   }
   Indices all;
-  while (all.size() < world.faults().all().size()) {
+  while (all.size() < world.faults().plan().all().size()) {
     all.insert(static_cast<std::uint32_t>(all.size()));
   }
   return all;
@@ -85,19 +87,19 @@ Indices carry_out(const pb::ControlRequest& request, World& world) {
 } // namespace
 
 pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
-  const Step step = world.next_boundary();
+  const Step step = world.faults().next_boundary();
   pb::ControlReply reply;
   reply.set_step(step);
   try {
     for (const std::uint32_t index : carry_out(request, world)) {
-      const Fault& fault = world.faults()[index];
+      const Fault& fault = world.faults().plan()[index];
       const char* pending = fault.active_at(step) ? "active" : "scheduled";
       pb::ControlReply::Fault& entry = *reply.add_faults();
       entry.set_id(index);
-      entry.set_kind(std::string{name_of(fault.kind)});
+      entry.set_kind(std::string{fault.kind->name()});
       entry.set_yaml(to_yaml(fault));
       entry.set_phase(is_over(fault, step) ? "over" : pending);
-      entry.set_hits(world.stats().hits_of(index));
+      entry.set_hits(world.account().totals().hits_of(index));
     }
   } catch (const InputError& error) {
     reply.set_error(valid_utf8(error.what()));
@@ -105,7 +107,7 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
   return reply;
 }
 
-ControlServer::ControlServer(const Endpoint& endpoint, const std::optional<Key>& key)
+ControlServer::ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key)
     : socket_(make_context(key.has_value()), zmq::socket_type::router, 200ms) {
   socket_.admit_only(key, Role::control);
   endpoint_ = socket_.bind(endpoint);
@@ -125,12 +127,12 @@ void ControlServer::serve(World& world, std::chrono::milliseconds timeout) {
     if (got == Socket::Got::message && request.body_case() != pb::ControlRequest::BODY_NOT_SET) {
       socket_.send(answer(request, world), sender);
     } else {
-      world.count_refused(1);
+      world.account().count_refused(1);
     }
   }
 }
 
-pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
+pb::ControlReply ask(const Endpoint& control, const std::optional<CurveKey>& key,
                      pb::ControlRequest request, std::chrono::milliseconds timeout) {
   using Clock = std::chrono::steady_clock;
   WorldLink link{make_context(), control.str(), timeout, key};

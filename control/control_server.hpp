@@ -15,7 +15,7 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world);
 class ControlServer final : public RunObserver {
 public:
   /// Throws `InputError` if it cannot listen there.
-  ControlServer(const Endpoint& endpoint, const std::optional<Key>& key);
+  ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key);
 
   /// With its port filled in.
   const Endpoint& endpoint() const { return endpoint_; }
@@ -32,7 +32,7 @@ private:
 };
 
 /// Sends a request to a running swarm. Throws `RunError` if none answers within `timeout`.
-pb::ControlReply ask(const Endpoint& control, const std::optional<Key>& key,
+pb::ControlReply ask(const Endpoint& control, const std::optional<CurveKey>& key,
                      pb::ControlRequest request, std::chrono::milliseconds timeout);
 
 } // namespace covey

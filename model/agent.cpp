@@ -35,7 +35,7 @@ void Agent::consult(Step step, Call call) {
 AgentReply Agent::boot(const Boot& boot, Step step) {
   id_ = boot.start.id;
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
-  cell_ = boot.start.cell;
+  place(boot.start.cell);
   action_.state = boot.start.state;
   action_.broadcast.reset();
   action_.move.reset();
@@ -55,7 +55,7 @@ AgentReply Agent::boot(const Boot& boot, Step step) {
       throw blame_params(error);
     }
   });
-  return report(cell_);
+  return propose(cell_);
 }
 
 void Agent::forget_run() {
@@ -65,32 +65,45 @@ void Agent::forget_run() {
   transmitter_.reset();
 }
 
+void Agent::apply_move(const Turn& turn) {
+  const bool granted = turn.move == MoveAnswer::unstated ? turn.cell_on_record == proposal_
+                                                         : turn.move == MoveAnswer::granted;
+  place(granted ? proposal_ : cell_);
+  if (cell_ != turn.cell_on_record) [[unlikely]] {
+    throw RunError(fmt::format(
+        "agent {} is on [{}, {}] at step {}, but the world has it on [{}, {}]; a world may only "
+        "grant or deny the move that an agent proposes",
+        id_, cell_.x, cell_.y, turn.step, turn.cell_on_record.x, turn.cell_on_record.y));
+  }
+}
+
 void Agent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) {
   if (turn.status == Status::running && !turn.peers.empty()) {
+    apply_move(turn);
     const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
-    transmitter_.send(*rules_, {turn.step, {id_, turn.cell}, turn.peers, payload, features_}, out,
+    transmitter_.send(*rules_, {turn.step, {id_, cell_}, turn.peers, payload, features_}, out,
                       stats);
   }
 }
 
 AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
-  cell_ = turn.cell;
+  apply_move(turn);
   heard_.clear();
   switch (turn.status) {
   case Status::running:
     break;
   case Status::paused:
     receiver_.wait(stats);
-    return report(cell_);
+    return propose(cell_);
   case Status::stopped:
     receiver_.discard(Cause::stopped, stats);
-    return report(cell_);
+    return propose(cell_);
   case Status::down:
     receiver_.discard(Cause::crash, stats);
     transmitter_.reset();
     controller_.reset();
     controllers_->crashed(id_);
-    return report(cell_);
+    return propose(cell_);
   }
   const Moves moves{cell_, turn.exits};
   const std::span<const Message> inbox = receiver_.deliver(turn.step, stats);
@@ -104,7 +117,7 @@ AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
     }
     controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
   });
-  return report(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
+  return propose(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
 }
 
 } // namespace covey

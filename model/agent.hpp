@@ -17,6 +17,9 @@ std::string controller_failure_text(AgentId id, Step step, std::string_view what
 
 /// One robot: its position, state, controller and link layer. At each step a backend calls
 /// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
+///
+/// The agent owns its position. It proposes a move in `act`, and makes it when its next turn says
+/// that the world has granted it.
 class Agent {
 public:
   /// `rules` and `controllers` must outlive the agent.
@@ -31,7 +34,7 @@ public:
 
   void accept(Packet packet) { receiver_.accept(std::move(packet)); }
 
-  /// Runs the controller and proposes a move. The report lives until the next call. Throws
+  /// Runs the controller and proposes a move. The reply lives until the next call. Throws
   /// `RunError` if the controller fails.
   AgentReply act(const Turn& turn, MessageStats& stats);
 
@@ -41,6 +44,9 @@ public:
   /// Readies the agent for another run.
   void forget_run();
 
+  /// For `FastPath`, which takes the walk for it.
+  void place(Cell cell) { cell_ = proposal_ = cell; }
+
   /// For `FastPath`, which calls built-in controllers itself. The controller is null while down.
   Controller* controller() const { return controller_.get(); }
   Action& action() { return action_; }
@@ -49,13 +55,19 @@ private:
   template <class Call>
   void consult(Step step, Call call);
 
-  AgentReply report(Cell move) const { return {action_.state, move, heard_, receiver_.held()}; }
+  void apply_move(const Turn& turn);
+
+  AgentReply propose(Cell move) {
+    proposal_ = move;
+    return {action_.state, move, heard_, receiver_.held()};
+  }
 
   const LinkRules* rules_;
   ControllerSource* controllers_;
   AgentId id_ = 0;
   std::uint32_t features_ = 0;
   Cell cell_;
+  Cell proposal_; ///< The same as `cell_` once it has been answered.
   Walk walk_;
   std::unique_ptr<Controller> controller_;
   Action action_;

@@ -14,21 +14,21 @@
 namespace covey {
 
 struct CameraSettings {
-  std::uint32_t width = 1080;
-  std::uint32_t height = 720;
-  double fov = 40;                                                  ///< Across, in degrees.
-  double noise = 0.07;                                              ///< On a scale from 0 to 1.
-  std::array<double, 5> distortion{-0.12, 0.03, 0.001, -0.0005, 0}; ///< k1, k2, p1, p2, k3.
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  double fov = 0;                     ///< Across, in degrees.
+  double noise = 0;                   ///< On a scale from 0 to 1.
+  std::array<double, 5> distortion{}; ///< k1, k2, p1, p2, k3.
 
   bool operator==(const CameraSettings&) const = default;
 };
 
 struct Physics {
-  double step_time = 2;
-  double lowest = 1; ///< The height of agent 1.
-  double spacing = 0.5;
-  double mass = 0.8;
-  double max_thrust = 5; ///< Of one rotor, in newtons.
+  double step_time = 0;
+  double lowest = 0; ///< The height of agent 1.
+  double spacing = 0;
+  double mass = 0;
+  double max_thrust = 0; ///< Of one rotor, in newtons.
   std::array<double, 2> wind{};
   double gusts = 0;
   double position_noise = 0;

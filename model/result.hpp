@@ -69,10 +69,16 @@ struct Result {
   std::vector<Fault> faults; ///< The scenario's, then those added live.
   bool changed_live = false; ///< Whether a fault was added or healed from outside.
   std::uint64_t refused_frames = 0;
-  std::string why_not_reproducible; ///< Empty if the scenario, or its trace, repeats the run.
-  std::optional<Timing> timing;     ///< In real time.
-  std::vector<std::string> losses;  ///< A sentence for each worker that was left behind.
-  std::optional<FlightLog> flight;  ///< With physics.
+  std::string outside_influence;   ///< What changed the run from outside the scenario, if anything.
+  std::optional<Timing> timing;    ///< In real time.
+  std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
+  std::optional<FlightLog> flight; ///< With physics.
+
+  /// Empty if the scenario, or its trace, repeats the run.
+  std::string why_not_reproducible() const {
+    return !outside_influence.empty() || verdict.by_the_rules() ? outside_influence
+                                                                : verdict.reason;
+  }
 };
 
 } // namespace covey

@@ -18,7 +18,7 @@ namespace covey {
 /// Something to find.
 struct Feature {
   std::vector<Cell> cells; ///< Sorted.
-  double value = 1;
+  double value = 0;
   double noise = 0; ///< A reading's standard deviation.
 
   bool operator==(const Feature&) const = default;
@@ -35,7 +35,7 @@ struct ExecCommand {
 /// Agents that share a controller.
 struct Group {
   std::uint32_t count = 0;
-  std::string controller = "consensus";
+  std::string controller;
   std::optional<ExecCommand> program; ///< For the controller "exec".
   Params params;
   std::string image;                       ///< Of its containers; empty for Covey's own.
@@ -60,8 +60,8 @@ struct Radio {
 
 /// When a run is done.
 struct Goal {
-  bool consensus = true; ///< False runs all `max_steps`.
-  double epsilon = 0.01;
+  bool consensus = false; ///< False runs all `max_steps`.
+  double epsilon = 0;
 
   bool operator==(const Goal&) const = default;
 };
@@ -91,15 +91,15 @@ struct Expectations {
 
 /// Which faults `covey hunt` adds. It changes no run.
 struct HuntPlan {
-  std::vector<FaultKind> kinds; ///< Empty for the default.
-  Step until = 0;               ///< 0 for the default.
+  std::vector<const FaultKind*> kinds; ///< Empty for the default.
+  Step until = 0;                      ///< 0 for the default.
 };
 
-/// Everything that decides a run, checked and with its defaults filled in.
+/// Everything that decides a run. config/keys/ checks it, and has the defaults.
 struct Scenario {
   std::string name;
-  std::uint64_t seed = 1;
-  Step max_steps = 100'000;
+  std::uint64_t seed = 0;
+  Step max_steps = 0;
   std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
   std::shared_ptr<const Grid> grid;
   std::optional<std::uint32_t> capacity;

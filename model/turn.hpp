@@ -24,11 +24,19 @@ struct Boot {
   Start start;
 };
 
+/// What the world made of the move that an agent last proposed. The numbers appear on the wire.
+enum class MoveAnswer : std::uint8_t {
+  unstated, ///< From a world that sends only its record of the agent's cell.
+  granted,
+  denied,
+};
+
 /// What the world tells one agent at one step.
 struct Turn {
   Step step = 0;
   Status status = Status::running;
-  Cell cell; ///< Where the last move took it, or left it if that was denied.
+  MoveAnswer move = MoveAnswer::unstated;
+  Cell cell_on_record; ///< Where the world has the agent, which the agent only checks.
   Exits exits = 0;
   std::span<const Peer> peers;
   std::span<const Reading> readings;
@@ -37,7 +45,7 @@ struct Turn {
 /// What an agent tells the world after a turn. It holds no payload.
 struct AgentReply {
   std::span<const double> state;
-  Cell move;
+  Cell move; ///< A proposal.
   std::span<const AgentId> heard;
   std::size_t held = 0; ///< Messages in flight to this agent.
 };

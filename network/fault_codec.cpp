@@ -6,7 +6,7 @@
 namespace covey {
 namespace {
 
-static_assert(pb::Fault::Kind_MAX == fault_kind_count);
+using google::protobuf::FieldDescriptor;
 
 void encode_set(const AgentSet& set, pb::AgentSet& out) {
   for (const AgentRange range : set) {
@@ -56,63 +56,89 @@ FaultTarget decode_target(const pb::Fault& fault) {
   return target;
 }
 
+/// The field that protocol 1 has for a key of one of its sixteen kinds. Other keys go in
+/// `settings`.
+const FieldDescriptor* field_for(const FaultKind& kind, const FaultKey& key) {
+  return pb::Fault::Kind_IsValid(kind.number())
+             ? pb::Fault::descriptor()->FindFieldByName(key.name == "state" ? "keep_state"
+                                                                            : std::string{key.name})
+             : nullptr;
+}
+
+void encode_setting(const FaultKind& kind, const FaultKey& key, double value, pb::Fault& out) {
+  const FieldDescriptor* field = field_for(kind, key);
+  const google::protobuf::Reflection& fields = *pb::Fault::GetReflection();
+  if (field == nullptr) {
+    (*out.mutable_settings())[std::string{key.name}] = value;
+  } else if (field->type() == FieldDescriptor::TYPE_DOUBLE) {
+    fields.SetDouble(&out, field, value);
+  } else if (field->type() == FieldDescriptor::TYPE_BOOL) {
+    fields.SetBool(&out, field, value != 0);
+  } else {
+    fields.SetUInt32(&out, field, static_cast<std::uint32_t>(value));
+  }
+}
+
+std::optional<double> decode_setting(const FaultKind& kind, const FaultKey& key,
+                                     const pb::Fault& in) {
+  const FieldDescriptor* field = field_for(kind, key);
+  const google::protobuf::Reflection& fields = *pb::Fault::GetReflection();
+  if (field == nullptr) {
+    const auto found = in.settings().find(std::string{key.name});
+    return found == in.settings().end() ? key.fallback : found->second;
+  }
+  if (field->is_repeated() || (field->has_presence() && !fields.HasField(in, field))) {
+    return std::nullopt;
+  }
+  if (field->type() == FieldDescriptor::TYPE_BOOL) {
+    return fields.GetBool(in, field) ? 1 : 0;
+  }
+  return field->type() == FieldDescriptor::TYPE_DOUBLE ? fields.GetDouble(in, field)
+                                                       : fields.GetUInt32(in, field);
+}
+
 void encode_fault(const Fault& fault, pb::Fault& out) {
-  out.set_kind(static_cast<pb::Fault::Kind>(fault.kind));
+  const FaultKind& kind = *fault.kind;
+  out.set_kind(static_cast<pb::Fault::Kind>(kind.number()));
   out.set_from_step(fault.from);
   out.set_until_step(fault.until);
   encode_target(fault.target, out);
   out.set_p(fault.p);
-  out.set_length(fault.length);
-  out.set_bad_loss(fault.bad_loss);
-  out.set_good_loss(fault.good_loss);
-  out.set_steps(fault.steps);
-  out.set_jitter(fault.jitter);
-  out.set_bytes(fault.bytes);
-  out.set_queue(fault.queue);
-  out.set_keep_state(fault.keep_state);
   if (fault.stream) {
     out.set_stream(*fault.stream);
   }
-  if (fault.value) {
-    out.set_value(*fault.value);
-  }
-  if (fault.feature) {
-    out.set_feature(*fault.feature);
+  for (std::size_t i = 0; i < kind.keys().size(); ++i) {
+    if (const std::optional<double> value = fault.settings.at(i)) {
+      encode_setting(kind, kind.keys()[i], *value, out);
+    }
   }
   for (const AgentSet& group : fault.groups) {
     encode_set(group, *out.add_groups());
   }
 }
 
-template <class T>
-std::optional<T> if_given(bool given, T value) {
-  return given ? std::optional{value} : std::nullopt;
-}
-
 Fault decode_fault(const pb::Fault& in) {
-  require(in.kind() > pb::Fault::UNKNOWN && in.kind() <= fault_kind_count,
-          "a fault has an unknown kind");
-  Fault fault{.kind = static_cast<FaultKind>(in.kind()),
+  const auto found =
+      std::ranges::find(fault_kinds(), static_cast<int>(in.kind()), &FaultKind::number);
+  require(found != fault_kinds().end(), "a fault has an unknown kind");
+  const FaultKind& kind = **found;
+  Fault fault{.kind = &kind,
               .from = in.from_step(),
               .until = in.until_step(),
               .target = decode_target(in),
-              .stream = if_given(in.has_stream(), in.stream()),
-              .p = in.p(),
-              .length = in.length(),
-              .bad_loss = in.bad_loss(),
-              .good_loss = in.good_loss(),
-              .steps = in.steps(),
-              .jitter = in.jitter(),
-              .bytes = in.bytes(),
-              .queue = in.queue(),
-              .keep_state = in.keep_state(),
-              .value = if_given(in.has_value(), in.value()),
-              .feature = if_given(in.has_feature(), in.feature())};
+              .stream = in.has_stream() ? std::optional{in.stream()} : std::nullopt,
+              .p = in.p()};
+  for (std::size_t i = 0; i < kind.keys().size(); ++i) {
+    const FaultKey& key = kind.keys()[i];
+    const std::optional<double> value = fault.settings.at(i) = decode_setting(kind, key, in);
+    require(value ? key.low <= *value && *value <= key.high
+                  : key.example.empty() || key.type == FaultKey::Type::agent_groups,
+            "a fault's setting is missing or out of range");
+  }
   for (const pb::AgentSet& group : in.groups()) {
     fault.groups.push_back(decode_set(group));
   }
-  require(fault.kind != FaultKind::bandwidth || fault.bytes > 0, "a bandwidth is 0");
-  require(fault.kind != FaultKind::burst_loss || fault.has_bursts(), "a burst_loss has no bursts");
+  require(kind.problem(fault).empty(), "a fault's settings do not go together");
   return fault;
 }
 

@@ -30,15 +30,15 @@ std::string_view name_of(Role role) {
   return names.at(static_cast<std::size_t>(role));
 }
 
-std::string Key::text() const {
+std::string CurveKey::text() const {
   return fmt::format("{} {} {} {}\n", key_format, name_of(role), secret, fmt::join(publics, " "));
 }
 
-std::optional<Key> Key::parse(std::string_view text) {
+std::optional<CurveKey> CurveKey::parse(std::string_view text) {
   std::istringstream words{std::string{text}};
   std::string format;
   std::string role;
-  Key key;
+  CurveKey key;
   words >> format >> role >> key.secret >> key.publics[0] >> key.publics[1] >> key.publics[2];
   const auto* found = std::ranges::find(roles, role, [](Role each) { return name_of(each); });
   Z85 own{};
@@ -52,8 +52,8 @@ std::optional<Key> Key::parse(std::string_view text) {
   return key;
 }
 
-std::array<Key, roles.size()> make_keys() {
-  std::array<Key, roles.size()> keys;
+std::array<CurveKey, roles.size()> make_keys() {
+  std::array<CurveKey, roles.size()> keys;
   for (std::size_t i = 0; i < roles.size(); ++i) {
     Z85 open{};
     Z85 secret{};
@@ -62,7 +62,7 @@ std::array<Key, roles.size()> make_keys() {
     }
     keys.at(i).role = roles.at(i);
     keys.at(i).secret = secret.data();
-    for (Key& key : keys) {
+    for (CurveKey& key : keys) {
       key.publics.at(i) = open.data();
     }
   }

@@ -16,7 +16,7 @@ inline constexpr std::array roles{Role::world, Role::agent, Role::control};
 std::string_view name_of(Role role);
 
 /// One role's CURVE secret, with the public keys of all three. All are in Z85.
-struct Key {
+struct CurveKey {
   Role role{};
   std::string secret;
   std::array<std::string, roles.size()> publics;
@@ -29,11 +29,11 @@ struct Key {
   std::string text() const;
 
   /// None unless `text` is such a line, whole.
-  static std::optional<Key> parse(std::string_view text);
+  static std::optional<CurveKey> parse(std::string_view text);
 };
 
 /// A new key for each role, in their order.
-std::array<Key, roles.size()> make_keys();
+std::array<CurveKey, roles.size()> make_keys();
 
 /// A worker's secret, from which the world makes the tickets that other workers show it.
 std::string make_seal();

@@ -53,7 +53,7 @@ Socket::Socket(Context context, zmq::socket_type type, std::chrono::milliseconds
   }
 }
 
-void Socket::admit_only(const std::optional<Key>& key, Role clients) {
+void Socket::admit_only(const std::optional<CurveKey>& key, Role clients) {
   if (key) {
     socket_.set(zmq::sockopt::curve_server, true);
     socket_.set(zmq::sockopt::curve_secretkey, key->secret);
@@ -61,7 +61,7 @@ void Socket::admit_only(const std::optional<Key>& key, Role clients) {
   }
 }
 
-void Socket::dial_as(const std::optional<Key>& key, Role server) {
+void Socket::dial_as(const std::optional<CurveKey>& key, Role server) {
   if (key) {
     socket_.set(zmq::sockopt::curve_serverkey, key->public_of(server));
     socket_.set(zmq::sockopt::curve_publickey, key->public_of(key->role));
@@ -124,20 +124,25 @@ bool Socket::wait(std::chrono::milliseconds timeout) {
   return !sockets.empty();
 }
 
-void keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout) {
+bool keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout,
+                   int descriptor) {
   std::vector<zmq::pollitem_t> items;
-  items.reserve(sockets.size());
+  items.reserve(sockets.size() + 1);
   for (Socket* socket : sockets) {
     items.push_back({socket->raw().handle(), 0, ZMQ_POLLIN, 0});
+  }
+  if (descriptor >= 0) {
+    items.push_back({nullptr, descriptor, ZMQ_POLLIN, 0});
   }
   const long wait_ms = std::max<long>(timeout.count(), 0);
   if (zmq_poll(items.data(), static_cast<int>(items.size()), wait_ms) < 0 && zmq_errno() != EINTR) {
     throw zmq::error_t{};
   }
-  for (std::size_t i = 0; i < items.size(); ++i) {
+  for (std::size_t i = 0; i < sockets.size(); ++i) {
     sockets[i] = items[i].revents != 0 ? sockets[i] : nullptr;
   }
   std::erase(sockets, nullptr);
+  return descriptor >= 0 && items.back().revents != 0;
 }
 
 } // namespace covey

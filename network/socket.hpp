@@ -28,10 +28,10 @@ public:
   Socket(Context context, zmq::socket_type type, std::chrono::milliseconds linger = {});
 
   /// With a key, lets only that role connect. Call it before `bind`, in a guarded context.
-  void admit_only(const std::optional<Key>& key, Role clients);
+  void admit_only(const std::optional<CurveKey>& key, Role clients);
 
   /// With a key, connects only to that role. Call it before connecting.
-  void dial_as(const std::optional<Key>& key, Role server);
+  void dial_as(const std::optional<CurveKey>& key, Role server);
 
   /// The address from which the last frame came over TCP; empty within a process.
   std::string last_sender_host();
@@ -58,7 +58,8 @@ private:
 };
 
 /// Waits up to `timeout` for a frame on any of `sockets`, or for a signal, and removes those that
-/// have none.
-void keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout);
+/// have none. Bytes on `descriptor` also end the wait, and make it return true.
+bool keep_readable(std::vector<Socket*>& sockets, std::chrono::milliseconds timeout,
+                   int descriptor = -1);
 
 } // namespace covey

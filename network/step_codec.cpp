@@ -103,8 +103,9 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
 }
 
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {
-  out.set_x(turn.cell.x);
-  out.set_y(turn.cell.y);
+  out.set_move(static_cast<pb::Turn::Move>(turn.move));
+  out.set_x(turn.cell_on_record.x);
+  out.set_y(turn.cell_on_record.y);
   out.set_exits(turn.exits);
   out.set_status(encode(turn.status));
   for (const Peer& peer : turn.peers) {
@@ -137,7 +138,9 @@ void Turns::decode(const pb::Turn& turn) {
     for (const pb::Reading& reading : agent.readings()) {
       readings_.add(i, covey::decode(reading));
     }
-    turns_.push_back({turn.step(), covey::decode(agent.status()), decode_cell(agent.x(), agent.y()),
+    require(pb::Turn::Move_IsValid(agent.move()), "a move has an unknown answer");
+    turns_.push_back({turn.step(), covey::decode(agent.status()),
+                      static_cast<MoveAnswer>(agent.move()), decode_cell(agent.x(), agent.y()),
                       static_cast<Exits>(agent.exits())});
   }
   // Only now have the lists stopped moving.

@@ -1,1 +1,1 @@
-covey_library(process USES covey_model protobuf::libprotobuf)
+covey_library(process USES covey_model)

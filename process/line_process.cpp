@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <csignal>
 #include <cstring>
 #include <filesystem>
 
@@ -14,7 +13,6 @@
 #include <fmt/core.h>
 
 #include "model/limits.hpp"
-#include "process/child_process.hpp"
 #include "util/durations.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
@@ -56,43 +54,16 @@ std::string remedy_for(int error, const ExecCommand& program) {
 
 } // namespace
 
-void LineProcess::Descriptor::reset(int number) {
-  if (number_ >= 0) {
-    close(number_);
-  }
-  number_ = number;
-}
-
-LineProcess::Pipe::Pipe() {
-  std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-    throw cannot_start(errno, "raise `ulimit -n`");
-  }
-  read.reset(ends[0]);
-  write.reset(ends[1]);
-}
-
-LineProcess::LineProcess(const ExecCommand& program, AgentLog log) : log_(std::move(log)) {
-  if (const int error =
-          spawn(program, {input_.read.get(), output_.write.get(), errors_.write.get()}, id_)) {
-    throw cannot_start(error, remedy_for(error, program));
-  }
+LineProcess::LineProcess(const ExecCommand& program, AgentLog log) try
+    : log_(std::move(log)),
+      child_(program, {{input_.read.get(), output_.write.get(), errors_.write.get()}}) {
   output_.write.reset();
   errors_.write.reset();
   fcntl(input_.write.get(), F_SETFL, O_NONBLOCK);
-  // When either end of this pipe closes, as on a SIGKILL here, the kernel kills the child's whole
-  // process group. A parent-death signal would reach only the child itself.
-  for (const int end : {tripwire_.read.get(), tripwire_.write.get()}) {
-    fcntl(end, F_SETOWN, -id_);
-    fcntl(end, F_SETSIG, SIGKILL);
-    fcntl(end, F_SETFL, O_ASYNC);
-  }
-}
-
-LineProcess::~LineProcess() {
-  kill(-id_, SIGKILL);
-  kill(id_, SIGKILL); // It may have left its group.
-  reap(id_);
+} catch (const std::system_error& error) {
+  const int number = error.code().value();
+  throw cannot_start(number, number == EMFILE || number == ENFILE ? "raise `ulimit -n`"
+                                                                  : remedy_for(number, program));
 }
 
 std::string_view LineProcess::ask(std::string_view request, std::chrono::milliseconds timeout,
@@ -106,7 +77,7 @@ std::string_view LineProcess::ask(std::string_view request, std::chrono::millise
     }
   };
   if (!answer_.empty()) {
-    pump(0ms);
+    transfer(0ms);
     refuse_surplus(received_);
   }
   const ssize_t written = write(input_.write.get(), request.data(), request.size());
@@ -119,7 +90,7 @@ std::string_view LineProcess::ask(std::string_view request, std::chrono::millise
                                  "beginning {}; end each reply with a newline",
                                  limits::reply_bytes, excerpt(received_)));
     }
-    if (output_.read.get() < 0 || (!pump(on_wait_period) && describe_end(id_) && !pump(0ms))) {
+    if (output_.read.get() < 0 || (!transfer(on_wait_period) && child_.end() && !transfer(0ms))) {
       fail_ended();
     }
     if (Clock::now() >= next_call) {
@@ -141,7 +112,7 @@ std::string_view LineProcess::ask(std::string_view request, std::chrono::millise
 
 std::optional<std::string> LineProcess::take_line(std::chrono::milliseconds wait) {
   if (received_.find('\n') == std::string::npos) {
-    pump(wait);
+    transfer(wait);
   }
   const std::size_t end = received_.find('\n');
   if (end == std::string::npos) {
@@ -155,12 +126,12 @@ std::optional<std::string> LineProcess::take_line(std::chrono::milliseconds wait
 void LineProcess::await_end(Clock::time_point deadline) {
   unsent_ = {};
   while ((output_.read.get() >= 0 || errors_.read.get() >= 0) && Clock::now() < deadline) {
-    pump(std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()));
+    transfer(std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()));
     received_.resize(std::min(received_.size(), limits::reply_bytes));
   }
 }
 
-bool LineProcess::pump(std::chrono::milliseconds wait) {
+bool LineProcess::transfer(std::chrono::milliseconds wait) {
   std::array<pollfd, 3> ends{{{output_.read.get(), POLLIN},
                               {errors_.read.get(), POLLIN},
                               {unsent_.empty() ? -1 : input_.write.get(), POLLOUT}}};
@@ -192,12 +163,10 @@ void LineProcess::fail_ended() {
   // Its outputs close a moment before it can be waited for.
   const auto deadline = Clock::now() + 1s;
   await_end(deadline);
-  while (!describe_end(id_) && Clock::now() < deadline) {
-    pump(1ms);
-  }
   const std::string& last = received_.empty() ? answer_ : received_;
-  const std::string how = describe_end(id_).value_or("closed its standard output");
-  const bool meant_to = how.ends_with(" 0") || how.starts_with("closed");
+  const std::optional<ChildEnd> end = child_.wait_until(deadline);
+  const std::string how = end ? end->text() : "closed its standard output";
+  const bool meant_to = !end || (end->exited && end->number == 0);
   throw RunError(fmt::format(
       "{}{}. {}", how,
       meant_to ? "; it must loop until its input ends, as the Python package's run() does" : "",

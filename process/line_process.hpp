@@ -6,10 +6,9 @@
 #include <string>
 #include <string_view>
 
-#include <sys/types.h>
-
 #include "model/scenario.hpp"
 #include "process/agent_log.hpp"
+#include "process/child_process.hpp"
 #include "util/descriptors.hpp"
 
 namespace covey {
@@ -19,9 +18,6 @@ namespace covey {
 class LineProcess {
 public:
   LineProcess(const ExecCommand& program, AgentLog log);
-  ~LineProcess();
-  LineProcess(const LineProcess&) = delete;
-  LineProcess& operator=(const LineProcess&) = delete;
 
   /// Sends a line and returns the answer, which lives until the next call. `on_wait` is called
   /// several times a second while the program keeps it waiting.
@@ -43,28 +39,8 @@ public:
   static constexpr std::size_t descriptors = 7;
 
 private:
-  class Descriptor {
-  public:
-    Descriptor() = default;
-    ~Descriptor() { reset(); }
-    Descriptor(const Descriptor&) = delete;
-    Descriptor& operator=(const Descriptor&) = delete;
-
-    void reset(int number = -1);
-    int get() const { return number_; }
-
-  private:
-    int number_ = -1;
-  };
-
-  struct Pipe {
-    Pipe();
-    Descriptor read;
-    Descriptor write;
-  };
-
   /// Moves what bytes it can within `wait`. False if nothing happened.
-  bool pump(std::chrono::milliseconds wait);
+  bool transfer(std::chrono::milliseconds wait);
 
   [[noreturn]] void fail_ended();
   [[noreturn]] void fail_silent(std::chrono::milliseconds timeout);
@@ -73,8 +49,7 @@ private:
   Pipe input_; ///< Its read end stays open here too, so that a write never raises SIGPIPE.
   Pipe output_;
   Pipe errors_;
-  Pipe tripwire_;
-  pid_t id_ = 0;
+  ChildProcess child_;
   std::string_view unsent_;
   std::string received_;
   std::string answer_;

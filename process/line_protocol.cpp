@@ -5,78 +5,53 @@
 #include <iterator>
 
 #include <fmt/format.h>
-#include <google/protobuf/stubs/strutil.h>
-#include <nlohmann/json.hpp>
 
+#include "util/base64.hpp"
 #include "util/errors.hpp"
+#include "util/json.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
 
-using Json = nlohmann::json;
+/// A reply may have very many keys, which only a sorted map takes in proportionate time.
+using Reply = nlohmann::json;
 
-// With a point, so that a language that tells 1 from 1.0 reads a float, and -0 keeps its sign.
-void append(std::string& line, double value) {
-  const std::size_t start = line.size();
-  if (!std::isfinite(value)) {
-    line += '"' + format_number(value) + '"';
-    return;
-  }
-  fmt::format_to(std::back_inserter(line), "{}", value);
-  line += line.find_first_of(".e", start) == std::string::npos ? ".0" : "";
+Json cell_json(Cell cell) { return json_object("x", cell.x, "y", cell.y); }
+
+Json reading_json(const Reading& reading) {
+  return json_object("feature", reading.feature, "value", reading.value);
 }
 
-void append(std::string& line, Cell cell) {
-  fmt::format_to(std::back_inserter(line), R"({{"x":{},"y":{}}})", cell.x, cell.y);
+Json message_json(const Message& message) {
+  return json_object(
+      "from", message.from, "sent", message.sent, "payload",
+      json_object("values", message.payload.values, "data", to_base64(message.payload.data)));
 }
 
-void append(std::string& line, const Reading& reading) {
-  fmt::format_to(std::back_inserter(line), R"({{"feature":{},"value":)", reading.feature);
-  append(line, reading.value);
-  line += '}';
-}
-
-void append(std::string& line, const Message& message);
-
-template <class Items>
-void append_list(std::string& line, std::string_view before, const Items& items) {
-  line += before;
-  line += '[';
-  for (const auto& item : items) {
-    line += line.back() == '[' ? "" : ",";
-    append(line, item);
-  }
-  line += ']';
-}
-
-void append(std::string& line, const Message& message) {
-  fmt::format_to(std::back_inserter(line), R"({{"from":{},"sent":{})", message.from, message.sent);
-  append_list(line, R"(,"payload":{"values":)", message.payload.values);
-  std::string data;
-  google::protobuf::Base64Escape(message.payload.data, &data);
-  line += R"(,"data":")" + data + R"("}})";
-}
-
-Json json_of(const Param& param) {
+Json param_json(const Param& param) {
   if (const auto* number = std::get_if<double>(&param)) {
     const bool whole = std::abs(*number) < 0x1p53 && std::floor(*number) == *number;
     return whole ? Json(static_cast<std::int64_t>(*number)) : Json(*number);
   }
   if (const auto* list = std::get_if<std::vector<Param>>(&param)) {
-    Json items = Json::array();
-    std::ranges::transform(*list, std::back_inserter(items), json_of);
-    return items;
+    return json_list(*list, param_json);
   }
   if (const auto* map = std::get_if<Params>(&param)) {
-    Json entries = Json::object();
+    Json::object_t entries;
     for (const auto& [name, entry] : *map) {
-      entries[name] = json_of(entry);
+      entries.emplace_back(name, param_json(entry));
     }
     return entries;
   }
   return std::holds_alternative<bool>(param) ? Json(param.flag()) : Json(param.text());
+}
+
+void write_line(const Json& request, std::string& line) {
+  line.clear();
+  append_json(line, request, JsonStyle::with_points);
+  line += '\n';
 }
 
 /// Python and others print NaN and Infinity bare, which JSON does not allow.
@@ -94,7 +69,7 @@ std::string with_quoted_non_numbers(std::string_view line) {
   return text;
 }
 
-void check_keys(const Json& object, std::string_view name,
+void check_keys(const Reply& object, std::string_view name,
                 const std::vector<std::string_view>& known) {
   if (!object.is_object()) {
     throw RunError(
@@ -109,13 +84,13 @@ void check_keys(const Json& object, std::string_view name,
 }
 
 /// Null for a key that is missing, which proto3 JSON treats alike.
-const Json& entry_of(const Json& object, const char* key) {
-  static const Json null;
+const Reply& entry_of(const Reply& object, const char* key) {
+  static const Reply null;
   const auto found = object.find(key);
   return found == object.end() ? null : *found;
 }
 
-double number_in(const Json& value, std::string_view name) {
+double number_in(const Reply& value, std::string_view name) {
   if (value.is_number()) {
     return value.get<double>();
   }
@@ -132,29 +107,28 @@ double number_in(const Json& value, std::string_view name) {
   throw RunError(fmt::format("{} holds something that is not a number", name));
 }
 
-void read_numbers(const Json& list, std::string_view name, std::vector<double>& numbers) {
+void read_numbers(const Reply& list, std::string_view name, std::vector<double>& numbers) {
   if (!list.is_array() && !list.is_null()) {
     throw RunError(fmt::format("{} must be a list of numbers, as in [0.5]", name));
   }
   numbers.clear();
-  for (const Json& item : list) {
+  for (const Reply& item : list) {
     numbers.push_back(number_in(item, name));
   }
 }
 
-void read_broadcast(const Json& broadcast, Payload& payload) {
+void read_broadcast(const Reply& broadcast, Payload& payload) {
   check_keys(broadcast, "broadcast", {"values", "data"});
   read_numbers(entry_of(broadcast, "values"), "broadcast.values", payload.values);
-  const Json& data = entry_of(broadcast, "data");
-  const std::string text = data.is_string() ? data.get<std::string>() : "";
-  if (!(data.is_null() || data.is_string()) ||
-      !(google::protobuf::Base64Unescape(text, &payload.data) ||
-        google::protobuf::WebSafeBase64Unescape(text, &payload.data))) {
+  const Reply& data = entry_of(broadcast, "data");
+  std::optional<std::string> bytes = from_base64(data.is_string() ? data.get<std::string>() : "");
+  if (!(data.is_null() || data.is_string()) || !bytes) {
     throw RunError("broadcast.data must be bytes in base64");
   }
+  payload.data = std::move(*bytes);
 }
 
-std::int32_t read_coordinate(const Json& value) {
+std::int32_t read_coordinate(const Reply& value) {
   const double number = value.is_null() ? 0 : number_in(value, "move");
   if (std::floor(number) != number) {
     throw RunError("move must be a cell, with whole numbers");
@@ -165,32 +139,29 @@ std::int32_t read_coordinate(const Json& value) {
 } // namespace
 
 void write_request(const Start& start, std::string& line) {
-  line = fmt::format(R"({{"start":{{"id":{},"agents":{},"cell":)", start.id, start.agents);
-  append(line, start.cell);
-  append_list(line, R"(,"state":)", start.state);
-  line += fmt::format(R"(,"seed":{},"params":{}}}}})", start.seed,
-                      json_of(start.params).dump(-1, ' ', false, Json::error_handler_t::replace));
-  line += '\n';
+  write_line(json_object("start", json_object("id", start.id, "agents", start.agents, "cell",
+                                              cell_json(start.cell), "state", start.state, "seed",
+                                              start.seed, "params", param_json(start.params))),
+             line);
 }
 
 void write_request(const Observation& observation, std::string& line) {
-  line.clear();
-  fmt::format_to(std::back_inserter(line), R"({{"step":{{"number":{},"cell":)", observation.number);
-  append(line, observation.cell);
-  append_list(line, R"(,"moves":)", observation.moves);
-  append_list(line, R"(,"readings":)", observation.readings);
-  append_list(line, R"(,"inbox":)", observation.inbox);
-  line += "}}\n";
+  write_line(json_object("step", json_object("number", observation.number, "cell",
+                                             cell_json(observation.cell), "moves",
+                                             json_list(observation.moves, cell_json), "readings",
+                                             json_list(observation.readings, reading_json), "inbox",
+                                             json_list(observation.inbox, message_json))),
+             line);
 }
 
 std::string error_line(const std::string& why) {
-  return Json{{"error", why}}.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+  return json_text(json_object("error", why)) + '\n';
 }
 
 void read_reply(std::string_view line, std::size_t features, Action& action) {
-  Json reply = Json::parse(line, nullptr, false);
+  Reply reply = Reply::parse(line, nullptr, false);
   if (reply.is_discarded()) {
-    reply = Json::parse(with_quoted_non_numbers(line), nullptr, false);
+    reply = Reply::parse(with_quoted_non_numbers(line), nullptr, false);
   }
   if (!reply.is_object()) {
     throw RunError("that is not one JSON object; logs belong on standard error, and a reply on one "
@@ -203,13 +174,13 @@ void read_reply(std::string_view line, std::size_t features, Action& action) {
         fmt::format("its state has length {}, but needs one value per feature, which is {}",
                     action.state.size(), features));
   }
-  if (const Json& broadcast = entry_of(reply, "broadcast"); broadcast.is_null()) {
+  if (const Reply& broadcast = entry_of(reply, "broadcast"); broadcast.is_null()) {
     action.broadcast.reset();
   } else {
     read_broadcast(broadcast, action.broadcast ? *action.broadcast : action.broadcast.emplace());
   }
   action.move.reset();
-  if (const Json& move = entry_of(reply, "move"); !move.is_null()) {
+  if (const Reply& move = entry_of(reply, "move"); !move.is_null()) {
     check_keys(move, "move", {"x", "y"});
     action.move = {read_coordinate(entry_of(move, "x")), read_coordinate(entry_of(move, "y"))};
   }

@@ -1,6 +1,6 @@
 #include "report/live_view.hpp"
 
-#include <boost/json/serialize.hpp>
+#include "util/json.hpp"
 #include <fmt/core.h>
 
 #include "control/control_server.hpp"
@@ -47,11 +47,12 @@ void LiveView::serve(World& world, std::chrono::milliseconds timeout) {
   const auto now = Clock::now();
   const bool watched = last_seen_ && now < *last_seen_ + absence;
   paused_ = paused_ && watched;
-  const std::tuple state{world.snapshot().step, world.faults().revision(), paused_};
+  const std::tuple state{world.snapshot().step, world.faults().plan().revision(), paused_};
   if (ordered || (watched && state != published_ && now >= next_update_)) {
     published_ = state;
     next_update_ = now + 40ms;
-    RunDetails details{.faults = world.faults().all(), .hits = world.stats().hits};
+    RunDetails details{.faults = world.faults().plan().all(),
+                       .hits = world.account().totals().hits};
     details.hits.resize(details.faults.size());
     publish(details);
   }
@@ -76,12 +77,12 @@ void LiveView::finish(const RunDetails& details) {
 }
 
 void LiveView::publish(const RunDetails& details) {
-  boost::json::object data = details_data(buffer_, details);
+  Json data = details_data(buffer_, details);
   data["paused"] = paused_;
   if (pace_) {
     data["pace"] = pace_->count();
   }
-  update_ = {update_.revision + 1, buffer_.steps(), boost::json::serialize(data)};
+  update_ = {update_.revision + 1, buffer_.steps(), std::move(data)};
   changed_.notify_all();
 }
 
@@ -122,8 +123,9 @@ HttpServer::Reply LiveView::send_update(std::string_view known) {
   lock.unlock();
   std::erase_if(update.steps, [&](const auto& known) { return known->step < step; });
   return {200,
-          fmt::format(R"({{"edition":{},"story":{},"slides":"{}"}})", update.revision,
-                      update.details, pack_steps(update.steps, sizeof(double))),
+          json_text({{"edition", update.revision},
+                     {"story", update.details},
+                     {"slides", pack_steps(update.steps, sizeof(double))}}),
           "application/json"};
 }
 

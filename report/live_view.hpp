@@ -9,6 +9,7 @@
 #include "model/world/world.hpp"
 #include "report/http_server.hpp"
 #include "report/report.hpp"
+#include "util/json.hpp"
 
 namespace covey {
 
@@ -52,7 +53,7 @@ private:
   struct Update {
     std::uint64_t revision = 0;
     ReplaySteps steps;
-    std::string details; ///< JSON.
+    Json details;
   };
 
   HttpServer::Reply answer(const HttpServer::Request& request);

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "util/json.hpp"
 #include <boost/algorithm/string/replace.hpp>
-#include <boost/json/serialize.hpp>
 #include <fmt/core.h>
 
 #include "generated/web_files.hpp"
@@ -40,12 +40,12 @@ void bundle(std::string_view name, std::set<std::string_view>& done, std::string
 
 } // namespace
 
-std::string make_page(std::string_view view, const boost::json::object& data) {
+std::string make_page(std::string_view view, const Json& data) {
   const std::string entry = fmt::format("{}.js", view);
   std::set<std::string_view> done;
   std::string script;
   bundle(entry, done, script);
-  std::string json = boost::json::serialize(data);
+  std::string json = json_text(data);
   boost::replace_all(json, "<", "\\u003c"); // Nothing in a user's text may end the element.
   return fmt::format("{}\n<html lang=\"en\">\n<head>\n{}<style>\n{}</style>\n</head>\n{}"
                      "<script id=\"data\" type=\"application/json\">{}</script>\n"

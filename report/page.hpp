@@ -3,11 +3,11 @@
 #include <string>
 #include <string_view>
 
-#include <boost/json/object.hpp>
+#include "util/json.hpp"
 
 namespace covey {
 
 /// One file that works offline: web/`view`.html with its style, its scripts and `data`.
-std::string make_page(std::string_view view, const boost::json::object& data);
+std::string make_page(std::string_view view, const Json& data);
 
 } // namespace covey

@@ -57,7 +57,9 @@ void ReplayBuffer::add_links(const Snapshot& snapshot, ReplayStep& step) {
     }
   }
   try {
-    contacts_.survey(snapshot);
+    if (!snapshot.has_peers) {
+      contacts_.survey(snapshot, peers_);
+    }
   } catch (const RunError&) { // There are too many, which has ended the run too.
     return;
   }
@@ -69,7 +71,7 @@ void ReplayBuffer::add_links(const Snapshot& snapshot, ReplayStep& step) {
                                       });
   };
   for (AgentId id = 1; id <= agents_; ++id) {
-    for (const Peer& peer : contacts_.of(id - 1)) {
+    for (const Peer& peer : (snapshot.has_peers ? snapshot.peers : peers_)[id - 1]) {
       if (peer.id < id && !used(peer.id, id) && !used(id, peer.id)) {
         add(peer.id, id, ReplayStep::Link::idle);
       }

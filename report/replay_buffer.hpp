@@ -36,7 +36,8 @@ private:
   void add_links(const Snapshot& snapshot, ReplayStep& step);
 
   const Scenario& scenario_;
-  Contacts contacts_;
+  Contacts contacts_; ///< For snapshots without peers.
+  Lists<Peer> peers_;
   std::uint32_t agents_;
   ReplaySteps steps_;
   Step stride_ = 1;

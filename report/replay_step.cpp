@@ -1,11 +1,12 @@
 #include "report/replay_step.hpp"
 
 #include <fmt/format.h>
-#include <google/protobuf/stubs/strutil.h>
 #include <zlib.h>
 
 #include "model/world/digest.hpp"
+#include "util/base64.hpp"
 #include "util/errors.hpp"
+#include "util/json.hpp"
 
 namespace covey {
 namespace {
@@ -40,17 +41,18 @@ std::size_t ReplayStep::bytes() const {
 }
 
 std::string flights_text(const std::vector<Flight>& flights) {
-  std::vector<std::string> entries;
-  for (const Flight& flight : flights) {
-    std::string thumbnail;
-    google::protobuf::Base64Escape(flight.thumbnail, &thumbnail);
-    entries.push_back(fmt::format(
-        R"({{"position":[{:.3f}],"collisions":[{}],"sight":"{}","pixels":{},"centre":[{:.1f}],"thumbnail":"{}"}})",
-        fmt::join(flight.position, ","), fmt::join(flight.collisions, ","),
-        sight_names.at(static_cast<std::size_t>(flight.sight)), flight.pixels,
-        fmt::join(flight.centre, ","), thumbnail));
-  }
-  return entries.empty() ? "" : fmt::format("[{}]", fmt::join(entries, ","));
+  const auto rounded = [](const auto& numbers, double scale) {
+    return json_list(numbers, [=](double number) { return std::round(number * scale) / scale; });
+  };
+  const auto flight_data = [&](const Flight& flight) -> Json {
+    return {{"position", rounded(flight.position, 1000)},
+            {"collisions", flight.collisions},
+            {"sight", sight_names.at(static_cast<std::size_t>(flight.sight))},
+            {"pixels", flight.pixels},
+            {"centre", rounded(flight.centre, 10)},
+            {"thumbnail", to_base64(flight.thumbnail)}};
+  };
+  return flights.empty() ? "" : json_text(json_list(flights, flight_data));
 }
 
 // Each slide is told as a change from the one before. Like things stand together, which deflates
@@ -106,9 +108,7 @@ std::string pack_bytes(std::string_view bytes) {
     throw RunError("there is too little memory for the report; close other programs");
   }
   packed.resize(size);
-  std::string text;
-  google::protobuf::Base64Escape(packed, &text);
-  return text;
+  return to_base64(packed);
 }
 
 } // namespace covey

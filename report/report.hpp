@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "report/replay_buffer.hpp"
-#include "studies/sweep/statistics.hpp"
 
 namespace covey {
 
@@ -27,9 +26,5 @@ RunDetails details_of(const Result& result);
 
 /// The replay page. It may thin the reel further, to keep the page small.
 std::string run_report(ReplayBuffer& buffer, const RunDetails& details);
-
-/// The page of a sweep's charts. `command` repeats the sweep, or is empty.
-std::string sweep_report(const SweepResult& result, const std::string& command,
-                         const std::vector<std::string>& warnings);
 
 } // namespace covey

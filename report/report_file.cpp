@@ -6,14 +6,6 @@
 
 namespace covey {
 
-std::optional<ReportFile> ReportFile::from(const Arguments& arguments) {
-  for (const std::string_view other : {"trace", "junit", "csv", "out"}) {
-    arguments.keep_apart("report", other);
-  }
-  const std::optional<std::string> path = arguments.text("report");
-  return path ? std::optional{ReportFile{*path}} : std::nullopt;
-}
-
 // The file is not held meanwhile, so that runs side by side may all name the same one.
 ReportFile::ReportFile(std::string path) : path_(std::move(path)) {
   const OutputFile trial{path_, "Covey report", report_magic};

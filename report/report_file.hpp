@@ -3,16 +3,14 @@
 #include <optional>
 #include <string>
 
-#include "cli/arguments.hpp"
+#include <string>
 
 namespace covey {
 
 /// Where a report is to go.
 class ReportFile {
 public:
-  /// From --report, if it is given. Throws `InputError` now if the file cannot be written later.
-  static std::optional<ReportFile> from(const Arguments& arguments);
-
+  /// Throws `InputError` now if the file cannot be written later.
   explicit ReportFile(std::string path);
 
   const std::string& path() const { return path_; }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <boost/json/object.hpp>
+#include "util/json.hpp"
 
 #include "report/report.hpp"
 
@@ -8,9 +8,9 @@
 namespace covey {
 
 /// What never changes in a run.
-boost::json::object setup_data(const ReplayBuffer& buffer);
+Json setup_data(const ReplayBuffer& buffer);
 
 /// What does.
-boost::json::object details_data(const ReplayBuffer& buffer, const RunDetails& details);
+Json details_data(const ReplayBuffer& buffer, const RunDetails& details);
 
 } // namespace covey

@@ -1,72 +1,41 @@
 #include "studies/sandbox.hpp"
 
 #include <csignal>
-#include <cstring>
-#include <mutex>
 
-#include <fcntl.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <fmt/core.h>
 
-#include "process/child_process.hpp"
-
 namespace covey {
 
-Sandbox::Sandbox(std::chrono::milliseconds timeout, const std::function<void(CallMark&)>& work)
-    : timeout_(timeout) {
-  static std::mutex forking; // Or another thread's copy would hold this one's pipe open.
-  const std::scoped_lock lock{forking};
-  std::fflush(nullptr); // Or the copy would write it again.
-  const pid_t parent = getpid();
-  std::array<int, 2> ends{-1, -1};
-  id_ = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
-  if (id_ == 0) {
-    live(parent, work);
-  }
-  const int error = errno;
-  close(ends[1]);
-  pipe_ = ends[0];
-  if (id_ < 0) {
-    close(pipe_);
-    throw RunError(
-        fmt::format("cannot start a process: {}; use fewer --threads", std::strerror(error)));
-  }
+Sandbox::Sandbox(std::chrono::milliseconds timeout, const std::function<void(CallMark&)>& work) try
+    : timeout_(timeout), child_([&] { run_in_copy(work); }) {
+} catch (const std::system_error& error) {
+  throw RunError(
+      fmt::format("cannot start a process: {}; use fewer --threads", error.code().message()));
 }
 
-Sandbox::~Sandbox() {
-  kill(id_, SIGKILL);
-  reap(id_);
-  close(pipe_);
-}
-
-void Sandbox::live(pid_t parent, const std::function<void(CallMark&)>& work) {
+void Sandbox::run_in_copy(const std::function<void(CallMark&)>& work) {
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   // MPI's handlers would print a stack for every crash.
   for (const int signal : {SIGABRT, SIGBUS, SIGFPE, SIGSEGV}) {
     std::signal(signal, SIG_DFL);
   }
-  if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent) {
-    try {
-      work(status_->mark);
-      status_->progress = Status::done;
-    } catch (const std::exception& error) {
-      status_->error = std::string{error.what()};
-      status_->progress =
-          dynamic_cast<const InputError*>(&error) != nullptr ? Status::refused : Status::broken;
-    }
+  try {
+    work(status_->mark);
+    status_->progress = Status::done;
+  } catch (const std::exception& error) {
+    status_->error = std::string{error.what()};
+    status_->progress =
+        dynamic_cast<const InputError*>(&error) != nullptr ? Status::refused : Status::broken;
   }
-  std::fflush(nullptr);
-  _exit(0);
 }
 
 void Sandbox::await(std::span<pollfd> ends) { poll(ends.data(), ends.size(), 50); }
 
 bool Sandbox::over() {
-  const std::optional<std::string> end = describe_end(id_);
+  const std::optional<ChildEnd> end = child_.end();
   if (!end) {
     if (hangs()) {
       blame_controller(FailureKind::hang, "its controller did not return, so it hangs");
@@ -75,7 +44,7 @@ bool Sandbox::over() {
   }
   switch (status_->progress) {
   case Status::working:
-    blame_controller(FailureKind::crash, "its process " + *end);
+    blame_controller(FailureKind::crash, "its process " + end->text());
     break;
   case Status::refused:
     throw InputError(status_->error.str());

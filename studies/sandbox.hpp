@@ -7,8 +7,10 @@
 #include <poll.h>
 #include <sys/types.h>
 
+#include "process/child_process.hpp"
 #include "process/shared_memory.hpp"
 #include "studies/trial_runner.hpp"
+#include "util/descriptors.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -27,16 +29,13 @@ public:
 
   /// `work` runs in the copy, and gives the mark to its `TrialRunner`. Throws `RunError`.
   Sandbox(std::chrono::milliseconds timeout, const std::function<void(CallMark&)>& work);
-  ~Sandbox();
-  Sandbox(const Sandbox&) = delete;
-  Sandbox& operator=(const Sandbox&) = delete;
 
   /// Waits until one of those `ends` has come, or it is time to ask `over` again.
   static void await(std::span<pollfd> ends);
-  pollfd end() const { return {pipe_, POLLIN, 0}; }
+  pollfd end() const { return {ended_.get(), POLLIN, 0}; }
 
-  /// Whether the work is done or has a casualty. Throws what the work threw, as an `InputError` or
-  /// a `RunError`.
+  /// Whether the work is done or a controller has failed. Throws what the work threw, as an
+  /// `InputError` or a `RunError`.
   bool over();
 
   const std::optional<ControllerFailure>& failure() const { return failure_; }
@@ -48,14 +47,14 @@ private:
     FixedText<> error;
   };
 
-  [[noreturn]] void live(pid_t parent, const std::function<void(CallMark&)>& work);
+  void run_in_copy(const std::function<void(CallMark&)>& work);
   bool hangs();
   void blame_controller(FailureKind failure_kind, const std::string& what);
 
   std::chrono::milliseconds timeout_;
   Shared<Status> status_;
-  pid_t id_ = 0;
-  int pipe_ = -1; ///< It closes when the copy ends.
+  ChildProcess child_;
+  Descriptor ended_ = child_.watch();
   std::uint64_t call_ = 0;
   std::chrono::steady_clock::time_point looked_at_;
   std::chrono::steady_clock::duration in_call_{};

@@ -101,12 +101,9 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
       checker_(scenario_.expect.checker
                    ? std::make_unique<CheckerProgram>(*scenario_.expect.checker, options.timeout)
                    : nullptr),
-      world_(scenario_, std::vector<RunObserver*>(checker_ ? 1 : 0, checker_.get())),
-      direct_(world_, marked_ ? *marked_ : programs_) {
-  if (!options.digest && !checker_) {
-    world_.keep_no_record();
-  }
-}
+      world_(scenario_, std::vector<RunObserver*>(checker_ ? 1 : 0, checker_.get()),
+             options.digest || checker_),
+      direct_(world_, marked_ ? *marked_ : programs_) {}
 
 const World* TrialRunner::run(std::uint64_t seed) {
   scenario_.seed = seed;

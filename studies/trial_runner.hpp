@@ -38,6 +38,8 @@ public:
   /// The world after that run, until the next call. Null if it was given up.
   const World* run(std::uint64_t seed);
 
+  std::uint64_t fast_steps() const { return direct_.fast_steps(); }
+
   /// The faults of the runs to come.
   std::vector<Fault>& faults() { return scenario_.faults; }
 

@@ -5,27 +5,22 @@
 
 #include <fmt/format.h>
 
+#include "util/json.hpp"
 #include "util/numbers.hpp"
 
 namespace covey {
 
 std::string json_line(const Snapshot& snapshot) {
-  std::string line = fmt::format(R"({{"step": {}, "agents": [)", snapshot.step);
-  const auto out = std::back_inserter(line);
+  Json::array_t agents;
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
-    fmt::format_to(out, R"({}{{"id": {}, "cell": [{}, {}], "state": [)", i == 0 ? "" : ", ", i + 1,
-                   snapshot.cells[i].x, snapshot.cells[i].y);
-    std::string_view separator;
-    for (const double value : snapshot.state(i)) {
-      // JSON has no number for the others.
-      fmt::format_to(out, "{0}{1}{2}{1}", separator, std::isfinite(value) ? "" : "\"",
-                     format_number(value));
-      separator = ", ";
-    }
-    fmt::format_to(out, R"(], "heard": [{}], "up": {}}})", fmt::join(snapshot.heard[i], ", "),
-                   snapshot.up(i));
+    const Cell cell = snapshot.cells[i];
+    agents.push_back(json_object("id", i + 1, "cell", std::array{cell.x, cell.y}, "state",
+                                 json_list(snapshot.state(i)), "heard",
+                                 json_list(snapshot.heard[i]), "up", snapshot.up(i)));
   }
-  return line + "]}\n";
+  return json_text(json_object("step", snapshot.step, "agents", std::move(agents)),
+                   JsonStyle::spaced) +
+         '\n';
 }
 
 std::string csv_header(std::size_t features) {

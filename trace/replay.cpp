@@ -57,9 +57,10 @@ Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(exp
 
 void Replay::between_steps(World& world) {
   std::deque<FaultChange>& changes = trace_.changes();
-  for (; !changes.empty() && changes.front().step <= world.next_boundary(); changes.pop_front()) {
+  for (; !changes.empty() && changes.front().step <= world.faults().next_boundary();
+       changes.pop_front()) {
     const FaultChange& change = changes.front();
-    change.added ? world.add_fault(*change.added) : world.heal_fault(change.index);
+    change.added ? world.faults().add(*change.added) : world.faults().heal(change.index);
   }
 }
 

@@ -6,7 +6,6 @@
 
 #include <fmt/core.h>
 
-#include "config/keys/faults.hpp"
 #include "config/scenario_reader.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"

@@ -116,7 +116,7 @@ void TraceWriter::finish(const Result& result) {
   entry.set_reason(valid_utf8(result.verdict.reason));
   entry.set_steps(result.steps);
   entry.set_digest(result.digest);
-  entry.set_reproducible(result.why_not_reproducible.empty());
+  entry.set_reproducible(result.why_not_reproducible().empty());
   entry.set_sent(result.stats.sent);
   entry.set_duplicated(result.stats.duplicated);
   entry.set_delivered(result.stats.delivered);

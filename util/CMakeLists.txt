@@ -1,4 +1,5 @@
-covey_library(util USES fmt::fmt Boost::headers nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+covey_library(util USES fmt::fmt Boost::headers nlohmann_json::nlohmann_json PkgConfig::Sodium
+  ${CMAKE_DL_LIBS})
 target_compile_definitions(covey_util
   PUBLIC COVEY_VERSION="${PROJECT_VERSION}"
   PRIVATE COVEY_SCENARIOS="${CMAKE_INSTALL_DATADIR}/covey/scenarios"

@@ -50,6 +50,12 @@ std::string counted(std::uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string listed(std::vector<std::string> parts, std::string_view last_joint) {
+  const std::string last = std::move(parts.back());
+  parts.pop_back();
+  return parts.empty() ? last : fmt::format("{}{}{}", fmt::join(parts, ", "), last_joint, last);
+}
+
 std::string excerpt(std::string_view text) { return '"' + printable(text, 120) + '"'; }
 
 std::string printable(std::string_view text, std::ptrdiff_t most) {

@@ -13,6 +13,9 @@ constexpr bool is_control(char32_t code) { return code < ' ' || code == 0x7F; }
 /// As in "1 agent" and "5 agents".
 std::string counted(std::uint64_t count, std::string_view noun);
 
+/// As in "a, b and c". There must be at least one.
+std::string listed(std::vector<std::string> parts, std::string_view last_joint = " and ");
+
 /// The parts of `text` between separators. A separator at the very end starts no further part.
 std::vector<std::string_view> split(std::string_view text, char separator);
 

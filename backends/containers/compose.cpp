@@ -7,21 +7,23 @@
 
 #include "backends/containers/container_spec.hpp"
 #include "config/scenario_writer.hpp"
+#include "config/yaml/emitter.hpp"
 #include "model/limits.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
 namespace {
 
-/// Text that neither YAML nor Compose's variables can take for anything else.
-std::string literal(const std::string& text) {
-  return boost::replace_all_copy(to_yaml(text), "$", "$$");
+/// Text that Compose takes for no variable.
+Node literal(const std::string& text) {
+  return text_node(boost::replace_all_copy(text, "$", "$$"));
 }
 
-std::string literals(const Words& words, std::string_view separator = ", ") {
-  Words quoted(words.size());
-  std::ranges::transform(words, quoted.begin(), literal);
-  return fmt::format("{}", fmt::join(quoted, separator));
+Node literals(const Words& words) { return list_node(words, literal); }
+
+Node deployment() {
+  return as_block(map_node({{"endpoint_mode", plain_node("dnsrr")},
+                            {"restart_policy", map_node({{"condition", plain_node("none")}})}}));
 }
 
 /// The scenario's lines, with long ones in pieces, as words of a command. Unlike a mounted file,
@@ -41,32 +43,33 @@ Words scenario_words(const Scenario& scenario) {
   return words;
 }
 
-std::string world_service(const Scenario& scenario, const std::string& image, bool stack,
-                          bool shares_bundle) {
+Node world_service(const Scenario& scenario, const std::string& image, bool stack,
+                   bool shares_bundle) {
   const std::string script = fmt::format(
       R"(printf %s "$@" > /tmp/scenario.yaml && exec covey world /tmp/scenario.yaml --listen 'tcp://*:7000' {} --trace /out/run.mcap)",
       stack ? "--keys /run/secrets" : "--publish-keys /keys");
-  return fmt::format(R"(  world:
-    image: {}
-    user: root  # as-owner gives that up, once it knows who may write to ./out
-    entrypoint: [{}]
-    command:
-      - {}
-    volumes: ["./out:/out"{}{}]{}
-    deploy:
-      endpoint_mode: dnsrr
-      restart_policy: {{condition: none}}{}
-)",
-                     literal(image), literals({"as-owner", "/out", "sh", "-c", script, "sh"}),
-                     literals(scenario_words(scenario), "\n      - "),
-                     stack ? "" : R"(, "keys:/keys")",
-                     shares_bundle ? fmt::format(R"(, "kit:{}")", bundle_folder) : "",
-                     stack ? "\n    secrets: [world.key]" : "",
-                     stack ? "\n      placement: {constraints: [node.role == manager]}" : "");
+  Words volumes{"./out:/out"};
+  if (shares_bundle) {
+    volumes.push_back("kit:" + bundle_folder);
+  }
+  // as-owner gives up root, once it knows who may write to ./out.
+  Node service = map_node({{"image", literal(image)},
+                           {"user", plain_node("root")},
+                           {"entrypoint", literals({"as-owner", "/out", "sh", "-c", script, "sh"})},
+                           {"command", as_block(literals(scenario_words(scenario)))}});
+  Node deploy = deployment();
+  if (stack) {
+    add_entry(service, "secrets", literals({"world.key"}));
+    add_entry(deploy, "placement", map_node({{"constraints", literals({"node.role == manager"})}}));
+  } else {
+    volumes.emplace_back("keys:/keys");
+  }
+  add_entry(service, "volumes", literals(volumes));
+  add_entry(service, "deploy", deploy);
+  return as_block(service);
 }
 
-std::string agent_service(const std::string& name, const ContainerSpec& spec, AgentRange agents,
-                          bool stack) {
+Node agent_service(const ContainerSpec& spec, AgentRange agents, bool stack) {
   Words command{"agent",
                 "--world",
                 "tcp://world:7000",
@@ -77,36 +80,51 @@ std::string agent_service(const std::string& name, const ContainerSpec& spec, Ag
                 stack ? "--keys" : "--await-keys",
                 stack ? "/run/secrets" : "/keys"};
   command.insert(command.end(), spec.agent_arguments.begin(), spec.agent_arguments.end());
-  Words volumes;
-  std::string more = stack ? "    secrets: [agent.key]\n" : "";
-  if (!stack) {
-    volumes.push_back(literal("keys:/keys"));
+  Node service = map_node({{"image", literal(spec.image)},
+                           {"command", literals(command)},
+                           {"cap_drop", literals({"ALL"})}});
+  Node volumes = literals(stack ? Words{} : Words{"keys:/keys"});
+  if (stack) {
+    add_entry(service, "secrets", literals({"agent.key"}));
   }
   if (spec.mounts_bundle) {
-    more += fmt::format("    entrypoint: [{}]\n", literal(bundle_program));
+    add_entry(service, "entrypoint", literals({bundle_program}));
   }
   if (spec.mounts_bundle && !stack) {
-    volumes.push_back(literal("kit:" + bundle_folder + ":ro"));
-    more += "    depends_on: [world]  # whose image fills the volume with Covey\n";
+    volumes.items.push_back(literal("kit:" + bundle_folder + ":ro"));
+    add_entry(service, "depends_on", literals({"world"})); // Its image fills the volume.
   }
   if (!spec.folder.empty()) {
-    volumes.push_back(fmt::format("{{type: bind, source: {}, target: {}, read_only: true}}",
-                                  literal(spec.folder), work_folder));
-    more +=
-        fmt::format("    working_dir: {}\n    user: \"{}:{}\"\n", work_folder, getuid(), getgid());
+    volumes.items.push_back(map_node({{"type", plain_node("bind")},
+                                      {"source", literal(spec.folder)},
+                                      {"target", literal(work_folder)},
+                                      {"read_only", plain_node(true)}}));
+    add_entry(service, "working_dir", literal(work_folder));
+    add_entry(service, "user", literal(fmt::format("{}:{}", getuid(), getgid())));
   }
-  return fmt::format(R"(  {}:
-    image: {}
-    command: [{}]
-    volumes: [{}]
-    cap_drop: [ALL]
-{}    deploy:
-      replicas: {}
-      endpoint_mode: dnsrr
-      restart_policy: {{condition: none}}
-)",
-                     name, literal(spec.image), literals(command), fmt::join(volumes, ", "), more,
-                     agents.last - agents.first + 1);
+  Node deploy = deployment();
+  add_entry(deploy, "replicas", plain_node(agents.last - agents.first + 1));
+  add_entry(service, "volumes", volumes);
+  add_entry(service, "deploy", deploy);
+  return as_block(service);
+}
+
+Node secrets_from(const std::string& folder) {
+  Node secrets = as_block(map_node());
+  for (const std::string name : {"world.key", "agent.key"}) {
+    add_entry(secrets, name, map_node({{"file", literal(fmt::format("{}/{}", folder, name))}}));
+  }
+  return secrets;
+}
+
+Node shared_volumes(bool shares_bundle) {
+  // The keys are in memory, so that they last for one run.
+  const Node tmpfs = map_node({{"type", plain_node("tmpfs")}, {"device", plain_node("tmpfs")}});
+  Node volumes = as_block(map_node({{"keys", map_node({{"driver_opts", tmpfs}})}}));
+  if (shares_bundle) {
+    add_entry(volumes, "kit", map_node());
+  }
+  return volumes;
 }
 
 } // namespace
@@ -120,7 +138,7 @@ std::string compose_file(const Scenario& scenario, const std::string& image,
   }
   const bool stack = stack_keys.has_value();
   bool shares_bundle = false;
-  std::string agents;
+  Node services = as_block(map_node({{"world", {}}}));
   AgentId before = 0;
   for (const Group& group : scenario.groups) {
     const ContainerSpec spec{group, image};
@@ -128,18 +146,14 @@ std::string compose_file(const Scenario& scenario, const std::string& image,
     const AgentRange range{before + 1, before + group.count};
     const std::string name =
         scenario.groups.size() == 1 ? "agent" : fmt::format("agents-from-{}", range.first);
-    agents += agent_service(name, spec, range, stack);
+    add_entry(services, name, agent_service(spec, range, stack));
     before = range.last;
   }
-  const std::string last_part =
-      stack ? fmt::format("secrets:\n  world.key: {{file: {}}}\n  agent.key: {{file: {}}}\n",
-                          literal(*stack_keys + "/world.key"), literal(*stack_keys + "/agent.key"))
-            : "volumes:\n  keys:  # in memory, so that they last for one run\n    driver_opts: "
-              "{type: tmpfs, device: tmpfs}\n";
-  return fmt::format("# Written by `covey compose`. The trace goes to ./out/run.mcap.\nversion: "
-                     "\"3.8\"\nservices:\n{}{}{}{}",
-                     world_service(scenario, image, stack, shares_bundle), agents, last_part,
-                     shares_bundle ? "  kit: {}\n" : "");
+  services.items.front() = world_service(scenario, image, stack, shares_bundle);
+  Node root = as_block(map_node({{"version", literal("3.8")}, {"services", services}}));
+  stack ? add_entry(root, "secrets", secrets_from(*stack_keys))
+        : add_entry(root, "volumes", shared_volumes(shares_bundle));
+  return "# Written by `covey compose`. The trace goes to ./out/run.mcap.\n" + to_yaml(root) + "\n";
 }
 
 } // namespace covey

@@ -12,14 +12,13 @@
 #include "backends/containers/cleanup.hpp"
 #include "backends/containers/container_spec.hpp"
 #include "backends/containers/task_queue.hpp"
+#include "backends/launchers.hpp"
 #include "process/line_process.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
-
-using namespace std::chrono_literals;
 
 Words operator+(Words words, const Words& more) {
   words.insert(words.end(), more.begin(), more.end());
@@ -225,7 +224,7 @@ private:
 
   /// Gives workers with programs the time that they give those programs to end.
   void await_programs() {
-    const auto deadline = std::chrono::steady_clock::now() + 1100ms;
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
     std::size_t running = shared_.programs.assignments.empty() ? 0 : workers_.size();
     while (running > 0 && std::chrono::steady_clock::now() < deadline) {
       running -= events_.take_line(tick_period) ? 1 : 0;

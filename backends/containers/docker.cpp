@@ -10,6 +10,7 @@
 
 #include "model/limits.hpp"
 #include "process/child_process.hpp"
+#include "util/descriptors.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -19,23 +20,18 @@ namespace {
 /// A file in memory, which a child can fill without anyone reading along.
 class Capture {
 public:
-  Capture() : descriptor_(memfd_create("docker", MFD_CLOEXEC)) {}
-  ~Capture() { close(descriptor_); }
-  Capture(const Capture&) = delete;
-  Capture& operator=(const Capture&) = delete;
-
-  int descriptor() const { return descriptor_; }
+  int descriptor() const { return file_.get(); }
 
   std::string text() const {
-    const off_t size = std::clamp<off_t>(lseek(descriptor_, 0, SEEK_END), 0, limits::log_bytes);
+    const off_t size = std::clamp<off_t>(lseek(descriptor(), 0, SEEK_END), 0, limits::log_bytes);
     std::string bytes(static_cast<std::size_t>(size), '\0');
     bytes.resize(static_cast<std::size_t>(
-        std::max<ssize_t>(pread(descriptor_, bytes.data(), bytes.size(), 0), 0)));
+        std::max<ssize_t>(pread(descriptor(), bytes.data(), bytes.size(), 0), 0)));
     return bytes;
   }
 
 private:
-  int descriptor_;
+  Descriptor file_{memfd_create("docker", MFD_CLOEXEC)};
 };
 
 } // namespace
@@ -45,15 +41,18 @@ DockerReply try_docker(Words words, Words environment) {
   const Capture in;
   const Capture out;
   const Capture err;
-  pid_t child = 0;
-  const int error = spawn({words}, {in.descriptor(), out.descriptor(), err.descriptor()}, child,
-                          std::move(environment));
-  if (error != 0) {
+  ChildEnd end;
+  try {
+    end = ChildProcess{{words},
+                       {{in.descriptor(), out.descriptor(), err.descriptor()},
+                        std::move(environment)}}
+              .wait();
+  } catch (const std::system_error& error) {
     throw RunError(
         fmt::format("cannot run `docker`: {}; install Docker, or use --backend processes",
-                    std::strerror(error)));
+                    error.code().message()));
   }
-  DockerReply reply{reap(child) == 0, out.text(), err.text()};
+  DockerReply reply{end.exited && end.number == 0, out.text(), err.text()};
   reply.complaint.erase(reply.complaint.find_last_not_of('\n') + 1);
   return reply;
 }

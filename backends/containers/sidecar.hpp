@@ -4,9 +4,6 @@
 
 namespace covey {
 
-/// The UDP port on which a program can reach its sidecar, on their loopback address.
-inline constexpr int sidecar_port = 7470;
-
 /// Joins a world as one agent that walks for a program in the same network namespace, and lets only
 /// its peers' packets in. Throws as `run_worker` does.
 WorkerExit run_sidecar(const WorkerOptions& options);

@@ -1,56 +1,58 @@
 #include "backends/containers/task_queue.hpp"
 
+#include <atomic>
+#include <deque>
+#include <mutex>
+
+#include <boost/asio/post.hpp>
+#include <boost/asio/strand.hpp>
+#include <boost/asio/thread_pool.hpp>
+
 namespace covey {
 
-TaskQueue::TaskQueue() {
-  for (Lane& lane : lanes_) {
-    lane.thread = std::thread{[this, &lane] { serve(lane); }};
-  }
-}
+struct TaskQueue::Pool {
+  boost::asio::thread_pool threads{4};
+  std::map<AgentId, boost::asio::strand<boost::asio::thread_pool::executor_type>> strands;
+  std::atomic<std::size_t> unfinished = 0;
+  std::atomic<bool> closing = false;
+  std::mutex mutex; ///< For `failures`.
+  std::deque<Launcher::Death> failures;
+};
+
+TaskQueue::TaskQueue() : pool_(std::make_unique<Pool>()) {}
 
 TaskQueue::~TaskQueue() {
-  {
-    const std::lock_guard lock{mutex_};
-    closing_ = true;
-  }
-  changed_.notify_all();
-  for (Lane& lane : lanes_) {
-    lane.thread.join();
-  }
+  pool_->closing = true;
+  pool_->threads.join();
 }
 
-void TaskQueue::add(AgentId worker, std::function<void()> work) {
-  const std::lock_guard lock{mutex_};
-  ++unfinished_;
-  lanes_.at(worker % lanes_.size()).waiting.emplace_back(worker, std::move(work));
-  changed_.notify_all();
+void TaskQueue::add(AgentId worker, std::function<void()> task) {
+  ++pool_->unfinished;
+  const auto& strand =
+      pool_->strands.try_emplace(worker, pool_->threads.get_executor()).first->second;
+  boost::asio::post(strand, [&pool = *pool_, worker, task = std::move(task)] {
+    try {
+      if (!pool.closing) {
+        task();
+      }
+    } catch (const std::exception& error) {
+      const std::scoped_lock lock{pool.mutex};
+      pool.failures.push_back({worker, "could not be started", error.what()});
+    }
+    --pool.unfinished;
+  });
 }
+
+bool TaskQueue::idle() const { return pool_->unfinished == 0; }
 
 std::optional<Launcher::Death> TaskQueue::take_failure() {
-  const std::lock_guard lock{mutex_};
-  if (failures_.empty()) {
+  const std::scoped_lock lock{pool_->mutex};
+  if (pool_->failures.empty()) {
     return std::nullopt;
   }
-  Launcher::Death failure = std::move(failures_.front());
-  failures_.pop_front();
+  Launcher::Death failure = std::move(pool_->failures.front());
+  pool_->failures.pop_front();
   return failure;
-}
-
-void TaskQueue::serve(Lane& lane) {
-  std::unique_lock lock{mutex_};
-  while (changed_.wait(lock, [&] { return closing_ || !lane.waiting.empty(); }), !closing_) {
-    const auto [worker, work] = std::move(lane.waiting.front());
-    lane.waiting.pop_front();
-    lock.unlock();
-    try {
-      work();
-      lock.lock();
-    } catch (const std::exception& error) {
-      lock.lock();
-      failures_.push_back({worker, "could not be started", error.what()});
-    }
-    --unfinished_;
-  }
 }
 
 } // namespace covey

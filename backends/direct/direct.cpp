@@ -12,34 +12,45 @@ Direct::Direct(World& world, ControllerSource& controllers)
   }
 }
 
-void Direct::full_step() {
-  if (fast_path_) {
-    fast_path_->sync_agents();
-  }
-  // Where the walks are laid ahead, an agent with nothing to hear or read can be left alone.
-  const bool sparse = fast_path_ && world_.walks_freely() && !world_.statuses_shifted();
-  sparse ? fast_path_->brief_agents() : world_.brief_agents();
-  busy_.resize(agents_.size());
-  std::size_t count = 0;
-  AgentId next = 1;
-  for (const Agent& agent : agents_) { // Without a branch, which would often be foreseen wrongly.
-    busy_[count] = next;
-    count += std::min<std::size_t>((sparse ? 0 : 1) + world_.news_for(next++) + agent.held(), 1);
-  }
-  const std::span busy{busy_.data(), count};
+void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
+  MessageStats& stats = world_.account().step_stats();
   packets_.clear();
-  for (const AgentId id : busy) {
-    agents_[id - 1].transmit(world_.turn(id), packets_, world_.step_stats());
+  for (const AgentId id : ids) {
+    if (fast_path_) { // It may have walked for the agent.
+      agents_[id - 1].place(world_.snapshot().cells[id - 1]);
+    }
+    agents_[id - 1].transmit(world_.turn(id), packets_, stats);
   }
   for (Packet& packet : packets_) {
     Agent& receiver = agents_[packet.to - 1];
     receiver.accept(std::move(packet));
   }
-  for (const AgentId id : busy) {
+  for (const AgentId id : ids) {
     Turn turn = world_.turn(id);
-    turn.exits = sparse ? 0 : turn.exits; // The trail moves it, so it need not choose.
-    world_.report(id, agents_[id - 1].act(turn, world_.step_stats()));
+    turn.exits = choose_moves ? turn.exits : 0;
+    world_.take_reply(id, agents_[id - 1].act(turn, stats));
   }
+}
+
+void Direct::full_step() {
+  if (fast_path_) {
+    fast_path_->sync_agents();
+  }
+  // Where the walks are known ahead, an agent with nothing to hear or read can be left alone.
+  const bool sparse = fast_path_ && world_.fast_path_access().walks_are_predictable();
+  if (!sparse || !fast_path_->open_step()) {
+    world_.open_step();
+  }
+  const Snapshot& swarm = world_.snapshot();
+  busy_.resize(agents_.size());
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < agents_.size();
+       ++i) { // Without a branch, which would often be mispredicted.
+    busy_[count] = static_cast<AgentId>(i + 1);
+    const std::size_t events = swarm.peers[i].size() + swarm.readings[i].size() + agents_[i].held();
+    count += std::min<std::size_t>((sparse ? 0 : 1) + events, 1);
+  }
+  take_turns({busy_.data(), count}, !sparse);
   sparse ? fast_path_->close_step() : world_.close_step();
 }
 
@@ -53,14 +64,15 @@ void Direct::start_agents(std::span<const AgentId> starting) {
     world_.booted(id, agents_[id - 1].boot(world_.boot(id), step));
   }
   if (step == 0 && !fast_path_) {
-    fast_path_ = FastPath::make(world_, rules_, agents_);
+    fast_path_ = FastPath::make(world_.fast_path_access(), rules_, agents_);
   }
 }
 
 void Direct::follow_faults() {
   const Step step = world_.snapshot().step;
-  if (step == 0 || rules_.faults.revision() != world_.faults().revision()) {
-    rules_.faults = world_.faults();
+  const FaultPlan& plan = world_.faults().plan();
+  if (step == 0 || rules_.faults.revision() != plan.revision()) {
+    rules_.faults = plan;
   }
   rules_.begin_step(step);
 }
@@ -69,14 +81,16 @@ bool Direct::advance() {
   if (const std::span<const AgentId> starting = world_.prepare_step(); !starting.empty()) {
     start_agents(starting);
   }
-  if (world_.faults_turned()) {
+  if (world_.faults().changed()) {
     follow_faults();
   }
-  if (!world_.admit_step()) {
+  if (!world_.check_step()) {
     return false;
   }
-  const Step quiet_until = world_.quiet_until();
-  if (!fast_path_ || quiet_until == world_.snapshot().step || !fast_path_->run(quiet_until)) {
+  const Step step = world_.snapshot().step;
+  if (fast_path_ && fast_path_->run()) {
+    fast_steps_ += world_.snapshot().step - step;
+  } else {
     full_step();
   }
   return true;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backends/direct/fast_path.hpp"
+#include "model/world/world.hpp"
 
 namespace covey {
 
@@ -16,20 +17,25 @@ public:
   Direct(const Direct&) = delete;
   Direct& operator=(const Direct&) = delete;
 
-  /// Takes a step, or several calm ones. False once the run has ended.
+  /// Takes a step, or several quiet ones. False once the run has ended.
   bool advance();
+
+  /// How many steps the fast path has taken, over all runs.
+  std::uint64_t fast_steps() const { return fast_steps_; }
 
 private:
   void start_agents(std::span<const AgentId> starting);
   void follow_faults();
   void full_step();
+  void take_turns(std::span<const AgentId> ids, bool choose_moves);
 
   World& world_;
   LinkRules rules_;
   std::vector<Agent> agents_;
   std::vector<AgentId> busy_;
   std::vector<Packet> packets_;
-  std::unique_ptr<FastPath> fast_path_; ///< Null unless the agents can coast.
+  std::unique_ptr<FastPath> fast_path_; ///< Null unless the agents can take it.
+  std::uint64_t fast_steps_ = 0;
 };
 
 /// Runs a world to its end.

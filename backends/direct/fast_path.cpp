@@ -14,29 +14,30 @@ bool runs(const Agent& agent) {
   return dynamic_cast<const BuiltIn*>(agent.controller()) != nullptr;
 }
 
-} // namespace
-
 template <class ControllerBatch>
 class FastPathFor final : public FastPath {
 public:
-  FastPathFor(World& world, const LinkRules& rules, std::span<Agent> agents)
+  FastPathFor(FastPathAccess world, const LinkRules& rules, std::span<Agent> agents)
       : world_(world), rules_(rules), lookahead_(world.scenario()), controllers_(agents) {}
 
-  bool run(Step until) override {
+  bool run() override {
+    const Step now = world_.snapshot().step;
+    const bool small = world_.snapshot().size() <= WalkLookahead::small_swarm;
+    Step until = world_.quiet_until();
+    if (until == now) {
+      return false;
+    }
     until = std::min(until, look_ahead());
     if (rules_.may_alter) {
-      const Step now = world_.snapshot_.step;
-      until = world_.snapshot_.size() > WalkLookahead::small_swarm
-                  ? now
-                  : first_to_meet_a_fault(now, until);
+      until = small ? first_to_meet_a_fault(now, until) : now;
       if (until == now) {
         return false;
       }
     }
-    if (world_.snapshot_.size() > WalkLookahead::small_swarm) {
+    if (!small) {
       until = search_step();
-    } else if (rules_.may_lose || world_.recording_ || !lookahead_.knows_peers() ||
-               world_.sensors_.constant_reading() == nullptr) {
+    } else if (rules_.may_lose || world_.recording() || !lookahead_.knows_peers() ||
+               world_.sensors().constant_reading() == nullptr) {
       until = follow_events<true>(until);
     } else {
       until = follow_events<false>(until);
@@ -46,35 +47,35 @@ public:
     return true;
   }
 
-  void brief_agents() override {
+  bool open_step() override {
     look_ahead();
-    Snapshot& snapshot = world_.snapshot_;
-    if (snapshot.size() > WalkLookahead::small_swarm || world_.sensors_.may_invent()) {
-      world_.brief_agents();
-      return;
+    const Snapshot& swarm = world_.snapshot();
+    if (swarm.size() > WalkLookahead::small_swarm || world_.sensors().may_invent()) {
+      return false;
     }
-    Lists<Peer>& peers = world_.contacts_.blank();
-    snapshot.readings.reset(snapshot.size());
-    lookahead_.each_event(snapshot.step, snapshot.step + 1, [&](Step step, std::size_t i) {
-      each_peer(step, i, [&](std::size_t other) { peers.add(i, snapshot.peer(other)); });
-      if (lookahead_.on_feature(i, step) && snapshot.status[i] == Status::running) {
+    world_.peers().reset(swarm.size());
+    world_.readings().reset(swarm.size());
+    lookahead_.each_event(swarm.step, swarm.step + 1, [&](Step step, std::size_t i) {
+      each_peer(step, i, [&](std::size_t other) { world_.peers().add(i, swarm.peer(other)); });
+      if (lookahead_.on_feature(i, step) && swarm.status[i] == Status::running) {
         for (const Reading& reading : sense(step, i)) {
-          snapshot.readings.add(i, reading);
+          world_.readings().add(i, reading);
         }
       }
     });
+    return true;
   }
 
-  void close_step() override { walk_to(world_.snapshot_.step + 1); }
+  void close_step() override { walk_to(world_.snapshot().step + 1); }
 
   void sync_agents() override {
     if (std::exchange(agents_behind_, false)) {
-      controllers_.sync_agents(world_.snapshot_);
+      controllers_.sync_agents(world_.snapshot());
     }
   }
 
 private:
-  /// What stays the same over calm steps, and what is counted in them. As a local, it can live in
+  /// What stays the same over quiet steps, and what is counted in them. As a local, it can live in
   /// registers.
   struct LoopState {
     double* states;
@@ -83,17 +84,17 @@ private:
   };
 
   Step look_ahead() {
-    if (std::exchange(shifts_, world_.shifts_) != world_.shifts_) {
+    if (std::exchange(status_revision_, world_.status_revision()) != world_.status_revision()) {
       lookahead_.forget();
     }
-    return lookahead_.extend_to(world_.snapshot_);
+    return lookahead_.extend_to(world_.snapshot());
   }
 
   template <class Meet>
   void each_peer(Step step, std::size_t i, Meet meet) const {
     lookahead_.each_near(i, step, [&](std::size_t other) {
       if (lookahead_.knows_peers() ||
-          in_contact(world_.scenario_, lookahead_.cell(i, step), lookahead_.cell(other, step))) {
+          in_contact(world_.scenario(), lookahead_.cell(i, step), lookahead_.cell(other, step))) {
         meet(other);
       }
     });
@@ -114,40 +115,35 @@ private:
   }
 
   void walk_to(Step step) {
-    world_.settle_accounts();
-    Snapshot& snapshot = world_.snapshot_;
-    snapshot.step = step;
-    for (std::size_t i = 0; i < snapshot.size(); ++i) {
-      snapshot.cells[i] = lookahead_.cell(i, step);
-    }
+    world_.skip_to(step, [&](std::size_t i) { return lookahead_.cell(i, step); });
   }
 
-  LoopState begin() { return {world_.new_states(), world_.sensors_.constant_reading()}; }
+  LoopState begin() { return {world_.new_states(), world_.sensors().constant_reading()}; }
 
   /// Returns the first step that it has not taken. Unless it is `careful`, every message arrives,
   /// none is recorded, and every reading is the same.
   template <bool careful>
   [[gnu::flatten, gnu::noinline]] Step follow_events(Step until) {
     LoopState loop = begin();
-    lookahead_.each_event(world_.snapshot_.step, until, [&](Step step, std::size_t i) {
+    lookahead_.each_event(world_.snapshot().step, until, [&](Step step, std::size_t i) {
       visit<careful>(loop, step, i, [&](auto meet) {
         careful ? each_peer(step, i, meet) : lookahead_.each_near(i, step, meet);
       });
-      if (world_.invariants_.needs_check(loop.states)) [[unlikely]] {
+      if (world_.needs_check(loop.states)) [[unlikely]] {
         until = step + 1;
       }
     });
-    world_.step_stats_.sent += careful ? 0 : loop.delivered;
-    world_.step_stats_.delivered += loop.delivered;
+    world_.step_stats().sent += careful ? 0 : loop.delivered;
+    world_.step_stats().delivered += loop.delivered;
     return until;
   }
 
   Step search_step() {
-    const Snapshot& snapshot = world_.snapshot_;
+    const Snapshot& snapshot = world_.snapshot();
     LoopState loop = begin();
-    world_.contacts_.survey(snapshot);
+    world_.find_peers();
     for (std::size_t i = 0; i < snapshot.size(); ++i) {
-      const std::span<const Peer> peers = world_.contacts_.of(i);
+      const std::span<const Peer> peers = snapshot.peers[i];
       if (!peers.empty() ||
           (lookahead_.on_feature(i, snapshot.step) && snapshot.status[i] == Status::running)) {
         visit<true>(loop, snapshot.step, i, [&](auto meet) {
@@ -155,22 +151,22 @@ private:
         });
       }
     }
-    world_.step_stats_.delivered += loop.delivered;
+    world_.step_stats().delivered += loop.delivered;
     return snapshot.step + 1;
   }
 
   template <bool careful, class EachContact>
   void visit(LoopState& loop, Step step, std::size_t i, EachContact each_contact) {
-    const bool recording = careful && world_.recording_;
+    const bool recording = careful && world_.recording();
     const auto each_sender = [&](auto hear) {
       each_contact([&](std::size_t other) {
         if (controllers_.speaks(other, i) &&
             (!careful || Transmitter::gets_through(rules_, step, peer(other, step), peer(i, step),
-                                                   world_.step_stats_))) {
+                                                   world_.step_stats()))) {
           hear(other);
           ++loop.delivered;
           if (recording) {
-            world_.snapshot_.heard.add(i, static_cast<AgentId>(other + 1));
+            world_.heard().add(i, static_cast<AgentId>(other + 1));
           }
         }
       });
@@ -181,33 +177,33 @@ private:
                                                               : sense(step, i);
     }
     for (std::size_t k = 0; recording && k < readings.size(); ++k) {
-      world_.snapshot_.readings.add(i, readings[k]);
+      world_.readings().add(i, readings[k]);
     }
     for (const double value :
          controllers_.react(step, peer(i, step), i, each_sender, readings, loop.states)) {
-      world_.invariants_.notice(value);
+      world_.notice(value);
     }
   }
 
   [[gnu::noinline]] std::span<const Reading> sense(Step step, std::size_t i) {
-    return world_.sensors_.read(step, peer(i, step),
-                                features_on(world_.scenario_, lookahead_.cell(i, step)),
-                                world_.stats_);
+    return world_.sense(step, peer(i, step));
   }
 
   Peer peer(std::size_t i, Step step) const {
     return {static_cast<AgentId>(i + 1), lookahead_.cell(i, step)};
   }
 
-  World& world_;
+  FastPathAccess world_;
   const LinkRules& rules_;
   WalkLookahead lookahead_;
   ControllerBatch controllers_;
-  std::uint64_t shifts_ = 0;
+  std::uint64_t status_revision_ = 0;
   bool agents_behind_ = false;
 };
 
-std::unique_ptr<FastPath> FastPath::make(World& world, const LinkRules& rules,
+} // namespace
+
+std::unique_ptr<FastPath> FastPath::make(FastPathAccess world, const LinkRules& rules,
                                          std::span<Agent> agents) {
   if (std::ranges::all_of(agents, runs<Gossip>)) {
     return std::make_unique<FastPathFor<MessageBatch<Gossip>>>(world, rules, agents);

@@ -1,34 +1,32 @@
 #pragma once
 
-#include <memory>
-#include <span>
-
 #include "model/agent.hpp"
-#include "model/world/world.hpp"
+#include "model/world/fast_path_access.hpp"
 
 namespace covey {
 
-/// Takes calm steps for a swarm on built-in controllers, by the same rules as full ones but with
+/// Takes quiet steps for a swarm on built-in controllers, by the same rules as full ones but with
 /// less work. Such an agent changes only when it has a peer or a reading, and always takes the
-/// built-in walk. So the walks are laid ahead, and only those events are visited.
+/// built-in walk. So the walks are computed ahead, and a controller runs only at those events.
 class FastPath {
 public:
-  /// For agents that have just started; null if they cannot coast. All three must outlive it.
-  static std::unique_ptr<FastPath> make(World& world, const LinkRules& rules,
+  /// For agents that have just started; null unless they all run the same built-in controller. The
+  /// world, `rules` and `agents` must outlive it.
+  static std::unique_ptr<FastPath> make(FastPathAccess world, const LinkRules& rules,
                                         std::span<Agent> agents);
 
   virtual ~FastPath() = default;
 
-  /// Takes the admitted step and perhaps more of the calm ones before `until`. False, with none
-  /// taken, if a link fault may alter one of that step's messages.
-  virtual bool run(Step until) = 0;
+  /// Takes the step that has been checked, and perhaps more. False, with none taken, if that step
+  /// is not quiet, or a link fault may alter one of its messages.
+  virtual bool run() = 0;
 
-  /// These two take the place of the world's, in a full step in which everyone walks freely and no
-  /// status shifts.
-  virtual void brief_agents() = 0;
+  /// These two take the place of the world's, in a full step whose walks are predictable. False if
+  /// the world must open the step after all.
+  virtual bool open_step() = 0;
   virtual void close_step() = 0;
 
-  /// Brings the agents up to date, for a full step.
+  /// Brings the agents' states up to date, for a full step.
   virtual void sync_agents() = 0;
 };
 

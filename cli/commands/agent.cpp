@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "actors/worker_actor.hpp"
 #include "backends/containers/sidecar.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
@@ -7,8 +8,8 @@
 #include "cli/logs.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
-#include "config/keys/controller.hpp"
-#include "config/keys/faults.hpp"
+#include "config/keys/exec.hpp"
+#include "config/keys/fault_targets.hpp"
 #include "model/limits.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/line_process.hpp"
@@ -41,7 +42,7 @@ Assignment read_assignment(const std::string& text) {
   const Node agents = parse_yaml_argument(text.substr(0, equals), source);
   const Node controller = parse_yaml_argument(text.substr(equals + 1), source);
   return {read_agent_range(Value{agents, "AGENTS"}, limits::agents),
-          read_program(Value{controller, "CONTROLLER"}, "")};
+          read_exec(Value{controller, "CONTROLLER"})};
 }
 
 ExecOptions programs_from(const Arguments& arguments) {
@@ -69,7 +70,7 @@ std::optional<AgentRange> among_from(const Arguments& arguments) {
 
 Exit host_agents(const Arguments& arguments) {
   exit_on_interrupt();
-  const std::optional<Key> key = agent_key_from(arguments, deadlines_from(arguments).join);
+  const std::optional<CurveKey> key = agent_key_from(arguments, deadlines_from(arguments).join);
   const Endpoint listen = arguments.listener("listen", key.has_value()).value_or(Endpoint{});
   const WorkerOptions options{
       .world = arguments.target("world").str(),

@@ -14,8 +14,6 @@
 namespace covey {
 namespace {
 
-namespace json = boost::json;
-
 constexpr std::string_view matrix_magic = "%%MatrixMarket";
 
 /// Beyond this many cells, the JSON has no lists with an entry per cell.
@@ -105,52 +103,50 @@ std::string analysis_text(const Scenario& scenario, const Analysis& analysis) {
   return text;
 }
 
-void add_cell_lists(const Scenario& scenario, const Analysis& analysis, json::object& object) {
-  json::array cells;
+void add_cell_lists(const Scenario& scenario, const Analysis& analysis, Json& object) {
+  Json cells = Json::array();
   for (const std::uint32_t index : analysis.cells) {
     cells.push_back({scenario.grid->cell_at(index).x, scenario.grid->cell_at(index).y});
   }
-  json::array matrix;
+  Json matrix = Json::array();
   each_transition(scenario, analysis, 1, [&](std::int64_t from, std::int64_t to, double chance) {
     matrix.push_back({from, to, chance});
   });
   object["cells"] = cells;
-  object["stationary"] = json::array(analysis.stationary.begin(), analysis.stationary.end());
+  object["stationary"] = json_list(analysis.stationary);
   object["matrix"] = matrix;
 }
 
-json::object analysis_json(const Scenario& scenario, const Analysis& analysis) {
+Json analysis_json(const Scenario& scenario, const Analysis& analysis) {
   const bool listed = analysis.cells.size() <= most_listed_cells;
-  json::array features;
+  Json features = Json::array();
   for (const std::optional<Reaching>& reaching : analysis.reaching) {
-    json::value& entry = features.emplace_back(nullptr);
+    Json& entry = features.emplace_back(nullptr);
     if (reaching) {
       entry = {{"mean", reaching->from_anywhere.mean},
                {"sd", reaching->from_anywhere.sd},
                {"worst", std::ranges::max(reaching->by_cell)}};
     }
     if (reaching && listed) {
-      entry.as_object()["by_cell"] =
-          json::array(reaching->by_cell.begin(), reaching->by_cell.end());
+      entry["by_cell"] = json_list(reaching->by_cell);
     }
   }
   const std::optional<double> gap = analysis.spectral_gap;
   const std::vector<std::string> broken = broken_assumptions(scenario);
-  json::object object{
-      {"states", analysis.cells.size()},
-      {"transitions", analysis.transitions},
-      {"regions", analysis.regions},
-      {"irreducible", analysis.regions == 1},
-      {"period", analysis.period},
-      {"spectral_gap", or_null(gap)},
-      {"second_eigenvalue", or_null(gap ? std::optional{1 - *gap} : gap)},
-      {"hitting_times", features},
-      {"meeting_time", or_null(analysis.meeting)},
-      {"time_without_links", nullptr},
-      {"composite", nullptr},
-      {"theorem", {{"applies", broken.empty()}, {"broken_assumptions", json_texts(broken)}}},
-      {"warnings", json_texts(stability_warnings(scenario))},
-      {"left_out", json_texts(analysis.left_out)}};
+  Json object{{"states", analysis.cells.size()},
+              {"transitions", analysis.transitions},
+              {"regions", analysis.regions},
+              {"irreducible", analysis.regions == 1},
+              {"period", analysis.period},
+              {"spectral_gap", or_null(gap)},
+              {"second_eigenvalue", or_null(gap ? std::optional{1 - *gap} : gap)},
+              {"hitting_times", features},
+              {"meeting_time", or_null(analysis.meeting)},
+              {"time_without_links", nullptr},
+              {"composite", nullptr},
+              {"theorem", {{"applies", broken.empty()}, {"broken_assumptions", json_list(broken)}}},
+              {"warnings", json_list(stability_warnings(scenario))},
+              {"left_out", json_list(analysis.left_out)}};
   if (const std::optional<Spread>& time = analysis.without_links) {
     object["time_without_links"] = {{"mean", time->mean}, {"sd", time->sd}};
   }
@@ -165,7 +161,7 @@ json::object analysis_json(const Scenario& scenario, const Analysis& analysis) {
   if (listed) {
     add_cell_lists(scenario, analysis, object);
   } else {
-    object["left_out"].as_array().emplace_back(
+    object["left_out"].emplace_back(
         fmt::format("the lists by cell: the limit is {} cells", most_listed_cells));
   }
   return object;

@@ -1,4 +1,4 @@
-#include <boost/json/array.hpp>
+#include "util/json.hpp"
 #include <fmt/core.h>
 
 #include "cli/commands/commands.hpp"
@@ -6,7 +6,6 @@
 #include "cli/output/console.hpp"
 #include "cli/output/run_summary.hpp"
 #include "config/maps/text_map.hpp"
-#include "util/encoding.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -39,7 +38,7 @@ Exit check_scenario(const Arguments& arguments) {
                       counted(scenario.faults.size(), "fault")));
     return Exit::success;
   }
-  print_json({{"name", valid_utf8(scenario.name)},
+  print_json({{"name", scenario.name},
               {"width", grid.width()},
               {"height", grid.height()},
               {"open_cells", grid.open_cells()},
@@ -47,8 +46,8 @@ Exit check_scenario(const Arguments& arguments) {
               {"agents", scenario.agent_count()},
               {"features", scenario.features.size()},
               {"faults", scenario.faults.size()},
-              {"drawing", boost::json::array(rows.begin(), rows.end())},
-              {"notes", json_texts(notes)}});
+              {"drawing", json_list(rows)},
+              {"notes", json_list(notes)}});
   return Exit::success;
 }
 

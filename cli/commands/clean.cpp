@@ -28,7 +28,7 @@ Exit clean_up(const Arguments& arguments) {
     }
   }
   arguments.has("json")
-      ? print_json({{"removed", json_texts(removed)}, {"stuck_networks", json_texts(stuck)}})
+      ? print_json({{"removed", json_list(removed)}, {"stuck_networks", json_list(stuck)}})
       : print(text.empty() ? "nothing to remove\n" : text);
   return Exit::success;
 }

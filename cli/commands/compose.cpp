@@ -20,7 +20,7 @@ Exit print_compose_file(const Arguments& arguments) {
     throw InputError("the world's container can run neither expect.checker nor world.physics; use "
                      "`covey run --backend containers`, which keeps the world outside");
   }
-  mention_missing_images(scenario);
+  std::ranges::for_each(missing_images(scenario), note);
   print(compose_file(scenario, image_from(arguments), keys));
   return Exit::success;
 }

@@ -1,4 +1,4 @@
-#include <boost/json/array.hpp>
+#include "util/json.hpp"
 #include <fmt/format.h>
 
 #include "cli/commands/commands.hpp"
@@ -53,13 +53,13 @@ pb::ControlRequest request_for(const std::string& verb, const std::vector<std::s
 }
 
 void print_as_json(const pb::ControlReply& reply) {
-  boost::json::array faults;
+  Json faults = Json::array();
   for (const pb::ControlReply::Fault& fault : reply.faults()) {
-    faults.push_back(boost::json::object{{"id", fault.id()},
-                                         {"kind", fault.kind()},
-                                         {"phase", fault.phase()},
-                                         {"hits", fault.hits()},
-                                         {"yaml", fault.yaml()}});
+    faults.push_back(Json{{"id", fault.id()},
+                          {"kind", fault.kind()},
+                          {"phase", fault.phase()},
+                          {"hits", fault.hits()},
+                          {"yaml", fault.yaml()}});
   }
   print_json({{"step", reply.step()}, {"faults", faults}});
 }

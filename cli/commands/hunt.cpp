@@ -8,16 +8,14 @@
 #include "cli/output/console.hpp"
 #include "cli/output/hunt_summary.hpp"
 #include "cli/output/json.hpp"
+#include "cli/output/progress.hpp"
 #include "cli/output/status_line.hpp"
-#include "cli/run_options.hpp"
 #include "report/report.hpp"
 #include "report/report_file.hpp"
 #include "studies/hunt/reproducer.hpp"
 #include "studies/hunt/schedule.hpp"
-#include "studies/hunt/sentence.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/durations.hpp"
-#include "util/errors.hpp"
 #include "util/install_paths.hpp"
 #include "util/output_file.hpp"
 #include "util/shell.hpp"
@@ -26,21 +24,21 @@
 namespace covey {
 namespace {
 
-class Hunter {
+class HuntCommand {
 public:
-  explicit Hunter(const Arguments& arguments)
+  explicit HuntCommand(const Arguments& arguments)
       : arguments_(arguments), options_(sweep_options_from(arguments)),
         time_(arguments.duration("time")),
         most_runs_(arguments.whole("runs", 1, endless).value_or(time_ ? endless : 10'000)),
-        summary_{scenario_from(arguments).scenario},
+        summary_{{}, scenario_from(arguments).scenario},
         root_(load_overridden(scenario_path(arguments), arguments.all("set"))),
-        report_(ReportFile::from(arguments)) {
+        report_(report_from(arguments)) {
     const Scenario& scenario = summary_.scenario;
     require_direct(scenario, "hunt");
     summary_.plan = plan_of(scenario);
     summary_.path = arguments.text("out").value_or(
         std::filesystem::path{arguments.operands().front()}.stem().string() + "-failure.yaml");
-    const OutputFile trial = open_case();
+    const OutputFile trial = open_reproducer();
     if ((scenario.goal.consensus || scenario.expect.consensus_by) &&
         summary_.plan.until >= deadline_of(scenario)) {
       warn(fmt::format(
@@ -52,15 +50,9 @@ public:
 
   Exit run() {
     const Interrupts interrupts;
-    if (const std::optional<TrialExecutor::Match> find = search()) {
-      // A program that cannot even begin is no finding about the swarm.
-      if (find->index == 0 && find->result.step == 0 &&
-          find->result.kind == TrialResult::Kind::crash) {
-        throw RunError(find->result.reason.str());
-      }
-      summary_.stats.runs = find->index + 1;
-      summary_.failure = shrink_find(*find);
-      write_case(*summary_.failure);
+    search();
+    if (summary_.failure) {
+      write_reproducer(*summary_.failure);
     }
     if (report_) {
       write_report();
@@ -79,55 +71,37 @@ private:
 
   double seconds() const { return in_seconds(std::chrono::steady_clock::now() - start_); }
 
-  OutputFile open_case() const { return {summary_.path, "hunt's scenario", reproducer_magic}; }
-
-  Trial trial(std::uint64_t index) const {
-    return draw_trial(summary_.scenario, summary_.plan, index);
+  OutputFile open_reproducer() const {
+    return {summary_.path, "hunt's scenario", reproducer_magic};
   }
 
-  std::optional<TrialExecutor::Match> search() {
+  void search() {
     StatusLine line;
-    std::optional<TrialExecutor> executor;
-    options_.goes_on = [&] {
-      const std::uint64_t runs = executor->stats().runs;
-      const double spent = time_ ? seconds() / in_seconds(*time_) : 0;
-      line.show_share(
-          std::min(std::max(static_cast<double>(runs) / static_cast<double>(most_runs_), spent),
-                   1.0),
-          counted(runs, "run"));
-      return !Interrupts::pending() && spent < 1;
-    };
-    executor.emplace(summary_.scenario, options_);
-    std::optional<TrialExecutor::Match> find = executor->first(
-        most_runs_, std::bind_front(&Hunter::trial, this), [](const TrialResult&) { return true; });
-    summary_.stats = executor->stats();
-    summary_.interrupted = Interrupts::pending();
-    summary_.slow_trial = executor->slow_trial();
-    return find;
-  }
-
-  Failure shrink_find(const TrialExecutor::Match& find) {
-    const Trial found = trial(find.index);
-    summary_.faults_at_first = found.faults.size();
-    StatusLine line;
-    options_.goes_on = [&] {
-      if (line.due()) {
-        line.show(fmt::format("run {} failed; shrinking its {}, {:.0f} s so far", find.index + 1,
-                              counted(found.faults.size(), "fault"), seconds()));
+    const auto goes_on = [&](const HuntProgress& progress) {
+      if (progress.shrinking) {
+        if (line.due()) {
+          line.show(fmt::format("run {} failed; shrinking its {}, {:.0f} s so far", progress.runs,
+                                counted(*progress.shrinking, "fault"), seconds()));
+        }
+        return !Interrupts::pending();
       }
-      return !Interrupts::pending();
+      const double spent = time_ ? seconds() / in_seconds(*time_) : 0;
+      const double made = static_cast<double>(progress.runs) / static_cast<double>(most_runs_);
+      line.show_share(std::min(std::max(made, spent), 1.0), counted(progress.runs, "run"));
+      summary_.interrupted = Interrupts::pending();
+      return !summary_.interrupted && spent < 1;
     };
-    return shrink(summary_.scenario, found, find.result, options_);
+    static_cast<HuntResult&>(summary_) = run_hunt(summary_.scenario, most_runs_, options_, goes_on);
   }
 
-  void write_case(const Failure& failure) {
+  void write_reproducer(const Failure& failure) {
     const std::string& path = summary_.path;
     summary_.command = fmt::format(
         "{} run {}{}{}", program_command(), shell_word(path.starts_with('-') ? "./" + path : path),
         failure.result.fatal ? backend_for_errors(summary_.scenario) : "",
         arguments_.as_typed({"timeout"}));
-    open_case().write(reproducer(root_, scenario_path(arguments_), summary_.scenario, failure, path,
-                                 summary_.command));
+    open_reproducer().write(reproducer(root_, scenario_path(arguments_), summary_.scenario, failure,
+                                       path, summary_.command));
   }
 
   void write_report() {
@@ -136,27 +110,15 @@ private:
       return;
     }
     const Failure& failure = *summary_.failure;
-    const TrialResult& result = failure.result;
-    if (Interrupts::pending() || (result.fatal && (result.step == 0 || !failure.deterministic))) {
+    if (Interrupts::pending() || !has_report(failure)) {
       note("there is no report, since no step of the failure could be shown");
       return;
     }
-    Scenario scenario = load_scenario(summary_.path).scenario;
-    if (result.fatal) { // The run must end before it takes this process along.
-      scenario.max_steps = result.step - 1;
-    }
-    ReplayBuffer buffer{scenario};
-    RunDetails details = details_of(
-        supervise(scenario, {.backend = Backend::direct, .deadlines = deadlines_from(arguments_)},
-                  {&buffer})
-            .result);
-    if (result.fatal) {
-      details.outcome = name_of(Outcome::error);
-      details.digest.clear();
-    }
-    details.reason = tell(failure, summary_.scenario);
-    details.command = summary_.command;
-    report_->write(run_report(buffer, details));
+    const Scenario scenario = load_scenario(summary_.path).scenario;
+    Interrupts interrupts;
+    Progress progress{scenario};
+    report_->write(failure_report(scenario, failure, summary_.command, deadlines_from(arguments_),
+                                  {&interrupts, &progress}));
     summary_.report = report_->path();
   }
 
@@ -189,7 +151,7 @@ Subcommand hunt_command() {
           .examples =
               "  covey hunt paper --set 'expect.state_within=[0, 1.05]'\n"
               "  covey hunt search.yaml --time 10m --out failure.yaml --report failure.html\n",
-          .run = [](const Arguments& arguments) { return Hunter{arguments}.run(); }};
+          .run = [](const Arguments& arguments) { return HuntCommand{arguments}.run(); }};
 }
 
 } // namespace covey

@@ -6,7 +6,6 @@
 #include "cli/output/console.hpp"
 #include "cli/run_options.hpp"
 #include "trace/replay.hpp"
-#include "util/encoding.hpp"
 #include "util/errors.hpp"
 #include "util/shell.hpp"
 #include "util/text.hpp"
@@ -42,7 +41,7 @@ Exit replay_trace(const Arguments& arguments) {
   TraceReader trace{arguments.operands().front()};
   Replay replay{trace};
   require_consent(trace.scenario(), arguments);
-  RunSummary summary = supervise(trace.scenario(), options, {&replay});
+  RunSummary summary = run_observed(trace.scenario(), options, replay);
   mention_logs(arguments, options.logs);
   const bool compared = summary.result.verdict.by_the_rules() || replay.stopped_run();
   const std::optional<Difference> difference = compared ? replay.difference() : std::nullopt;
@@ -52,10 +51,10 @@ Exit replay_trace(const Arguments& arguments) {
     summary.result.digest = replay.digest();
   }
   if (arguments.has("json")) {
-    boost::json::object object = summary.to_json();
+    Json object = summary.to_json();
     object["matches"] = matches;
     if (difference) {
-      object["difference"] = {{"step", difference->step}, {"what", valid_utf8(difference->what)}};
+      object["difference"] = {{"step", difference->step}, {"what", difference->what}};
     }
     print_json(object);
   } else if (matches) {

@@ -8,6 +8,7 @@
 #include "cli/output/json.hpp"
 #include "report/report.hpp"
 #include "report/report_file.hpp"
+#include "studies/sweep/sweep_report.hpp"
 #include "studies/sweep/table_reader.hpp"
 #include "trace/mcap.hpp"
 #include "trace/trace_reader.hpp"
@@ -58,12 +59,13 @@ std::string page_of_trace(const std::string& path, std::vector<std::string>& war
 std::string page_of_table(const std::string& path, std::vector<std::string>& warnings) {
   TableReader reader{path};
   const SweepResult result = read_table(reader);
-  if (result.cells.empty()) {
+  if (result.variants.empty()) {
     throw InputError(fmt::format("{}: has no runs; complete it with `covey sweep --resume`", path));
   }
   const auto garbled = [](const std::string& text) { return valid_utf8(text) != text; };
-  if (garbled(result.name) || std::ranges::any_of(result.cells, [&](const VariantResult& cell) {
-        return std::ranges::any_of(cell.values, garbled);
+  if (garbled(result.name) ||
+      std::ranges::any_of(result.variants, [&](const VariantResult& variant) {
+        return std::ranges::any_of(variant.values, garbled);
       })) {
     warnings.push_back(
         fmt::format("{} is not UTF-8, so some labels are garbled; save it as UTF-8", path));
@@ -72,7 +74,7 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
     warnings.push_back(fmt::format("{} was cut off in its last row, which is left out", path));
   }
   if (const auto [least, most] = std::ranges::minmax_element(
-          result.cells, {}, [](const VariantResult& cell) { return cell.tally.runs(); });
+          result.variants, {}, [](const VariantResult& variant) { return variant.tally.runs(); });
       least->tally.runs() != most->tally.runs()) {
     warnings.push_back(fmt::format("the cells of {}, by {}, have {} to {} runs, so the sweep may "
                                    "not be complete, or it did not vary one of those",
@@ -91,7 +93,7 @@ Exit make_report(const Arguments& arguments) {
   file.write(is_trace(source) ? page_of_trace(source, warnings) : page_of_table(source, warnings));
   std::ranges::for_each(warnings, warn);
   if (arguments.has("json")) {
-    print_json({{"report", valid_utf8(file.path())}, {"warnings", json_texts(warnings)}});
+    print_json({{"report", file.path()}, {"warnings", json_list(warnings)}});
   } else {
     print(fmt::format("The report is in {}\n", file.path()));
   }

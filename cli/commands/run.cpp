@@ -26,8 +26,8 @@ Subcommand run_command() {
               throw InputError(
                   "--keys and --insecure are for --control here; add that, or remove them");
             }
-            return run_and_report(arguments, backend_from(arguments),
-                                  key_from(arguments, Role::world));
+            return run_and_print(arguments, backend_from(arguments),
+                                 key_from(arguments, Role::world));
           }};
 }
 

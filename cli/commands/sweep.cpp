@@ -8,10 +8,9 @@
 #include "cli/output/console.hpp"
 #include "cli/output/status_line.hpp"
 #include "cli/output/sweep_summary.hpp"
-#include "report/report.hpp"
 #include "report/report_file.hpp"
-#include "studies/sweep/startup_failures.hpp"
-#include "studies/sweep/table_writer.hpp"
+#include "studies/sweep/sweep_report.hpp"
+#include "studies/sweep/sweep_session.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/cores.hpp"
 #include "util/durations.hpp"
@@ -80,71 +79,39 @@ std::string sweep_command_for(const Arguments& arguments, const Study& study) {
 void mention_failures(const Arguments& arguments, const Study& study, const SweepSummary& summary,
                       Outcome outcome, std::string_view what) {
   const SweepResult& result = summary.result;
-  const auto cell = std::ranges::find_if(
-      result.cells, [&](const VariantResult& one) { return one.tally.count(outcome) > 0; });
-  if (cell == result.cells.end()) {
+  const auto variant = std::ranges::find_if(
+      result.variants, [&](const VariantResult& one) { return one.tally.count(outcome) > 0; });
+  if (variant == result.variants.end()) {
     return;
   }
-  std::string command = run_command_for(arguments, cell->tally.first_seed(outcome));
+  std::string command = run_command_for(arguments, variant->tally.first_seed(outcome));
   for (std::size_t i = 0; i < result.keys.size(); ++i) {
-    command += " --set " + shell_word(result.keys[i] + "=" + cell->values[i]);
+    command += " --set " + shell_word(result.keys[i] + "=" + variant->values[i]);
   }
   if (outcome == Outcome::error) {
     command += backend_for_errors(
-        study.variants[static_cast<std::size_t>(cell - result.cells.begin())].scenario);
+        study.variants[static_cast<std::size_t>(variant - result.variants.begin())].scenario);
   }
-  const std::string& error = cell->tally.error();
+  const std::string& error = variant->tally.error();
   complain(fmt::format(
       "{} {}, which no time includes{}\nRepeat the first with: {}",
       counted(summary.count(outcome), "run"), what,
       outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
 }
 
-SweepSummary lead_sweep(const Arguments& arguments, const Study& study, SweepOptions options) {
-  SweepSummary summary{
-      {study.variants.front().scenario.name, study.keys}, study.first_seed, study.runs};
-  std::deque<Batch> pending;
-  for (const auto& [values, scenario] : study.variants) {
-    pending.push_back({pending.size(), 0, study.runs});
-    summary.result.cells.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
-  }
-  const std::uint64_t all = study.runs * pending.size();
-  std::optional<TableWriter> table;
-  if (const std::optional<std::string> path = arguments.text("csv")) {
-    table.emplace(*path, study);
-    if (arguments.has("resume")) {
-      table->resume(summary.result);
-      pending = table->missing();
-      note(fmt::format("{} has {} of {}", *path, summary.runs(), counted(all, "run")));
-    } else if (const std::optional<std::string> copy = table->set_aside()) {
-      note(fmt::format("the earlier table is now {}; --resume would have added to it", *copy));
-    }
-  }
+SweepSummary lead_sweep(const Arguments& arguments, const Study& study,
+                        const SweepOptions& options) {
   const Interrupts interrupts;
   StatusLine line;
-  StartupFailures startup_failures;
-  options.goes_on = [&] {
-    line.show_share(static_cast<double>(summary.runs()) / static_cast<double>(all),
-                    fmt::format("{} of {}", summary.runs(), counted(all, "run")));
-    return !Interrupts::pending() && !startup_failures.hopeless();
+  const auto goes_on = [&, all = study.runs * study.variants.size()](std::uint64_t done) {
+    line.show_share(static_cast<double>(done) / static_cast<double>(all),
+                    fmt::format("{} of {}", done, counted(all, "run")));
+    return !Interrupts::pending();
   };
   const auto start = std::chrono::steady_clock::now();
-  run_sweep(study, std::move(pending), options, [&](const BatchResult& made) {
-    if (!startup_failures.take(made) && table) {
-      table->append(made);
-    }
-    summary.result.cells[made.batch.variant].tally.add(study.first_seed, made);
-  });
-  if (table) {
-    startup_failures.release(*table);
-    table->finish();
-  }
-  if (startup_failures.hopeless()) {
-    note(fmt::format("a cell's first {} runs all broke at step 0, which ends a sweep{}",
-                     StartupFailures::telling, table ? "; its runs that did so get no rows" : ""));
-  }
-  summary.seconds = in_seconds(std::chrono::steady_clock::now() - start);
-  return summary;
+  return {run_sweep_session(study, options,
+                            {arguments.text("csv"), arguments.has("resume"), note, goes_on}),
+          study.first_seed, study.runs, in_seconds(std::chrono::steady_clock::now() - start)};
 }
 
 Exit sweep_scenario(const Arguments& arguments) {
@@ -166,7 +133,7 @@ Exit sweep_scenario(const Arguments& arguments) {
     return Exit::success;
   }
   std::ranges::for_each(study.notes, note);
-  const std::optional<ReportFile> report = ReportFile::from(arguments);
+  const std::optional<ReportFile> report = report_from(arguments);
   SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();

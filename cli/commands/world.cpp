@@ -13,22 +13,19 @@ namespace {
 Exit host_world(const Arguments& arguments) {
   arguments.exclude("keys", "publish-keys");
   const std::optional<std::string> shared = arguments.text("publish-keys");
-  const std::optional<Key> key =
+  const std::optional<CurveKey> key =
       shared ? publish_keys(*shared, arguments.has("control")) : key_from(arguments, Role::world);
   const std::optional<Endpoint> listen = arguments.listener("listen", key.has_value());
   if (!listen) {
     throw InputError("--listen is missing; add it, as in --listen tcp://127.0.0.1:7000");
   }
-  return run_and_report(arguments,
-                        {.backend = Backend::by_hand,
-                         .deadlines = deadlines_from(arguments),
-                         .listen = *listen,
-                         .key = key,
-                         .on_listening =
-                             [](const Endpoint& bound) {
-                               note(fmt::format("waiting for agents on {}", bound.str()));
-                             }},
-                        key);
+  return run_and_print(arguments,
+                       {.backend = Backend::by_hand,
+                        .deadlines = deadlines_from(arguments),
+                        .listen = *listen,
+                        .key = key,
+                        .on_note = note},
+                       key);
 }
 
 } // namespace

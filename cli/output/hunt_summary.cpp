@@ -6,14 +6,14 @@
 #include "cli/output/json.hpp"
 #include "cli/output/text_table.hpp"
 #include "config/scenario_writer.hpp"
+#include "model/faults/fault_kind.hpp"
 #include "studies/hunt/sentence.hpp"
-#include "util/encoding.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 
 std::string HuntSummary::failure_text() const {
-  std::string text = fmt::format("{}: {}\n", scenario.name, tell(*failure, scenario));
+  std::string text = fmt::format("{}: {}\n", scenario.name, failure_sentence(*failure, scenario));
   const auto row = [&](std::string_view label, const std::string& value) {
     text += value.empty() ? "" : fmt::format("  {:<10}{}\n", label, value);
   };
@@ -28,12 +28,11 @@ std::string HuntSummary::failure_text() const {
   return text + fmt::format("Repeat with: {}\n", command);
 }
 
-std::vector<std::pair<FaultKind, HuntStats::OfKind>> HuntSummary::tried() const {
-  std::vector<std::pair<FaultKind, HuntStats::OfKind>> kinds;
-  for (std::size_t number = 1; number <= fault_kind_count; ++number) {
-    const auto kind = static_cast<FaultKind>(number);
-    if (stats.by_kind.at(number).runs > 0 || std::ranges::count(plan.kinds, kind) > 0) {
-      kinds.emplace_back(kind, stats.by_kind.at(number));
+std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> HuntSummary::tried() const {
+  std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> kinds;
+  for (const FaultKind* kind : fault_kinds()) {
+    if (stats.by_kind.at(kind->order()).runs > 0 || std::ranges::count(plan.kinds, kind) > 0) {
+      kinds.emplace_back(kind, stats.by_kind.at(kind->order()));
     }
   }
   return kinds;
@@ -42,7 +41,7 @@ std::vector<std::pair<FaultKind, HuntStats::OfKind>> HuntSummary::tried() const 
 std::string HuntSummary::stats_text() const {
   std::vector<TextRow> rows{{"kind", "runs", "faults", "hits"}};
   for (const auto& [kind, tries] : tried()) {
-    rows.push_back({std::string{name_of(kind)}, fmt::to_string(tries.runs),
+    rows.push_back({std::string{kind->name()}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
   return fmt::format("{}: {}nothing failed in {}, with faults until step {}, in {:.2f} s\n{}",
@@ -50,16 +49,16 @@ std::string HuntSummary::stats_text() const {
                      plan.until, seconds, aligned(rows));
 }
 
-boost::json::object HuntSummary::to_json() const {
-  boost::json::object object{{"found", failure.has_value()},
-                             {"runs", stats.runs},
-                             {"seed", scenario.seed},
-                             {"until", plan.until},
-                             {"seconds", seconds}};
+Json HuntSummary::to_json() const {
+  Json object{{"found", failure.has_value()},
+              {"runs", stats.runs},
+              {"seed", scenario.seed},
+              {"until", plan.until},
+              {"seconds", seconds}};
   if (!failure) {
-    boost::json::array kinds;
+    Json kinds = Json::array();
     for (const auto& [kind, tries] : tried()) {
-      kinds.push_back({{"kind", name_of(kind)},
+      kinds.push_back({{"kind", kind->name()},
                        {"runs", tries.runs},
                        {"faults", tries.faults},
                        {"hits", tries.hits}});
@@ -69,15 +68,15 @@ boost::json::object HuntSummary::to_json() const {
     object["interrupted"] = interrupted;
     return object;
   }
-  boost::json::array faults;
+  Json faults = Json::array();
   for (const Fault& fault : failure->trial.faults) {
     faults.push_back(json_of_yaml(to_yaml(fault)));
   }
   const TrialResult& result = failure->result;
   const std::string digest = result.digest.str();
   object["failure"] = {{"kind", result.name()},
-                       {"sentence", valid_utf8(tell(*failure, scenario))},
-                       {"reason", valid_utf8(result.reason.str())},
+                       {"sentence", failure_sentence(*failure, scenario)},
+                       {"reason", result.reason.str()},
                        {"step", result.step},
                        {"seed", failure->trial.seed},
                        {"digest", or_null(digest.empty() ? std::nullopt : std::optional{digest})},
@@ -85,10 +84,10 @@ boost::json::object HuntSummary::to_json() const {
                        {"faults_at_first", faults_at_first},
                        {"shrunk", failure->shrunk},
                        {"deterministic", failure->deterministic}};
-  object["scenario"] = valid_utf8(path);
-  object["command"] = valid_utf8(command);
+  object["scenario"] = path;
+  object["command"] = command;
   if (!report.empty()) {
-    object["report"] = valid_utf8(report);
+    object["report"] = report;
   }
   return object;
 }
@@ -103,7 +102,7 @@ void HuntSummary::mention_doubts() const {
     for (const auto& [kind, tries] : tried()) {
       if (tries.hits == 0) {
         warn(fmt::format("no {} fault ever hit anything, so this hunt says nothing about them",
-                         name_of(kind)));
+                         kind->name()));
       }
     }
   } else if (const std::optional<TrialResult>& other = failure->other_result) {

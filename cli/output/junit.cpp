@@ -1,24 +1,34 @@
 #include "cli/output/junit.hpp"
 
 #include <map>
+#include <sstream>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/core.h>
+#include <pugixml.hpp>
 
+#include "config/keys/goal.hpp"
 #include "util/encoding.hpp"
 
 namespace covey {
 namespace {
 
-std::string xml_text(std::string_view text) {
-  std::string escaped;
-  for (const char letter : valid_utf8(text)) {
-    if (std::string_view{"<>&\"\n\t"}.find(letter) != std::string_view::npos) {
-      escaped += fmt::format("&#{};", static_cast<int>(letter));
-    } else {
-      escaped += static_cast<unsigned char>(letter) < ' ' ? '?' : letter; // XML cannot hold those.
-    }
+/// XML 1.0 has no way to hold most control characters, U+FFFE or U+FFFF.
+std::string xml_text(std::string_view raw) {
+  std::string text = valid_utf8(raw);
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; },
+      '?');
+  boost::replace_all(text, "\uFFFE", "?");
+  boost::replace_all(text, "\uFFFF", "?");
+  return text;
+}
+
+void set_attributes(pugi::xml_node node,
+                    const std::vector<std::pair<const char*, std::string>>& attributes) {
+  for (const auto& [name, value] : attributes) {
+    node.append_attribute(name) = xml_text(value).c_str();
   }
-  return escaped;
 }
 
 /// The element that a test gets; none if it passed. A run that was cut short decides only its
@@ -42,48 +52,48 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
 
 } // namespace
 
-std::string to_junit(const Scenario& scenario, const RunSummary& summary,
-                     const std::string& repeat) {
-  std::vector<std::string_view> tests{"goal", "finite"};
-  const Expectations& expect = scenario.expect;
-  for (const auto& [test, wanted] :
-       {std::pair{"expect.state_within", expect.state_within.has_value()},
-        {"expect.consensus_by", expect.consensus_by.has_value()},
-        {"expect.never_falls", expect.never_falls},
-        {"expect.never_rises", expect.never_rises},
-        {"expect.stays_settled", expect.stays_settled},
-        {"expect.checker", expect.checker.has_value()}}) {
-    if (wanted) {
-      tests.emplace_back(test);
-    }
+std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
+  std::vector<std::string> tests{"goal", "finite"};
+  for (const Node& key : expect_keys().write(scenario.expect).keys) {
+    tests.push_back("expect." + key.text);
   }
   const Verdict& verdict = summary.result.verdict;
-  const std::string name = xml_text(scenario.name);
-  std::map<std::string_view, int> counts;
-  std::string cases;
-  for (const std::string_view test : tests) {
-    const std::string_view fate = fate_of(test, verdict);
+  const auto seconds = [&](bool spent) {
+    return fmt::format("{:.3f}", spent ? summary.seconds : 0);
+  };
+  pugi::xml_document document;
+  set_attributes(document.append_child(pugi::node_declaration),
+                 {{"version", "1.0"}, {"encoding", "UTF-8"}});
+  pugi::xml_node suite = document.append_child("testsuites").append_child("testsuite");
+  std::map<std::string, int> counts;
+  for (const std::string& test : tests) {
+    pugi::xml_node test_case = suite.append_child("testcase");
+    set_attributes(
+        test_case,
+        {{"classname", scenario.name}, {"name", test}, {"time", seconds(test == "goal")}});
+    const std::string fate{fate_of(test, verdict)};
     ++counts[fate];
-    cases += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)", name, test,
-                         test == "goal" ? summary.seconds : 0);
     if (fate == "skipped") {
-      cases += R"(<skipped message="the run ended first"/>)";
+      set_attributes(test_case.append_child("skipped"), {{"message", "the run ended first"}});
     } else if (!fate.empty()) {
-      cases += fmt::format(R"(<{0} type="{1}" message="{2}">{2}{3}</{0}>)", fate,
-                           name_of(verdict.outcome), xml_text(verdict.reason),
-                           xml_text(repeat.empty() ? "" : "\nRepeat with: " + repeat));
+      const pugi::xml_node failure = test_case.append_child(fate.c_str());
+      set_attributes(
+          failure, {{"type", std::string{name_of(verdict.outcome)}}, {"message", verdict.reason}});
+      failure.text() = xml_text(verdict.reason +
+                                (summary.repeat.empty() ? "" : "\nRepeat with: " + summary.repeat))
+                           .c_str();
     }
-    cases += "</testcase>\n";
   }
-  return fmt::format(R"({} version="1.0" encoding="UTF-8"?>
-<testsuites>
-  <testsuite name="{}" tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3f}">
-{}    <system-out>{}</system-out>
-  </testsuite>
-</testsuites>
-)",
-                     junit_magic, name, tests.size(), counts["failure"], counts["error"],
-                     counts["skipped"], summary.seconds, cases, xml_text(summary.to_text()));
+  set_attributes(suite, {{"name", scenario.name},
+                         {"tests", fmt::to_string(tests.size())},
+                         {"failures", fmt::to_string(counts["failure"])},
+                         {"errors", fmt::to_string(counts["error"])},
+                         {"skipped", fmt::to_string(counts["skipped"])},
+                         {"time", seconds(true)}});
+  suite.append_child("system-out").text() = xml_text(summary.to_text()).c_str();
+  std::ostringstream text;
+  document.save(text, "  ");
+  return text.str();
 }
 
 } // namespace covey

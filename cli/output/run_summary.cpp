@@ -6,14 +6,13 @@
 
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
-#include "util/encoding.hpp"
+#include "model/faults/fault_kind.hpp"
+#include "studies/run/warnings.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
-
-namespace json = boost::json;
 
 std::string headline(const Result& result) {
   const std::string steps = counted(result.steps, "step");
@@ -45,9 +44,9 @@ std::string messages_text(const Result& result) {
                      result.in_flight > 0 ? fmt::format(", {} in flight", result.in_flight) : "");
 }
 
-json::object messages_json(const Result& result) {
+Json messages_json(const Result& result) {
   const MessageStats& stats = result.stats;
-  json::object causes;
+  Json causes = Json::object();
   for (std::size_t cause = 0; cause < cause_count; ++cause) {
     if (stats.dropped.at(cause) > 0) {
       causes[name_of(static_cast<Cause>(cause))] = stats.dropped.at(cause);
@@ -58,11 +57,11 @@ json::object messages_json(const Result& result) {
           {"dropped_by", causes},         {"in_flight", result.in_flight}};
 }
 
-json::object violation_json(const Violation& violation) {
-  json::object object{{"expectation", violation.expectation},
-                      {"agent", violation.agent},
-                      {"feature", violation.feature},
-                      {"value", violation.value}};
+Json violation_json(const Violation& violation) {
+  Json object{{"expectation", violation.expectation},
+              {"agent", violation.agent},
+              {"feature", violation.feature},
+              {"value", violation.value}};
   if (!std::isfinite(violation.value)) {
     object["value"] = format_number(violation.value);
   }
@@ -70,48 +69,6 @@ json::object violation_json(const Violation& violation) {
 }
 
 } // namespace
-
-std::vector<std::string> RunSummary::warnings() const {
-  std::vector<std::string> texts = result.losses;
-  if (result.timing && result.timing->missed() > 0) {
-    const auto [agent, count] = *std::ranges::max_element(
-        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
-    texts.push_back(fmt::format("agent {} missed the most deadlines: {} in {}", agent, count,
-                                counted(result.steps, "step")));
-  }
-  for (std::size_t index = 0; index < result.faults.size(); ++index) {
-    const Fault& fault = result.faults[index];
-    if (result.stats.hits_of(index) > 0 || result.verdict.outcome == Outcome::error) {
-      continue;
-    }
-    std::string why = "nothing that it aims at happened in its window, or chance spared it";
-    if (fault.inert()) {
-      why = "its chance is 0";
-    } else if (fault.until <= fault.from) {
-      why = "it was healed before it began";
-    } else if (fault.from >= result.steps) {
-      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
-                        result.steps);
-    }
-    texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, name_of(fault.kind), why));
-  }
-  if (result.flight && result.flight->collisions > 0) {
-    texts.push_back(fmt::format("{}; the first: {}",
-                                counted(result.flight->collisions, "collision"),
-                                result.flight->first_collision));
-  }
-  if (result.flight && result.flight->astray > 0) {
-    texts.push_back(fmt::format("{} ended more than 0.5 m from the waypoint; more step_time or "
-                                "max_thrust, or less wind, would help",
-                                counted(result.flight->astray, "move")));
-  }
-  if (result.refused_frames > 0) {
-    texts.push_back(
-        fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",
-                    counted(result.refused_frames, "frame")));
-  }
-  return texts;
-}
 
 std::string RunSummary::to_text() const {
   std::string text = fmt::format("{}: {}\n", name, headline(result));
@@ -125,7 +82,7 @@ std::string RunSummary::to_text() const {
                             workers > 0 ? fmt::format(" ({})", counted(workers, "worker")) : ""));
   row("messages", messages_text(result));
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
-    row(fmt::format("fault {}", index), fmt::format("{}, {}", name_of(result.faults[index].kind),
+    row(fmt::format("fault {}", index), fmt::format("{}, {}", result.faults[index].kind->name(),
                                                     counted(result.stats.hits_of(index), "hit")));
   }
   if (const DeniedMoves denied = result.denied_moves; denied.full + denied.illegal > 0) {
@@ -151,7 +108,8 @@ std::string RunSummary::to_text() const {
                     counted(seen(Sight::false_positive), "false positive"), seen(Sight::empty)));
   }
   row("seed", fmt::to_string(result.seed));
-  row("digest", result.digest + (result.why_not_reproducible.empty() ? "" : " (not reproducible)"));
+  row("digest",
+      result.digest + (result.why_not_reproducible().empty() ? "" : " (not reproducible)"));
   row("time", fmt::format("{:.2f} s", seconds));
   if (!trace.empty()) {
     row("trace", trace);
@@ -162,29 +120,29 @@ std::string RunSummary::to_text() const {
   return text;
 }
 
-json::object RunSummary::to_json() const {
-  json::array faults;
+Json RunSummary::to_json() const {
+  Json faults = Json::array();
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
-    faults.push_back(json::object{{"kind", name_of(result.faults[index].kind)},
-                                  {"hits", result.stats.hits_of(index)}});
+    faults.push_back(
+        Json{{"kind", result.faults[index].kind->name()}, {"hits", result.stats.hits_of(index)}});
   }
-  const std::vector<std::string> texts = warnings();
-  json::object object{{"outcome", name_of(result.verdict.outcome)},
-                      {"steps", result.steps},
-                      {"seed", result.seed},
-                      {"agents", result.agents},
-                      {"digest", result.digest},
-                      {"reproducible", result.why_not_reproducible.empty()},
-                      {"messages", messages_json(result)},
-                      {"faults", faults},
-                      {"denied_moves", json::object{{"full", result.denied_moves.full},
-                                                    {"illegal", result.denied_moves.illegal}}},
-                      {"refused_frames", result.refused_frames},
-                      {"warnings", json::array(texts.begin(), texts.end())},
-                      {"backend", name_of(backend)},
-                      {"seconds", seconds}};
+  const std::vector<std::string> texts = warnings_of(result);
+  Json object{{"outcome", name_of(result.verdict.outcome)},
+              {"steps", result.steps},
+              {"seed", result.seed},
+              {"agents", result.agents},
+              {"digest", result.digest},
+              {"reproducible", result.why_not_reproducible().empty()},
+              {"messages", messages_json(result)},
+              {"faults", faults},
+              {"denied_moves",
+               Json{{"full", result.denied_moves.full}, {"illegal", result.denied_moves.illegal}}},
+              {"refused_frames", result.refused_frames},
+              {"warnings", json_list(texts)},
+              {"backend", name_of(backend)},
+              {"seconds", seconds}};
   if (!result.verdict.reason.empty()) {
-    object["reason"] = valid_utf8(result.verdict.reason);
+    object["reason"] = result.verdict.reason;
   }
   if (const std::optional<Timing>& timing = result.timing) {
     object["deadlines"] = timing->deadlines();
@@ -194,7 +152,7 @@ json::object RunSummary::to_json() const {
                             {"messages", timing->latencies()}};
   }
   if (const std::optional<FlightLog>& flight = result.flight) {
-    json::object camera;
+    Json camera = Json::object();
     for (std::size_t sight = 1; sight < sight_names.size(); ++sight) {
       camera[sight_names.at(sight)] = flight->sights.at(sight);
     }
@@ -203,13 +161,13 @@ json::object RunSummary::to_json() const {
     object["camera"] = camera;
   }
   if (!report.empty()) {
-    object["report"] = valid_utf8(report);
+    object["report"] = report;
   }
   if (result.verdict.violation) {
     object["violation"] = violation_json(*result.verdict.violation);
   }
-  if (!result.why_not_reproducible.empty()) {
-    object["why_not_reproducible"] = valid_utf8(result.why_not_reproducible);
+  if (!result.why_not_reproducible().empty()) {
+    object["why_not_reproducible"] = result.why_not_reproducible();
   }
   return object;
 }

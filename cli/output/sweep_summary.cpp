@@ -4,13 +4,10 @@
 
 #include "cli/output/console.hpp"
 #include "cli/output/text_table.hpp"
-#include "util/encoding.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
-
-namespace json = boost::json;
 
 constexpr std::array other_outcomes{Outcome::completed, Outcome::step_limit, Outcome::violation,
                                     Outcome::error};
@@ -25,51 +22,43 @@ TextRow figures_text(const std::optional<Figures>& figures) {
           number(figures->median), number(figures->p95)};
 }
 
-json::object cell_json(const std::vector<std::string>& keys, const VariantResult& cell) {
-  json::object params;
+Json variant_json(const std::vector<std::string>& keys, const VariantResult& variant) {
+  Json params = Json::object();
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    params[valid_utf8(keys[i])] = json_of_yaml(cell.values[i]);
+    params[keys[i]] = json_of_yaml(variant.values[i]);
   }
-  json::object object{{"params", params},
-                      {"runs", cell.tally.runs()},
-                      {"converged", cell.tally.count(Outcome::consensus)}};
+  Json object{{"params", params},
+              {"runs", variant.tally.runs()},
+              {"converged", variant.tally.count(Outcome::consensus)}};
   for (const Outcome outcome : other_outcomes) {
-    object[name_of(outcome)] = cell.tally.count(outcome);
+    object[name_of(outcome)] = variant.tally.count(outcome);
   }
   for (const char* name : {"mean", "sd", "ci95", "median", "p95", "min", "max"}) {
     object[name] = nullptr;
   }
-  if (const std::optional<Figures> figures = cell.tally.figures()) {
+  if (const std::optional<Figures> figures = variant.tally.figures()) {
     object["mean"] = figures->mean;
     object["sd"] = or_null(figures->sd);
     if (figures->ci95) {
-      object["ci95"] = json::array{figures->ci95->low, figures->ci95->high};
+      object["ci95"] = Json{figures->ci95->low, figures->ci95->high};
     }
     object["median"] = figures->median;
     object["p95"] = figures->p95;
     object["min"] = figures->least;
     object["max"] = figures->most;
   }
-  object["density"] = cell.density();
+  object["density"] = variant.density();
   return object;
 }
 
-json::object fit_json(const Fit& fit) { return {{"a", fit.a}, {"b", fit.b}, {"r2", fit.r2}}; }
+Json fit_json(const Fit& fit) { return {{"a", fit.a}, {"b", fit.b}, {"r2", fit.r2}}; }
 
 } // namespace
 
-std::uint64_t SweepSummary::runs() const {
-  std::uint64_t total = 0;
-  for (const VariantResult& cell : result.cells) {
-    total += cell.tally.runs();
-  }
-  return total;
-}
-
 std::uint64_t SweepSummary::count(Outcome outcome) const {
   std::uint64_t total = 0;
-  for (const VariantResult& cell : result.cells) {
-    total += cell.tally.count(outcome);
+  for (const VariantResult& variant : result.variants) {
+    total += variant.tally.count(outcome);
   }
   return total;
 }
@@ -84,22 +73,22 @@ std::string SweepSummary::to_text() const {
     rows.back().emplace_back(name_of(outcome));
   }
   rows.back().insert(rows.back().end(), {"mean", "sd", "95% interval", "median", "p95"});
-  for (const VariantResult& cell : result.cells) {
+  for (const VariantResult& variant : result.variants) {
     TextRow& row = rows.emplace_back();
-    for (const std::string& value : cell.values) {
+    for (const std::string& value : variant.values) {
       row.push_back(printable(value, 60));
     }
-    row.push_back(fmt::to_string(cell.tally.runs()));
-    row.push_back(fmt::to_string(cell.tally.count(Outcome::consensus)));
+    row.push_back(fmt::to_string(variant.tally.runs()));
+    row.push_back(fmt::to_string(variant.tally.count(Outcome::consensus)));
     for (const Outcome outcome : shown) {
-      row.push_back(fmt::to_string(cell.tally.count(outcome)));
+      row.push_back(fmt::to_string(variant.tally.count(outcome)));
     }
-    std::ranges::copy(figures_text(cell.tally.figures()), std::back_inserter(row));
+    std::ranges::copy(figures_text(variant.tally.figures()), std::back_inserter(row));
   }
   std::string text =
       fmt::format("{}: steps to consensus, in {} with seeds {} to {}, in {:.2f} s\n{}",
                   printable(result.name, 200), counted(runs(), "run"), first_seed,
-                  first_seed + runs_per_cell - 1, seconds, aligned(rows));
+                  first_seed + runs_per_variant - 1, seconds, aligned(rows));
   if (const std::optional<DensityFit> fit = fit_density(result)) {
     text += fmt::format("Mean time against density d, in agents per open cell, over {}:\n"
                         "  {:.4g} exp({:.4g} d), R^2 {:.2f}\n  {:.4g} d^{:.4g}, R^2 {:.2f}\n",
@@ -109,15 +98,15 @@ std::string SweepSummary::to_text() const {
   return text;
 }
 
-json::object SweepSummary::to_json() const {
-  json::array cells;
+Json SweepSummary::to_json() const {
+  Json cells = Json::array();
   std::uint64_t agent_steps = 0;
-  for (const VariantResult& cell : result.cells) {
-    cells.push_back(cell_json(result.keys, cell));
-    agent_steps += cell.tally.steps() * cell.agents;
+  for (const VariantResult& variant : result.variants) {
+    cells.push_back(variant_json(result.keys, variant));
+    agent_steps += variant.tally.steps() * variant.agents;
   }
-  json::object object{{"agent_steps", agent_steps}, {"seed", first_seed}, {"runs", runs()},
-                      {"complete", complete()},     {"seconds", seconds}, {"cells", cells}};
+  Json object{{"agent_steps", agent_steps}, {"seed", first_seed}, {"runs", runs()},
+              {"complete", complete()},     {"seconds", seconds}, {"cells", cells}};
   if (const std::optional<DensityFit> fit = fit_density(result)) {
     object["density_fit"] = {{"cells", fit->cells},
                              {"exponential", fit_json(fit->exponential)},

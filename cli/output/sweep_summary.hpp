@@ -12,15 +12,15 @@ namespace covey {
 struct SweepSummary {
   SweepResult result;
   std::uint64_t first_seed = 0;
-  std::uint64_t runs_per_cell = 0;
+  std::uint64_t runs_per_variant = 0;
   double seconds = 0;
 
-  std::uint64_t runs() const;
+  std::uint64_t runs() const { return result.runs(); }
   std::uint64_t count(Outcome outcome) const;
-  bool complete() const { return runs() == runs_per_cell * result.cells.size(); }
+  bool complete() const { return runs() == runs_per_variant * result.variants.size(); }
 
   std::string to_text() const;
-  boost::json::object to_json() const;
+  Json to_json() const;
   Exit exit_status() const;
 };
 

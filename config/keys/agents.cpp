@@ -1,15 +1,64 @@
 #include "config/keys/agents.hpp"
 
-#include <fmt/core.h>
-
-#include "config/keys/world.hpp"
+#include "config/keys/exec.hpp"
+#include "config/keys/params.hpp"
+#include "config/keys/value_types.hpp"
+#include "model/controllers/registry.hpp"
 #include "model/limits.hpp"
+#include "util/text.hpp"
 
 namespace covey {
+
 namespace {
 
-Fields group_fields(const Value& group) {
-  return group.fields({"count", "controller", "params", "image", "command", "start", "state"});
+std::vector<std::string_view> controller_names() {
+  std::vector<std::string_view> names;
+  for (const ControllerType& type : controller_types()) {
+    names.push_back(type.name);
+  }
+  return names;
+}
+
+void read_controller(const Value& value, Group& group, ReadContext& context) {
+  if (value.is_map()) {
+    group.controller = exec_controller;
+    group.program = exec_type().read(value, context);
+    return;
+  }
+  group.controller = value.node().text;
+  // A trace may come from a program with other controllers.
+  if (find_controller(group.controller) != nullptr || (context.stored && !value.text().empty())) {
+    return;
+  }
+  if (value.is_list() || group.controller.find_first_of(" ./") != std::string::npos) {
+    value.refuse("a controller's name, or a program, as in {exec: [python3, agent.py]}");
+  }
+  value.fail(fmt::format(
+      "cannot be {}; {} (a C++ controller is known only to the program that registers it)",
+      excerpt(value.text()), suggestion(value.text(), controller_names())));
+}
+
+/// Under radio.enforce: kernel a group has no controller, and so no parameters.
+std::optional<Node> write_controller(const Group& group) {
+  if (group.controller.empty()) {
+    return std::nullopt;
+  }
+  return group.program ? exec_type().write(*group.program) : text_node(group.controller);
+}
+
+std::optional<Node> write_params(const Group& group) {
+  return group.controller.empty() ? std::nullopt : std::optional{params_node(group.params)};
+}
+
+ValueType<std::string> image_type() {
+  ValueType<std::string> type = text_type();
+  type.read = [](const Value& value, ReadContext&) {
+    if (!is_image_name(value.text())) {
+      value.refuse("the name of a Docker image, as in python:3.12-slim");
+    }
+    return value.text();
+  };
+  return type;
 }
 
 std::vector<Value> one_or_each(const Value& value, std::uint32_t count, std::string_view what) {
@@ -20,17 +69,6 @@ std::vector<Value> one_or_each(const Value& value, std::uint32_t count, std::str
     value.refuse(wanted);
   }
   return items;
-}
-
-std::vector<Cell> read_starts(const Value& value, std::uint32_t count, const Grid& grid) {
-  if (value.is_list() && !value.empty() && value.node().items[0].kind != Node::Kind::list) {
-    return {read_open_cell(value, grid)};
-  }
-  std::vector<Cell> cells;
-  for (const Value& item : one_or_each(value, count, "cell")) {
-    cells.push_back(read_open_cell(item, grid));
-  }
-  return cells;
 }
 
 std::vector<double> read_state(const Value& value, std::size_t features) {
@@ -49,48 +87,130 @@ std::vector<double> read_state(const Value& value, std::size_t features) {
   return state;
 }
 
-Group read_group(const Value& value, std::uint32_t count, std::uint32_t swarm, const Origin& origin,
-                 const Scenario& scenario) {
-  const Fields fields = group_fields(value);
-  Group group{.count = count};
-  read_container(fields, scenario.radio.in_kernel, group);
-  const std::optional<double> initial_state =
-      scenario.radio.in_kernel ? std::optional{0.0}
-                               : read_controller(fields, swarm, origin, group).initial_state;
-  if (const std::optional<Value> start = fields["start"]) {
-    group.starts = read_starts(*start, count, *scenario.grid);
-  }
-  if (const std::optional<Value> state = fields["state"]) {
+ScenarioKey<Group> start_key(const KeyInfo& info) {
+  const ValueType<Cell> cell = open_cell_type();
+  ScenarioKey<Group> start = key(&Group::starts, list_type(cell, ""), info);
+  start.schema = any_of_schema({cell.schema, start.schema});
+  start.read = [cell](const Value& value, Group& group, ReadContext& context) {
+    const bool one_cell =
+        value.is_list() && !value.empty() && value.node().items[0].kind != Node::Kind::list;
     for (const Value& item :
-         state->is_list() ? one_or_each(*state, count, "state") : std::vector{*state}) {
-      group.states.push_back(read_state(item, scenario.features.size()));
+         one_cell ? std::vector{value} : one_or_each(value, group.count, "cell")) {
+      group.starts.push_back(cell.read(item, context));
     }
-  } else if (initial_state) {
-    group.states.emplace_back(scenario.features.size(), *initial_state);
+  };
+  return start;
+}
+
+ScenarioKey<Group> state_key(const KeyInfo& info) {
+  const Json number = number_type().schema;
+  ScenarioKey<Group> state = key(&Group::states, list_type(list_type(number_type(), ""), ""), info);
+  state.schema = any_of_schema({number, list_schema(any_of_schema({number, list_schema(number)}))});
+  state.read = [](const Value& value, Group& group, ReadContext& context) {
+    for (const Value& item :
+         value.is_list() ? one_or_each(value, group.count, "state") : std::vector{value}) {
+      group.states.push_back(read_state(item, context.scenario.features.size()));
+    }
+  };
+  return state;
+}
+
+/// Behind the kernel's radio, `image` and `command` stand in for a controller.
+void check_group_keys(const Value& value, Group& group, ReadContext& context) {
+  const Fields fields{value};
+  if (context.scenario.radio.in_kernel) {
+    fields.need("image", "my-robot");
+    for (const std::string_view key : {"controller", "params"}) {
+      if (const std::optional<Value> given = fields[key]) {
+        given->fail("has no use under radio.enforce: kernel, where a group runs its image and "
+                    "command; remove it");
+      }
+    }
+    group.controller.clear();
+  } else if (const std::optional<Value> command = fields["command"]) {
+    command->fail("is for a program with its own sockets, under radio.enforce: kernel; for a "
+                  "controller, write controller: {exec: [...]}");
   }
-  return group;
+  const ControllerType* type = find_controller(group.controller);
+  const std::optional<double> initial_state = group.controller.empty() ? 0.0
+                                              : type != nullptr        ? type->initial_state
+                                                                       : std::nullopt;
+  if (group.states.empty() && initial_state) {
+    group.states.emplace_back(context.scenario.features.size(), *initial_state);
+  }
+}
+
+const Section<Group>& group_keys() {
+  static const Section<Group> keys{
+      {
+          key(&Group::count, count_type(1, limits::agents),
+              {.name = "count", .example = "5", .help = "The group's size"}),
+          {{.name = "controller",
+            .fallback = "consensus",
+            .help = "A controller's name, or a program, as in {exec: [python3, agent.py]}"},
+           any_of_schema(
+               {{{"type", "string"}, {"examples", controller_names()}}, exec_type().schema}),
+           read_controller,
+           write_controller},
+          // Its defaults depend on the size of the whole swarm, so `read_groups` reads it.
+          {{.name = "params", .help = "The controller's parameters"},
+           {{"type", Json::array({"object", "null"})}},
+           nullptr,
+           write_params},
+          key(&Group::image, image_type(),
+              {.name = "image", .help = "The Docker image of its containers"}),
+          key(&Group::command, words_type(),
+              {.name = "command", .help = "What that image runs, under radio.enforce: kernel"}),
+          start_key({.name = "start",
+                     .help = "One cell for all, or a list with a cell for each; by default drawn"}),
+          state_key({.name = "state",
+                     .help = "One number for all, or a list with a state for each; by default "
+                             "drawn, or 0 for gossip"}),
+      },
+      check_group_keys};
+  return keys;
+}
+
+std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
+  const std::vector<Value> values = group_values(agents);
+  std::vector<Group> groups(values.size());
+  std::uint32_t swarm = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    group_keys().read(values[i], groups[i], context);
+    swarm += groups[i].count;
+    if (swarm > limits::agents) {
+      values[i].fail(
+          fmt::format("takes the swarm past the limit of {} agents; use fewer", limits::agents));
+    }
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    read_params(values[i].find("params"), swarm, groups[i]);
+  }
+  return groups;
 }
 
 } // namespace
+
+ValueType<std::vector<Group>> groups_type() {
+  const ValueType<Group> group = section_type(group_keys());
+  return {read_groups,
+          [write = group.write](const std::vector<Group>& groups) {
+            return as_block(list_node(groups, write));
+          },
+          any_of_schema({group.schema, list_schema(group.schema)})};
+}
 
 std::vector<Value> group_values(const Value& agents) {
   return agents.is_list() ? agents.items("a group, or a list of groups") : std::vector{agents};
 }
 
-void read_agents(const Value& agents, const Origin& origin, Scenario& scenario) {
-  const std::vector<Value> groups = group_values(agents);
-  std::vector<std::uint32_t> counts;
-  std::uint32_t swarm = 0;
-  for (const Value& group : groups) {
-    swarm += counts.emplace_back(group_fields(group).need("count", "5").count(1, limits::agents));
-    if (swarm > limits::agents) {
-      group.fail(
-          fmt::format("takes the swarm past the limit of {} agents; use fewer", limits::agents));
-    }
-  }
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    scenario.groups.push_back(read_group(groups[i], counts[i], swarm, origin, scenario));
-  }
+bool is_image_name(std::string_view text) {
+  return !text.empty() && std::isalnum(static_cast<unsigned char>(text.front())) != 0 &&
+         std::ranges::all_of(text, [](unsigned char letter) {
+           return std::isalnum(letter) != 0 ||
+                  std::string_view{"._-/:@"}.find(static_cast<char>(letter)) !=
+                      std::string_view::npos;
+         });
 }
 
 } // namespace covey

@@ -1,16 +1,16 @@
 #pragma once
 
-#include <vector>
-
-#include "config/keys/controller.hpp"
-#include "model/scenario.hpp"
+#include "config/keys/key.hpp"
 
 namespace covey {
 
-/// The groups of the `agents` section, which is one group or a list of them.
+/// The value of `agents`: one group, or a list of them.
+ValueType<std::vector<Group>> groups_type();
+
+/// Each group of such a value.
 std::vector<Value> group_values(const Value& agents);
 
-/// Reads the `agents` section into `scenario`, whose grid and features must be set.
-void read_agents(const Value& agents, const Origin& origin, Scenario& scenario);
+/// Whether Docker could take this for an image, and for nothing else.
+bool is_image_name(std::string_view text);
 
 } // namespace covey

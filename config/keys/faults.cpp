@@ -1,232 +1,216 @@
 #include "config/keys/faults.hpp"
 
 #include <algorithm>
-#include <array>
-#include <map>
+#include <list>
 
-#include <fmt/core.h>
-
-#include "config/keys/world.hpp"
-#include "model/limits.hpp"
-#include "util/numbers.hpp"
+#include "config/keys/fault_targets.hpp"
+#include "config/keys/value_types.hpp"
+#include "model/faults/fault_kind.hpp"
+#include "util/text.hpp"
 
 namespace covey {
+
 namespace {
 
-const std::array<FaultSyntax, fault_kind_count>& syntaxes() {
-  static const std::array<FaultSyntax, fault_kind_count> all{{
-      {FaultKind::crash, {}, {"state"}},
-      {FaultKind::pause, {}, {}},
-      {FaultKind::false_positive, {"p"}, {"value", "feature"}},
-      {FaultKind::sensor_miss, {"p"}, {"feature"}},
-      {FaultKind::sensor_stuck, {"value"}, {"feature"}},
-      {FaultKind::liar, {"value"}, {}},
-      {FaultKind::link_drop, {"p"}, {}},
-      {FaultKind::partition, {}, {"groups"}},
-      {FaultKind::jam, {"region"}, {}},
-      {FaultKind::loss, {"p"}, {}},
-      {FaultKind::burst_loss, {"p", "length"}, {"bad_loss", "good_loss"}},
-      {FaultKind::duplicate, {"p"}, {}},
-      {FaultKind::bandwidth, {"bytes"}, {"queue"}},
-      {FaultKind::delay, {"steps"}, {"jitter"}},
-      {FaultKind::reorder, {"p"}, {"steps"}},
-      {FaultKind::corrupt, {"p"}, {}},
-  }};
-  return all;
-}
-
-std::string_view example_for(std::string_view key) {
-  static const std::map<std::string_view, std::string_view> examples{
-      {"p", "0.3"},    {"value", "0.5"}, {"region", "[[0, 0], [2, 2]]"},
-      {"length", "4"}, {"bytes", "16"},  {"steps", "2"}};
-  return examples.at(key);
-}
-
-void refuse_overlap(const Value& value, AgentSet& ranges) {
-  std::ranges::sort(ranges);
-  const auto clash = std::ranges::adjacent_find(
-      ranges, [](AgentRange left, AgentRange right) { return right.first <= left.last; });
-  if (clash != ranges.end()) {
-    value.fail(fmt::format("lists agent {} twice; keep one", std::next(clash)->first));
+ValueType<double> setting_type(const FaultKey& key) {
+  const auto low = static_cast<std::uint32_t>(std::clamp<double>(key.low, 0, never));
+  const auto high = static_cast<std::uint32_t>(std::clamp<double>(key.high, 0, never));
+  switch (key.type) {
+  case FaultKey::Type::chance:
+    return chance_type();
+  case FaultKey::Type::word:
+    return {
+        [&key](const Value& value, ReadContext&) {
+          return static_cast<double>(value.choice(key.words));
+        },
+        [&key](double index) { return plain_node(key.words.at(static_cast<std::size_t>(index))); },
+        {{"enum", key.words}}};
+  case FaultKey::Type::whole:
+  case FaultKey::Type::feature:
+    return {[=, feature = key.type == FaultKey::Type::feature](const Value& value,
+                                                               ReadContext& context) {
+              return static_cast<double>(
+                  value.whole(low, feature ? context.scenario.features.size() - 1 : high));
+            },
+            plain_node<double>, count_type(low, high).schema};
+  default:
+    return number_type(key.low, key.high);
   }
 }
 
-AgentSet read_agent_set(const Value& value, std::uint32_t agents) {
-  AgentSet set;
-  for (const Value& item : value.is_list() ? value.items("a list of agents") : std::vector{value}) {
-    set.push_back(read_agent_range(item, agents));
+/// The key that a kind has declared at that index.
+ScenarioKey<Fault> own_key(const FaultKey& own, std::size_t index) {
+  KeyInfo info{.name = own.name, .example = own.example, .help = own.help};
+  if (own.type == FaultKey::Type::agent_groups) {
+    return key(&Fault::groups, agent_groups_type(), info);
   }
-  refuse_overlap(value, set);
-  return set;
+  const ValueType<double> type = setting_type(own);
+  if (own.fallback) {
+    static std::list<std::string> fallbacks; // `info` only points to its text.
+    info.fallback = fallbacks.emplace_back(type.write(*own.fallback).text);
+  }
+  return {info, type.schema,
+          [=](const Value& value, Fault& fault, ReadContext& context) {
+            fault.settings.at(index) = type.read(value, context);
+          },
+          [=](const Fault& fault) {
+            const std::optional<double> value = fault.settings.at(index);
+            return value ? std::optional{type.write(*value)} : std::nullopt;
+          }};
 }
 
-std::vector<AgentSet> read_agent_sets(const Value& value, std::uint32_t agents) {
-  std::vector<AgentSet> sets;
-  for (const Value& item : value.items("lists of agents, as in [[1, 2], [3, 4]]")) {
-    sets.push_back(read_agent_set(item, agents));
-  }
-  return sets;
+/// A key of a fault's target, as a key of the fault.
+ScenarioKey<Fault> target_key(const ScenarioKey<FaultTarget>& inner) {
+  return {inner.info, inner.schema,
+          [read = inner.read](const Value& value, Fault& fault, ReadContext& context) {
+            read(value, fault.target, context);
+          },
+          [write = inner.write](const Fault& fault) { return write(fault.target); }};
 }
 
-Region read_region(const Value& value, const Grid& grid) {
-  if (value.is_map()) {
-    const Fields fields = value.fields({"center", "radius"});
-    const Cell center = read_cell(fields.need("center", "[2, 2]"), grid);
-    return {center, center, fields.need("radius", "1.5").number(0)};
-  }
-  constexpr std::string_view wanted =
-      "two corners, as in [[0, 0], [2, 2]], or a disc, as in {center: [2, 2], radius: 1.5}";
-  const std::vector<Value> corners = value.items(wanted);
-  if (corners.size() != 2 || !corners[0].is_list()) {
-    value.refuse(wanted);
-  }
-  const Cell a = read_cell(corners[0], grid);
-  const Cell b = read_cell(corners[1], grid);
-  return {{std::min(a.x, b.x), std::min(a.y, b.y)}, {std::max(a.x, b.x), std::max(a.y, b.y)}};
+ScenarioKey<Fault> until_key(const KeyInfo& info) {
+  return {info, count_type(1, limits::steps + 1).schema,
+          [](const Value& value, Fault& fault, ReadContext&) {
+            fault.until = value.count(fault.from + 1, limits::steps + 1);
+          },
+          [](const Fault& fault) {
+            return fault.until == never ? std::nullopt : std::optional{plain_node(fault.until)};
+          }};
 }
 
-FaultTarget read_target(const Fields& fields, FaultKind kind, const Scenario& scenario) {
-  for (const std::string_view key : {"between", "one_way"}) {
-    if (const std::optional<Value> value = fields[key]; value && kind < FaultKind::liar) {
-      value->fail(fmt::format(R"(aims at links, but {} hits agents; use "agents" or "region")",
-                              name_of(kind)));
-    }
+void check_fault(const Value& value, Fault& fault, ReadContext& /*context*/) {
+  if (fault.target == FaultTarget{.one_way = true}) {
+    value.find("one_way")->fail(R"(needs a sending side; add "between", "agents" or "region")");
   }
-  FaultTarget target;
-  if (const std::optional<Value> agents = fields["agents"]) {
-    target.agents = read_agent_set(*agents, scenario.agent_count());
+  if (const std::string_view problem = fault.kind->problem(fault); !problem.empty()) {
+    value.fail(problem);
   }
-  if (const std::optional<Value> between = fields["between"]) {
-    target.between = read_agent_sets(*between, scenario.agent_count());
-    if (target.between.size() != 2) {
-      between->refuse("two lists of agents, as in [[1], [2, 3]]");
-    }
-  }
-  if (const std::optional<Value> region = fields["region"]) {
-    target.region = read_region(*region, *scenario.grid);
-  }
-  if (const std::optional<Value> one_way = fields["one_way"]) {
-    target.one_way = one_way->flag();
-    if (target.one_way && target == FaultTarget{.one_way = true}) {
-      one_way->fail(R"(needs a sending side; add "between", "agents" or "region")");
-    }
-  }
-  return target;
 }
 
-void read_settings(const Fields& fields, const Scenario& scenario, Fault& fault) {
-  const auto read = [&](std::string_view key, auto& setting, auto reader) {
-    if (const std::optional<Value> value = fields[key]) {
-      setting = reader(*value);
-    }
+Section<Fault> make_keys_of(const FaultKind& kind) {
+  const bool needs_p = kind.info().needs_p;
+  std::vector<ScenarioKey<Fault>> keys{
+      key(&Fault::kind, fault_kind_type(),
+          {.name = "kind", .example = "loss", .help = kind.info().help}),
+      key(&Fault::p, chance_type(),
+          {.name = "p",
+           .fallback = needs_p ? "" : "1",
+           .example = needs_p ? "0.3" : "",
+           .help = "The chance that it hits",
+           .omit_default = true}),
   };
-  const auto chance = [](const Value& value) { return value.chance(); };
-  const auto count = [](std::uint32_t low, std::uint32_t high) {
-    return [=](const Value& value) { return value.count(low, high); };
-  };
-  constexpr std::uint32_t most_bytes = 1'000'000'000;
-  constexpr std::uint32_t default_queue = 1024;
-
-  fault.steps = fault.kind == FaultKind::reorder ? 2 : 0;
-  fault.queue = fault.kind == FaultKind::bandwidth ? default_queue : 0;
-  read("from", fault.from, count(0, limits::steps));
-  read("until", fault.until, count(fault.from + 1, limits::steps + 1));
-  read("stream", fault.stream, count(0, limits::faults));
-  read("p", fault.p, chance);
-  read("length", fault.length,
-       [&](const Value& value) { return value.number(1, limits::burst_steps); });
-  read("bad_loss", fault.bad_loss, chance);
-  read("good_loss", fault.good_loss, chance);
-  read("steps", fault.steps, count(fault.steps, limits::delay_steps));
-  read("jitter", fault.jitter, count(0, limits::delay_steps));
-  read("bytes", fault.bytes, count(1, most_bytes));
-  read("queue", fault.queue, count(0, most_bytes));
-  read("state", fault.keep_state, [](const Value& value) {
-    return value.choice({"lost", "kept"}) == 1;
-  });
-  read("value", fault.value, [](const Value& value) { return value.number(); });
-  read("feature", fault.feature,
-       count(0, static_cast<std::uint32_t>(scenario.features.size() - 1)));
-  read("groups", fault.groups, [&](const Value& value) {
-    std::vector<AgentSet> groups = read_agent_sets(value, scenario.agent_count());
-    AgentSet everyone;
-    for (const AgentSet& group : groups) {
-      everyone.insert(everyone.end(), group.begin(), group.end());
-    }
-    refuse_overlap(value, everyone);
-    return groups;
-  });
+  for (std::size_t index = 0; index < kind.keys().size(); ++index) {
+    keys.push_back(own_key(kind.keys()[index], index));
+  }
+  keys.insert(
+      keys.end(),
+      {
+          target_key(key(
+              &FaultTarget::agents, agent_set_type(),
+              {.name = "agents", .help = "Whom it hits, as in [1, 4..9]. For a link, either end"})),
+          target_key(key(
+              &FaultTarget::between, two_sides_type(),
+              {.name = "between", .help = "For links: two lists of agents, as in [[1], [2, 3]]"})),
+          target_key(key(&FaultTarget::region, region_type(),
+                         {.name = "region",
+                          .example = kind.info().needs_region ? "[[0, 0], [2, 2]]" : "",
+                          .help = "Where it hits: two corners, or a disc"})),
+          target_key(key(&FaultTarget::one_way, flag_type(),
+                         {.name = "one_way",
+                          .fallback = "false",
+                          .help = "For links: only the messages from the first list of `between`, "
+                                  "or from `agents` or `region`",
+                          .omit_default = true})),
+          key(&Fault::from, count_type(0, limits::steps),
+              {.name = "from",
+               .fallback = "0",
+               .help = "The first step at which it is active",
+               .omit_default = true}),
+          until_key(
+              {.name = "until", .help = "The first step at which it is over; by default none"}),
+          key(&Fault::stream, count_type(0, limits::faults),
+              {.name = "stream",
+               .help = "Which random numbers it draws; by default the next for its kind"}),
+      });
+  return {std::move(keys), check_fault};
 }
 
-FaultKind read_kind(const Value& value) {
+const Section<Fault>& keys_of(const FaultKind& kind) {
+  static const std::vector<Section<Fault>> all = [] {
+    std::vector<Section<Fault>> sections;
+    for (const FaultKind* each : fault_kinds()) {
+      sections.push_back(make_keys_of(*each));
+    }
+    return sections;
+  }();
+  return all[kind.order()];
+}
+
+constexpr std::array link_only_keys{"between", "one_way"};
+
+void check_kind_applies(const Value& value, const FaultKind& kind, const Scenario& scenario) {
+  if (scenario.radio.in_kernel && !kind.info().works_in_kernel) {
+    std::vector<std::string> names;
+    for (const FaultKind* other : fault_kinds()) {
+      if (other->info().works_in_kernel) {
+        names.emplace_back(other->name());
+      }
+    }
+    value.fail(fmt::format("is {}, which radio.enforce: kernel cannot apply; it takes {}",
+                           kind.name(), listed(names)));
+  }
+  for (const std::string_view key : link_only_keys) {
+    if (const std::optional<Value> given = value.find(key); given && !kind.hits_links()) {
+      given->fail(fmt::format(R"(aims at links, but {} hits agents; use "agents" or "region")",
+                              kind.name()));
+    }
+  }
+}
+
+Fault read_any_fault(const Value& value, ReadContext& context) {
   if (!value.is_map()) {
     value.refuse("a fault, as in {kind: loss, p: 0.3}");
   }
-  return read_fault_kind(Fields{value}.need("kind", "loss"));
+  const FaultKind& kind = *fault_kind_type().read(Fields{value}.need("kind", "loss"), context);
+  check_kind_applies(value, kind, context.scenario);
+  Fault fault;
+  keys_of(kind).read(value, fault, context);
+  return fault;
+}
+
+Json any_fault_schema() {
+  Json cases;
+  for (const FaultKind* kind : fault_kinds()) {
+    Json keys = keys_of(*kind).schema();
+    for (const char* key : link_only_keys) {
+      if (!kind->hits_links()) {
+        keys["properties"].erase(key);
+      }
+    }
+    Json condition{{"required", Json::array({"kind"})}};
+    condition["properties"]["kind"]["const"] = kind->name();
+    cases.push_back({{"if", std::move(condition)}, {"then", std::move(keys)}});
+  }
+  Json schema;
+  add_to_schema(schema, {.name = "kind", .example = "loss", .help = "What goes wrong"},
+                fault_kind_type().schema);
+  schema["allOf"] = std::move(cases);
+  return schema;
 }
 
 } // namespace
 
-FaultKind read_fault_kind(const Value& value) {
-  std::vector<std::string_view> names;
-  for (const FaultSyntax& syntax : syntaxes()) {
-    names.push_back(name_of(syntax.kind));
-  }
-  return syntaxes().at(value.choice(names)).kind;
+ValueType<const FaultKind*> fault_kind_type() {
+  std::vector<std::string_view> names(fault_kinds().size());
+  std::ranges::transform(fault_kinds(), names.begin(), &FaultKind::name);
+  return {[names](const Value& value, ReadContext&) { return fault_kinds()[value.choice(names)]; },
+          [](const FaultKind* kind) { return plain_node(kind->name()); },
+          {{"enum", names}}};
 }
 
-AgentRange read_agent_range(const Value& value, std::uint32_t agents) {
-  const std::string_view text = value.node().text;
-  const std::size_t dots = text.find("..");
-  const std::uint64_t first = parse_whole(text.substr(0, dots)).value_or(0);
-  const std::uint64_t last =
-      dots == std::string_view::npos ? first : parse_whole(text.substr(dots + 2)).value_or(0);
-  if (first < 1 || last < first || last > agents) {
-    value.refuse(fmt::format("an agent from 1 to {0}, or a range such as 1..{0}", agents));
-  }
-  return {static_cast<AgentId>(first), static_cast<AgentId>(last)};
-}
-
-bool FaultSyntax::takes(std::string_view key) const {
-  return std::ranges::count(required, key) + std::ranges::count(optional, key) > 0;
-}
-
-const FaultSyntax& syntax_of(FaultKind kind) {
-  return syntaxes().at(static_cast<std::size_t>(kind) - 1);
-}
-
-Fault read_fault(const Value& value, const Scenario& scenario) {
-  Fault fault{.kind = read_kind(value)};
-  const bool only_drops = fault.kind >= FaultKind::link_drop && fault.kind <= FaultKind::loss;
-  if (scenario.radio.in_kernel &&
-      (fault.kind == FaultKind::pause || (fault.kind >= FaultKind::liar && !only_drops))) {
-    value.fail(
-        fmt::format("is {}, which radio.enforce: kernel cannot apply; it takes crash, link_drop, "
-                    "partition, jam, loss and sensor faults",
-                    name_of(fault.kind)));
-  }
-  const FaultSyntax& syntax = syntax_of(fault.kind);
-  std::vector<std::string_view> keys = syntax.optional;
-  for (const std::string_view key :
-       {"kind", "p", "from", "until", "agents", "between", "one_way", "region", "stream"}) {
-    if (!syntax.takes(key)) {
-      keys.push_back(key);
-    }
-  }
-  keys.insert(keys.begin(), syntax.required.begin(), syntax.required.end());
-  const Fields fields = value.fields(keys);
-  for (const std::string_view key : syntax.required) {
-    fields.need(key, example_for(key));
-  }
-  fault.target = read_target(fields, fault.kind, scenario);
-  read_settings(fields, scenario, fault);
-  if (fault.kind == FaultKind::partition && fault.target == FaultTarget{}) {
-    fields.need("groups", "[[1, 2], [3, 4, 5]]");
-  }
-  if (fault.kind == FaultKind::burst_loss && !fault.has_bursts()) {
-    value.fail("alternates at every step and has no bursts; lower p or raise length");
-  }
-  return fault;
+ValueType<Fault> fault_type() {
+  return {read_any_fault, [](const Fault& fault) { return keys_of(*fault.kind).write(fault); },
+          any_fault_schema()};
 }
 
 } // namespace covey

@@ -1,83 +1,99 @@
 #include "config/keys/physics.hpp"
 
-#include <fmt/core.h>
-
+#include "config/keys/value_types.hpp"
 #include "model/limits.hpp"
 
 namespace covey {
+
 namespace {
 
-void read_number(const Fields& fields, std::string_view key, double low, double high,
-                 double& number) {
-  if (const std::optional<Value> value = fields[key]) {
-    number = value->number(low, high);
+const Section<CameraSettings>& camera_keys() {
+  static const Section<CameraSettings> keys{{
+      key(&CameraSettings::width, count_type(32, 2048),
+          {.name = "width", .fallback = "1080", .help = "In pixels"}),
+      key(&CameraSettings::height, count_type(32, 2048),
+          {.name = "height", .fallback = "720", .help = "In pixels"}),
+      key(&CameraSettings::fov, number_type(5, 120),
+          {.name = "fov", .fallback = "40", .help = "The field of view across, in degrees"}),
+      key(&CameraSettings::noise, number_type(0, 1),
+          {.name = "noise",
+           .fallback = "0.07",
+           .help = "A pixel's standard deviation, on a scale from 0 to 1"}),
+      key(&CameraSettings::distortion,
+          array_type<5>(number_type(-10, 10), "five numbers, as in [k1, k2, p1, p2, k3]"),
+          {.name = "distortion",
+           .fallback = "[-0.12, 0.03, 0.001, -0.0005, 0]",
+           .help = "OpenCV's coefficients k1, k2, p1, p2 and k3"}),
+  }};
+  return keys;
+}
+
+void check_hover(const Value& value, Physics& physics, ReadContext& /*context*/) {
+  if (const double hover = physics.mass * Physics::gravity / 4; physics.max_thrust <= hover) {
+    value.fail(fmt::format("cannot hover: {} kg needs {:.2f} N of each rotor, and max_thrust is "
+                           "{}; raise it, or lower mass",
+                           physics.mass, hover, physics.max_thrust));
   }
 }
 
-template <std::size_t count>
-void read_numbers(const std::optional<Value>& value, std::string_view wanted, double most,
-                  std::array<double, count>& numbers) {
-  if (!value) {
-    return;
-  }
-  const std::vector<Value> items = value->items(wanted);
-  if (items.size() != count) {
-    value->refuse(wanted);
-  }
-  std::ranges::transform(items, numbers.begin(),
-                         [&](const Value& item) { return item.number(-most, most); });
-}
-
-CameraSettings read_camera(const Value& value) {
-  const Fields fields = value.fields({"width", "height", "fov", "noise", "distortion"});
-  CameraSettings camera;
-  for (const auto& [key, side] : {std::pair{"width", &camera.width}, {"height", &camera.height}}) {
-    if (const std::optional<Value> given = fields[key]) {
-      *side = given->count(32, 2048);
-    }
-  }
-  read_number(fields, "fov", 5, 120, camera.fov);
-  read_number(fields, "noise", 0, 1, camera.noise);
-  read_numbers(fields["distortion"], "five numbers, as in [k1, k2, p1, p2, k3]", 10,
-               camera.distortion);
-  return camera;
+const Section<Physics>& physics_keys() {
+  static const Section<Physics> keys{
+      {
+          key(&Physics::step_time, number_type(0.02, 60),
+              {.name = "step_time", .fallback = "2", .help = "Seconds of flight for each step"}),
+          key(&Physics::lowest, number_type(0.3, 50),
+              {.name = "lowest", .fallback = "1", .help = "The height of agent 1, in metres"}),
+          key(&Physics::spacing, number_type(0, 5),
+              {.name = "spacing",
+               .fallback = "0.5",
+               .help = "How much higher each further agent flies, in metres"}),
+          key(&Physics::mass, number_type(0.1, 20),
+              {.name = "mass", .fallback = "0.8", .help = "In kilograms"}),
+          key(&Physics::max_thrust, number_type(0, 1000),
+              {.name = "max_thrust", .fallback = "5", .help = "Of one rotor, in newtons"}),
+          key(&Physics::wind,
+              array_type<2>(number_type(-30, 30), "metres a second along x and y, as in [2, 0]"),
+              {.name = "wind", .fallback = "[0, 0]", .help = "Metres a second along x and y"}),
+          key(&Physics::gusts, number_type(0, 30),
+              {.name = "gusts",
+               .fallback = "0",
+               .help = "The wind's standard deviation, in metres a second"}),
+          key(&Physics::position_noise, number_type(0, 5),
+              {.name = "position_noise",
+               .fallback = "0",
+               .help = "The standard deviation of the autopilot's position, in metres"}),
+          key(&Physics::camera, section_type(camera_keys()),
+              {.name = "camera",
+               .fallback = "{}",
+               .help = "The camera, which looks straight down"}),
+      },
+      check_hover};
+  return keys;
 }
 
 } // namespace
 
-Physics read_physics(const Value& value, const Scenario& scenario) {
-  if (!value.is_map() && !value.empty()) {
-    value.refuse("a map of settings, or {} for the defaults");
-  }
-  const Fields fields = value.fields({"step_time", "lowest", "spacing", "mass", "max_thrust",
-                                      "wind", "gusts", "position_noise", "camera"});
-  Physics physics;
-  read_number(fields, "step_time", 0.02, 60, physics.step_time);
-  read_number(fields, "lowest", 0.3, 50, physics.lowest);
-  read_number(fields, "spacing", 0, 5, physics.spacing);
-  read_number(fields, "mass", 0.1, 20, physics.mass);
-  read_number(fields, "max_thrust", 0, 1000, physics.max_thrust);
-  read_numbers(fields["wind"], "metres a second along x and y, as in [2, 0]", 30, physics.wind);
-  read_number(fields, "gusts", 0, 30, physics.gusts);
-  read_number(fields, "position_noise", 0, 5, physics.position_noise);
-  if (const std::optional<Value> camera = fields["camera"]) {
-    physics.camera = read_camera(*camera);
-  }
-  if (const double hover = physics.mass * Physics::gravity / 4; physics.max_thrust <= hover) {
-    value.fail(
-        fmt::format("cannot hover: {} kg needs {:.2f} N of each rotor, and max_thrust is {}; "
-                    "raise it, or lower mass",
-                    physics.mass, hover, physics.max_thrust));
-  }
+ValueType<Physics> physics_type() {
+  ValueType<Physics> type = section_type(physics_keys());
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    if (!value.is_map() && !value.empty()) {
+      value.refuse("a map of settings, or {} for the defaults");
+    }
+    return read(value, context);
+  };
+  return type;
+}
+
+void check_physics_fits(const Value& physics, const Scenario& scenario) {
   if (scenario.features.size() > 1) {
-    value.fail("has one target, the magenta box; keep one feature, with as many cells as you like");
+    physics.fail(
+        "has one target, the magenta box; keep one feature, with as many cells as you like");
   }
   if (scenario.agent_count() > limits::flying_agents ||
       scenario.grid->size() > limits::flying_cells) {
-    value.fail(fmt::format("takes up to {} agents and {} cells; use fewer", limits::flying_agents,
-                           limits::flying_cells));
+    physics.fail(fmt::format("takes up to {} agents and {} cells; use fewer", limits::flying_agents,
+                             limits::flying_cells));
   }
-  return physics;
 }
 
 } // namespace covey

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "config/yaml/value.hpp"
-#include "model/scenario.hpp"
+#include "config/keys/key.hpp"
 
 namespace covey {
 
-/// Reads `world.physics`, for a scenario whose grid, features and agents are set.
-Physics read_physics(const Value& value, const Scenario& scenario);
+/// The value of `world.physics`.
+ValueType<Physics> physics_type();
+
+/// Throws for `physics` if the rest of the scenario is more than it can fly.
+void check_physics_fits(const Value& physics, const Scenario& scenario);
 
 } // namespace covey

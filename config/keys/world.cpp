@@ -1,11 +1,10 @@
 #include "config/keys/world.hpp"
 
-#include <algorithm>
-#include <cctype>
+#include <cmath>
 #include <filesystem>
 
-#include <fmt/core.h>
-
+#include "config/keys/physics.hpp"
+#include "config/keys/value_types.hpp"
 #include "config/maps/ros_map.hpp"
 #include "config/maps/text_map.hpp"
 #include "model/limits.hpp"
@@ -13,6 +12,7 @@
 #include "util/text.hpp"
 
 namespace covey {
+
 namespace {
 
 namespace fs = std::filesystem;
@@ -42,16 +42,18 @@ Grid read_map(const Value& map, const std::optional<Value>& cell_size, const std
   return parse_moving_ai_map(bytes, path);
 }
 
-Grid read_plain_grid(const Value& world, const Fields& fields) {
-  if (!fields["width"] && !fields["height"]) {
-    const auto side = static_cast<std::int32_t>(
-        fields.need("size", "5").count(1, static_cast<std::uint32_t>(std::sqrt(limits::cells))));
-    return {side, side};
+Grid plain_grid(const Value& value, const WorldSettings& world) {
+  const Fields fields{value};
+  if (world.width || world.height) {
+    fields.need("width", "10");
+    fields.need("height", "10");
+  } else {
+    fields.need("size", "5");
   }
-  const std::uint64_t width = fields.need("width", "10").whole(1, limits::cells);
-  const std::uint64_t height = fields.need("height", "10").whole(1, limits::cells);
+  const std::uint64_t width = world.size ? *world.size : *world.width;
+  const std::uint64_t height = world.size ? *world.size : *world.height;
   if (width * height > limits::cells) {
-    world.fail(fmt::format("has {} cells, and the limit is {}; make it smaller", width * height,
+    value.fail(fmt::format("has {} cells, and the limit is {}; make it smaller", width * height,
                            limits::cells));
   }
   return {static_cast<std::int32_t>(width), static_cast<std::int32_t>(height)};
@@ -70,69 +72,12 @@ void check_size(const Fields& fields, const Grid& grid) {
   }
 }
 
-void require_open(const Value& value, Cell cell, const Grid& grid) {
-  if (grid.is_open(cell)) {
+void make_grid(const Value& value, WorldSettings& world, ReadContext& context) {
+  if (context.stored) {
+    world.grid = context.scenario.grid;
     return;
   }
-  std::optional<Cell> nearest;
-  for (std::uint32_t i = 0; i < grid.size(); ++i) {
-    const Cell other = grid.cell_at(i);
-    if (grid.is_open(other) &&
-        (!nearest || squared_distance(cell, other) < squared_distance(cell, *nearest))) {
-      nearest = other;
-    }
-  }
-  value.fail(fmt::format("is in a wall, at [{}, {}], where no agent can go; the nearest open cell "
-                         "is [{}, {}]",
-                         cell.x, cell.y, nearest.value_or(cell).x, nearest.value_or(cell).y));
-}
-
-Feature read_feature(const Value& value, const Grid& grid) {
-  const Fields fields = value.fields({"nodes", "cells", "value", "noise"});
-  fields.exclude("nodes", "cells");
-  Feature feature;
-  if (const std::optional<Value> cells = fields["cells"]) {
-    constexpr std::string_view wanted = "a list of cells, as in [[3, 0]] or [[3, 0], [4, 0]]";
-    for (const Value& cell : cells->items(wanted)) {
-      if (cell.is_number()) {
-        cells->refuse(wanted);
-      }
-      feature.cells.push_back(read_open_cell(cell, grid));
-    }
-  } else {
-    for (const Value& node : fields.need("nodes", "[4, 5, 6]").items("a list of node numbers")) {
-      if (node.is_number() && (node.number() < 1 || node.number() > grid.size())) {
-        node.fail(
-            fmt::format("is node {}, which is off the {} by {} grid; nodes count from 1 to {}",
-                        node.text(), grid.width(), grid.height(), grid.size()));
-      }
-      require_open(node, feature.cells.emplace_back(grid.cell_at(node.count(1, grid.size()) - 1)),
-                   grid);
-    }
-  }
-  std::ranges::sort(feature.cells);
-  feature.cells.erase(std::unique(feature.cells.begin(), feature.cells.end()), feature.cells.end());
-  if (const std::optional<Value> truth = fields["value"]) {
-    feature.value = truth->number();
-  }
-  if (const std::optional<Value> noise = fields["noise"]) {
-    feature.noise = noise->number(0);
-  }
-  return feature;
-}
-
-} // namespace
-
-void read_world(const Value& world, const std::string& folder, Scenario& scenario,
-                std::vector<std::string>& notes) {
-  const Fields fields =
-      world.fields({"size", "width", "height", "map", "cell_size", "walls", "capacity", "physics"});
-  if (const std::optional<Value> capacity = fields["capacity"]) {
-    scenario.capacity = capacity->count(1, limits::agents);
-  }
-  if (scenario.grid) {
-    return;
-  }
+  const Fields fields{value};
   for (const std::string_view key : {"size", "width", "height", "walls"}) {
     fields.exclude(key, "map");
   }
@@ -143,57 +88,65 @@ void read_world(const Value& world, const std::string& folder, Scenario& scenari
   if (cell_size && !(map && is_ros_map(map->text()))) {
     cell_size->fail("applies only to a ROS map, which has a scale; remove it");
   }
-  Grid grid;
-  if (map) {
-    grid = read_map(*map, cell_size, folder, notes);
-  } else if (const std::optional<Value> walls = fields["walls"]) {
-    grid = read_walls(*walls);
-    check_size(fields, grid);
+  if (world.grid) {
+    check_size(fields, **world.grid);
   } else {
-    grid = read_plain_grid(world, fields);
+    world.grid = std::make_shared<const Grid>(
+        map ? read_map(*map, cell_size, context.folder, context.notes) : plain_grid(value, world));
   }
-  if (grid.open_cells() == 0) {
-    world.fail(cell_size ? "has no open cell; choose a smaller cell_size"
+  if ((*world.grid)->open_cells() == 0) {
+    value.fail(cell_size ? "has no open cell; choose a smaller cell_size"
                          : "has no open cell; check the map");
   }
-  scenario.grid = std::make_shared<const Grid>(std::move(grid));
+}
+
+ValueType<SharedGrid> walls_type() {
+  const Json text{{"type", "string"}};
+  return {[](const Value& value, ReadContext&) {
+            return std::make_shared<const Grid>(read_walls(value));
+          },
+          [](const SharedGrid& grid) { return list_node(draw_walls(*grid), text_node); },
+          any_of_schema({text, list_schema(text)})};
+}
+
+} // namespace
+
+const Section<WorldSettings>& world_keys() {
+  static const Section<WorldSettings> keys{
+      {
+          key(&WorldSettings::size,
+              count_type(1, static_cast<std::uint32_t>(std::sqrt(limits::cells))),
+              {.name = "size",
+               .help = "The side of a square grid",
+               .replaces = {"width", "height", "walls", "map", "cell_size"}}),
+          key(&WorldSettings::width, count_type(1, limits::cells),
+              {.name = "width", .help = "The grid's cells across", .replaces = {"size"}}),
+          key(&WorldSettings::height, count_type(1, limits::cells),
+              {.name = "height", .help = "The grid's cells down", .replaces = {"size"}}),
+          {{.name = "map",
+            .help = "A Moving AI map, or a ROS map's YAML file",
+            .replaces = {"size", "width", "height", "walls"}},
+           text_type().schema},
+          {{.name = "cell_size",
+            .help = "For a ROS map: a cell's side in metres; by default one pixel"},
+           positive_type().schema},
+          key(&WorldSettings::capacity, count_type(1, limits::agents),
+              {.name = "capacity", .help = "Agents per cell; by default any number"}),
+          key(&WorldSettings::physics, physics_type(),
+              {.name = "physics", .help = "Makes the agents quadrotors with cameras"}),
+          key(&WorldSettings::grid, walls_type(),
+              {.name = "walls",
+               .help = "Rows of . for open cells and # for walls",
+               .replaces = {"size", "width", "height", "map", "cell_size"}}),
+      },
+      make_grid};
+  return keys;
 }
 
 std::string map_path(const Value& map, const std::string& folder) {
   std::error_code ignored;
   const bool typed_here = map.node().place.line == 0 && fs::exists(map.text(), ignored);
   return typed_here ? fs::path{map.text()} : fs::path{folder} / map.text();
-}
-
-void read_features(const Value& features, Scenario& scenario) {
-  for (const Value& feature : features.items("a list of features, as in [{nodes: [4, 5, 6]}]")) {
-    if (scenario.features.size() == limits::features) {
-      feature.fail(fmt::format("is beyond the limit of {} features; use fewer", limits::features));
-    }
-    scenario.features.push_back(read_feature(feature, *scenario.grid));
-  }
-}
-
-Cell read_cell(const Value& value, const Grid& grid) {
-  constexpr std::string_view wanted = "a cell, as [x, y]";
-  const std::vector<Value> parts = value.items(wanted);
-  if (parts.size() != 2) {
-    value.refuse(wanted);
-  }
-  const double x = parts[0].number();
-  const double y = parts[1].number();
-  if (x < 0 || y < 0 || x >= grid.width() || y >= grid.height()) {
-    value.fail(fmt::format("is [{}, {}], which is off the grid; cells go from [0, 0] to [{}, {}]",
-                           x, y, grid.width() - 1, grid.height() - 1));
-  }
-  return {static_cast<std::int32_t>(parts[0].count(0, limits::cells)),
-          static_cast<std::int32_t>(parts[1].count(0, limits::cells))};
-}
-
-Cell read_open_cell(const Value& value, const Grid& grid) {
-  const Cell cell = read_cell(value, grid);
-  require_open(value, cell, grid);
-  return cell;
 }
 
 } // namespace covey

@@ -1,26 +1,22 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "config/yaml/value.hpp"
-#include "model/scenario.hpp"
+#include "config/keys/key.hpp"
 
 namespace covey {
 
-/// Reads the `world` section into `scenario`. A grid that is already there is kept, and then no
-/// file is opened. Map paths count from `folder`.
-void read_world(const Value& world, const std::string& folder, Scenario& scenario,
-                std::vector<std::string>& notes);
+using SharedGrid = std::shared_ptr<const Grid>;
 
-/// Reads the `features` list into `scenario`, whose grid must be set.
-void read_features(const Value& features, Scenario& scenario);
+/// The `world` section as it is written. Several of its keys can give the grid.
+struct WorldSettings {
+  std::optional<std::uint32_t> size;
+  std::optional<std::uint32_t> width;
+  std::optional<std::uint32_t> height;
+  std::optional<std::uint32_t> capacity;
+  std::optional<Physics> physics;
+  std::optional<SharedGrid> grid; ///< Written as `walls`, if it is set.
+};
 
-/// Reads `[x, y]`, which must lie on the grid.
-Cell read_cell(const Value& value, const Grid& grid);
-
-/// Reads `[x, y]`, which must be an open cell.
-Cell read_open_cell(const Value& value, const Grid& grid);
+const Section<WorldSettings>& world_keys();
 
 /// The file that `world.map` names, in a scenario from that folder.
 std::string map_path(const Value& map, const std::string& folder);

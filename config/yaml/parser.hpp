@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace covey {
@@ -27,6 +28,7 @@ struct Node {
 
   Kind kind = Kind::null;
   bool quoted = false; ///< A quoted or block scalar is always text.
+  bool block = false;  ///< Only for writing: a line for each item.
   std::string text;
   std::vector<Node> keys;  ///< Of a map, parallel to `items`.
   std::vector<Node> items; ///< Of a list or a map.
@@ -34,6 +36,7 @@ struct Node {
 
   /// A map's value for `key`, or null.
   const Node* find(std::string_view key) const;
+  Node* find(std::string_view key) { return const_cast<Node*>(std::as_const(*this).find(key)); }
 };
 
 /// Parses a file's bytes as one YAML or JSON document. Throws `InputError`.

@@ -1,25 +1,35 @@
 #include "model/faults/fault.hpp"
 
 #include <algorithm>
-#include <array>
+
+#include "model/faults/fault_kind.hpp"
 
 namespace covey {
-namespace {
 
-bool has(const AgentSet& set, AgentId id) {
+bool has_agent(const AgentSet& set, AgentId id) {
   const auto range = std::ranges::lower_bound(set, id, {}, &AgentRange::last);
   return range != set.end() && range->first <= id;
 }
 
-} // namespace
+AgentSet set_of(const std::vector<AgentId>& agents) {
+  AgentSet set;
+  for (const AgentId id : agents) {
+    if (set.empty() || set.back().last + 1 != id) {
+      set.push_back({id, id});
+    }
+    set.back().last = id;
+  }
+  return set;
+}
 
-std::string_view name_of(FaultKind kind) {
-  static constexpr std::array<std::string_view, fault_kind_count> names{
-      "crash",        "pause", "false_positive", "sensor_miss",
-      "sensor_stuck", "liar",  "link_drop",      "partition",
-      "jam",          "loss",  "burst_loss",     "duplicate",
-      "bandwidth",    "delay", "reorder",        "corrupt"};
-  return names.at(static_cast<std::size_t>(kind) - 1);
+std::vector<AgentId> members_of(const AgentSet& set) {
+  std::vector<AgentId> members;
+  for (const AgentRange range : set) {
+    for (AgentId id = range.first; id <= range.last; ++id) {
+      members.push_back(id);
+    }
+  }
+  return members;
 }
 
 bool Region::contains(Cell cell) const {
@@ -28,12 +38,13 @@ bool Region::contains(Cell cell) const {
 }
 
 bool FaultTarget::covers(const Peer& agent) const {
-  return (agents.empty() || has(agents, agent.id)) && (!region || region->contains(agent.cell));
+  return (agents.empty() || has_agent(agents, agent.id)) &&
+         (!region || region->contains(agent.cell));
 }
 
 bool FaultTarget::covers(const Peer& sender, const Peer& receiver) const {
   const auto crosses = [&](AgentId from, AgentId to) {
-    return has(between[0], from) && has(between[1], to);
+    return has_agent(between[0], from) && has_agent(between[1], to);
   };
   if (!between.empty() && !crosses(sender.id, receiver.id) &&
       (one_way || !crosses(receiver.id, sender.id))) {
@@ -42,16 +53,17 @@ bool FaultTarget::covers(const Peer& sender, const Peer& receiver) const {
   return covers(sender) || (!one_way && covers(receiver));
 }
 
-bool Fault::separates(AgentId a, AgentId b) const {
-  return groups.empty() || std::ranges::any_of(groups, [&](const AgentSet& group) {
-           return has(group, a) != has(group, b);
-         });
+Fault Fault::with(FaultSetting setting, double value) const {
+  Fault changed = *this;
+  changed.set(setting, value);
+  return changed;
 }
+
+bool Fault::inert() const { return kind->is_inert(*this); }
 
 DrawKey Fault::key(Step step, std::uint32_t subject, std::uint32_t object,
                    std::uint32_t variant) const {
-  const auto purpose =
-      static_cast<Purpose>(static_cast<int>(Purpose::fault) + static_cast<int>(kind));
+  const auto purpose = static_cast<Purpose>(static_cast<int>(Purpose::fault) + kind->number());
   return {purpose, step, subject, object, stream.value_or(0), variant};
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
-#include <string_view>
 #include <vector>
 
 #include "model/basics.hpp"
@@ -11,31 +11,7 @@
 
 namespace covey {
 
-/// Faults stack in this order. The numbers key their draws and appear on the wire, so they never
-/// change.
-enum class FaultKind : std::uint8_t {
-  crash = 1,
-  pause = 2,
-  false_positive = 3,
-  sensor_miss = 4,
-  sensor_stuck = 5,
-  liar = 6,
-  link_drop = 7,
-  partition = 8,
-  jam = 9,
-  loss = 10,
-  burst_loss = 11,
-  duplicate = 12,
-  bandwidth = 13,
-  delay = 14,
-  reorder = 15,
-  corrupt = 16,
-};
-
-inline constexpr std::uint8_t fault_kind_count = 16;
-
-/// The kind as scenarios spell it.
-std::string_view name_of(FaultKind kind);
+class FaultKind;
 
 /// An agent and where it is.
 struct Peer {
@@ -80,41 +56,56 @@ struct FaultTarget {
   bool operator==(const FaultTarget&) const = default;
 };
 
-/// One injected failure. docs/faults.md says which settings each kind uses.
+/// Whether a set holds an agent.
+bool has_agent(const AgentSet& set, AgentId id);
+
+inline bool is_one_agent(const AgentSet& set) {
+  return set.size() == 1 && set.front().first == set.front().last;
+}
+
+/// Agents in rising order, as ranges.
+AgentSet set_of(const std::vector<AgentId>& agents);
+
+/// The agents of a set, in rising order.
+std::vector<AgentId> members_of(const AgentSet& set);
+
+/// Where a fault keeps the value of one of its kind's own keys.
+struct FaultSetting {
+  std::size_t index = 0;
+};
+
+/// One injected failure. `FaultKind::make` gives one with its defaults.
 struct Fault {
-  FaultKind kind = FaultKind::loss;
+  const FaultKind* kind = nullptr;
   Step from = 0;
   Step until = never;
   FaultTarget target;
+
   /// Tells this fault's draws from those of others of its kind. `FaultPlan` picks one if unset.
   std::optional<std::uint32_t> stream;
 
   double p = 1;
-  double length = 1;
-  double bad_loss = 1;
-  double good_loss = 0;
-  std::uint32_t steps = 0;
-  std::uint32_t jitter = 0;
-  std::uint32_t bytes = 0;
-  std::uint32_t queue = 0;
-  bool keep_state = false;
-  std::optional<double> value;
-  std::optional<std::uint32_t> feature;
-  std::vector<AgentSet> groups;
+  std::array<std::optional<double>, limits::fault_settings> settings;
+  std::vector<AgentSet> groups; ///< For a key of the type `agent_groups`.
+
+  /// A setting that is required, or has a default.
+  double operator[](FaultSetting setting) const { return *settings[setting.index]; }
+  std::uint32_t whole(FaultSetting setting) const {
+    return static_cast<std::uint32_t>((*this)[setting]);
+  }
+
+  /// A setting that may be left out.
+  const std::optional<double>& given(FaultSetting setting) const { return settings[setting.index]; }
+
+  void set(FaultSetting setting, double value) { settings[setting.index] = value; }
+
+  /// A copy with one setting changed.
+  Fault with(FaultSetting setting, double value) const;
 
   bool active_at(Step step) const { return from <= step && step < until; }
 
-  /// Whether its chances are all 0.
-  bool inert() const { return p == 0 && good_loss == 0; }
-
-  /// False for a `burst_loss` that flips at every step, whose state would take its whole history
-  /// to find.
-  bool has_bursts() const {
-    return length >= 1 && length <= limits::burst_steps && p + 1 / length <= 1.999;
-  }
-
-  /// Whether a partition keeps two agents apart. Agents in no group form one of their own.
-  bool separates(AgentId a, AgentId b) const;
+  /// Whether it can never hit anything.
+  bool inert() const;
 
   /// The key of one of this fault's draws.
   DrawKey key(Step step, std::uint32_t subject, std::uint32_t object = 0,

@@ -7,14 +7,14 @@ namespace covey {
 FaultPlan::FaultPlan(const std::vector<Fault>& faults) : faults_(faults) {
   // Streams that the scenario pins are all known before the first free one is picked.
   for (std::uint32_t index = 0; index < faults_.size(); ++index) {
-    enlist(index);
+    add_to_stack(index);
   }
 }
 
 std::uint32_t FaultPlan::add(Fault fault) {
   const auto index = static_cast<std::uint32_t>(faults_.size());
   faults_.push_back(std::move(fault));
-  enlist(index);
+  add_to_stack(index);
   ++revision_;
   return index;
 }
@@ -25,18 +25,7 @@ void FaultPlan::heal(std::uint32_t index, Step step) {
   ++revision_;
 }
 
-void FaultPlan::active(Step step, FaultKind first, FaultKind last,
-                       std::vector<std::uint32_t>& indices) const {
-  indices.clear();
-  for (const std::uint32_t index : stack_order_) {
-    const Fault& fault = faults_[index];
-    if (first <= fault.kind && fault.kind <= last && fault.active_at(step)) {
-      indices.push_back(index);
-    }
-  }
-}
-
-Step FaultPlan::next_turn(Step step) const {
+Step FaultPlan::next_change(Step step) const {
   Step next = never;
   for (const Fault& fault : faults_) {
     next = std::min(
@@ -45,7 +34,7 @@ Step FaultPlan::next_turn(Step step) const {
   return next;
 }
 
-void FaultPlan::enlist(std::uint32_t index) {
+void FaultPlan::add_to_stack(std::uint32_t index) {
   Fault& fault = faults_[index];
   if (fault.inert()) {
     return;
@@ -60,8 +49,9 @@ void FaultPlan::enlist(std::uint32_t index) {
     }
     fault.stream = std::find(taken.begin(), taken.end(), false) - taken.begin();
   }
-  const auto place = std::ranges::upper_bound(stack_order_, fault.kind, {},
-                                              [&](std::uint32_t i) { return faults_[i].kind; });
+  const auto place =
+      std::ranges::upper_bound(stack_order_, fault.kind->order(), {},
+                               [&](std::uint32_t i) { return faults_[i].kind->order(); });
   stack_order_.insert(place, index);
 }
 

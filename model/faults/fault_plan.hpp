@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "model/faults/fault.hpp"
+#include "model/faults/fault_kind.hpp"
 
 namespace covey {
 
@@ -27,16 +27,22 @@ public:
   /// Grows with every change.
   std::uint32_t revision() const { return revision_; }
 
-  /// Fills `indices` with the faults of kinds `first` to `last` that are active at `step`, in the
-  /// order in which they stack.
-  void active(Step step, FaultKind first, FaultKind last,
-              std::vector<std::uint32_t>& indices) const;
+  /// Fills `indices` with the faults of a stage that are active at `step`, in the order in which
+  /// they stack.
+  void active(Step step, FaultStage stage, std::vector<std::uint32_t>& indices) const {
+    indices.clear();
+    for (const std::uint32_t index : stack_order_) {
+      if (faults_[index].active_at(step) && faults_[index].kind->stage() == stage) {
+        indices.push_back(index);
+      }
+    }
+  }
 
   /// The first step after `step` at which a fault begins or ends.
-  Step next_turn(Step step) const;
+  Step next_change(Step step) const;
 
 private:
-  void enlist(std::uint32_t index);
+  void add_to_stack(std::uint32_t index);
 
   std::vector<Fault> faults_;
   std::vector<std::uint32_t> stack_order_;

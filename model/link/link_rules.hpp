@@ -1,8 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
-#include <vector>
 
 #include "model/faults/fault_plan.hpp"
 #include "model/random.hpp"
@@ -15,39 +13,33 @@ struct LinkRules {
   Draws draws;
   Radio radio;
   FaultPlan faults;
-  /// The link faults of the current step, in stacking order.
-  std::vector<std::uint32_t> active;
+
+  /// The indices of the faults that are active at the current step, by stage.
+  std::vector<std::uint32_t> forging;
+  std::vector<std::uint32_t> dropping_links;
+  std::vector<std::uint32_t> dropping_messages;
+  std::vector<std::uint32_t> in_transit;
 
   bool may_lose = true;  ///< Whether anything can drop a message at this step.
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
 
-  std::uint32_t kinds = 0; ///< A bit for each kind among the active faults.
-
-  bool has(FaultKind kind) const { return (kinds >> static_cast<unsigned>(kind) & 1U) != 0; }
-
   void begin_step(Step step) {
-    faults.active(step, FaultKind::liar, FaultKind::corrupt, active);
-    kinds = 0;
-    for (const std::uint32_t index : active) {
-      kinds |= 1U << static_cast<unsigned>(faults[index].kind);
-    }
-    may_lose = std::ranges::any_of(
-                   active, [&](std::uint32_t index) { return !alters(faults[index], true); }) ||
-               radio.link_drop > 0 || radio.loss > 0 || radio.distance_loss > 0;
-    may_alter = std::ranges::any_of(
-        active, [&](std::uint32_t index) { return alters(faults[index], true); });
+    faults.active(step, FaultStage::forge, forging);
+    faults.active(step, FaultStage::link_drop, dropping_links);
+    faults.active(step, FaultStage::message_drop, dropping_messages);
+    faults.active(step, FaultStage::transit, in_transit);
+    may_lose = !dropping_links.empty() || !dropping_messages.empty() || radio.link_drop > 0 ||
+               radio.loss > 0 || radio.distance_loss > 0;
+    may_alter = !forging.empty() || !in_transit.empty();
   }
 
   /// The same for one direction of one link, whose sender `speaks` or is silent.
   bool may_alter_between(const Peer& sender, const Peer& receiver, bool speaks) const {
-    return std::ranges::any_of(active, [&](std::uint32_t index) {
-      return alters(faults[index], speaks) && faults[index].target.covers(sender, receiver);
-    });
-  }
-
-private:
-  static bool alters(const Fault& fault, bool speaks) {
-    return fault.kind == FaultKind::liar || (speaks && fault.kind > FaultKind::burst_loss);
+    const auto covers = [&](std::uint32_t index) {
+      return faults[index].target.covers(sender, receiver);
+    };
+    return std::ranges::any_of(forging, covers) ||
+           (speaks && std::ranges::any_of(in_transit, covers));
   }
 };
 

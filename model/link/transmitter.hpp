@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <optional>
 #include <span>
 #include <utility>
@@ -10,6 +9,7 @@
 #include "model/link/link_rules.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/link/packet.hpp"
+#include "model/link/transit.hpp"
 
 namespace covey {
 
@@ -36,11 +36,13 @@ public:
     return !rules.may_lose || survives(rules, step, sender, receiver, stats);
   }
 
-  /// Empties the bandwidth queues, as a crash does.
-  void reset() { queue_ends_.clear(); }
+  /// Forgets what faults remember about its links, as a crash does.
+  void reset() { memories_.clear(); }
 
 private:
-  class Passage;
+  /// Takes a message that has got through, and its duplicates, past the transit faults.
+  void carry(const LinkRules& rules, const Broadcast& broadcast, Peer receiver,
+             std::shared_ptr<const Payload> payload, std::vector<Packet>& out, MessageStats& stats);
 
   [[gnu::noinline, gnu::flatten]] static bool
   survives(const LinkRules& rules, Step step, Peer sender, Peer receiver, MessageStats& stats);
@@ -49,8 +51,7 @@ private:
   std::shared_ptr<const Payload> share(const Payload& payload);
 
   std::vector<std::shared_ptr<Payload>> shared_;
-  /// By fault and peer: where that link's queue ends, in bytes of line time since step 0.
-  std::map<std::pair<std::uint32_t, AgentId>, std::uint64_t> queue_ends_;
+  LinkMemories memories_;
 };
 
 } // namespace covey

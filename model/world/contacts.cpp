@@ -17,7 +17,7 @@ Contacts::Contacts(const Scenario& scenario)
       first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
       tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1) {}
 
-void Contacts::survey(const Snapshot& snapshot) {
+void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
   std::ranges::fill(first_, 0);
   for (std::size_t i = snapshot.size(); i-- > 0;) {
     suspects_[i + 1] = 0;
@@ -28,7 +28,7 @@ void Contacts::survey(const Snapshot& snapshot) {
       suspects_[next_[i]] = 1;
     }
   }
-  peers_.reset(snapshot.size());
+  peers.reset(snapshot.size());
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     if (suspects_[i + 1] == 0) {
       continue;
@@ -44,9 +44,9 @@ void Contacts::survey(const Snapshot& snapshot) {
       std::ranges::sort(found_, {}, &Peer::id);
     }
     for (const Peer& peer : found_) {
-      peers_.add(i, peer);
+      peers.add(i, peer);
     }
-    if (peers_.total() > limits::contacts_per_step) {
+    if (peers.total() > limits::contacts_per_step) {
       throw RunError(fmt::format("step {} would send more than {} messages; use a larger world, "
                                  "fewer agents or a shorter radio.range",
                                  snapshot.step, limits::contacts_per_step));

@@ -26,17 +26,13 @@ public:
   /// `scenario` must outlive this.
   explicit Contacts(const Scenario& scenario);
 
-  /// Throws `RunError` if the step has too many contacts.
-  void survey(const Snapshot& snapshot);
-
-  /// Instead of a survey, for one who knows the peers already: empty lists, to be filled.
-  Lists<Peer>& blank() {
-    peers_.reset(next_.size());
-    return peers_;
+  /// Fills a snapshot's peers. Throws `RunError` if the step has too many.
+  void survey(Snapshot& snapshot) {
+    survey(snapshot, snapshot.peers);
+    snapshot.has_peers = true;
   }
 
-  /// The peers of agent `i + 1`, by rising number. Contact is mutual.
-  std::span<const Peer> of(std::size_t i) const { return peers_[i]; }
+  void survey(const Snapshot& snapshot, Lists<Peer>& peers);
 
 private:
   Cell tile_of(Cell cell) const;
@@ -52,7 +48,6 @@ private:
   std::vector<Cell> tiles_;            ///< By agent.
   std::vector<std::uint8_t> suspects_; ///< By agent number: whether it may have a peer.
   std::vector<Peer> found_;
-  Lists<Peer> peers_;
 };
 
 } // namespace covey

@@ -34,13 +34,14 @@ void MoveArbiter::place(Snapshot& snapshot) {
       cells[id - 1] = enter(cell) ? cell : unplaced;
     }
   }
+  proposals_ = last_proposals_ = cells;
 }
 
-void MoveArbiter::grant(Snapshot& snapshot, std::span<const Cell> proposals) {
+void MoveArbiter::grant(Snapshot& snapshot) {
   const Grid& grid = *scenario_.grid;
   queue_.clear();
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
-    const Cell wanted = proposals[i];
+    const Cell wanted = proposals_[i];
     if (!grid.is_open(wanted) || squared_distance(wanted, snapshot.cells[i]) > 1) {
       ++denied_.illegal;
     } else if (!scenario_.capacity) {
@@ -54,8 +55,8 @@ void MoveArbiter::grant(Snapshot& snapshot, std::span<const Cell> proposals) {
   std::ranges::sort(queue_);
   vacated_.clear();
   for (const auto& [lot, i] : queue_) {
-    if (enter(proposals[i])) {
-      vacated_.push_back(std::exchange(snapshot.cells[i], proposals[i]));
+    if (enter(proposals_[i])) {
+      vacated_.push_back(std::exchange(snapshot.cells[i], proposals_[i]));
     } else {
       ++denied_.full;
     }

@@ -16,7 +16,7 @@ struct DeniedMoves {
   std::uint64_t illegal = 0; ///< The cell was not among the agent's moves.
 };
 
-/// Places the agents, and grants or denies their moves.
+/// Places the agents, and grants or denies their moves by its own record of where they are.
 class MoveArbiter {
 public:
   /// `scenario` must outlive this.
@@ -25,8 +25,23 @@ public:
   /// Begins a run: puts every agent on its first cell, instead of where `snapshot` has it.
   void place(Snapshot& snapshot);
 
-  /// Moves the agents of `snapshot` to the cells that they proposed, where they may.
-  void grant(Snapshot& snapshot, std::span<const Cell> proposals);
+  /// An agent that proposes nothing at this step stays.
+  void open_step(const Snapshot& snapshot) { proposals_ = snapshot.cells; }
+
+  /// Takes the move of agent `i + 1`. Unless it is `eligible`, that will be denied.
+  void propose(std::size_t i, Cell cell, bool eligible) {
+    last_proposals_[i] = cell;
+    proposals_[i] = eligible ? cell : proposals_[i];
+  }
+
+  /// Decides the proposals, and enters those that it grants into the snapshot.
+  void grant(Snapshot& snapshot);
+
+  /// What became of the last proposal of agent `i + 1`, which is on record at `cell`. In real time
+  /// that may be several steps old.
+  MoveAnswer answer(std::size_t i, Cell cell) const {
+    return last_proposals_[i] == cell ? MoveAnswer::granted : MoveAnswer::denied;
+  }
 
   const DeniedMoves& denied() const { return denied_; }
 
@@ -36,6 +51,8 @@ private:
 
   const Scenario& scenario_;
   DeniedMoves denied_;
+  std::vector<Cell> proposals_;
+  std::vector<Cell> last_proposals_;
   std::vector<std::uint32_t> occupants_; ///< By cell index; empty without a capacity.
   std::vector<std::pair<std::uint64_t, std::size_t>> queue_;
   std::vector<Cell> vacated_;

@@ -3,11 +3,39 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/faults/stages.hpp"
+#include "model/world/invariant_checker.hpp"
+
 namespace covey {
+
+Outages::Outages(const Scenario& scenario, const FaultPlan& faults)
+    : scenario_(scenario), faults_(faults) {
+  AgentId first = 1;
+  for (const Group& group : scenario.groups) {
+    const auto found = group.params.find("stop_when_settled");
+    if (found != group.params.end() && found->second == Param{true}) {
+      stopping_.push_back({first, first + group.count - 1});
+    }
+    first += group.count;
+  }
+}
+
+// The rule compares a state with the truth, which no controller sees, so the world applies it.
+void Outages::stop_settled_agents(Snapshot& snapshot) {
+  for (const AgentRange agents : stopping_) {
+    for (std::size_t i = agents.first - 1; i < agents.last; ++i) {
+      if (snapshot.up(i) && snapshot.status[i] != Status::stopped &&
+          !unsettled_feature(scenario_, snapshot.state(i))) {
+        snapshot.status[i] = Status::stopped;
+        ++revision_;
+      }
+    }
+  }
+}
 
 const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageStats& stats) {
   returns_.clear();
-  faults_.active(snapshot.step, FaultKind::crash, FaultKind::pause, active_);
+  faults_.active(snapshot.step, FaultStage::outage, active_);
   depend_on_cells_ = std::ranges::any_of(
       active_, [&](std::uint32_t index) { return faults_[index].target.region.has_value(); });
   anyone_paused_ = shifted_ = false;
@@ -19,6 +47,7 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
     shifted_ = std::exchange(snapshot.status[i], status) != status || shifted_;
     anyone_paused_ = anyone_paused_ || status == Status::paused;
   }
+  revision_ += shifted_ ? 1 : 0;
   return returns_;
 }
 
@@ -39,18 +68,19 @@ Status Outages::status_of(const Snapshot& snapshot, std::size_t i, MessageStats&
   const Peer agent = snapshot.peer(i);
   for (const std::uint32_t index : active_) {
     const Fault& fault = faults_[index];
-    const bool crash = fault.kind == FaultKind::crash;
+    const auto& kind = kind_as<OutageFault>(fault);
+    const bool crash = kind.status() == Status::down;
     // One draw per agent, not per step: an outage lasts until its fault ends.
     if ((!crash && status == Status::down) || !fault.target.covers(agent) ||
         !Draws{scenario_.seed}.chance(fault.key(0, agent.id), fault.p)) {
       continue;
     }
-    status = crash ? Status::down : Status::paused;
+    status = kind.status();
     if (snapshot.status[i] != status || fault.from == snapshot.step) {
       stats.count_hits(index);
     }
     record.gone = record.gone || (crash && fault.until == never);
-    record.state_lost = record.state_lost || (crash && !fault.keep_state);
+    record.state_lost = record.state_lost || kind.loses_state(fault);
   }
   return status;
 }

@@ -9,7 +9,7 @@
 
 namespace covey {
 
-/// Applies `crash` and `pause`: who is out at a step, and who comes back.
+/// Keeps each agent's status: who is paused, down or stopped at a step, and who comes back.
 class Outages {
 public:
   /// An agent whose crash is over.
@@ -19,10 +19,20 @@ public:
   };
 
   /// `scenario` and `faults` must outlive this.
-  Outages(const Scenario& scenario, const FaultPlan& faults)
-      : scenario_(scenario), faults_(faults) {}
+  Outages(const Scenario& scenario, const FaultPlan& faults);
 
-  void restart() { records_.assign(scenario_.agent_count(), {}); }
+  void restart() {
+    records_.assign(scenario_.agent_count(), {});
+    ++revision_;
+  }
+
+  /// Grows whenever a status may have changed.
+  std::uint64_t revision() const { return revision_; }
+
+  /// Applies `stop_when_settled`. Call it at every step.
+  void stop_settled_agents(Snapshot& snapshot);
+
+  bool may_change_at_any_step() const { return depend_on_cells_ || !stopping_.empty(); }
 
   /// Whether an outage is aimed at a region, and so may begin at any step.
   bool depend_on_cells() const { return depend_on_cells_; }
@@ -59,6 +69,8 @@ private:
   bool depend_on_cells_ = false;
   bool anyone_paused_ = false;
   bool shifted_ = false;
+  std::vector<AgentRange> stopping_; ///< The groups under `stop_when_settled`.
+  std::uint64_t revision_ = 0;
 };
 
 } // namespace covey

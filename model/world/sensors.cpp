@@ -1,5 +1,7 @@
 #include "model/world/sensors.hpp"
 
+#include "model/faults/stages.hpp"
+
 namespace covey {
 
 Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults, const MotionModel& motion)
@@ -10,8 +12,9 @@ Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults, const Motion
 }
 
 void Sensors::follow_faults(Step step) {
-  faults_.active(step, FaultKind::false_positive, FaultKind::sensor_stuck, active_);
-  may_invent_ = !active_.empty() && faults_[active_.front()].kind == FaultKind::false_positive;
+  faults_.active(step, FaultStage::sensor, active_);
+  may_invent_ = std::ranges::any_of(
+      active_, [&](std::uint32_t index) { return kind_as<SensorFault>(faults_[index]).invents(); });
 }
 
 void Sensors::read(Snapshot& snapshot, MessageStats& stats) {
@@ -53,16 +56,15 @@ std::optional<double> Sensors::sense(Step step, Peer agent, std::uint32_t featur
   }
   for (const std::uint32_t index : active_) {
     const Fault& fault = faults_[index];
-    const bool invents = fault.kind == FaultKind::false_positive;
-    if (invents == reading.has_value() || fault.feature.value_or(feature) != feature ||
+    const auto& kind = kind_as<SensorFault>(fault);
+    if (kind.invents() == reading.has_value() || !kind.covers_feature(fault, feature) ||
         !fault.target.covers(agent) || !draws.chance(fault.key(step, agent.id, feature), fault.p)) {
       continue;
     }
     stats.count_hits(index);
-    if (invents) {
-      reading = noisy(fault.value.value_or(truth.value));
-    } else {
-      reading = fault.kind == FaultKind::sensor_stuck ? fault.value : std::nullopt;
+    reading = kind.reading(fault, truth.value);
+    if (reading && kind.invents()) {
+      reading = noisy(*reading);
     }
   }
   return reading;

@@ -18,7 +18,9 @@ struct Snapshot {
   std::vector<Cell> cells;    ///< At the step's start.
   std::vector<double> states; ///< At the step's start; `features` values per agent.
   std::vector<Status> status;
-  Lists<AgentId> heard; ///< Senders, in inbox order.
+  Lists<Peer> peers;      ///< By rising number. Contact is mutual.
+  bool has_peers = false; ///< False in a trace, and where the fast path has not needed them all.
+  Lists<AgentId> heard;   ///< Senders, in inbox order.
   Lists<Reading> readings;
   std::vector<Drop> drops;     ///< Sorted.
   std::vector<Flight> flights; ///< Empty without physics.

@@ -1,27 +1,40 @@
 #pragma once
 
+#include <chrono>
 #include <map>
-#include <utility>
-#include <vector>
+#include <memory>
 
 #include "model/link/packet.hpp"
 #include "network/worker/peer_port.hpp"
 
 namespace covey {
 
-/// A worker's swap of peer messages, step by step: one batch to, and one from, each worker that
-/// hosts a peer of its agents. In real time a batch is taken whenever it comes.
+/// A worker's swap of peer messages, step by step: one batch to each worker that hosts a peer of
+/// its agents. Which batches it takes in, and how long it waits for them, is up to the clock.
 class PeerExchange {
 public:
-  /// For a worker of `count` agents. `port`, `turns` and `stats` must outlive this.
-  PeerExchange(PeerPort& port, const Turns& turns, MessageStats& stats, const pb::Welcome& welcome,
-               std::uint32_t count);
+  /// For a worker of `count` agents. All but `welcome` must outlive the exchange.
+  struct Parts {
+    PeerPort& port;
+    const Turns& turns;
+    MessageStats& stats;
+    const pb::Welcome& welcome;
+    std::uint32_t count;
+  };
 
-  /// Whether an order of this step is the next. In real time a slow worker skips some.
-  bool expects(Step step) const { return step == step_ || (period_us_ > 0 && step > step_); }
+  /// The one for the run's clock.
+  static std::unique_ptr<PeerExchange> make(const Parts& parts);
+
+  virtual ~PeerExchange() = default;
+
+  /// Whether an order of this step may come next.
+  virtual bool expects(Step step) const = 0;
+
+  /// How long the agents listen before they act. None means until the exchange is `complete`.
+  virtual std::optional<std::chrono::microseconds> listening_time() const = 0;
 
   /// Begins a step whose turns have been decoded.
-  void open(const pb::Turn& turn);
+  virtual void open(const pb::Turn& turn);
 
   /// Adds a packet to the batch for its receiver's worker.
   void post(const Packet& packet);
@@ -32,17 +45,17 @@ public:
   /// Reads the frames that have come. A batch may come before its step's turn.
   void collect();
 
-  /// Whether every batch of the step is in.
-  bool complete() const { return missing_ == 0; }
+  /// Whether the open step has every batch that it waits for.
+  virtual bool complete() const { return false; }
 
-  /// The workers whose batch is not.
-  std::vector<WorkerId> missing() const;
+  /// The workers whose batch it lacks.
+  virtual std::vector<WorkerId> missing() const { return {}; }
 
   /// What came for the worker's `i`-th agent.
   std::vector<Packet> take(std::size_t i) { return std::move(arrived_[i]); }
 
-  /// Ends the step, and moves the latencies of what has come to `report`.
-  void close(pb::Report& report);
+  /// Ends the step, and adds to its report.
+  virtual void close(pb::Report& /*report*/) { ++step_; }
 
   /// The step that is open, or the next.
   Step step() const { return step_; }
@@ -50,34 +63,43 @@ public:
   /// How many frames were refused since the last call.
   std::uint32_t take_refused() { return std::exchange(refused_, 0); }
 
-private:
-  struct Contact {
-    pb::Turn::Route route;
-    pb::PeerBatch outgoing;
-    bool heard = false;
-  };
+protected:
+  explicit PeerExchange(const Parts& parts);
 
-  bool admit(const pb::PeerBatch& batch);
-  bool apply(const pb::PeerBatch& batch);
-  bool may_cross(const Packet& packet, const pb::PeerBatch& batch) const;
-  void keep(Packet packet, std::uint64_t sent_at_us);
+  /// Takes a batch of this run whose ticket is right. False refuses it.
+  virtual bool admit(const pb::PeerBatch& batch) = 0;
+
+  /// For a packet whose receiver's worker is not among the turn's routes.
+  virtual void on_no_route(const Packet& packet) = 0;
+
+  /// Just before a batch is sent.
+  virtual void stamp(pb::PeerBatch& /*batch*/) const {}
+
+  /// A batch's packets, if all are from its worker's agents and for this one's.
+  std::optional<std::vector<Packet>> unpack(const pb::PeerBatch& batch) const;
+
+  std::size_t index_of(AgentId own_agent) const { return own_agent - self_; }
+  std::vector<Packet>& arrived_for(AgentId own_agent) { return arrived_[index_of(own_agent)]; }
+  void count_refused() { ++refused_; }
+  const Turns& turns() const { return turns_; }
+  MessageStats& stats() { return stats_; }
+
+private:
+  struct Outgoing {
+    pb::Turn::Route route;
+    pb::PeerBatch batch;
+  };
 
   PeerPort& port_;
   const Turns& turns_;
   MessageStats& stats_;
-  std::uint64_t period_us_; ///< 0 in lock-step.
   std::uint64_t run_;
   std::string seal_;
   WorkerId self_;
-
   Step step_;
-  bool open_ = false;
-  std::map<WorkerId, Contact> contacts_;
-  std::size_t missing_ = 0;
-  std::map<WorkerId, pb::PeerBatch> early_;
+  std::map<WorkerId, Outgoing> outgoing_;
   pb::PeerBatch incoming_;
   std::vector<std::vector<Packet>> arrived_;
-  std::vector<std::uint32_t> latencies_us_;
   std::uint32_t refused_ = 0;
 };
 

@@ -10,7 +10,7 @@
 namespace covey {
 
 PeerPort::PeerPort(Context context, const std::optional<Endpoint>& listen,
-                   const std::string& advertise, std::optional<Key> key)
+                   const std::string& advertise, std::optional<CurveKey> key)
     : context_(std::move(context)), key_(std::move(key)), inbox_(context_, zmq::socket_type::pull) {
   static std::atomic<std::uint64_t> ports_made;
   inproc_ = fmt::format("inproc://peers-{}", ++ports_made);

@@ -16,7 +16,7 @@ public:
   /// Listens on `listen` and tells others `advertise`, or the host of `listen` if that is empty.
   /// Without `listen` only this process can reach it.
   PeerPort(Context context, const std::optional<Endpoint>& listen, const std::string& advertise,
-           std::optional<Key> key);
+           std::optional<CurveKey> key);
 
   /// The most descriptors that one process needs among that many workers: a socket and two
   /// connections for each, and some to spare.
@@ -39,7 +39,7 @@ private:
   Socket connect(const std::string& endpoint) const;
 
   Context context_;
-  std::optional<Key> key_;
+  std::optional<CurveKey> key_;
   Socket inbox_;
   std::string inproc_;
   std::string endpoint_;

@@ -11,7 +11,7 @@
 namespace covey {
 
 /// What a worker has outside its actors, and keeps after they have ended: its sockets, its programs
-/// and its standing with the world.
+/// and whether it has joined.
 struct WorkerContext {
   /// `options` must outlive this.
   explicit WorkerContext(const WorkerOptions& options);

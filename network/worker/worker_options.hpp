@@ -21,7 +21,7 @@ struct WorkerOptions {
   std::uint32_t count = 1;         ///< How many agents to host.
   AgentId first = 0;               ///< The first of them; 0 lets the world choose.
   std::optional<AgentRange> among; ///< Those that it may choose from; by default all.
-  std::optional<Key> key;
+  std::optional<CurveKey> key;
   std::optional<Endpoint> listen; ///< For peer messages; none within the world's process.
   std::string advertise;          ///< The host that others dial, if not that of `listen`.
   ExecOptions programs;
@@ -34,10 +34,7 @@ struct WorkerOptions {
 struct WorkerExit {
   bool failed = false;
   std::string reason;
+  bool told_by_world = false;
 };
-
-/// Joins a world and hosts agents until the run is over. Throws `InputError` if the world refuses
-/// it, and `RunError` if the world never answers or is lost.
-WorkerExit run_worker(const WorkerOptions& options);
 
 } // namespace covey

@@ -13,7 +13,7 @@ namespace covey {
 using namespace std::chrono_literals;
 
 WorldLink::WorldLink(const Context& context, const std::string& endpoint,
-                     std::chrono::milliseconds timeout, const std::optional<Key>& key)
+                     std::chrono::milliseconds timeout, const std::optional<CurveKey>& key)
     : events_(context, zmq::socket_type::pair), socket_(context, zmq::socket_type::dealer, 200ms),
       endpoint_(endpoint), has_key_(key.has_value()) {
   static std::atomic<std::uint64_t> links_made;

@@ -13,7 +13,7 @@ class WorldLink {
 public:
   /// A world that answers no heartbeat for `timeout` counts as gone.
   WorldLink(const Context& context, const std::string& endpoint, std::chrono::milliseconds timeout,
-            const std::optional<Key>& key = std::nullopt);
+            const std::optional<CurveKey>& key = std::nullopt);
 
   Socket& socket() { return socket_; }
 

@@ -52,7 +52,7 @@ void Coordinator::read() {
       return;
     }
     if (got == Socket::Got::garbage || !handle(frame)) {
-      world_.count_refused(1);
+      world_.account().count_refused(1);
     }
     if (all_answered()) {
       on_all_answered();
@@ -140,7 +140,7 @@ bool Coordinator::admit(const pb::Join& join) {
   reserve_descriptors(PeerPort::descriptors_for(registry_.members().size()), "these workers need");
   if (launcher_ == nullptr && join.own_controller() &&
       !runs_what_is_named(world_.scenario(), *member, join)) {
-    world_.mark_irreproducible(fmt::format(
+    world_.account().mark_irreproducible(fmt::format(
         "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
   }
   const Scenario& scenario = world_.scenario();
@@ -168,7 +168,7 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
   try {
     check(report, boot ? member.starting.size() : member.count,
           static_cast<std::uint32_t>(snapshot.size()), snapshot.features,
-          world_.faults().all().size());
+          world_.faults().plan().all().size());
   } catch (const MalformedMessage& error) {
     throw RunError(fmt::format("{} sent a wrong report at step {}: {}",
                                watchdog_.name(member.first), snapshot.step, error.what()));
@@ -176,14 +176,14 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
   std::uint32_t slot = 0;
   for (const pb::Report::Agent& agent : report.agents()) {
     boot ? world_.booted(member.starting[slot], decode(agent))
-         : world_.report(member.first + slot, decode(agent));
+         : world_.take_reply(member.first + slot, decode(agent));
     ++slot;
   }
-  add_counts(report, world_.step_stats());
+  add_counts(report, world_.account().step_stats());
   for (const std::uint32_t microseconds : report.latencies_us()) {
-    world_.timing().count_latency(microseconds);
+    world_.account().timing().count_latency(microseconds);
   }
-  world_.count_refused(report.refused());
+  world_.account().count_refused(report.refused());
   for (std::size_t i = 0; launcher_ != nullptr && i < member.starting.size(); ++i) {
     launcher_->booted(member.starting[i]);
   }
@@ -252,9 +252,9 @@ void Coordinator::send_turn(WorkerRecord& member) {
       route.set_ticket(ticket_for(other->seal, member.first, member.count));
     }
   }
-  if (member.plan_revision != world_.faults().revision()) {
-    member.plan_revision = world_.faults().revision();
-    encode(world_.faults(), *turn.mutable_faults());
+  if (member.plan_revision != world_.faults().plan().revision()) {
+    member.plan_revision = world_.faults().plan().revision();
+    encode(world_.faults().plan(), *turn.mutable_faults());
   }
   expect_report(member, frame);
 }

@@ -14,7 +14,8 @@ void LockstepCoordinator::on_all_answered() {
       next_ = Phase::open;
       break;
     case Phase::open:
-      if (world().open_step()) {
+      if (world().check_step()) {
+        world().open_step();
         for (auto& [worker, member] : registry().members()) {
           send_turn(member);
         }

@@ -25,9 +25,10 @@ void RealtimeCoordinator::on_alarm() {
 }
 
 void RealtimeCoordinator::open_step() {
-  if (!world().open_step()) {
+  if (!world().check_step()) {
     return;
   }
+  world().open_step();
   // A world that was held up goes on from now, and does not rush through the steps it lost.
   const auto period = world().scenario().period.value();
   const Time now = std::chrono::steady_clock::now();
@@ -58,8 +59,8 @@ void RealtimeCoordinator::count_deadlines() {
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     if (snapshot.status[i] == Status::running) {
       const WorkerRecord* host = registry().find(registry().hosts()[i]);
-      world().timing().count_deadline(snapshot.peer(i).id,
-                                      host == nullptr || host->answered != snapshot.step);
+      world().account().timing().count_deadline(snapshot.peer(i).id,
+                                                host == nullptr || host->answered != snapshot.step);
     }
   }
 }

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <utility>
 
-#include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
+#include <Spectra/SymEigsSolver.h>
 
 #include "util/errors.hpp"
 
@@ -21,30 +21,30 @@ void require_solved(Eigen::ComputationInfo info) {
   }
 }
 
-/// The largest eigenvalue of a symmetric operator, by Lanczos' method.
-double largest_eigenvalue(Chain::Vector start,
-                          const std::function<Chain::Vector(const Chain::Vector&)>& apply) {
-  constexpr Eigen::Index most_steps = 200;
-  std::vector<Chain::Vector> basis{start.normalized()};
-  Chain::Vector diagonal(most_steps);
-  Chain::Vector beside(most_steps);
-  for (Eigen::Index k = 0; k < most_steps; ++k) {
-    start = apply(basis.back());
-    diagonal[k] = start.dot(basis.back());
-    for (const Chain::Vector& earlier : basis) {
-      start -= start.dot(earlier) * earlier;
-    }
-    beside[k] = start.norm();
-    Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> small;
-    small.computeFromTridiagonal(diagonal.head(k + 1), beside.head(k));
-    const double value = small.eigenvalues()[k];
-    if (std::abs(beside[k] * small.eigenvectors()(k, k)) < 1e-10 * value) {
-      return value;
-    }
-    basis.emplace_back(start / beside[k]);
+/// A symmetric operator, as Spectra wants it.
+struct Operator {
+  using Scalar = double;
+
+  Eigen::Index rows() const { return size; }
+  Eigen::Index cols() const { return size; }
+
+  void perform_op(const double* in, double* out) const {
+    Chain::Vector::Map(out, size) = apply(Chain::Vector::Map(in, size));
   }
-  require_solved(Eigen::NoConvergence);
-  return 0;
+
+  Eigen::Index size;
+  std::function<Chain::Vector(const Chain::Vector&)> apply;
+};
+
+/// By Lanczos' method.
+double largest_eigenvalue(Operator matrix) {
+  constexpr Eigen::Index most_vectors = 20;
+  Spectra::SymEigsSolver<Operator> solver{matrix, 1, std::min(matrix.size, most_vectors)};
+  solver.init();
+  solver.compute(Spectra::SortRule::LargestAlge);
+  require_solved(solver.info() == Spectra::CompInfo::Successful ? Eigen::Success
+                                                                : Eigen::NoConvergence);
+  return solver.eigenvalues()[0];
 }
 
 } // namespace
@@ -113,12 +113,10 @@ double Chain::spectral_gap() const {
   const Vector scale = successors_.cwiseSqrt();
   const Vector steady = scale.normalized();
   const auto unsteady = [&](const Vector& x) -> Vector { return x - x.dot(steady) * steady; };
-  const Vector start = Vector::NullaryExpr(states(), [](Eigen::Index state) {
-    return to_unit(Draws{}.block({.step = static_cast<Step>(state)}).first);
-  });
-  return 1 / largest_eigenvalue(unsteady(start), [&](const Vector& x) {
-           return unsteady(scale.cwiseProduct(solver.solve(scale.cwiseProduct(unsteady(x)))));
-         });
+  return 1 / largest_eigenvalue({states(), [&](const Vector& x) {
+                                   return unsteady(scale.cwiseProduct(
+                                       solver.solve(scale.cwiseProduct(unsteady(x)))));
+                                 }});
 }
 
 Chain::Vector Chain::outside(const Target& target) const {

@@ -4,9 +4,11 @@
 
 #include <fmt/format.h>
 
+#include "config/keys/scenario.hpp"
 #include "config/keys/world.hpp"
 #include "config/overrides.hpp"
 #include "config/scenario_writer.hpp"
+#include "model/faults/fault_kind.hpp"
 #include "studies/hunt/sentence.hpp"
 #include "util/encoding.hpp"
 #include "util/text.hpp"
@@ -35,7 +37,7 @@ void move_paths(Node& root, const std::string& source, const Scenario& scenario,
   namespace fs = std::filesystem;
   const fs::path home = fs::absolute(target).parent_path();
   const auto set = [&](const std::string& key, const fs::path& path) {
-    apply_override(root, key + "=" + to_yaml(fs::proximate(path, home).string()), "hunt");
+    apply_override(root, key + "=" + to_yaml(text_node(fs::proximate(path, home))), "hunt");
   };
   const Value top{root};
   const bool listed = top.find("agents").value().is_list();
@@ -59,10 +61,10 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
                        const Failure& failure, const std::string& target,
                        const std::string& command) {
   move_paths(root, source, scenario, target);
-  std::string text =
-      comment(fmt::format("{}: {}.", reproducer_magic.substr(2), tell(failure, scenario)));
+  std::string text = comment(
+      fmt::format("{}: {}.", reproducer_magic.substr(2), failure_sentence(failure, scenario)));
   text += fmt::format("# Repeat with: {}\nversion: {}\nname: {}\nseed: {}\n", valid_utf8(command),
-                      scenario_version, to_yaml(scenario.name), failure.trial.seed);
+                      scenario_version, to_yaml(text_node(scenario.name)), failure.trial.seed);
   for (std::size_t i = 0; i < root.keys.size(); ++i) {
     const std::string& key = root.keys[i].text;
     if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt") {
@@ -71,7 +73,8 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
   }
   text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
   for (const Fault& fault : failure.trial.faults) {
-    text += comment(tell(fault, scenario.agent_count()), "  ") + "  - " + to_yaml(fault) + "\n";
+    text += comment(fault.kind->sentence(fault, {fault, scenario.agent_count()}), "  ") + "  - " +
+            to_yaml(fault) + "\n";
   }
   return text;
 }

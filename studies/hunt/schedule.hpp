@@ -14,9 +14,6 @@ HuntPlan plan_of(const Scenario& scenario);
 /// over by `plan.until`. It depends on the scenario's seed and on `index` alone.
 Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t index);
 
-/// Agents in rising order, as ranges.
-AgentSet set_of(const std::vector<AgentId>& agents);
-
 /// To two digits, so that a scenario shows it briefly.
 double round_chance(double p);
 

@@ -3,14 +3,11 @@
 #include <algorithm>
 #include <functional>
 
+#include "model/faults/fault_kind.hpp"
 #include "studies/hunt/schedule.hpp"
 
 namespace covey {
 namespace {
-
-bool is_one(const AgentSet& set) {
-  return set.size() == 1 && set.front().first == set.front().last;
-}
 
 /// Each half, then each item alone if there are few, then all but each.
 template <class Item>
@@ -63,7 +60,7 @@ public:
 
   void narrow() {
     const FaultTarget& target = fault_.target;
-    if (fault_.kind <= FaultKind::liar) {
+    if (fault_.kind->stage() <= FaultStage::forge) {
       for (const AgentSet& part : subsets(target.agents.empty() ? everyone_ : target.agents)) {
         add([&](Fault& form) { form.target.agents = part; });
       }
@@ -82,25 +79,11 @@ public:
   }
 
   void weaken() {
-    const std::uint32_t least = fault_.kind == FaultKind::reorder ? 2 : 1;
-    const std::uint32_t most = fault_.steps + fault_.jitter;
-    for (const std::uint32_t steps : {least, most / 2, most - most / 4, most - 1, most}) {
-      if (most > 0 && steps >= least && (steps < most || (steps == most && fault_.jitter > 0))) {
-        add([&](Fault& form) { form.steps = steps, form.jitter = 0; });
-      }
-    }
-    if (fault_.kind == FaultKind::crash && !fault_.keep_state) {
-      add([](Fault& form) { form.keep_state = true; });
-    }
-    if (fault_.kind == FaultKind::burst_loss && fault_.length > 2) {
-      add([](Fault& form) { form.length = std::max(std::floor(form.length / 2), 2.0); });
-    }
-    if (fault_.kind == FaultKind::bandwidth && fault_.bytes < limits::payload_bytes) {
-      add([](Fault& form) { form.bytes *= 2; });
-    }
+    fault_.kind->shrink_settings(fault_, forms_);
     // A chance means nothing once there is only one thing to hit, and little at a single step.
-    const bool one_draw = fault_.kind <= FaultKind::pause ? is_one(fault_.target.agents)
-                                                          : fault_.until - fault_.from == 1;
+    const bool one_draw = fault_.kind->stage() == FaultStage::outage
+                              ? is_one_agent(fault_.target.agents)
+                              : fault_.until - fault_.from == 1;
     if (one_draw && fault_.p < 1) {
       add([](Fault& form) { form = certain(form); });
     }
@@ -155,8 +138,7 @@ private:
 } // namespace
 
 Fault certain(Fault fault) {
-  fault.p = 1;
-  fault.length = fault.kind == FaultKind::burst_loss ? std::max(fault.length, 2.0) : fault.length;
+  fault.kind->make_certain(fault);
   return fault;
 }
 
@@ -176,7 +158,7 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
     wide.until = std::max(last, first + 1);
     lists.push_back({wide});
     lists.push_back({certain(wide)});
-    if (fault.kind != FaultKind::partition) {
+    if (!fault.kind->info().needs_target) {
       wide.target = {.region = fault.target.region};
       lists.push_back({wide});
       lists.push_back({certain(wide)});
@@ -192,22 +174,6 @@ Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last) {
   forms.concentrate();
   forms.weaken();
   return forms.take();
-}
-
-bool hits_one_message(const Fault& fault) {
-  const FaultTarget& target = fault.target;
-  return fault.until - fault.from == 1 && target.one_way && target.between.size() == 2 &&
-         std::ranges::all_of(target.between, is_one);
-}
-
-std::vector<AgentId> members_of(const AgentSet& set) {
-  std::vector<AgentId> members;
-  for (const AgentRange range : set) {
-    for (AgentId id = range.first; id <= range.last; ++id) {
-      members.push_back(id);
-    }
-  }
-  return members;
 }
 
 } // namespace covey

@@ -20,10 +20,4 @@ Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
 /// The fault with a chance of 1.
 Fault certain(Fault fault);
 
-/// Whether a fault is on one direction of one link, for one step.
-bool hits_one_message(const Fault& fault);
-
-/// The agents of a set, in rising order.
-std::vector<AgentId> members_of(const AgentSet& set);
-
 } // namespace covey

@@ -9,13 +9,13 @@ namespace covey {
 void HuntStats::add(const World& world) {
   ++runs;
   agent_steps += world.snapshot().step * world.snapshot().size();
-  std::uint32_t seen = 0;
-  for (std::size_t index = 0; index < world.faults().all().size(); ++index) {
-    const auto kind = static_cast<std::size_t>(world.faults().all()[index].kind);
+  std::uint64_t seen = 0;
+  for (std::size_t index = 0; index < world.faults().plan().all().size(); ++index) {
+    const std::size_t kind = world.faults().plan().all()[index].kind->order();
     by_kind[kind].runs += (seen >> kind & 1U) == 0 ? 1 : 0;
     by_kind[kind].faults += 1;
-    by_kind[kind].hits += world.stats().hits_of(index);
-    seen |= 1U << kind;
+    by_kind[kind].hits += world.account().totals().hits_of(index);
+    seen |= 1ULL << kind;
   }
 }
 

@@ -25,7 +25,7 @@ struct HuntStats {
 
   std::uint64_t runs = 0;
   std::uint64_t agent_steps = 0;
-  std::array<OfKind, fault_kind_count + 1> by_kind{}; ///< By `FaultKind`.
+  std::array<OfKind, limits::fault_kinds> by_kind{}; ///< By `FaultKind::order`.
 
   void add(const World& world);
   void add(const HuntStats& other);

@@ -2,7 +2,6 @@
 
 #include <poll.h>
 
-#include "cli/interrupts.hpp"
 #include "network/deadlines.hpp"
 
 namespace covey {
@@ -13,13 +12,14 @@ void Pace::between_steps(World& world) {
   const auto due = [&] {
     return view_ != nullptr ? view_->releases(since_last()) : since_last() >= period_;
   };
-  while (!due() && !Interrupts::pending()) {
+  while (!due() && !interrupted_()) {
     // The signal may go to another thread, and so not end the wait.
     const auto wait = std::clamp(
         std::chrono::ceil<std::chrono::milliseconds>(period_ - since_last()), 0ms, tick_period);
     if (view_ != nullptr) {
       view_->serve(world, 2ms);
-      world.poll_observers(); // A pause may be long, and the trace should be on disk meanwhile.
+      others_.while_waiting(
+          world); // A pause may be long, and the trace should be on disk meanwhile.
     } else if (control_ != nullptr) {
       control_->serve(world, wait);
     } else {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 
 #include "control/control_server.hpp"
 #include "report/live_view.hpp"
@@ -10,11 +11,12 @@ namespace covey {
 /// Slows a run down, so that a person can follow it.
 class Pace final : public RunObserver {
 public:
-  /// `control_server` and `watch`, where there are any, are served during the wait. The watch then
-  /// sets the pace.
-  Pace(std::chrono::milliseconds period, ControlServer* control_server, LiveView* watch)
-      : period_(period), control_(control_server), view_(watch),
-        last_(std::chrono::steady_clock::now() - period) {}
+  /// `control` and `view`, where there are any, are served during the wait, and the view then sets
+  /// the pace. `others` may work meanwhile too. The wait ends once `interrupted` says so.
+  Pace(std::chrono::milliseconds period, ControlServer* control, LiveView* view,
+       std::vector<RunObserver*> others, std::function<bool()> interrupted)
+      : period_(period), control_(control), view_(view), others_(std::move(others)),
+        interrupted_(std::move(interrupted)), last_(std::chrono::steady_clock::now() - period) {}
 
   void between_steps(World& world) override;
 
@@ -22,6 +24,8 @@ private:
   std::chrono::milliseconds period_;
   ControlServer* control_;
   LiveView* view_;
+  ObserverList others_;
+  std::function<bool()> interrupted_;
   std::chrono::steady_clock::time_point last_; ///< The first step is due at once.
 };
 

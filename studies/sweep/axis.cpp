@@ -62,8 +62,8 @@ bool expand_range(std::string_view text, const Place& place, std::vector<std::st
     place.fail(fmt::format("{} needs a step, as in 0..0.5:0.1", excerpt(text)));
   }
   const double steps = std::floor((*last - *first) / *step + 1e-9);
-  if (steps + static_cast<double>(values.size()) >= limits::sweep_cells) {
-    place.fail(fmt::format("gives more than {} values; use fewer", limits::sweep_cells));
+  if (steps + static_cast<double>(values.size()) >= limits::sweep_variants) {
+    place.fail(fmt::format("gives more than {} values; use fewer", limits::sweep_variants));
   }
   for (int i = 0; i <= static_cast<int>(steps); ++i) {
     // Fewer digits than a double has, so that three steps of 0.1 make 0.3.

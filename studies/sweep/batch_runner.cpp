@@ -27,7 +27,7 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
     if (world == nullptr) {
       return;
     }
-    const MessageStats& stats = world->stats();
+    const MessageStats& stats = world->account().totals();
     keep(RunRecord{world->verdict().outcome, world->snapshot().step, stats.sent, stats.delivered,
                    stats.total_dropped()},
          world->verdict().reason);

@@ -13,15 +13,15 @@ namespace covey {
 /// fails in some runs. Until it can, it holds their rows back, since --resume would keep them.
 class StartupFailures {
 public:
-  static constexpr std::uint64_t telling = 5; ///< A cell's first runs.
+  static constexpr std::uint64_t first_runs = 5; ///< A cell's first runs.
 
   /// Whether it holds these runs back.
   bool take(const BatchResult& made) {
     const auto broke_at_once = [](const RunRecord& run) {
       return run.outcome == Outcome::error && run.steps == 0;
     };
-    for (std::size_t i = 0; i < made.records.size() && made.batch.first + i < telling; ++i) {
-      if (broke_at_once(made.records[i]) && ++counts_[made.batch.variant] == telling) {
+    for (std::size_t i = 0; i < made.records.size() && made.batch.first + i < first_runs; ++i) {
+      if (broke_at_once(made.records[i]) && ++counts_[made.batch.variant] == first_runs) {
         hopeless_.insert(made.batch.variant);
       }
     }

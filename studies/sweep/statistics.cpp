@@ -31,13 +31,13 @@ bool mixes_settings(const SweepResult& result) {
   for (std::size_t key = 0; key < result.keys.size(); ++key) {
     std::map<std::vector<std::string>, std::pair<std::uint32_t, std::uint32_t>> by_other_keys;
     bool bears = false;
-    for (const VariantResult& cell : result.cells) {
-      std::vector<std::string> others = cell.values;
+    for (const VariantResult& variant : result.variants) {
+      std::vector<std::string> others = variant.values;
       others[key].clear();
-      const std::pair size{cell.agents, cell.open_cells};
+      const std::pair size{variant.agents, variant.open_cells};
       bears = bears || by_other_keys.try_emplace(others, size).first->second != size;
     }
-    if (!bears && by_other_keys.size() < result.cells.size()) {
+    if (!bears && by_other_keys.size() < result.variants.size()) {
       return true;
     }
   }
@@ -98,6 +98,14 @@ std::optional<Figures> Tally::figures() const {
   return figures;
 }
 
+std::uint64_t SweepResult::runs() const {
+  std::uint64_t total = 0;
+  for (const VariantResult& variant : variants) {
+    total += variant.tally.runs();
+  }
+  return total;
+}
+
 std::optional<DensityFit> fit_density(const SweepResult& result) {
   std::vector<double> densities;
   std::vector<double> log_densities;
@@ -105,11 +113,11 @@ std::optional<DensityFit> fit_density(const SweepResult& result) {
   if (mixes_settings(result)) {
     return std::nullopt;
   }
-  for (const VariantResult& cell : result.cells) {
-    const Tally& tally = cell.tally;
+  for (const VariantResult& variant : result.variants) {
+    const Tally& tally = variant.tally;
     if (tally.steps() > 0 && tally.count(Outcome::consensus) == tally.runs()) {
-      densities.push_back(cell.density());
-      log_densities.push_back(std::log(cell.density()));
+      densities.push_back(variant.density());
+      log_densities.push_back(std::log(variant.density()));
       log_times.push_back(
           std::log(static_cast<double>(tally.steps()) / static_cast<double>(tally.runs())));
     }

@@ -68,7 +68,9 @@ struct VariantResult {
 struct SweepResult {
   std::string name;
   std::vector<std::string> keys;
-  std::vector<VariantResult> cells;
+  std::vector<VariantResult> variants;
+
+  std::uint64_t runs() const;
 };
 
 /// A curve with two parameters, by least squares on the logarithm of the time.

@@ -25,9 +25,9 @@ std::size_t count_variants(const std::vector<Axis>& axes) {
       }
     }
     count *= axis->values.size();
-    if (count > limits::sweep_cells) {
+    if (count > limits::sweep_variants) {
       throw InputError(fmt::format("the --vary options make more than {} cells; use fewer values",
-                                   limits::sweep_cells));
+                                   limits::sweep_variants));
     }
   }
   return count;

@@ -57,7 +57,7 @@ std::unique_ptr<std::istream> in_utf8(std::unique_ptr<std::istream> stream,
 
 bool is_varied_key(std::string_view column) {
   return column != table::columns[table::seed] &&
-         std::ranges::count(scenario_keys(), column.substr(0, column.find('.'))) > 0;
+         is_scenario_key(column.substr(0, column.find('.')));
 }
 
 std::string unmarked(const std::string& field) {
@@ -216,26 +216,26 @@ SweepResult read_table(TableReader& reader) {
   std::map<std::vector<std::string>, std::pair<std::size_t, std::string>> known;
   std::vector<boost::icl::interval_set<std::uint64_t>> seeds;
   for (TableRow row; reader.next(row);) {
-    const auto [entry, is_new] = known.try_emplace(row.values, result.cells.size(), row.stamp);
+    const auto [entry, is_new] = known.try_emplace(row.values, result.variants.size(), row.stamp);
     const auto& [index, stamp] = entry->second;
     if (is_new) {
-      if (index == limits::sweep_cells) {
-        reader.fail(fmt::format("a table has at most {} cells; split it", limits::sweep_cells));
+      if (index == limits::sweep_variants) {
+        reader.fail(fmt::format("a table has at most {} cells; split it", limits::sweep_variants));
       }
       result.name = index == 0 ? row.scenario : result.name;
-      result.cells.push_back({row.values, row.agents, row.open_cells});
+      result.variants.push_back({row.values, row.agents, row.open_cells});
     } else if (stamp != row.stamp) {
       reader.fail("this row is of another scenario than earlier ones with the same values; keep "
                   "different sweeps in different files");
     }
-    seeds.resize(result.cells.size());
+    seeds.resize(result.variants.size());
     if (boost::icl::contains(seeds[index], row.seed)) {
       reader.fail(fmt::format("seed {} of this cell is in the table twice, and would count twice; "
                               "give each sweep that you join its own --seed",
                               row.seed));
     }
     seeds[index] += row.seed;
-    result.cells[index].tally.add(row.seed, row.record);
+    result.variants[index].tally.add(row.seed, row.record);
   }
   return result;
 }

@@ -102,7 +102,7 @@ void TableWriter::resume(SweepResult& result) {
     if (!note(variant->second, run, 1, reader.offset() - size_)) {
       reader.fail("this run is in the table twice; remove one of its rows");
     }
-    result.cells[variant->second].tally.add(row.seed, row.record);
+    result.variants[variant->second].tally.add(row.seed, row.record);
   }
   file_.keep(size_);
 }

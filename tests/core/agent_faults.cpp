@@ -109,7 +109,7 @@ TEST_CASE("a stuck sensor gives its value for its feature only") {
 }
 
 TEST_CASE("every kind of fault changes a run and changes nothing with a chance of 0") {
-  REQUIRE(sample_faults().size() == fault_kind_count);
+  REQUIRE(sample_faults().size() == fault_kinds().size());
   const std::string lossy = "faults.0={kind: loss, p: 0.2}";
   const std::string clean = run(busy({lossy})).digest;
   for (const std::string& fault : sample_faults()) {

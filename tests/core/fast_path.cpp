@@ -33,10 +33,10 @@ void check_same_end(const World& world, const World& expected) {
   CHECK(world.snapshot().cells == expected.snapshot().cells);
   CHECK(std::ranges::equal(world.snapshot().states, expected.snapshot().states, {}, canonical_bits,
                            canonical_bits));
-  CHECK(world.stats().sent == expected.stats().sent);
-  CHECK(world.stats().delivered == expected.stats().delivered);
-  CHECK(world.stats().dropped == expected.stats().dropped);
-  CHECK(world.stats().hits == expected.stats().hits);
+  CHECK(world.account().totals().sent == expected.account().totals().sent);
+  CHECK(world.account().totals().delivered == expected.account().totals().delivered);
+  CHECK(world.account().totals().dropped == expected.account().totals().dropped);
+  CHECK(world.account().totals().hits == expected.account().totals().hits);
 }
 
 /// Full steps in a fresh world, beside a recorded coast and a runner that has made other runs.

@@ -12,14 +12,16 @@ using namespace covey::test;
 TEST_CASE("every drawn fault heals in time, and it and its milder forms can be written and read") {
   for (const Step until : {1, 7, 200}) {
     const Scenario scenario = busy();
-    HuntPlan plan{.until = until};
-    for (int kind = 1; kind <= fault_kind_count; ++kind) {
-      plan.kinds.push_back(static_cast<FaultKind>(kind));
-    }
+    const HuntPlan plan{fault_kinds(), until};
     for (std::uint64_t index = 1; index <= 12; ++index) {
       for (const Fault& fault : draw_trial(scenario, plan, index).faults) {
         INFO(to_yaml(fault));
-        CHECK(fault.until + (until > 1 ? fault.steps + fault.jitter : 0) <= until);
+        double held = 0;
+        for (std::size_t i = 0; i < fault.kind->keys().size() && until > 1; ++i) {
+          const std::string_view name = fault.kind->keys()[i].name;
+          held += name == "steps" || name == "jitter" ? fault.settings.at(i).value_or(0) : 0;
+        }
+        CHECK(fault.until + held <= until);
         Fault form = fault;
         for (std::size_t round = 0;; ++round) {
           REQUIRE(round < 200); // Or shrinking might never end.

@@ -86,7 +86,7 @@ TEST_CASE("every message is accounted for under any faults") {
 TEST_CASE("radio faults leave every walk as it was") {
   CHECK(holds([](std::uint64_t seed) {
     Scenario scenario = with_any_faults(seed);
-    std::erase_if(scenario.faults, [](const Fault& fault) { return fault.kind < FaultKind::liar; });
+    std::erase_if(scenario.faults, [](const Fault& fault) { return !fault.kind->hits_links(); });
     const Snapshot last = record(scenario).snapshots.back();
     scenario.faults.clear();
     RC_ASSERT(record(scenario).snapshots.at(last.step).cells == last.cells);

@@ -132,8 +132,9 @@ TEST_CASE("a setting replaces the keys that it excludes and null removes one") {
   CHECK(paper({"world.walls=['...', '...']"}).grid->size() == 6);
   CHECK(paper({"features.0.cells=[[1, 1]]"}).features[0].cells == std::vector<Cell>{{1, 1}});
   CHECK(!paper({"world.capacity=2", "world.capacity=null"}).capacity);
-  CHECK(paper({"faults=[{kind: crash}, {kind: pause}]", "faults.0=null"}).faults.at(0).kind ==
-        FaultKind::pause);
+  CHECK(
+      paper({"faults=[{kind: crash}, {kind: pause}]", "faults.0=null"}).faults.at(0).kind->name() ==
+      "pause");
 }
 
 TEST_CASE("the kernel's radio refuses what it cannot enforce") {

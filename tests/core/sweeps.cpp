@@ -74,8 +74,8 @@ TEST_CASE("the bounds on a chance are those of the binomial law") {
 TEST_CASE("the density fit finds a curve that the times lie on") {
   SweepResult result;
   for (const std::uint32_t agents : {1, 2, 3, 4}) {
-    result.cells.push_back({{}, agents, 10});
-    result.cells.back().tally.add(1, RunRecord{Outcome::consensus, 1024U >> agents});
+    result.variants.push_back({{}, agents, 10});
+    result.variants.back().tally.add(1, RunRecord{Outcome::consensus, 1024U >> agents});
   }
   const Fit fit = fit_density(result).value().exponential;
   CHECK(fit.a == doctest::Approx(1024));
@@ -83,9 +83,9 @@ TEST_CASE("the density fit finds a curve that the times lie on") {
   CHECK(fit.r2 == doctest::Approx(1));
 
   result.keys = {"agents.count", "radio.loss"};
-  result.cells.push_back(result.cells.back());
-  for (VariantResult& cell : result.cells) {
-    cell.values = {std::to_string(cell.agents), &cell == &result.cells.back() ? "1" : "0"};
+  result.variants.push_back(result.variants.back());
+  for (VariantResult& cell : result.variants) {
+    cell.values = {std::to_string(cell.agents), &cell == &result.variants.back() ? "1" : "0"};
   }
   CHECK_FALSE(fit_density(result));
 }
@@ -95,18 +95,18 @@ TEST_CASE("a table of version 1 opens whole") {
   const SweepResult result = read_table(reader);
   CHECK(result.name == "=sample, one");
   CHECK(result.keys == Values{"agents.count", "faults"});
-  REQUIRE(result.cells.size() == 4);
-  CHECK(result.cells[3].values == Values{"5", "[{kind: loss, p: 0.5}]"});
-  CHECK(result.cells[2].tally.runs() == 3);
-  CHECK(result.cells[2].tally.count(Outcome::step_limit) > 0);
+  REQUIRE(result.variants.size() == 4);
+  CHECK(result.variants[3].values == Values{"5", "[{kind: loss, p: 0.5}]"});
+  CHECK(result.variants[2].tally.runs() == 3);
+  CHECK(result.variants[2].tally.count(Outcome::step_limit) > 0);
 }
 
 TEST_CASE("a table is read as spreadsheets save it, and without a row that was cut off") {
   std::string text = table_head + "s,1,consensus,7,x,5,25,0,0,0,v1-01234567\n";
-  CHECK(table_of(text + "s,2,consensus,9,x,5,25,0,0,0,v1-012").cells.at(0).tally.runs() == 1);
+  CHECK(table_of(text + "s,2,consensus,9,x,5,25,0,0,0,v1-012").variants.at(0).tally.runs() == 1);
   std::ranges::replace(text, ',', ';');
   text.replace(text.find('\n'), 1, "\r\n").pop_back();
-  CHECK(table_of("\xEF\xBB\xBF" + text).cells.at(0).tally.steps() == 7);
+  CHECK(table_of("\xEF\xBB\xBF" + text).variants.at(0).tally.steps() == 7);
 }
 
 TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
@@ -121,9 +121,9 @@ TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
   for (const std::string& saved : {text, wide}) {
     const SweepResult result = table_of(saved);
     CHECK(result.keys == Values{"radio.loss"});
-    CHECK(result.cells.at(0).values == Values{"0.5"});
-    CHECK(result.cells.at(0).density() == doctest::Approx(0.2));
-    CHECK(result.cells.at(0).tally.steps() == 7);
+    CHECK(result.variants.at(0).values == Values{"0.5"});
+    CHECK(result.variants.at(0).density() == doctest::Approx(0.2));
+    CHECK(result.variants.at(0).tally.steps() == 7);
   }
 }
 

@@ -54,9 +54,9 @@ public:
   void between_steps(World& world) override {
     pb::ControlRequest request;
     request.set_protocol(1);
-    if (world.next_boundary() == 10) {
+    if (world.faults().next_boundary() == 10) {
       request.set_add("{kind: crash, p: 0.5}");
-    } else if (world.next_boundary() == 20) {
+    } else if (world.faults().next_boundary() == 20) {
       request.mutable_heal()->add_targets("crash");
     }
     CHECK(answer(request, world).error().empty());

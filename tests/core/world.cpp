@@ -109,12 +109,15 @@ TEST_CASE("two agents that want the last place get it equally often") {
 TEST_CASE("a jump or a move into a wall is denied and counted") {
   const Scenario scenario = paper({R"(world={walls: ["..#", "..."]})", "features=[{nodes: [1]}]",
                                    "agents={count: 3, start: [1, 0]}"});
-  MoveArbiter traffic{scenario};
+  MoveArbiter arbiter{scenario};
   Snapshot snapshot;
-  traffic.place(snapshot);
-  traffic.grant(snapshot, std::vector<Cell>{{2, 0}, {0, 1}, {1, 1}});
+  arbiter.place(snapshot);
+  arbiter.propose(0, {2, 0}, true);
+  arbiter.propose(1, {0, 1}, true);
+  arbiter.propose(2, {1, 1}, true);
+  arbiter.grant(snapshot);
   CHECK(snapshot.cells == std::vector<Cell>{{1, 0}, {1, 0}, {1, 1}});
-  CHECK(traffic.denied().illegal == 2);
+  CHECK(arbiter.denied().illegal == 2);
 }
 
 TEST_CASE("a wall between two agents blocks the radio only under line_of_sight") {

@@ -94,10 +94,11 @@ void as_world(const pb::ToWorld& frame) {
   check(frame.report(), 2, 2, 1, 1);
   World world{scenario};
   world.prepare_step();
+  world.check_step();
   world.open_step();
-  world.report(1, decode(frame.report().agents(0)));
-  world.report(2, decode(frame.report().agents(1)));
-  add_counts(frame.report(), world.step_stats());
+  world.take_reply(1, decode(frame.report().agents(0)));
+  world.take_reply(2, decode(frame.report().agents(1)));
+  add_counts(frame.report(), world.account().step_stats());
   world.close_step();
 }
 
@@ -128,7 +129,7 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
 void read_a_table(std::string_view bytes) {
   try {
     TableReader reader{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz.csv"};
-    for (const VariantResult& cell : read_table(reader).cells) {
+    for (const VariantResult& cell : read_table(reader).variants) {
       insist(cell.tally.runs() > 0 && cell.density() > 0, "a cell has no runs or no agents");
       cell.tally.figures();
     }

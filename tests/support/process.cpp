@@ -10,26 +10,24 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <boost/json/parse.hpp>
-#include <boost/json/serialize.hpp>
+#include "util/json.hpp"
 #include <fmt/core.h>
 
 #include "tests/support/files.hpp"
 
 namespace covey::test {
 
-boost::json::object ProcessResult::json() const {
-  boost::system::error_code error;
-  const boost::json::value value = boost::json::parse(out, error);
-  if (error) {
-    throw std::runtime_error(fmt::format("not one JSON object: {}\n{}", out, err));
+Json ProcessResult::json() const {
+  Json value = Json::parse(out, nullptr, false);
+  if (!value.is_object()) {
+    throw std::runtime_error("no JSON object in: " + out + err);
   }
-  return value.as_object();
+  return value;
 }
 
 std::string ProcessResult::operator[](const char* key) const {
-  const boost::json::value value = json().at(key);
-  return value.is_string() ? std::string{value.as_string()} : boost::json::serialize(value);
+  const Json value = json().at(key);
+  return value.is_string() ? value.get<std::string>() : json_text(value);
 }
 
 Process::Process(Words command) {

@@ -7,7 +7,7 @@
 
 #include <sys/types.h>
 
-#include <boost/json/object.hpp>
+#include "util/json.hpp"
 
 namespace covey::test {
 
@@ -19,7 +19,7 @@ struct ProcessResult {
   std::string out;
   std::string err;
 
-  boost::json::object json() const;
+  Json json() const;
 
   /// One entry of that: a string as it is, and anything else as JSON.
   std::string operator[](const char* key) const;

@@ -24,6 +24,23 @@ public:
   std::vector<Snapshot> snapshots;
 };
 
+/// A kind without a sample of its own gets the examples of its required keys.
+std::vector<std::string> with_later_kinds(std::vector<std::string> samples) {
+  for (const FaultKind* kind : fault_kinds()) {
+    std::string sample = fmt::format("kind: {}", kind->name());
+    if (std::ranges::any_of(samples, [&](const std::string& known) {
+          return (known + ",").starts_with(sample + ",");
+        })) {
+      continue;
+    }
+    for (const FaultKey& key : kind->keys()) {
+      sample += key.example.empty() ? "" : fmt::format(", {}: {}", key.name, key.example);
+    }
+    samples.push_back(sample + (kind->info().needs_region ? ", region: [[0, 0], [1, 3]]" : ""));
+  }
+  return samples;
+}
+
 } // namespace
 
 Scenario paper(const Settings& settings) {
@@ -62,7 +79,7 @@ bool balances(const Result& result) {
 }
 
 const std::vector<std::string>& sample_faults() {
-  static const std::vector<std::string> faults{
+  static const std::vector<std::string> faults = with_later_kinds({
       "kind: crash",
       "kind: pause",
       "kind: false_positive, value: 0.3",
@@ -79,7 +96,7 @@ const std::vector<std::string>& sample_faults() {
       "kind: delay, steps: 2, jitter: 2",
       "kind: reorder, steps: 4",
       "kind: corrupt",
-  };
+  });
   return faults;
 }
 
@@ -89,7 +106,8 @@ std::string random_faults(std::uint64_t seed) {
   std::vector<std::string> faults(1 + below(6));
   for (std::string& fault : faults) {
     const std::size_t kind = below(sample_faults().size());
-    const bool on_links = kind + 1 >= static_cast<std::size_t>(FaultKind::liar);
+    const bool on_links =
+        busy({"faults=[{p: 0.5, " + sample_faults()[kind] + "}]"}).faults[0].kind->hits_links();
     fault = fmt::format("{}, p: 0.{}", sample_faults()[kind], 1 + below(9));
     const std::uint64_t from = below(40);
     fault += below(2) == 0 ? "" : fmt::format(", from: {}", from);

@@ -39,9 +39,8 @@ Result run_everywhere(const Scenario& scenario,
   Result direct = run(scenario);
   CHECK(balances(direct));
   for (const auto& [backend, workers] : placements) {
-    World world{scenario};
-    run_backend(world, {.backend = backend, .workers = workers, .program = COVEY_PROGRAM});
-    CHECK(fingerprint(world.result()) == fingerprint(direct));
+    const BackendOptions options{.backend = backend, .workers = workers, .program = COVEY_PROGRAM};
+    CHECK(fingerprint(run_scenario(scenario, options).result) == fingerprint(direct));
   }
   return direct;
 }

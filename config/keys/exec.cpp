@@ -1,0 +1,54 @@
+#include "config/keys/exec.hpp"
+
+#include <filesystem>
+
+#include "config/keys/value_types.hpp"
+
+namespace covey {
+
+namespace {
+
+void make_folder_absolute(const Value& /*value*/, ExecCommand& program, ReadContext& context) {
+  program.folder =
+      (std::filesystem::current_path() / context.folder / program.folder).lexically_normal();
+}
+
+const Section<ExecCommand>& exec_keys() {
+  static const Section<ExecCommand> keys{
+      {
+          key(&ExecCommand::command, words_type(),
+              {.name = "exec",
+               .example = "[python3, agent.py]",
+               .help = "The program and its arguments"}),
+          key(&ExecCommand::folder, text_type(),
+              {.name = "folder",
+               .fallback = "''",
+               .help = "Where it starts, counted from the scenario's folder"}),
+      },
+      make_folder_absolute};
+  return keys;
+}
+
+} // namespace
+
+ValueType<std::vector<std::string>> words_type() {
+  ValueType<std::string> word = text_type();
+  word.read = [](const Value& value, ReadContext&) {
+    if (value.text().find('\0') != std::string::npos) {
+      value.refuse("text without a null character");
+    }
+    return value.text();
+  };
+  return list_type(word, "a list of words, as in [python3, agent.py], since no shell splits it");
+}
+
+ValueType<ExecCommand> exec_type() { return section_type(exec_keys()); }
+
+ExecCommand read_exec(const Value& value) {
+  const Scenario none;
+  std::vector<std::string> notes;
+  ReadContext context{none, notes};
+  return exec_type().read(value, context);
+}
+
+} // namespace covey

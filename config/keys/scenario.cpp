@@ -1,0 +1,186 @@
+#include "config/keys/scenario.hpp"
+
+#include "config/keys/agents.hpp"
+#include "config/keys/faults.hpp"
+#include "config/keys/features.hpp"
+#include "config/keys/goal.hpp"
+#include "config/keys/physics.hpp"
+#include "config/keys/radio.hpp"
+#include "config/keys/value_types.hpp"
+#include "config/keys/world.hpp"
+#include "config/reachability.hpp"
+#include "util/durations.hpp"
+#include "util/numbers.hpp"
+
+namespace covey {
+
+namespace {
+
+using Period = std::optional<std::chrono::milliseconds>;
+
+ValueType<std::uint64_t> seed_type() {
+  return {[](const Value& value, ReadContext&) {
+            return value.whole(0, std::numeric_limits<std::uint64_t>::max());
+          },
+          plain_node<std::uint64_t>,
+          {{"type", "integer"}, {"minimum", 0}}};
+}
+
+ValueType<std::chrono::milliseconds> period_type() {
+  return {
+      [](const Value& value, ReadContext&) {
+        const Period time = parse_duration(value.node().text);
+        if (!time || parse_number(value.node().text)) {
+          value.refuse("a time with its unit, from 1ms to a day, as in 100ms or 2s");
+        }
+        return *time;
+      },
+      [](std::chrono::milliseconds time) { return plain_node(fmt::format("{}ms", time.count())); },
+      {{"type", "string"}, {"pattern", "(ms|s|m)$"}}};
+}
+
+ScenarioKey<Scenario> clock_key(const KeyInfo& info) {
+  static const Section<Scenario> real_time{{
+      key(&Scenario::period, period_type(),
+          {.name = "realtime", .example = "100ms", .help = "The length of a step"}),
+  }};
+  return {info, any_of_schema({{{"const", "lockstep"}}, real_time.schema()}),
+          [](const Value& value, Scenario& scenario, ReadContext& context) {
+            if (value.is_map()) {
+              real_time.read(value, scenario, context);
+            } else if (value.node().text != "lockstep") {
+              value.refuse("lockstep, or a period, as in {realtime: 100ms}");
+            }
+          },
+          [](const Scenario& scenario) {
+            return scenario.period ? real_time.write(scenario) : plain_node("lockstep");
+          }};
+}
+
+ScenarioKey<Scenario> world_key(const KeyInfo& info) {
+  return {info, world_keys().schema(),
+          [](const Value& value, Scenario& scenario, ReadContext& context) {
+            WorldSettings world;
+            world_keys().read(value, world, context);
+            scenario.grid = *world.grid;
+            scenario.capacity = world.capacity;
+            scenario.physics = world.physics;
+          },
+          [](const Scenario& scenario) { return world_node(scenario, false); }};
+}
+
+ValueType<std::vector<Fault>> faults_type() {
+  ValueType<std::vector<Fault>> type = block_list_type(
+      fault_type(), "a list of faults, as in [{kind: loss, p: 0.3}]", limits::faults, "faults");
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    return value.empty() ? std::vector<Fault>{} : read(value, context);
+  };
+  type.schema["type"] = Json::array({"array", "null"});
+  type.schema.erase("minItems");
+  return type;
+}
+
+ScenarioKey<Scenario> never_written(ScenarioKey<Scenario> key) {
+  key.write = nullptr;
+  return key;
+}
+
+ScenarioKey<Scenario> name_key(const KeyInfo& info) {
+  ScenarioKey<Scenario> name = key(&Scenario::name, text_type(), info);
+  name.write = [](const Scenario& scenario) { return text_node(scenario.name); }; // Even if empty.
+  return name;
+}
+
+void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) {
+  if (scenario.radio.in_kernel && !scenario.period) {
+    if (const std::optional<Value> clock = top.find("clock")) {
+      clock->refuse("real time under radio.enforce: kernel, as in {realtime: 100ms}");
+    }
+    scenario.period = std::chrono::milliseconds{100};
+  }
+  if (scenario.physics) {
+    check_physics_fits(*top.find("world")->find("physics"), scenario);
+  }
+  plan_starts(*top.find("agents"), scenario, context.notes);
+}
+
+template <class Owner>
+std::vector<std::string_view> replaced_in(const Section<Owner>& section, std::string_view name) {
+  const auto found = std::ranges::find(section.names(), name);
+  return found == section.names().end()
+             ? std::vector<std::string_view>{}
+             : section.keys()[static_cast<std::size_t>(found - section.names().begin())]
+                   .info.replaces;
+}
+
+} // namespace
+
+const Section<Scenario>& scenario_keys() {
+  static const Section<Scenario> keys{
+      {
+          {{.name = "version", .fallback = "1", .help = "The scenario format"},
+           count_type(1, scenario_version).schema,
+           nullptr,
+           [](const Scenario&) { return plain_node(scenario_version); }},
+          name_key({.name = "name", .help = "Shown in results; by default the file's"}),
+          key(&Scenario::seed, seed_type(),
+              {.name = "seed", .fallback = "1", .help = "Decides every draw of the run"}),
+          key(&Scenario::max_steps, count_type(0, limits::steps),
+              {.name = "max_steps",
+               .fallback = "100000",
+               .help = "The run ends here at the latest"}),
+          clock_key({.name = "clock",
+                     .fallback = "lockstep",
+                     .help = "`lockstep`, or real time, as in {realtime: 100ms}"}),
+          world_key({.name = "world",
+                     .example = "{size: 5}",
+                     .help = "The grid: a size, drawn walls or a map"}),
+          key(&Scenario::features,
+              block_list_type(section_type(feature_keys()),
+                              "a list of features, as in [{nodes: [4, 5, 6]}]", limits::features,
+                              "features"),
+              {.name = "features",
+               .example = "[{nodes: [4, 5, 6]}]",
+               .help = "The things to find. Every agent has one state value for each"}),
+          key(&Scenario::groups, groups_type(),
+              {.name = "agents",
+               .example = "{count: 5}",
+               .help = "One group of agents, or a list of groups"}),
+          key(&Scenario::radio, section_type(radio_keys()),
+              {.name = "radio",
+               .fallback = "{}",
+               .help = "Who is in contact, and what is lost without any fault",
+               .read_first = true}),
+          key(&Scenario::faults, faults_type(),
+              {.name = "faults", .fallback = "[]", .help = "What goes wrong, and when"}),
+          key(&Scenario::goal, section_type(goal_keys()),
+              {.name = "goal", .fallback = "{}", .help = "When the run is done"}),
+          key(&Scenario::expect, section_type(expect_keys()),
+              {.name = "expect", .fallback = "{}", .help = "What must hold for the run to pass"}),
+          never_written(
+              key(&Scenario::hunt, section_type(hunt_keys()),
+                  {.name = "hunt", .help = "What `covey hunt` tries. It changes no run"})),
+      },
+      check_scenario};
+  return keys;
+}
+
+Node world_node(const Scenario& scenario, bool with_walls) {
+  const Grid& grid = *scenario.grid;
+  return world_keys().write({.width = grid.width(),
+                             .height = grid.height(),
+                             .capacity = scenario.capacity,
+                             .physics = scenario.physics,
+                             .grid = with_walls && grid.open_cells() < grid.size()
+                                         ? std::optional{scenario.grid}
+                                         : std::nullopt});
+}
+
+std::vector<std::string_view> keys_replaced_by(std::string_view section, std::string_view key) {
+  if (section == "world") {
+    return replaced_in(world_keys(), key);
+  }
+  return section == "features" ? replaced_in(feature_keys(), key) : std::vector<std::string_view>{};
+}
+
+} // namespace covey

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "model/faults/fault.hpp"
+#include "model/faults/fault_generator.hpp"
+#include "model/faults/sentence_parts.hpp"
+
+namespace covey {
+
+/// What a kind acts on, in the order in which a step meets them. stages.hpp has a class for each.
+enum class FaultStage : std::uint8_t { outage, sensor, forge, link_drop, message_drop, transit };
+
+/// A scenario key that one fault kind has, beyond those of all faults.
+struct FaultKey {
+  enum class Type : std::uint8_t {
+    number,      ///< From `low` to `high`.
+    whole,       ///< Likewise.
+    chance,      ///< From 0 to 1.
+    word,        ///< One of `words`. The setting is its index.
+    feature,     ///< A feature's number.
+    agent_groups ///< Lists of agents that do not overlap. They go into `Fault::groups`.
+  };
+
+  std::string_view name;
+  Type type = Type::number;
+  double low = std::numeric_limits<double>::lowest();
+  double high = std::numeric_limits<double>::max();
+  std::vector<std::string_view> words;
+  std::optional<double> fallback; ///< The default.
+  std::string_view example;       ///< Makes the key required; the error shows it.
+  std::string_view help;
+};
+
+/// All that Covey knows about one kind of fault. A kind derives from a class of stages.hpp, which
+/// adds its effect. docs/architecture.md tells how to add one.
+class FaultKind {
+public:
+  struct Info {
+    std::string_view help;
+    bool needs_p = false; ///< Otherwise `p` defaults to 1.
+    bool needs_region = false;
+    bool needs_target = false;          ///< Shrinking must not widen it to every link.
+    bool hunted_by_default = false;     ///< For kinds that alter no value.
+    bool hunted_with_certainty = false; ///< A hunt leaves `p` at 1.
+    bool works_in_kernel = false;       ///< Under radio.enforce: kernel.
+    bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
+  };
+
+  virtual ~FaultKind() = default;
+
+  /// As scenarios spell it.
+  std::string_view name() const { return name_; }
+  std::uint8_t number() const { return number_; }
+
+  /// Its index in `fault_kinds`.
+  std::size_t order() const { return order_; }
+
+  FaultStage stage() const { return stage_; }
+  bool hits_links() const { return stage_ >= FaultStage::forge; }
+  const Info& info() const { return info_; }
+
+  /// Its own keys. Key `i` has its value in `Fault::settings[i]`.
+  const std::vector<FaultKey>& keys() const { return keys_; }
+
+  /// A fault of this kind, with its defaults.
+  Fault make() const;
+
+  /// What is wrong with settings that are each in range, to follow the fault's name; or nothing.
+  virtual std::string_view problem(const Fault& /*fault*/) const { return {}; }
+
+  virtual bool is_inert(const Fault& fault) const { return fault.p == 0; }
+
+  /// For a hunt: draws every required setting, and any others. Returns for how many steps the fault
+  /// may hold a message back.
+  virtual Step draw_settings(FaultGenerator& /*generator*/, Fault& /*fault*/) const { return 0; }
+
+  /// For a hunt: draws whom it hits.
+  virtual void draw_target(FaultGenerator& generator, Fault& fault) const = 0;
+
+  /// For shrinking: appends copies with weaker settings, the weakest first. Taking one after
+  /// another must come to an end.
+  virtual void shrink_settings(const Fault& /*fault*/, std::vector<Fault>& /*candidates*/) const {}
+
+  /// For shrinking: takes the chance out of a fault.
+  virtual void make_certain(Fault& fault) const { fault.p = 1; }
+
+  /// What the fault did, as in "one message from agent 4 to agent 2 was duplicated at step 13".
+  virtual std::string sentence(const Fault& fault, const SentenceParts& parts) const = 0;
+
+protected:
+  FaultKind(FaultStage stage, const Info& info) : stage_(stage), info_(info) {}
+
+  /// Adds a key. Scenarios, the schema, the wire and traces all take it from here.
+  FaultSetting declare(FaultKey key);
+
+private:
+  friend const std::vector<const FaultKind*>& fault_kinds();
+
+  std::string_view name_;
+  std::uint8_t number_ = 0;
+  std::size_t order_ = 0;
+  FaultStage stage_;
+  Info info_;
+  std::vector<FaultKey> keys_;
+};
+
+/// Those of fault_kind_list.inc, in its order.
+const std::vector<const FaultKind*>& fault_kinds();
+
+} // namespace covey

@@ -1,0 +1,57 @@
+#include <fmt/core.h>
+
+#include "model/faults/stages.hpp"
+
+namespace covey {
+namespace {
+
+class Crash final : public OutageFault {
+public:
+  Crash()
+      : OutageFault(
+            {.help = "The agent stops and is no one's peer. At `until` its controller starts anew",
+             .hunted_by_default = true,
+             .hunted_with_certainty = true,
+             .works_in_kernel = true,
+             .may_bypass_walls = true}) {}
+
+  Status status() const override { return Status::down; }
+
+  bool loses_state(const Fault& fault) const override { return fault[state_] == lost; }
+
+  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+    fault.set(state_, generator.random().chance(0.5) ? kept : lost);
+    return 0;
+  }
+
+  void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
+    if (loses_state(fault)) {
+      candidates.push_back(fault.with(state_, kept));
+    }
+  }
+
+  std::string sentence(const Fault& fault, const SentenceParts& parts) const override {
+    const std::string restart =
+        fault.until == never ? ""
+                             : fmt::format(" and restarted at step {} with the state {}",
+                                           fault.until, loses_state(fault) ? "lost" : "kept");
+    return fmt::format("{} crashed at step {}{}", parts.agents(), fault.from, restart);
+  }
+
+private:
+  static constexpr double lost = 0;
+  static constexpr double kept = 1;
+
+  FaultSetting state_ =
+      declare({.name = "state",
+               .type = FaultKey::Type::word,
+               .words = {"lost", "kept"},
+               .fallback = lost,
+               .help = "Whether the agent starts again with its first state or its last"});
+};
+
+} // namespace
+
+std::unique_ptr<FaultKind> make_crash_kind() { return std::make_unique<Crash>(); }
+
+} // namespace covey

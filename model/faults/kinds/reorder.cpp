@@ -1,0 +1,51 @@
+#include "model/faults/stages.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+class Reorder final : public TransitFault {
+public:
+  Reorder()
+      : TransitFault({.help = "A message is held, so that later ones overtake it",
+                      .needs_p = true,
+                      .hunted_by_default = true}) {}
+
+  bool apply(const Fault& fault, Transit& message) const override {
+    message.due += static_cast<std::uint64_t>(message.pick(fewest_steps, fault.whole(steps_)));
+    return true;
+  }
+
+  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+    fault.set(steps_, 1 + generator.random().scale(generator.longest_hold()));
+    return fault.whole(steps_);
+  }
+
+  void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
+    for (const Step steps : shorter_holds(fewest_steps, fault.whole(steps_))) {
+      candidates.push_back(fault.with(steps_, steps));
+    }
+  }
+
+  std::string fate(const Fault& fault) const override {
+    return (fault[steps_] > fewest_steps ? "held back for up to " : "held back for ") +
+           counted(fault.whole(steps_), "step");
+  }
+
+private:
+  /// Held for one step only, it would share an inbox with its successor and still come first.
+  static constexpr Step fewest_steps = 2;
+
+  FaultSetting steps_ = declare({.name = "steps",
+                                 .type = FaultKey::Type::whole,
+                                 .low = fewest_steps,
+                                 .high = limits::delay_steps,
+                                 .fallback = fewest_steps,
+                                 .help = "The longest hold, in steps"});
+};
+
+} // namespace
+
+std::unique_ptr<FaultKind> make_reorder_kind() { return std::make_unique<Reorder>(); }
+
+} // namespace covey

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+
+#include "model/link/message_stats.hpp"
+#include "model/random.hpp"
+
+namespace covey {
+
+/// What one fault remembers about one direction of one link. The sender's crash clears it.
+struct LinkMemory {
+  std::uint64_t value = 0;
+  std::uint64_t expires = 0; ///< The step from which it may be back at 0.
+};
+
+/// By the fault's index and the receiver.
+using LinkMemories = std::map<std::pair<std::uint32_t, AgentId>, LinkMemory>;
+
+/// One copy of a message on its way through the transit faults, which may change its fields.
+class Transit {
+public:
+  Transit(const Draws& draws, LinkMemories& memories) : draws_(&draws), memories_(&memories) {}
+
+  /// Readies `pick` and `memory` for the fault of that index, which draws by `key`.
+  void meet(std::uint32_t fault, const DrawKey& key) {
+    fault_ = fault;
+    key_ = key;
+  }
+
+  /// The step at which it was sent.
+  Step sent() const { return key_.step; }
+
+  /// False for a duplicate.
+  bool is_original() const { return key_.variant == 0; }
+
+  /// A draw from `least` to `most`, both included. A fault has one such draw for each copy.
+  std::int64_t pick(std::int64_t least, std::int64_t most) const {
+    return least +
+           to_index(draws_->block(key_).second, static_cast<std::uint32_t>(most - least + 1));
+  }
+
+  LinkMemory& memory() const { return (*memories_)[{fault_, key_.object}]; }
+
+  std::shared_ptr<const Payload> payload; ///< Shared with other receivers: replace it to change it.
+  std::uint64_t due = 0;                  ///< The step at which it arrives; never before `sent`.
+  std::optional<Cause> dropped;           ///< Set it to lose the message.
+  bool duplicate = false; ///< Set it for a second copy, which meets the later faults on its own.
+
+private:
+  const Draws* draws_;
+  LinkMemories* memories_;
+  std::uint32_t fault_ = 0;
+  DrawKey key_;
+};
+
+} // namespace covey

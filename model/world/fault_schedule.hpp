@@ -1,0 +1,72 @@
+#pragma once
+
+#include "model/faults/fault_plan.hpp"
+#include "model/world/run_observer.hpp"
+
+namespace covey {
+
+/// A running world's faults: when they begin and end, and changes from outside the scenario.
+class FaultSchedule {
+public:
+  /// `observer` hears of each change, and must outlive this.
+  explicit FaultSchedule(RunObserver& observer) : observer_(observer) {}
+
+  const FaultPlan& plan() const { return plan_; }
+
+  /// The first step that a change made now would affect.
+  Step next_boundary() const { return boundary_; }
+
+  /// Adds a fault from that step, or from its own `from` if that is later.
+  FaultChange add(Fault fault) {
+    fault.from = std::max(fault.from, boundary_);
+    const std::uint32_t index = plan_.add(std::move(fault));
+    return announce({boundary_, index, plan_[index]});
+  }
+
+  /// Ends a fault at that step.
+  FaultChange heal(std::uint32_t index) {
+    plan_.heal(index, boundary_);
+    return announce({boundary_, index, std::nullopt});
+  }
+
+  void restart(const std::vector<Fault>& faults) {
+    plan_ = FaultPlan{faults};
+    boundary_ = next_change_ = 0;
+  }
+
+  /// From now on, changes wait for the step after this one.
+  void begin_step(Step step) {
+    boundary_ = step + 1;
+    changed_ = step >= next_change_;
+    if (changed_) {
+      next_change_ = plan_.next_change(step);
+    }
+  }
+
+  /// The clock has gone on to a step that has not begun.
+  void advance_to(Step step) { boundary_ = step; }
+
+  /// Whether faults may act otherwise at the step that has begun than at the one before.
+  bool changed() const { return changed_; }
+
+  /// The next step for which that is so.
+  Step next_change() const { return next_change_; }
+
+  /// Makes that the very next step.
+  void expect_change() { next_change_ = 0; }
+
+private:
+  FaultChange announce(FaultChange change) {
+    expect_change();
+    observer_.on_change(change);
+    return change;
+  }
+
+  RunObserver& observer_;
+  FaultPlan plan_;
+  Step boundary_ = 0;
+  Step next_change_ = 0;
+  bool changed_ = false;
+};
+
+} // namespace covey

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "model/world/contacts.hpp"
+#include "model/world/fault_schedule.hpp"
+#include "model/world/invariant_checker.hpp"
+#include "model/world/move_arbiter.hpp"
+#include "model/world/observer_list.hpp"
+#include "model/world/run_account.hpp"
+#include "model/world/sensors.hpp"
+#include "model/world/swarm_record.hpp"
+
+namespace covey {
+
+/// What a world is made of, a part for each job. `World` calls them in the order of a step, and
+/// `FastPathAccess` lets the fast path do a little of that itself.
+struct WorldParts {
+  WorldParts(const Scenario& scenario, std::vector<RunObserver*> all_observers, bool recording)
+      : scenario(scenario), observers(std::move(all_observers)), faults(observers),
+        record(scenario.features.size(), recording, observers), arbiter(scenario),
+        motion(make_motion_model(scenario)), contacts(scenario),
+        sensors(scenario, faults.plan(), *motion), outages(scenario, faults.plan()),
+        invariants(scenario, outages) {}
+
+  /// Enters the open step into the account and the record, and sets the clock to a later one.
+  template <class MoveAgents>
+  void close_step(Step next, MoveAgents move_agents) {
+    account.close_step();
+    record.close_step(account.step_stats().drops);
+    move_agents(record.snapshot());
+    record.snapshot().step = next;
+    faults.advance_to(next);
+  }
+
+  const Scenario& scenario;
+  ObserverList observers;
+  FaultSchedule faults;
+  SwarmRecord record;
+  RunAccount account;
+  MoveArbiter arbiter;
+  std::unique_ptr<MotionModel> motion;
+  Contacts contacts;
+  Sensors sensors;
+  Outages outages;
+  InvariantChecker invariants;
+};
+
+} // namespace covey

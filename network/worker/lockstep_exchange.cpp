@@ -1,0 +1,55 @@
+#include "network/worker/lockstep_exchange.hpp"
+
+#include <algorithm>
+
+#include "network/codec.hpp"
+
+namespace covey {
+
+void LockstepExchange::open(const pb::Turn& turn) {
+  PeerExchange::open(turn);
+  open_ = true;
+  missing_.clear();
+  std::ranges::transform(turn.routes(), std::back_inserter(missing_), &pb::Turn::Route::worker);
+  for (const auto& [worker, batch] : early_) {
+    if (!apply(batch)) {
+      count_refused();
+    }
+  }
+  early_.clear();
+}
+
+void LockstepExchange::close(pb::Report& report) {
+  PeerExchange::close(report);
+  open_ = false;
+}
+
+bool LockstepExchange::admit(const pb::PeerBatch& batch) {
+  return batch.step() == step() &&
+         (open_ ? apply(batch) : early_.emplace(batch.worker(), batch).second);
+}
+
+void LockstepExchange::on_no_route(const Packet& /*packet*/) {
+  throw MalformedMessage("a peer has no route");
+}
+
+bool LockstepExchange::apply(const pb::PeerBatch& batch) {
+  const auto awaited = std::ranges::lower_bound(missing_, batch.worker());
+  if (awaited == missing_.end() || *awaited != batch.worker()) {
+    return false;
+  }
+  const auto between_peers = [&](const Packet& packet) {
+    return turns().host_of(index_of(packet.to), packet.from) == batch.worker();
+  };
+  std::optional<std::vector<Packet>> packets = unpack(batch);
+  if (!packets || !std::ranges::all_of(*packets, between_peers)) {
+    return false;
+  }
+  for (Packet& packet : *packets) {
+    arrived_for(packet.to).push_back(std::move(packet));
+  }
+  missing_.erase(awaited);
+  return true;
+}
+
+} // namespace covey

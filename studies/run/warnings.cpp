@@ -1,0 +1,54 @@
+#include "studies/run/warnings.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "model/faults/fault_kind.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+
+std::vector<std::string> warnings_of(const Result& result) {
+  std::vector<std::string> texts = result.losses;
+  if (result.timing && result.timing->missed() > 0) {
+    const auto [agent, count] = *std::ranges::max_element(
+        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
+    texts.push_back(fmt::format("agent {} missed the most deadlines: {} in {}", agent, count,
+                                counted(result.steps, "step")));
+  }
+  for (std::size_t index = 0; index < result.faults.size(); ++index) {
+    const Fault& fault = result.faults[index];
+    if (result.stats.hits_of(index) > 0 || result.verdict.outcome == Outcome::error) {
+      continue;
+    }
+    std::string why = "nothing that it aims at happened in its window, or chance spared it";
+    if (fault.inert()) {
+      why = "its chance is 0";
+    } else if (fault.until <= fault.from) {
+      why = "it was healed before it began";
+    } else if (fault.from >= result.steps) {
+      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
+                        result.steps);
+    }
+    texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, fault.kind->name(), why));
+  }
+  if (result.flight && result.flight->collisions > 0) {
+    texts.push_back(fmt::format("{}; the first: {}",
+                                counted(result.flight->collisions, "collision"),
+                                result.flight->first_collision));
+  }
+  if (result.flight && result.flight->astray > 0) {
+    texts.push_back(fmt::format("{} ended more than 0.5 m from the waypoint; more step_time or "
+                                "max_thrust, or less wind, would help",
+                                counted(result.flight->astray, "move")));
+  }
+  if (result.refused_frames > 0) {
+    texts.push_back(
+        fmt::format("the sockets refused {}: garbage, stale, or from a worker that was turned away",
+                    counted(result.refused_frames, "frame")));
+  }
+  return texts;
+}
+
+} // namespace covey

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "model/result.hpp"
+
+namespace covey {
+
+/// Workers that were left behind, faults that never fired, and frames that were refused.
+std::vector<std::string> warnings_of(const Result& result);
+
+} // namespace covey
