@@ -30,7 +30,7 @@ void run_or_end_world(World& world, const std::function<void()>& work) {
   } catch (const InputError&) {
     throw;
   } catch (const std::exception& error) {
-    // A supervisor may fail in turn, on the last frame. The first failure stays the verdict.
+    // An observer may fail in turn, on the last snapshot. The first failure stays the verdict.
     if (!world.ended()) {
       run_or_end_world(world, [&] { world.end(verdict_of(error)); });
     }

@@ -4,7 +4,7 @@
 
 namespace covey {
 
-/// The function `covey_NAME` of an optional part, which is a library of its own, so that the
+/// The function `covey_NAME` of a plugin, which is a library of its own, so that the
 /// program needs none of what the part needs. Throws `InputError`, which begins with `need` and
 /// says how to get the part, if this build lacks it.
 void* load_plugin(std::string_view name, std::string_view need);

@@ -65,15 +65,19 @@ void Agent::forget_run() {
   transmitter_.reset();
 }
 
+void Agent::fail_position(const Turn& turn) const {
+  throw RunError(fmt::format(
+      "agent {} is on [{}, {}] at step {}, but the world has it on [{}, {}]; a world may only "
+      "grant or deny the move that an agent proposes",
+      id_, cell_.x, cell_.y, turn.step, turn.cell_on_record.x, turn.cell_on_record.y));
+}
+
 void Agent::apply_move(const Turn& turn) {
   const bool granted = turn.move == MoveAnswer::unstated ? turn.cell_on_record == proposal_
                                                          : turn.move == MoveAnswer::granted;
   place(granted ? proposal_ : cell_);
   if (cell_ != turn.cell_on_record) [[unlikely]] {
-    throw RunError(fmt::format(
-        "agent {} is on [{}, {}] at step {}, but the world has it on [{}, {}]; a world may only "
-        "grant or deny the move that an agent proposes",
-        id_, cell_.x, cell_.y, turn.step, turn.cell_on_record.x, turn.cell_on_record.y));
+    fail_position(turn);
   }
 }
 

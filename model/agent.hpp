@@ -56,6 +56,7 @@ private:
   void consult(Step step, Call call);
 
   void apply_move(const Turn& turn);
+  [[noreturn, gnu::cold, gnu::noinline]] void fail_position(const Turn& turn) const;
 
   AgentReply propose(Cell move) {
     proposal_ = move;

@@ -41,10 +41,10 @@ struct Physics {
   bool operator==(const Physics&) const = default;
 };
 
-/// What a camera's frame gave, beside the truth: whether the agent is on a feature's cell. The
+/// What a camera's image gave, beside the truth: whether the agent is on a feature's cell. The
 /// numbers appear in traces.
 enum class Sight : std::uint8_t {
-  none, ///< No frame was taken.
+  none, ///< No image was taken.
   empty,
   detected,
   false_positive,

@@ -18,10 +18,11 @@ public:
   /// Both must outlive this.
   Airspace(const Scenario& scenario, const mjModel& model);
 
-  /// Begins a run with everyone hovering over the frame's cells.
+  /// Begins a run with everyone hovering over the snapshot's cells.
   void place(const Snapshot& frame);
 
-  /// Flies toward the frame's cells for one step's time. Throws `RunError` if the simulation fails.
+  /// Flies toward the snapshot's cells for one step's time. Throws `RunError` if the simulation
+  /// fails.
   Collisions fly_to(const Snapshot& frame);
 
   /// The pose and the thrusts of agent `i + 1`.

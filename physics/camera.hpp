@@ -6,7 +6,7 @@
 
 namespace covey {
 
-/// A lens with plumb-bob distortion, and a sensor with Gaussian noise. It makes a camera's frame of
+/// A lens with plumb-bob distortion, and a sensor with Gaussian noise. It makes a camera's image of
 /// an ideal picture.
 class Camera {
 public:
@@ -19,14 +19,14 @@ public:
   /// In pixels.
   double focal_length() const { return focal_length_; }
 
-  /// `ideal` has its bottom row first. The frame lives until the next call. The noise takes over
+  /// `ideal` has its bottom row first. The image lives until the next call. The noise takes over
   /// the key's `object`.
   const cv::Mat& expose(const cv::Mat& ideal, const Draws& draws, DrawKey key);
 
 private:
   double focal_length_;
   Pinhole pinhole_;
-  cv::Mat sources_;   ///< For each pixel of a frame: where it is in the ideal picture,
+  cv::Mat sources_;   ///< For each pixel of an image: where it is in the ideal picture,
   cv::Mat fractions_; ///< and how far between that pixel and the next.
   std::vector<std::int16_t> noise_; ///< Equally likely values; empty without noise.
   cv::Mat frame_;

@@ -12,10 +12,10 @@ struct Patch {
   cv::Point2d centre;
 };
 
-/// Finds the target in a frame by its colour alone.
+/// Finds the target in an image by its colour alone.
 class Classifier {
 public:
-  /// The largest patch in an RGB frame, if it has at least that many pixels.
+  /// The largest patch in an RGB image, if it has at least that many pixels.
   std::optional<Patch> find(const cv::Mat& frame, double least_pixels);
 
 private:

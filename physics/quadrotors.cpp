@@ -13,7 +13,7 @@
 namespace covey {
 namespace {
 
-/// Bodies that fly to their cells, and detect the target with a camera.
+/// Quadrotors that fly to their cells, and detect the target with a camera.
 class Quadrotors final : public MotionModel {
 public:
   explicit Quadrotors(const Scenario& scenario)

@@ -18,16 +18,37 @@ namespace {
 /// A reply may have very many keys, which only a sorted map takes in proportionate time.
 using Reply = nlohmann::json;
 
-Json cell_json(Cell cell) { return json_object("x", cell.x, "y", cell.y); }
+// These overwrite what `out` held, in its memory.
 
-Json reading_json(const Reading& reading) {
-  return json_object("feature", reading.feature, "value", reading.value);
+void set_cell(Json& out, Cell cell) {
+  out["x"] = cell.x;
+  out["y"] = cell.y;
 }
 
-Json message_json(const Message& message) {
-  return json_object(
-      "from", message.from, "sent", message.sent, "payload",
-      json_object("values", message.payload.values, "data", to_base64(message.payload.data)));
+template <class Items, class Set>
+void set_list(Json& out, const Items& items, Set set) {
+  if (!out.is_array()) {
+    out = Json::array();
+  }
+  auto& list = out.get_ref<Json::array_t&>();
+  list.resize(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    set(list[i], items[i]);
+  }
+}
+
+void set_reading(Json& out, const Reading& reading) {
+  out["feature"] = reading.feature;
+  out["value"] = reading.value;
+}
+
+void set_message(Json& out, const Message& message) {
+  out["from"] = message.from;
+  out["sent"] = message.sent;
+  Json& payload = out["payload"];
+  set_list(payload["values"], message.payload.values,
+           [](Json& item, double value) { item = value; });
+  payload["data"] = to_base64(message.payload.data);
 }
 
 Json param_json(const Param& param) {
@@ -139,19 +160,24 @@ std::int32_t read_coordinate(const Reply& value) {
 } // namespace
 
 void write_request(const Start& start, std::string& line) {
-  write_line(json_object("start", json_object("id", start.id, "agents", start.agents, "cell",
-                                              cell_json(start.cell), "state", start.state, "seed",
-                                              start.seed, "params", param_json(start.params))),
+  Json cell;
+  set_cell(cell, start.cell);
+  write_line(json_object("start", json_object("id", start.id, "agents", start.agents, "cell", cell,
+                                              "state", start.state, "seed", start.seed, "params",
+                                              param_json(start.params))),
              line);
 }
 
+// Building the tree anew at every step would add a tenth to the round trip of a quick program.
 void write_request(const Observation& observation, std::string& line) {
-  write_line(json_object("step", json_object("number", observation.number, "cell",
-                                             cell_json(observation.cell), "moves",
-                                             json_list(observation.moves, cell_json), "readings",
-                                             json_list(observation.readings, reading_json), "inbox",
-                                             json_list(observation.inbox, message_json))),
-             line);
+  thread_local Json request;
+  Json& step = request["step"];
+  step["number"] = observation.number;
+  set_cell(step["cell"], observation.cell);
+  set_list(step["moves"], observation.moves, set_cell);
+  set_list(step["readings"], observation.readings, set_reading);
+  set_list(step["inbox"], observation.inbox, set_message);
+  write_line(request, line);
 }
 
 std::string error_line(const std::string& why) {

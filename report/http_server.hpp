@@ -13,7 +13,7 @@ class HttpServer {
 public:
   struct Request {
     bool post = false; ///< Otherwise a GET.
-    std::string path;  ///< After the token, as in "/frames/12".
+    std::string path;  ///< After the token, as in "/news/1/12".
     std::string body;
   };
 

@@ -17,8 +17,8 @@ namespace covey {
 /// thread never waits for a browser, except while one that is still there has paused the run.
 class LiveView final : public RunObserver {
 public:
-  /// `buffer` must outlive this, and get each frame before it. Without a `pace` the run is in real
-  /// time, and cannot be paused.
+  /// `buffer` must outlive this, and get each snapshot before it. Without a `pace` the run is in
+  /// real time, and cannot be paused.
   LiveView(const ReplayBuffer& buffer, std::uint16_t port,
            std::optional<std::chrono::milliseconds> pace);
   ~LiveView() override;

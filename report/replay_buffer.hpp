@@ -6,7 +6,7 @@
 
 namespace covey {
 
-/// Keeps a run as slides, in bounded memory: a run that outgrows it loses every second one, again
+/// Keeps a run as steps, in bounded memory: a run that outgrows it loses every second one, again
 /// and again. The first step and the latest always stay.
 class ReplayBuffer final : public RunObserver {
 public:
@@ -19,17 +19,17 @@ public:
   const Scenario& scenario() const { return scenario_; }
   const ReplaySteps& steps() const { return steps_; }
 
-  /// There is a slide for each step that this divides.
+  /// There is an entry for each step that this divides.
   Step stride() const { return stride_; }
 
-  /// How many agents the slides show.
+  /// How many agents the steps show.
   std::uint32_t agents() const { return agents_; }
 
   /// Over all steps and agents.
   std::uint64_t delivered() const { return delivered_; }
   std::uint64_t dropped() const { return dropped_; }
 
-  /// Doubles the stride. False if only the first and the latest slide are left.
+  /// Doubles the stride. False if only the first and the latest step are left.
   bool thin();
 
 private:

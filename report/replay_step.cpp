@@ -55,7 +55,7 @@ std::string flights_text(const std::vector<Flight>& flights) {
   return flights.empty() ? "" : json_text(json_list(flights, flight_data));
 }
 
-// Each slide is told as a change from the one before. Like things stand together, which deflates
+// Each step is told as a change from the one before. Like things stand together, which deflates
 // better: all moves, then all events, then all numbers.
 std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
   std::string moves;

@@ -43,7 +43,7 @@ struct ReplayStep {
 /// JSON, or nothing if there are none.
 std::string flights_text(const std::vector<Flight>& flights);
 
-/// Slides never change, so that a server's threads can share them.
+/// Steps never change, so that a server's threads can share them.
 using ReplaySteps = std::vector<std::shared_ptr<const ReplayStep>>;
 
 /// As web/snapshots.js reads them. A state keeps only its first `value_bytes` bytes.

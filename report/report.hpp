@@ -10,7 +10,7 @@ namespace covey {
 /// How every report begins.
 inline constexpr std::string_view report_magic = "<!DOCTYPE html><!-- A report of Covey's -->";
 
-/// What a page says about a run, beside its slides.
+/// What a page says about a run, beside its steps.
 struct RunDetails {
   std::string outcome; ///< Empty if it is not known.
   std::string reason;
@@ -24,7 +24,7 @@ struct RunDetails {
 
 RunDetails details_of(const Result& result);
 
-/// The replay page. It may thin the reel further, to keep the page small.
+/// The replay page. It may thin the buffer further, to keep the page small.
 std::string run_report(ReplayBuffer& buffer, const RunDetails& details);
 
 } // namespace covey

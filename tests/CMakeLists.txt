@@ -23,13 +23,14 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults controllers fast_path hunts link_faults maps properties scenario_reader sweeps traces world)
+  agent_faults agents controllers fast_path hunts link_faults maps properties released
+  scenario_reader sweeps traces world)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
 target_compile_definitions(system_tests PRIVATE
   COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_BINARY_DIR="${PROJECT_BINARY_DIR}"
-  COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")
+  COVEY_PHYSICS=$<BOOL:${COVEY_PHYSICS}> COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")
 add_dependencies(system_tests covey)
 
 add_executable(wayward python/wayward.cpp)
@@ -40,7 +41,7 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-set(names analysis containers hunts kernel_radio keys mcap programs real_time reports sdks sweeps
+set(names analysis containers hunts kernel_radio keys mcap programs real_time reports schema sdks sweeps
   watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)

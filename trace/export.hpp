@@ -6,13 +6,13 @@
 
 namespace covey {
 
-/// A frame as one line of JSON.
+/// A snapshot as one line of JSON.
 std::string json_line(const Snapshot& snapshot);
 
 /// The column names of `csv_rows`, as a line.
 std::string csv_header(std::size_t features);
 
-/// A frame as a line per agent.
+/// A snapshot as a line per agent.
 std::string csv_rows(const Snapshot& snapshot);
 
 } // namespace covey

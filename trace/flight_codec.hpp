@@ -5,7 +5,7 @@
 
 namespace covey {
 
-/// All but the whole frame, which has a channel of its own.
+/// All but the whole image, which has a channel of its own.
 void encode(const Flight& flight, pb::TraceStep::Flight& out);
 
 /// Throws `MalformedMessage`.

@@ -83,7 +83,8 @@ void Replay::on_snapshot(const Snapshot& snapshot) {
 
 std::optional<std::string> Replay::wants_stop(const World& world) {
   const std::optional<pb::TraceResult>& result = trace_.result();
-  // The last frame of a run that ended has no messages, whereas that of a cut-off trace is whole.
+  // The last snapshot of a run that ended has no messages, whereas that of a cut-off trace is
+  // whole.
   const bool at_end =
       result ? !has_upcoming_ && world.snapshot().step == expected_.step : !has_expected_;
   if (!difference_ && !at_end) {

@@ -16,7 +16,7 @@ struct Difference {
 };
 
 /// Steers a new run of a trace's scenario: makes the trace's live changes at their steps, compares
-/// every frame, and stops at the first difference or where the trace broke off.
+/// every snapshot, and stops at the first difference or where the trace broke off.
 class Replay final : public RunObserver {
 public:
   /// `trace` must outlive this. Throws `InputError` if it holds no step.
@@ -32,13 +32,13 @@ public:
   /// Whether it was this that ended the run.
   bool stopped_run() const { return stopped_run_; }
 
-  /// The number of frames that were equal, and their digest.
+  /// The number of snapshots that were equal, and their digest.
   Step steps_matched() const { return steps_matched_; }
   std::string digest() const { return digest_.hex(); }
 
 private:
   TraceReader& trace_;
-  // One frame ahead, to know the last one when it comes.
+  // One snapshot ahead, to know the last one when it comes.
   Snapshot expected_;
   Snapshot upcoming_;
   bool has_expected_ = false;

@@ -16,7 +16,7 @@ namespace covey {
 /// Records a run as it goes. A write that fails throws `RunError`, which ends the run.
 class TraceWriter final : public RunObserver {
 public:
-  /// `snapshots` adds the cameras' whole frames. Throws `InputError` if `path` cannot be used.
+  /// `images` adds the cameras' whole images. Throws `InputError` if `path` cannot be used.
   TraceWriter(const std::string& path, const Scenario& scenario, bool images = false);
 
   Pictures wants_pictures() const override {

@@ -11,7 +11,7 @@ std::filesystem::path program_path();
 /// How a shell would start it. One with controllers of its own is not on the PATH as `covey`.
 std::string program_command();
 
-/// The library of an optional part, if this build has it.
+/// The library of a plugin, if this build has it.
 std::optional<std::filesystem::path> plugin_path(std::string_view name);
 
 /// The folder under which Covey is installed, or its build folder.

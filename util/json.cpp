@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -36,20 +37,27 @@ void append_double(std::string& out, double value, JsonStyle style) {
 } // namespace
 
 void append_json(std::string& out, const Json& value, JsonStyle style) {
-  const std::string_view blank = style == JsonStyle::spaced ? " " : "";
-  if (value.is_structured()) {
-    out += value.is_object() ? '{' : '[';
-    for (auto entry = value.begin(); entry != value.end(); ++entry) {
-      if (entry != value.begin()) {
-        (out += ',') += blank;
-      }
-      if (value.is_object()) {
-        append_text(out, entry.key());
-        (out += ':') += blank;
-      }
-      append_json(out, *entry, style);
+  const auto separate = [&](bool& first) {
+    if (!std::exchange(first, false)) {
+      out += style == JsonStyle::spaced ? std::string_view{", "} : ",";
     }
-    out += value.is_object() ? '}' : ']';
+  };
+  if (bool first = true; value.is_object()) {
+    out += '{';
+    for (const auto& [key, item] : value.get_ref<const Json::object_t&>()) {
+      separate(first);
+      append_text(out, key);
+      out += style == JsonStyle::spaced ? std::string_view{": "} : ":";
+      append_json(out, item, style);
+    }
+    out += '}';
+  } else if (value.is_array()) {
+    out += '[';
+    for (const Json& item : value.get_ref<const Json::array_t&>()) {
+      separate(first);
+      append_json(out, item, style);
+    }
+    out += ']';
   } else if (value.is_string()) {
     append_text(out, value.get_ref<const std::string&>());
   } else if (value.is_number_float()) {

@@ -16,7 +16,7 @@ namespace covey {
 /// since only it can treat a broadcast differently from the others who get it.
 class Firewall {
 public:
-  /// A peer, and the hazards for what it sends at this step.
+  /// A peer, and the drop rules for what it sends at this step.
   struct Contact {
     AgentId id = 0;
     std::string address;

@@ -6,7 +6,7 @@
 #include "model/agent.hpp"
 #include "model/controllers/consensus.hpp"
 
-/// How `FastPath` consults the controllers. A crew's `react` runs that of agent `i + 1`, on the
+/// How `FastPath` consults the controllers. A batch's `react` runs that of agent `i + 1`, on the
 /// readings and on the peers that `each_sender` names, and leaves its state in `states`.
 ///
 /// Agents react in rising order and contact is mutual, so a lower peer has reacted already. What it

@@ -19,7 +19,9 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
     if (fast_path_) { // It may have walked for the agent.
       agents_[id - 1].place(world_.snapshot().cells[id - 1]);
     }
-    agents_[id - 1].transmit(world_.turn(id), packets_, stats);
+    if (!world_.snapshot().peers[id - 1].empty()) {
+      agents_[id - 1].transmit(world_.turn(id), packets_, stats);
+    }
   }
   for (Packet& packet : packets_) {
     Agent& receiver = agents_[packet.to - 1];

@@ -27,7 +27,7 @@ public:
   /// Call it when the seed or an agent's status has changed.
   void forget() { end_ = 0; }
 
-  /// Makes sure that the trail holds the frame's step. Returns the first step that it lacks.
+  /// Makes sure that the lookahead holds the snapshot's step. Returns the first step that it lacks.
   Step extend_to(const Snapshot& snapshot) {
     if (snapshot.step >= end_) {
       compute(snapshot);
@@ -35,7 +35,7 @@ public:
     return end_;
   }
 
-  /// Where agent `i + 1` is at a step of the trail, or at the one after it.
+  /// Where agent `i + 1` is at a step of the lookahead, or at the one after it.
   Cell cell(std::size_t i, Step step) const { return table_.cell_of(tracks_[i][step - start_]); }
 
   bool on_feature(std::size_t i, Step step) const {

@@ -27,15 +27,25 @@ public:
   /// Grows with every change.
   std::uint32_t revision() const { return revision_; }
 
-  /// Fills `indices` with the faults of a stage that are active at `step`, in the order in which
-  /// they stack.
-  void active(Step step, FaultStage stage, std::vector<std::uint32_t>& indices) const {
-    indices.clear();
+  /// Calls `visit` with the stage and the index of each fault that is active at `step`, in the
+  /// order in which they stack.
+  template <class Visit>
+  void each_active(Step step, Visit visit) const {
     for (const std::uint32_t index : stack_order_) {
-      if (faults_[index].active_at(step) && faults_[index].kind->stage() == stage) {
-        indices.push_back(index);
+      if (faults_[index].active_at(step)) {
+        visit(faults_[index].kind->stage(), index);
       }
     }
+  }
+
+  /// Fills `indices` with those of one stage.
+  void active(Step step, FaultStage wanted, std::vector<std::uint32_t>& indices) const {
+    indices.clear();
+    each_active(step, [&](FaultStage stage, std::uint32_t index) {
+      if (stage == wanted) {
+        indices.push_back(index);
+      }
+    });
   }
 
   /// The first step after `step` at which a fault begins or ends.

@@ -24,10 +24,16 @@ struct LinkRules {
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
 
   void begin_step(Step step) {
-    faults.active(step, FaultStage::forge, forging);
-    faults.active(step, FaultStage::link_drop, dropping_links);
-    faults.active(step, FaultStage::message_drop, dropping_messages);
-    faults.active(step, FaultStage::transit, in_transit);
+    const std::array by_stage{&forging, &dropping_links, &dropping_messages, &in_transit};
+    for (std::vector<std::uint32_t>* indices : by_stage) {
+      indices->clear();
+    }
+    faults.each_active(step, [&](FaultStage stage, std::uint32_t index) {
+      if (stage >= FaultStage::forge) {
+        by_stage[static_cast<std::size_t>(stage) - static_cast<std::size_t>(FaultStage::forge)]
+            ->push_back(index);
+      }
+    });
     may_lose = !dropping_links.empty() || !dropping_messages.empty() || radio.link_drop > 0 ||
                radio.loss > 0 || radio.distance_loss > 0;
     may_alter = !forging.empty() || !in_transit.empty();

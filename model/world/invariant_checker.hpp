@@ -41,12 +41,12 @@ public:
   /// it is `needs_check` or an outage begins.
   Step deadline() const { return deadline_; }
 
-  /// Takes a frame's states, and looks at one of them.
+  /// Takes a snapshot's states, and looks at one of them.
   bool needs_check(const double* states) const {
     return suspicious_ || is_settled(states[watched_.place], watched_.truth, epsilon_);
   }
 
-  /// A verdict if the run ends at this frame.
+  /// A verdict if the run ends at this snapshot.
   std::optional<Verdict> check(const Snapshot& snapshot);
 
 private:

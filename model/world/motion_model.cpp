@@ -7,7 +7,7 @@
 namespace covey {
 namespace {
 
-/// A token is on its cell at once, and detects what lies there.
+/// An agent is on its cell at once, and detects what lies there.
 class GridMotion final : public MotionModel {
 public:
   explicit GridMotion(const Scenario& scenario)

@@ -10,13 +10,13 @@
 
 namespace covey {
 
-/// What carries out the moves that the world has granted, and what detects the features: tokens on
-/// the grid, or the quadrotors of the optional part `physics`.
+/// What carries out the moves that the world has granted, and what detects the features: steps on
+/// the grid, or the quadrotors of the plugin `physics`.
 class MotionModel {
 public:
   virtual ~MotionModel() = default;
 
-  /// Begins a run on the frame's cells.
+  /// Begins a run on the snapshot's cells.
   virtual void place(Snapshot& /*snapshot*/) {}
 
   /// Before `detect`, at each step.
@@ -25,7 +25,7 @@ public:
   /// Sets for each agent a bit for each feature that it detects.
   virtual void detect(const Snapshot& snapshot, std::span<std::uint64_t> features) const = 0;
 
-  /// Goes to the cells of a frame that has just begun.
+  /// Goes to the cells of a snapshot that has just begun.
   virtual void move(Snapshot& /*snapshot*/) {}
 
   virtual std::optional<FlightLog> log() const { return std::nullopt; }
@@ -34,13 +34,13 @@ public:
 /// A bit for each feature that lies on a cell.
 std::uint64_t features_on(const Scenario& scenario, Cell cell);
 
-/// Gives the bodies of a scenario with physics, which must outlive them. Throws `InputError`.
+/// Gives the motion model of a scenario with physics, which must outlive it. Throws `InputError`.
 using PhysicsSource = std::function<std::unique_ptr<MotionModel>(const Scenario&)>;
 
 /// Call it before any run with physics.
 void register_physics(PhysicsSource source);
 
-/// `scenario` must outlive them. Throws `InputError`.
+/// `scenario` must outlive it. Throws `InputError`.
 std::unique_ptr<MotionModel> make_motion_model(const Scenario& scenario);
 
 } // namespace covey

@@ -42,7 +42,7 @@ public:
   /// Whether the last `apply` changed a status.
   bool shifted() const { return shifted_; }
 
-  /// Sets `snapshot.status` for the frame's step, and lists who must be started again. Call it
+  /// Sets `snapshot.status` for the snapshot's step, and lists who must be started again. Call it
   /// whenever a fault begins or ends, after `lose`, and while they `depend_on_cells`.
   const std::vector<Return>& apply(Snapshot& snapshot, MessageStats& stats);
 

@@ -34,12 +34,12 @@ public:
   /// After each step, and for the last one, at which nothing is heard.
   virtual void on_snapshot(const Snapshot& /*snapshot*/) {}
 
-  /// What the frames of a run with cameras should hold.
+  /// What the snapshots of a run with cameras should hold.
   virtual Pictures wants_pictures() const { return Pictures::none; }
 
   virtual void on_change(const FaultChange& /*change*/) {}
 
-  /// After the last frame of a run that has succeeded: a verdict, if it should fail after all.
+  /// After the last snapshot of a run that has succeeded: a verdict, if it should fail after all.
   virtual std::optional<Verdict> review() { return std::nullopt; }
 
   /// A reason, if the run should end now as interrupted.

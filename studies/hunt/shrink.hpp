@@ -9,7 +9,7 @@ struct Failure {
   Trial trial;
   TrialResult result;
   bool deterministic = true;
-  bool shrunk = false; ///< No fault can be left out, or made milder in any way that was tried.
+  bool shrunk = false; ///< No fault can be left out, or made weaker in any way that was tried.
   std::optional<TrialResult> other_result; ///< What a run that is not deterministic also did.
 };
 

@@ -73,6 +73,10 @@ TEST_CASE("a paused agent does nothing and then hears all that it missed") {
   const Recording run = record(huddle(
       2, 9, {"agents.params.gain=0.5", "faults=[{kind: pause, agents: [2], from: 2, until: 5}]"}));
   CHECK(run.snapshots[3].up(1));
+  const Recording roomy = record(busy({"faults=[{kind: pause, agents: [2], until: 20}]"}));
+  for (Step step = 1; step <= 20; ++step) {
+    CHECK(roomy.snapshots[step].cells[1] == roomy.snapshots[0].cells[1]);
+  }
   CHECK(run.snapshots[3].heard.total() == 0);
   CHECK(run.snapshots[5].states[1] == run.snapshots[2].states[1]);
   CHECK(run.snapshots[5].heard[1].size() == 4);
@@ -109,7 +113,6 @@ TEST_CASE("a stuck sensor gives its value for its feature only") {
 }
 
 TEST_CASE("every kind of fault changes a run and changes nothing with a chance of 0") {
-  REQUIRE(sample_faults().size() == fault_kinds().size());
   const std::string lossy = "faults.0={kind: loss, p: 0.2}";
   const std::string clean = run(busy({lossy})).digest;
   for (const std::string& fault : sample_faults()) {

@@ -39,14 +39,31 @@ void check_same_end(const World& world, const World& expected) {
   CHECK(world.account().totals().hits == expected.account().totals().hits);
 }
 
-/// Full steps in a fresh world, beside a recorded coast and a runner that has made other runs.
-void check_fast_path(const Scenario& scenario, TrialRunner& runner) {
+struct FastSteps {
+  std::uint64_t recorded = 0;
+  std::uint64_t unrecorded = 0;
+};
+
+/// Sets full steps in a fresh world beside the fast path, once with a digest and once in a runner
+/// that has made other runs. Adds the steps that the fast path took to `taken`.
+void check_fast_path(const Scenario& scenario, TrialRunner& runner, FastSteps& taken) {
+  const auto fast_steps_in = [](World& world, ControllerSource& controllers) {
+    Direct direct{world, controllers};
+    while (direct.advance()) {
+    }
+    return direct.fast_steps();
+  };
   World full{scenario};
   Disguises disguises;
-  run_direct(full, disguises);
-  CHECK(run(scenario).digest == full.result().digest);
+  REQUIRE(fast_steps_in(full, disguises) == 0);
+  World recorded{scenario};
+  ControllerSource built_in;
+  taken.recorded += fast_steps_in(recorded, built_in);
+  CHECK(recorded.result().digest == full.result().digest);
   runner.faults() = scenario.faults;
+  const std::uint64_t before = runner.fast_steps();
   check_same_end(*runner.run(scenario.seed), full);
+  taken.unrecorded += runner.fast_steps() - before;
 }
 
 const std::atomic<bool> never_stop = false;
@@ -70,7 +87,7 @@ TEST_CASE("every way to make draws side by side gives the blocks of single draws
   }
 }
 
-TEST_CASE("the faces of one band pick the same move on any ground") {
+TEST_CASE("the faces of one band pick the same move on any cell") {
   for (Exits exits = 0; exits <= all_exits; ++exits) {
     const Moves moves{{}, exits};
     for (std::uint16_t face = 1; face < Walk::faces; ++face) {
@@ -81,7 +98,7 @@ TEST_CASE("the faces of one band pick the same move on any ground") {
   }
 }
 
-TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and the radio") {
+TEST_CASE("the fast path gives the run of full steps, on 20 kinds of swarm, map and radio") {
   const std::string two = "features=[{nodes: [1]}, {nodes: [9], value: 2, noise: 0.001}]";
   for (Settings settings : std::vector<Settings>{
            {"agents.count=1"},
@@ -113,20 +130,33 @@ TEST_CASE("coasting gives the run of full steps, whatever the swarm, the map and
     settings.emplace_back("max_steps=300");
     Scenario scenario = paper(settings);
     TrialRunner runner{scenario, {}, never_stop};
+    FastSteps taken;
+    std::uint64_t steps = 0;
     for (scenario.seed = 1; scenario.seed <= 6; ++scenario.seed) {
-      check_fast_path(scenario, runner);
+      check_fast_path(scenario, runner, taken);
+      steps += run(scenario).steps;
     }
+    REQUIRE(steps > 0);
+    // Without faults it takes every step, unless the world may deny a move.
+    CHECK(taken.recorded == (scenario.capacity ? 0 : steps));
+    CHECK(taken.unrecorded == taken.recorded);
   }
 }
 
-TEST_CASE("coasting gives the run of full steps under any faults") {
+TEST_CASE("the fast path gives the run of full steps under 150 random mixes of faults") {
   for (const char* controller : {"agents.controller=consensus", "agents.controller=gossip"}) {
     TrialRunner runner{busy({controller, "max_steps=120"}), {}, never_stop};
+    FastSteps taken;
     for (std::uint64_t seed = 1; seed <= 150; ++seed) {
       INFO(controller, " ", random_faults(seed));
       check_fast_path(busy({controller, "max_steps=120", "faults=" + random_faults(seed),
                             fmt::format("seed={}", seed)}),
-                      runner);
+                      runner, taken);
+    }
+    // Of the 18,000 steps, thousands must be of each sort, or the two were hardly compared.
+    for (const std::uint64_t steps : {taken.recorded, taken.unrecorded}) {
+      CHECK(steps > 2000);
+      CHECK(steps < 16'000);
     }
   }
 }

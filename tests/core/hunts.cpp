@@ -9,17 +9,21 @@
 using namespace covey;
 using namespace covey::test;
 
-TEST_CASE("every drawn fault heals in time, and it and its milder forms can be written and read") {
+TEST_CASE("drawn faults heal in time, and can be written and read as they are shrunk") {
   for (const Step until : {1, 7, 200}) {
     const Scenario scenario = busy();
     const HuntPlan plan{fault_kinds(), until};
     for (std::uint64_t index = 1; index <= 12; ++index) {
-      for (const Fault& fault : draw_trial(scenario, plan, index).faults) {
+      const Trial trial = draw_trial(scenario, plan, index);
+      REQUIRE(!trial.faults.empty());
+      for (const Fault& fault : trial.faults) {
         INFO(to_yaml(fault));
         double held = 0;
         for (std::size_t i = 0; i < fault.kind->keys().size() && until > 1; ++i) {
           const std::string_view name = fault.kind->keys()[i].name;
           held += name == "steps" || name == "jitter" ? fault.settings.at(i).value_or(0) : 0;
+          held += name == "queue" ? fault.settings.at(i).value_or(0) / fault.settings[0].value_or(1)
+                                  : 0;
         }
         CHECK(fault.until + held <= until);
         Fault form = fault;

@@ -115,9 +115,11 @@ TEST_CASE("burst_loss has the rate and the burst length of its Gilbert-Elliott c
   // A burst follows a good step with chance p, and ends after a bad one with chance 1 / length.
   CHECK(plausible(bursts, link.arrivals.size(), 0.05));
   CHECK(plausible(bursts, link.dropped(Cause::burst_loss), 1 / 4.0));
+  // The share of bad steps is p * length / (1 + p * length).
   CHECK(link.dropped(Cause::burst_loss) / 100'000.0 ==
         doctest::Approx(1 / 6.0).scale(0).epsilon(0.06));
 
+  // Half the steps are bad, so the loss is (0.5 + 0.1) / 2.
   const Link soft{"faults=[{kind: burst_loss, p: 0.25, length: 4, bad_loss: 0.5, good_loss: 0.1}]"};
   CHECK(soft.dropped(Cause::burst_loss) / double{many} ==
         doctest::Approx(0.3).scale(0).epsilon(0.06));

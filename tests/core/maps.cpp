@@ -65,14 +65,14 @@ bool has_public_maps() {
 
 } // namespace
 
-TEST_CASE("a Moving AI map reads with or without its type and with any line ends") {
+TEST_CASE("a Moving AI map reads with or without its type and with LF or CRLF line ends") {
   for (const char* text : {"type octile\nheight 2\nwidth 4\nmap\n.GS@\nOTW.\n",
                            "\xEF\xBB\xBFwidth 4 \r\nheight 2\r\nmap\r\n.GS@  \r\nOTW.\r\n\r\n"}) {
     CHECK(drawing(parse_moving_ai_map(text, "m")) == "...#/###.");
   }
 }
 
-TEST_CASE("a bad Moving AI map gets its line and cause") {
+TEST_CASE("a bad Moving AI map is refused with its cause") {
   const auto error_in = [](const char* text) {
     return error_of([&] { parse_moving_ai_map(text, "m"); });
   };
@@ -83,7 +83,7 @@ TEST_CASE("a bad Moving AI map gets its line and cause") {
   CHECK_HAS(error_in("height 4000000000\nwidth 4000000000\nmap\n"), "the header claims");
 }
 
-TEST_CASE("a ROS map opens the pixels below its free threshold in any image format") {
+TEST_CASE("a ROS map opens the pixels below its free threshold in PGM and PNG") {
   for (const std::string& image :
        {"P5\n# CREATOR: map_saver\n4 2\n255\n" + pixels,
         "P2 4 2 255 254 0 205 254 254 254 254 254\n"s, png_of_pixels()}) {
@@ -98,7 +98,7 @@ TEST_CASE("a coarse cell is open only if all its pixels are free") {
   CHECK(ros_drawing("P5 4 2 255\n" + pixels, "free_thresh: 0.25", "0.1") == "#.");
 }
 
-TEST_CASE("a bad image is refused before memory is taken") {
+TEST_CASE("a bad image is refused with its cause") {
   const auto error_in = [](const std::string& image) {
     return error_of([&] { ros_drawing(image); });
   };
@@ -129,10 +129,12 @@ TEST_CASE("a feature in a wall and a hopeless start are explained before the run
   CHECK(on_walls("['.#.']", {"agents.start=[2, 0]", "radio.range=2"}).notes.size() == 1);
 }
 
-TEST_CASE("the public maps have their published figures") {
+TEST_CASE("the public maps have the figures of their README") {
   if (!has_public_maps()) {
     return;
   }
+  // Width, height, open cells and regions, and the grey pixels below, from
+  // ../shared/maps/README.md.
   using Figures = std::array<std::int64_t, 4>;
   const std::vector<std::pair<std::string, Figures>> maps{
       {"room-32-32-4.map", {32, 32, 682, 1}},

@@ -87,9 +87,12 @@ TEST_CASE("radio faults leave every walk as it was") {
   CHECK(holds([](std::uint64_t seed) {
     Scenario scenario = with_any_faults(seed);
     std::erase_if(scenario.faults, [](const Fault& fault) { return !fault.kind->hits_links(); });
-    const Snapshot last = record(scenario).snapshots.back();
+    const Recording faulty = record(scenario);
     scenario.faults.clear();
-    RC_ASSERT(record(scenario).snapshots.at(last.step).cells == last.cells);
+    const Recording clean = record(scenario);
+    for (const Snapshot& snapshot : faulty.snapshots) {
+      RC_ASSERT(clean.snapshots.at(snapshot.step).cells == snapshot.cells);
+    }
   }));
 }
 

@@ -58,7 +58,7 @@ TEST_CASE("a scenario gives the same run however an editor saved it") {
   }
 }
 
-TEST_CASE("a bad scenario gets its place and cause and remedy") {
+TEST_CASE("a bad scenario is refused with its cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"radio:\n  link_dorp: 0.1",
        R"(s.yaml:8:3: unknown key "link_dorp" under radio; did you mean "link_drop"?)"},
@@ -98,7 +98,7 @@ TEST_CASE("a bad scenario gets its place and cause and remedy") {
   CHECK_HAS(error_in(""), R"(lacks "world")");
 }
 
-TEST_CASE("a bad setting is named by its --set") {
+TEST_CASE("a bad setting is refused with its cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"features.0.nodes=[26]", "off the 5 by 5 grid"},
       {"agents.cont=3",

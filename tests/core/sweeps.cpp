@@ -68,6 +68,7 @@ TEST_CASE("a tally's figures are the textbook's, and leave out runs that did not
 TEST_CASE("the bounds on a chance are those of the binomial law") {
   CHECK(chance_bounds(100, 100, 0.01).low == doctest::Approx(std::pow(0.01, 0.01)));
   CHECK(chance_bounds(0, 100, 0.01).high == doctest::Approx(1 - std::pow(0.01, 0.01)));
+  // Clopper-Pearson: the 2.5% quantile of Beta(5, 6).
   CHECK(chance_bounds(5, 10, 0.025).low == doctest::Approx(0.187086));
 }
 
@@ -127,7 +128,7 @@ TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
   }
 }
 
-TEST_CASE("a damaged or newer table is refused with its line") {
+TEST_CASE("a damaged or newer table is refused with its cause") {
   const auto error = [](const std::string& row) {
     return error_of([&] { table_of(table_head + row + "\n"); });
   };

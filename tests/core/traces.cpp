@@ -100,7 +100,7 @@ TEST_CASE("a trace cut at any byte opens up to its last whole chunk or says why 
   const std::string bytes = trace_of(scenario, scenario);
   const std::string whole = exported(bytes);
   std::size_t longest = 0;
-  for (std::size_t size = 0; size < bytes.size(); size += 13) {
+  for (std::size_t size = 0; size < bytes.size(); ++size) {
     const std::string error = error_of([&] {
       TraceReader trace = open(bytes.substr(0, size));
       const std::string text = exported(trace);
@@ -115,12 +115,12 @@ TEST_CASE("a trace cut at any byte opens up to its last whole chunk or says why 
   CHECK(longest == whole.size());
 }
 
-TEST_CASE("a flipped byte never changes what a trace says") {
+TEST_CASE("a flipped bit in any byte leaves what a trace says, or is refused") {
   const Scenario scenario = paper({"max_steps=5"});
   const std::string bytes = trace_of(scenario, scenario);
   const std::string whole = exported(bytes);
   int refused = 0;
-  for (std::size_t place = 0; place < bytes.size(); place += 3) {
+  for (std::size_t place = 0; place < bytes.size(); ++place) {
     std::string damaged = bytes;
     damaged[place] = static_cast<char>(damaged[place] ^ 0x10);
     CAPTURE(place);

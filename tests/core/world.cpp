@@ -13,9 +13,9 @@ using namespace covey::test;
 TEST_CASE("the generator gives the published first block of Philox4x32-10") {
   // Random123's known-answer vector for a zero counter and key.
   const Block block = Draws{0}.block({});
-  const std::set<std::uint64_t> words{block.first >> 32U, block.first & 0xFFFFFFFFU,
-                                      block.second >> 32U, block.second & 0xFFFFFFFFU};
-  CHECK(words == std::set<std::uint64_t>{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8});
+  // From Random123's known-answer tests, for a key and a counter of zeros.
+  CHECK(block.first == 0xe169c58d'6627e8d5);
+  CHECK(block.second == 0x9b00dbd8'bc57ac4c);
 }
 
 TEST_CASE("normal draws have the tails of a standard normal") {
@@ -146,13 +146,13 @@ TEST_CASE("a broken expectation names the agent and the step and the value") {
   CHECK(run(paper({"expect.consensus_by=5000"})).verdict.outcome == Outcome::consensus);
 }
 
-TEST_CASE("a state that is not finite ends any run") {
+TEST_CASE("an infinite state ends even a run without a goal") {
   const Result result = run(huddle(2, 9, {"agents.state=[0, 1e308]", "agents.params.alpha=10"}));
   CHECK(result.verdict.outcome == Outcome::violation);
   CHECK(result.verdict.reason == "at step 1 agent 1's state is inf, which is not finite");
 }
 
-TEST_CASE("the digest covers what an export shows and nothing else") {
+TEST_CASE("the digest covers what an export shows and not the readings") {
   const Snapshot original = record(huddle(3, 2)).snapshots.front();
   const auto digest_after = [&](const std::function<void(Snapshot&)>& change) {
     Snapshot snapshot = original;
@@ -164,12 +164,13 @@ TEST_CASE("the digest covers what an export shows and nothing else") {
   const std::set<std::string> digests{
       digest_after([](Snapshot&) {}),
       digest_after([](Snapshot& snapshot) { ++snapshot.step; }),
+      digest_after([](Snapshot& snapshot) { ++snapshot.cells[2].x; }),
       digest_after([](Snapshot& snapshot) { ++snapshot.cells[2].y; }),
       digest_after(
           [](Snapshot& snapshot) { snapshot.states[1] = std::nextafter(snapshot.states[1], 2); }),
       digest_after([](Snapshot& snapshot) { snapshot.heard.reset(3); }),
       digest_after([](Snapshot& snapshot) { snapshot.status[0] = Status::down; })};
-  CHECK(digests.size() == 6);
+  CHECK(digests.size() == 7);
   CHECK(digest_after([](Snapshot& snapshot) { snapshot.readings.reset(3); }) ==
         digest_after([](Snapshot&) {}));
 }

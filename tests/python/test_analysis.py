@@ -27,6 +27,7 @@ class Analysis(Case):
         return cell
 
     def test_the_exact_figures_of_an_independent_implementation(self):
+        # The exact figures of ../shared/model.md, which were worked out apart from Covey.
         for size, second, reach, alone in (
             (5, 0.902080, 24.6542, (64.1337, 37.9520)),
             (10, 0.977853, 228.7514, (548.7450, 305.8807)),
@@ -42,6 +43,7 @@ class Analysis(Case):
 
     def test_the_stationary_distribution_is_kept_by_the_matrix(self):
         found = analyze(*WALLS)
+        self.assertAlmostEqual(sum(found["stationary"]), 1)
         after = [0] * found["states"]
         for origin, goal, chance in found["matrix"]:
             after[goal] += found["stationary"][origin] * chance

@@ -204,7 +204,7 @@ class Compose(DockerCase):
     def digest(self):
         return result("replay", self.folder / "out/run.mcap", "--allow-exec")["digest"]
 
-    def test_the_root_file_runs_the_paper_in_any_order_and_at_any_size(self):
+    def test_the_root_file_runs_the_paper_with_5_agents_and_with_7_started_first(self):
         shutil.copy(ROOT / "docker-compose.yml", self.folder)
         self.assertIn("consensus after", self.compose("up", "--no-build"))
         self.assertEqual(self.digest(), result("run", "paper", "--backend", "direct")["digest"])

@@ -71,6 +71,7 @@ class PlantedBugs(HuntCase):
                 self.hunt(BUGS, *fixed, "--runs", 2000, "--seed", seed, status=0)
         gossip = changes(agents__controller="gossip", expect={"never_falls": True})
         hunt = self.hunt(COVEY, "paper", *gossip, "--runs", 100_000, status=0)
+        # 12 kinds are hunted by default.
         self.assertEqual((hunt["runs"], len(hunt["tried"])), (100_000, 12))
         self.assertTrue(all(kind["hits"] > 0 for kind in hunt["tried"]))
         self.assertFalse(self.out.exists())

@@ -1,5 +1,6 @@
 """Stock programs behind `radio.enforce: kernel`."""
 
+import os
 import re
 import textwrap
 
@@ -96,6 +97,7 @@ class KernelRadio(DockerCase):
         )
         answered = int(re.search(r"1000 packets transmitted, (\d+) received", self.log(1))[1])
         self.assertAlmostEqual(answered, 700, delta=5 * 14.5)  # Five standard deviations.
+        # The lost pings, and 0.3 of the 60 datagrams.
         self.assertAlmostEqual(run["faults"][0]["hits"], 1000 - answered + 18, delta=30)
         self.assertGreater(run["messages"]["dropped_by"]["partition"], 50)
         self.assertBalanced(run)
@@ -109,7 +111,8 @@ class KernelRadio(DockerCase):
         swarm.await_steps(2)
         added = docker("inspect", "--format", "{{.HostConfig.CapAdd}}", *owned_by(swarm.process))
         self.assertEqual(["NET_ADMIN" in caps for caps in added], [True, True, False, False])
-        self.assertNotIn("covey", call("nft", "list", "tables", status=None).stdout)
+        if os.geteuid() == 0:  # Only root may list the host's rules.
+            self.assertNotIn("covey", call("nft", "list", "tables").stdout)
         swarm.fault("add", "crash", "agents=2")
         eventually(lambda: len(owned_by(swarm.process)) == 3)
         swarm.fault("heal", "crash")

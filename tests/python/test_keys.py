@@ -83,7 +83,7 @@ class Keys(Case):
     def test_keys_are_private_and_never_overwritten_or_quoted(self):
         file = self.keys / "agent.key"
         text = file.read_text()
-        self.assertEqual(file.stat().st_mode & 0o777, 0o600)
+        self.assertEqual({key.stat().st_mode & 0o777 for key in self.keys.iterdir()}, {0o600})
         covey("keygen", self.keys, status=2)
         self.assertEqual(file.read_text(), text)
         join = ["agent", "--world", "127.0.0.1:1", "--timeout", "200ms", "--keys"]

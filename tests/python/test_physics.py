@@ -109,6 +109,7 @@ class Seeing(FlightCase):
         [flight] = flights[2]
         w, *axis = flight.orientation
         turn = cv2.Rodrigues(numpy.array(axis) / numpy.linalg.norm(axis) * 2 * math.acos(w))[0]
+        # camera_below in physics/airframe.hpp is 0.04.
         eye = numpy.array(flight.position) + turn @ [0, 0, -0.04]
         point = numpy.diag([1, -1, -1]) @ turn.T @ ([3, -2, 0.05] - eye)
         focal = 540 / math.tan(math.radians(35))
@@ -146,6 +147,7 @@ class Seeing(FlightCase):
         # JPEG smooths single pixels, but keeps the mean brightness of each 8 by 8 block.
         grey = cv2.cvtColor(self.frame(), cv2.COLOR_BGR2GRAY) / 255
         blocks = grey.reshape(90, 8, 135, 8).mean(axis=(1, 3))
+        # The default noise, times the norm of the BT.601 grey weights, averaged over 64 pixels.
         expected = 0.07 * math.hypot(0.299, 0.587, 0.114) / 8
         self.assertAlmostEqual(numpy.std(numpy.diff(blocks)) / 2**0.5 / expected, 1, delta=0.1)
         covey("run", "paper", "--frames", "--trace", self.trace, status=2)

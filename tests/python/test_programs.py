@@ -44,7 +44,7 @@ class Programs(Case):
                 self.assertEqual(list(self.folder.iterdir()), [], "nothing was logged")
                 self.assertTrue(run["reproducible"])
 
-    def test_one_program_runs_among_99_built_in_agents_under_any_fault(self):
+    def test_one_program_runs_among_99_built_in_agents_under_corruption_and_crashes(self):
         faults = [
             {"kind": "corrupt", "p": 0.001},
             {"kind": "crash", "p": 0.5, "from": 5, "until": 9},

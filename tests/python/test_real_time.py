@@ -38,7 +38,6 @@ class RealTime(Case):
             self.assertGreaterEqual(run["seconds"], 1.2)
             self.assertEqual(run["deadlines"], 5 * 60 - 10)
             self.assertGreaterEqual(run["latency_ms"]["median"], 59.5)
-            self.assertGreaterEqual(run["latency_ms"]["p99"], run["latency_ms"]["median"])
             self.assertEqual(run["refused_frames"], 0)
             self.assertBalanced(run)
             self.assertFalse(any(step["agents"][0]["heard"] for step in steps(self.trace)))

@@ -113,7 +113,7 @@ class Replays(PageCase):
         self.record(*changes(agents__controller={"exec": ["false"]}), status=3)
         self.assertIn("no step to show", self.text("#notices"))
 
-    def test_a_thousand_agents_fit_whole_and_more_are_thinned(self):
+    def test_a_thousand_agents_fit_whole_and_a_longer_run_is_thinned(self):
         swarm = ["run", "paper", "--backend", "direct", "--report", self.page]
         swarm += changes(agents__count=1000, goal__kind="none", world__size=100)
         for more, thinned in ((changes(max_steps=2000, radio__range=1), False),
@@ -145,6 +145,7 @@ class Replays(PageCase):
         covey("run", "paper", "--report", notes, status=2)
         covey("run", "paper", "--report", self.trace, "--trace", self.trace, status=2)
         self.assertIn("no table", covey("report", notes, "-o", self.page, status=2).stderr)
+        self.assertEqual(notes.read_text(), "<!DOCTYPE html><p>mine")
         self.assertEqual(sorted(self.folder.iterdir()), [notes])
 
 

@@ -91,6 +91,7 @@ class Sweeps(Case):
     def test_resume_keeps_rows_and_refuses_another_sweep(self):
         words = ["sweep", "paper", "--csv", self.table, "--resume", "--runs"]
         covey(*words, 3)
+        # Seed 1 takes 121 steps, as in the README.
         self.table.write_text(self.table.read_text().replace(",121,", ",1000000,"))
         self.assertEqual(result(*words, 5)["cells"][0]["max"], 1_000_000)
         before = self.table.read_bytes()
@@ -222,12 +223,14 @@ class Plans(Case):
         self.assertEqual([size["agents"] for size in plan["sizes"]], [1, 2, 3, 4, 5])
         self.assertEqual(plan["agents"], 5)
         self.assertGreater(self.share(5, 400, *words), 0.95)
-        self.assertLess(self.share(4, 400, *words), 0.95)
+        for smaller in range(1, 5):
+            self.assertLess(self.share(smaller, 400, *words), 0.95)
 
     def test_it_assumes_no_order_and_says_when_no_size_will_do(self):
         self.assertEqual(result("plan", "paper", "--within", 110)["agents"], 1)
         self.assertLess(self.share(5, 110, "paper"), 0.95)
         done = covey("plan", "paper", "--within", 110, "--min-agents", 3, status=1)
+        # By default it tries 100 sizes.
         self.assertIn("no size from 3 to 102", done.stdout)
 
     def test_sizes_that_a_fault_rules_out_are_skipped(self):

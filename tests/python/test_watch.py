@@ -50,6 +50,7 @@ class Watching(PageCase):
         replay = result("replay", self.trace)
         self.assertEqual((replay["matches"], replay["digest"]), (True, summary["digest"]))
         lane = self.text("#faults")
+        self.assertIn("jam, from step", lane)
         covey("report", self.trace, "-o", self.page)
         self.open()
         self.assertEqual(self.text("#faults"), lane)

@@ -12,7 +12,8 @@ using namespace covey::test;
 
 namespace {
 
-/// A case's consensus time, as found outside Covey.
+/// A case's consensus time, as found outside Covey: the rows of ../shared/reference.csv, which an
+/// independent implementation made in that many runs.
 struct Row {
   const char* controller;
   int agents;
@@ -90,6 +91,7 @@ TEST_CASE("gossip times match an independent implementation") {
 }
 
 TEST_CASE("without links the time is that of the closed form") {
+  // The slowest of five hitting times, from the walk's transition matrix (../shared/model.md).
   constexpr double exact = std::numeric_limits<double>::infinity();
   check_row({"consensus", 5, 5, "radio.link_drop=1", exact, 64.1337, 37.9520});
   check_row({"consensus", 5, 10, "radio.link_drop=1", exact, 548.7450, 305.8807});

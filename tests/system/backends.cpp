@@ -123,7 +123,7 @@ TEST_CASE("250 agents run as 250 processes") {
   CHECK(ended["digest"] == run(paper(settings)).digest);
 }
 
-TEST_CASE("a world and its agents start by hand in any order") {
+TEST_CASE("a world and its agents start by hand, before or after it") {
   const std::string address = "tcp://" + own_host() + ":7000";
   Process early{covey_with({"agent", "--world", address, "--count", "2", "--first", "3"})};
   eventually([&] { return std::filesystem::exists(fmt::format("/proc/{}/fd/8", early.id())); });
@@ -143,7 +143,9 @@ TEST_CASE("a world and its agents start by hand in any order") {
 TEST_CASE("every ready scenario ends as it says and fires all its faults") {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator{source("scenarios")}) {
-    if (const std::filesystem::path& file = entry.path(); file.extension() == ".yaml") {
+    if (const std::filesystem::path& file = entry.path();
+        file.extension() == ".yaml" &&
+        (COVEY_PHYSICS || !file.stem().string().starts_with("quadrotors"))) {
       const ProcessResult ended = run_to_end(covey_with({"run", file, "--json"}));
       INFO(file.string(), ended.err);
       CHECK(ended["outcome"] == (file.stem() == "corruption" ? "violation" : "consensus"));

@@ -140,6 +140,7 @@ TEST_CASE("Ctrl-C ends every backend with the trace intact and no child left") {
     Swarm swarm{{"run", "--backend", backend}};
     swarm.await_steps();
     const std::vector<pid_t> children = swarm.process.children();
+    REQUIRE(children.size() == (std::string{backend} == "processes" ? 5 : 0));
     kill(-swarm.process.id(), SIGINT); // A terminal signals the whole group.
     const ProcessResult ended = swarm.process.finish();
     CHECK(ended.status == 130);
@@ -187,6 +188,7 @@ TEST_CASE("too few file descriptors is reported before the start") {
   const ProcessResult ended = run_to_end(in_shell(R"(ulimit -n 50; exec "$@")", run));
   CHECK(ended.status == 3);
   CHECK(ended["steps"] == "0");
+  // 3 for each of 40 workers, and 48 to spare.
   CHECK_HAS(ended.err, "too few file descriptors: this run needs up to 168, and the limit is 50");
   // The number that it names is enough, even where all meet; and a soft limit is simply raised.
   for (const char* script :

@@ -228,6 +228,7 @@ TEST_CASE("garbage and stale and forged frames are counted and change nothing") 
 
   const ProcessResult ended = small.world.finish();
   CHECK(ended.status == 0);
+  // Four frames before the join, two stale reports, and all but the last of seven to the peer.
   CHECK(ended["refused_frames"] == "12");
   CHECK_HAS(ended["messages"], R"("delivered":1,)");
   CHECK(small.agent.finish().status == 0);
