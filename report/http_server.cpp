@@ -1,6 +1,7 @@
 #include "report/http_server.hpp"
 
 #include <atomic>
+#include <future>
 #include <list>
 #include <random>
 #include <thread>
@@ -17,6 +18,7 @@
 
 namespace covey {
 
+using namespace std::chrono_literals;
 namespace http = boost::beast::http;
 using Tcp = boost::asio::ip::tcp;
 
@@ -55,8 +57,7 @@ private:
     Connection& operator=(const Connection&) = delete;
 
     Tcp::socket socket;
-    std::atomic<bool> done = false;
-    std::jthread thread;
+    std::future<void> served;
   };
 
   void admit() {
@@ -65,14 +66,23 @@ private:
     while (!closing_) {
       boost::system::error_code error;
       Tcp::socket socket = acceptor_.accept(error);
-      connections.remove_if([](const Connection& connection) { return connection.done.load(); });
+      connections.remove_if([](const Connection& connection) {
+        return connection.served.wait_for(0s) == std::future_status::ready;
+      });
       if (!connections.empty() && (error || connections.size() == most_connections)) {
         connections.pop_front(); // Silent clients must not lock others out.
       }
       if (!error) {
         Connection& connection = connections.emplace_back(std::move(socket));
-        connection.thread = std::jthread{[this, &connection] { serve(connection); }};
+        connection.served =
+            std::async(std::launch::async, [this, &connection] { serve(connection); });
       }
+    }
+    // The run may end on a request, whose reply must still go out.
+    const auto deadline = std::chrono::steady_clock::now() + 1s;
+    for (Connection& connection : connections) {
+      shutdown(connection.socket.native_handle(), SHUT_RD);
+      connection.served.wait_until(deadline);
     }
   }
 
@@ -99,7 +109,6 @@ private:
     } catch (const std::exception&) { // The client has left, or speaks no HTTP.
     }
     shutdown(connection.socket.native_handle(), SHUT_RDWR);
-    connection.done = true;
   }
 
   Reply reply_to(const http::request<http::string_body>& request) const {

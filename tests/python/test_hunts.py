@@ -3,6 +3,7 @@ import re
 import signal
 import sys
 import unittest
+from xml.etree import ElementTree
 
 from harness import (
     COVEY,
@@ -199,7 +200,9 @@ class Failures(HuntCase):
         self.assertEqual(
             (run["violation"]["expectation"], run["digest"]), ("checker", failure["digest"])
         )
-        self.assertRegex(junit.read_text(), 'name="expect.checker"[^>]*><failure')
+        self.assertEqual(
+            len(ElementTree.parse(junit).findall(".//*[@name='expect.checker']/failure")), 1
+        )
         self.assertIn("check.py", covey("replay", self.trace, status=2).stderr)
         for command, why in (
             (["no-such"], "could not be started"),

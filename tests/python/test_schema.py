@@ -11,6 +11,13 @@ from harness import ROOT, Case, covey
 LEAST = {"world": {"size": 5}, "features": [{"nodes": [4]}], "agents": {"count": 3}}
 
 
+class Loader(yaml.SafeLoader):
+    """Editors follow YAML 1.2, where 1e9 is a number. PyYAML follows 1.1."""
+
+
+Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"-?\d+e\d+$"), "-0123456789")
+
+
 def declared_keys(schema):
     if isinstance(schema, list):
         for item in schema:
@@ -35,7 +42,7 @@ class Schema(Case):
         files = [*ROOT.glob("scenarios/*.yaml"), *ROOT.glob("examples/*/*.yaml")]
         self.assertGreater(len(files), 15)
         for file in [*files, ROOT / "tests/samples/v1/scenario.yaml"]:
-            self.validator.validate(yaml.safe_load(file.read_text()))
+            self.validator.validate(yaml.load(file.read_text(), Loader))
 
     def test_it_and_the_reader_agree_on_these_forms(self):
         for valid, change in (
