@@ -64,8 +64,10 @@ private:
     const std::size_t before = words.size();
     for (const auto& [agents, program] : programs.assignments) {
       if (agents.first <= hosted.last && hosted.first <= agents.last) {
-        words.insert(words.end(), {"--program", fmt::format("{}..{}={}", agents.first, agents.last,
-                                                            to_yaml(program))});
+        words.insert(words.end(), {"--program",
+                                   fmt::format("{}..{}={}", agents.first, agents.last,
+                                               to_yaml(ExecCommand{program.command})),
+                                   "--program-folder", program.folder});
       }
     }
     if (words.size() > before) {

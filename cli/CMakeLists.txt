@@ -25,7 +25,7 @@ target_include_directories(covey_sdk PUBLIC
 target_compile_features(covey_sdk INTERFACE cxx_std_20)
 target_compile_options(covey_sdk INTERFACE -ffp-contract=off)
 set_target_properties(covey_sdk PROPERTIES
-  OUTPUT_NAME covey EXPORT_NAME covey SOVERSION ${PROJECT_VERSION_MAJOR})
+  OUTPUT_NAME covey EXPORT_NAME covey SOVERSION 1) # Raise it when a public struct changes.
 add_dependencies(covey covey_sdk)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/covey)

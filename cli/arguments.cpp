@@ -115,7 +115,11 @@ std::optional<std::string> Arguments::text(std::string_view name) const {
 std::optional<std::uint64_t> Arguments::whole(std::string_view name, std::uint64_t low,
                                               std::uint64_t high) const {
   const std::optional<std::string> given = text(name);
-  const std::optional<std::uint64_t> number = given ? parse_whole(*given) : std::nullopt;
+  const std::optional<std::uint64_t> number =
+      given ? parse_count(without_blanks(*given)) : std::nullopt;
+  if (given && given->ends_with(".000")) {
+    refuse(name, "a whole number without a thousands separator");
+  }
   if (given && (!number || *number < low || *number > high)) {
     refuse(name, fmt::format("a whole number from {} to {}", low, high));
   }
@@ -134,7 +138,7 @@ std::string Arguments::as_typed(std::initializer_list<std::string_view> names) c
 
 std::optional<double> Arguments::share(std::string_view name) const {
   const std::optional<std::string> given = text(name);
-  const std::optional<double> number = given ? parse_number(*given) : std::nullopt;
+  const std::optional<double> number = given ? parse_number(without_blanks(*given)) : std::nullopt;
   if (given && (!number || *number <= 0 || *number >= 1)) {
     refuse(name, "a number above 0 and below 1, as in 0.95");
   }

@@ -1,12 +1,34 @@
 #include "covey/covey.hpp"
 
+#include <algorithm>
+
 #include "cli/command_line.hpp"
 #include "model/controllers/registry.hpp"
+#include "util/encoding.hpp"
 
 namespace covey {
 
+namespace {
+
+bool is_all_utf8(const Param& param) {
+  if (const auto* map = std::get_if<Params>(&param)) {
+    return std::ranges::all_of(
+        *map, [](const auto& entry) { return is_utf8(entry.first) && is_all_utf8(entry.second); });
+  }
+  if (const auto* list = std::get_if<std::vector<Param>>(&param)) {
+    return std::ranges::all_of(*list, is_all_utf8);
+  }
+  return !std::holds_alternative<std::string>(param) || is_utf8(param.text());
+}
+
+} // namespace
+
 void add_controller(std::string name, std::function<std::unique_ptr<Controller>()> make,
                     std::optional<Params> defaults) {
+  if (!is_utf8(name) || (defaults && !is_all_utf8(*defaults))) {
+    throw std::invalid_argument("a controller's name and default parameters must be UTF-8 text, "
+                                "which is all that can reach a worker unchanged");
+  }
   ControllerType type{.name = std::move(name), .make = std::move(make)};
   if (defaults) {
     type.defaults = [fixed = *defaults](std::uint32_t /*agents*/) { return fixed; };

@@ -31,7 +31,7 @@ std::string locate_scenario(const std::string& name) {
     throw InputError(fmt::format(
         "{}: there is no such file; for the ready scenario, write just \"{}\"", name, stem));
   }
-  if (name.find_first_of("./") != std::string::npos || fs::is_regular_file(name, ignored)) {
+  if (name.find_first_of("./\\") != std::string::npos || fs::is_regular_file(name, ignored)) {
     return name;
   }
   std::set<std::string> known;
@@ -84,9 +84,7 @@ CheckedScenario scenario_from(const Arguments& arguments) {
   const std::optional<std::uint64_t> seed = seed_from(arguments);
   CheckedScenario checked = load_scenario(scenario_path(arguments), arguments.all("set"));
   checked.scenario.seed = seed.value_or(checked.scenario.seed);
-  for (const std::string& text : checked.notes) {
-    note(text);
-  }
+  print_remarks(checked.remarks);
   return checked;
 }
 

@@ -8,6 +8,7 @@
 #include "cli/output/console.hpp"
 #include "cli/output/junit.hpp"
 #include "cli/output/progress.hpp"
+#include "model/world/crowding.hpp"
 #include "studies/run/warnings.hpp"
 #include "util/errors.hpp"
 #include "util/output_file.hpp"
@@ -66,6 +67,7 @@ RunSummary run_observed(const Scenario& scenario, const BackendOptions& backend,
 Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
                    const std::optional<CurveKey>& key) {
   const Scenario scenario = scenario_from(arguments).scenario;
+  refuse_crowded_start(scenario);
   const SessionOptions options = session_from(arguments, scenario, backend, key);
   std::optional<OutputFile> junit;
   if (const std::optional<std::string> path = arguments.text("junit")) {

@@ -7,6 +7,7 @@
 #include "config/keys/scenario.hpp"
 #include "config/yaml/value.hpp"
 #include "model/limits.hpp"
+#include "util/encoding.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
@@ -71,6 +72,9 @@ void apply_override(Node& root, const std::string& assignment, const std::string
       split(std::string_view{assignment}.substr(0, equals), '.');
   if (equals == std::string::npos || keys.empty() || keys.size() > limits::yaml_depth) {
     place.fail("write KEY=VALUE, as in agents.count=14");
+  }
+  if (!is_utf8(assignment.substr(0, equals))) {
+    place.fail("this key is not UTF-8 text; type it in a UTF-8 locale");
   }
   const std::string value = assignment.substr(equals + 1);
   Node* node = &root;

@@ -6,6 +6,7 @@
 #include "config/keys/scenario.hpp"
 #include "config/overrides.hpp"
 #include "model/limits.hpp"
+#include "util/encoding.hpp"
 #include "util/files.hpp"
 
 namespace covey {
@@ -44,8 +45,8 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
     top.fail("is a ROS map, not a scenario; name it in one, as world.map");
   }
   const std::filesystem::path file{path};
-  CheckedScenario checked{{.name = file.stem(), .grid = std::move(grid)}};
-  ReadContext context{checked.scenario, checked.notes, file.parent_path(),
+  CheckedScenario checked{{.name = valid_utf8(file.stem().string()), .grid = std::move(grid)}};
+  ReadContext context{checked.scenario, checked.remarks, file.parent_path(),
                       checked.scenario.grid != nullptr};
   scenario_keys().read(top, checked.scenario, context);
   return checked;
@@ -53,8 +54,8 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
 
 Fault read_fault(const Value& value, const Scenario& scenario) {
   static const ValueType<Fault> type = fault_type();
-  std::vector<std::string> notes;
-  ReadContext context{scenario, notes};
+  Remarks remarks;
+  ReadContext context{scenario, remarks};
   return type.read(value, context);
 }
 

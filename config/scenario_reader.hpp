@@ -6,13 +6,14 @@
 
 #include "config/yaml/value.hpp"
 #include "model/scenario.hpp"
+#include "util/remarks.hpp"
 
 namespace covey {
 
 /// A checked scenario, and what its user should know before it runs.
 struct CheckedScenario {
   Scenario scenario;
-  std::vector<std::string> notes;
+  Remarks remarks;
 };
 
 /// Parses a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.

@@ -10,7 +10,8 @@ inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 
 inline constexpr std::size_t scenario_bytes = 4 * mebibyte;
 inline constexpr std::size_t map_bytes = 128 * mebibyte;
-inline constexpr std::size_t yaml_depth = 32;
+inline constexpr std::size_t yaml_depth = 64;
+inline constexpr std::size_t params_depth = 30; ///< Protobuf reads 100 levels, and a map takes 3.
 inline constexpr std::size_t yaml_values = 1'000'000;
 inline constexpr std::uint32_t cells = 4096 * 4096;
 inline constexpr std::uint32_t agents = 1'000'000;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
@@ -34,6 +35,7 @@ struct ExecCommand {
 
 /// Agents that share a controller.
 struct Group {
+  AgentId first = 1;
   std::uint32_t count = 0;
   std::string controller;
   std::optional<ExecCommand> program; ///< For the controller "exec".
@@ -116,22 +118,15 @@ struct Scenario {
 
   /// The group of an agent that exists, and the agent's place in it, from 0.
   const Group& group_of(AgentId id, std::uint32_t* member = nullptr) const {
-    auto group = groups.begin();
-    for (; id > group->count; ++group) {
-      id -= group->count;
-    }
+    const auto group = std::prev(std::ranges::upper_bound(groups, id, {}, &Group::first));
     if (member != nullptr) {
-      *member = id - 1;
+      *member = id - group->first;
     }
     return *group;
   }
 
   std::uint32_t agent_count() const {
-    std::uint32_t total = 0;
-    for (const Group& group : groups) {
-      total += group.count;
-    }
-    return total;
+    return groups.empty() ? 0 : groups.back().first + groups.back().count - 1;
   }
 };
 

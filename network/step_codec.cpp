@@ -4,71 +4,14 @@
 
 #include "model/limits.hpp"
 #include "network/codec.hpp"
-#include "util/encoding.hpp"
+#include "network/params_codec.hpp"
 
 namespace covey {
 namespace {
 
-using google::protobuf::Struct;
-using google::protobuf::Value;
-
-void encode_params(const Params& params, Struct& out);
-Params decode_params(const Struct& params);
-
-void encode_param(const Param& param, Value& out) {
-  if (const auto* flag = std::get_if<bool>(&param)) {
-    out.set_bool_value(*flag);
-  } else if (const auto* number = std::get_if<double>(&param)) {
-    out.set_number_value(*number);
-  } else if (const auto* text = std::get_if<std::string>(&param)) {
-    out.set_string_value(valid_utf8(*text));
-  } else if (const auto* map = std::get_if<Params>(&param)) {
-    encode_params(*map, *out.mutable_struct_value());
-  } else {
-    google::protobuf::ListValue& list = *out.mutable_list_value();
-    for (const Param& item : param.list()) {
-      encode_param(item, *list.add_values());
-    }
-  }
-}
-
-void encode_params(const Params& params, Struct& out) {
-  for (const auto& [name, param] : params) {
-    encode_param(param, (*out.mutable_fields())[valid_utf8(name)]);
-  }
-}
-
-Param decode_param(const Value& value) {
-  if (value.has_bool_value()) {
-    return value.bool_value();
-  }
-  if (value.has_number_value()) {
-    return value.number_value();
-  }
-  if (value.has_string_value()) {
-    return value.string_value();
-  }
-  if (value.has_struct_value()) {
-    return decode_params(value.struct_value());
-  }
-  std::vector<Param> items;
-  for (const Value& item : value.list_value().values()) {
-    items.push_back(decode_param(item));
-  }
-  return items;
-}
-
-Params decode_params(const Struct& params) {
-  Params decoded;
-  for (const auto& [name, value] : params.fields()) {
-    decoded.emplace(name, decode_param(value));
-  }
-  return decoded;
-}
-
 bool fits_last_group(const Boot& boot, const pb::Boot& out) {
   return !out.groups().empty() && out.groups().rbegin()->controller() == boot.controller &&
-         decode_params(out.groups().rbegin()->params()) == boot.start.params;
+         decode_params(*out.groups().rbegin()) == boot.start.params;
 }
 
 template <class T>
@@ -82,7 +25,7 @@ void encode(const Boot& boot, pb::Boot& out) {
   if (!fits_last_group(boot, out)) {
     pb::Boot::Group& group = *out.add_groups();
     group.set_controller(boot.controller);
-    encode_params(boot.start.params, *group.mutable_params());
+    encode_params(boot.start.params, group);
   }
   pb::Boot::Agent& agent = *out.mutable_groups()->rbegin()->add_agents();
   agent.set_id(boot.start.id);
@@ -99,7 +42,7 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
            .cell = decode(agent.cell()),
            .state = {agent.state().begin(), agent.state().end()},
            .seed = agent.seed(),
-           .params = decode_params(group.params())}};
+           .params = decode_params(group)}};
 }
 
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {

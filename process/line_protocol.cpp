@@ -52,8 +52,12 @@ void set_message(Json& out, const Message& message) {
 }
 
 Json param_json(const Param& param) {
+  if (!param.exact.empty()) {
+    return verbatim_json(param.exact);
+  }
   if (const auto* number = std::get_if<double>(&param)) {
-    const bool whole = std::abs(*number) < 0x1p53 && std::floor(*number) == *number;
+    // Below 1e16 a stored scenario spells a whole number in digits.
+    const bool whole = std::abs(*number) < 1e16 && std::floor(*number) == *number;
     return whole ? Json(static_cast<std::int64_t>(*number)) : Json(*number);
   }
   if (const auto* list = std::get_if<std::vector<Param>>(&param)) {

@@ -8,7 +8,8 @@ namespace covey {
 
 constexpr double in_seconds(std::chrono::duration<double> time) { return time.count(); }
 
-/// Seconds, or a number with `ms`, `s` or `m`, from a millisecond to a day.
+/// Seconds, or a number with a unit such as `ms`, `s`, `min` or `hours`, from a millisecond to a
+/// day.
 std::optional<std::chrono::milliseconds> parse_duration(std::string_view text);
 
 } // namespace covey

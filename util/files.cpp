@@ -1,5 +1,6 @@
 #include "util/files.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <memory>
@@ -8,13 +9,28 @@
 #include <fmt/core.h>
 
 #include "util/errors.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 
+std::string path_remedy(std::string_view path, std::string_view otherwise) {
+  if (path.find('\\') != std::string_view::npos) {
+    return "a backslash separates no folders on Linux, so write / instead";
+  }
+  if (std::ranges::any_of(path, [](unsigned char code) { return is_control(code); })) {
+    return "in double quotes a backslash starts an escape, so write / between folders";
+  }
+  if (path.starts_with("~/") || path.find("/~/") != std::string_view::npos) {
+    return "only a shell expands ~, so write the whole path";
+  }
+  return std::string{otherwise};
+}
+
 std::string read_file(const std::string& path, std::size_t limit) {
   const auto unreadable = [&] {
-    return InputError(fmt::format("{}: cannot read it: {}; check the path", path,
-                                  std::generic_category().message(errno)));
+    const std::string cause = std::generic_category().message(errno);
+    return InputError(fmt::format("{}: cannot read it: {}; {}", path, cause,
+                                  path_remedy(path, "check the path")));
   };
   const std::unique_ptr<FILE, int (*)(FILE*)> file{std::fopen(path.c_str(), "rbe"), &std::fclose};
   if (!file) {

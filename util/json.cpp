@@ -66,6 +66,8 @@ void append_json(std::string& out, const Json& value, JsonStyle style) {
     out += fmt::format_int{value.get<std::uint64_t>()}.c_str();
   } else if (value.is_number_integer()) {
     out += fmt::format_int{value.get<std::int64_t>()}.c_str();
+  } else if (value.is_binary()) {
+    out.append(value.get_binary().begin(), value.get_binary().end());
   } else {
     out += value.dump();
   }

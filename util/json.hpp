@@ -24,6 +24,11 @@ void append_json(std::string& out, const Json& value, JsonStyle style = JsonStyl
 
 std::string json_text(const Json& value, JsonStyle style = JsonStyle::compact);
 
+/// A value that `append_json` writes just as it is spelled, such as a number of thirty digits.
+inline Json verbatim_json(std::string_view text) {
+  return Json::binary(std::vector<std::uint8_t>(text.begin(), text.end()));
+}
+
 template <class T>
 Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json(nullptr);

@@ -22,6 +22,9 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 /// `text` without the blanks at its ends.
 std::string_view without_blanks(std::string_view text);
 
+/// `text` with its ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
 /// Up to about `most` bytes of `text`, with control characters made visible.
 std::string printable(std::string_view text, std::ptrdiff_t most);
 

@@ -52,6 +52,14 @@ ExecOptions programs_from(const Arguments& arguments) {
   for (const std::string& text : arguments.all("program")) {
     programs.assignments.push_back(read_assignment(text));
   }
+  const std::vector<std::string> folders = arguments.all("program-folder");
+  if (!folders.empty() && folders.size() != programs.assignments.size()) {
+    throw InputError("--program-folder goes with --program; give one for each, or none");
+  }
+  for (std::size_t i = 0; i < folders.size(); ++i) {
+    auto& [agents, program] = programs.assignments[i];
+    program.folder = folders[i];
+  }
   if (!arguments.command().empty()) {
     programs.assignments.push_back({{1, limits::agents}, {arguments.command()}});
   }
@@ -119,6 +127,8 @@ Subcommand agent_command() {
                    "the world sees"},
                   {"program", "A..B={exec: [...]}",
                    "run a program for just these agents; repeatable", true},
+                  {"program-folder", "DIR",
+                   "where that program starts, for a name that is not UTF-8; one for each", true},
                   option::logs,
                   {"timeout", "TIME",
                    "give up on a world (30s) or a program (10s) that is silent this long"},

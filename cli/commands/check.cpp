@@ -1,4 +1,3 @@
-#include "util/json.hpp"
 #include <fmt/core.h>
 
 #include "cli/commands/commands.hpp"
@@ -6,6 +5,8 @@
 #include "cli/output/console.hpp"
 #include "cli/output/run_summary.hpp"
 #include "config/maps/text_map.hpp"
+#include "model/world/crowding.hpp"
+#include "util/json.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -22,7 +23,8 @@ std::vector<std::string> drawing_of(const Scenario& scenario) {
 }
 
 Exit check_scenario(const Arguments& arguments) {
-  const auto [scenario, notes] = scenario_from(arguments);
+  const auto [scenario, remarks] = scenario_from(arguments);
+  refuse_crowded_start(scenario);
   const Grid& grid = *scenario.grid;
   const std::uint32_t regions = Regions{grid}.count;
   const std::vector<std::string> rows =
@@ -47,7 +49,8 @@ Exit check_scenario(const Arguments& arguments) {
               {"features", scenario.features.size()},
               {"faults", scenario.faults.size()},
               {"drawing", json_list(rows)},
-              {"notes", json_list(notes)}});
+              {"notes", json_list(remarks.notes)},
+              {"warnings", json_list(remarks.warnings)}});
   return Exit::success;
 }
 

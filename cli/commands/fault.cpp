@@ -1,4 +1,3 @@
-#include "util/json.hpp"
 #include <fmt/format.h>
 
 #include "cli/commands/commands.hpp"
@@ -6,9 +5,11 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/run_summary.hpp"
+#include "config/yaml/parser.hpp"
 #include "control/control_server.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
+#include "util/json.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -38,7 +39,9 @@ std::string fault_text(const std::vector<std::string>& words) {
 pb::ControlRequest request_for(const std::string& verb, const std::vector<std::string>& words) {
   pb::ControlRequest request;
   if (verb == "add" && !words.empty()) {
-    request.set_add(valid_utf8(fault_text(words)));
+    const std::string text = fault_text(words);
+    parse_yaml_argument(text, "cannot add it"); // Its mistakes need no running swarm to be told.
+    request.set_add(valid_utf8(text));
   } else if (verb == "heal" && !words.empty()) {
     for (const std::string& word : words) {
       request.mutable_heal()->add_targets(valid_utf8(word));

@@ -62,7 +62,7 @@ std::string page_of_table(const std::string& path, std::vector<std::string>& war
   if (result.variants.empty()) {
     throw InputError(fmt::format("{}: has no runs; complete it with `covey sweep --resume`", path));
   }
-  const auto garbled = [](const std::string& text) { return valid_utf8(text) != text; };
+  const auto garbled = [](const std::string& text) { return !is_utf8(text); };
   if (garbled(result.name) ||
       std::ranges::any_of(result.variants, [&](const VariantResult& variant) {
         return std::ranges::any_of(variant.values, garbled);

@@ -132,7 +132,7 @@ Exit sweep_scenario(const Arguments& arguments) {
     options.ranks->finish();
     return Exit::success;
   }
-  std::ranges::for_each(study.notes, note);
+  print_remarks(study.remarks);
   const std::optional<ReportFile> report = report_from(arguments);
   SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());

@@ -46,6 +46,11 @@ void print_error_text(std::string_view text) {
 
 void note(std::string_view text) { print_error_text(fmt::format("note: {}\n", text)); }
 void warn(std::string_view text) { print_error_text(fmt::format("warning: {}\n", text)); }
+void print_remarks(const Remarks& remarks) {
+  std::ranges::for_each(remarks.notes, note);
+  std::ranges::for_each(remarks.warnings, warn);
+}
+
 void complain(std::string_view text) { print_error_text(fmt::format("covey: {}\n", text)); }
 
 } // namespace covey

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "util/remarks.hpp"
+
 namespace covey {
 
 /// Keeps standard output for `print`. What other code writes there, such as a user's controller,
@@ -23,5 +25,7 @@ void print_error_text(std::string_view text);
 void note(std::string_view text);
 void warn(std::string_view text);
 void complain(std::string_view text);
+
+void print_remarks(const Remarks& remarks);
 
 } // namespace covey

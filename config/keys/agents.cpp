@@ -87,6 +87,26 @@ std::vector<double> read_state(const Value& value, std::size_t features) {
   return state;
 }
 
+/// A list of numbers has one for each agent, but is easily written with one for each feature.
+void check_flat_state(const Value& value, std::uint32_t count, ReadContext& context) {
+  const std::vector<Node>& items = value.node().items;
+  const std::size_t features = context.scenario.features.size();
+  if (!value.is_list() || features == 1 || items.size() != features ||
+      !std::ranges::all_of(items, [](const Node& item) { return Value{item}.is_number(); })) {
+    return;
+  }
+  const std::string remedy =
+      fmt::format("for one state with a value for each feature, write [{}]", to_yaml(value.node()));
+  if (count != features) {
+    value.fail(fmt::format("lists the states of {} agents, and there are {}; {}", features, count,
+                           remedy));
+  }
+  if (std::ranges::count(items, items[0].text, &Node::text) != std::ssize(items)) {
+    context.remarks.warnings.push_back(fmt::format("{}: {} gives each agent one number; {}",
+                                                   value.node().place.str(), value.name(), remedy));
+  }
+}
+
 ScenarioKey<Group> start_key(const KeyInfo& info) {
   const ValueType<Cell> cell = open_cell_type();
   ScenarioKey<Group> start = key(&Group::starts, list_type(cell, ""), info);
@@ -107,6 +127,7 @@ ScenarioKey<Group> state_key(const KeyInfo& info) {
   ScenarioKey<Group> state = key(&Group::states, list_type(list_type(number_type(), ""), ""), info);
   state.schema = any_of_schema({number, list_schema(any_of_schema({number, list_schema(number)}))});
   state.read = [](const Value& value, Group& group, ReadContext& context) {
+    check_flat_state(value, group.count, context);
     for (const Value& item :
          value.is_list() ? one_or_each(value, group.count, "state") : std::vector{value}) {
       group.states.push_back(read_state(item, context.scenario.features.size()));
@@ -177,6 +198,7 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
   std::uint32_t swarm = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     group_keys().read(values[i], groups[i], context);
+    groups[i].first = swarm + 1;
     swarm += groups[i].count;
     if (swarm > limits::agents) {
       values[i].fail(
@@ -184,7 +206,7 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
     }
   }
   for (std::size_t i = 0; i < values.size(); ++i) {
-    read_params(values[i].find("params"), swarm, groups[i]);
+    read_params(values[i].find("params"), swarm, groups[i], context.remarks);
   }
   return groups;
 }

@@ -46,8 +46,8 @@ ValueType<ExecCommand> exec_type() { return section_type(exec_keys()); }
 
 ExecCommand read_exec(const Value& value) {
   const Scenario none;
-  std::vector<std::string> notes;
-  ReadContext context{none, notes};
+  Remarks remarks;
+  ReadContext context{none, remarks};
   return exec_type().read(value, context);
 }
 

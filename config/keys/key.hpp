@@ -7,6 +7,7 @@
 #include "config/yaml/emitter.hpp"
 #include "config/yaml/value.hpp"
 #include "model/scenario.hpp"
+#include "util/remarks.hpp"
 
 namespace covey {
 
@@ -15,10 +16,10 @@ namespace covey {
 
 /// What a key's reader may look at, beside its value.
 struct ReadContext {
-  const Scenario& scenario;        ///< As far as it has been read.
-  std::vector<std::string>& notes; ///< For what the user should know.
-  std::string folder;              ///< Paths count from here.
-  bool stored = false;             ///< A trace holds the scenario, and has given its grid.
+  const Scenario& scenario; ///< As far as it has been read.
+  Remarks& remarks;         ///< For what the user should know.
+  std::string folder;       ///< Paths count from here.
+  bool stored = false;      ///< A trace holds the scenario, and has given its grid.
 };
 
 /// How one type of value is read, written and described. value_types.hpp has the common ones.

@@ -8,9 +8,10 @@ namespace {
 
 void note_idle_keys(const Value& value, Radio& radio, ReadContext& context) {
   if (radio.range < 1 && (radio.distance_loss > 0 || radio.line_of_sight)) {
-    context.notes.push_back(fmt::format("{}: distance_loss and line_of_sight do nothing while "
-                                        "radio.range is below 1, since peers then share a cell",
-                                        value.node().place.str()));
+    context.remarks.notes.push_back(
+        fmt::format("{}: distance_loss and line_of_sight do nothing while "
+                    "radio.range is below 1, since peers then share a cell",
+                    value.node().place.str()));
   }
 }
 

@@ -36,7 +36,7 @@ ValueType<std::chrono::milliseconds> period_type() {
         return *time;
       },
       [](std::chrono::milliseconds time) { return plain_node(fmt::format("{}ms", time.count())); },
-      {{"type", "string"}, {"pattern", "(ms|s|m)$"}}};
+      {{"type", "string"}, {"pattern", "[a-z]$"}}};
 }
 
 ScenarioKey<Scenario> clock_key(const KeyInfo& info) {
@@ -101,7 +101,7 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);
   }
-  plan_starts(*top.find("agents"), scenario, context.notes);
+  plan_starts(*top.find("agents"), scenario, context.remarks.notes);
 }
 
 template <class Owner>

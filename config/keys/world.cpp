@@ -5,6 +5,7 @@
 
 #include "config/keys/physics.hpp"
 #include "config/keys/value_types.hpp"
+#include "config/maps/image.hpp"
 #include "config/maps/ros_map.hpp"
 #include "config/maps/text_map.hpp"
 #include "model/limits.hpp"
@@ -18,25 +19,23 @@ namespace {
 namespace fs = std::filesystem;
 
 bool is_ros_map(const fs::path& path) {
-  std::string extension = path.extension();
-  std::ranges::transform(extension, extension.begin(),
-                         [](unsigned char c) { return std::tolower(c); });
+  const std::string extension = lower_case(path.extension().string());
   return extension == ".yaml" || extension == ".yml";
 }
 
 Grid read_map(const Value& map, const std::optional<Value>& cell_size, const std::string& folder,
-              std::vector<std::string>& notes) {
+              Remarks& remarks) {
   std::error_code ignored;
   const fs::path path = map_path(map, folder);
   if (!fs::is_regular_file(path, ignored)) {
-    map.fail(fmt::format("names {}, which is not a file; paths count from the scenario's folder",
-                         excerpt(path.string())));
+    map.fail(fmt::format("names {}, which is not a file; {}", excerpt(path.string()),
+                         path_remedy(map.text(), "paths count from the scenario's folder")));
   }
   if (is_ros_map(path)) {
-    return read_ros_map(path, cell_size, notes);
+    return read_ros_map(path, cell_size, remarks);
   }
   const std::string bytes = read_file(path, limits::map_bytes);
-  if (bytes.starts_with("P5") || bytes.starts_with("P2") || bytes.starts_with("\x89PNG")) {
+  if (is_image(bytes)) {
     map.fail("names an image; name the ROS map's YAML file, which holds its thresholds");
   }
   return parse_moving_ai_map(bytes, path);
@@ -92,7 +91,8 @@ void make_grid(const Value& value, WorldSettings& world, ReadContext& context) {
     check_size(fields, **world.grid);
   } else {
     world.grid = std::make_shared<const Grid>(
-        map ? read_map(*map, cell_size, context.folder, context.notes) : plain_grid(value, world));
+        map ? read_map(*map, cell_size, context.folder, context.remarks)
+            : plain_grid(value, world));
   }
   if ((*world.grid)->open_cells() == 0) {
     value.fail(cell_size ? "has no open cell; choose a smaller cell_size"
@@ -102,8 +102,8 @@ void make_grid(const Value& value, WorldSettings& world, ReadContext& context) {
 
 ValueType<SharedGrid> walls_type() {
   const Json text{{"type", "string"}};
-  return {[](const Value& value, ReadContext&) {
-            return std::make_shared<const Grid>(read_walls(value));
+  return {[](const Value& value, ReadContext& context) {
+            return std::make_shared<const Grid>(read_walls(value, context.remarks));
           },
           [](const SharedGrid& grid) { return list_node(draw_walls(*grid), text_node); },
           any_of_schema({text, list_schema(text)})};

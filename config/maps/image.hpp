@@ -9,7 +9,7 @@ namespace covey {
 
 /// A picture in shades of grey, row by row from the top.
 struct Image {
-  static constexpr std::uint32_t transparent = 0x1'0000;
+  static constexpr std::uint32_t transparent = 0xFFFF'FFFF;
   static constexpr std::uint64_t most_pixels = 8192ULL * 8192;
 
   std::uint32_t width = 0;
@@ -18,7 +18,10 @@ struct Image {
   std::vector<std::uint32_t> shades; ///< `transparent` where a pixel is not fully opaque.
 };
 
-/// Reads a PGM (P2 or P5) or PNG file's bytes. Throws `InputError` naming `source`.
+/// Whether a file begins as a Netpbm, PNG, BMP or JPEG image does.
+bool is_image(std::string_view bytes);
+
+/// Reads such a file's bytes. Throws `InputError` naming `source`.
 Image parse_image(std::string_view bytes, const std::string& source);
 
 } // namespace covey

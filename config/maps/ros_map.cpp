@@ -4,12 +4,14 @@
 #include <cmath>
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/maps/image.hpp"
 #include "model/limits.hpp"
 #include "util/errors.hpp"
 #include "util/files.hpp"
+#include "util/numbers.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -31,10 +33,47 @@ struct Thresholds {
   }
 };
 
-Thresholds read_thresholds(const Fields& fields) {
-  Thresholds thresholds{fields.need("free_thresh", "0.196").chance()};
+/// Nav2 takes a number in quotes, and YAML 1.1's flags and any case in `negate` and `mode`.
+void spell_plainly(Node& root) {
+  for (const std::string_view key : {"resolution", "free_thresh", "negate", "mode"}) {
+    if (Node* value = root.find(key)) {
+      value->quoted = false;
+      value->text = lower_case(value->text);
+    }
+  }
+}
+
+void note_unknown_keys(const Node& root, Remarks& remarks) {
+  // `origin` and `occupied_thresh` change nothing: cells count from the top left, and whatever is
+  // not free is closed.
+  const std::vector<std::string_view> known{"image",           "resolution",  "origin", "negate",
+                                            "occupied_thresh", "free_thresh", "mode"};
+  for (const Node& key : root.keys) {
+    if (std::ranges::count(known, key.text) == 0) {
+      remarks.notes.push_back(
+          fmt::format("{}: the key {} is not used, here or by Nav2; a map has {}", key.place.str(),
+                      excerpt(key.text), fmt::join(known, ", ")));
+    }
+  }
+}
+
+bool read_negate(const Value& negate) {
+  if (const std::optional<double> number = parse_number(negate.text())) {
+    return *number != 0;
+  }
+  return negate.choice({"false", "true", "no", "yes", "n", "y", "off", "on"}) % 2 == 1;
+}
+
+Thresholds read_thresholds(const Fields& fields, Remarks& remarks) {
+  const Value free_thresh = fields.need("free_thresh", "0.196");
+  Thresholds thresholds{free_thresh.number()};
+  if (thresholds.free_below > 1) {
+    remarks.warnings.push_back(
+        fmt::format("{}: a free_thresh above 1 opens even black pixels; 0.196 is usual",
+                    free_thresh.node().place.str()));
+  }
   if (const std::optional<Value> negate = fields["negate"]) {
-    thresholds.negate = negate->is_flag() ? negate->flag() : negate->count(0, 1) == 1;
+    thresholds.negate = read_negate(*negate);
   }
   if (const std::optional<Value> mode = fields["mode"]) {
     thresholds.raw = mode->choice({"raw", "trinary", "scale"}) == 0;
@@ -90,21 +129,29 @@ Grid coarsen(const Image& image, const Thresholds& thresholds, double pixels_per
 } // namespace
 
 Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size,
-                  std::vector<std::string>& notes) {
-  const Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
-  // `origin` and `occupied_thresh` change nothing: cells count from the top left, and whatever is
-  // not free is closed.
-  const Fields fields = Value{root}.fields(
-      {"image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"});
+                  Remarks& remarks) {
+  Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
+  spell_plainly(root);
+  const Fields fields{Value{root}};
   const std::string image_path =
       std::filesystem::path{path}.parent_path() / fields.need("image", "map.pgm").text();
+  note_unknown_keys(root, remarks);
   const double resolution = fields.need("resolution", "0.05").positive();
-  const Thresholds thresholds = read_thresholds(fields);
+  const Thresholds thresholds = read_thresholds(fields, remarks);
   if (cell_size && cell_size->positive() < resolution) {
     cell_size->refuse(fmt::format("at least the map's resolution, {} metres", resolution));
   }
   const Image image = parse_image(read_file(image_path, limits::map_bytes), image_path);
-  warn_about_grey(image, thresholds, fields.need("free_thresh", ""), notes);
+  const Value free_thresh = fields.need("free_thresh", "");
+  if (std::ranges::none_of(image.shades, [&](std::uint32_t shade) {
+        return thresholds.is_free(shade, image.white);
+      })) {
+    free_thresh.fail(
+        fmt::format("is {}, and no pixel of {} has a lower occupancy, so the map has no open cell; "
+                    "raise it (0.196 is usual), or check negate",
+                    thresholds.free_below, image_path));
+  }
+  warn_about_grey(image, thresholds, free_thresh, remarks.notes);
   const double pixels_per_cell = cell_size ? cell_size->positive() / resolution : 1;
   return coarsen(image, thresholds, pixels_per_cell, path);
 }

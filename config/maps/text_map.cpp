@@ -110,6 +110,31 @@ private:
   std::uint64_t height_ = 0;
 };
 
+/// A row that is indented less than the first ends the block, and passes for a comment.
+void check_comments(const Value& block, std::size_t width, Remarks& remarks) {
+  const Node* suspect = nullptr;
+  for (const Node& comment : *block.node().comments) {
+    if (comment.text.find_first_not_of("#.") != std::string::npos) {
+      continue;
+    }
+    const bool fits = comment.text.size() == width;
+    const bool has_open_cell = comment.text.find('.') != std::string::npos;
+    suspect = suspect == nullptr && (fits || has_open_cell) ? &comment : suspect;
+    if (fits && has_open_cell) {
+      suspect->place.fail(
+          fmt::format("this row of {} is indented less than the first, so YAML takes it and all "
+                      "below for comments; "
+                      "line the rows up, or write \"# \" before one to leave it out",
+                      block.name()));
+    }
+  }
+  if (suspect != nullptr) {
+    remarks.warnings.push_back(
+        fmt::format("{}: this line is a comment; if it is a row of {}, indent it like the first",
+                    suspect->place.str(), block.name()));
+  }
+}
+
 } // namespace
 
 Grid parse_moving_ai_map(std::string_view bytes, const std::string& source) {
@@ -124,7 +149,7 @@ std::vector<std::string> draw_walls(const Grid& grid) {
   return rows;
 }
 
-Grid read_walls(const Value& walls) {
+Grid read_walls(const Value& walls, Remarks& remarks) {
   // Unquoted, a row that starts with # would vanish as a comment.
   constexpr std::string_view wanted =
       "rows of . and # in a block after \"|\", or a list of quoted rows";
@@ -133,7 +158,15 @@ Grid read_walls(const Value& walls) {
     if (!part.node().quoted || part.node().text.empty()) {
       part.refuse(wanted);
     }
-    std::ranges::copy(split(part.node().text, '\n'), std::back_inserter(rows));
+    for (const std::string_view row : split(part.node().text, '\n')) {
+      rows.push_back(row.substr(0, row.find_last_not_of(" \t") + 1));
+    }
+    while (rows.size() > 1 && rows.back().empty()) {
+      rows.pop_back();
+    }
+    if (part.node().comments) {
+      check_comments(part, rows[0].size(), remarks);
+    }
   }
   std::vector<bool> open;
   for (std::size_t y = 0; y < rows.size(); ++y) {

@@ -5,6 +5,7 @@
 
 #include "config/yaml/value.hpp"
 #include "model/world/grid.hpp"
+#include "util/remarks.hpp"
 
 namespace covey {
 
@@ -12,7 +13,7 @@ namespace covey {
 Grid parse_moving_ai_map(std::string_view bytes, const std::string& source);
 
 /// Reads walls drawn in a scenario: a block of text or a list of rows, with `.` and `#`.
-Grid read_walls(const Value& walls);
+Grid read_walls(const Value& walls, Remarks& remarks);
 
 /// A grid as such rows.
 std::vector<std::string> draw_walls(const Grid& grid);

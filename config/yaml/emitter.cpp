@@ -1,11 +1,14 @@
 #include "config/yaml/emitter.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include <boost/locale/encoding_utf.hpp>
 #include <yaml-cpp/emitter.h>
 
 #include "config/yaml/value.hpp"
 #include "util/encoding.hpp"
+#include "util/numbers.hpp"
 
 namespace covey {
 
@@ -21,20 +24,46 @@ bool needs_no_quotes(const Node& node) {
          });
 }
 
-void emit(YAML::Emitter& out, const Node& node) {
+/// yaml-cpp writes U+FFFD for each of Unicode's noncharacters too.
+bool is_written_as_replacement(char32_t code) {
+  return code == 0xFFFD || (code & 0xFFFEU) == 0xFFFE || (code >= 0xFDD0 && code <= 0xFDEF);
+}
+
+/// Puts the true characters back in place of the escapes of U+FFFD, in order.
+std::string with_noncharacters(std::string_view yaml, std::u32string_view codes) {
+  constexpr std::string_view replacement = "\\ufffd";
+  std::string text;
+  while (!codes.empty() && !yaml.empty()) {
+    std::size_t length = yaml[0] == '\\' ? 2 : 1;
+    if (yaml.starts_with(replacement)) {
+      const std::uint32_t code = codes[0];
+      text += code > 0xFFFF ? fmt::format("\\U{:08x}", code) : fmt::format("\\u{:04x}", code);
+      codes.remove_prefix(1);
+      length = replacement.size();
+    } else {
+      text += yaml.substr(0, length);
+    }
+    yaml.remove_prefix(std::min(length, yaml.size()));
+  }
+  return text += yaml;
+}
+
+void emit(YAML::Emitter& out, const Node& node, std::u32string& replaced) {
   const bool map = node.kind == Node::Kind::map;
   if (node.kind == Node::Kind::null) {
     out << YAML::LowerNull << YAML::Null;
   } else if (node.kind == Node::Kind::scalar) {
+    std::ranges::copy_if(boost::locale::conv::utf_to_utf<char32_t>(valid_utf8(node.text)),
+                         std::back_inserter(replaced), is_written_as_replacement);
     out << (needs_no_quotes(node) ? YAML::Auto : YAML::DoubleQuoted) << valid_utf8(node.text);
   } else {
     out << (node.block && !node.items.empty() ? YAML::Block : YAML::Flow)
         << (map ? YAML::BeginMap : YAML::BeginSeq);
     for (std::size_t i = 0; i < node.items.size(); ++i) {
       if (map) {
-        emit(out, node.keys[i]);
+        emit(out, node.keys[i], replaced);
       }
-      emit(out, node.items[i]);
+      emit(out, node.items[i], replaced);
     }
     out << (map ? YAML::EndMap : YAML::EndSeq);
   }
@@ -58,8 +87,9 @@ void add_entry(Node& map, std::string_view key, Node value) {
 std::string to_yaml(const Node& node) {
   YAML::Emitter out;
   out.SetOutputCharset(YAML::EscapeNonAscii);
-  emit(out, node);
-  return out.c_str();
+  std::u32string replaced;
+  emit(out, node, replaced);
+  return with_noncharacters(out.c_str(), replaced);
 }
 
 Json to_json(const Node& node) {
@@ -75,7 +105,9 @@ Json to_json(const Node& node) {
     return map;
   }
   if (value.is_number()) {
-    return value.number();
+    return is_integer(node.text) && node.text[0] != '+' && std::abs(value.number()) >= 0x1p53
+               ? verbatim_json(node.text)
+               : Json(value.number());
   }
   if (value.is_flag()) {
     return value.flag();

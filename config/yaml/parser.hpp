@@ -1,43 +1,11 @@
 #pragma once
 
-#include <cstdint>
-#include <memory>
 #include <string>
 #include <string_view>
-#include <utility>
-#include <vector>
+
+#include "config/yaml/node.hpp"
 
 namespace covey {
-
-/// Where a value was written.
-struct Place {
-  std::shared_ptr<const std::string> source; ///< A file, or a command-line argument.
-  int line = 0;                              ///< From 1; 0 on the command line.
-  int column = 0;
-
-  /// "file:line:column".
-  std::string str() const;
-
-  /// Throws `InputError` for this place.
-  [[noreturn]] void fail(std::string_view problem) const;
-};
-
-/// A YAML value, with aliases expanded and no repeated keys.
-struct Node {
-  enum class Kind : std::uint8_t { null, scalar, list, map };
-
-  Kind kind = Kind::null;
-  bool quoted = false; ///< A quoted or block scalar is always text.
-  bool block = false;  ///< Only for writing: a line for each item.
-  std::string text;
-  std::vector<Node> keys;  ///< Of a map, parallel to `items`.
-  std::vector<Node> items; ///< Of a list or a map.
-  Place place;
-
-  /// A map's value for `key`, or null.
-  const Node* find(std::string_view key) const;
-  Node* find(std::string_view key) { return const_cast<Node*>(std::as_const(*this).find(key)); }
-};
 
 /// Parses a file's bytes as one YAML or JSON document. Throws `InputError`.
 Node parse_yaml(std::string_view bytes, const std::string& source);

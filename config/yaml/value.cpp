@@ -39,6 +39,13 @@ std::string hint_for(const Node& node) {
   return node.text.find(':') == std::string::npos ? "" : "; a colon needs a space after it";
 }
 
+/// For a key that has swallowed its value, as in {kind:loss}.
+std::string joined_key_remedy(std::string key) {
+  const std::size_t joint = key.find_first_of(":=");
+  return fmt::format("a colon needs a space after it, as in {}",
+                     excerpt(key.replace(joint, 1, ": ")));
+}
+
 std::string describe(const Node& node) {
   switch (node.kind) {
   case Node::Kind::null:
@@ -90,15 +97,8 @@ double Value::chance() const {
 }
 
 std::uint64_t Value::whole(std::uint64_t low, std::uint64_t high) const {
-  std::optional<std::uint64_t> whole;
-  if (is_number()) {
-    whole = parse_whole(node_->text);
-    // 1e5 and 5.0 are whole too, as far as a double is exact.
-    if (const double real = number();
-        !whole && real >= 0 && real < 0x1p53 && std::floor(real) == real) {
-      whole = static_cast<std::uint64_t>(real);
-    }
-  }
+  const std::optional<std::uint64_t> whole =
+      is_plain(*node_) && !looks_octal(node_->text) ? parse_count(node_->text) : std::nullopt;
   if (!whole || *whole < low || *whole > high) {
     refuse(fmt::format("a whole number from {} to {}", low, high));
   }
@@ -143,7 +143,7 @@ std::vector<Value> Value::items(std::string_view wanted) const {
   return values;
 }
 
-Fields Value::fields(const std::vector<std::string_view>& known) const {
+Fields Value::fields(const std::vector<std::string_view>& known, std::string_view owner) const {
   if (!is_map() && node_->kind != Node::Kind::null) {
     refuse("a map of keys and values");
   }
@@ -158,11 +158,20 @@ Fields Value::fields(const std::vector<std::string_view>& known) const {
       child(joined, node_->keys[i - 1].text).refuse("one value");
     }
     key.place.fail(fmt::format(
-        "unknown key {}{}; {}", excerpt(key.text), path_.empty() ? "" : " under " + path_,
-        key.text.find(':') == std::string::npos ? suggestion(key.text, known)
-                                                : "a colon needs a space after it"));
+        "unknown key {}{}{}; {}", excerpt(key.text), path_.empty() ? "" : " under " + path_, owner,
+        key.text.find_first_of(":=") == std::string::npos ? suggestion(key.text, known)
+                                                          : joined_key_remedy(key.text)));
   }
   return Fields{*this};
+}
+
+std::vector<std::pair<const Node*, Value>> Value::entries() const {
+  std::vector<std::pair<const Node*, Value>> all;
+  all.reserve(node_->keys.size());
+  for (const Node& key : node_->keys) {
+    all.emplace_back(&key, child(node_->items[all.size()], key.text));
+  }
+  return all;
 }
 
 std::optional<Value> Value::find(std::string_view key) const {
@@ -185,6 +194,13 @@ Value Value::child(const Node& node, std::string_view key) const {
 Value Fields::need(std::string_view key, std::string_view example) const {
   std::optional<Value> value = map_.find(key);
   if (!value) {
+    for (const Node& other : map_.node().keys) {
+      if (other.text.starts_with(fmt::format("{}:", key)) ||
+          other.text.starts_with(fmt::format("{}=", key))) {
+        other.place.fail(
+            fmt::format("{} is one word; {}", excerpt(other.text), joined_key_remedy(other.text)));
+      }
+    }
     map_.fail(fmt::format(R"(lacks "{0}"; add it, as in "{0}: {1}")", key, example));
   }
   return *value;

@@ -36,8 +36,11 @@ public:
   /// The items of a list that is not empty. `wanted` describes it for the error.
   std::vector<Value> items(std::string_view wanted) const;
 
-  /// A map's entries. A key outside `known` is an error.
-  Fields fields(const std::vector<std::string_view>& known) const;
+  /// A map's entries. A key outside `known` is an error, which `owner` may add to.
+  Fields fields(const std::vector<std::string_view>& known, std::string_view owner = "") const;
+
+  /// A map's keys and values, whatever they are.
+  std::vector<std::pair<const Node*, Value>> entries() const;
 
   /// A map's entry, whatever its other keys.
   std::optional<Value> find(std::string_view key) const;

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <charconv>
+#include <cmath>
 #include <compare>
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <variant>
 #include <vector>
@@ -38,11 +41,40 @@ struct Param : std::variant<bool, double, std::string, std::vector<Param>, Param
   /// Lets a whole number stand for a number.
   Param(int number) : variant(static_cast<double>(number)) {}
 
+  /// What `null` stands for. As a variant it is an empty map.
+  static Param null() {
+    Param param{Params{}};
+    param.exact = "null";
+    return param;
+  }
+
+  bool is_null() const { return exact == "null"; }
   bool flag() const { return std::get<bool>(*this); }
   double number() const { return std::get<double>(*this); }
   const std::string& text() const { return std::get<std::string>(*this); }
   const std::vector<Param>& list() const { return std::get<std::vector<Param>>(*this); }
   const Params& map() const { return std::get<Params>(*this); }
+
+  /// A whole number with all its digits, which `number` rounds from 2^53 on. Throws
+  /// `std::range_error` for a fraction, or if it does not fit.
+  template <class Whole = std::int64_t>
+  Whole whole() const {
+    const double value = number();
+    const std::string digits = exact.empty() ? std::to_string(value) : exact;
+    Whole result{};
+    if (std::from_chars(digits.data(), digits.data() + digits.size(), result).ec != std::errc{} ||
+        std::floor(value) != value) {
+      throw std::range_error("the parameter " + digits + " is no whole number of that size");
+    }
+    return result;
+  }
+
+  friend bool operator==(const Param& a, const Param& b) {
+    return static_cast<const variant&>(a) == static_cast<const variant&>(b) && a.exact == b.exact;
+  }
+
+  /// The value in JSON, only where the variant cannot hold it: "null", or a large number's digits.
+  std::string exact;
 };
 
 /// What one agent tells another.

@@ -10,13 +10,11 @@ namespace covey {
 
 Outages::Outages(const Scenario& scenario, const FaultPlan& faults)
     : scenario_(scenario), faults_(faults) {
-  AgentId first = 1;
   for (const Group& group : scenario.groups) {
     const auto found = group.params.find("stop_when_settled");
     if (found != group.params.end() && found->second == Param{true}) {
-      stopping_.push_back({first, first + group.count - 1});
+      stopping_.push_back({group.first, group.first + group.count - 1});
     }
-    first += group.count;
   }
 }
 

@@ -65,11 +65,7 @@ Study load_study(const std::string& path, const std::vector<std::string>& overri
       apply_override(root, axis.key + "=" + variant.values.back(), "--vary");
     }
     CheckedScenario checked = read_scenario(root, path);
-    for (std::string& note : checked.notes) {
-      if (std::ranges::count(study.notes, note) == 0) {
-        study.notes.push_back(std::move(note));
-      }
-    }
+    study.remarks.merge(checked.remarks);
     variant.scenario = std::move(checked.scenario);
     share_map(variant.scenario, study.variants);
     study.variants.push_back(std::move(variant));

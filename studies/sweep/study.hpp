@@ -21,7 +21,7 @@ struct Study {
   std::vector<Variant> variants; ///< The last key varies fastest.
   std::uint64_t first_seed = 1;
   std::uint64_t runs = 0; ///< Of each variant.
-  std::vector<std::string> notes;
+  Remarks remarks;
 };
 
 /// Reads and checks every variant. The seed is the scenario's. Throws `InputError`.

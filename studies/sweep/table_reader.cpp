@@ -42,7 +42,7 @@ std::unique_ptr<std::istream> in_utf8(std::unique_ptr<std::istream> stream,
   }
   const std::array start{static_cast<char>(bytes.sbumpc()), static_cast<char>(bytes.sgetc())};
   bytes.sungetc();
-  if (!is_utf16({start.data(), start.size()})) {
+  if (!is_wide_text({start.data(), start.size()})) {
     return stream;
   }
   std::string text;

@@ -42,9 +42,9 @@ std::string ros_drawing(const std::string& image, const std::string& keys = "fre
   folder.write("büro karte.img", image);
   folder.write("map.yaml", "image: büro karte.img\nresolution: 0.05\norigin: [0, 0, 0]\n" + keys);
 
-  std::vector<std::string> notes;
+  Remarks remarks;
   const Node size = parse_yaml(cell_size, "s.yaml");
-  return drawing(read_ros_map(folder / "map.yaml", Value{size}, notes));
+  return drawing(read_ros_map(folder / "map.yaml", Value{size}, remarks));
 }
 
 CheckedScenario on_walls(const std::string& walls, Settings settings) {
@@ -111,10 +111,10 @@ TEST_CASE("a bad image is refused with its cause") {
 }
 
 TEST_CASE("on a map in pieces agents start only where they can reach a feature") {
-  const auto [scenario, notes] =
+  const auto [scenario, remarks] =
       on_walls("['..#..', '..#..']", {"agents.count=200", "max_steps=0"});
-  REQUIRE(notes.size() == 1);
-  CHECK_HAS(notes[0], "only on the 4 of 8 open cells");
+  REQUIRE(remarks.notes.size() == 1);
+  CHECK_HAS(remarks.notes[0], "only on the 4 of 8 open cells");
   const Recording run = record(scenario);
   for (const Cell cell : run.snapshots.front().cells) {
     REQUIRE(cell.x < 2);
@@ -126,7 +126,7 @@ TEST_CASE("a feature in a wall and a hopeless start are explained before the run
             "is in a wall, at [0, 0], where no agent can go; the nearest open cell is [1, 0]");
   CHECK_HAS(error_of([] { on_walls("['.#.']", {"agents.start=[2, 0]"}); }), "can never succeed");
   CHECK_HAS(error_of([] { on_walls("['...', '..']", {}); }), "row 2 has 2 cells, not 3");
-  CHECK(on_walls("['.#.']", {"agents.start=[2, 0]", "radio.range=2"}).notes.size() == 1);
+  CHECK(on_walls("['.#.']", {"agents.start=[2, 0]", "radio.range=2"}).remarks.notes.size() == 1);
 }
 
 TEST_CASE("the public maps have the figures of their README") {
@@ -142,16 +142,16 @@ TEST_CASE("the public maps have the figures of their README") {
       {"Berlin_1_256.map", {256, 256, 47'540, 10}},
       {"tb3_sandbox.yaml", {384, 384, 7903, 6}},
       {"depot.yaml", {604, 307, 179'481, 115}}};
-  std::vector<std::string> notes;
+  Remarks remarks;
   for (const auto& [name, figures] : maps) {
     const std::string path = public_map(name);
     const Grid grid = name.ends_with(".map") ? parse_moving_ai_map(contents(path), path)
-                                             : read_ros_map(path, {}, notes);
+                                             : read_ros_map(path, {}, remarks);
     CAPTURE(path);
     CHECK(Figures{grid.width(), grid.height(), grid.open_cells(), Regions{grid}.count} == figures);
   }
-  REQUIRE(notes.size() == 1);
-  CHECK_HAS(notes[0], "opens 8894 grey pixels");
+  REQUIRE(remarks.notes.size() == 1);
+  CHECK_HAS(remarks.notes[0], "opens 8894 grey pixels");
 }
 
 TEST_CASE("a gossip search finishes on the public warehouse map") {

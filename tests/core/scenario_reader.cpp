@@ -167,8 +167,8 @@ TEST_CASE("an alias may repeat a value but not explode") {
 
 TEST_CASE("a file that is too deep or too large is refused") {
   CHECK_HAS(error_in("seed: " + std::string(100'000, '[')), "s.yaml:1:");
-  CHECK_HAS(error_in("seed: " + std::string(40, '[') + std::string(40, ']')),
-            "nest more than 32 deep");
+  CHECK_HAS(error_in("seed: " + std::string(70, '[') + std::string(70, ']')),
+            "nest more than 64 deep");
   const Folder folder;
   const std::string path = folder.write("big.yaml", std::string(limits::scenario_bytes + 1, '#'));
   CHECK_HAS(error_of([&] { load_scenario(path); }), "larger than the limit of 4 MiB");

@@ -64,8 +64,8 @@ void read_an_image(std::string_view bytes) {
       folder.write("map.yaml", "{image: image, resolution: 1, free_thresh: 0.25}");
   const Node cell_size =
       parse_yaml(fmt::format("{}", 1 + static_cast<double>(bytes.size() % 7) / 2), "fuzz");
-  std::vector<std::string> notes;
-  error_of([&] { read_ros_map(map, Value{cell_size}, notes); });
+  Remarks remarks;
+  error_of([&] { read_ros_map(map, Value{cell_size}, remarks); });
 }
 
 void read_a_trace(std::string_view bytes) {
