@@ -1,11 +1,11 @@
-# The base must be Debian 12, or have its packages.
+# The base must be Debian 12 or 13, or have their packages.
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS tools
 COPY cmake/debian-packages.txt /tmp/
 RUN apt-get update -qq \
- && DEBIAN_FRONTEND=noninteractive xargs -a /tmp/debian-packages.txt \
-    apt-get install -y -qq --no-install-recommends patchelf >/dev/null
+ && DEBIAN_FRONTEND=noninteractive xargs -d "\n" -a /tmp/debian-packages.txt \
+    apt-get satisfy -y -qq --no-install-recommends patchelf >/dev/null
 
 FROM tools AS build
 COPY . /source

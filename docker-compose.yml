@@ -8,7 +8,7 @@ version: "3.8"
 services:
   world:
     image: ${COVEY_IMAGE:-covey}
-    build: &build
+    build:
       context: .
       args:
         BASE: ${COVEY_BASE:-debian:12-slim}
@@ -22,7 +22,7 @@ services:
       restart_policy: {condition: none}
   agent:
     image: ${COVEY_IMAGE:-covey}
-    build: *build
+    depends_on: [world]  # which builds the image
     command: [agent, --world, "tcp://world:7000", --listen, "tcp://*:7100", --await-keys, /keys]
     volumes: ["keys:/keys"]
     cap_drop: [ALL]

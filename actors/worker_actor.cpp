@@ -64,6 +64,8 @@ private:
     }
     if (got == Socket::Got::garbage || !handle(frame)) {
       ++refused_;
+    } else if (frame.has_turn()) {
+      incoming_.fresh(); // It has been decoded, and a crowd's takes hundreds of megabytes.
     }
   }
 

@@ -10,6 +10,7 @@
 #include "backends/direct/direct.hpp"
 #include "backends/launchers.hpp"
 #include "backends/placement.hpp"
+#include "network/key_refusals.hpp"
 #include "network/worker/peer_port.hpp"
 #include "network/world/lockstep_coordinator.hpp"
 #include "network/world/realtime_coordinator.hpp"
@@ -22,6 +23,32 @@ namespace covey {
 namespace {
 
 using namespace std::chrono_literals;
+
+/// Tells the user at once what the result would only show later.
+class RunNotes final : public RunObserver {
+public:
+  explicit RunNotes(const BackendOptions& options) : options_(options) {}
+
+  void between_steps(World& world) override {
+    if (world.nobody_left() && !std::exchange(told_, true)) {
+      options_.on_note("every agent is down for good, so nothing more happens until max_steps; a "
+                       "crash with `until` brings them back");
+    }
+    while_waiting(world);
+  }
+
+  void while_waiting(World& /*world*/) override {
+    if (const std::shared_ptr<KeyRefusals> watched = refusals.lock()) {
+      watched->report();
+    }
+  }
+
+  std::weak_ptr<KeyRefusals> refusals; ///< It ends with the world's socket.
+
+private:
+  const BackendOptions& options_;
+  bool told_ = false;
+};
 
 /// Runs `work`, and makes what goes wrong in it the world's verdict.
 void run_or_end_world(World& world, const std::function<void()>& work) {
@@ -67,15 +94,17 @@ std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& o
 }
 
 std::unique_ptr<Coordinator> make_coordinator(World& world, Socket& socket, Launcher* launcher,
-                                              Deadlines deadlines) {
+                                              const BackendOptions& options) {
   if (world.scenario().period) {
-    return std::make_unique<RealtimeCoordinator>(world, socket, launcher, deadlines);
+    return std::make_unique<RealtimeCoordinator>(world, socket, launcher, options.deadlines,
+                                                 options.on_note);
   }
-  return std::make_unique<LockstepCoordinator>(world, socket, launcher, deadlines);
+  return std::make_unique<LockstepCoordinator>(world, socket, launcher, options.deadlines,
+                                               options.on_note);
 }
 
 void run_on_sockets(World& world, const BackendOptions& options,
-                    const std::vector<AgentRange>& workers) {
+                    const std::vector<AgentRange>& workers, RunNotes& notes) {
   const std::size_t own =
       options.backend == Backend::actors
           ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world.scenario())
@@ -83,8 +112,14 @@ void run_on_sockets(World& world, const BackendOptions& options,
   reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own, "this run needs");
   const Context context = make_context(options.key || options.backend == Backend::containers);
   Socket socket{context, zmq::socket_type::router, 500ms};
+  const std::shared_ptr<KeyRefusals> refusals =
+      options.backend == Backend::by_hand
+          ? std::make_shared<KeyRefusals>(socket, "`covey agent`", options.key.has_value(),
+                                          options.on_note)
+          : nullptr;
+  notes.refusals = refusals;
   const std::unique_ptr<Launcher> launcher = open_world(world, options, context, socket);
-  const auto coordinator = make_coordinator(world, socket, launcher.get(), options.deadlines);
+  const auto coordinator = make_coordinator(world, socket, launcher.get(), options);
   run_or_end_world(world, [&] {
     for (std::size_t i = 0; i < workers.size() && world.keep_waiting(); ++i) {
       launcher->start(workers[i].first, workers[i].last - workers[i].first + 1);
@@ -143,11 +178,13 @@ FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options
   if (scenario.expect.checker) {
     observers.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));
   }
+  RunNotes notes{options};
+  observers.push_back(&notes);
   const auto start = std::chrono::steady_clock::now();
   World world{scenario, std::move(observers)};
   run_or_end_world(world, [&] {
     options.backend == Backend::direct ? run_in_a_loop(world, options)
-                                       : run_on_sockets(world, options, workers);
+                                       : run_on_sockets(world, options, workers, notes);
   });
   return {world.result(), workers.size(), in_seconds(std::chrono::steady_clock::now() - start)};
 }

@@ -46,7 +46,7 @@ public:
   std::optional<Death> find_dead() override {
     for (const auto& [first, child] : children_) {
       if (const std::optional<ChildEnd> end = child.end()) {
-        return Death{first, end->text()};
+        return Death{first, end->text(), "", end->crashed()};
       }
     }
     return std::nullopt;

@@ -68,6 +68,23 @@ Exit dispatch(std::vector<std::string> words) {
   return command->run(arguments);
 }
 
+void explain_lack_of_memory() {
+  std::set_new_handler([] { throw OutOfMemory{}; });
+  // Memory may also run out where nothing can be thrown, as in a destructor.
+  static const std::terminate_handler usual = std::set_terminate([] {
+    try {
+      if (const std::exception_ptr error = std::current_exception()) {
+        std::rethrow_exception(error);
+      }
+    } catch (const std::bad_alloc&) {
+      std::fprintf(stderr, "covey: %s\n", OutOfMemory{}.what());
+      std::_Exit(static_cast<int>(Exit::broken));
+    } catch (...) { // The usual handler names it.
+    }
+    usual();
+  });
+}
+
 Exit run_guarded(std::vector<std::string> words) {
   try {
     const Exit status = dispatch(std::move(words));
@@ -76,6 +93,9 @@ Exit run_guarded(std::vector<std::string> words) {
   } catch (const InputError& error) {
     complain(error.what());
     return Exit::bad_input;
+  } catch (const std::bad_alloc&) { // Some libraries throw their own.
+    complain(OutOfMemory{}.what());
+    return Exit::broken;
   } catch (const std::exception& error) {
     complain(error.what());
     return Exit::broken;
@@ -87,6 +107,7 @@ Exit run_guarded(std::vector<std::string> words) {
 int run_command_line(int argc, char** argv) {
   // A file that outgrows its limit should fail like one on a full disk, not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  explain_lack_of_memory();
   reserve_output();
   register_physics_plugin();
   const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));

@@ -107,13 +107,16 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
   return reply;
 }
 
-ControlServer::ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key)
-    : socket_(make_context(key.has_value()), zmq::socket_type::router, 200ms) {
+ControlServer::ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key,
+                             std::function<void(const std::string&)> on_note)
+    : socket_(make_context(key.has_value()), zmq::socket_type::router, 200ms),
+      refusals_(socket_, "`covey fault`", key.has_value(), std::move(on_note)) {
   socket_.admit_only(key, Role::control);
   endpoint_ = socket_.bind(endpoint);
 }
 
 void ControlServer::serve(World& world, std::chrono::milliseconds timeout) {
+  refusals_.report();
   if (timeout > 0ms && !socket_.wait(timeout)) {
     return;
   }

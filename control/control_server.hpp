@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "model/world/world.hpp"
-#include "network/socket.hpp"
+#include "network/key_refusals.hpp"
 #include "proto/control.pb.h"
 
 namespace covey {
@@ -15,12 +15,14 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world);
 class ControlServer final : public RunObserver {
 public:
   /// Throws `InputError` if it cannot listen there.
-  ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key);
+  ControlServer(const Endpoint& endpoint, const std::optional<CurveKey>& key,
+                std::function<void(const std::string&)> on_note);
 
   /// With its port filled in.
   const Endpoint& endpoint() const { return endpoint_; }
 
   void between_steps(World& world) override { serve(world, {}); }
+  bool may_change_faults() const override { return true; }
   void while_waiting(World& world) override { serve(world, {}); }
 
   /// Answers the requests that have come, waiting up to `timeout` for one.
@@ -28,6 +30,7 @@ public:
 
 private:
   Socket socket_;
+  KeyRefusals refusals_;
   Endpoint endpoint_;
 };
 

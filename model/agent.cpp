@@ -24,6 +24,8 @@ void Agent::consult(Step step, Call call) {
       throw RunError(fmt::format("its broadcast has {} bytes, and the limit is {}",
                                  action_.broadcast->bytes(), limits::payload_bytes));
     }
+  } catch (const std::bad_alloc&) { // It may well be the others who have taken the memory.
+    throw RunError(controller_failure_text(id_, step, OutOfMemory{}.what()));
   } catch (const std::exception& error) {
     throw ControllerError(controller_failure_text(id_, step, error.what()), error);
   } catch (...) {
@@ -121,6 +123,7 @@ AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
     }
     controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
   });
+  receiver_.trim();
   return propose(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
 }
 

@@ -13,7 +13,8 @@ std::string_view name_of(Outcome outcome) {
 Verdict verdict_of(const std::exception& error) {
   const auto* own = dynamic_cast<const ControllerError*>(&error);
   return {Outcome::error, error.what(), std::nullopt,
-          own == nullptr ? std::nullopt : std::optional{own->failure_kind()}};
+          own == nullptr ? std::nullopt : std::optional{own->failure_kind()},
+          own != nullptr && own->repeats()};
 }
 
 } // namespace covey

@@ -48,6 +48,7 @@ struct Verdict {
   std::string reason; ///< One sentence, for a run that did not succeed.
   std::optional<Violation> violation;
   std::optional<FailureKind> failure_kind; ///< If it was a controller that broke the run.
+  bool failure_repeats = false;            ///< And the same run would break it again.
 
   /// False if something outside the scenario ended the run.
   bool by_the_rules() const { return outcome != Outcome::interrupted && outcome != Outcome::error; }
@@ -76,8 +77,9 @@ struct Result {
 
   /// Empty if the scenario, or its trace, repeats the run.
   std::string why_not_reproducible() const {
-    return !outside_influence.empty() || verdict.by_the_rules() ? outside_influence
-                                                                : verdict.reason;
+    return !outside_influence.empty() || verdict.by_the_rules() || verdict.failure_repeats
+               ? outside_influence
+               : verdict.reason;
   }
 };
 

@@ -1,26 +1,87 @@
 #include "network/batch_codec.hpp"
 
+#include <algorithm>
+#include <bit>
+
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/wire_format_lite.h>
+
 #include "network/codec.hpp"
 
 namespace covey {
 
-void encode(const Packet& packet, pb::PeerBatch& out) {
-  pb::PeerBatch::Packet& entry = *out.add_packets();
+namespace {
+
+/// Gives each packet's bytes to `on_packet`, and each other field's, with its tag, to `on_other`.
+/// False if the bytes are no message.
+template <class OnPacket, class OnOther>
+bool split_batch(std::string_view bytes, OnPacket on_packet, OnOther on_other) {
+  using Wire = google::protobuf::internal::WireFormatLite;
+  google::protobuf::io::CodedInputStream in{reinterpret_cast<const std::uint8_t*>(bytes.data()),
+                                            static_cast<int>(bytes.size())};
+  const auto position = [&] { return static_cast<std::size_t>(in.CurrentPosition()); };
+  while (position() < bytes.size()) {
+    const std::size_t start = position();
+    const std::uint32_t tag = in.ReadTag();
+    if (tag == Wire::MakeTag(pb::PeerBatch::kPacketsFieldNumber, Wire::WIRETYPE_LENGTH_DELIMITED)) {
+      int size = 0;
+      if (!in.ReadVarintSizeAsInt(&size) || !in.Skip(size)) {
+        return false;
+      }
+      on_packet(bytes.substr(position() - static_cast<std::size_t>(size),
+                             static_cast<std::size_t>(size)));
+    } else if (Wire::SkipField(&in, tag)) {
+      on_other(bytes.substr(start, position() - start));
+    } else {
+      return false;
+    }
+  }
+  return true;
+}
+
+bool same_bits(const pb::Payload& sent, const Payload& known) {
+  const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
+  return sent.data() == known.data &&
+         std::ranges::equal(sent.values(), known.values, {}, bits, bits);
+}
+
+} // namespace
+
+void BatchCodec::append(const Packet& packet, std::string& bytes) {
+  pb::PeerBatch::Packet& entry =
+      single_.packets().empty() ? *single_.add_packets() : *single_.mutable_packets(0);
   entry.set_sender(packet.from);
   entry.set_receiver(packet.to);
   entry.set_due(packet.due);
   entry.set_copy(packet.copy);
   encode(*packet.payload, *entry.mutable_payload());
+  single_.AppendToString(&bytes);
 }
 
-std::vector<Packet> decode(const pb::PeerBatch& batch) {
-  std::vector<Packet> packets;
-  packets.reserve(static_cast<std::size_t>(batch.packets_size()));
-  for (const pb::PeerBatch::Packet& packet : batch.packets()) {
+bool BatchCodec::read_head(std::string_view bytes, pb::PeerBatch& head) {
+  head_bytes_.clear();
+  return split_batch(
+             bytes, [](std::string_view) {},
+             [&](std::string_view field) { head_bytes_ += field; }) &&
+         parse(head_bytes_, head);
+}
 
-    packets.push_back({packet.sender(), packet.receiver(), batch.step(), packet.due(),
-                       packet.copy(), std::make_shared<const Payload>(decode(packet.payload()))});
-  }
+std::vector<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) {
+  std::vector<Packet> packets;
+  std::size_t count = 0;
+  split_batch(
+      bytes, [&](std::string_view) { ++count; }, [](std::string_view) {});
+  packets.reserve(count);
+  std::shared_ptr<const Payload> payload;
+  const auto add = [&](std::string_view entry) {
+    require(parse(entry, packet_), "a packet does not parse");
+    if (!payload || !same_bits(packet_.payload(), *payload)) {
+      payload = std::make_shared<const Payload>(decode(packet_.payload()));
+    }
+    packets.push_back(
+        {packet_.sender(), packet_.receiver(), sent, packet_.due(), packet_.copy(), payload});
+  };
+  split_batch(bytes, add, [](std::string_view) {});
   return packets;
 }
 

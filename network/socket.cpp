@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "model/limits.hpp"
 #include "network/codec.hpp"
 #include "util/errors.hpp"
@@ -86,14 +88,20 @@ Endpoint Socket::bind(const Endpoint& endpoint) {
 }
 
 bool Socket::send(const google::protobuf::MessageLite& message, std::string_view identity) {
-  const std::size_t size = message.ByteSizeLong();
+  return send({}, message, identity);
+}
+
+bool Socket::send(std::string_view first_part, const google::protobuf::MessageLite& rest,
+                  std::string_view identity) {
+  const std::size_t size = first_part.size() + rest.ByteSizeLong();
   if (size > limits::frame_bytes) {
     throw RunError(fmt::format("one worker's share of a step takes {} bytes, and the limit is {}; "
                                "use more workers or smaller payloads",
                                size, limits::frame_bytes));
   }
   zmq::message_t frame{size};
-  message.SerializeWithCachedSizesToArray(frame.data<std::uint8_t>());
+  std::ranges::copy(first_part, frame.data<char>());
+  rest.SerializeWithCachedSizesToArray(frame.data<std::uint8_t>() + first_part.size());
   if (!identity.empty()) {
     zmq::message_t address{identity};
     if (!send_part(socket_, address, ZMQ_SNDMORE)) {
@@ -104,6 +112,12 @@ bool Socket::send(const google::protobuf::MessageLite& message, std::string_view
 }
 
 Socket::Got Socket::receive(google::protobuf::MessageLite& message, std::string* identity) {
+  std::string_view bytes;
+  const Got got = receive(bytes, identity);
+  return got == Got::message && !parse(bytes, message) ? Got::garbage : got;
+}
+
+Socket::Got Socket::receive(std::string_view& bytes, std::string* identity) {
   zmq::message_t& frame = received_;
   if (!receive_part(socket_, frame)) {
     return Got::nothing;
@@ -115,7 +129,8 @@ Socket::Got Socket::receive(google::protobuf::MessageLite& message, std::string*
   const bool single = !frame.more();
   while (frame.more() && receive_part(socket_, frame)) {
   }
-  return single && parse(frame.to_string_view(), message) ? Got::message : Got::garbage;
+  bytes = frame.to_string_view();
+  return single && bytes.size() <= limits::frame_bytes ? Got::message : Got::garbage;
 }
 
 bool Socket::wait(std::chrono::milliseconds timeout) {

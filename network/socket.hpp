@@ -43,12 +43,20 @@ public:
   /// gone. Throws `RunError` if the message is too large.
   bool send(const google::protobuf::MessageLite& message, std::string_view identity = {});
 
+  /// The same, for a frame whose first part has been serialised already.
+  bool send(std::string_view first_part, const google::protobuf::MessageLite& rest,
+            std::string_view identity = {});
+
+  /// Takes the next frame's bytes without waiting. They live until the next call.
+  Got receive(std::string_view& bytes, std::string* identity = nullptr);
+
   /// Takes the next frame without waiting. A ROUTER also gives its sender's `identity`.
   Got receive(google::protobuf::MessageLite& message, std::string* identity = nullptr);
 
   /// Whether a frame came within `timeout`. A signal may end the wait early.
   bool wait(std::chrono::milliseconds timeout);
 
+  const Context& context() const { return context_; }
   zmq::socket_t& raw() { return socket_; }
 
 private:

@@ -28,6 +28,9 @@ struct ChildEnd {
   bool exited = false;
   int number = 0; ///< Its exit status, or else the signal.
 
+  /// Whether it raised the signal itself, as with a bad pointer or a failed assertion.
+  bool crashed() const;
+
   /// As in "exited with status 1".
   std::string text() const;
 };

@@ -73,12 +73,10 @@ private:
 
 std::vector<Assignment> assignments_of(const Scenario& scenario) {
   std::vector<Assignment> assignments;
-  AgentId first = 1;
   for (const Group& group : scenario.groups) {
     if (group.program) {
-      assignments.push_back({{first, first + group.count - 1}, *group.program});
+      assignments.push_back({{group.first, group.first + group.count - 1}, *group.program});
     }
-    first += group.count;
   }
   return assignments;
 }

@@ -167,11 +167,14 @@ void LineProcess::fail_ended() {
   const std::optional<ChildEnd> end = child_.wait_until(deadline);
   const std::string how = end ? end->text() : "closed its standard output";
   const bool meant_to = !end || (end->exited && end->number == 0);
-  throw RunError(fmt::format(
-      "{}{}. {}", how,
-      meant_to ? "; it must loop until its input ends, as the Python package's run() does" : "",
-      last.empty() ? "It printed nothing"
-                   : "Its last output: " + excerpt(last.substr(0, last.find('\n')))));
+  const bool killed = end && !end->exited && !end->crashed();
+  throw ControllerError(
+      fmt::format(
+          "{}{}. {}", how,
+          meant_to ? "; it must loop until its input ends, as the Python package's run() does" : "",
+          last.empty() ? "It printed nothing"
+                       : "Its last output: " + excerpt(last.substr(0, last.find('\n')))),
+      FailureKind::crash, !killed);
 }
 
 void LineProcess::fail_silent(std::chrono::milliseconds timeout) {

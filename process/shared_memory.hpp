@@ -6,6 +6,8 @@
 
 #include <sys/mman.h>
 
+#include "util/errors.hpp"
+
 namespace covey {
 
 /// An array in memory that a process shares with the copies that it forks.
@@ -15,7 +17,7 @@ public:
   explicit Shared(std::size_t count = 1) : bytes_(count * sizeof(T)) {
     void* memory = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) {
-      throw std::bad_alloc{};
+      throw OutOfMemory{};
     }
     items_ = static_cast<T*>(memory);
     std::uninitialized_value_construct_n(items_, count);

@@ -28,6 +28,7 @@ public:
   std::string url() const { return server_.url(); }
 
   void between_steps(World& world) override { serve(world, {}); }
+  bool may_change_faults() const override { return true; }
   void while_waiting(World& world) override { serve(world, {}); }
 
   /// Carries out the orders that have come, waiting up to `timeout` for one, and answers the pages

@@ -1,1 +1,1 @@
-covey_library(trace USES covey_config covey_network PkgConfig::Zstd ZLIB::ZLIB)
+covey_library(trace USES covey_config covey_network PkgConfig::Lz4 PkgConfig::Zstd ZLIB::ZLIB)

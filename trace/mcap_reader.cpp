@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cstring>
-#include <memory>
 
 #include <fmt/core.h>
-#include <zstd.h>
 
 #include "model/limits.hpp"
+#include "trace/decompress.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -16,24 +15,8 @@ namespace {
 
 constexpr std::uint64_t most_record_bytes = 2 * limits::frame_bytes;
 
-/// Unpacks up to `size` bytes. Memory is taken only for what is really there.
-std::string decompress(std::string_view packed, std::size_t size) {
-  const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context{ZSTD_createDCtx(),
-                                                                     &ZSTD_freeDCtx};
-  ZSTD_inBuffer in{packed.data(), packed.size(), 0};
-  ZSTD_outBuffer out{};
-  std::string plain;
-  while (out.pos == plain.size() && out.pos < size) {
-    plain.resize(std::min(size, 2 * plain.size() + 2 * limits::mebibyte));
-    out.dst = plain.data();
-    out.size = plain.size();
-    if (ZSTD_isError(ZSTD_decompressStream(context.get(), &out, &in)) != 0) {
-      return {};
-    }
-  }
-  plain.resize(out.pos);
-  return plain;
-}
+constexpr std::size_t most_cached_records = 32;
+constexpr std::size_t most_cached_bytes = 64 * limits::mebibyte;
 
 } // namespace
 
@@ -66,7 +49,8 @@ private:
   std::string_view rest_;
 };
 
-Reader::Reader(std::istream& in, std::string source) : in_(in), source_(std::move(source)) {
+Reader::Reader(std::istream& in, std::string source, const std::vector<std::string_view>& topics)
+    : in_(in), source_(std::move(source)) {
   in_.seekg(0, std::ios::end);
   size_ = static_cast<std::uint64_t>(std::max<std::streamoff>(in_.tellg(), 0));
   if (size_ < magic.size() || read_at(0, magic.size()) != magic) {
@@ -74,33 +58,58 @@ Reader::Reader(std::istream& in, std::string source) : in_(in), source_(std::mov
                                  source_, size_ == 0 ? "empty, not a trace" : "not an MCAP trace"));
   }
   cut_off_ = size_ < 2 * magic.size() || read_at(size_ - magic.size(), magic.size()) != magic;
+  for (const std::string_view topic : topics) {
+    index_[std::string{topic}];
+  }
+  try {
+    make_index();
+  } catch (const InputError&) {
+    damage_ = std::current_exception();
+  }
+  for (auto& [topic, entries] : index_) {
+    std::ranges::stable_sort(entries, {}, &Entry::time);
+  }
 }
 
-std::optional<Reader::Message> Reader::next() {
-  while (true) {
-    Op op{};
-    std::string_view content;
-    if (!unread_.empty()) {
-      Fields records{*this, unread_};
-      op = records.number<Op>();
-      content = records.bytes(records.number<std::uint64_t>());
-      unread_ = records.rest();
-    } else if (!read_record(op)) {
-      return std::nullopt;
-    } else if (op == Op::chunk) {
-      unpack({*this, record_});
-    } else {
-      content = record_;
+std::string_view Reader::read(const Entry& entry) {
+  offset_ = entry.record;
+  auto cached = std::ranges::find(cache_, offset_, &std::pair<std::uint64_t, std::string>::first);
+  if (cached == cache_.end()) {
+    for (; cache_.size() >= most_cached_records || cache_bytes_ > most_cached_bytes;
+         cache_.pop_back()) {
+      cache_bytes_ -= cache_.back().second.size();
     }
-    if (std::optional<Message> message = interpret(op, {*this, content})) {
-      return message;
-    }
+    cache_bytes_ +=
+        cache_.emplace_front(offset_, read_content(read_prefix().value_or(Record{}))).second.size();
+    cached = cache_.begin();
   }
+  Fields content{*this, cached->second};
+  content.bytes(entry.offset);
+  return content.bytes(entry.size);
+}
+
+void Reader::require_undamaged() const {
+  if (damage_) {
+    std::rethrow_exception(damage_);
+  }
+}
+
+bool Reader::matches_checksum() {
+  if (!data_end_) {
+    return cut_off_;
+  }
+  std::uint32_t sum = 0;
+  for (std::uint64_t at = 0; at < *data_end_; at += limits::mebibyte) {
+    sum = crc(read_at(at, std::min<std::uint64_t>(limits::mebibyte, *data_end_ - at)), sum);
+  }
+  const auto stated =
+      Fields{*this, read_at(*data_end_ + prefix_bytes, sizeof sum)}.number<std::uint32_t>();
+  return stated == 0 || stated == sum;
 }
 
 void Reader::damaged(std::string_view how) const {
   throw InputError(fmt::format("{}: is damaged at byte {}: {}; copy it again, or repeat its run",
-                               source_, record_offset_, how));
+                               source_, offset_, how));
 }
 
 std::string Reader::read_at(std::uint64_t offset, std::uint64_t size) {
@@ -112,34 +121,72 @@ std::string Reader::read_at(std::uint64_t offset, std::uint64_t size) {
   return bytes;
 }
 
-bool Reader::read_record(Op& op) {
-  record_offset_ = offset_;
-  const std::uint64_t left = size_ - offset_;
-  std::uint64_t length = 0;
-  if (left >= prefix_bytes) {
+std::optional<Reader::Record> Reader::read_prefix() {
+  if (const std::uint64_t left = size_ - offset_; left >= prefix_bytes) {
     const std::string prefix = read_at(offset_, prefix_bytes);
     Fields fields{*this, prefix};
-    op = fields.number<Op>();
-    length = fields.number<std::uint64_t>();
-  }
-  if (left < prefix_bytes || length > left - prefix_bytes) {
-    if (!cut_off_) {
-      damaged("a record runs past the end of the file");
+    const Record record{fields.number<Op>(), fields.number<std::uint64_t>()};
+    if (record.length <= left - prefix_bytes) {
+      return record;
     }
-    return false;
   }
-  if (op == Op::data_end || op == Op::footer) {
-    return false;
+  if (!cut_off_) {
+    damaged("a record runs past the end of the file");
   }
-  if (length > most_record_bytes) {
-    damaged("a record is larger than any that Covey writes");
-  }
-  record_ = read_at(offset_ + prefix_bytes, length);
-  offset_ += prefix_bytes + length;
-  return true;
+  return std::nullopt;
 }
 
-void Reader::unpack(Fields chunk) {
+std::string Reader::read_content(Record record) {
+  if (record.length > most_record_bytes) {
+    damaged("a record is larger than any that Covey writes");
+  }
+  std::string content = read_at(offset_ + prefix_bytes, record.length);
+  return record.op == Op::chunk ? unpack({*this, content}) : std::move(content);
+}
+
+void Reader::make_index() {
+  for (std::optional<Record> record; (record = read_prefix()) && record->op != Op::footer;
+       offset_ += prefix_bytes + record->length) {
+    if (record->op == Op::data_end) {
+      data_end_ = offset_;
+      return;
+    }
+    if (record->op != Op::chunk && record->op != Op::channel && record->op != Op::message) {
+      continue; // An attachment may be of any size.
+    }
+    const std::string content = read_content(*record);
+    add_to_index(record->op, content, content.data());
+    for (Fields records{*this, content}; record->op == Op::chunk && !records.rest().empty();) {
+      const auto op = records.number<Op>();
+      add_to_index(op, records.bytes(records.number<std::uint64_t>()), content.data());
+    }
+  }
+}
+
+void Reader::add_to_index(Op op, std::string_view content, const char* base) {
+  Fields fields{*this, content};
+  if (op == Op::channel) {
+    const auto id = fields.number<std::uint16_t>();
+    fields.number<std::uint16_t>(); // Its schema.
+    const auto topic = index_.find(fields.text());
+    channels_[id] = topic == index_.end() ? nullptr : &topic->second;
+  } else if (op == Op::message) {
+    const auto channel = channels_.find(fields.number<std::uint16_t>());
+    if (channel == channels_.end()) {
+      damaged("a message has no channel");
+    }
+    fields.number<std::uint32_t>(); // Its number.
+    const auto time = fields.number<std::uint64_t>();
+    fields.number<std::uint64_t>(); // When it was published.
+    if (channel->second != nullptr) {
+      channel->second->push_back({time, offset_,
+                                  static_cast<std::uint32_t>(fields.rest().data() - base),
+                                  static_cast<std::uint32_t>(fields.rest().size())});
+    }
+  }
+}
+
+std::string Reader::unpack(Fields chunk) const {
   chunk.bytes(2 * sizeof(std::uint64_t)); // Its first and last time.
   const auto size = chunk.number<std::uint64_t>();
   const auto checksum = chunk.number<std::uint32_t>();
@@ -148,32 +195,19 @@ void Reader::unpack(Fields chunk) {
   if (size > most_record_bytes) {
     damaged("a chunk is larger than any that Covey writes");
   }
-  if (!compression.empty() && compression != "zstd") {
-    throw InputError(fmt::format("{}: is compressed with {}, and Covey reads zstd; convert it with "
-                                 "`mcap compress`",
+  if (!compression.empty() && compression != "zstd" && compression != "lz4") {
+    throw InputError(fmt::format("{}: is compressed with {}, and Covey reads zstd and lz4; convert "
+                                 "it with `mcap compress`",
                                  source_, excerpt(compression)));
   }
-  chunk_ = compression.empty() ? std::string{packed} : decompress(packed, size);
-  if (chunk_.size() != size || (checksum != 0 && checksum != crc(chunk_))) {
+  std::string records =
+      compression.empty()
+          ? std::string{packed}
+          : (compression == "zstd" ? decompress_zstd : decompress_lz4)(packed, size);
+  if (records.size() != size || (checksum != 0 && checksum != crc(records))) {
     damaged("a chunk does not match its checksum");
   }
-  unread_ = chunk_;
-}
-
-std::optional<Reader::Message> Reader::interpret(Op op, Fields fields) {
-  if (op == Op::channel) {
-    const auto id = fields.number<std::uint16_t>();
-    fields.number<std::uint16_t>(); // Its schema.
-    topics_[id] = fields.text();
-  } else if (op == Op::message) {
-    const auto topic = topics_.find(fields.number<std::uint16_t>());
-    if (topic == topics_.end()) {
-      damaged("a message has no channel");
-    }
-    fields.bytes(sizeof(std::uint32_t) + 2 * sizeof(std::uint64_t)); // Its number and times.
-    return Message{topic->second, fields.rest()};
-  }
-  return std::nullopt;
+  return records;
 }
 
 } // namespace covey::mcap

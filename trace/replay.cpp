@@ -49,17 +49,17 @@ Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(exp
     }
   }
   if (!has_expected_) {
-    throw InputError("the trace holds no step, as its run ended before it began; run the scenario "
+    throw InputError("the trace holds no step, as its run ended before it began or a filter left "
+                     "none; run the scenario "
                      "again instead");
   }
-  has_upcoming_ = trace.next(upcoming_);
+  first_step_ = expected_.step;
 }
 
 void Replay::between_steps(World& world) {
-  std::deque<FaultChange>& changes = trace_.changes();
-  for (; !changes.empty() && changes.front().step <= world.faults().next_boundary();
-       changes.pop_front()) {
-    const FaultChange& change = changes.front();
+  while (may_change_faults() &&
+         trace_.changes()[next_change_].step <= world.faults().next_boundary()) {
+    const FaultChange& change = trace_.changes()[next_change_++];
     change.added ? world.faults().add(*change.added) : world.faults().heal(change.index);
   }
 }
@@ -68,30 +68,32 @@ void Replay::on_snapshot(const Snapshot& snapshot) {
   if (!has_expected_ || difference_) {
     return;
   }
+  digest_.add(snapshot);
+  if (snapshot.step < expected_.step) { // It was filtered out.
+    return;
+  }
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     if (std::optional<std::string> what = compare_agent(expected_, snapshot, i)) {
       difference_ = {snapshot.step, std::move(*what)};
       return;
     }
   }
-  ++steps_matched_;
-  digest_.add(snapshot);
-  std::swap(expected_, upcoming_);
-  has_expected_ = has_upcoming_;
-  has_upcoming_ = has_upcoming_ && trace_.next(upcoming_);
+  last_step_ = snapshot.step;
+  has_expected_ = trace_.next(expected_);
 }
 
 std::optional<std::string> Replay::wants_stop(const World& world) {
   const std::optional<pb::TraceResult>& result = trace_.result();
   // The last snapshot of a run that ended has no messages, whereas that of a cut-off trace is
   // whole.
-  const bool at_end =
-      result ? !has_upcoming_ && world.snapshot().step == expected_.step : !has_expected_;
+  const bool at_result = result && has_expected_ && expected_.step == result->steps() &&
+                         world.snapshot().step == expected_.step;
+  const bool at_end = at_result || !has_expected_;
   if (!difference_ && !at_end) {
     return std::nullopt;
   }
   stopped_run_ = true;
-  if (!difference_ && result && result->outcome() != name_of(Outcome::interrupted) &&
+  if (!difference_ && at_result && result->outcome() != name_of(Outcome::interrupted) &&
       result->outcome() != name_of(Outcome::error)) {
     difference_ = {expected_.step, fmt::format("the trace ends here with {}, and the run goes on",
                                                result->outcome())};

@@ -23,6 +23,7 @@ public:
   explicit Replay(TraceReader& trace);
 
   void between_steps(World& world) override;
+  bool may_change_faults() const override { return next_change_ < trace_.changes().size(); }
   void on_snapshot(const Snapshot& snapshot) override;
   std::optional<std::string> wants_stop(const World& world) override;
 
@@ -32,19 +33,18 @@ public:
   /// Whether it was this that ended the run.
   bool stopped_run() const { return stopped_run_; }
 
-  /// The number of snapshots that were equal, and their digest.
-  Step steps_matched() const { return steps_matched_; }
+  /// The first and last steps that were equal, and the run's digest up to there.
+  std::pair<Step, Step> steps_matched() const { return {first_step_, last_step_}; }
   std::string digest() const { return digest_.hex(); }
 
 private:
   TraceReader& trace_;
-  // One snapshot ahead, to know the last one when it comes.
   Snapshot expected_;
-  Snapshot upcoming_;
   bool has_expected_ = false;
-  bool has_upcoming_ = false;
   bool stopped_run_ = false;
-  Step steps_matched_ = 0;
+  std::size_t next_change_ = 0;
+  Step first_step_ = 0;
+  Step last_step_ = 0;
   Digest digest_;
   std::optional<Difference> difference_;
 };

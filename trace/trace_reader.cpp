@@ -3,6 +3,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -12,6 +13,7 @@
 #include "trace/flight_codec.hpp"
 #include "trace/trace_format.hpp"
 #include "util/errors.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -45,52 +47,118 @@ std::shared_ptr<const Grid> grid_of(const pb::TraceHeader& header) {
 TraceReader::TraceReader(const std::string& path) : TraceReader(open_trace(path), path) {}
 
 TraceReader::TraceReader(std::unique_ptr<std::istream> in, const std::string& source)
-    : in_(std::move(in)), source_(source), reader_(*in_, source) {
-  const std::optional<mcap::Reader::Message> first = reader_.next();
-  if (!first && reader_.cut_off()) {
-    throw InputError(fmt::format("{}: was cut off before its scenario; repeat the run", source_));
-  }
-  if (!first || first->topic != header_topic) {
-    throw InputError(fmt::format("{}: is an MCAP file, but does not begin with {}; name one that "
-                                 "`covey run --trace` wrote",
-                                 source_, header_topic));
+    : in_(std::move(in)), source_(source),
+      reader_(*in_, source, {header_topic, steps_topic, faults_topic, result_topic}) {
+  if (reader_.entries(header_topic).empty() && reader_.entries(steps_topic).empty()) {
+    reader_.require_undamaged();
+    throw InputError(
+        reader_.cut_off()
+            ? fmt::format("{}: was cut off before its scenario; repeat the run", source_)
+            : fmt::format(
+                  "{}: is an MCAP file, but has neither {} nor {}; name one that `covey run "
+                  "--trace` wrote",
+                  source_, header_topic, steps_topic));
   }
   try {
-    read_header(first->bytes);
+    read_all_but_steps();
   } catch (const MalformedMessage& error) {
     reader_.damaged(error.what());
   }
 }
 
+const Scenario& TraceReader::scenario() const {
+  if (!scenario_) {
+    reader_.require_undamaged();
+    throw InputError(fmt::format("{}: lacks its scenario, so only `covey export` can read it; when "
+                                 "you filter a trace, keep {}, which is at time 0",
+                                 source_, header_topic));
+  }
+  return *scenario_;
+}
+
+void TraceReader::read_all_but_steps() {
+  std::string header;
+  for (const mcap::Reader::Entry& entry : reader_.entries(header_topic)) {
+    if (!scenario_) {
+      read_header(header = reader_.read(entry));
+    } else if (reader_.read(entry) != header) {
+      throw InputError(fmt::format("{}: holds more than one run; name the trace of one", source_));
+    }
+  }
+  if (!scenario_) {
+    const pb::TraceStep& step = parse_step(0);
+    require(step.agents_size() > 0, "a step lacks agents");
+    agents_ = static_cast<std::size_t>(step.agents_size());
+    features_ = static_cast<std::size_t>(step.agents(0).state_size());
+  }
+  for (std::size_t i = 0;
+       scenario_ && !changes_missing_ && i < reader_.entries(faults_topic).size(); ++i) {
+    read_change(reader_.read(reader_.entries(faults_topic)[i]));
+  }
+  for (const mcap::Reader::Entry& entry : reader_.entries(result_topic)) {
+    require(parse(reader_.read(entry), result_.emplace()), "its result does not parse");
+    changes_missing_ =
+        changes_missing_ || (scenario_ && std::cmp_less(faults_, result_->hits_size()));
+  }
+}
+
+const pb::TraceStep& TraceReader::parse_step(std::size_t index) {
+  pb::TraceStep& step = step_.fresh();
+  require(parse(reader_.read(reader_.entries(steps_topic)[index]), step), "a step does not parse");
+  return step;
+}
+
 bool TraceReader::next(Snapshot& snapshot) {
   try {
-    while (const std::optional<mcap::Reader::Message> message = reader_.next()) {
-      if (message->topic == steps_topic) {
-        read_step(message->bytes, snapshot);
+    while (next_entry_ < reader_.entries(steps_topic).size()) {
+      const pb::TraceStep& step = parse_step(next_entry_++);
+      require(step.step() >= last_step_ && step.step() <= limits::steps,
+              "its steps are out of order");
+      if (steps_read_ == 0 || step.step() > last_step_) { // Parts that were merged may overlap.
+        first_step_ = steps_read_++ == 0 ? step.step() : first_step_;
+        last_step_ = step.step();
+        read_step(step, snapshot);
         return true;
       }
-      if (message->topic == faults_topic) {
-        read_change(message->bytes);
-      } else if (message->topic == result_topic) {
-        require(parse(message->bytes, result_.emplace()), "its result does not parse");
-      }
     }
-    require(result_ || reader_.cut_off(), "it has no result");
-    // A run that broke before its agents had started has no step at all.
-    require(!result_ || steps_read_ == result_->steps() + 1 || result_->steps() + steps_read_ == 0,
-            "its last steps are missing");
+    reader_.require_undamaged();
+    require(missing_parts().empty() || reader_.matches_checksum(),
+            "messages are missing, and the file does not match its checksum");
   } catch (const MalformedMessage& error) {
     reader_.damaged(error.what());
   }
   return false;
 }
 
+std::vector<std::string> TraceReader::missing_parts() const {
+  // A run that broke before its agents had started has no step at all.
+  const Step last = result_ ? result_->steps() : last_step_;
+  const bool has_all_steps = steps_read_ == last + 1 || steps_read_ + last == 0;
+  std::vector<std::string> parts;
+  for (const auto& [missing, name] : {std::pair{!scenario_, "its scenario"},
+                                      {!has_all_steps, "some steps"},
+                                      {changes_missing_, "some live faults"},
+                                      {!result_, "its result"}}) {
+    if (missing) {
+      parts.emplace_back(name);
+    }
+  }
+  return parts;
+}
+
 std::optional<std::string> TraceReader::warning() const {
-  if (!reader_.cut_off()) {
+  if (!reader_.cut_off() && missing_parts().empty()) {
     return std::nullopt;
   }
-  return fmt::format("{} was cut off, or is still being written; it holds {}", source_,
-                     steps_read_ == 0 ? "no step" : fmt::format("steps 0 to {}", steps_read_ - 1));
+  std::string steps =
+      steps_read_ == 0 ? "no step" : fmt::format("steps {} to {}", first_step_, last_step_);
+  if (steps_read_ > 0 && steps_read_ <= last_step_ - first_step_) {
+    steps = fmt::format("{} of the {}", steps_read_, steps);
+  }
+  return fmt::format("{} {}; it holds {}", source_,
+                     reader_.cut_off() ? "was cut off, or is still being written"
+                                       : "has been filtered, and lacks " + listed(missing_parts()),
+                     steps);
 }
 
 void TraceReader::read_header(std::string_view bytes) {
@@ -104,19 +172,18 @@ void TraceReader::read_header(std::string_view bytes) {
   }
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
   scenario_ = read_scenario(root, source_, grid_of(header)).scenario;
-  require(scenario_.seed == header.seed(), "it has two different seeds");
-  faults_ = scenario_.faults.size();
+  require(scenario_->seed == header.seed(), "it has two different seeds");
+  faults_ = scenario_->faults.size();
+  agents_ = scenario_->agent_count();
+  features_ = scenario_->features.size();
 }
 
-void TraceReader::read_step(std::string_view bytes, Snapshot& snapshot) {
-  pb::TraceStep& step = step_.fresh();
-  require(parse(bytes, step), "a step does not parse");
-  require(step.step() == steps_read_++, "a step is missing");
-  const std::size_t agents = scenario_.agent_count();
+void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
+  const std::size_t agents = agents_;
   require(static_cast<std::size_t>(step.agents_size()) == agents, "a step lacks agents");
   const auto exists = [&](AgentId id) { return id >= 1 && id <= agents; };
   snapshot.step = step.step();
-  snapshot.features = scenario_.features.size();
+  snapshot.features = features_;
   snapshot.cells.clear();
   snapshot.states.clear();
   snapshot.status.clear();
@@ -129,7 +196,8 @@ void TraceReader::read_step(std::string_view bytes, Snapshot& snapshot) {
                 static_cast<std::size_t>(agent.state_size()) == snapshot.features,
             "an agent's entry is out of place or incomplete");
     snapshot.cells.push_back(decode(agent.cell()));
-    require(scenario_.grid->contains(snapshot.cells.back()), "an agent is off the grid");
+    require(!scenario_ || scenario_->grid->contains(snapshot.cells.back()),
+            "an agent is off the grid");
     snapshot.states.insert(snapshot.states.end(), agent.state().begin(), agent.state().end());
     snapshot.status.push_back(decode(agent.status()));
     for (const AgentId sender : agent.heard()) {
@@ -140,7 +208,8 @@ void TraceReader::read_step(std::string_view bytes, Snapshot& snapshot) {
       snapshot.readings.add(i, decode(reading));
     }
   }
-  require(static_cast<std::size_t>(step.flights_size()) == (scenario_.physics ? agents : 0),
+  require(!scenario_ ||
+              static_cast<std::size_t>(step.flights_size()) == (scenario_->physics ? agents : 0),
           "a step has not one flight for each quadrotor");
   snapshot.flights.clear();
   for (const pb::TraceStep::Flight& flight : step.flights()) {
@@ -157,12 +226,15 @@ void TraceReader::read_change(std::string_view bytes) {
   pb::TraceFaultChange entry;
   require(parse(bytes, entry), "a fault change does not parse");
   FaultChange change{entry.step(), entry.id()};
-  if (entry.added().empty()) {
-    require(entry.id() < faults_, "it heals a fault that does not exist");
-  } else {
+  // Later faults would get other numbers, and with them other draws.
+  changes_missing_ = entry.added().empty() ? entry.id() >= faults_ : entry.id() > faults_;
+  if (changes_missing_) {
+    return;
+  }
+  if (!entry.added().empty()) {
     require(entry.id() == faults_++ && faults_ <= limits::faults, "a live fault is out of place");
     const Node fault = parse_yaml(entry.added(), source_ + ", in a live fault");
-    change.added = read_fault(Value{fault, "the fault"}, scenario_);
+    change.added = read_fault(Value{fault, "the fault"}, scenario());
   }
   changes_.push_back(std::move(change));
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <istream>
 #include <memory>
 #include <optional>
@@ -20,33 +19,46 @@ public:
   explicit TraceReader(const std::string& path);
   TraceReader(std::unique_ptr<std::istream> in, const std::string& source);
 
-  const Scenario& scenario() const { return scenario_; }
+  /// Throws if a filter has removed it. Steps can be read all the same.
+  const Scenario& scenario() const;
 
-  /// Reads the next step. False after the last.
+  /// Reads the next step that the trace has. False after the last.
   bool next(Snapshot& snapshot);
 
-  /// The live changes that stood before the steps read so far, until a caller removes them.
-  std::deque<FaultChange>& changes() { return changes_; }
+  /// The number of state values that each agent has.
+  std::size_t features() const { return features_; }
 
-  /// After the last step: how the run ended, unless the trace was cut off before that.
+  /// The live changes, in order.
+  const std::vector<FaultChange>& changes() const { return changes_; }
+
+  /// How the run ended, unless that was cut off or filtered out.
   const std::optional<pb::TraceResult>& result() const { return result_; }
 
-  /// After the last step: what the user should know, if the trace was cut off.
+  /// After the last step: what the user should know, if the trace was cut off or filtered.
   std::optional<std::string> warning() const;
 
 private:
+  void read_all_but_steps();
+  std::vector<std::string> missing_parts() const;
+  const pb::TraceStep& parse_step(std::size_t index);
   void read_header(std::string_view bytes);
-  void read_step(std::string_view bytes, Snapshot& snapshot);
+  void read_step(const pb::TraceStep& step, Snapshot& snapshot);
   void read_change(std::string_view bytes);
 
   std::unique_ptr<std::istream> in_;
   std::string source_;
   mcap::Reader reader_;
-  Scenario scenario_;
+  std::optional<Scenario> scenario_;
+  std::size_t agents_ = 0;
+  std::size_t features_ = 0;
+  std::size_t next_entry_ = 0;
   Step steps_read_ = 0;
+  Step first_step_ = 0;
+  Step last_step_ = 0;
+  bool changes_missing_ = false;
   std::size_t faults_ = 0;
   MessageArena<pb::TraceStep> step_;
-  std::deque<FaultChange> changes_;
+  std::vector<FaultChange> changes_;
   std::optional<pb::TraceResult> result_;
 };
 

@@ -15,12 +15,12 @@
 namespace covey {
 namespace {
 
-bool holds_something_else(const std::string& path, std::string_view magic) {
-  std::string start(magic.size(), '\0');
+std::string first_bytes(const std::string& path) {
+  std::string start(65'536, '\0');
   std::ifstream file{path, std::ios::binary};
   file.read(start.data(), static_cast<std::streamsize>(start.size()));
   start.resize(static_cast<std::size_t>(file.gcount()));
-  return !magic.starts_with(start);
+  return start;
 }
 
 } // namespace
@@ -34,11 +34,17 @@ void require_unused(const std::string& path) {
 }
 
 OutputFile::OutputFile(std::string path, std::string_view kind, std::string_view magic)
+    : OutputFile(std::move(path), kind, [magic](std::string_view start) {
+        return magic.starts_with(start.substr(0, magic.size()));
+      }) {}
+
+OutputFile::OutputFile(std::string path, std::string_view kind,
+                       const std::function<bool(std::string_view)>& is_of_kind)
     : path_(std::move(path)), kind_(kind) {
   std::error_code ignored;
   existed_ = std::filesystem::exists(std::filesystem::symlink_status(path_, ignored));
   const bool regular = !existed_ || std::filesystem::is_regular_file(path_, ignored);
-  if (existed_ && regular && holds_something_else(path_, magic)) {
+  if (existed_ && regular && !is_of_kind(first_bytes(path_))) {
     throw InputError(fmt::format("{}: exists and is not a {}, so it is left alone; choose another "
                                  "name",
                                  path_, kind_));

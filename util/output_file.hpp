@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,10 @@ public:
   /// Throws `InputError` if the file cannot be written, or if it holds something that does not
   /// begin with `magic`. `kind` names such files, as in "trace".
   OutputFile(std::string path, std::string_view kind, std::string_view magic);
+
+  /// The same, for files that are known in another way. `is_of_kind` gets a file's first bytes.
+  OutputFile(std::string path, std::string_view kind,
+             const std::function<bool(std::string_view)>& is_of_kind);
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;

@@ -10,7 +10,7 @@ Exit export_trace(const Arguments& arguments) {
   const bool csv = arguments.choice("format", {"jsonl", "csv"}) == 1;
   TraceReader trace{arguments.operands().front()};
   if (csv) {
-    print(csv_header(trace.scenario().features.size()));
+    print(csv_header(trace.features()));
   }
   for (Snapshot snapshot; trace.next(snapshot);) {
     print(csv ? csv_rows(snapshot) : json_line(snapshot));

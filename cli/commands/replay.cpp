@@ -58,13 +58,17 @@ Exit replay_trace(const Arguments& arguments) {
     }
     print_json(object);
   } else if (matches) {
-    print(fmt::format("{}The replay matches the trace at steps 0 to {}.\n", summary.to_text(),
-                      replay.steps_matched() - 1));
+    print(fmt::format("{}The replay matches the trace at steps {} to {}.\n", summary.to_text(),
+                      replay.steps_matched().first, replay.steps_matched().second));
   }
-  if (const std::optional<std::string> warning = trace.warning(); warning && matches) {
+  // A filter that took a live fault away may be why the run differs.
+  for (Snapshot rest; difference && trace.next(rest);) {
+  }
+  if (const std::optional<std::string> warning = trace.warning(); warning && compared) {
     warn(*warning);
   }
-  if (matches && replay.stopped_run() && trace.result()) {
+  if (matches && replay.stopped_run() && trace.result() &&
+      trace.result()->steps() == replay.steps_matched().second) {
     note("the replay stops where the recorded run broke off: " +
          printable(trace.result()->reason(), 300));
   }

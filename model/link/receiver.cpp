@@ -13,10 +13,17 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
   if (held_.empty()) {
     return {};
   }
-  const auto due = std::partition(held_.begin(), held_.end(),
-                                  [&](const Packet& packet) { return packet.due > step; });
+  const auto due =
+      std::partition(held_.begin() + static_cast<std::ptrdiff_t>(waiting_), held_.end(),
+                     [&](const Packet& packet) { return packet.due > step; });
   due_.assign(std::make_move_iterator(due), std::make_move_iterator(held_.end()));
   held_.erase(due, held_.end());
+  while (waiting_ > 0 && held_.front().due <= step) {
+    std::ranges::pop_heap(std::span{held_}.first(waiting_--), std::greater{}, &Packet::due);
+    std::swap(held_[waiting_], held_.back());
+    due_.push_back(std::move(held_.back()));
+    held_.pop_back();
+  }
   std::ranges::sort(due_, {}, [](const Packet& p) { return std::tie(p.from, p.sent, p.copy); });
   inbox_.clear();
   for (const Packet& packet : due_) {
@@ -29,9 +36,22 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
 
 void Receiver::wait(MessageStats& stats) {
   if (held_.size() > limits::held_messages) {
-    std::ranges::nth_element(held_, held_.begin() + limits::held_messages, {},
+    // The newest are dropped, and those are among the ones that have just come.
+    std::ranges::nth_element(held_.begin() + static_cast<std::ptrdiff_t>(waiting_),
+                             held_.begin() + limits::held_messages, held_.end(), {},
                              [](const Packet& p) { return std::tie(p.sent, p.from, p.copy); });
     drop_beyond(limits::held_messages, Cause::overflow, stats);
+  }
+  while (waiting_ < held_.size()) {
+    std::ranges::push_heap(std::span{held_}.first(++waiting_), std::greater{}, &Packet::due);
+  }
+}
+
+void Receiver::free_inbox() {
+  due_ = std::vector<Packet>{};
+  inbox_ = std::vector<Message>{};
+  if (held_.size() < held_.capacity() / 4) {
+    held_.shrink_to_fit();
   }
 }
 
@@ -39,6 +59,7 @@ void Receiver::drop_beyond(std::size_t count, Cause cause, MessageStats& stats) 
   for (; held_.size() > count; held_.pop_back()) {
     stats.count_drop({held_.back().from, held_.back().to, held_.back().sent, cause});
   }
+  waiting_ = std::min(waiting_, held_.size());
 }
 
 } // namespace covey

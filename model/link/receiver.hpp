@@ -17,6 +17,13 @@ public:
   /// The inbox of `step`. It lives until the next call.
   std::span<const Message> deliver(Step step, MessageStats& stats);
 
+  /// Frees a large inbox. In a crowd, each agent would otherwise keep one.
+  void trim() {
+    if (due_.capacity() > usual_inbox) [[unlikely]] {
+      free_inbox();
+    }
+  }
+
   /// Delivers nothing, and keeps as much as fits.
   void wait(MessageStats& stats);
 
@@ -24,15 +31,24 @@ public:
   void discard(Cause cause, MessageStats& stats) { drop_beyond(0, cause, stats); }
 
   /// Forgets what is held, without an account.
-  void reset() { held_.clear(); }
+  void reset() {
+    held_.clear();
+    waiting_ = 0;
+  }
 
   /// The number of messages in flight to this agent.
   std::size_t held() const { return held_.size(); }
 
 private:
+  static constexpr std::size_t usual_inbox = 128;
+
+  void free_inbox();
   void drop_beyond(std::size_t count, Cause cause, MessageStats& stats);
 
+  /// First `waiting_` packets as a heap by the step due, so that a step costs only what it moves;
+  /// then those that have just come.
   std::vector<Packet> held_;
+  std::size_t waiting_ = 0;
   std::vector<Packet> due_;
   std::vector<Message> inbox_;
 };

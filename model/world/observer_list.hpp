@@ -16,6 +16,10 @@ public:
   void on_snapshot(const Snapshot& snapshot) override { each(&RunObserver::on_snapshot, snapshot); }
   void on_change(const FaultChange& change) override { each(&RunObserver::on_change, change); }
 
+  bool may_change_faults() const override {
+    return std::ranges::any_of(observers_, &RunObserver::may_change_faults);
+  }
+
   Pictures wants_pictures() const override {
     Pictures most = Pictures::none;
     for (const RunObserver* observer : observers_) {

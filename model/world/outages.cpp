@@ -45,6 +45,7 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
     shifted_ = std::exchange(snapshot.status[i], status) != status || shifted_;
     anyone_paused_ = anyone_paused_ || status == Status::paused;
   }
+  all_gone_ = std::ranges::all_of(records_, &Record::gone);
   revision_ += shifted_ ? 1 : 0;
   return returns_;
 }

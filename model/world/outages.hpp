@@ -51,6 +51,7 @@ public:
 
   /// Whether agent `i + 1` is down and not due back.
   bool gone(std::size_t i) const { return records_[i].gone; }
+  bool all_gone() const { return all_gone_; }
 
 private:
   struct Record {
@@ -68,6 +69,7 @@ private:
   std::vector<Return> returns_;
   bool depend_on_cells_ = false;
   bool anyone_paused_ = false;
+  bool all_gone_ = false;
   bool shifted_ = false;
   std::vector<AgentRange> stopping_; ///< The groups under `stop_when_settled`.
   std::uint64_t revision_ = 0;

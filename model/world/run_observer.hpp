@@ -37,6 +37,9 @@ public:
   /// What the snapshots of a run with cameras should hold.
   virtual Pictures wants_pictures() const { return Pictures::none; }
 
+  /// Whether it may yet add or heal a fault.
+  virtual bool may_change_faults() const { return false; }
+
   virtual void on_change(const FaultChange& /*change*/) {}
 
   /// After the last snapshot of a run that has succeeded: a verdict, if it should fail after all.

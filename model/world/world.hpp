@@ -87,6 +87,12 @@ public:
   /// Ends a run that has no verdict yet.
   void end(Verdict verdict);
 
+  /// Whether every agent is down, and none is due back.
+  bool nobody_left() const { return parts_.outages.all_gone(); }
+
+  /// Whether faults may yet be added or healed from outside.
+  bool faults_may_change() const { return parts_.observers.may_change_faults(); }
+
   bool ended() const { return verdict_.has_value(); }
   const Verdict& verdict() const { return verdict_.value(); }
   Result result() const;

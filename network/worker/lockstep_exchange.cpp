@@ -11,7 +11,7 @@ void LockstepExchange::open(const pb::Turn& turn) {
   open_ = true;
   missing_.clear();
   std::ranges::transform(turn.routes(), std::back_inserter(missing_), &pb::Turn::Route::worker);
-  for (const auto& [worker, batch] : early_) {
+  for (auto& [worker, batch] : early_) {
     if (!apply(batch)) {
       count_refused();
     }
@@ -24,28 +24,28 @@ void LockstepExchange::close(pb::Report& report) {
   open_ = false;
 }
 
-bool LockstepExchange::admit(const pb::PeerBatch& batch) {
-  return batch.step() == step() &&
-         (open_ ? apply(batch) : early_.emplace(batch.worker(), batch).second);
+bool LockstepExchange::admit(Batch batch) {
+  const WorkerId sender = batch.head.worker();
+  return batch.head.step() == step() &&
+         (open_ ? apply(batch) : early_.emplace(sender, std::move(batch)).second);
 }
 
 void LockstepExchange::on_no_route(const Packet& /*packet*/) {
   throw MalformedMessage("a peer has no route");
 }
 
-bool LockstepExchange::apply(const pb::PeerBatch& batch) {
-  const auto awaited = std::ranges::lower_bound(missing_, batch.worker());
-  if (awaited == missing_.end() || *awaited != batch.worker()) {
+bool LockstepExchange::apply(Batch& batch) {
+  const auto awaited = std::ranges::lower_bound(missing_, batch.head.worker());
+  if (awaited == missing_.end() || *awaited != batch.head.worker()) {
     return false;
   }
   const auto between_peers = [&](const Packet& packet) {
-    return turns().host_of(index_of(packet.to), packet.from) == batch.worker();
+    return turns().host_of(index_of(packet.to), packet.from) == batch.head.worker();
   };
-  std::optional<std::vector<Packet>> packets = unpack(batch);
-  if (!packets || !std::ranges::all_of(*packets, between_peers)) {
+  if (!std::ranges::all_of(batch.packets, between_peers)) {
     return false;
   }
-  for (Packet& packet : *packets) {
+  for (Packet& packet : batch.packets) {
     arrived_for(packet.to).push_back(std::move(packet));
   }
   missing_.erase(awaited);

@@ -17,13 +17,13 @@ public:
   void close(pb::Report& report) override;
 
 private:
-  bool admit(const pb::PeerBatch& batch) override;
+  bool admit(Batch batch) override;
   void on_no_route(const Packet& packet) override;
-  bool apply(const pb::PeerBatch& batch);
+  bool apply(Batch& batch);
 
   bool open_ = false;
-  std::vector<WorkerId> missing_;           ///< In rising order.
-  std::map<WorkerId, pb::PeerBatch> early_; ///< Those that came before the step's turn.
+  std::vector<WorkerId> missing_;   ///< In rising order.
+  std::map<WorkerId, Batch> early_; ///< Those that came before the step's turn.
 };
 
 } // namespace covey

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "network/batch_codec.hpp"
+#include "model/limits.hpp"
 #include "network/codec.hpp"
 #include "network/worker/lockstep_exchange.hpp"
 #include "network/worker/realtime_exchange.hpp"
@@ -30,53 +30,61 @@ void PeerExchange::open(const pb::Turn& turn) {
   for (const pb::Turn::Route& route : turn.routes()) {
     Outgoing& out = outgoing_[route.worker()];
     out.route = route;
-    out.batch.clear_packets();
-    out.batch.set_run(run_);
-    out.batch.set_step(step_);
-    out.batch.set_worker(self_);
-    out.batch.set_count(static_cast<std::uint32_t>(arrived_.size()));
-    out.batch.set_ticket(route.ticket());
+    out.head.set_run(run_);
+    out.head.set_step(step_);
+    out.head.set_worker(self_);
+    out.head.set_count(static_cast<std::uint32_t>(arrived_.size()));
+    out.head.set_ticket(route.ticket());
   }
 }
 
 void PeerExchange::post(const Packet& packet) {
   const auto out = outgoing_.find(turns_.host_of(index_of(packet.from), packet.to));
-  out != outgoing_.end() ? encode(packet, out->second.batch) : on_no_route(packet);
+  out != outgoing_.end() ? codec_.append(packet, out->second.packets) : on_no_route(packet);
 }
 
 void PeerExchange::send() {
   for (auto& [worker, out] : outgoing_) {
-    stamp(out.batch);
-    port_.send(out.route, out.batch);
+    stamp(out.head);
+    port_.send(out.route, out.head, out.packets);
+    out.packets.clear();
+    if (out.packets.capacity() > limits::mebibyte) {
+      out.packets.shrink_to_fit();
+    }
   }
 }
 
 void PeerExchange::collect() {
   for (int frames = 0; frames < Socket::frames_per_read && !complete(); ++frames) {
-    const Socket::Got got = port_.inbox().receive(incoming_);
+    std::string_view bytes;
+    const Socket::Got got = port_.inbox().receive(bytes);
     if (got == Socket::Got::nothing) {
       return;
     }
-    if (got == Socket::Got::garbage || incoming_.run() != run_ ||
-        incoming_.ticket() != ticket_for(seal_, incoming_.worker(), incoming_.count()) ||
-        !admit(incoming_)) {
+    std::optional<Batch> batch = got == Socket::Got::message ? unpack(bytes) : std::nullopt;
+    if (!batch || !admit(std::move(*batch))) {
       count_refused();
     }
   }
 }
 
-std::optional<std::vector<Packet>> PeerExchange::unpack(const pb::PeerBatch& batch) const {
-  std::vector<Packet> packets;
+std::optional<PeerExchange::Batch> PeerExchange::unpack(std::string_view bytes) {
+  Batch batch;
+  const pb::PeerBatch& head = batch.head;
+  if (!codec_.read_head(bytes, batch.head) || head.run() != run_ ||
+      head.ticket() != ticket_for(seal_, head.worker(), head.count())) {
+    return std::nullopt;
+  }
   try {
-    packets = decode(batch);
+    batch.packets = codec_.read_packets(bytes, head.step());
   } catch (const MalformedMessage&) {
     return std::nullopt;
   }
   const auto fits = [&](const Packet& packet) {
     return index_of(packet.to) < arrived_.size() && packet.due >= packet.sent &&
-           packet.from - batch.worker() < batch.count();
+           packet.from - head.worker() < head.count();
   };
-  return std::ranges::all_of(packets, fits) ? std::optional{std::move(packets)} : std::nullopt;
+  return std::ranges::all_of(batch.packets, fits) ? std::optional{std::move(batch)} : std::nullopt;
 }
 
 } // namespace covey

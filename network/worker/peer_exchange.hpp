@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 
-#include "model/link/packet.hpp"
+#include "network/batch_codec.hpp"
 #include "network/worker/peer_port.hpp"
 
 namespace covey {
@@ -64,19 +64,22 @@ public:
   std::uint32_t take_refused() { return std::exchange(refused_, 0); }
 
 protected:
+  /// One that has come. Its packets are from its worker's agents, and for this one's.
+  struct Batch {
+    pb::PeerBatch head; ///< Without them.
+    std::vector<Packet> packets;
+  };
+
   explicit PeerExchange(const Parts& parts);
 
   /// Takes a batch of this run whose ticket is right. False refuses it.
-  virtual bool admit(const pb::PeerBatch& batch) = 0;
+  virtual bool admit(Batch batch) = 0;
 
   /// For a packet whose receiver's worker is not among the turn's routes.
   virtual void on_no_route(const Packet& packet) = 0;
 
   /// Just before a batch is sent.
   virtual void stamp(pb::PeerBatch& /*batch*/) const {}
-
-  /// A batch's packets, if all are from its worker's agents and for this one's.
-  std::optional<std::vector<Packet>> unpack(const pb::PeerBatch& batch) const;
 
   std::size_t index_of(AgentId own_agent) const { return own_agent - self_; }
   std::vector<Packet>& arrived_for(AgentId own_agent) { return arrived_[index_of(own_agent)]; }
@@ -87,8 +90,12 @@ protected:
 private:
   struct Outgoing {
     pb::Turn::Route route;
-    pb::PeerBatch batch;
+    pb::PeerBatch head;
+    std::string packets;
   };
+
+  /// None unless it is of this run, with the right ticket and agents.
+  std::optional<Batch> unpack(std::string_view bytes);
 
   PeerPort& port_;
   const Turns& turns_;
@@ -98,7 +105,7 @@ private:
   WorkerId self_;
   Step step_;
   std::map<WorkerId, Outgoing> outgoing_;
-  pb::PeerBatch incoming_;
+  BatchCodec codec_;
   std::vector<std::vector<Packet>> arrived_;
   std::uint32_t refused_ = 0;
 };

@@ -28,7 +28,7 @@ public:
   Socket& inbox() { return inbox_; }
 
   /// Throws `RunError` if the route is of no use.
-  void send(const pb::Turn::Route& route, const pb::PeerBatch& batch);
+  void send(const pb::Turn::Route& route, const pb::PeerBatch& head, std::string_view packets);
 
 private:
   struct Outlet {

@@ -21,14 +21,10 @@ void RealtimeExchange::close(pb::Report& report) {
 }
 
 // Whether the two were peers is not checked: the turn that said so may be long gone, or skipped.
-bool RealtimeExchange::admit(const pb::PeerBatch& batch) {
-  std::optional<std::vector<Packet>> packets = unpack(batch);
-  if (!packets) {
-    return false;
-  }
-  const std::uint64_t sent_at = batch.sent_at_us();
+bool RealtimeExchange::admit(Batch batch) {
+  const std::uint64_t sent_at = batch.head.sent_at_us();
   const std::uint64_t on_the_wire = std::max(now_us(), sent_at) - sent_at;
-  for (Packet& packet : *packets) {
+  for (Packet& packet : batch.packets) {
     std::vector<Packet>& inbox = arrived_for(packet.to);
     if (inbox.size() >= limits::held_messages) {
       stats().count_drop({packet.from, packet.to, packet.sent, Cause::overflow});

@@ -19,7 +19,7 @@ public:
   void close(pb::Report& report) override;
 
 private:
-  bool admit(const pb::PeerBatch& batch) override;
+  bool admit(Batch batch) override;
   void on_no_route(const Packet& packet) override;
   void stamp(pb::PeerBatch& batch) const override;
 

@@ -28,8 +28,9 @@ WorkerExit WorkerContext::serve(const std::function<void()>& work) {
       exit_status = {true, error.what()};
       pb::ToWorld frame;
       frame.mutable_failure()->set_reason(valid_utf8(error.what()));
-      frame.mutable_failure()->set_controller(dynamic_cast<const ControllerError*>(&error) !=
-                                              nullptr);
+      const auto* controller = dynamic_cast<const ControllerError*>(&error);
+      frame.mutable_failure()->set_controller(controller != nullptr);
+      frame.mutable_failure()->set_by_chance(controller != nullptr && !controller->repeats());
       link.socket().send(frame);
     }
   }

@@ -1,8 +1,6 @@
 #include "network/worker/world_link.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <cstring>
 
 #include <fmt/core.h>
 
@@ -14,18 +12,12 @@ using namespace std::chrono_literals;
 
 WorldLink::WorldLink(const Context& context, const std::string& endpoint,
                      std::chrono::milliseconds timeout, const std::optional<CurveKey>& key)
-    : events_(context, zmq::socket_type::pair), socket_(context, zmq::socket_type::dealer, 200ms),
+    : socket_(context, zmq::socket_type::dealer, 200ms),
+      monitor_(socket_, ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED |
+                            ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                            ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL),
       endpoint_(endpoint), has_key_(key.has_value()) {
-  static std::atomic<std::uint64_t> links_made;
-  const std::string monitor = fmt::format("inproc://world-events-{}", ++links_made);
   zmq::socket_t& socket = socket_.raw();
-  if (zmq_socket_monitor(socket.handle(), monitor.c_str(),
-                         ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED |
-                             ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
-                             ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL) != 0) {
-    throw zmq::error_t{};
-  }
-  events_.raw().connect(monitor);
   const auto interval = std::clamp<std::chrono::milliseconds>(timeout / 4, 50ms, 5s);
   socket.set(zmq::sockopt::heartbeat_ivl, static_cast<int>(interval.count()));
   socket.set(zmq::sockopt::heartbeat_timeout, static_cast<int>(timeout.count()));
@@ -34,29 +26,44 @@ WorldLink::WorldLink(const Context& context, const std::string& endpoint,
 }
 
 bool WorldLink::lost() {
-  // A server that cannot decrypt the greeting just hangs up, as one that is exiting might too.
-  constexpr int hang_ups_for_refusal = 8;
-  zmq::message_t part;
-  for (bool first = true; events_.raw().recv(part, zmq::recv_flags::dontwait);
-       first = !part.more()) {
-    std::uint16_t event = 0;
-    std::memcpy(&event, part.data(), first ? sizeof event : 0);
+  bool refused = false;
+  while (const std::optional<int> event = monitor_.next()) {
     if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
       connected_ = true;
+      probe_.reset();
     } else if (event == ZMQ_EVENT_DISCONNECTED) {
       lost_ = connected_;
-    } else if (first) {
-      failed_handshakes_ +=
-          event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL ? 1 : hang_ups_for_refusal;
+    } else if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL) {
+      ++hang_ups_;
+    } else {
+      refused = true;
     }
   }
-  if (!connected_ && failed_handshakes_ >= hang_ups_for_refusal) {
+  if (!connected_ && (refused || hangs_up_on_key())) {
     throw InputError(fmt::format(
         "{} refused the connection; {}", endpoint_,
         has_key_ ? "use the --keys that the world was started with, or none if it has none"
                  : "if the world there has --keys, give the same ones here"));
   }
   return lost_;
+}
+
+// A server that cannot decrypt a greeting just hangs up. So does a forwarder with nothing behind it
+// yet, but only the server first says that it speaks ZeroMQ.
+bool WorldLink::hangs_up_on_key() {
+  constexpr int hang_ups_for_refusal = 5;
+  if (hang_ups_ > 0 && !speaks_zeromq_ && !probe_) {
+    probe_.emplace(socket_.context(), zmq::socket_type::stream).raw().connect(endpoint_);
+  }
+  std::string sender;
+  for (std::string_view bytes; probe_ && probe_->receive(bytes, &sender) != Socket::Got::nothing;) {
+    if (bytes.starts_with('\xFF')) {
+      speaks_zeromq_ = true;
+      hang_ups_ = 0;
+      probe_.reset();
+    }
+  }
+  return speaks_zeromq_ && hang_ups_ >= hang_ups_for_refusal;
 }
 
 } // namespace covey

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "network/socket.hpp"
+#include "network/socket_monitor.hpp"
 
 namespace covey {
 
@@ -22,13 +22,17 @@ public:
   bool lost();
 
 private:
-  Socket events_;
+  bool hangs_up_on_key();
+
   Socket socket_;
+  SocketMonitor monitor_;
+  std::optional<Socket> probe_; ///< A bare TCP connection to the same place.
   std::string endpoint_;
   bool has_key_;
   bool connected_ = false;
   bool lost_ = false;
-  int failed_handshakes_ = 0;
+  bool speaks_zeromq_ = false;
+  int hang_ups_ = 0;
 };
 
 } // namespace covey

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "model/controllers/registry.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/worker/peer_port.hpp"
@@ -37,8 +38,9 @@ bool runs_what_is_named(const Scenario& scenario, const WorkerRecord& member,
 
 } // namespace
 
-Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines)
-    : world_(world), socket_(socket), launcher_(launcher),
+Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines,
+                         OnNote on_note)
+    : world_(world), socket_(socket), launcher_(launcher), on_note_(std::move(on_note)),
       registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines) {
   std::random_device entropy;
   run_ = std::uniform_int_distribution<std::uint64_t>{}(entropy);
@@ -80,10 +82,36 @@ void Coordinator::tick() {
   }
 }
 
+void Coordinator::free_lost_places() {
+  if (started_ || launcher_ != nullptr) {
+    return;
+  }
+  for (auto entry = registry_.members().begin(); entry != registry_.members().end();) {
+    const WorkerRecord& member = (entry++)->second;
+    if (member.disconnected) {
+      on_note_(fmt::format("{} has left before the first step, so its place is free",
+                           watchdog_.name(member.first)));
+      const AgentRange agents{member.first, member.first + member.count - 1};
+      release(agents.first);
+      for (AgentId id = agents.first; id <= agents.last; ++id) {
+        registry_.recall(id);
+      }
+      watchdog_.note_progress();
+    }
+  }
+}
+
 void Coordinator::check_workers() {
+  if (!started_ && launcher_ == nullptr) {
+    read(); // A worker that has failed says so before it leaves.
+    free_lost_places();
+  }
   const Step step = world_.snapshot().step;
   if (const std::optional<Watchdog::Loss> loss = watchdog_.find_lost(step)) {
     read(); // Its last frame may say why.
+    if (loss->crashed && is_linked_in(world_.scenario().group_of(loss->worker).controller)) {
+      throw ControllerError(loss->what);
+    }
     throw RunError(loss->what);
   }
   watchdog_.check_progress(step);
@@ -113,7 +141,7 @@ bool Coordinator::handle(const pb::ToWorld& frame) {
   if (frame.has_failure()) {
     const std::string& reason = frame.failure().reason();
     if (frame.failure().controller()) {
-      throw ControllerError(reason);
+      throw ControllerError(reason, FailureKind::crash, !frame.failure().by_chance());
     }
     throw RunError(fmt::format("{} failed: {}", watchdog_.name(member->first), reason));
   }
@@ -127,11 +155,36 @@ bool Coordinator::handle(const pb::ToWorld& frame) {
   return frame.has_report() && take_report(*member, frame.report());
 }
 
+WorkerRecord& Coordinator::find_place(const pb::Join& join) {
+  const std::string host = socket_.last_sender_host();
+  if (launcher_ != nullptr) {
+    return registry_.admit(join, sender_, host);
+  }
+  // Only a frame to a worker shows that its connection has closed.
+  pb::ToWorker probe;
+  probe.mutable_probe();
+  for (auto& [worker, member] : registry_.members()) {
+    if (join.first() == 0
+            ? registry_.full()
+            : worker < join.first() + join.count() && join.first() < worker + member.count) {
+      send(member, probe);
+    }
+  }
+  free_lost_places();
+  if (const WorkerId lost = started_ ? registry_.lost_worker(join.first()) : 0) {
+    throw InputError(
+        fmt::format("the worker of agent {} was lost after the run had begun, and a run takes no "
+                    "worker back; start the world again. To test a restart, use a crash fault",
+                    lost));
+  }
+  return registry_.admit(join, sender_, host);
+}
+
 bool Coordinator::admit(const pb::Join& join) {
   pb::ToWorker frame;
   WorkerRecord* member = nullptr;
   try {
-    member = &registry_.admit(join, sender_, socket_.last_sender_host());
+    member = &find_place(join);
   } catch (const InputError& refusal) {
     frame.mutable_refusal()->set_reason(refusal.what());
     socket_.send(frame, sender_);
@@ -155,6 +208,11 @@ bool Coordinator::admit(const pb::Join& join) {
   encode(scenario.radio, *welcome.mutable_radio());
   send(*member, frame);
   watchdog_.note_progress();
+  if (booted_ && !started_) { // It stands in for one that left.
+    std::vector<AgentId> ids(member->count);
+    std::iota(ids.begin(), ids.end(), member->first);
+    send_boots(ids);
+  }
   on_ready(*member);
   return true;
 }
@@ -212,6 +270,7 @@ std::span<const AgentId> Coordinator::prepare_step() {
 }
 
 void Coordinator::send_boots(std::span<const AgentId> ids) {
+  booted_ = true;
   while (!ids.empty()) {
     WorkerRecord& member = registry_.members().at(registry_.hosts()[ids.front() - 1]);
     member.starting.assign(ids.begin(), std::ranges::lower_bound(ids, member.first + member.count));
@@ -226,14 +285,22 @@ void Coordinator::send_boots(std::span<const AgentId> ids) {
 }
 
 void Coordinator::send_turn(WorkerRecord& member) {
-  pb::ToWorker& frame = outgoing_.fresh();
-  pb::Turn& turn = *frame.mutable_turn();
-  turn.set_step(world_.snapshot().step);
-  turn.mutable_agents()->Reserve(static_cast<int>(member.count));
+  // A crowd's turn is serialised in parts, which protobuf merges, to save memory.
+  constexpr std::size_t peers_per_part = 100'000;
+  started_ = true;
+  std::string first_parts;
+  pb::ToWorker* frame = &outgoing_.fresh();
+  frame->mutable_turn()->mutable_agents()->Reserve(static_cast<int>(member.count));
   routes_.clear();
+  std::size_t peers = 0;
   for (AgentId id = member.first; id < member.first + member.count; ++id) {
     const Turn own = world_.turn(id);
-    encode(own, registry_.hosts(), *turn.add_agents());
+    encode(own, registry_.hosts(), *frame->mutable_turn()->add_agents());
+    if ((peers += own.peers.size()) > peers_per_part) {
+      frame->AppendToString(&first_parts);
+      frame = &outgoing_.fresh();
+      peers = 0;
+    }
     for (const Peer& peer : own.peers) {
       const WorkerId host = registry_.hosts()[peer.id - 1];
       if (const auto place = std::ranges::lower_bound(routes_, host);
@@ -242,6 +309,8 @@ void Coordinator::send_turn(WorkerRecord& member) {
       }
     }
   }
+  pb::Turn& turn = *frame->mutable_turn();
+  turn.set_step(world_.snapshot().step);
   for (const WorkerId worker : routes_) {
     // In real time a peer's new process may not have joined yet.
     if (const WorkerRecord* other = registry_.find(worker)) {
@@ -256,7 +325,7 @@ void Coordinator::send_turn(WorkerRecord& member) {
     member.plan_revision = world_.faults().plan().revision();
     encode(world_.faults().plan(), *turn.mutable_faults());
   }
-  expect_report(member, frame);
+  expect_report(member, *frame, first_parts);
 }
 
 void Coordinator::kill_crashed_workers() {
@@ -277,14 +346,16 @@ void Coordinator::release(WorkerId worker) {
   }
 }
 
-void Coordinator::send(WorkerRecord& member, const pb::ToWorker& frame) {
-  if (!socket_.send(frame, member.identity)) {
+void Coordinator::send(WorkerRecord& member, const pb::ToWorker& frame,
+                       std::string_view first_parts) {
+  if (!socket_.send(first_parts, frame, member.identity)) {
     member.disconnected = true;
   }
 }
 
-void Coordinator::expect_report(WorkerRecord& member, const pb::ToWorker& frame) {
-  send(member, frame);
+void Coordinator::expect_report(WorkerRecord& member, const pb::ToWorker& frame,
+                                std::string_view first_parts) {
+  send(member, frame, first_parts);
   member.owes = world_.snapshot().step;
   ++reports_owed_;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -18,9 +19,11 @@ namespace covey {
 class Coordinator {
 public:
   using Time = std::chrono::steady_clock::time_point;
+  using OnNote = std::function<void(const std::string&)>;
 
   /// `socket` is a bound ROUTER. All three must outlive this; `launcher` may be null.
-  Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines);
+  Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines,
+              OnNote on_note);
   virtual ~Coordinator() = default;
 
   /// Handles the frames that have come. Throws `RunError` if a worker failed.
@@ -63,7 +66,7 @@ protected:
   void release(WorkerId worker);
 
   bool all_answered() const { return reports_owed_ == 0 && registry_.full(); }
-  void send(WorkerRecord& member, const pb::ToWorker& frame);
+  void send(WorkerRecord& member, const pb::ToWorker& frame, std::string_view first_parts = {});
 
   World& world() { return world_; }
   WorkerRegistry& registry() { return registry_; }
@@ -72,17 +75,27 @@ protected:
 
 private:
   bool handle(const pb::ToWorld& frame);
+
+  /// Throws `InputError`, with the reason for the worker.
+  WorkerRecord& find_place(const pb::Join& join);
+
+  /// Until the first turn, a worker that was started by hand may be started again.
+  void free_lost_places();
   bool admit(const pb::Join& join);
   bool take_report(WorkerRecord& member, const pb::Report& report);
-  void expect_report(WorkerRecord& member, const pb::ToWorker& frame);
+  void expect_report(WorkerRecord& member, const pb::ToWorker& frame,
+                     std::string_view first_parts = {});
 
   World& world_;
   Socket& socket_;
   Launcher* launcher_;
+  OnNote on_note_;
   WorkerRegistry registry_;
   Watchdog watchdog_;
   std::uint64_t run_;
   std::size_t reports_owed_ = 0;
+  bool booted_ = false;  ///< The first boots have gone out,
+  bool started_ = false; ///< and so has the first turn.
   std::vector<WorkerId> routes_;
   std::string sender_;
   MessageArena<pb::ToWorld> incoming_;

@@ -15,6 +15,7 @@ public:
     AgentId first = 0;
     std::string how; ///< As in "was killed by signal 9".
     std::string last_output;
+    bool crashed = false; ///< By a fault in its own code.
   };
 
   virtual ~Launcher() = default;

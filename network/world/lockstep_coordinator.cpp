@@ -16,9 +16,7 @@ void LockstepCoordinator::on_all_answered() {
     case Phase::open:
       if (world().check_step()) {
         world().open_step();
-        for (auto& [worker, member] : registry().members()) {
-          send_turn(member);
-        }
+        send_turns();
       }
       next_ = Phase::close;
       break;
@@ -28,6 +26,15 @@ void LockstepCoordinator::on_all_answered() {
       kill_crashed_workers();
       next_ = Phase::prepare;
       break;
+    }
+  }
+}
+
+void LockstepCoordinator::send_turns() {
+  // After their first turn down, agents have nothing more to say.
+  if (!std::exchange(nobody_left_, world().nobody_left() && !world().faults_may_change())) {
+    for (auto& [worker, member] : registry().members()) {
+      send_turn(member);
     }
   }
 }

@@ -14,9 +14,11 @@ private:
 
   /// Goes through the phases until one must wait for workers.
   void on_all_answered() override;
+  void send_turns();
 
   Phase next_ = Phase::prepare;
   std::span<const AgentId> starting_;
+  bool nobody_left_ = false;
 };
 
 } // namespace covey

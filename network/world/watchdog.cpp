@@ -28,7 +28,8 @@ std::optional<Watchdog::Loss> Watchdog::find_lost(Step step) {
   if (const auto death = launcher_ != nullptr ? launcher_->find_dead() : std::nullopt) {
     return Loss{death->first,
                 fmt::format("{} {} at step {}{}{}", name(death->first), death->how, step,
-                            death->last_output.empty() ? "" : ": ", death->last_output)};
+                            death->last_output.empty() ? "" : ": ", death->last_output),
+                death->crashed};
   }
   for (const auto& [worker, member] : registry_.members()) {
     if (member.disconnected) {

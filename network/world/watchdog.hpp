@@ -16,6 +16,7 @@ public:
   struct Loss {
     WorkerId worker = 0;
     std::string what; ///< A sentence that names it.
+    bool crashed = false;
   };
 
   static constexpr std::int64_t ticks_per_probe = 5;

@@ -74,6 +74,15 @@ bool WorkerRegistry::recall(AgentId id) {
   return true;
 }
 
+WorkerId WorkerRegistry::lost_worker(AgentId id) const {
+  for (const WorkerId host : id - 1 < hosts_.size() ? hosts().subspan(id - 1, 1) : hosts()) {
+    if (const WorkerRecord* member = find(host); member == nullptr || member->disconnected) {
+      return host;
+    }
+  }
+  return 0;
+}
+
 WorkerRecord* WorkerRegistry::find(const std::string& identity) {
   const auto found = by_identity_.find(identity);
   return found == by_identity_.end() ? nullptr : found->second;

@@ -55,6 +55,9 @@ public:
   /// Whether a frame's sender is a suspended worker, whose last frames may still be under way.
   bool has_left(const std::string& identity) const { return by_identity_.contains(identity); }
 
+  /// The worker of that agent, or of any for 0, if it is gone; otherwise 0.
+  WorkerId lost_worker(AgentId id) const;
+
   WorkerRecord* find(const std::string& identity);
   const WorkerRecord* find(WorkerId worker) const;
   std::map<WorkerId, WorkerRecord>& members() { return members_; }

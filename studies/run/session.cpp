@@ -37,7 +37,8 @@ struct SessionObservers {
       all.push_back(&buffer.emplace(scenario));
     }
     if (options.control) {
-      all.push_back(&control.emplace(*options.control, options.control_key));
+      all.push_back(
+          &control.emplace(*options.control, options.control_key, options.backend.on_note));
       options.backend.on_note(
           fmt::format("taking `covey fault` commands on {}", control->endpoint().str()));
     }

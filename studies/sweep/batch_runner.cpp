@@ -1,6 +1,7 @@
 #include "studies/sweep/batch_runner.hpp"
 
 #include "studies/sandbox.hpp"
+#include "studies/sweep/table_format.hpp"
 
 namespace covey {
 namespace {
@@ -40,6 +41,7 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
 void BatchRunner::run(const Batch& batch, BatchResult& made) {
   made.batch = batch;
   made.records.clear();
+  made.reasons.clear();
   made.error.clear();
   const Scenario& scenario = study_.variants.at(batch.variant).scenario;
   if (sandboxed_) {
@@ -55,6 +57,7 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
 void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) const {
   struct SharedResults {
     std::array<RunRecord, most_runs> records;
+    std::array<FixedText<2 * table::reason_bytes>, most_runs> reasons;
     FixedText<> error;
     std::atomic<std::size_t> count;
   };
@@ -68,6 +71,7 @@ void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) co
                                   results->error = reason;
                                 }
                                 results->records.at(results->count) = record;
+                                results->reasons.at(results->count) = reason;
                                 ++results->count;
                               });
                   }};
@@ -76,9 +80,9 @@ void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) co
       return;
     }
   }
-  const std::string error = results->error.str();
-  for (const RunRecord& record : std::span{results->records}.first(results->count)) {
-    made.add(record, error);
+  made.error = results->error.str();
+  for (std::size_t i = 0; i < results->count; ++i) {
+    made.add(results->records.at(i), results->reasons.at(i).str());
   }
   if (sandbox.failure() && made.records.size() < made.batch.count) {
     made.add({Outcome::error, sandbox.failure()->step}, sandbox.failure()->reason);

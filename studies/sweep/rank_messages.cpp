@@ -40,8 +40,9 @@ std::string encode(const Delivery& delivery) {
   const BatchResult& made = delivery.made;
   std::string bytes;
   pack(bytes, delivery.study, delivery.wanted, made.batch, made.records.size());
-  for (const RunRecord& record : made.records) {
-    pack(bytes, record);
+  for (std::size_t i = 0; i < made.records.size(); ++i) {
+    pack(bytes, made.records[i], made.reasons[i].size());
+    bytes += made.reasons[i];
   }
   return bytes + made.error;
 }
@@ -57,6 +58,8 @@ Delivery decode_delivery(std::string_view bytes) {
                     BatchResult{unpack<Batch>(bytes)}};
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
     delivery.made.records.push_back(unpack<RunRecord>(bytes));
+    const auto size = unpack<std::size_t>(bytes);
+    bytes.remove_prefix(delivery.made.reasons.emplace_back(bytes.substr(0, size)).size());
   }
   delivery.made.error = bytes;
   return delivery;

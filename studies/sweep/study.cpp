@@ -7,6 +7,7 @@
 
 #include "config/overrides.hpp"
 #include "config/scenario_writer.hpp"
+#include "studies/sweep/table_format.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -88,6 +89,11 @@ std::uint32_t fingerprint(const Scenario& scenario) {
   const std::string text = to_yaml(bare, true);
   return static_cast<std::uint32_t>(
       crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
+}
+
+std::string table_reason(std::string reason) {
+  std::ranges::replace(reason, '\n', ' ');
+  return printable(reason, table::reason_bytes);
 }
 
 } // namespace covey

@@ -18,7 +18,11 @@ SweepResult run_sweep_session(const Study& study, SweepOptions options, const Sw
   if (output.table) {
     table.emplace(*output.table, study);
     if (output.resume) {
-      table->resume(result);
+      if (const std::optional<std::string> copy = table->resume(result)) {
+        output.on_note(fmt::format(
+            "{} is written anew in today's form; it was kept as {}, with any columns of your own",
+            *output.table, *copy));
+      }
       pending = table->missing();
       output.on_note(fmt::format("{} has {} of {}", *output.table, result.runs(),
                                  counted(study.runs * study.variants.size(), "run")));

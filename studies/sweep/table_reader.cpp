@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <functional>
 #include <map>
+#include <set>
 #include <sstream>
 
-#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/icl/interval_set.hpp>
 #include <fmt/format.h>
 
 #include "config/scenario_reader.hpp"
+#include "studies/sweep/table_fields.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
 #include "util/numbers.hpp"
@@ -60,17 +62,6 @@ bool is_varied_key(std::string_view column) {
          is_scenario_key(column.substr(0, column.find('.')));
 }
 
-std::string unmarked(const std::string& field) {
-  return field.substr(field.starts_with(table::text_mark) ? 1 : 0);
-}
-
-/// Undoes a spreadsheet's decimal comma. No value of `--vary` has a bare comma.
-std::string varied_value(const std::string& field, char separator) {
-  std::string number = field;
-  std::ranges::replace(number, ',', '.');
-  return separator != ',' && parse_number(number) ? number : unmarked(field);
-}
-
 } // namespace
 
 TableReader::TableReader(const std::string& path) : TableReader(open_table(path), path) {}
@@ -87,28 +78,53 @@ void TableReader::read_header() {
       ++offset_;
     }
   }
-  separator_ = 0; // The first of the usual ones that turns up.
-  if (!read_fields()) {
-    fail("is empty; name a file from `covey run --trace` or `covey sweep --csv`");
+  constexpr std::uint64_t most_title_rows = 20;
+  do {
+    separator_ = 0; // The first of the usual ones that turns up.
+  } while (read_fields() && !is_header() && line_ <= most_title_rows);
+  if (!is_header()) {
+    line_ = 1;
+    fail(offset_ == 0
+             ? "is empty; name a file from `covey run --trace` or `covey sweep --csv`"
+             : fmt::format("has no header with {}, so it is no table of `covey sweep --csv`",
+                           fmt::join(table::columns, ", ")));
   }
-  header_ = fields_;
-  std::vector<std::string> names = header_;
-  std::ranges::for_each(names, [](std::string& name) { boost::to_lower(name); });
+  keys_ = find_columns();
+}
+
+bool TableReader::is_header() const {
+  const auto has = [&](table::Column column) {
+    const std::string_view name = table::columns[column];
+    return std::ranges::any_of(fields_, [&](const std::string& field) {
+      return field.size() == name.size() && lower_case(field) == name;
+    });
+  };
+  return has(table::outcome) && has(table::seed);
+}
+
+std::vector<std::string> TableReader::find_columns() {
+  width_ = fields_.size();
+  std::vector<std::string> names(width_);
+  std::ranges::transform(fields_, names.begin(), lower_case);
   for (std::size_t column = 0; column < places_.size(); ++column) {
     const std::string_view name = table::columns[column];
-    if (const auto count = std::ranges::count(names, name); count != 1) {
+    if (const auto count = std::ranges::count(names, name);
+        count > 1 || (count == 0 && column != table::reason)) {
       fail(fmt::format("has {} column \"{}\", so it is no table of `covey sweep --csv`, which has "
                        "one each of {}",
                        count == 0 ? "no" : "more than one", name, fmt::join(table::columns, ", ")));
     }
     places_[column] = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
   }
-  for (std::size_t place = 0; place < header_.size(); ++place) {
+  std::vector<std::string> keys;
+  key_places_.clear();
+  for (std::size_t place = 0; place < width_; ++place) {
     if (is_varied_key(names[place])) {
-      keys_.push_back(header_[place]);
+      keys.push_back(fields_[place]);
       key_places_.push_back(place);
     }
   }
+  return keys;
 }
 
 bool TableReader::read_fields() {
@@ -155,29 +171,39 @@ bool TableReader::next(TableRow& row) {
     if (!read_fields()) {
       return false;
     }
-    // Tables that were joined have their header more than once.
-  } while (std::ranges::all_of(fields_, &std::string::empty) || fields_ == header_);
-  if (at_end_ && (fields_.size() < header_.size() || field(table::stamp).size() < stamp_size)) {
+    // Tables that were joined have a header each.
+    if (is_header() && !at_end_ && find_columns() != keys_) {
+      fail("this header has other varied keys than the first; keep different sweeps in different "
+           "files");
+    }
+  } while (std::ranges::all_of(fields_, &std::string::empty) || is_header());
+  if (at_end_ && field(table::stamp).size() < stamp_size) {
     cut_off_ = true;
     return false;
   }
-  if (fields_.size() != header_.size()) {
+  // Spreadsheets leave out empty fields at the end of a row, or add some.
+  const bool has_extra =
+      std::any_of(fields_.begin() + static_cast<std::ptrdiff_t>(std::min(width_, fields_.size())),
+                  fields_.end(), std::not_fn(&std::string::empty));
+  if (has_extra || fields_.size() <= places_[table::stamp]) {
     fail(fmt::format("this row has {} fields, and the header {}; correct or remove it",
-                     fields_.size(), header_.size()));
+                     fields_.size(), width_));
   }
-  row.stamp = field(table::stamp);
+  fields_.resize(width_);
+  const std::string stamp = lower_case(field(table::stamp));
   const std::optional<std::uint64_t> version =
-      row.stamp.starts_with('v') ? parse_whole(row.stamp.substr(1, row.stamp.find('-') - 1))
-                                 : std::nullopt;
+      stamp.starts_with('v') ? parse_whole(stamp.substr(1, stamp.find('-') - 1)) : std::nullopt;
   if (!version || *version > table::version) {
-    fail(version ? fmt::format("this row has format {}, but this release reads up to {}; upgrade "
-                               "Covey",
-                               *version, table::version)
-                 : fmt::format("{} is no stamp; restore or remove the row", excerpt(row.stamp)));
+    fail(version
+             ? fmt::format("this row has format {}, but this release reads up to {}; upgrade Covey",
+                           *version, table::version)
+             : fmt::format("{} is no stamp; restore or remove the row", excerpt(stamp)));
   }
+  row.fingerprint = stamp.substr(stamp.find('-') + 1);
+  row.reason = unmarked(field(table::reason));
   constexpr std::uint64_t any = std::numeric_limits<std::uint64_t>::max();
   std::size_t outcome = 0;
-  while (name_of(static_cast<Outcome>(outcome)) != field(table::outcome)) {
+  while (name_of(static_cast<Outcome>(outcome)) != lower_case(field(table::outcome))) {
     if (++outcome == outcome_count) {
       fail(fmt::format("{} is no outcome; restore or remove the row",
                        excerpt(field(table::outcome))));
@@ -197,9 +223,14 @@ bool TableReader::next(TableRow& row) {
   return true;
 }
 
+const std::string& TableReader::field(table::Column column) const {
+  static const std::string none;
+  return places_[column] < std::min(width_, fields_.size()) ? fields_[places_[column]] : none;
+}
+
 std::uint64_t TableReader::whole(table::Column column, std::uint64_t low,
                                  std::uint64_t high) const {
-  const std::optional<std::uint64_t> number = parse_whole(field(column));
+  const std::optional<std::uint64_t> number = whole_field(field(column), separator_);
   if (!number || *number < low || *number > high) {
     fail(fmt::format("{} must be a whole number from {} to {}, not {}; restore or remove the row",
                      table::columns[column], low, high, excerpt(field(column))));
@@ -211,24 +242,42 @@ void TableReader::fail(std::string_view problem) const {
   throw InputError(fmt::format("{}:{}: {}", source_, line_, problem));
 }
 
+bool looks_like_table(std::string_view start) {
+  try {
+    const TableReader reader{std::make_unique<std::istringstream>(std::string{start}), "a file"};
+    return true;
+  } catch (const InputError&) { // A table may have been cut off in its header.
+    constexpr std::string_view header = "scenario,seed,outcome,steps,";
+    return header.starts_with(start.substr(0, header.size()));
+  }
+}
+
 SweepResult read_table(TableReader& reader) {
+  using Values = std::vector<std::string>;
   SweepResult result{.keys = reader.keys()};
-  std::map<std::vector<std::string>, std::pair<std::size_t, std::string>> known;
+  std::map<Values, std::pair<std::size_t, std::string>> known;
+  std::map<std::pair<Values, std::string>, std::size_t> by_meaning;
   std::vector<boost::icl::interval_set<std::uint64_t>> seeds;
   for (TableRow row; reader.next(row);) {
-    const auto [entry, is_new] = known.try_emplace(row.values, result.variants.size(), row.stamp);
-    const auto& [index, stamp] = entry->second;
-    if (is_new) {
+    const auto [entry, is_new] =
+        known.try_emplace(row.values, result.variants.size(), row.fingerprint);
+    auto& [index, fingerprint] = entry->second;
+    if (is_new) { // It may be a known cell, spelled otherwise.
+      const std::size_t twin =
+          by_meaning.try_emplace({plainly_spelled(row.values), fingerprint}, index).first->second;
+      index = twin < index && !boost::icl::contains(seeds[twin], row.seed) ? twin : index;
+    }
+    if (index == result.variants.size()) {
       if (index == limits::sweep_variants) {
         reader.fail(fmt::format("a table has at most {} cells; split it", limits::sweep_variants));
       }
       result.name = index == 0 ? row.scenario : result.name;
       result.variants.push_back({row.values, row.agents, row.open_cells});
-    } else if (stamp != row.stamp) {
+      seeds.emplace_back();
+    } else if (fingerprint != row.fingerprint) {
       reader.fail("this row is of another scenario than earlier ones with the same values; keep "
                   "different sweeps in different files");
     }
-    seeds.resize(result.variants.size());
     if (boost::icl::contains(seeds[index], row.seed)) {
       reader.fail(fmt::format("seed {} of this cell is in the table twice, and would count twice; "
                               "give each sweep that you join its own --seed",
@@ -236,6 +285,13 @@ SweepResult read_table(TableReader& reader) {
     }
     seeds[index] += row.seed;
     result.variants[index].tally.add(row.seed, row.record);
+  }
+  std::set<Values> labels;
+  for (const VariantResult& variant : result.variants) {
+    labels.insert(plainly_spelled(variant.values));
+  }
+  for (std::size_t i = 0; labels.size() == result.variants.size() && i < labels.size(); ++i) {
+    result.variants[i].values = plainly_spelled(result.variants[i].values);
   }
   return result;
 }

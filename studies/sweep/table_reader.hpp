@@ -19,7 +19,8 @@ struct TableRow {
   std::uint32_t agents = 0;
   std::uint32_t open_cells = 0;
   RunRecord record;
-  std::string stamp; ///< The format's version, and the scenario's fingerprint.
+  std::string fingerprint; ///< Of its scenario.
+  std::string reason;
 };
 
 /// Reads a sweep's table row by row, also as a spreadsheet saves it, with columns moved or added.
@@ -47,15 +48,19 @@ public:
 
 private:
   void read_header();
+  bool is_header() const;
+
+  /// Takes the last row as a header, and returns its varied keys.
+  std::vector<std::string> find_columns();
   bool read_fields();
   bool split_row();
-  const std::string& field(table::Column column) const { return fields_[places_[column]]; }
+  const std::string& field(table::Column column) const;
   std::uint64_t whole(table::Column column, std::uint64_t low, std::uint64_t high) const;
 
   std::unique_ptr<std::istream> stream_;
   std::string source_;
   std::vector<std::string> keys_;
-  std::vector<std::string> header_;
+  std::size_t width_ = 0;
   std::array<std::size_t, table::columns.size()> places_{}; ///< In a row.
   std::vector<std::size_t> key_places_;
   std::vector<std::string> fields_;
@@ -65,6 +70,9 @@ private:
   bool at_end_ = false;
   bool cut_off_ = false;
 };
+
+/// Whether a file that begins with these bytes is a table, in any form.
+bool looks_like_table(std::string_view start);
 
 /// All of a table's runs, by cell, in the order of their first rows.
 SweepResult read_table(TableReader& reader);

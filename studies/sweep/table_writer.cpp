@@ -5,32 +5,19 @@
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
+#include "studies/sweep/table_fields.hpp"
 #include "studies/sweep/table_format.hpp"
 #include "studies/sweep/table_reader.hpp"
 #include "util/errors.hpp"
-#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
 
-constexpr std::string_view table_kind = "table as `covey sweep` writes it";
+constexpr std::string_view table_kind = "table of `covey sweep`";
 
-std::string csv_field(std::string text) {
-  const std::size_t first = text.find_first_not_of(" \t\r\n");
-  if (first != std::string::npos && !parse_number(text) &&
-      (first > 0 || std::string_view{"=+-@'"}.find(text[first]) != std::string_view::npos)) {
-    text.insert(0, 1, table::text_mark);
-  }
-  if (text.find_first_of(",;\t\"\r\n") == std::string::npos) {
-    return text;
-  }
-  std::string quoted = "\"";
-  for (const char letter : text) {
-    quoted.append(letter == '"' ? 2 : 1, letter);
-  }
-  return quoted + '"';
-}
+constexpr std::string_view resume_remedy =
+    "to resume, give the command that began it; or choose another --csv";
 
 /// Each with a comma after it.
 std::string csv_fields(const std::vector<std::string>& texts) {
@@ -55,56 +42,89 @@ const std::string& plain_file(const std::string& path) {
 } // namespace
 
 TableWriter::TableWriter(const std::string& path, const Study& study)
-    : path_(path), study_(study), file_(plain_file(path), table_kind, table::magic),
+    : path_(path), study_(study), file_(plain_file(path), table_kind, looks_like_table),
       header_(fmt::format("{},{}{}\n",
                           fmt::join(std::span{table::columns}.first(table::after_keys), ","),
                           csv_fields(study.keys),
                           fmt::join(std::span{table::columns}.subspan(table::after_keys), ","))) {
   for (const Variant& variant : study.variants) {
-    stamps_.push_back(fmt::format("v{}-{:08x}", table::version, fingerprint(variant.scenario)));
+    const auto& [values, scenario] = variant;
+    cells_.push_back({csv_field(scenario.name),
+                      fmt::format("{}{},{}", csv_fields(values), scenario.agent_count(),
+                                  scenario.grid->open_cells()),
+                      fmt::format("{:08x}", fingerprint(scenario))});
+    by_values_[values] = cells_.size() - 1; // An exact spelling wins.
+    by_values_.emplace(plainly_spelled(values), cells_.size() - 1);
   }
 }
 
-void TableWriter::resume(SweepResult& result) {
+std::optional<std::string> TableWriter::resume(SweepResult& result) {
   std::string start(header_.size(), '\0');
   const auto found = std::ifstream{path_}.read(start.data(), std::ssize(start)).gcount();
   if (found < std::ssize(start) &&
       header_.starts_with(start.substr(0, static_cast<std::size_t>(found)))) {
-    return;
+    return std::nullopt;
   }
-  constexpr std::string_view remedy =
-      "to resume, give the command that began it; or choose another --csv";
   TableReader reader{path_};
-  if (start != header_) {
-    reader.fail(reader.keys() == study_.keys
-                    ? "another program has saved this table in another form; resume a copy that "
-                      "Covey wrote, or give it back Covey's header, commas and LF line ends"
-                    : fmt::format("this table varies other keys, or in another order: [{}]; {}",
-                                  printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200),
-                                  remedy));
+  if (reader.keys() != study_.keys) {
+    reader.fail(fmt::format("this table varies other keys, or in another order: [{}]; {}",
+                            printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200),
+                            resume_remedy));
   }
-  std::map<std::vector<std::string>, std::uint64_t> variants;
-  for (const Variant& variant : study_.variants) {
-    variants.emplace(variant.values, variants.size());
-  }
-  size_ = reader.offset();
-  for (TableRow row; reader.next(row) && !reader.at_end();) {
-    const auto variant = variants.find(row.values);
-    const std::uint64_t run = row.seed - study_.first_seed;
-    if (variant == variants.end() || run >= study_.runs) {
-      reader.fail(fmt::format("this run's {} not in the sweep; {}",
-                              run >= study_.runs ? "seed is" : "values are", remedy));
-    }
-    if (row.stamp != stamps_[variant->second]) {
-      reader.fail(
-          fmt::format("this run is of another scenario, or it has changed since; {}", remedy));
-    }
-    if (!note(variant->second, run, 1, reader.offset() - size_)) {
+  bool in_own_form = start == header_;
+  size_ = header_.size();
+  std::string text;
+  // Without its line end, a last row may have lost a part of its reason.
+  const auto next = [](TableReader& rows, TableRow& row) {
+    return rows.next(row) && !rows.at_end();
+  };
+  for (TableRow row; next(reader, row); text.clear()) {
+    const std::uint64_t variant = variant_of(row, reader);
+    write_row(text, variant, row.seed, row.record, row.reason);
+    if (!note(variant, row.seed - study_.first_seed, 1, text.size())) {
       reader.fail("this run is in the table twice; remove one of its rows");
     }
-    result.variants[variant->second].tally.add(row.seed, row.record);
+    in_own_form = in_own_form && reader.offset() == size_;
+    result.variants[variant].tally.add(row.seed, row.record);
   }
-  file_.keep(size_);
+  if (in_own_form) {
+    file_.keep(size_);
+    return std::nullopt;
+  }
+  std::optional<std::string> copy = set_aside();
+  TableReader older{copy.value_or(path_)};
+  text = header_;
+  for (TableRow row; next(older, row);) {
+    write_row(text, variant_of(row, older), row.seed, row.record, row.reason);
+    if (text.size() > limits::mebibyte) {
+      file_.write(std::exchange(text, {}));
+    }
+  }
+  file_.write(text);
+  return copy;
+}
+
+std::uint64_t TableWriter::variant_of(const TableRow& row, const TableReader& reader) const {
+  auto variant = by_values_.find(row.values);
+  variant = variant == by_values_.end() ? by_values_.find(plainly_spelled(row.values)) : variant;
+  const bool has_seed = row.seed - study_.first_seed < study_.runs;
+  if (variant == by_values_.end() || !has_seed) {
+    reader.fail(fmt::format("this run's {} not in the sweep; {}",
+                            has_seed ? "values are" : "seed is", resume_remedy));
+  }
+  if (row.fingerprint != cells_[variant->second].fingerprint) {
+    reader.fail(
+        fmt::format("this run is of another scenario, or it has changed since; {}", resume_remedy));
+  }
+  return variant->second;
+}
+
+void TableWriter::write_row(std::string& text, std::uint64_t variant, std::uint64_t seed,
+                            const RunRecord& run, const std::string& reason) const {
+  const CellFields& cell = cells_[variant];
+  fmt::format_to(std::back_inserter(text), FMT_COMPILE("{},{},{},{},{},{},{},{},v{}-{},{}\n"),
+                 cell.name, seed, name_of(run.outcome), run.steps, cell.middle, run.sent,
+                 run.delivered, run.dropped, table::version, cell.fingerprint, csv_field(reason));
 }
 
 std::optional<std::string> TableWriter::set_aside() const {
@@ -113,7 +133,7 @@ std::optional<std::string> TableWriter::set_aside() const {
     return std::nullopt;
   }
   const std::string copy = path_ + ".old";
-  { const OutputFile trial{copy, table_kind, table::magic}; }
+  { const OutputFile trial{copy, table_kind, looks_like_table}; }
   fs::copy_file(path_, copy, fs::copy_options::overwrite_existing);
   return copy;
 }
@@ -137,19 +157,13 @@ std::deque<Batch> TableWriter::missing() const {
 
 void TableWriter::append(const BatchResult& made) {
   const Batch& batch = made.batch;
-  const auto& [values, scenario] = study_.variants[batch.variant];
-  const std::string name = csv_field(scenario.name);
-  const std::string middle = fmt::format("{}{},{}", csv_fields(values), scenario.agent_count(),
-                                         scenario.grid->open_cells());
-  fmt::memory_buffer rows;
-  std::uint64_t seed = study_.first_seed + batch.first;
-  for (const RunRecord& run : made.records) {
-    fmt::format_to(fmt::appender{rows}, FMT_COMPILE("{},{},{},{},{},{},{},{},{}\n"), name, seed++,
-                   name_of(run.outcome), run.steps, middle, run.sent, run.delivered, run.dropped,
-                   stamps_[batch.variant]);
+  std::string rows;
+  for (std::size_t i = 0; i < made.records.size(); ++i) {
+    write_row(rows, batch.variant, study_.first_seed + batch.first + i, made.records[i],
+              made.reasons[i]);
   }
   begin();
-  file_.write({rows.data(), rows.size()});
+  file_.write(rows);
   note(batch.variant, batch.first, made.records.size(), rows.size());
 }
 
@@ -193,7 +207,7 @@ void TableWriter::rewrite_in_order() {
   const std::string target = fs::canonical(path_);
   const std::string draft = target + ".sorting";
   try {
-    OutputFile sorted{draft, table_kind, table::magic};
+    OutputFile sorted{draft, table_kind, looks_like_table};
     sorted.write(header_);
     std::ifstream rows{target, std::ios::binary};
     std::string piece;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "studies/sweep/statistics.hpp"
+#include "studies/sweep/table_reader.hpp"
 #include "util/output_file.hpp"
 
 namespace covey {
@@ -18,8 +18,9 @@ public:
   TableWriter(const std::string& path, const Study& study);
 
   /// Adds the runs that the file has to `result`, and keeps them. Throws `InputError`, with the
-  /// file untouched, if any is not of this study.
-  void resume(SweepResult& result);
+  /// file untouched, if any is not of this study. A table in an older or a spreadsheet's form is
+  /// written anew; this then returns where the original is kept.
+  std::optional<std::string> resume(SweepResult& result);
 
   /// Instead of `resume`: copies what the file holds, and returns where, if it holds anything.
   std::optional<std::string> set_aside() const;
@@ -39,6 +40,17 @@ private:
     std::uint64_t bytes = 0;
   };
 
+  /// What all rows of a variant share, as it is written.
+  struct CellFields {
+    std::string name;
+    std::string middle;
+    std::string fingerprint;
+  };
+
+  std::uint64_t variant_of(const TableRow& row, const TableReader& reader) const;
+  void write_row(std::string& text, std::uint64_t variant, std::uint64_t seed, const RunRecord& run,
+                 const std::string& reason) const;
+
   /// Notes rows at the file's end. False if one of them is known already.
   bool note(std::uint64_t variant, std::uint64_t first, std::uint64_t rows, std::uint64_t bytes);
   void begin();
@@ -48,7 +60,8 @@ private:
   const Study& study_;
   OutputFile file_;
   std::string header_;
-  std::vector<std::string> stamps_;         ///< By variant.
+  std::vector<CellFields> cells_; ///< By variant.
+  std::map<std::vector<std::string>, std::uint64_t> by_values_;
   std::map<std::uint64_t, Extent> extents_; ///< By the place of their first row in the study.
   std::uint64_t size_ = 0;
 };

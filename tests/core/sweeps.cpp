@@ -134,7 +134,7 @@ TEST_CASE("a damaged or newer table is refused with its cause") {
   };
   CHECK_HAS(error("s,1,consensus,7.5,x,5,25,0,0,0,v1-01234567"), "t.csv:2: steps must be");
   CHECK_HAS(error("s,1,won,7,x,5,25,0,0,0,v1-01234567"), "is no outcome");
-  CHECK_HAS(error("s,1,consensus,7,x,5,25,0,0,0,v2-01234567"), "upgrade");
+  CHECK_HAS(error("s,1,consensus,7,x,5,25,0,0,0,v3-01234567"), "upgrade");
   CHECK_HAS(error("s,1,consensus"), "has 3 fields");
   const std::string row = "s,1,consensus,7,x,5,25,0,0,0,v1-01234567\n";
   CHECK_HAS(error(row + table_head + row), "t.csv:4: seed 1 of this cell is in the table twice");

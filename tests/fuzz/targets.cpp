@@ -114,7 +114,7 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   }
   Turns turns;
   turns.decode(frame.turn());
-  std::vector<Packet> packets = decode(batch);
+  std::vector<Packet> packets = BatchCodec{}.read_packets(batch.SerializeAsString(), batch.step());
   MessageStats stats;
   rules.begin_step(frame.turn().step());
   for (std::size_t i = 0; i < turns.size(); ++i) {

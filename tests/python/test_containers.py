@@ -209,7 +209,7 @@ class Compose(DockerCase):
         self.assertIn("consensus after", self.compose("up", "--no-build"))
         self.assertEqual(self.digest(), result("run", "paper", "--backend", "direct")["digest"])
         self.assertNotEqual((self.folder / "out/run.mcap").stat().st_uid, 0)
-        self.compose("up", "--no-build", "--detach", "agent", COVEY_AGENTS="7")
+        self.compose("up", "--no-build", "--no-deps", "--detach", "agent", COVEY_AGENTS="7")
         self.compose("up", "--no-build", "world", COVEY_AGENTS="7")
         self.assertEqual(self.digest(), result("run", "paper", *changes(agents__count=7))["digest"])
 
