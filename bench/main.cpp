@@ -139,7 +139,7 @@ int main(int argc, char** argv) try {
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
     if (name != "realtime" && name != "containers" && name != "physics" && name != "page" &&
-        std::ranges::count(comparisons, name, &Comparison::name) == 0) {
+        name != "growth" && std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
     }
@@ -155,6 +155,9 @@ int main(int argc, char** argv) try {
   }
   if (wanted("page")) {
     fmt::print("{}", page_figures());
+  }
+  if (wanted("growth")) {
+    fmt::print("{}", growth_figures());
   }
   if (wanted("realtime")) {
     run_real_time();

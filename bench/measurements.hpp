@@ -65,6 +65,9 @@ double flight_speed();
 /// What bench/page.py prints about a large replay page.
 std::string page_figures();
 
+/// What bench/growth.py prints about runs of one and ten times the size.
+std::string growth_figures();
+
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 

@@ -73,6 +73,10 @@ std::string page_figures() {
                     folder + "/page.py", COVEY_PROGRAM});
 }
 
+std::string growth_figures() {
+  return output_of({"python3", COVEY_BENCH_DIR "/growth.py", COVEY_PROGRAM});
+}
+
 // Through the program, since that is what loads the physics.
 double flight_speed() {
   const auto start = std::chrono::steady_clock::now();

@@ -137,7 +137,9 @@ void Writer::finish() {
   std::string counts;
   for (const auto& [channel, count] : message_counts_) {
     messages += count;
-    put_all(counts, channel, count);
+    if (count > 0) { // Checkers refuse a count for a channel that has no message.
+      put_all(counts, channel, count);
+    }
   }
   const auto channels = static_cast<std::uint16_t>(message_counts_.size());
   const std::uint32_t no_attachments = 0;

@@ -98,6 +98,17 @@ TEST_CASE("a coarse cell is open only if all its pixels are free") {
   CHECK(ros_drawing("P5 4 2 255\n" + pixels, "free_thresh: 0.25", "0.1") == "#.");
 }
 
+TEST_CASE("a ROS map is read as leniently as Nav2 reads it") {
+  const std::string usual = ros_drawing("P5 4 2 255\n" + pixels);
+  for (const char* keys : {"free_thresh: '0.196'\nmode: Trinary\nframe_id: map\nnegate: \"0\"",
+                           "free_thresh: 0.196\nnegate: No"}) {
+    CHECK(ros_drawing("P5 4 2 255\n" + pixels, keys) == usual);
+  }
+  CHECK(ros_drawing("P5 4 2 255\n" + pixels, "free_thresh: 0.196\nnegate: 'true'") == "#.##/####");
+  CHECK_HAS(error_of([] { ros_drawing("P5 4 2 255\n" + pixels, "free_thresh: 0.0"); }),
+            "map.yaml:4:14: free_thresh is 0");
+}
+
 TEST_CASE("a bad image is refused with its cause") {
   const auto error_in = [](const std::string& image) {
     return error_of([&] { ros_drawing(image); });
@@ -107,7 +118,7 @@ TEST_CASE("a bad image is refused with its cause") {
   CHECK_HAS(error_in("P5 4000000000 4000000000 255\n"), "the header claims");
   CHECK_HAS(error_in("P5\r\n4 2\r\n255\r\n" + pixels), "line ends");
   CHECK_HAS(error_in(png_of_pixels().substr(0, 60)), "cut off");
-  CHECK_HAS(error_in("GIF89a"), "not a PGM or PNG");
+  CHECK_HAS(error_in("GIF89a"), "not a PGM, PNG, BMP or JPEG");
 }
 
 TEST_CASE("on a map in pieces agents start only where they can reach a feature") {

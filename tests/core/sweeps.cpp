@@ -128,6 +128,35 @@ TEST_CASE("a table is read with its columns moved or added to, and in UTF-16") {
   }
 }
 
+TEST_CASE("a table of version 2 opens whole, with each failed run's reason") {
+  TableReader reader{source("tests/samples/v2/sweep.csv")};
+  TableRow row;
+  REQUIRE(reader.next(row));
+  CHECK_HAS(row.reason, "no consensus within max_steps: at step 100 agent");
+  CHECK(read_table(reader).runs() == 11);
+}
+
+TEST_CASE("a table's numbers and values are read as other programs spell them") {
+  const auto steps_in = [](const std::string& field, char separator) {
+    std::string head = "sep=;\nMy study\n\n" + table_head +
+                       "s,1.0,Consensus,@,0.0,5,25,0,0,0,v1-01234567\ns,2,consensus,0,0,5,25,0,0,0,"
+                       "v1-01234567,,\n";
+    std::ranges::replace(head, ',', separator);
+    const SweepResult result = table_of(head.replace(head.find('@'), 1, field));
+    CHECK(result.variants.size() == 1);
+    CHECK(result.variants.at(0).values == Values{"0"});
+    return result.variants.at(0).tally.steps();
+  };
+  for (const char* field : {"1200.0", "1200.000", "1.2E+03", "\"1,200\"", "1 200"}) {
+    CHECK(steps_in(field, ',') == 1200);
+  }
+  for (const char* field : {"1200,0", "1,2E+03", "1.200", "1'200", "1\u00A0200"}) {
+    CHECK(steps_in(field, ';') == 1200);
+  }
+  CHECK_HAS(error_of([&] { steps_in("1.000", ';'); }), "t.csv:5: steps must be");
+  CHECK_HAS(error_of([&] { steps_in("1.200", ','); }), "t.csv:5: steps must be");
+}
+
 TEST_CASE("a damaged or newer table is refused with its cause") {
   const auto error = [](const std::string& row) {
     return error_of([&] { table_of(table_head + row + "\n"); });

@@ -1,15 +1,19 @@
 """Traces, as the MCAP project's own Python packages see them."""
 
+import itertools
 import json
+import random
+import sys
 import tempfile
 import unittest
 from pathlib import Path
 
-from harness import covey, result
+from harness import ENDLESS, Case, call, covey, result, steps
 from mcap.reader import NonSeekingReader, SeekingReader
 from mcap.writer import CompressionType, Writer
 from mcap_protobuf.decoder import DecoderFactory
 
+MCAP = Path(sys.executable).with_name("pymcap-cli")
 STEPS = 400
 SECOND = 1_000_000_000
 
@@ -59,22 +63,81 @@ class Traces(unittest.TestCase):
         drops = sum(len(step.drops) for step in self.decoded("/covey/steps"))
         self.assertEqual(drops, self.result["messages"]["dropped"])
 
-    def test_a_trace_that_mcap_has_rewritten_still_opens(self):
-        for layout in {"compression": CompressionType.NONE}, {"use_chunking": False}:
-            with (self.folder / "copy.mcap").open("wb") as file:
-                writer = Writer(file, **layout)
-                writer.start()
-                channels = {}
-                for schema, channel, message in self.reader().iter_messages():
-                    if channel.id not in channels:
-                        kind = writer.register_schema(schema.name, schema.encoding, schema.data)
-                        channels[channel.id] = writer.register_channel(
-                            channel.topic, channel.message_encoding, kind
-                        )
-                    time = message.log_time
-                    writer.add_message(channels[channel.id], time, message.data, time)
-                writer.finish()
-            self.assertEqual(covey("export", self.folder / "copy.mcap").stdout, self.export)
+    def test_the_doctor_finds_nothing_wrong(self):
+        done = call(MCAP, "doctor", "--strict-message-order", self.trace)
+        self.assertIn("0 errors, 0 warnings", " ".join(done.stdout.split()))
+
+
+class Rewritten(Case):
+    """A run with live faults, after other tools have been at its trace."""
+
+    def setUp(self):
+        super().setUp()
+        swarm = self.swarm("run", "paper", *ENDLESS, "--pace", "2ms", trace=self.trace)
+        for order in ["list"], ["add", "crash", "agents=[2]"], ["heal", "all"]:
+            swarm.fault(*order)
+            swarm.await_steps(12)
+        self.digest = swarm.interrupt()["digest"]
+        self.steps = steps(self.trace)
+        with self.trace.open("rb") as file:
+            self.messages = list(NonSeekingReader(file).iter_messages(log_time_order=False))
+        self.copy = self.folder / "copy.mcap"
+
+    def rewrite(self, messages, **layout):
+        with self.copy.open("wb") as file:
+            writer = Writer(file, **layout)
+            writer.start()
+            writer.add_attachment(0, 0, "notes", "text/plain", b"hello")
+            other = writer.register_channel("/odom", "json", 0)
+            channels = {}
+            for schema, channel, message in messages:
+                if channel.id not in channels:
+                    kind = writer.register_schema(schema.name, schema.encoding, schema.data)
+                    channels[channel.id] = writer.register_channel(channel.topic, "protobuf", kind)
+                writer.add_message(other, 0, b"{}", 0)
+                writer.add_message(channels[channel.id], message.log_time, message.data, 0)
+            writer.finish()
+
+    def without(self, unwanted):
+        self.rewrite(
+            [m for m in self.messages if not unwanted(m[1].topic, m[2].log_time // SECOND)]
+        )
+
+    def test_any_chunks_order_and_compression_give_the_same_run(self):
+        by_topic = sorted(self.messages, key=lambda entry: entry[1].topic, reverse=True)
+        shuffled = random.Random(1).sample(self.messages, len(self.messages))
+        for messages, layout in itertools.product(
+            (self.messages, by_topic, shuffled),
+            [
+                {"use_chunking": False},
+                *({"compression": c, "chunk_size": 900} for c in CompressionType),
+            ],
+        ):
+            self.rewrite(messages, **layout)
+            self.assertEqual(steps(self.copy), self.steps)
+            done = covey("replay", self.copy, "--json")
+            self.assertEqual(json.loads(done.stdout)["digest"], self.digest)
+            self.assertNotIn("warning", done.stderr)
+
+    def test_steps_that_a_filter_leaves_open_and_replay_with_a_warning(self):
+        for kept, words in (
+            (range(10, len(self.steps)), f"holds steps 10 to {len(self.steps) - 1}"),
+            (range(20), "holds steps 0 to 19"),
+            (range(3, 30, 4), "holds 7 of the steps 3 to 27"),
+        ):
+            self.without(lambda topic, step, kept=kept: "steps" in topic and step not in kept)
+            self.assertEqual(steps(self.copy), [self.steps[step] for step in kept])
+            for command in "export", "replay", "report":
+                self.assertRegex(covey(command, self.copy).stderr, f"has been filtered.*{words}")
+
+    def test_other_missing_parts_are_named(self):
+        self.without(lambda topic, _: "faults" in topic)
+        self.assertIn("lacks some live faults", covey("replay", self.copy, status=1).stderr)
+        self.without(lambda topic, _: "result" in topic)
+        self.assertIn("lacks its result", covey("report", self.copy).stderr)
+        self.without(lambda _, step: step < 10)
+        self.assertEqual(steps(self.copy), self.steps[10:])
+        self.assertIn("keep /covey/run", covey("replay", self.copy, status=2).stderr)
 
 
 if __name__ == "__main__":

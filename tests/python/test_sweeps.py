@@ -112,7 +112,36 @@ class Sweeps(Case):
         done = covey(*sweep, "--csv", self.table, "--resume", status=1)
         self.assertIn("has 12 of 16 runs", done.stderr)
         covey(*sweep, "--csv", self.folder / "fresh.csv", status=1)
-        self.assertEqual(self.table.read_text(), (self.folder / "fresh.csv").read_text())
+        resumed, fresh = rows(self.table), rows(self.folder / "fresh.csv")
+        for row in fresh:  # Version 1 has no reasons.
+            row["reason"] = row["reason"] if row["seed"] == "4" else ""
+        self.assertEqual(resumed, fresh)
+
+    def test_a_table_that_a_spreadsheet_has_saved_resumes(self):
+        keys = ["--vary", "radio.loss=0,0.5", "--vary", "radio.line_of_sight=false"]
+        sweep = ["sweep", "paper", *keys, *changes(max_steps=100), "--csv", self.table, "--runs"]
+        covey(*sweep, "1e1", status=1)
+        whole = self.table.read_bytes()
+        for encoding in "utf-8-sig", "utf-16":
+            kept = rows(self.table)[1:-2]
+            with self.table.open("w", newline="", encoding=encoding) as file:
+                writer = csv.DictWriter(file, ["note", *reversed(kept[0])], delimiter=";")
+                writer.writeheader()
+                for row in kept:
+                    loss = str(float(row["radio.loss"])).replace(".", ",")
+                    writer.writerow(row | {"radio.loss": loss, "radio.line_of_sight": "FALSE"})
+            saved = self.table.read_bytes()
+            self.assertIn("has 17 of 20 runs", covey(*sweep, 10, "--resume", status=1).stderr)
+            self.assertEqual(self.table.read_bytes(), whole)
+            self.assertEqual((self.folder / "table.csv.old").read_bytes(), saved)
+
+    def test_a_failed_run_has_its_cause_in_the_table(self):
+        limit = changes(max_steps=80)
+        covey("sweep", "paper", "--runs", 6, *limit, "--csv", self.table, status=1)
+        self.assertEqual({row["outcome"] for row in rows(self.table)}, {"consensus", "step_limit"})
+        for row in rows(self.table):
+            run = result("run", "paper", *limit, "--seed", row["seed"], status=None)
+            self.assertEqual(row["reason"], run.get("reason", ""))
 
     def test_runs_at_the_limit_are_counted_apart(self):
         words = ["sweep", "paper", "--runs", 100, *changes(max_steps=80), "--csv", self.table]

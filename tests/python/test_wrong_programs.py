@@ -4,7 +4,18 @@ import json
 import signal
 import unittest
 
-from harness import COVEY, Case, changes, covey, eventually, processes_with, python, steps
+from harness import (
+    COVEY,
+    WAYWARD,
+    Case,
+    call,
+    changes,
+    covey,
+    eventually,
+    processes_with,
+    python,
+    steps,
+)
 
 # It starts a child of its own, answers three lines, and then goes wrong at step 2.
 PROLOGUE = """
@@ -128,6 +139,24 @@ class WrongPrograms(Case):
                 run.send_signal(how)
                 self.finish(run, status)
                 eventually(lambda: not processes_with(self.folder))
+
+    def test_a_crash_that_repeats_is_called_reproducible_and_a_kill_is_not(self):
+        def reproducible(program, backend, settings):
+            words = ["run", "paper", "--json", "--backend", backend, *settings]
+            return json.loads(call(program, *words, status=3).stdout)["reproducible"]
+
+        for backend in "direct", "actors", "processes":
+            for script, repeats in (
+                ("exit 1", True),
+                ("kill -SEGV $$", True),
+                ("kill -KILL $$", False),
+            ):
+                settings = changes(agents__controller={"exec": ["sh", "-c", script]})
+                self.assertEqual(reproducible(COVEY, backend, settings), repeats, (backend, script))
+        for vice in "throw", "signal":
+            agents = {"count": 5, "controller": "wayward", "params": {"vice": vice}}
+            settings = changes(agents=agents, faults=[{"kind": "duplicate", "p": 1}])
+            self.assertTrue(reproducible(WAYWARD, "processes", settings), vice)
 
 
 if __name__ == "__main__":
