@@ -29,23 +29,25 @@ bool is_written_as_replacement(char32_t code) {
   return code == 0xFFFD || (code & 0xFFFEU) == 0xFFFE || (code >= 0xFDD0 && code <= 0xFDEF);
 }
 
-/// Puts the true characters back in place of the escapes of U+FFFD, in order.
-std::string with_noncharacters(std::string_view yaml, std::u32string_view codes) {
+/// Puts the true characters back in place of the escapes of U+FFFD, in order, and adds the space
+/// that yaml-cpp leaves out after the ? of a long key.
+std::string mend_output(std::string_view yaml, std::u32string_view codes) {
   constexpr std::string_view replacement = "\\ufffd";
   std::string text;
-  while (!codes.empty() && !yaml.empty()) {
+  for (bool quoted = false; !yaml.empty();) {
     std::size_t length = yaml[0] == '\\' ? 2 : 1;
-    if (yaml.starts_with(replacement)) {
+    quoted = quoted != (yaml[0] == '"');
+    if (!codes.empty() && yaml.starts_with(replacement)) {
       const std::uint32_t code = codes[0];
       text += code > 0xFFFF ? fmt::format("\\U{:08x}", code) : fmt::format("\\u{:04x}", code);
       codes.remove_prefix(1);
       length = replacement.size();
     } else {
-      text += yaml.substr(0, length);
+      text += !quoted && yaml.starts_with("?\"") ? "? " : yaml.substr(0, length);
     }
     yaml.remove_prefix(std::min(length, yaml.size()));
   }
-  return text += yaml;
+  return text;
 }
 
 void emit(YAML::Emitter& out, const Node& node, std::u32string& replaced) {
@@ -61,6 +63,10 @@ void emit(YAML::Emitter& out, const Node& node, std::u32string& replaced) {
         << (map ? YAML::BeginMap : YAML::BeginSeq);
     for (std::size_t i = 0; i < node.items.size(); ++i) {
       if (map) {
+        // A key without ? has at most 1024 characters, and an escape makes up to 4 of a byte.
+        if (node.keys[i].text.size() > 250 && to_yaml(node.keys[i]).size() > 1020) {
+          out << YAML::LongKey;
+        }
         emit(out, node.keys[i], replaced);
       }
       emit(out, node.items[i], replaced);
@@ -89,7 +95,7 @@ std::string to_yaml(const Node& node) {
   out.SetOutputCharset(YAML::EscapeNonAscii);
   std::u32string replaced;
   emit(out, node, replaced);
-  return with_noncharacters(out.c_str(), replaced);
+  return mend_output(out.c_str(), replaced);
 }
 
 Json to_json(const Node& node) {

@@ -127,6 +127,21 @@ std::vector<std::string> TableReader::find_columns() {
   return keys;
 }
 
+bool TableReader::order_keys(const std::vector<std::string>& keys) {
+  if (!std::ranges::is_permutation(keys, keys_)) {
+    return false;
+  }
+  std::vector<std::size_t> places;
+  places.reserve(keys.size());
+  for (const std::string& key : keys) {
+    places.push_back(
+        key_places_[static_cast<std::size_t>(std::ranges::find(keys_, key) - keys_.begin())]);
+  }
+  key_places_ = std::move(places);
+  keys_ = keys;
+  return true;
+}
+
 bool TableReader::read_fields() {
   const bool found = split_row();
   for (std::string& field : fields_) {
@@ -172,7 +187,7 @@ bool TableReader::next(TableRow& row) {
       return false;
     }
     // Tables that were joined have a header each.
-    if (is_header() && !at_end_ && find_columns() != keys_) {
+    if (is_header() && !at_end_ && !order_keys(std::exchange(keys_, find_columns()))) {
       fail("this header has other varied keys than the first; keep different sweeps in different "
            "files");
     }

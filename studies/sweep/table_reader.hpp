@@ -34,6 +34,9 @@ public:
 
   const std::vector<std::string>& keys() const { return keys_; }
 
+  /// Gives each row's values in that order from now on. False if the table has other keys.
+  bool order_keys(const std::vector<std::string>& keys);
+
   /// False at the end, and at a last row that was cut off.
   bool next(TableRow& row);
 

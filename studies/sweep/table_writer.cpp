@@ -66,8 +66,8 @@ std::optional<std::string> TableWriter::resume(SweepResult& result) {
     return std::nullopt;
   }
   TableReader reader{path_};
-  if (reader.keys() != study_.keys) {
-    reader.fail(fmt::format("this table varies other keys, or in another order: [{}]; {}",
+  if (!reader.order_keys(study_.keys)) {
+    reader.fail(fmt::format("this table varies other keys: [{}]; {}",
                             printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200),
                             resume_remedy));
   }
@@ -93,6 +93,7 @@ std::optional<std::string> TableWriter::resume(SweepResult& result) {
   }
   std::optional<std::string> copy = set_aside();
   TableReader older{copy.value_or(path_)};
+  older.order_keys(study_.keys);
   text = header_;
   for (TableRow row; next(older, row);) {
     write_row(text, variant_of(row, older), row.seed, row.record, row.reason);

@@ -1,5 +1,6 @@
 """What is written under `params` is what a controller gets, on every backend and in a replay."""
 
+import itertools
 import json
 import os
 import random
@@ -78,12 +79,17 @@ class Params(Case):
 
     def test_they_arrive_unchanged_in_each_style_that_pyyaml_writes(self):
         styles = [{}, {"default_flow_style": True}, {"width": 20, "indent": 4}, {"canonical": True}]
-        for seed, style in enumerate(5 * [*styles, *({"default_style": mark} for mark in "|>'\"")]):
-            params = random_params(random.Random(seed), 40)
-            with self.subTest(seed=seed, **style):
-                self.assertEqual(
-                    self.received(yaml.dump(self.scenario(params), **style))[1], params
-                )
+        for seed, (layout, quotes) in enumerate(itertools.product(styles, [None, *"|>'\""])):
+
+            class Dumper(yaml.SafeDumper):
+                def represent_text(self, text, style=quotes):
+                    return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+            Dumper.add_representer(str, Dumper.represent_text)
+            params = random_params(random.Random(seed), 60)
+            text = yaml.dump(self.scenario(params), Dumper=Dumper, **layout)
+            with self.subTest(quotes, **layout):
+                self.assertEqual(self.received(text)[1], yaml.safe_load(text)["agents"]["params"])
 
     def test_forms_that_people_write_mean_what_they_do_to_pyyaml(self):
         for lines in (

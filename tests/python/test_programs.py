@@ -224,6 +224,10 @@ class Programs(Case):
             {"goal": "", "finite": "", "expect.consensus_by": ""},
         )
         self.assertEqual(fates(1, expect__state_within=[0, 0.5])["expect.state_within"], "failure")
+        covey("run", "paper", "--junit", self.folder / "j.xml", "--set", r'name="a\uFFFFb"')
+        self.assertEqual(
+            ElementTree.parse(self.folder / "j.xml").find("testsuite").get("name"), "a?b"
+        )
         self.assertEqual(fates(1, max_steps=1), {"goal": "failure", "finite": ""})
         self.assertEqual(
             fates(3, agents__controller={"exec": ["printf", r"\001\377\n"]})["goal"], "error"
