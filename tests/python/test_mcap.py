@@ -65,7 +65,8 @@ class Traces(unittest.TestCase):
 
     def test_the_doctor_finds_nothing_wrong(self):
         done = call(MCAP, "doctor", "--strict-message-order", self.trace)
-        self.assertIn("0 errors, 0 warnings", " ".join((done.stdout + done.stderr).split()))
+        self.assertIn("passed MCAP doctor checks", " ".join(done.stdout.split()))
+        self.assertNotIn("warning", done.stdout)
 
 
 class Rewritten(Case):
