@@ -120,7 +120,8 @@ std::vector<std::string> TableReader::find_columns() {
   key_places_.clear();
   for (std::size_t place = 0; place < width_; ++place) {
     if (is_varied_key(names[place])) {
-      keys.push_back(fields_[place]);
+      // Parameters' names may have capitals, but no first word of a key does.
+      keys.push_back(fields_[place][0] == names[place][0] ? fields_[place] : names[place]);
       key_places_.push_back(place);
     }
   }
