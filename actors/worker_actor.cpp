@@ -163,7 +163,7 @@ private:
       } else {
         const auto [group, agent] = starting_[slot];
         send(agents_[agent->id() - first_],
-             StartOrder{slot, report_->report().step(), decode(*group, *agent, swarm_)});
+             StartOrder{slot, report_->report().step(), decode(*group, *agent, swarm_, map_)});
       }
     }
   }
@@ -254,6 +254,7 @@ private:
   WorkerExtension* extension_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
+  std::shared_ptr<const Map> map_;
   std::vector<AgentHandle> agents_;
   MessageArena<pb::ToWorker> incoming_;
   MessageArena<pb::ToWorld> outgoing_;

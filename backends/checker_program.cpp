@@ -7,6 +7,7 @@
 
 #include <fmt/core.h>
 
+#include "backends/checker_reply.hpp"
 #include "process/child_process.hpp"
 #include "trace/export.hpp"
 #include "util/descriptors.hpp"
@@ -25,7 +26,7 @@ namespace {
 /// Reads until the child has ended, and keeps the last of it. False if that takes too long.
 bool read_to_end(int output, const ChildProcess& child, std::chrono::milliseconds timeout,
                  std::string& tail) {
-  constexpr std::size_t kept = 4096;
+  constexpr std::size_t kept = 16'384;
   const auto deadline = std::chrono::steady_clock::now() + timeout;
   pollfd ready{output, POLLIN, 0};
   for (std::array<char, kept> bytes; std::chrono::steady_clock::now() < deadline;) {
@@ -55,6 +56,8 @@ CheckerProgram::CheckerProgram(ExecCommand program, std::chrono::milliseconds ti
 
 void CheckerProgram::on_snapshot(const Snapshot& snapshot) {
   FILE* file = export_.get();
+  last_step_ = snapshot.step;
+  agents_ = snapshot.size();
   const bool ready =
       snapshot.step > 0 || (fseek(file, 0, SEEK_SET) == 0 && ftruncate(fileno(file), 0) == 0);
   if (!ready || std::fputs(json_line(snapshot).c_str(), file) == EOF) {
@@ -62,16 +65,16 @@ void CheckerProgram::on_snapshot(const Snapshot& snapshot) {
   }
 }
 
-std::optional<Verdict> CheckerProgram::review() {
+std::optional<Verdict> CheckerProgram::review(Metrics& metrics) {
   try {
-    Verdict verdict = consult();
+    Verdict verdict = consult(metrics);
     return is_success(verdict.outcome) ? std::nullopt : std::optional{std::move(verdict)};
   } catch (const RunError& error) {
     return verdict_of(error);
   }
 }
 
-Verdict CheckerProgram::consult() {
+Verdict CheckerProgram::consult(Metrics& metrics) {
   const int input = fileno(export_.get());
   if (std::fflush(export_.get()) != 0 || lseek(input, 0, SEEK_SET) != 0) {
     fail_for_room();
@@ -90,16 +93,27 @@ Verdict CheckerProgram::consult() {
                                program_.folder, error.code().message()));
   }
   said.erase(said.find_last_not_of(" \r\n") + 1);
-  said = said.empty() ? "" : ": " + printable(said.substr(said.rfind('\n') + 1), 400);
+  said.erase(0, said.rfind('\n') + 1);
+  const std::optional<CheckerReply> reply = read_checker_reply(said, last_step_, agents_, name);
+  said = reply ? reply->reason : said;
+  said = said.empty() ? "" : ": " + printable(said, 400);
   if (!end) {
     throw RunError(fmt::format("{} did not finish in time; raise --timeout", name));
   }
   if (!end->exited || end->number > 1) {
     throw RunError(fmt::format("{} {}, and only 0 and 1 are verdicts{}", name, end->text(), said));
   }
-  return end->number == 0 ? Verdict{Outcome::completed}
-                          : Verdict{Outcome::violation, "the checker rejected the run" + said,
-                                    Violation{"checker"}};
+  Violation violation{"checker"};
+  if (reply) {
+    metrics.insert(reply->metrics.begin(), reply->metrics.end());
+    violation.step = reply->step;
+    violation.agents = reply->agents;
+    violation.agent = reply->agents.empty() ? 0 : reply->agents.front();
+  }
+  const std::string when = violation.step ? fmt::format(" at step {}", *violation.step) : "";
+  return end->number == 0
+             ? Verdict{Outcome::completed}
+             : Verdict{Outcome::violation, "the checker rejected the run" + when + said, violation};
 }
 
 } // namespace covey

@@ -17,11 +17,13 @@ public:
   CheckerProgram(ExecCommand program, std::chrono::milliseconds timeout);
 
   void on_snapshot(const Snapshot& snapshot) override;
-  std::optional<Verdict> review() override;
+  std::optional<Verdict> review(Metrics& metrics) override;
 
 private:
-  Verdict consult();
+  Verdict consult(Metrics& metrics);
 
+  Step last_step_ = 0;
+  std::size_t agents_ = 0;
   ExecCommand program_;
   std::chrono::milliseconds timeout_;
   std::unique_ptr<FILE, int (*)(FILE*)> export_;

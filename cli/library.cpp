@@ -4,6 +4,7 @@
 
 #include "cli/command_line.hpp"
 #include "model/controllers/registry.hpp"
+#include "model/world/swarm_functions.hpp"
 #include "util/encoding.hpp"
 
 namespace covey {
@@ -34,6 +35,14 @@ void add_controller(std::string name, std::function<std::unique_ptr<Controller>(
     type.defaults = [fixed = *defaults](std::uint32_t /*agents*/) { return fixed; };
   }
   register_controller(std::move(type));
+}
+
+void add_invariant(const std::string& name, Invariant invariant) {
+  invariant_registry().add(name, std::move(invariant));
+}
+
+void add_metric(const std::string& name, Metric metric) {
+  metric_registry().add(name, std::move(metric));
 }
 
 int run_program(int argc, char** argv) { return run_command_line(argc, argv); }

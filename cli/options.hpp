@@ -19,7 +19,8 @@ inline constexpr Option threads{"threads", "T", "make this many runs at once (on
 inline constexpr Option program_timeout{"timeout", "TIME",
                                         "give up on a controller that is silent this long (10s)"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
-inline constexpr Option snapshots{"frames", "", "add the cameras' whole frames to the trace"};
+inline constexpr Option no_payloads{"no-payloads", "", "leave what messages said out of the trace"};
+inline constexpr Option frames{"frames", "", "add the cameras' whole frames to the trace"};
 inline constexpr Option report{"report", "FILE.html", "also make a web page of the result"};
 inline constexpr Option watch{"watch", "",
                               "show the run live in a browser, and steer it from there"};

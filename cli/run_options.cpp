@@ -22,6 +22,7 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
   SessionOptions options{.backend = backend,
                          .trace = arguments.text("trace"),
                          .camera_images = arguments.has("frames"),
+                         .payloads = !arguments.has("no-payloads"),
                          .report = report_from(arguments),
                          .control = arguments.listener("control", key.has_value()),
                          .control_key = key,
@@ -38,6 +39,9 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
     options.watch_port = options.watch_port.value_or(0);
   } else if (options.watch_port) {
     throw InputError("--watch-port is for --watch; add that, or remove it");
+  }
+  if (!options.payloads && !options.trace) {
+    throw InputError("--no-payloads is for --trace; add that, or remove it");
   }
   if (options.camera_images && !(options.trace && scenario.physics)) {
     throw InputError(

@@ -41,7 +41,8 @@ std::vector<std::uint32_t> start_pool(const Grid& grid, const Reach& reach) {
   const bool needs_all = reach.all_from_somewhere();
   std::vector<std::uint32_t> pool;
   for (std::uint32_t cell = 0; cell < grid.size(); ++cell) {
-    if (needs_all ? reach.all_from(cell) : reach.any_from(cell)) {
+    if (grid.is_open(grid.cell_at(cell)) &&
+        (needs_all ? reach.all_from(cell) : reach.any_from(cell))) {
       pool.push_back(cell);
     }
   }

@@ -11,19 +11,24 @@ std::string controller_failure_text(AgentId id, Step step, std::string_view what
   return fmt::format("agent {} failed at step {}: {}", id, step, what);
 }
 
-/// Runs controller code, and names the agent and the step if it misbehaves.
-template <class Call>
-void Agent::consult(Step step, Call call) {
+ActionEffects& Agent::effects() {
+  if (!effects_) {
+    effects_ = std::make_unique<ActionEffects>();
+  }
+  return *effects_;
+}
+
+void Agent::check_action() {
+  if (action_.state.size() != features_) {
+    throw RunError(fmt::format("its state has {} values, but must have one per feature: {}",
+                               action_.state.size(), features_));
+  }
+  effects().take(action_, agents_);
+}
+
+void Agent::fail_controller(Step step) const {
   try {
-    call();
-    if (action_.state.size() != features_) {
-      throw RunError(fmt::format("its state has {} values, but must have one per feature: {}",
-                                 action_.state.size(), features_));
-    }
-    if (action_.broadcast && action_.broadcast->bytes() > limits::payload_bytes) {
-      throw RunError(fmt::format("its broadcast has {} bytes, and the limit is {}",
-                                 action_.broadcast->bytes(), limits::payload_bytes));
-    }
+    throw;
   } catch (const std::bad_alloc&) { // It may well be the others who have taken the memory.
     throw RunError(controller_failure_text(id_, step, OutOfMemory{}.what()));
   } catch (const std::exception& error) {
@@ -38,9 +43,9 @@ AgentReply Agent::boot(const Boot& boot, Step step) {
   id_ = boot.start.id;
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
   place(boot.start.cell);
-  action_.state = boot.start.state;
-  action_.broadcast.reset();
-  action_.move.reset();
+  agents_ = boot.start.agents;
+  action_ = {boot.start.state};
+  effects_.reset();
   heard_.clear();
   consult(step, [&] {
     controller_ = controllers_->make(boot, step);
@@ -89,7 +94,25 @@ void Agent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& s
     const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
     transmitter_.send(*rules_, {turn.step, {id_, cell_}, turn.peers, payload, features_}, out,
                       stats);
+    if (has_effects_) {
+      send_outbox(turn, out, stats);
+    }
   }
+}
+
+void Agent::send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) {
+  Transmission transmission{turn.step, {id_, cell_}, turn.peers, nullptr, features_};
+  for (const Outgoing& message : effects().outbox()) {
+    transmission.payload = &message.payload;
+    ++transmission.number;
+    if (!message.to) {
+      transmitter_.send(*rules_, transmission, out, stats);
+    } else if (std::optional<Packet> own =
+                   transmitter_.send_to(*message.to, *rules_, transmission, out, stats)) {
+      accept(std::move(*own));
+    }
+  }
+  effects().outbox().clear();
 }
 
 AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
@@ -108,13 +131,27 @@ AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
     receiver_.discard(Cause::crash, stats);
     transmitter_.reset();
     controller_.reset();
+    effects_.reset();
+    has_effects_ = false;
     controllers_->crashed(id_);
     return propose(cell_);
   }
+  if (has_effects_ && turn.peers.empty()) { // It was not asked to transmit.
+    std::vector<Packet> none;
+    send_outbox(turn, none, stats);
+  }
   const Moves moves{cell_, turn.exits};
   const std::span<const Message> inbox = receiver_.deliver(turn.step, stats);
+  bool has_bodies = false;
   for (const Message& message : inbox) {
     heard_.push_back(message.from);
+    has_bodies = has_bodies || !message.payload.body.empty();
+  }
+  if (has_bodies) {
+    effects().hear(inbox);
+  }
+  if (rules_->detail != MessageDetail::none) {
+    receiver_.log_inbox(stats.log);
   }
   action_.move.reset();
   consult(turn.step, [&] {

@@ -3,7 +3,9 @@
 #include <memory>
 #include <vector>
 
+#include "model/action_effects.hpp"
 #include "model/controllers/registry.hpp"
+#include "model/limits.hpp"
 #include "model/link/link_rules.hpp"
 #include "model/link/receiver.hpp"
 #include "model/link/transmitter.hpp"
@@ -38,6 +40,20 @@ public:
   /// `RunError` if the controller fails.
   AgentReply act(const Turn& turn, MessageStats& stats);
 
+  /// For a fast path: runs the controller on what that has worked out. False if the controller
+  /// steers, or has left effects. The turn must then be ended with `reply`.
+  bool step_quickly(const Observation& observation) {
+    action_.move.reset();
+    consult(observation.number, [&] { controller_->step(observation, action_); });
+    return !action_.move && !has_effects_;
+  }
+
+  /// `walked` is where the random walk leads.
+  AgentReply reply(Cell walked) { return propose(action_.move.value_or(walked)); }
+
+  /// Whether it has nothing to send but a broadcast without a body.
+  bool only_broadcasts() const { return !has_effects_; }
+
   /// The number of messages in flight to this agent.
   std::size_t held() const { return receiver_.held(); }
 
@@ -52,26 +68,47 @@ public:
   Action& action() { return action_; }
 
 private:
+  /// Runs controller code, and names the agent and the step if it misbehaves.
   template <class Call>
-  void consult(Step step, Call call);
+  void consult(Step step, Call call) {
+    try {
+      call();
+      has_effects_ = ActionEffects::any_in(action_);
+      if (has_effects_ || action_.state.size() != features_ ||
+          (action_.broadcast && action_.broadcast->bytes() > limits::payload_bytes)) [[unlikely]] {
+        check_action();
+      }
+    } catch (...) {
+      fail_controller(step);
+    }
+  }
+
+  void check_action();
+  [[noreturn, gnu::cold, gnu::noinline]] void fail_controller(Step step) const;
+  ActionEffects& effects();
+  void send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
   void apply_move(const Turn& turn);
   [[noreturn, gnu::cold, gnu::noinline]] void fail_position(const Turn& turn) const;
 
   AgentReply propose(Cell move) {
     proposal_ = move;
-    return {action_.state, move, heard_, receiver_.held()};
+    return {action_.state, move, heard_, receiver_.held(),
+            effects_ ? &effects_->take_extras() : nullptr};
   }
 
   const LinkRules* rules_;
   ControllerSource* controllers_;
   AgentId id_ = 0;
   std::uint32_t features_ = 0;
+  std::uint32_t agents_ = 0;
+  bool has_effects_ = false; ///< Of the last call of the controller.
   Cell cell_;
   Cell proposal_; ///< The same as `cell_` once it has been answered.
   Walk walk_;
   std::unique_ptr<Controller> controller_;
   Action action_;
+  std::unique_ptr<ActionEffects> effects_; ///< Null until the controller has any.
   std::vector<AgentId> heard_;
   Receiver receiver_;
   Transmitter transmitter_;

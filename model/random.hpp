@@ -36,7 +36,14 @@ struct DrawKey {
   std::uint32_t object = 0;  ///< A link's receiver, a feature or an attempt.
   std::uint32_t stream = 0;  ///< Tells faults of one kind apart. Below 4096.
   std::uint32_t variant = 0; ///< Tells a message's copies, or attempts, apart. Below 4096.
+  std::uint32_t message = 0; ///< Tells a sender's messages of one step apart. Below 2^24.
 };
+
+/// The key for one of the messages that a link carries at a step.
+constexpr DrawKey for_message(DrawKey key, std::uint32_t message) {
+  key.message = message;
+  return key;
+}
 
 /// 128 random bits, as two independent words.
 struct Block {
@@ -73,7 +80,8 @@ public:
   }
 
   [[gnu::always_inline]] static Words counter(const DrawKey& key) {
-    return {key.step, key.subject, key.object,
+    // An agent's number takes 20 bits, which leaves 12 in each word for the message's.
+    return {key.step, key.subject | key.message << 20U, key.object | key.message >> 12U << 20U,
             static_cast<std::uint32_t>(key.purpose) | key.stream << 8U | key.variant << 20U};
   }
 

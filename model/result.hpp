@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -40,7 +41,19 @@ struct Violation {
   AgentId agent = 0;       ///< 0 if no agent is left to name.
   std::uint32_t feature = 0;
   double value = 0;
+
+  /// Where a rule for a var, an invariant or a checker points.
+  std::optional<Step> step;
+  std::vector<AgentId> agents;
+  std::string var;
+
+  std::vector<AgentId> at_fault() const {
+    return agents.empty() && agent != 0 ? std::vector{agent} : agents;
+  }
 };
+
+/// By name. One that has no value in a run is left out.
+using Metrics = std::map<std::string, double>;
 
 /// The end of a run, and why.
 struct Verdict {
@@ -74,6 +87,14 @@ struct Result {
   std::optional<Timing> timing;    ///< In real time.
   std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
   std::optional<FlightLog> flight; ///< With physics.
+  Metrics metrics;
+  std::vector<std::string> missing_metrics; ///< The scenario's that have no value.
+  std::vector<std::string> missing_vars; ///< Those that the scenario names, and no agent reported.
+
+  /// The step at which it went wrong, or else its last.
+  Step step_at_fault() const {
+    return verdict.violation ? verdict.violation->step.value_or(steps) : steps;
+  }
 
   /// Empty if the scenario, or its trace, repeats the run.
   std::string why_not_reproducible() const {

@@ -4,13 +4,14 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "covey/controller.hpp"
-#include "model/faults/fault.hpp"
+#include "model/faults/hunted_kind.hpp"
 #include "model/flight.hpp"
 #include "model/world/grid.hpp"
 
@@ -33,6 +34,9 @@ struct ExecCommand {
   bool operator==(const ExecCommand&) const = default;
 };
 
+/// What a controller may be told beyond what a robot senses.
+enum class Knowledge : std::uint8_t { map, range };
+
 /// Agents that share a controller.
 struct Group {
   AgentId first = 1;
@@ -44,6 +48,7 @@ struct Group {
   std::vector<std::string> command;        ///< For that image, behind the kernel's radio.
   std::vector<Cell> starts;                ///< None, one for all, or one per agent.
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
+  std::vector<Knowledge> knows;
 
   bool operator==(const Group&) const = default;
 };
@@ -76,6 +81,29 @@ struct Interval {
   bool operator==(const Interval&) const = default;
 };
 
+/// What must hold for one var.
+struct VarRules {
+  bool never_falls = false;
+  bool never_rises = false;
+  std::optional<Interval> within;
+  std::optional<Step> agree_by;
+  bool unique = false;
+
+  bool operator==(const VarRules&) const = default;
+};
+
+/// A figure that is taken at a run's last step.
+struct MetricSpec {
+  enum class Over : std::uint8_t { max, min, mean, sum };
+
+  std::string var;
+  Over over = Over::mean;
+  std::string function; ///< A C++ metric's name, instead of the other two.
+};
+
+/// The var that a metric may name though no controller reports it: the cells travelled.
+inline constexpr std::string_view distance_var = "distance";
+
 /// What must hold for a run to pass.
 struct Expectations {
   std::optional<Interval> state_within;
@@ -84,6 +112,9 @@ struct Expectations {
   bool never_rises = false;
   bool stays_settled = false;
   std::optional<ExecCommand> checker;
+  std::map<std::string, VarRules> vars;
+  std::string always; ///< These two name C++ invariants.
+  std::string at_end;
 
   /// Whether a state must be compared with the one before.
   bool about_changes() const { return never_falls || never_rises || stays_settled; }
@@ -93,8 +124,8 @@ struct Expectations {
 
 /// Which faults `covey hunt` adds. It changes no run.
 struct HuntPlan {
-  std::vector<const FaultKind*> kinds; ///< Empty for the default.
-  Step until = 0;                      ///< 0 for the default.
+  std::vector<HuntedKind> kinds; ///< Empty for the default.
+  Step until = 0;                ///< 0 for the default.
 };
 
 /// Everything that decides a run. config/keys/ checks it, and has the defaults.
@@ -114,6 +145,7 @@ struct Scenario {
   std::vector<Fault> faults;
   Goal goal;
   Expectations expect;
+  std::map<std::string, MetricSpec> metrics;
   HuntPlan hunt;
 
   /// The group of an agent that exists, and the agent's place in it, from 0.

@@ -42,12 +42,20 @@ struct Turn {
   std::span<const Reading> readings;
 };
 
+/// What a reply has besides, if the controller uses vars, its disk or bodies.
+struct ReplyExtras {
+  Params vars;              ///< Those that have changed. Null removes one.
+  std::string disk;         ///< What it has saved, if anything.
+  std::uint64_t bodies = 0; ///< A hash of those that it got and gave; 0 if there were none.
+};
+
 /// What an agent tells the world after a turn. It holds no payload.
 struct AgentReply {
   std::span<const double> state;
   Cell move; ///< A proposal.
   std::span<const AgentId> heard;
   std::size_t held = 0; ///< Messages in flight to this agent.
+  const ReplyExtras* extras = nullptr;
 };
 
 } // namespace covey

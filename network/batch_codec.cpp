@@ -41,7 +41,7 @@ bool split_batch(std::string_view bytes, OnPacket on_packet, OnOther on_other) {
 
 bool same_bits(const pb::Payload& sent, const Payload& known) {
   const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
-  return sent.data() == known.data &&
+  return sent.data() == known.data && sent.body() == known.body &&
          std::ranges::equal(sent.values(), known.values, {}, bits, bits);
 }
 
@@ -54,6 +54,7 @@ void BatchCodec::append(const Packet& packet, std::string& bytes) {
   entry.set_receiver(packet.to);
   entry.set_due(packet.due);
   entry.set_copy(packet.copy);
+  entry.set_number(packet.number);
   encode(*packet.payload, *entry.mutable_payload());
   single_.AppendToString(&bytes);
 }
@@ -78,8 +79,8 @@ std::vector<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) 
     if (!payload || !same_bits(packet_.payload(), *payload)) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
-    packets.push_back(
-        {packet_.sender(), packet_.receiver(), sent, packet_.due(), packet_.copy(), payload});
+    packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.due(), packet_.copy(),
+                       payload, packet_.number()});
   };
   split_batch(bytes, add, [](std::string_view) {});
   return packets;

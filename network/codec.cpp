@@ -1,6 +1,10 @@
 #include "network/codec.hpp"
 
+#include <unordered_map>
+
 #include "model/limits.hpp"
+#include "model/vars.hpp"
+#include "util/exact_json.hpp"
 
 namespace covey {
 
@@ -27,6 +31,7 @@ void encode(const Reading& reading, pb::Reading& out) {
 void encode(const Payload& payload, pb::Payload& out) {
   out.mutable_values()->Assign(payload.values.begin(), payload.values.end());
   out.set_data(payload.data);
+  payload.body.empty() ? out.clear_body() : out.set_body(payload.body);
 }
 
 void encode(const Drop& drop, pb::Drop& out) {
@@ -34,6 +39,72 @@ void encode(const Drop& drop, pb::Drop& out) {
   out.set_receiver(drop.to);
   out.set_sent(drop.sent);
   out.set_cause(static_cast<pb::Drop::Cause>(drop.cause));
+  out.set_number(drop.number);
+  out.set_copy(drop.copy);
+}
+
+void encode(const MessageLog& log, pb::MessageLog& out) {
+  const auto add = [](const MessageId& id, google::protobuf::RepeatedField<std::uint32_t>& list) {
+    for (const std::uint32_t number : {id.from, id.to, id.sent, id.number, id.copy}) {
+      list.Add(number);
+    }
+  };
+  std::unordered_map<const Payload*, std::uint32_t> places{{nullptr, 0}};
+  for (const auto& [id, payload] : log.sent) {
+    add(id, *out.mutable_sent());
+    const auto [place, fresh] = places.emplace(payload.get(), places.size());
+    out.add_sent(place->second);
+    if (fresh) {
+      encode(*payload, *out.add_payloads());
+    }
+  }
+  for (const MessageId& id : log.delivered) {
+    add(id, *out.mutable_delivered());
+  }
+}
+
+void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
+  constexpr int id_size = 5;
+  require(in.sent_size() % (id_size + 1) == 0 && in.delivered_size() % id_size == 0,
+          "a message log is cut off");
+  const auto id_at = [&](const google::protobuf::RepeatedField<std::uint32_t>& list, int at) {
+    require(list[at] - 1 < agents && list[at + 1] - 1 < agents,
+            "a logged message is of an agent that does not exist");
+    return MessageId{list[at], list[at + 1], list[at + 2], list[at + 3], list[at + 4]};
+  };
+  std::vector<std::shared_ptr<const Payload>> payloads{nullptr};
+  for (const pb::Payload& payload : in.payloads()) {
+    payloads.push_back(std::make_shared<const Payload>(decode(payload)));
+  }
+  for (int at = 0; at < in.sent_size(); at += id_size + 1) {
+    require(in.sent(at + id_size) < payloads.size(), "a logged message lacks its payload");
+    log.sent.push_back({id_at(in.sent(), at), payloads[in.sent(at + id_size)]});
+  }
+  for (int at = 0; at < in.delivered_size(); at += id_size) {
+    log.delivered.push_back(id_at(in.delivered(), at));
+  }
+}
+
+Params decode_vars(const std::string& json) {
+  if (json.empty()) {
+    return {};
+  }
+  const std::optional<Json> object = parse_exact_json(json);
+  require(object && object->is_object(), "vars are no JSON object");
+  Params vars = param_from(*object).map();
+  try {
+    for (auto& [name, value] : vars) {
+      check_var(name, value);
+    }
+  } catch (const RunError& error) {
+    throw MalformedMessage(error.what());
+  }
+  return vars;
+}
+
+void require_compact(const std::string& json, std::size_t most_bytes) {
+  require(json.empty() || (json.size() <= most_bytes && compacted(json) == json),
+          "a body or a disk is too large, or no compact JSON");
 }
 
 Cell decode_cell(std::int32_t x, std::int32_t y) {
@@ -43,14 +114,17 @@ Cell decode_cell(std::int32_t x, std::int32_t y) {
 }
 
 Payload decode(const pb::Payload& payload) {
-  Payload decoded{{payload.values().begin(), payload.values().end()}, payload.data()};
+  Payload decoded{
+      {payload.values().begin(), payload.values().end()}, payload.data(), payload.body()};
+  require_compact(decoded.body, limits::payload_bytes);
   require(decoded.bytes() <= limits::payload_bytes, "a payload is too large");
   return decoded;
 }
 
 Drop decode(const pb::Drop& drop) {
   require(pb::Drop::Cause_IsValid(drop.cause()), "a drop has an unknown cause");
-  return {drop.sender(), drop.receiver(), drop.sent(), static_cast<Cause>(drop.cause())};
+  return {drop.sender(), drop.receiver(), drop.sent(), static_cast<Cause>(drop.cause()),
+          drop.number(), drop.copy()};
 }
 
 Status decode(pb::Status status) {

@@ -35,6 +35,7 @@ void encode(Cell cell, pb::Cell& out);
 void encode(const Reading& reading, pb::Reading& out);
 void encode(const Payload& payload, pb::Payload& out);
 void encode(const Drop& drop, pb::Drop& out);
+void encode(const MessageLog& log, pb::MessageLog& out);
 inline pb::Status encode(Status status) { return static_cast<pb::Status>(status); }
 
 /// A cell that could lie on some grid.
@@ -44,5 +45,14 @@ inline Reading decode(const pb::Reading& reading) { return {reading.feature(), r
 Payload decode(const pb::Payload& payload);
 Drop decode(const pb::Drop& drop);
 Status decode(pb::Status status);
+
+/// Appends to `log`, for a swarm of that size.
+void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log);
+
+/// Vars, or changes of them, from a JSON object or from nothing.
+Params decode_vars(const std::string& json);
+
+/// Throws unless `json` is empty, or compact JSON of up to that size.
+void require_compact(const std::string& json, std::size_t most_bytes);
 
 } // namespace covey

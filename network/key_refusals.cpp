@@ -8,7 +8,7 @@ using namespace std::chrono_literals;
 
 KeyRefusals::KeyRefusals(Socket& socket, std::string clients, bool has_key,
                          std::function<void(const std::string&)> on_note)
-    : monitor_(socket, ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL),
+    : monitor_(socket, ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL),
       text_(has_key ? fmt::format("refused a connection with a wrong key, or with none; give {} "
                                   "the same --keys as this run",
                                   clients)
@@ -23,10 +23,11 @@ void KeyRefusals::report() {
     return;
   }
   next_look_ = now + 50ms;
-  while (monitor_.next()) {
+  while (const std::optional<int> event = monitor_.next()) {
     if (now >= next_note_) {
       next_note_ = now + 10s;
-      on_note_(text_);
+      // A client that sees the mismatch first just hangs up, as a port scan would.
+      on_note_((event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL ? "may have " : "") + text_);
     }
   }
 }

@@ -11,6 +11,8 @@ namespace {
 
 bool fits_last_group(const Boot& boot, const pb::Boot& out) {
   return !out.groups().empty() && out.groups().rbegin()->controller() == boot.controller &&
+         out.groups().rbegin()->map().empty() == !boot.start.map &&
+         out.groups().rbegin()->has_range() == boot.start.range.has_value() &&
          decode_params(*out.groups().rbegin()) == boot.start.params;
 }
 
@@ -26,15 +28,29 @@ void encode(const Boot& boot, pb::Boot& out) {
     pb::Boot::Group& group = *out.add_groups();
     group.set_controller(boot.controller);
     encode_params(boot.start.params, group);
+    if (boot.start.map) {
+      group.mutable_map()->Assign(boot.start.map->rows.begin(), boot.start.map->rows.end());
+    }
+    if (boot.start.range) {
+      group.set_range(*boot.start.range);
+    }
   }
   pb::Boot::Agent& agent = *out.mutable_groups()->rbegin()->add_agents();
   agent.set_id(boot.start.id);
   encode(boot.start.cell, *agent.mutable_cell());
   agent.mutable_state()->Assign(boot.start.state.begin(), boot.start.state.end());
   agent.set_seed(boot.start.seed);
+  agent.set_disk(boot.start.disk);
 }
 
-Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents) {
+Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents,
+            std::shared_ptr<const Map>& map) {
+  require_compact(agent.disk(), limits::disk_bytes);
+  if (!map && !group.map().empty()) {
+    const auto fits = [&](const std::string& row) { return row.size() == group.map(0).size(); };
+    require(std::ranges::all_of(group.map(), fits), "a map's rows differ in length");
+    map = std::make_shared<const Map>(Map{{group.map().begin(), group.map().end()}});
+  }
   require(view(agent.state()).size() <= limits::features, "a state has too many values");
   return {group.controller(),
           {.id = agent.id(),
@@ -42,7 +58,10 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
            .cell = decode(agent.cell()),
            .state = {agent.state().begin(), agent.state().end()},
            .seed = agent.seed(),
-           .params = decode_params(group)}};
+           .params = decode_params(group),
+           .disk = agent.disk(),
+           .map = group.map().empty() ? nullptr : map,
+           .range = group.has_range() ? std::optional{group.range()} : std::nullopt}};
 }
 
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {
@@ -107,10 +126,24 @@ void encode(const AgentReply& report, pb::Report::Agent& out) {
   out.set_y(report.move.y);
   out.mutable_heard()->Assign(report.heard.begin(), report.heard.end());
   out.set_held(static_cast<std::uint32_t>(report.held));
+  if (const ReplyExtras* extras = report.extras) {
+    out.set_vars(extras->vars.empty() ? "" : json_of(extras->vars));
+    out.set_disk(extras->disk);
+    out.set_bodies(extras->bodies);
+  }
 }
 
-AgentReply decode(const pb::Report::Agent& agent) {
-  return {view(agent.state()), {agent.x(), agent.y()}, view(agent.heard()), agent.held()};
+AgentReply decode(const pb::Report::Agent& agent, ReplyExtras& extras) {
+  const bool has_extras = !agent.vars().empty() || !agent.disk().empty() || agent.bodies() != 0;
+  if (has_extras) {
+    require_compact(agent.disk(), limits::disk_bytes);
+    extras = {decode_vars(agent.vars()), agent.disk(), agent.bodies()};
+  }
+  return {view(agent.state()),
+          {agent.x(), agent.y()},
+          view(agent.heard()),
+          agent.held(),
+          has_extras ? &extras : nullptr};
 }
 
 void encode(const MessageStats& stats, pb::Report& out) {
@@ -121,6 +154,9 @@ void encode(const MessageStats& stats, pb::Report& out) {
     encode(drop, *out.add_drops());
   }
   out.mutable_hits()->Assign(stats.hits.begin(), stats.hits.end());
+  if (!stats.log.sent.empty() || !stats.log.delivered.empty()) {
+    encode(stats.log, *out.mutable_log());
+  }
 }
 
 void check(const pb::Report& report, std::size_t count, std::uint32_t agents, std::size_t features,
@@ -140,7 +176,10 @@ void check(const pb::Report& report, std::size_t count, std::uint32_t agents, st
   }
 }
 
-void add_counts(const pb::Report& report, MessageStats& stats) {
+void add_counts(const pb::Report& report, std::size_t agents, MessageStats& stats) {
+  if (report.has_log()) {
+    decode(report.log(), agents, stats.log);
+  }
   stats.sent += report.sent();
   stats.duplicated += report.duplicated();
   for (const pb::Report::Agent& agent : report.agents()) {

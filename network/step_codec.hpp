@@ -16,8 +16,9 @@ using WorkerId = AgentId;
 /// Appends one agent's order to `out`.
 void encode(const Boot& boot, pb::Boot& out);
 
-/// One agent's order, in a swarm of `agents`.
-Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents);
+/// One agent's order, in a swarm of `agents`. All agents share `map`, which is filled when needed.
+Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uint32_t agents,
+            std::shared_ptr<const Map>& map);
 
 /// `hosts` gives each agent's worker, by agent number - 1.
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out);
@@ -43,8 +44,8 @@ private:
 
 void encode(const AgentReply& report, pb::Report::Agent& out);
 
-/// The report points into `agent`.
-AgentReply decode(const pb::Report::Agent& agent);
+/// The report points into `agent` and `extras`. Throws `MalformedMessage`.
+AgentReply decode(const pb::Report::Agent& agent, ReplyExtras& extras);
 
 void encode(const MessageStats& stats, pb::Report& out);
 
@@ -54,6 +55,6 @@ void check(const pb::Report& report, std::size_t count, std::uint32_t agents, st
            std::size_t faults);
 
 /// Adds the counts of a checked report to `stats`.
-void add_counts(const pb::Report& report, MessageStats& stats);
+void add_counts(const pb::Report& report, std::size_t agents, MessageStats& stats);
 
 } // namespace covey

@@ -3,20 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <ranges>
 
 #include <fmt/format.h>
 
+#include "model/payload_json.hpp"
 #include "util/base64.hpp"
 #include "util/errors.hpp"
-#include "util/json.hpp"
+#include "util/exact_json.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
 
-/// A reply may have very many keys, which only a sorted map takes in proportionate time.
-using Reply = nlohmann::json;
+using Reply = Json;
 
 // These overwrite what `out` held, in its memory.
 
@@ -42,35 +43,19 @@ void set_reading(Json& out, const Reading& reading) {
   out["value"] = reading.value;
 }
 
+void set_payload(Json& out, const Payload& payload) {
+  if (payload.body.empty() && out.size() == 2 && out.contains("values") && out.contains("data")) {
+    set_list(out["values"], payload.values, [](Json& item, double value) { item = value; });
+    out["data"] = to_base64(payload.data);
+  } else {
+    out = payload_json(payload);
+  }
+}
+
 void set_message(Json& out, const Message& message) {
   out["from"] = message.from;
   out["sent"] = message.sent;
-  Json& payload = out["payload"];
-  set_list(payload["values"], message.payload.values,
-           [](Json& item, double value) { item = value; });
-  payload["data"] = to_base64(message.payload.data);
-}
-
-Json param_json(const Param& param) {
-  if (!param.exact.empty()) {
-    return verbatim_json(param.exact);
-  }
-  if (const auto* number = std::get_if<double>(&param)) {
-    // Below 1e16 a stored scenario spells a whole number in digits.
-    const bool whole = std::abs(*number) < 1e16 && std::floor(*number) == *number;
-    return whole ? Json(static_cast<std::int64_t>(*number)) : Json(*number);
-  }
-  if (const auto* list = std::get_if<std::vector<Param>>(&param)) {
-    return json_list(*list, param_json);
-  }
-  if (const auto* map = std::get_if<Params>(&param)) {
-    Json::object_t entries;
-    for (const auto& [name, entry] : *map) {
-      entries.emplace_back(name, param_json(entry));
-    }
-    return entries;
-  }
-  return std::holds_alternative<bool>(param) ? Json(param.flag()) : Json(param.text());
+  set_payload(out["payload"], message.payload);
 }
 
 void write_line(const Json& request, std::string& line) {
@@ -87,8 +72,10 @@ std::string with_quoted_non_numbers(std::string_view line) {
     for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
       length = !in_string && line.starts_with(word) ? word.size() : length;
     }
+    const bool quote = length > 1;
+    length = in_string && line.front() == '\\' ? std::min<std::size_t>(2, line.size()) : length;
     in_string = in_string != (line.front() == '"');
-    text += fmt::format("{0}{1}{0}", length > 1 ? "\"" : "", line.substr(0, length));
+    text += fmt::format("{0}{1}{0}", quote ? "\"" : "", line.substr(0, length));
     line.remove_prefix(length);
   }
   return text;
@@ -108,18 +95,34 @@ void check_keys(const Reply& object, std::string_view name,
   }
 }
 
-/// Null for a key that is missing, which proto3 JSON treats alike.
-const Reply& entry_of(const Reply& object, const char* key) {
+/// Null for a key that is missing. Of a repeated one, the last counts.
+const Reply* find_entry(const Reply& object, std::string_view key) {
+  for (const auto& [name, value] : std::views::reverse(object.get_ref<const Json::object_t&>())) {
+    if (name == key) {
+      return &value;
+    }
+  }
+  return nullptr;
+}
+
+/// The same as JSON's null, which proto3 JSON treats alike.
+const Reply& entry_of(const Reply& object, std::string_view key) {
   static const Reply null;
-  const auto found = object.find(key);
-  return found == object.end() ? null : *found;
+  const Reply* found = find_entry(object, key);
+  return found == nullptr ? null : *found;
+}
+
+/// For a key that may hold any JSON, null included. Empty if it is missing.
+std::string json_at(const Reply& object, std::string_view key) {
+  const Reply* found = find_entry(object, key);
+  return found == nullptr ? "" : compact_json(*found);
 }
 
 double number_in(const Reply& value, std::string_view name) {
   if (value.is_number()) {
     return value.get<double>();
   }
-  const std::string text = value.is_string() ? value.get<std::string>() : "";
+  const std::string text = value.is_string() ? value.get<std::string>() : json_text(value);
   constexpr double infinity = std::numeric_limits<double>::infinity();
   for (const double special : {std::numeric_limits<double>::quiet_NaN(), infinity, -infinity}) {
     if (text == format_number(special)) {
@@ -142,15 +145,42 @@ void read_numbers(const Reply& list, std::string_view name, std::vector<double>&
   }
 }
 
-void read_broadcast(const Reply& broadcast, Payload& payload) {
-  check_keys(broadcast, "broadcast", {"values", "data"});
-  read_numbers(entry_of(broadcast, "values"), "broadcast.values", payload.values);
-  const Reply& data = entry_of(broadcast, "data");
+void read_payload(const Reply& given, std::string_view name, Payload& payload) {
+  check_keys(given, name, {"values", "data", "body"});
+  read_numbers(entry_of(given, "values"),
+               name == "broadcast" ? "broadcast.values" : "a payload's values", payload.values);
+  const Reply& data = entry_of(given, "data");
   std::optional<std::string> bytes = from_base64(data.is_string() ? data.get<std::string>() : "");
   if (!(data.is_null() || data.is_string()) || !bytes) {
-    throw RunError("broadcast.data must be bytes in base64");
+    throw RunError(fmt::format("{}.data must be bytes in base64", name));
   }
   payload.data = std::move(*bytes);
+  payload.body = json_at(given, "body");
+}
+
+void read_outbox(const Reply& send, std::vector<Outgoing>& outbox) {
+  if (!send.is_array() && !send.is_null()) {
+    throw RunError(R"(send must be a list, as in [{"to": 2, "payload": {"body": "hello"}}])");
+  }
+  for (const Reply& message : send) {
+    check_keys(message, "an entry of send", {"to", "payload"});
+    Outgoing& outgoing = outbox.emplace_back();
+    if (const Reply& to = entry_of(message, "to"); !to.is_null()) {
+      const double id = number_in(to, "send.to");
+      if (std::floor(id) != id || id < 0 || id > std::numeric_limits<AgentId>::max()) {
+        throw RunError("send.to must be an agent's number, or be left out for every peer");
+      }
+      outgoing.to = static_cast<AgentId>(id);
+    }
+    read_payload(entry_of(message, "payload"), "send.payload", outgoing.payload);
+  }
+}
+
+Params read_vars(const Reply& report) {
+  if (!report.is_object() && !report.is_null()) {
+    throw RunError(R"(report must be an object, as in {"role": "leader"})");
+  }
+  return report.is_null() ? Params{} : param_from(report).map();
 }
 
 std::int32_t read_coordinate(const Reply& value) {
@@ -166,10 +196,19 @@ std::int32_t read_coordinate(const Reply& value) {
 void write_request(const Start& start, std::string& line) {
   Json cell;
   set_cell(cell, start.cell);
-  write_line(json_object("start", json_object("id", start.id, "agents", start.agents, "cell", cell,
-                                              "state", start.state, "seed", start.seed, "params",
-                                              param_json(start.params))),
-             line);
+  Json fields = json_object("id", start.id, "agents", start.agents, "cell", cell, "state",
+                            start.state, "seed", start.seed, "params", json_from(start.params));
+  if (!start.disk.empty()) {
+    fields["saved"] = verbatim_json(start.disk);
+  }
+  if (start.map) {
+    fields["map"] = json_object("width", start.map->width(), "height", start.map->height(), "rows",
+                                start.map->rows);
+  }
+  if (start.range) {
+    fields["range"] = *start.range;
+  }
+  write_line(json_object("start", std::move(fields)), line);
 }
 
 // Building the tree anew at every step would add a tenth to the round trip of a quick program.
@@ -189,15 +228,23 @@ std::string error_line(const std::string& why) {
 }
 
 void read_reply(std::string_view line, std::size_t features, Action& action) {
-  Reply reply = Reply::parse(line, nullptr, false);
-  if (reply.is_discarded()) {
-    reply = Reply::parse(with_quoted_non_numbers(line), nullptr, false);
+  std::optional<Reply> parsed = parse_exact_json(line);
+  if (!parsed) {
+    parsed = parse_exact_json(with_quoted_non_numbers(line));
   }
-  if (!reply.is_object()) {
-    throw RunError("that is not one JSON object; logs belong on standard error, and a reply on one "
-                   "line");
+  if (!parsed || !parsed->is_object()) {
+    throw RunError(std::ranges::count(line, '[') + std::ranges::count(line, '{') >
+                           std::ptrdiff_t{most_json_depth}
+                       ? fmt::format("that is not one JSON object, or it nests more than {} deep",
+                                     most_json_depth)
+                       : "that is not one JSON object; logs belong on standard error, and a reply "
+                         "on one line");
   }
-  check_keys(reply, "the reply", {"state", "broadcast", "move"});
+  const Reply& reply = *parsed;
+  check_keys(reply, "the reply", {"state", "broadcast", "move", "send", "save", "report"});
+  read_outbox(entry_of(reply, "send"), action.outbox);
+  action.disk = json_at(reply, "save");
+  action.vars = read_vars(entry_of(reply, "report"));
   read_numbers(entry_of(reply, "state"), "state", action.state);
   if (action.state.size() != features) {
     throw RunError(
@@ -207,7 +254,8 @@ void read_reply(std::string_view line, std::size_t features, Action& action) {
   if (const Reply& broadcast = entry_of(reply, "broadcast"); broadcast.is_null()) {
     action.broadcast.reset();
   } else {
-    read_broadcast(broadcast, action.broadcast ? *action.broadcast : action.broadcast.emplace());
+    read_payload(broadcast, "broadcast",
+                 action.broadcast ? *action.broadcast : action.broadcast.emplace());
   }
   action.move.reset();
   if (const Reply& move = entry_of(reply, "move"); !move.is_null()) {

@@ -116,9 +116,9 @@ HttpServer::Reply LiveView::send_update(std::string_view known) {
   }
   std::unique_lock lock{mutex_};
   last_seen_ = Clock::now();
-  all_told_ = all_told_ || (over_ && revision == update_.revision);
-  changed_.notify_all();
   changed_.wait_for(lock, 1s, [&] { return update_.revision != revision || over_; });
+  all_told_ = over_; // The server sends this reply before it closes.
+  changed_.notify_all();
   Update update = update_;
   lock.unlock();
   std::erase_if(update.steps, [&](const auto& known) { return known->step < step; });

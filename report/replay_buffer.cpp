@@ -1,6 +1,7 @@
 #include "report/replay_buffer.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "util/errors.hpp"
 
@@ -10,13 +11,18 @@ namespace {
 constexpr std::size_t most_buffer_bytes = 128 * limits::mebibyte;
 constexpr std::size_t most_shown_values = 50'000;
 constexpr std::size_t most_shown_links = 500'000;
+constexpr std::uint32_t most_talking_agents = 100;
+constexpr std::size_t most_message_bytes = 12 * limits::mebibyte;
 
 } // namespace
 
-ReplayBuffer::ReplayBuffer(const Scenario& scenario)
+ReplayBuffer::ReplayBuffer(const Scenario& scenario, bool has_log)
     : scenario_(scenario), contacts_(scenario),
       agents_(static_cast<std::uint32_t>(std::min<std::size_t>(
-          scenario.agent_count(), most_shown_values / scenario.features.size()))) {}
+          scenario.agent_count(),
+          most_shown_values / std::max<std::size_t>(scenario.features.size(), 1)))),
+      keeps_messages_(has_log && scenario.agent_count() <= most_talking_agents &&
+                      !scenario.radio.in_kernel) {}
 
 void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   ReplayStep step{snapshot.step};
@@ -30,6 +36,9 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   }
   add_links(snapshot, step);
   step.flights = flights_text(snapshot.flights);
+  add_vars(snapshot, step);
+  step.messages = keeps_messages_ ? messages_text(snapshot) : "";
+  message_bytes_ += step.messages.size();
   delivered_ += snapshot.heard.total();
   dropped_ += snapshot.drops.size();
   if (!steps_.empty() && steps_.back()->step % stride_ != 0) {
@@ -39,6 +48,37 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   bytes_ += step.bytes();
   steps_.push_back(std::make_shared<const ReplayStep>(std::move(step)));
   while (bytes_ > most_buffer_bytes && thin()) {
+  }
+  if (message_bytes_ > most_message_bytes) {
+    forget_early_messages();
+  }
+}
+
+void ReplayBuffer::add_vars(const Snapshot& snapshot, ReplayStep& step) const {
+  step.vars = steps_.empty() ? nullptr : steps_.back()->vars;
+  if (!snapshot.vars.empty() || step.vars) {
+    if (std::string text = vars_text(snapshot, agents_); !step.vars || text != *step.vars) {
+      step.new_var_bytes = text.size();
+      step.vars = std::make_shared<const std::string>(std::move(text));
+    }
+  }
+}
+
+// A failure is most often at the end, so the latest stay.
+void ReplayBuffer::forget_early_messages() {
+  message_bytes_ = 0;
+  bool full = false;
+  for (std::shared_ptr<const ReplayStep>& step : std::views::reverse(steps_)) {
+    full = full || message_bytes_ + step->messages.size() > most_message_bytes * 3 / 4;
+    if (!full) {
+      message_bytes_ += step->messages.size();
+    } else if (!step->messages.empty()) {
+      messages_from_ = std::max(messages_from_, step->step + 1);
+      ReplayStep bare = *step;
+      bare.messages = std::string{};
+      bare.messages.shrink_to_fit();
+      step = std::make_shared<const ReplayStep>(std::move(bare));
+    }
   }
 }
 

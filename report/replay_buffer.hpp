@@ -11,10 +11,19 @@ namespace covey {
 class ReplayBuffer final : public RunObserver {
 public:
   /// `scenario` must outlive this.
-  explicit ReplayBuffer(const Scenario& scenario);
+  /// Without `has_log`, as in an old trace, it keeps no messages.
+  explicit ReplayBuffer(const Scenario& scenario, bool has_log = true);
 
   void on_snapshot(const Snapshot& snapshot) override;
   Pictures wants_pictures() const override { return Pictures::thumbnails; }
+
+  MessageDetail wants_messages() const override {
+    return keeps_messages_ ? MessageDetail::payloads : MessageDetail::none;
+  }
+
+  /// Whether the steps have their messages. The earliest lose them first, when there are too many.
+  bool keeps_messages() const { return keeps_messages_; }
+  Step messages_from() const { return messages_from_; }
 
   const Scenario& scenario() const { return scenario_; }
   const ReplaySteps& steps() const { return steps_; }
@@ -33,12 +42,17 @@ public:
   bool thin();
 
 private:
+  void add_vars(const Snapshot& snapshot, ReplayStep& step) const;
+  void forget_early_messages();
   void add_links(const Snapshot& snapshot, ReplayStep& step);
 
   const Scenario& scenario_;
   Contacts contacts_; ///< For snapshots without peers.
   Lists<Peer> peers_;
   std::uint32_t agents_;
+  bool keeps_messages_;
+  std::size_t message_bytes_ = 0;
+  Step messages_from_ = 0;
   ReplaySteps steps_;
   Step stride_ = 1;
   std::size_t bytes_ = 0;

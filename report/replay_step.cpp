@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
+#include <map>
+
+#include "model/payload_json.hpp"
 #include "model/world/digest.hpp"
 #include "util/base64.hpp"
 #include "util/errors.hpp"
@@ -37,7 +40,8 @@ void put_value(std::string& out, double value, std::size_t bytes) {
 std::size_t ReplayStep::bytes() const {
   constexpr std::size_t overhead = 2000;
   return overhead + places.size() * 5 + states.size() * sizeof(double) +
-         links.size() * sizeof(Link) + readings.size() * sizeof(Sensed) + flights.size();
+         links.size() * sizeof(Link) + readings.size() * sizeof(Sensed) + flights.size() +
+         new_var_bytes;
 }
 
 std::string flights_text(const std::vector<Flight>& flights) {
@@ -53,6 +57,41 @@ std::string flights_text(const std::vector<Flight>& flights) {
             {"thumbnail", to_base64(flight.thumbnail)}};
   };
   return flights.empty() ? "" : json_text(json_list(flights, flight_data));
+}
+
+std::string messages_text(const Snapshot& snapshot) {
+  if (snapshot.log.sent.empty() && snapshot.log.delivered.empty() && snapshot.drops.empty()) {
+    return "";
+  }
+  const auto entry = [](const MessageId& id, std::size_t more) {
+    return Json::array({id.from, id.to, id.sent, id.number, id.copy, more});
+  };
+  Json payloads = Json::array({nullptr});
+  std::map<const Payload*, std::size_t> places{{nullptr, 0}};
+  Json sent = json_list(snapshot.log.sent, [&](const MessageLog::Sent& message) {
+    const auto [place, fresh] = places.emplace(message.payload.get(), places.size());
+    if (fresh) {
+      Payload rest{message.payload->values, message.payload->data};
+      payloads.push_back(
+          {message.payload->body, rest.bytes() == 0 ? "" : json_text(payload_json(rest))});
+    }
+    return entry(message.id, place->second);
+  });
+  return json_text(json_object(
+      "sent", std::move(sent), "payloads", std::move(payloads), "delivered",
+      json_list(snapshot.log.delivered, [&](const MessageId& id) { return entry(id, 0); }),
+      "dropped", json_list(snapshot.drops, [&](const Drop& drop) {
+        return entry(drop.id(), static_cast<std::size_t>(drop.cause));
+      })));
+}
+
+std::string vars_text(const Snapshot& snapshot, std::size_t agents) {
+  return json_text(json_list(std::span{snapshot.vars}.first(std::min(agents, snapshot.vars.size())),
+                             [](const Params& vars) {
+                               return json_list(vars, [](const auto& var) {
+                                 return Json::array({var.first, json_of(var.second)});
+                               });
+                             }));
 }
 
 // Each step is told as a change from the one before. Like things stand together, which deflates
@@ -88,8 +127,13 @@ std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
       put_whole(events, reading.feature);
       put_value(values, reading.value, value_bytes);
     }
-    put_whole(events, step->flights.size());
-    events += step->flights;
+    const bool new_vars = step->vars && (before == nullptr || before->vars != step->vars);
+    for (const std::string_view text :
+         {std::string_view{step->flights}, new_vars ? *step->vars : std::string_view{},
+          std::string_view{step->messages}}) {
+      put_whole(events, text.size());
+      events += text;
+    }
     before = step.get();
   }
   std::string head;

@@ -34,7 +34,10 @@ struct ReplayStep {
   std::vector<double> states;
   std::vector<Link> links;
   std::vector<Sensed> readings;
-  std::string flights; ///< As `flights_text` gives them.
+  std::string flights;                     ///< As `flights_text` gives them.
+  std::shared_ptr<const std::string> vars; ///< JSON: each agent's. Shared while they stay the same.
+  std::size_t new_var_bytes = 0;
+  std::string messages; ///< As `messages_text` gives them. They have a budget of their own.
 
   /// About what it takes in memory, here or in a browser.
   std::size_t bytes() const;
@@ -42,6 +45,12 @@ struct ReplayStep {
 
 /// JSON, or nothing if there are none.
 std::string flights_text(const std::vector<Flight>& flights);
+
+/// JSON: the messages that left their senders, arrived and were dropped; or nothing.
+std::string messages_text(const Snapshot& snapshot);
+
+/// JSON: the vars of the first `agents`, each value as JSON text, which a browser cannot round.
+std::string vars_text(const Snapshot& snapshot, std::size_t agents);
 
 /// Steps never change, so that a server's threads can share them.
 using ReplaySteps = std::vector<std::shared_ptr<const ReplayStep>>;

@@ -20,6 +20,9 @@ struct RunDetails {
   std::vector<Fault> faults;
   std::vector<std::uint64_t> hits; ///< By fault; empty if they are not known.
   std::vector<std::string> warnings;
+  Metrics metrics;
+  std::optional<Step> step_at_fault; ///< Of a violation.
+  std::vector<AgentId> agents_at_fault;
 };
 
 RunDetails details_of(const Result& result);

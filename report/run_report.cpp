@@ -33,6 +33,11 @@ RunDetails details_of(const Result& result) {
                      .faults = result.faults,
                      .hits = result.stats.hits};
   details.hits.resize(details.faults.size());
+  details.metrics = result.metrics;
+  if (result.verdict.violation) {
+    details.step_at_fault = result.step_at_fault();
+    details.agents_at_fault = result.verdict.violation->at_fault();
+  }
   return details;
 }
 
@@ -68,6 +73,7 @@ Json setup_data(const ReplayBuffer& buffer) {
           {"epsilon", scenario.goal.epsilon},
           {"swarm", scenario.agent_count()},
           {"agents", buffer.agents()},
+          {"hasMessages", buffer.keeps_messages()},
           {"causes", causes}};
 }
 
@@ -88,6 +94,10 @@ Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
           {"faults", faults},
           {"warnings", json_list(details.warnings)},
           {"stride", buffer.stride()},
+          {"messagesFrom", buffer.messages_from()},
+          {"metrics", Json(details.metrics)},
+          {"stepAtFault", or_null(details.step_at_fault)},
+          {"agentsAtFault", json_list(details.agents_at_fault)},
           {"delivered", buffer.delivered()},
           {"dropped", buffer.dropped()}};
 }

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "util/json.hpp"
+#include "util/exact_json.hpp"
 #include "util/numbers.hpp"
 
 namespace covey {
@@ -14,9 +14,15 @@ std::string json_line(const Snapshot& snapshot) {
   Json::array_t agents;
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Cell cell = snapshot.cells[i];
-    agents.push_back(json_object("id", i + 1, "cell", std::array{cell.x, cell.y}, "state",
-                                 json_list(snapshot.state(i)), "heard",
-                                 json_list(snapshot.heard[i]), "up", snapshot.up(i)));
+    Json& agent = agents.emplace_back(json_object(
+        "id", i + 1, "cell", std::array{cell.x, cell.y}, "state", json_list(snapshot.state(i)),
+        "heard", json_list(snapshot.heard[i]), "up", snapshot.up(i)));
+    if (snapshot.features == 0) {
+      agent.erase("state");
+    }
+    if (!snapshot.vars_of(i).empty()) {
+      agent["vars"] = json_from(snapshot.vars[i]);
+    }
   }
   return json_text(json_object("step", snapshot.step, "agents", std::move(agents)),
                    JsonStyle::spaced) +

@@ -30,6 +30,13 @@ std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& n
   if (!std::ranges::equal(then.heard[i], now.heard[i])) {
     return differs("list of senders", list(then.heard[i]), list(now.heard[i]));
   }
+  if (then.vars_of(i) != now.vars_of(i)) {
+    return differs("list of vars", printable(json_of(then.vars_of(i)), 300),
+                   printable(json_of(now.vars_of(i)), 300));
+  }
+  if (then.bodies_of(i) != now.bodies_of(i)) {
+    return fmt::format("agent {} gets or gives other bodies than in the trace", i + 1);
+  }
   return std::nullopt;
 }
 

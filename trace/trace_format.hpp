@@ -6,7 +6,7 @@
 namespace covey {
 
 /// The newest trace format that this release reads, and the one that it writes.
-inline constexpr std::uint32_t trace_version = 1;
+inline constexpr std::uint32_t trace_version = 2;
 
 inline constexpr std::string_view header_topic = "/covey/run";
 inline constexpr std::string_view steps_topic = "/covey/steps";

@@ -173,6 +173,7 @@ void TraceReader::read_header(std::string_view bytes) {
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
   scenario_ = read_scenario(root, source_, grid_of(header)).scenario;
   require(scenario_->seed == header.seed(), "it has two different seeds");
+  has_messages_ = header.detail() != pb::NO_MESSAGES;
   faults_ = scenario_->faults.size();
   agents_ = scenario_->agent_count();
   features_ = scenario_->features.size();
@@ -190,6 +191,10 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.heard.reset(agents);
   snapshot.readings.reset(agents);
   snapshot.drops.clear();
+  snapshot.vars.clear();
+  snapshot.bodies.clear();
+  snapshot.log.clear();
+  decode(step.log(), agents, snapshot.log);
   for (const pb::TraceStep::Agent& agent : step.agents()) {
     const std::size_t i = snapshot.size();
     require(agent.id() == i + 1 &&
@@ -200,6 +205,14 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
             "an agent is off the grid");
     snapshot.states.insert(snapshot.states.end(), agent.state().begin(), agent.state().end());
     snapshot.status.push_back(decode(agent.status()));
+    if (!agent.vars().empty()) {
+      snapshot.vars.resize(agents);
+      snapshot.vars[i] = decode_vars(agent.vars());
+    }
+    if (agent.bodies() != 0) {
+      snapshot.bodies.resize(agents);
+      snapshot.bodies[i] = agent.bodies();
+    }
     for (const AgentId sender : agent.heard()) {
       require(exists(sender), "an agent heard one that does not exist");
       snapshot.heard.add(i, sender);

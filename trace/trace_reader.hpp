@@ -28,6 +28,9 @@ public:
   /// The number of state values that each agent has.
   std::size_t features() const { return features_; }
 
+  /// False for a trace of version 1.
+  bool has_messages() const { return has_messages_; }
+
   /// The live changes, in order.
   const std::vector<FaultChange>& changes() const { return changes_; }
 
@@ -55,6 +58,7 @@ private:
   Step steps_read_ = 0;
   Step first_step_ = 0;
   Step last_step_ = 0;
+  bool has_messages_ = true;
   bool changes_missing_ = false;
   std::size_t faults_ = 0;
   MessageArena<pb::TraceStep> step_;

@@ -17,11 +17,12 @@ constexpr std::chrono::milliseconds flush_period{500};
 
 constexpr std::uint64_t second_ns = 1'000'000'000;
 
-pb::TraceHeader header_of(const Scenario& scenario) {
+pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail) {
   const Grid& grid = *scenario.grid;
   pb::TraceHeader header;
   header.set_format_version(trace_version);
   header.set_covey_version(COVEY_VERSION);
+  header.set_detail(static_cast<pb::MessageDetail>(detail));
   header.set_seed(scenario.seed);
   header.set_scenario(to_yaml(scenario));
   header.set_width(static_cast<std::uint32_t>(grid.width()));
@@ -36,20 +37,22 @@ pb::TraceHeader header_of(const Scenario& scenario) {
 
 } // namespace
 
-TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool images)
+TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool images,
+                         MessageDetail detail)
     : file_(path, "trace", mcap::magic), writer_(file_, "covey " COVEY_VERSION),
       steps_(writer_.add_channel(steps_topic, *pb::TraceStep::descriptor())),
       faults_(writer_.add_channel(faults_topic, *pb::TraceFaultChange::descriptor())),
       result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())),
       step_ns_(scenario.physics ? static_cast<std::uint64_t>(
                                       std::llround(scenario.physics->step_time * second_ns))
-                                : second_ns) {
+                                : second_ns),
+      detail_(detail) {
   for (AgentId id = 1; images && id <= scenario.agent_count(); ++id) {
     cameras_.push_back(writer_.add_channel(std::string{camera_topic} + std::to_string(id),
                                            *foxglove::CompressedImage::descriptor()));
   }
   writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
-              header_of(scenario));
+              header_of(scenario, detail));
 }
 
 void TraceWriter::on_snapshot(const Snapshot& snapshot) {
@@ -62,9 +65,22 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
     agent.mutable_state()->Assign(snapshot.state(i).begin(), snapshot.state(i).end());
     agent.set_status(encode(snapshot.status[i]));
     agent.mutable_heard()->Assign(snapshot.heard[i].begin(), snapshot.heard[i].end());
+    if (!snapshot.vars_of(i).empty()) {
+      agent.set_vars(json_of(snapshot.vars[i]));
+    }
+    agent.set_bodies(snapshot.bodies_of(i));
     for (const Reading& reading : snapshot.readings[i]) {
       encode(reading, *agent.add_readings());
     }
+  }
+  if (!snapshot.log.sent.empty() || !snapshot.log.delivered.empty()) {
+    encode(snapshot.log, *step.mutable_log());
+  }
+  if (detail_ != MessageDetail::payloads && !step.log().payloads().empty()) { // A page wants them.
+    MessageLog bare = snapshot.log;
+    std::ranges::for_each(bare.sent, [](MessageLog::Sent& sent) { sent.payload.reset(); });
+    step.clear_log();
+    encode(bare, *step.mutable_log());
   }
   for (const Drop& drop : snapshot.drops) {
     encode(drop, *step.add_drops());
@@ -73,8 +89,8 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
     encode(flight, *step.add_flights());
   }
   if (step.ByteSizeLong() > limits::frame_bytes) {
-    failure_ = std::make_exception_ptr(
-        RunError("a step is too large for a trace; use fewer agents or features, or no --trace"));
+    failure_ = std::make_exception_ptr(RunError("a step is too large for a trace; use fewer agents "
+                                                "or features, --no-payloads, or no --trace"));
     std::rethrow_exception(failure_);
   }
   writer_.add(steps_, time_of(snapshot.step), step);
@@ -124,6 +140,12 @@ void TraceWriter::finish(const Result& result) {
   entry.set_in_flight(result.in_flight);
   for (std::size_t fault = 0; fault < result.faults.size(); ++fault) {
     entry.add_hits(result.stats.hits_of(fault));
+  }
+  entry.mutable_metrics()->insert(result.metrics.begin(), result.metrics.end());
+  if (const std::optional<Violation>& violation = result.verdict.violation) {
+    const std::vector<AgentId> agents = violation->at_fault();
+    entry.set_step_at_fault(result.step_at_fault());
+    entry.mutable_agents_at_fault()->Assign(agents.begin(), agents.end());
   }
   writer_.add(result_, time_of(result.steps), entry);
   writer_.finish();

@@ -17,7 +17,10 @@ namespace covey {
 class TraceWriter final : public RunObserver {
 public:
   /// `images` adds the cameras' whole images. Throws `InputError` if `path` cannot be used.
-  TraceWriter(const std::string& path, const Scenario& scenario, bool images = false);
+  TraceWriter(const std::string& path, const Scenario& scenario, bool images = false,
+              MessageDetail detail = MessageDetail::payloads);
+
+  MessageDetail wants_messages() const override { return detail_; }
 
   Pictures wants_pictures() const override {
     return cameras_.empty() ? Pictures::thumbnails : Pictures::images;
@@ -42,6 +45,7 @@ private:
   std::uint16_t result_;
   std::vector<std::uint16_t> cameras_; ///< By agent.
   std::uint64_t step_ns_;
+  MessageDetail detail_;
   MessageArena<pb::TraceStep> step_;
   std::chrono::steady_clock::time_point next_flush_;
   std::exception_ptr failure_;

@@ -23,7 +23,7 @@ public:
 
   void step(const Observation& observation, Action& action) override {
     action = server_.wanted_;
-    server_.wanted_.move.reset();
+    server_.wanted_ = {action.state};
     write_request(observation, server_.observation_);
   }
 
@@ -60,15 +60,17 @@ void LocalApiServer::serve() {
 std::string LocalApiServer::reply_to(std::string_view request) {
   try {
     if (request.find_first_not_of(" \t\r\n{}") != std::string_view::npos) {
-      if (request.find(R"("state")") == std::string_view::npos) {
+      if (!wanted_.state.empty() && request.find(R"("state")") == std::string_view::npos) {
         throw RunError(
             R"(send {} to ask, or a state and perhaps a move, as in {"state": [1], "move": {"x": 2, "y": 0}})");
       }
       Action action;
       read_reply(request, wanted_.state.size(), action);
-      if (action.broadcast) {
-        throw RunError("there is no broadcast here; send on your own sockets");
+      if (action.broadcast || !action.outbox.empty() || !action.disk.empty()) {
+        throw RunError(
+            "there is no broadcast here, and no send or save; use your own sockets and files");
       }
+      action.vars.merge(wanted_.vars);
       wanted_ = action;
     }
     return observation_;

@@ -49,7 +49,7 @@ private:
       const Endpoint address = Endpoint::parse(route->endpoint()).value().resolved();
       std::vector<DropRule>& drop_rules =
           contacts.emplace_back(Firewall::Contact{peer.id, address.host}).drop_rules;
-      any_drop_rule(rules_, turn.step, peer, {self_, turn.cell_on_record}, [&](DropRule rule) {
+      any_drop_rule(rules_, turn.step, peer, {self_, turn.cell_on_record}, 0, [&](DropRule rule) {
         if (rule.per_link) {
           rule.chance = rules_.draws.chance(rule.key, rule.chance) ? 1 : 0;
         }

@@ -5,7 +5,7 @@
 namespace covey {
 
 Direct::Direct(World& world, ControllerSource& controllers)
-    : world_(world), rules_{.radio = world.scenario().radio} {
+    : world_(world), rules_{.radio = world.scenario().radio, .detail = world.message_detail()} {
   agents_.reserve(world.snapshot().size());
   while (agents_.size() < world.snapshot().size()) {
     agents_.emplace_back(rules_, controllers);
@@ -39,7 +39,8 @@ void Direct::full_step() {
     fast_path_->sync_agents();
   }
   // Where the walks are known ahead, an agent with nothing to hear or read can be left alone.
-  const bool sparse = fast_path_ && world_.fast_path_access().walks_are_predictable();
+  const bool sparse = fast_path_ && fast_path_->skips_idle_agents() &&
+                      world_.fast_path_access().walks_are_predictable();
   if (!sparse || !fast_path_->open_step()) {
     world_.open_step();
   }
@@ -66,7 +67,7 @@ void Direct::start_agents(std::span<const AgentId> starting) {
     world_.booted(id, agents_[id - 1].boot(world_.boot(id), step));
   }
   if (step == 0 && !fast_path_) {
-    fast_path_ = FastPath::make(world_.fast_path_access(), rules_, agents_);
+    fast_path_ = FastPath::make(world_, rules_, agents_);
   }
 }
 

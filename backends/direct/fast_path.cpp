@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backends/direct/controller_batch.hpp"
+#include "backends/direct/user_fast_path.hpp"
 #include "backends/direct/walk_lookahead.hpp"
 #include "model/controllers/gossip.hpp"
 
@@ -203,13 +204,17 @@ private:
 
 } // namespace
 
-std::unique_ptr<FastPath> FastPath::make(FastPathAccess world, const LinkRules& rules,
+std::unique_ptr<FastPath> FastPath::make(World& whole_world, const LinkRules& rules,
                                          std::span<Agent> agents) {
+  const FastPathAccess world = whole_world.fast_path_access();
+  if (!world.allows_fast_path()) {
+    return nullptr;
+  }
   if (std::ranges::all_of(agents, runs<Gossip>)) {
     return std::make_unique<FastPathFor<MessageBatch<Gossip>>>(world, rules, agents);
   }
   if (!std::ranges::all_of(agents, runs<Consensus>)) {
-    return nullptr;
+    return make_user_fast_path(whole_world, rules, agents);
   }
   if (world.snapshot().features == 1) {
     return std::make_unique<FastPathFor<ScalarConsensusBatch>>(world, rules, agents);

@@ -169,6 +169,10 @@ Json analysis_json(const Scenario& scenario, const Analysis& analysis) {
 
 Exit analyze_scenario(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments).scenario;
+  if (scenario.features.empty()) {
+    throw InputError("`covey analyze` calculates how long a search takes, and the scenario has no "
+                     "features to find; add some, or use `covey sweep`");
+  }
   arguments.keep_apart("matrix", "composite-matrix");
   std::map<std::string_view, OutputFile> files;
   for (const std::string_view name : {"matrix", "composite-matrix"}) {

@@ -39,7 +39,8 @@ public:
     summary_.path = arguments.text("out").value_or(
         std::filesystem::path{arguments.operands().front()}.stem().string() + "-failure.yaml");
     const OutputFile trial = open_reproducer();
-    if ((scenario.goal.consensus || scenario.expect.consensus_by) &&
+    if ((scenario.goal.consensus || scenario.expect.consensus_by ||
+         deadline_of(scenario) < scenario.max_steps) &&
         summary_.plan.until >= deadline_of(scenario)) {
       warn(fmt::format(
           "faults may last until step {}, and the swarm must agree by step {}, so even a "

@@ -54,6 +54,10 @@ PlanRequest request_from(const Arguments& arguments) {
       arguments.whole("max-agents", least, limits::agents).value_or(least + usual_sizes - 1);
   const Scenario given = scenario_from(arguments).scenario;
   require_direct(given, "plan");
+  if (given.features.empty()) {
+    throw InputError("`covey plan` sizes a search, and the scenario has no features to find; use "
+                     "`covey sweep --vary agents.count=2..20`");
+  }
   if (!given.goal.consensus) {
     throw InputError("`covey plan` needs runs that finish; add --set goal.kind=consensus");
   }

@@ -30,7 +30,7 @@ bool is_trace(const std::string& path) {
 
 std::string page_of_trace(const std::string& path, std::vector<std::string>& warnings) {
   TraceReader trace{path};
-  ReplayBuffer buffer{trace.scenario()};
+  ReplayBuffer buffer{trace.scenario(), trace.has_messages()};
   for (Snapshot snapshot; trace.next(snapshot);) {
     buffer.on_snapshot(snapshot);
   }
@@ -52,6 +52,11 @@ std::string page_of_trace(const std::string& path, std::vector<std::string>& war
     details.digest = result->digest();
     details.reproducible = result->reproducible();
     details.hits.assign(result->hits().begin(), result->hits().end());
+    details.metrics.insert(result->metrics().begin(), result->metrics().end());
+    details.step_at_fault =
+        result->has_step_at_fault() ? std::optional{result->step_at_fault()} : std::nullopt;
+    details.agents_at_fault.assign(result->agents_at_fault().begin(),
+                                   result->agents_at_fault().end());
   }
   return run_report(buffer, details);
 }

@@ -94,8 +94,8 @@ void mention_failures(const Arguments& arguments, const Study& study, const Swee
   }
   const std::string& error = variant->tally.error();
   complain(fmt::format(
-      "{} {}, which no time includes{}\nRepeat the first with: {}",
-      counted(summary.count(outcome), "run"), what,
+      "{} {}{}{}\nRepeat the first with: {}", counted(summary.count(outcome), "run"), what,
+      result.has_features ? ", which no time includes" : "",
       outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
 }
 

@@ -31,7 +31,8 @@ std::string HuntSummary::failure_text() const {
 std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> HuntSummary::tried() const {
   std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> kinds;
   for (const FaultKind* kind : fault_kinds()) {
-    if (stats.by_kind.at(kind->order()).runs > 0 || std::ranges::count(plan.kinds, kind) > 0) {
+    if (stats.by_kind.at(kind->order()).runs > 0 ||
+        std::ranges::count(plan.kinds, kind, &HuntedKind::kind) > 0) {
       kinds.emplace_back(kind, stats.by_kind.at(kind->order()));
     }
   }
@@ -118,7 +119,7 @@ void HuntSummary::mention_doubts() const {
   } else if (!failure->shrunk) {
     warn("shrinking was interrupted, so the scenario may have more faults than it needs");
   } else if (failure->result.reason.str().find('\n') != std::string::npos ||
-             failure->result.is_late()) {
+             failure->result.lacks_consensus()) {
     note(failure->result.reason.str());
   }
 }

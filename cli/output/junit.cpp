@@ -41,7 +41,8 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
     return test == "expect.checker" ? "failure" : "";
   }
   if (verdict.violation) {
-    return test.ends_with(verdict.violation->expectation) ? "failure" : "skipped";
+    const std::string& broken = verdict.violation->expectation;
+    return test == broken || test == "expect." + broken ? "failure" : "skipped";
   }
   if (verdict.outcome == Outcome::step_limit &&
       (test == "goal" || test == "expect.consensus_by" || test == "expect.checker")) {
@@ -53,9 +54,20 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
 } // namespace
 
 std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
-  std::vector<std::string> tests{"goal", "finite"};
-  for (const Node& key : expect_keys().write(scenario.expect).keys) {
-    tests.push_back("expect." + key.text);
+  std::vector<std::string> tests{"goal"};
+  if (!scenario.features.empty()) {
+    tests.emplace_back("finite");
+  }
+  const Node expect = expect_keys().write(scenario.expect);
+  for (const auto& [key, value] : Value{expect, "expect"}.entries()) {
+    if (key->text != "vars") {
+      tests.push_back(value.name());
+      continue;
+    }
+    for (const auto& [var, rules] : value.entries()) {
+      std::ranges::transform(rules.entries(), std::back_inserter(tests),
+                             [](const auto& rule) { return rule.second.name(); });
+    }
   }
   const Verdict& verdict = summary.result.verdict;
   const auto seconds = [&](bool spent) {

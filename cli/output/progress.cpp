@@ -18,9 +18,10 @@ void Progress::on_snapshot(const Snapshot& snapshot) {
     down += snapshot.up(i) ? 0 : 1;
     settled += snapshot.up(i) && !unsettled_feature(scenario_, snapshot.state(i)) ? 1 : 0;
   }
-  line_.show(fmt::format("step {}: {} of {} settled{}", snapshot.step, settled,
-                         counted(snapshot.size(), "agent"),
-                         down > 0 ? fmt::format(", {} down", down) : ""));
+  const std::string progress = snapshot.features == 0 ? "" : fmt::format("{} of ", settled);
+  line_.show(fmt::format(
+      "step {}: {}{}{}{}", snapshot.step, progress, counted(snapshot.size(), "agent"),
+      snapshot.features == 0 ? "" : " settled", down > 0 ? fmt::format(", {} down", down) : ""));
 }
 
 } // namespace covey

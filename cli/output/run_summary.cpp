@@ -7,6 +7,7 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "model/faults/fault_kind.hpp"
+#include "network/world/worker_registry.hpp"
 #include "studies/run/warnings.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
@@ -24,7 +25,7 @@ std::string headline(const Result& result) {
   case Outcome::step_limit:
     return "no consensus after " + steps;
   default:
-    return fmt::format("{} at step {}", name_of(result.verdict.outcome), result.steps);
+    return fmt::format("{} at step {}", name_of(result.verdict.outcome), result.step_at_fault());
   }
 }
 
@@ -58,6 +59,16 @@ Json messages_json(const Result& result) {
 }
 
 Json violation_json(const Violation& violation) {
+  if (violation.step || !violation.agents.empty()) {
+    Json object{{"expectation", violation.expectation},
+                {"agent", violation.agent},
+                {"step", or_null(violation.step)},
+                {"agents", json_list(violation.agents)}};
+    if (!violation.var.empty()) {
+      object["var"] = violation.var;
+    }
+    return object;
+  }
   Json object{{"expectation", violation.expectation},
               {"agent", violation.agent},
               {"feature", violation.feature},
@@ -106,6 +117,13 @@ std::string RunSummary::to_text() const {
         fmt::format("{} detected, {} missed, {} occluded, {}, {} empty", seen(Sight::detected),
                     seen(Sight::missed), seen(Sight::occluded),
                     counted(seen(Sight::false_positive), "false positive"), seen(Sight::empty)));
+  }
+  for (const auto& [metric, value] : result.metrics) {
+    row("metric", fmt::format("{} {:.6g}", metric, value));
+  }
+  if (const std::optional<Violation>& violation = result.verdict.violation;
+      violation && !violation->agents.empty()) {
+    row("at fault", name_agents(violation->agents));
   }
   row("seed", fmt::to_string(result.seed));
   row("digest",
@@ -159,6 +177,12 @@ Json RunSummary::to_json() const {
     object["simulated_seconds"] = flight->seconds;
     object["collisions"] = flight->collisions;
     object["camera"] = camera;
+  }
+  for (const auto& [metric, value] : result.metrics) {
+    object["metrics"][metric] = value;
+  }
+  for (const std::string& metric : result.missing_metrics) {
+    object["metrics"][metric] = nullptr;
   }
   if (!report.empty()) {
     object["report"] = report;

@@ -22,21 +22,11 @@ TextRow figures_text(const std::optional<Figures>& figures) {
           number(figures->median), number(figures->p95)};
 }
 
-Json variant_json(const std::vector<std::string>& keys, const VariantResult& variant) {
-  Json params = Json::object();
-  for (std::size_t i = 0; i < keys.size(); ++i) {
-    params[keys[i]] = json_of_yaml(variant.values[i]);
-  }
-  Json object{{"params", params},
-              {"runs", variant.tally.runs()},
-              {"converged", variant.tally.count(Outcome::consensus)}};
-  for (const Outcome outcome : other_outcomes) {
-    object[name_of(outcome)] = variant.tally.count(outcome);
-  }
+void add_figures(Json& object, const std::optional<Figures>& figures) {
   for (const char* name : {"mean", "sd", "ci95", "median", "p95", "min", "max"}) {
     object[name] = nullptr;
   }
-  if (const std::optional<Figures> figures = variant.tally.figures()) {
+  if (figures) {
     object["mean"] = figures->mean;
     object["sd"] = or_null(figures->sd);
     if (figures->ci95) {
@@ -47,8 +37,39 @@ Json variant_json(const std::vector<std::string>& keys, const VariantResult& var
     object["min"] = figures->least;
     object["max"] = figures->most;
   }
+}
+
+Json variant_json(const SweepResult& result, const std::set<std::string>& metrics,
+                  const VariantResult& variant) {
+  Json params = Json::object();
+  for (std::size_t i = 0; i < result.keys.size(); ++i) {
+    params[result.keys[i]] = json_of_yaml(variant.values[i]);
+  }
+  Json object{{"params", params}, {"runs", variant.tally.runs()}};
+  if (result.has_features) {
+    object["converged"] = variant.tally.count(Outcome::consensus);
+  }
+  for (const Outcome outcome : other_outcomes) {
+    object[name_of(outcome)] = variant.tally.count(outcome);
+  }
+  if (result.has_features) {
+    add_figures(object, variant.tally.figures());
+  }
   object["density"] = variant.density();
+  for (const std::string& metric : metrics) {
+    add_figures(object["metrics"][metric], variant.tally.figures_of(metric));
+    object["metrics"][metric]["runs"] = variant.tally.values_of(metric).size();
+  }
   return object;
+}
+
+/// As in "0.0412 +- 0.003", with the 95% interval of the mean.
+std::string metric_text(const std::optional<Figures>& figures) {
+  if (!figures) {
+    return "-";
+  }
+  return fmt::format("{:.4g}", figures->mean) +
+         (figures->ci95 ? fmt::format(" +- {:.2g}", figures->ci95->high - figures->mean) : "");
 }
 
 Json fit_json(const Fit& fit) { return {{"a", fit.a}, {"b", fit.b}, {"r2", fit.r2}}; }
@@ -68,27 +89,40 @@ std::string SweepSummary::to_text() const {
   std::vector<Outcome> shown;
   std::ranges::copy_if(other_outcomes, std::back_inserter(shown),
                        [&](Outcome outcome) { return count(outcome) > 0; });
-  rows.back().insert(rows.back().end(), {"runs", "converged"});
+  const std::set<std::string> metrics = result.metric_names();
+  const auto add_if = [&](bool wanted, const TextRow& entries) {
+    rows.back().insert(rows.back().end(), entries.begin(),
+                       wanted ? entries.end() : entries.begin());
+  };
+  rows.back().emplace_back("runs");
+  add_if(result.has_features, {"converged"});
   for (const Outcome outcome : shown) {
     rows.back().emplace_back(name_of(outcome));
   }
-  rows.back().insert(rows.back().end(), {"mean", "sd", "95% interval", "median", "p95"});
+  add_if(result.has_features, {"mean", "sd", "95% interval", "median", "p95"});
+  std::ranges::copy(metrics, std::back_inserter(rows.back()));
   for (const VariantResult& variant : result.variants) {
     TextRow& row = rows.emplace_back();
     for (const std::string& value : variant.values) {
       row.push_back(printable(value, 60));
     }
     row.push_back(fmt::to_string(variant.tally.runs()));
-    row.push_back(fmt::to_string(variant.tally.count(Outcome::consensus)));
+    add_if(result.has_features, {fmt::to_string(variant.tally.count(Outcome::consensus))});
     for (const Outcome outcome : shown) {
       row.push_back(fmt::to_string(variant.tally.count(outcome)));
     }
-    std::ranges::copy(figures_text(variant.tally.figures()), std::back_inserter(row));
+    add_if(result.has_features, figures_text(variant.tally.figures()));
+    for (const std::string& metric : metrics) {
+      row.push_back(metric_text(variant.tally.figures_of(metric)));
+    }
   }
-  std::string text =
-      fmt::format("{}: steps to consensus, in {} with seeds {} to {}, in {:.2f} s\n{}",
-                  printable(result.name, 200), counted(runs(), "run"), first_seed,
-                  first_seed + runs_per_variant - 1, seconds, aligned(rows));
+  std::string text = fmt::format(
+      "{}: {}{} with seeds {} to {}, in {:.2f} s\n{}{}", printable(result.name, 200),
+      result.has_features ? "steps to consensus, in " : "", counted(runs(), "run"), first_seed,
+      first_seed + runs_per_variant - 1, seconds, aligned(rows),
+      metrics.empty()
+          ? ""
+          : "A metric shows its mean, +- the half-width of that mean's 95% interval.\n");
   if (const std::optional<DensityFit> fit = fit_density(result)) {
     text += fmt::format("Mean time against density d, in agents per open cell, over {}:\n"
                         "  {:.4g} exp({:.4g} d), R^2 {:.2f}\n  {:.4g} d^{:.4g}, R^2 {:.2f}\n",
@@ -101,8 +135,9 @@ std::string SweepSummary::to_text() const {
 Json SweepSummary::to_json() const {
   Json cells = Json::array();
   std::uint64_t agent_steps = 0;
+  const std::set<std::string> metrics = result.metric_names();
   for (const VariantResult& variant : result.variants) {
-    cells.push_back(variant_json(result.keys, variant));
+    cells.push_back(variant_json(result, metrics, variant));
     agent_steps += variant.tally.steps() * variant.agents;
   }
   Json object{{"agent_steps", agent_steps}, {"seed", first_seed}, {"runs", runs()},

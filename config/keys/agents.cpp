@@ -127,6 +127,10 @@ ScenarioKey<Group> state_key(const KeyInfo& info) {
   ScenarioKey<Group> state = key(&Group::states, list_type(list_type(number_type(), ""), ""), info);
   state.schema = any_of_schema({number, list_schema(any_of_schema({number, list_schema(number)}))});
   state.read = [](const Value& value, Group& group, ReadContext& context) {
+    if (context.scenario.features.empty()) {
+      value.fail(
+          "has a value for each feature, and the scenario has none; remove it, or use params");
+    }
     check_flat_state(value, group.count, context);
     for (const Value& item :
          value.is_list() ? one_or_each(value, group.count, "state") : std::vector{value}) {
@@ -141,7 +145,7 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
   const Fields fields{value};
   if (context.scenario.radio.in_kernel) {
     fields.need("image", "my-robot");
-    for (const std::string_view key : {"controller", "params"}) {
+    for (const std::string_view key : {"controller", "params", "knows"}) {
       if (const std::optional<Value> given = fields[key]) {
         given->fail("has no use under radio.enforce: kernel, where a group runs its image and "
                     "command; remove it");
@@ -156,7 +160,7 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
   const std::optional<double> initial_state = group.controller.empty() ? 0.0
                                               : type != nullptr        ? type->initial_state
                                                                        : std::nullopt;
-  if (group.states.empty() && initial_state) {
+  if (group.states.empty() && initial_state && !context.scenario.features.empty()) {
     group.states.emplace_back(context.scenario.features.size(), *initial_state);
   }
 }
@@ -178,6 +182,11 @@ const Section<Group>& group_keys() {
            {{"type", Json::array({"object", "null"})}},
            nullptr,
            write_params},
+          key(&Group::knows,
+              list_type(word_type<Knowledge>({"map", "range"}), "a list, as in [map, range]"),
+              {.name = "knows",
+               .help = "What its controllers are told at their start: `map`, the radio's `range`, "
+                       "or both"}),
           key(&Group::image, image_type(),
               {.name = "image", .help = "The Docker image of its containers"}),
           key(&Group::command, words_type(),

@@ -40,7 +40,8 @@ ValueType<double> setting_type(const FaultKey& key) {
 
 /// The key that a kind has declared at that index.
 ScenarioKey<Fault> own_key(const FaultKey& own, std::size_t index) {
-  KeyInfo info{.name = own.name, .example = own.example, .help = own.help};
+  KeyInfo info{
+      .name = own.name, .example = own.example, .help = own.help, .omit_default = own.omit_default};
   if (own.type == FaultKey::Type::agent_groups) {
     return key(&Fault::groups, agent_groups_type(), info);
   }
@@ -149,6 +150,10 @@ const Section<Fault>& keys_of(const FaultKind& kind) {
 constexpr std::array link_only_keys{"between", "one_way"};
 
 void check_kind_applies(const Value& value, const FaultKind& kind, const Scenario& scenario) {
+  if (kind.stage() == FaultStage::sensor && scenario.features.empty()) {
+    value.fail(fmt::format(
+        "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
+  }
   if (scenario.radio.in_kernel && !kind.info().works_in_kernel) {
     std::vector<std::string> names;
     for (const FaultKind* other : fault_kinds()) {

@@ -1,9 +1,8 @@
 #include "config/keys/goal.hpp"
 
 #include "config/keys/exec.hpp"
-#include "config/keys/faults.hpp"
 #include "config/keys/value_types.hpp"
-#include "model/faults/fault_kind.hpp"
+#include "model/world/swarm_functions.hpp"
 
 namespace covey {
 
@@ -33,72 +32,111 @@ ValueType<ExecCommand> checker_type() {
   return type;
 }
 
-constexpr std::string_view wanted_kinds = "a list of fault kinds, as in [loss, delay]";
+std::string var_name_problem(std::string_view name) {
+  return name.empty() || name.size() > limits::name_bytes
+             ? fmt::format("must have 1 to {} bytes", limits::name_bytes)
+             : "";
+}
 
-void refuse_repeated_kinds(const Value& value, HuntPlan& plan, ReadContext& /*context*/) {
-  for (std::size_t i = 0; i < plan.kinds.size(); ++i) {
-    if (std::ranges::count(std::span{plan.kinds}.first(i), plan.kinds[i]) > 0) {
-      value.find("kinds")->items(wanted_kinds)[i].fail(
-          fmt::format("lists {} again; keep one", plan.kinds[i]->name()));
+const Section<VarRules>& var_keys() {
+  static const Section<VarRules> keys{{
+      key(&VarRules::never_falls, flag_type(),
+          {.name = "never_falls",
+           .fallback = "false",
+           .help = "No agent's value falls",
+           .omit_default = true}),
+      key(&VarRules::never_rises, flag_type(),
+          {.name = "never_rises",
+           .fallback = "false",
+           .help = "No agent's value rises",
+           .omit_default = true}),
+      key(&VarRules::within, interval_type(),
+          {.name = "within", .help = "[low, high], for every agent at every step"}),
+      key(&VarRules::agree_by, count_type(0, limits::steps),
+          {.name = "agree_by",
+           .help = "The step at which all agents that are up have the same value"}),
+      key(&VarRules::unique, flag_type(),
+          {.name = "unique",
+           .fallback = "false",
+           .help = "No two running agents have the same value at one step",
+           .omit_default = true}),
+  }};
+  return keys;
+}
+
+/// Without features there are no states, and nothing to agree on.
+void refuse_rules_on_states(const Value& value, Expectations& /*expect*/, ReadContext& context) {
+  for (const std::string_view key :
+       {"state_within", "consensus_by", "never_falls", "never_rises", "stays_settled"}) {
+    if (const std::optional<Value> given = value.find(key);
+        given && context.scenario.features.empty()) {
+      given->fail("is about states, which a scenario without features lacks; use expect.vars");
     }
+  }
+}
+
+void fit_goal_to_features(const Value& value, Goal& goal, ReadContext& context) {
+  if (context.scenario.features.empty() && std::exchange(goal.consensus, false) &&
+      value.find("kind")) {
+    value.find("kind")->fail(
+        "needs features to agree on; remove it, or use expect.vars with agree_by");
   }
 }
 
 } // namespace
 
 const Section<Goal>& goal_keys() {
-  static const Section<Goal> keys{{
-      key(&Goal::consensus, either_type("none", "consensus"),
-          {.name = "kind", .fallback = "consensus", .help = "`none` runs all max_steps"}),
-      key(&Goal::epsilon, positive_type(),
-          {.name = "epsilon",
-           .fallback = "0.01",
-           .help =
-               "An agent is settled when each state is less than this from its feature's value"}),
-  }};
+  static const Section<Goal> keys{
+      {
+          key(&Goal::consensus, either_type("none", "consensus"),
+              {.name = "kind",
+               .fallback = "consensus",
+               .help = "`none` runs all max_steps, as does any scenario without features"}),
+          key(&Goal::epsilon, positive_type(),
+              {.name = "epsilon",
+               .fallback = "0.01",
+               .help = "An agent is settled when each state is less than this from its feature's "
+                       "value"}),
+      },
+      fit_goal_to_features};
   return keys;
 }
 
 const Section<Expectations>& expect_keys() {
-  static const Section<Expectations> keys{{
-      key(&Expectations::state_within, interval_type(),
-          {.name = "state_within", .help = "[low, high], for every state at every step"}),
-      key(&Expectations::consensus_by, count_type(0, limits::steps),
-          {.name = "consensus_by", .help = "The step by which the swarm has agreed"}),
-      key(&Expectations::never_falls, flag_type(),
-          {.name = "never_falls",
-           .fallback = "false",
-           .help = "No state falls from one step to the next",
-           .omit_default = true}),
-      key(&Expectations::never_rises, flag_type(),
-          {.name = "never_rises",
-           .fallback = "false",
-           .help = "No state rises from one step to the next",
-           .omit_default = true}),
-      key(&Expectations::stays_settled, flag_type(),
-          {.name = "stays_settled",
-           .fallback = "false",
-           .help = "An agent that is settled on every feature stays so",
-           .omit_default = true}),
-      key(&Expectations::checker, checker_type(),
-          {.name = "checker",
-           .help = "A program that gets the run's export, and exits 0 to accept it"}),
-  }};
-  return keys;
-}
-
-const Section<HuntPlan>& hunt_keys() {
-  static const Section<HuntPlan> keys{
+  static const Section<Expectations> keys{
       {
-          key(&HuntPlan::kinds, list_type(fault_kind_type(), wanted_kinds),
-              {.name = "kinds",
-               .help = "The fault kinds to try; by default those that alter no value"}),
-          key(&HuntPlan::until, count_type(1, limits::steps),
-              {.name = "until",
-               .help =
-                   "The step by which its faults are over; by default half the run, up to 200"}),
+          key(&Expectations::state_within, interval_type(),
+              {.name = "state_within", .help = "[low, high], for every state at every step"}),
+          key(&Expectations::consensus_by, count_type(0, limits::steps),
+              {.name = "consensus_by", .help = "The step by which the swarm has agreed"}),
+          key(&Expectations::never_falls, flag_type(),
+              {.name = "never_falls",
+               .fallback = "false",
+               .help = "No state falls from one step to the next",
+               .omit_default = true}),
+          key(&Expectations::never_rises, flag_type(),
+              {.name = "never_rises",
+               .fallback = "false",
+               .help = "No state rises from one step to the next",
+               .omit_default = true}),
+          key(&Expectations::stays_settled, flag_type(),
+              {.name = "stays_settled",
+               .fallback = "false",
+               .help = "An agent that is settled on every feature stays so",
+               .omit_default = true}),
+          key(&Expectations::checker, checker_type(),
+              {.name = "checker",
+               .help = "A program that gets the run's export, and exits 0 to accept it"}),
+          key(&Expectations::vars,
+              named_type(section_type(var_keys()), "a map, as in {term: {never_falls: true}}",
+                         var_name_problem, limits::vars),
+              {.name = "vars", .help = "Rules for the vars that controllers report, by name"}),
+          key(&Expectations::always, function_type(invariant_registry(), "covey::add_invariant"),
+              {.name = "always", .help = "A C++ invariant that holds at every step"}),
+          key(&Expectations::at_end, function_type(invariant_registry(), "covey::add_invariant"),
+              {.name = "at_end", .help = "A C++ invariant that holds at the last step"}),
       },
-      refuse_repeated_kinds};
+      refuse_rules_on_states};
   return keys;
 }
 

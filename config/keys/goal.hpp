@@ -4,10 +4,9 @@
 
 namespace covey {
 
-/// The sections that say when a run is done, what must hold in it, and how to try to break that.
+/// The sections that say when a run is done, and what must hold in it.
 
 const Section<Goal>& goal_keys();
 const Section<Expectations>& expect_keys();
-const Section<HuntPlan>& hunt_keys();
 
 } // namespace covey

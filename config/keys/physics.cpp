@@ -85,9 +85,9 @@ ValueType<Physics> physics_type() {
 }
 
 void check_physics_fits(const Value& physics, const Scenario& scenario) {
-  if (scenario.features.size() > 1) {
+  if (scenario.features.size() != 1) {
     physics.fail(
-        "has one target, the magenta box; keep one feature, with as many cells as you like");
+        "has one target, the magenta box; give one feature, with as many cells as you like");
   }
   if (scenario.agent_count() > limits::flying_agents ||
       scenario.grid->size() > limits::flying_cells) {

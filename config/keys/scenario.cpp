@@ -4,6 +4,8 @@
 #include "config/keys/faults.hpp"
 #include "config/keys/features.hpp"
 #include "config/keys/goal.hpp"
+#include "config/keys/hunt.hpp"
+#include "config/keys/metrics.hpp"
 #include "config/keys/physics.hpp"
 #include "config/keys/radio.hpp"
 #include "config/keys/value_types.hpp"
@@ -132,15 +134,16 @@ const Section<Scenario>& scenario_keys() {
           clock_key({.name = "clock",
                      .fallback = "lockstep",
                      .help = "`lockstep`, or real time, as in {realtime: 100ms}"}),
-          world_key({.name = "world",
-                     .example = "{size: 5}",
-                     .help = "The grid: a size, drawn walls or a map"}),
+          world_key(
+              {.name = "world",
+               .fallback = "{size: 1}",
+               .help =
+                   "The grid: a size, drawn walls or a map. On the default, everyone is in range"}),
           key(&Scenario::features,
               block_list_type(section_type(feature_keys()),
                               "a list of features, as in [{nodes: [4, 5, 6]}]", limits::features,
                               "features"),
               {.name = "features",
-               .example = "[{nodes: [4, 5, 6]}]",
                .help = "The things to find. Every agent has one state value for each"}),
           key(&Scenario::groups, groups_type(),
               {.name = "agents",
@@ -157,6 +160,8 @@ const Section<Scenario>& scenario_keys() {
               {.name = "goal", .fallback = "{}", .help = "When the run is done"}),
           key(&Scenario::expect, section_type(expect_keys()),
               {.name = "expect", .fallback = "{}", .help = "What must hold for the run to pass"}),
+          key(&Scenario::metrics, metrics_type(),
+              {.name = "metrics", .help = "Figures to take at the last step, by name"}),
           never_written(
               key(&Scenario::hunt, section_type(hunt_keys()),
                   {.name = "hunt", .help = "What `covey hunt` tries. It changes no run"})),

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <map>
+
 #include "config/keys/key.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 
@@ -15,6 +18,66 @@ ValueType<std::string> text_type();
 
 /// One of two words.
 ValueType<bool> either_type(std::string_view if_false, std::string_view if_true);
+
+/// One of `words`, as the enumerator of that number.
+template <class Enum>
+ValueType<Enum> word_type(const std::vector<std::string_view>& words) {
+  return {[=](const Value& value, ReadContext&) { return static_cast<Enum>(value.choice(words)); },
+          [=](Enum word) { return plain_node(words.at(static_cast<std::size_t>(word))); },
+          {{"enum", words}}};
+}
+
+/// A map whose keys are the user's own names. `problem_of` says what is wrong with one, if
+/// anything.
+template <class T>
+ValueType<std::map<std::string, T>> named_type(const ValueType<T>& item, std::string_view wanted,
+                                               std::string (*problem_of)(std::string_view),
+                                               std::size_t limit) {
+  return {[=, read = item.read](const Value& value, ReadContext& context) {
+            if (!value.is_map() && !value.empty()) {
+              value.refuse(wanted);
+            }
+            std::map<std::string, T> items;
+            for (const auto& [name, entry] : value.entries()) {
+              const std::string problem = items.size() == limit
+                                              ? fmt::format("is beyond the limit of {}", limit)
+                                              : problem_of(name->text);
+              if (!problem.empty()) {
+                name->place.fail(fmt::format("the name {} {}", excerpt(name->text), problem));
+              }
+              items[name->text] = read(entry, context);
+            }
+            return items;
+          },
+          [write = item.write](const std::map<std::string, T>& items) {
+            Node map = map_node();
+            for (const auto& [name, entry] : items) {
+              map.keys.push_back(text_node(name));
+              map.items.push_back(write(entry));
+            }
+            return map;
+          },
+          {{"type", Json::array({"object", "null"})}, {"additionalProperties", item.schema}}};
+}
+
+/// The name of a C++ function of `registry`. `adder` is what registers one.
+template <class Registry>
+ValueType<std::string> function_type(const Registry& registry, std::string_view adder) {
+  return {[&registry, adder](const Value& value, ReadContext& context) {
+            // A trace may come from a program with other functions.
+            if (value.is_map() || (registry.find(value.text()) == nullptr && !context.stored)) {
+              value.fail(fmt::format(
+                  "must name a C++ function that this program has registered with {}; {}. In "
+                  "another language, use expect.checker",
+                  adder,
+                  registry.names().empty() ? "it has none"
+                                           : suggestion(value.node().text, registry.names())));
+            }
+            return value.text();
+          },
+          text_node,
+          {{"type", "string"}}};
+}
 
 /// `[x, y]`, which must lie on the grid.
 ValueType<Cell> cell_type();

@@ -141,14 +141,6 @@ Grid parse_moving_ai_map(std::string_view bytes, const std::string& source) {
   return MovingAiFile{decode_text(bytes, source), source}.read();
 }
 
-std::vector<std::string> draw_walls(const Grid& grid) {
-  std::vector<std::string> rows(static_cast<std::size_t>(grid.height()));
-  for (std::uint32_t i = 0; i < grid.size(); ++i) {
-    rows[static_cast<std::size_t>(grid.cell_at(i).y)] += grid.is_open(grid.cell_at(i)) ? '.' : '#';
-  }
-  return rows;
-}
-
 Grid read_walls(const Value& walls, Remarks& remarks) {
   // Unquoted, a row that starts with # would vanish as a comment.
   constexpr std::string_view wanted =

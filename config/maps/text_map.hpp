@@ -15,7 +15,4 @@ Grid parse_moving_ai_map(std::string_view bytes, const std::string& source);
 /// Reads walls drawn in a scenario: a block of text or a list of rows, with `.` and `#`.
 Grid read_walls(const Value& walls, Remarks& remarks);
 
-/// A grid as such rows.
-std::vector<std::string> draw_walls(const Grid& grid);
-
 } // namespace covey

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <charconv>
-#include <cmath>
 #include <compare>
 #include <cstdint>
-#include <functional>
-#include <map>
+#include <memory>
 #include <optional>
 #include <span>
-#include <stdexcept>
 #include <string>
-#include <variant>
+#include <tuple>
 #include <vector>
+
+#include "covey/param.hpp"
 
 namespace covey {
 
@@ -29,63 +27,26 @@ struct Cell {
   auto operator<=>(const Cell&) const = default;
 };
 
-struct Param;
-
-/// A group's `params`, by name.
-using Params = std::map<std::string, Param, std::less<>>;
-
-/// One value of a group's `params`. Asking for another type than it has throws.
-struct Param : std::variant<bool, double, std::string, std::vector<Param>, Params> {
-  using variant::variant;
-
-  /// Lets a whole number stand for a number.
-  Param(int number) : variant(static_cast<double>(number)) {}
-
-  /// What `null` stands for. As a variant it is an empty map.
-  static Param null() {
-    Param param{Params{}};
-    param.exact = "null";
-    return param;
-  }
-
-  bool is_null() const { return exact == "null"; }
-  bool flag() const { return std::get<bool>(*this); }
-  double number() const { return std::get<double>(*this); }
-  const std::string& text() const { return std::get<std::string>(*this); }
-  const std::vector<Param>& list() const { return std::get<std::vector<Param>>(*this); }
-  const Params& map() const { return std::get<Params>(*this); }
-
-  /// A whole number with all its digits, which `number` rounds from 2^53 on. Throws
-  /// `std::range_error` for a fraction, or if it does not fit.
-  template <class Whole = std::int64_t>
-  Whole whole() const {
-    const double value = number();
-    const std::string digits = exact.empty() ? std::to_string(value) : exact;
-    Whole result{};
-    if (std::from_chars(digits.data(), digits.data() + digits.size(), result).ec != std::errc{} ||
-        std::floor(value) != value) {
-      throw std::range_error("the parameter " + digits + " is no whole number of that size");
-    }
-    return result;
-  }
-
-  friend bool operator==(const Param& a, const Param& b) {
-    return static_cast<const variant&>(a) == static_cast<const variant&>(b) && a.exact == b.exact;
-  }
-
-  /// The value in JSON, only where the variant cannot hold it: "null", or a large number's digits.
-  std::string exact;
-};
-
 /// What one agent tells another.
 struct Payload {
-  std::vector<double> values;
-  std::string data; ///< Opaque bytes.
+  std::vector<double> values{};
+  std::string data{}; ///< Opaque bytes.
+  std::string body{}; ///< JSON text, or empty for none.
 
-  /// The size that limits and `bandwidth` count: 8 bytes a value, plus the data.
-  std::size_t bytes() const { return values.size() * sizeof(double) + data.size(); }
+  /// The size that limits and `bandwidth` count: 8 bytes a value, plus the data and the body.
+  std::size_t bytes() const { return values.size() * sizeof(double) + data.size() + body.size(); }
 
   bool operator==(const Payload&) const = default;
+
+  /// For `auto [values, data] = payload`, which leaves the body out.
+  template <std::size_t index>
+  auto& get() {
+    return std::get<index>(std::tie(values, data));
+  }
+  template <std::size_t index>
+  const auto& get() const {
+    return std::get<index>(std::tie(values, data));
+  }
 };
 
 /// A received payload. It lives until the controller's `step` returns.
@@ -93,6 +54,29 @@ struct Message {
   AgentId from;
   Step sent;
   const Payload& payload;
+
+  /// Parses the payload's body. Null if it has none.
+  Param body() const { return payload.body.empty() ? Param::null() : parse_json(payload.body); }
+};
+
+/// A message that is sent once.
+struct Outgoing {
+  std::optional<AgentId> to; ///< None for every peer.
+  Payload payload;
+};
+
+/// The world's walls.
+struct Map {
+  std::vector<std::string> rows; ///< From the top, with . for an open cell and # for a wall.
+
+  std::int32_t width() const { return static_cast<std::int32_t>(rows.front().size()); }
+  std::int32_t height() const { return static_cast<std::int32_t>(rows.size()); }
+
+  /// False off the map.
+  bool is_open(Cell cell) const {
+    return cell.x >= 0 && cell.y >= 0 && cell.x < width() && cell.y < height() &&
+           rows[static_cast<std::size_t>(cell.y)][static_cast<std::size_t>(cell.x)] == '.';
+  }
 };
 
 /// What the sensor gave for one feature, numbered from 0.
@@ -109,6 +93,14 @@ struct Start {
   std::vector<double> state; ///< One value per feature.
   std::uint32_t seed = 0;    ///< For the controller's own randomness.
   Params params;
+  std::string disk{};               ///< What was last saved, in JSON; empty if nothing was.
+  std::shared_ptr<const Map> map{}; ///< Only if its group `knows` the map,
+  std::optional<double> range{};    ///< or the radio's range.
+
+  /// What was last saved before a crash, if anything.
+  std::optional<Param> saved() const {
+    return disk.empty() ? std::nullopt : std::optional{parse_json(disk)};
+  }
 };
 
 /// What a robot sees at one step.
@@ -117,7 +109,7 @@ struct Observation {
   Cell cell;
   std::span<const Cell> moves; ///< The own cell, then the open neighbours.
   std::span<const Reading> readings;
-  std::span<const Message> inbox; ///< Ordered by sender, then by step sent.
+  std::span<const Message> inbox; ///< Ordered by sender, then as they were sent.
 };
 
 /// What a robot does. `state` and `broadcast` stay as they are until the controller changes them.
@@ -125,6 +117,23 @@ struct Action {
   std::vector<double> state;        ///< One value per feature.
   std::optional<Payload> broadcast; ///< What peers get at the next step. None is silence.
   std::optional<Cell> move;         ///< For this step only. None takes the random walk.
+
+  /// Sends a message at the next step, to one agent or to every peer.
+  void send(AgentId to, const Param& body) { outbox.push_back({to, {.body = json_of(body)}}); }
+  void send_all(const Param& body) { outbox.push_back({std::nullopt, {.body = json_of(body)}}); }
+
+  /// Replaces what was saved. It outlives a crash.
+  void save(const Param& value) { disk = json_of(value); }
+
+  /// Sets a var to a number, a flag or text. `Param::null()` removes it.
+  void report(std::string name, Param value) {
+    vars.insert_or_assign(std::move(name), std::move(value));
+  }
+
+  /// What those four have been given in this call. Covey empties them afterwards.
+  std::vector<Outgoing> outbox{};
+  std::string disk{};
+  Params vars{};
 };
 
 /// The algorithm under test. One instance drives one agent, on any backend.
@@ -140,3 +149,10 @@ public:
 };
 
 } // namespace covey
+
+template <>
+struct std::tuple_size<covey::Payload> : std::integral_constant<std::size_t, 2> {};
+
+template <std::size_t index>
+struct std::tuple_element<index, covey::Payload>
+    : std::tuple_element<index, std::tuple<std::vector<double>, std::string>> {};

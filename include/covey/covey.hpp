@@ -6,6 +6,7 @@
 #include <string>
 
 #include "covey/controller.hpp"
+#include "covey/swarm.hpp"
 
 /// A `covey` program of your own, with your controllers beside the built-in ones:
 ///
@@ -32,6 +33,11 @@ void add_controller(std::string name, Params defaults) {
   add_controller(
       std::move(name), [] { return std::make_unique<Type>(); }, std::move(defaults));
 }
+
+/// Lets scenarios name a function, under `expect.always` and `expect.at_end`, or under `metrics`.
+/// Call these before `run_program`. They throw `std::invalid_argument` if the name is taken.
+[[gnu::visibility("default")]] void add_invariant(const std::string& name, Invariant invariant);
+[[gnu::visibility("default")]] void add_metric(const std::string& name, Metric metric);
 
 /// The whole `covey` command line. Returns the exit status.
 [[gnu::visibility("default")]] int run_program(int argc, char** argv);

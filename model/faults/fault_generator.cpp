@@ -1,26 +1,79 @@
 #include "model/faults/fault_generator.hpp"
 
+#include <fmt/core.h>
+
 #include "model/faults/fault_kind.hpp"
+#include "util/numbers.hpp"
 
 namespace covey {
 
-Fault FaultGenerator::draw(const FaultKind& kind) {
+Fault FaultGenerator::draw(const HuntedKind& hunted) {
+  const FaultKind& kind = *hunted.kind;
   Fault fault = kind.make();
-  if (!kind.info().hunted_with_certainty) {
+  if (hunted.p) {
+    fault.p = draw_within(*hunted.p, false);
+  } else if (!kind.info().hunted_with_certainty) {
     const double percent = random_.chance(0.5) ? random_.between(1, 100) : random_.scale(100);
     fault.p = random_.chance(0.25) ? 1 : percent / 100;
   }
-  draw_window(fault, kind.draw_settings(*this, fault));
-  kind.draw_target(*this, fault);
+  draw_settings(fault, hunted);
+  draw_window(fault, hunted);
+  if (hunted.target) {
+    fault.target = *hunted.target;
+    fault.groups = hunted.groups;
+  } else {
+    kind.draw_target(*this, fault);
+  }
+  if (!kind.problem(fault).empty()) { // Its drawn and its given settings do not go together.
+    fault.p = hunted.p ? hunted.p->low : fault.p / 2;
+  }
   return fault;
 }
 
+// Once one key of the kind's own is given, the others keep their defaults, if they have any.
+void FaultGenerator::draw_settings(Fault& fault, const HuntedKind& hunted) {
+  fault.kind->draw_settings(*this, fault);
+  if (std::ranges::none_of(hunted.settings,
+                           [](const auto& bounds) { return bounds.has_value(); })) {
+    return;
+  }
+  for (std::size_t i = 0; i < fault.kind->keys().size(); ++i) {
+    const FaultKey& key = fault.kind->keys()[i];
+    if (const std::optional<HuntedKind::Bounds>& bounds = hunted.settings.at(i)) {
+      fault.settings.at(i) = draw_within(*bounds, key.type != FaultKey::Type::number &&
+                                                      key.type != FaultKey::Type::chance);
+    } else if (key.example.empty()) {
+      fault.settings.at(i) = key.fallback;
+    }
+  }
+}
+
+double FaultGenerator::draw_within(HuntedKind::Bounds bounds, bool whole) {
+  if (whole) {
+    return random_.between(static_cast<std::uint32_t>(bounds.low),
+                           static_cast<std::uint32_t>(bounds.high));
+  }
+  // A few digits make a sentence that can be read.
+  const double value = std::lerp(bounds.low, bounds.high, random_.between(0, 100) / 100.0);
+  return std::clamp(parse_number(fmt::format("{:.3g}", value)).value_or(value), bounds.low,
+                    bounds.high);
+}
+
 // Runs may be over long before `until`, so early steps get more faults.
-void FaultGenerator::draw_window(Fault& fault, Step held) {
+void FaultGenerator::draw_window(Fault& fault, const HuntedKind& hunted) {
+  const Step held = fault.kind->longest_hold(fault);
   const Step end = until_ > held ? until_ - held : 1;
   const Step horizon = random_.chance(0.5) ? end : random_.scale(end);
   fault.from = random_.chance(0.2) ? 0 : random_.between(0, horizon - 1);
-  fault.until = random_.chance(0.15) ? end : fault.from + random_.scale(end - fault.from);
+  fault.from = hunted.from ? static_cast<Step>(draw_within(*hunted.from, true)) : fault.from;
+  if (hunted.until) {
+    fault.from = std::min(fault.from, static_cast<Step>(hunted.until->high) - 1);
+    fault.until = static_cast<Step>(
+        draw_within({std::max(hunted.until->low, fault.from + 1.0), hunted.until->high}, true));
+    return;
+  }
+  const Step last = std::max(end, fault.from + 1);
+  fault.until = random_.chance(0.15) ? last : fault.from + random_.scale(last - fault.from);
 }
 
 AgentSet FaultGenerator::draw_agents() {
@@ -77,7 +130,8 @@ Region FaultGenerator::draw_region() {
 double FaultGenerator::draw_value() {
   constexpr std::array factors{0.0, 0.5, 1.0, 2.0, -1.0};
   const double factor = factors.at(random_.between(0, factors.size() - 1));
-  return scenario_.features.front().value * factor + 0.0; // The sum turns -0 into 0.
+  const double truth = scenario_.features.empty() ? 1 : scenario_.features.front().value;
+  return truth * factor + 0.0; // The sum turns -0 into 0.
 }
 
 } // namespace covey

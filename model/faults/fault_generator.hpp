@@ -13,7 +13,7 @@ public:
   FaultGenerator(const Scenario& scenario, Step until, RandomStream& random)
       : scenario_(scenario), agents_(scenario.agent_count()), until_(until), random_(random) {}
 
-  Fault draw(const FaultKind& kind);
+  Fault draw(const HuntedKind& hunted);
 
   RandomStream& random() { return random_; }
 
@@ -35,7 +35,9 @@ public:
   double draw_value();
 
 private:
-  void draw_window(Fault& fault, Step held);
+  void draw_window(Fault& fault, const HuntedKind& hunted);
+  void draw_settings(Fault& fault, const HuntedKind& hunted);
+  double draw_within(HuntedKind::Bounds bounds, bool whole);
 
   const Scenario& scenario_;
   std::uint32_t agents_;

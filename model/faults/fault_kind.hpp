@@ -33,6 +33,7 @@ struct FaultKey {
   std::optional<double> fallback; ///< The default.
   std::string_view example;       ///< Makes the key required; the error shows it.
   std::string_view help;
+  bool omit_default = false; ///< For a key that is added to a released kind.
 };
 
 /// All that Covey knows about one kind of fault. A kind derives from a class of stages.hpp, which
@@ -74,9 +75,11 @@ public:
 
   virtual bool is_inert(const Fault& fault) const { return fault.p == 0; }
 
-  /// For a hunt: draws every required setting, and any others. Returns for how many steps the fault
-  /// may hold a message back.
-  virtual Step draw_settings(FaultGenerator& /*generator*/, Fault& /*fault*/) const { return 0; }
+  /// For a hunt: draws every required setting, and any others.
+  virtual void draw_settings(FaultGenerator& /*generator*/, Fault& /*fault*/) const {}
+
+  /// For how many steps it may hold a message back. A hunt ends it that much earlier.
+  virtual Step longest_hold(const Fault& /*fault*/) const { return 0; }
 
   /// For a hunt: draws whom it hits.
   virtual void draw_target(FaultGenerator& generator, Fault& fault) const = 0;

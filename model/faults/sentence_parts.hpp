@@ -2,15 +2,19 @@
 
 #include <string>
 
-#include "model/faults/fault.hpp"
+#include "model/scenario.hpp"
 
 namespace covey {
 
 /// The parts of a fault's sentence that do not depend on its kind.
 class SentenceParts {
 public:
-  /// For a swarm of that size. `fault` must outlive this.
-  SentenceParts(const Fault& fault, std::uint32_t agents) : fault_(fault), agents_(agents) {}
+  /// `fault` must outlive this.
+  SentenceParts(const Fault& fault, const Scenario& scenario)
+      : fault_(fault), agents_(scenario.agent_count()), has_state_(!scenario.features.empty()) {}
+
+  /// False in a scenario without features.
+  bool has_state() const { return has_state_; }
 
   /// As in "agents 1 and 3" or "every agent".
   std::string agents() const;
@@ -29,6 +33,7 @@ private:
 
   const Fault& fault_;
   std::uint32_t agents_;
+  bool has_state_;
 };
 
 } // namespace covey

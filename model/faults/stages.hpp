@@ -20,6 +20,9 @@ public:
   /// Whether an agent that was down starts again from its first state.
   virtual bool loses_state(const Fault& /*fault*/) const { return false; }
 
+  /// Whether it also loses what it has saved.
+  virtual bool loses_disk(const Fault& /*fault*/) const { return false; }
+
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
     fault.target.agents = generator.draw_agents_or_all(0.1);
   }
@@ -81,7 +84,8 @@ protected:
 /// Replaces what an agent sends, before that counts as sent. `p` is drawn for each peer and step.
 class ForgeFault : public LinkFault {
 public:
-  /// `said` is null if the controller is silent.
+  /// `said` is null if the controller is silent. Only a broadcast in a world with features gets
+  /// values that it lacks.
   virtual Payload forge(const Fault& fault, const Payload* said, std::size_t features) const = 0;
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
@@ -103,9 +107,9 @@ public:
 
   Cause cause() const { return cause_; }
 
-  /// The chance of losing what `from` sends to `to` at a step.
-  virtual double chance(const Fault& fault, const Draws& /*draws*/, Step /*step*/, AgentId /*from*/,
-                        AgentId /*to*/) const {
+  /// The chance of losing a message.
+  virtual double chance(const Fault& fault, const Draws& /*draws*/,
+                        const MessageId& /*message*/) const {
     return fault.p;
   }
 

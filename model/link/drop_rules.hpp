@@ -15,9 +15,10 @@ struct DropRule {
 };
 
 /// Calls `drops` with each rule that applies to a message, in stacking order, until it returns
-/// true.
+/// true. `number` is the message's, as in `MessageId`.
 template <class Drops>
-bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver, Drops drops) {
+bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver,
+                   std::uint32_t number, Drops drops) {
   const Radio& radio = rules.radio;
   // Both ends draw by the same key, so a link fails in both directions at once.
   const AgentId low = std::min(sender.id, receiver.id);
@@ -28,10 +29,11 @@ bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver
       const Fault& fault = rules.faults[index];
       const auto& kind = kind_as<DropFault>(fault);
       return fault.target.covers(sender, receiver) &&
-             drops(DropRule{
-                 kind.cause(), kind.chance(fault, rules.draws, step, sender.id, receiver.id),
-                 per_link ? fault.key(step, low, high) : fault.key(step, sender.id, receiver.id),
-                 per_link, index});
+             drops(DropRule{kind.cause(),
+                            kind.chance(fault, rules.draws, {sender.id, receiver.id, step, number}),
+                            per_link ? fault.key(step, low, high)
+                                     : for_message(fault.key(step, sender.id, receiver.id), number),
+                            per_link, index});
     });
   };
   const double share =
@@ -40,10 +42,10 @@ bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver
   return by_radio(
              {Cause::link_drop, radio.link_drop, {Purpose::link_drop, step, low, high}, true}) ||
          by_faults(rules.dropping_links, true) ||
-         by_radio({Cause::distance,
-                   radio.distance_loss * share,
-                   {Purpose::distance_loss, step, sender.id, receiver.id}}) ||
-         by_radio({Cause::loss, radio.loss, {Purpose::loss, step, sender.id, receiver.id}}) ||
+         by_radio({Cause::distance, radio.distance_loss * share,
+                   for_message({Purpose::distance_loss, step, sender.id, receiver.id}, number)}) ||
+         by_radio({Cause::loss, radio.loss,
+                   for_message({Purpose::loss, step, sender.id, receiver.id}, number)}) ||
          by_faults(rules.dropping_messages, false);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/faults/fault_plan.hpp"
+#include "model/link/message_stats.hpp"
 #include "model/random.hpp"
 #include "model/scenario.hpp"
 
@@ -13,6 +14,7 @@ struct LinkRules {
   Draws draws;
   Radio radio;
   FaultPlan faults;
+  MessageDetail detail = MessageDetail::none;
 
   /// The indices of the faults that are active at the current step, by stage.
   std::vector<std::uint32_t> forging;

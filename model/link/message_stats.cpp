@@ -6,8 +6,8 @@ namespace covey {
 
 std::string_view name_of(Cause cause) {
   static constexpr std::array<std::string_view, cause_count> names{
-      "link_drop",  "partition", "jam",   "distance", "loss",
-      "burst_loss", "bandwidth", "crash", "stopped",  "overflow"};
+      "link_drop", "partition", "jam",     "distance", "loss",         "burst_loss",
+      "bandwidth", "crash",     "stopped", "overflow", "out_of_range", "corrupt"};
   return names.at(static_cast<std::size_t>(cause));
 }
 
@@ -34,6 +34,8 @@ void MessageStats::add(const MessageStats& other) {
     count_hits(fault, other.hits[fault]);
   }
   drops.insert(drops.end(), other.drops.begin(), other.drops.end());
+  log.sent.insert(log.sent.end(), other.log.sent.begin(), other.log.sent.end());
+  log.delivered.insert(log.delivered.end(), other.log.delivered.begin(), other.log.delivered.end());
 }
 
 void MessageStats::take_fault_counts(MessageStats& other) {
@@ -53,6 +55,7 @@ void MessageStats::clear() {
   dropped.fill(0);
   hits.clear();
   drops.clear();
+  log.clear();
 }
 
 std::uint64_t MessageStats::total_dropped() const {

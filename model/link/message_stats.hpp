@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -19,15 +20,47 @@ enum class Cause : std::uint8_t {
   loss,
   burst_loss,
   bandwidth,
-  crash,    ///< It was waiting in an agent that crashed.
-  stopped,  ///< It was waiting in an agent that stopped for good.
-  overflow, ///< Too many were waiting in one agent.
+  crash,        ///< It was waiting in an agent that crashed.
+  stopped,      ///< It was waiting in an agent that stopped for good.
+  overflow,     ///< Too many were waiting in one agent.
+  out_of_range, ///< It was addressed to an agent that is no peer.
+  corrupt,      ///< Its body was damaged, and is no longer JSON.
 };
 
-inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::overflow) + 1;
+inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::corrupt) + 1;
 
 /// The cause as results spell it.
 std::string_view name_of(Cause cause);
+
+/// Names one copy of a message, for one receiver.
+struct MessageId {
+  AgentId from = 0;
+  AgentId to = 0;
+  Step sent = 0;
+  std::uint32_t number = 0; ///< 0 for the broadcast, then the sender's other messages of that step.
+  std::uint32_t copy = 0;   ///< 0 for the original, then its duplicates.
+
+  auto operator<=>(const MessageId&) const = default;
+};
+
+/// How much of each message a run logs, for those who show it.
+enum class MessageDetail : std::uint8_t { none, fates, payloads };
+
+/// The messages that left their senders at a step, and those that reached a controller.
+struct MessageLog {
+  struct Sent {
+    MessageId id;
+    std::shared_ptr<const Payload> payload; ///< Null unless payloads are logged.
+  };
+
+  std::vector<Sent> sent;
+  std::vector<MessageId> delivered;
+
+  void clear() {
+    sent.clear();
+    delivered.clear();
+  }
+};
 
 /// One lost message.
 struct Drop {
@@ -35,7 +68,13 @@ struct Drop {
   AgentId to = 0;
   Step sent = 0;
   Cause cause{};
+  std::uint32_t number = 0;
+  std::uint32_t copy = 0;
 
+  static Drop of(const MessageId& id, Cause cause) {
+    return {id.from, id.to, id.sent, cause, id.number, id.copy};
+  }
+  MessageId id() const { return {from, to, sent, number, copy}; }
   auto operator<=>(const Drop&) const = default;
 };
 
@@ -47,6 +86,7 @@ struct MessageStats {
   std::array<std::uint64_t, cause_count> dropped{};
   std::vector<std::uint64_t> hits; ///< By fault index; missing entries are 0.
   std::vector<Drop> drops;         ///< Each loss since the list was last emptied.
+  MessageLog log;                  ///< Likewise, if the run keeps one.
 
   void count_drop(const Drop& drop);
   void count_hits(std::uint32_t fault, std::uint64_t count = 1);
@@ -63,7 +103,7 @@ struct MessageStats {
   }
 
   /// Whether nothing was counted that a worker's report would carry.
-  bool empty() const { return sent == 0 && drops.empty() && hits.empty(); }
+  bool empty() const { return sent == 0 && drops.empty() && hits.empty() && log.delivered.empty(); }
 
   /// Back to zero, keeping the memory.
   void clear();

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "covey/controller.hpp"
+#include "model/link/message_stats.hpp"
 
 namespace covey {
 
@@ -16,6 +16,9 @@ struct Packet {
   Step due = 0;
   std::uint32_t copy = 0; ///< 0 for the original, then its duplicates.
   std::shared_ptr<const Payload> payload;
+  std::uint32_t number = 0; ///< As in `MessageId`.
+
+  MessageId id() const { return {from, to, sent, number, copy}; }
 };
 
 } // namespace covey

@@ -24,7 +24,8 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
     due_.push_back(std::move(held_.back()));
     held_.pop_back();
   }
-  std::ranges::sort(due_, {}, [](const Packet& p) { return std::tie(p.from, p.sent, p.copy); });
+  std::ranges::sort(due_, {},
+                    [](const Packet& p) { return std::tie(p.from, p.sent, p.number, p.copy); });
   inbox_.clear();
   for (const Packet& packet : due_) {
     inbox_.push_back({packet.from, packet.sent, *packet.payload});
@@ -34,12 +35,17 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
   return inbox_;
 }
 
+void Receiver::log_inbox(MessageLog& log) const {
+  std::ranges::transform(due_, std::back_inserter(log.delivered), &Packet::id);
+}
+
 void Receiver::wait(MessageStats& stats) {
   if (held_.size() > limits::held_messages) {
     // The newest are dropped, and those are among the ones that have just come.
-    std::ranges::nth_element(held_.begin() + static_cast<std::ptrdiff_t>(waiting_),
-                             held_.begin() + limits::held_messages, held_.end(), {},
-                             [](const Packet& p) { return std::tie(p.sent, p.from, p.copy); });
+    std::ranges::nth_element(
+        held_.begin() + static_cast<std::ptrdiff_t>(waiting_),
+        held_.begin() + limits::held_messages, held_.end(), {},
+        [](const Packet& p) { return std::tie(p.sent, p.from, p.number, p.copy); });
     drop_beyond(limits::held_messages, Cause::overflow, stats);
   }
   while (waiting_ < held_.size()) {
@@ -57,7 +63,7 @@ void Receiver::free_inbox() {
 
 void Receiver::drop_beyond(std::size_t count, Cause cause, MessageStats& stats) {
   for (; held_.size() > count; held_.pop_back()) {
-    stats.count_drop({held_.back().from, held_.back().to, held_.back().sent, cause});
+    stats.count_drop(Drop::of(held_.back().id(), cause));
   }
   waiting_ = std::min(waiting_, held_.size());
 }

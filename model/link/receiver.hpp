@@ -17,6 +17,8 @@ public:
   /// The inbox of `step`. It lives until the next call.
   std::span<const Message> deliver(Step step, MessageStats& stats);
 
+  void log_inbox(MessageLog& log) const;
+
   /// Frees a large inbox. In a crowd, each agent would otherwise keep one.
   void trim() {
     if (due_.capacity() > usual_inbox) [[unlikely]] {

@@ -9,31 +9,44 @@ namespace covey {
 namespace {
 
 /// What the forging faults make of a sender's payload, which is null for silence.
-std::shared_ptr<const Payload> forged(const LinkRules& rules, const Broadcast& broadcast,
+std::shared_ptr<const Payload> forged(const LinkRules& rules, const Transmission& transmission,
                                       Peer receiver, std::shared_ptr<const Payload> payload,
                                       MessageStats& stats) {
-  const Peer sender = broadcast.sender;
+  const Peer sender = transmission.sender;
+  const bool has_values = payload && !payload->values.empty();
+  if (!has_values && (transmission.number > 0 || transmission.features == 0)) {
+    return payload;
+  }
   for (const std::uint32_t index : rules.forging) {
     const Fault& fault = rules.faults[index];
     if (fault.target.covers(sender, receiver) && fault.target.covers(sender) &&
-        rules.draws.chance(fault.key(broadcast.step, sender.id, receiver.id), fault.p)) {
+        rules.draws.chance(
+            for_message(fault.key(transmission.step, sender.id, receiver.id), transmission.number),
+            fault.p)) {
       payload = std::make_shared<const Payload>(
-          kind_as<ForgeFault>(fault).forge(fault, payload.get(), broadcast.features));
+          kind_as<ForgeFault>(fault).forge(fault, payload.get(), transmission.features));
       stats.count_hits(index);
     }
   }
   return payload;
 }
 
+void log_sent(const LinkRules& rules, const MessageId& id,
+              const std::shared_ptr<const Payload>& payload, MessageStats& stats) {
+  if (rules.detail != MessageDetail::none) {
+    stats.log.sent.push_back({id, rules.detail == MessageDetail::payloads ? payload : nullptr});
+  }
+}
+
 } // namespace
 
 bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                           MessageStats& stats) {
-  return !any_drop_rule(rules, step, sender, receiver, [&](const DropRule& rule) {
+                           std::uint32_t number, MessageStats& stats) {
+  return !any_drop_rule(rules, step, sender, receiver, number, [&](const DropRule& rule) {
     if (!rules.draws.chance(rule.key, rule.chance)) {
       return false;
     }
-    stats.count_drop({sender.id, receiver.id, step, rule.cause});
+    stats.count_drop({sender.id, receiver.id, step, rule.cause, number});
     if (rule.fault) {
       stats.count_hits(*rule.fault);
     }
@@ -41,24 +54,25 @@ bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer 
   });
 }
 
-void Transmitter::carry(const LinkRules& rules, const Broadcast& broadcast, Peer receiver,
+void Transmitter::carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
                         std::shared_ptr<const Payload> payload, std::vector<Packet>& out,
                         MessageStats& stats) {
-  const Step step = broadcast.step;
-  const Peer sender = broadcast.sender;
+  const Step step = transmission.step;
+  const Peer sender = transmission.sender;
   Transit message{rules.draws, memories_};
   message.payload = std::move(payload);
   message.due = step;
   std::vector<std::pair<Transit, std::size_t>> duplicates; // With the next fault that each meets.
   for (std::size_t next = 0, copy = 0;; std::tie(message, next) = std::move(duplicates[copy++])) {
-    const auto number = static_cast<std::uint32_t>(copy);
+    const MessageId id{sender.id, receiver.id, step, transmission.number,
+                       static_cast<std::uint32_t>(copy)};
     for (; next < rules.in_transit.size() && !message.dropped; ++next) {
       const std::uint32_t index = rules.in_transit[next];
       const Fault& fault = rules.faults[index];
       if (!fault.target.covers(sender, receiver)) {
         continue;
       }
-      const DrawKey key = fault.key(step, sender.id, receiver.id, number);
+      const DrawKey key = for_message(fault.key(step, sender.id, receiver.id, id.copy), id.number);
       message.meet(index, key);
       if (rules.draws.chance(key, fault.p) && kind_as<TransitFault>(fault).apply(fault, message)) {
         stats.count_hits(index);
@@ -68,11 +82,13 @@ void Transmitter::carry(const LinkRules& rules, const Broadcast& broadcast, Peer
         ++stats.duplicated;
       }
     }
+    log_sent(rules, id, message.payload, stats);
     if (message.dropped) {
-      stats.count_drop({sender.id, receiver.id, step, *message.dropped});
+      stats.count_drop(Drop::of(id, *message.dropped));
     } else {
       const auto due = static_cast<Step>(std::clamp<std::uint64_t>(message.due, step, never));
-      out.push_back({sender.id, receiver.id, step, due, number, std::move(message.payload)});
+      out.push_back(
+          {sender.id, receiver.id, step, due, id.copy, std::move(message.payload), id.number});
     }
     if (copy == duplicates.size()) {
       return;
@@ -95,20 +111,46 @@ std::shared_ptr<const Payload> Transmitter::share(const Payload& payload) {
   return fresh;
 }
 
-void Transmitter::send(const LinkRules& rules, const Broadcast& broadcast, std::vector<Packet>& out,
-                       MessageStats& stats) {
-  std::erase_if(memories_,
-                [&](const auto& entry) { return entry.second.expires <= broadcast.step; });
-  std::shared_ptr<const Payload> payload;
-  if (broadcast.payload != nullptr) {
-    payload = share(*broadcast.payload);
+void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
+                       std::vector<Packet>& out, MessageStats& stats) {
+  if (!memories_.empty() && std::exchange(pruned_at_, transmission.step) != transmission.step) {
+    std::erase_if(memories_,
+                  [&](const auto& entry) { return entry.second.expires <= transmission.step; });
   }
-  for (const Peer& peer : broadcast.peers) {
-    std::shared_ptr<const Payload> said = forged(rules, broadcast, peer, payload, stats);
-    if (said && gets_through(rules, broadcast.step, broadcast.sender, peer, stats)) {
-      carry(rules, broadcast, peer, std::move(said), out, stats);
+  std::shared_ptr<const Payload> payload;
+  if (transmission.payload != nullptr) {
+    payload = share(*transmission.payload);
+  }
+  for (const Peer& peer : transmission.peers) {
+    std::shared_ptr<const Payload> said = forged(rules, transmission, peer, payload, stats);
+    if (said && gets_through(rules, transmission.step, transmission.sender, peer, stats,
+                             transmission.number)) {
+      carry(rules, transmission, peer, std::move(said), out, stats);
+    } else if (said) {
+      log_sent(rules, {transmission.sender.id, peer.id, transmission.step, transmission.number},
+               said, stats);
     }
   }
+}
+
+std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& rules,
+                                           Transmission transmission, std::vector<Packet>& out,
+                                           MessageStats& stats) {
+  transmission.peers = std::ranges::equal_range(transmission.peers, receiver, {}, &Peer::id);
+  if (!transmission.peers.empty()) {
+    send(rules, transmission, out, stats);
+    return std::nullopt;
+  }
+  const Packet packet{transmission.sender.id, receiver, transmission.step,
+                      transmission.step,      0,        share(*transmission.payload),
+                      transmission.number};
+  ++stats.sent;
+  log_sent(rules, packet.id(), packet.payload, stats);
+  if (receiver == packet.from) {
+    return packet;
+  }
+  stats.count_drop(Drop::of(packet.id(), Cause::out_of_range));
+  return std::nullopt;
 }
 
 } // namespace covey

@@ -13,27 +13,33 @@
 
 namespace covey {
 
-/// One agent's broadcast at one step.
-struct Broadcast {
+/// One of an agent's messages at one step, and the peers that it is for.
+struct Transmission {
   Step step = 0;
   Peer sender;
   std::span<const Peer> peers;
   const Payload* payload = nullptr; ///< Null for silence.
   std::size_t features = 0;
+  std::uint32_t number = 0; ///< As in `MessageId`.
 };
 
 /// The sending half of an agent's link layer: decides what becomes of each message.
 class Transmitter {
 public:
   /// Appends the packets that survive to `out`, and accounts for all of them in `stats`.
-  void send(const LinkRules& rules, const Broadcast& broadcast, std::vector<Packet>& out,
+  void send(const LinkRules& rules, const Transmission& transmission, std::vector<Packet>& out,
             MessageStats& stats);
+
+  /// The same for a message to one agent, which `transmission.peers` may lack. One to the sender
+  /// itself meets no radio, and is returned.
+  std::optional<Packet> send_to(AgentId receiver, const LinkRules& rules, Transmission transmission,
+                                std::vector<Packet>& out, MessageStats& stats);
 
   /// Accounts for one message as sent, and as dropped unless it survives every kind of loss.
   static bool gets_through(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                           MessageStats& stats) {
+                           MessageStats& stats, std::uint32_t number = 0) {
     ++stats.sent;
-    return !rules.may_lose || survives(rules, step, sender, receiver, stats);
+    return !rules.may_lose || survives(rules, step, sender, receiver, number, stats);
   }
 
   /// Forgets what faults remember about its links, as a crash does.
@@ -41,17 +47,19 @@ public:
 
 private:
   /// Takes a message that has got through, and its duplicates, past the transit faults.
-  void carry(const LinkRules& rules, const Broadcast& broadcast, Peer receiver,
+  void carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
              std::shared_ptr<const Payload> payload, std::vector<Packet>& out, MessageStats& stats);
 
-  [[gnu::noinline, gnu::flatten]] static bool
-  survives(const LinkRules& rules, Step step, Peer sender, Peer receiver, MessageStats& stats);
+  [[gnu::noinline, gnu::flatten]] static bool survives(const LinkRules& rules, Step step,
+                                                       Peer sender, Peer receiver,
+                                                       std::uint32_t number, MessageStats& stats);
 
   /// A copy that packets can share, in memory that earlier packets are done with if there is any.
   std::shared_ptr<const Payload> share(const Payload& payload);
 
   std::vector<std::shared_ptr<Payload>> shared_;
   LinkMemories memories_;
+  Step pruned_at_ = never;
 };
 
 } // namespace covey

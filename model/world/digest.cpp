@@ -1,7 +1,9 @@
 #include "model/world/digest.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 #include <fmt/core.h>
@@ -26,15 +28,31 @@ void Digest::add(const Snapshot& snapshot) {
     for (const AgentId sender : snapshot.heard[i]) {
       add(sender);
     }
+    if (const std::uint64_t bodies = snapshot.bodies_of(i); bodies != 0) {
+      add(bodies);
+    }
+    if (!snapshot.vars.empty() && !snapshot.vars[i].empty()) {
+      hash_ = mix_text(hash_, json_of(snapshot.vars[i]));
+    }
   }
 }
 
-void Digest::add(std::uint64_t word) {
+std::uint64_t mix_text(std::uint64_t hash, std::string_view text) {
+  static_assert(std::endian::native == std::endian::little);
+  for (std::size_t at = 0; at < text.size(); at += sizeof hash) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, &text[at], std::min(sizeof word, text.size() - at));
+    hash = mix_word(hash, word);
+  }
+  return mix_word(hash, text.size());
+}
+
+std::uint64_t mix_word(std::uint64_t hash, std::uint64_t word) {
   // One SplitMix64 step from the old hash and the word.
-  std::uint64_t mixed = (hash_ ^ word) + 0x9E3779B97F4A7C15ULL;
+  std::uint64_t mixed = (hash ^ word) + 0x9E3779B97F4A7C15ULL;
   mixed = (mixed ^ (mixed >> 30U)) * 0xBF58476D1CE4E5B9ULL;
   mixed = (mixed ^ (mixed >> 27U)) * 0x94D049BB133111EBULL;
-  hash_ = mixed ^ (mixed >> 31U);
+  return mixed ^ (mixed >> 31U);
 }
 
 std::string Digest::hex() const { return fmt::format("{:016x}", hash_); }

@@ -15,6 +15,15 @@ public:
   const Sensors& sensors() const { return parts_.sensors; }
   bool recording() const { return parts_.record.recording(); }
 
+  /// Whether a fast path could serve at all.
+  bool allows_fast_path() const {
+    return snapshot().features > 0 && !parts_.metrics.counts_distance() &&
+           parts_.observers.wants_messages() == MessageDetail::none;
+  }
+
+  /// Lets `World::take_reply` and `close_step` end a step that the fast path has opened.
+  void open_moves() { parts_.arbiter.open_step(snapshot()); }
+
   /// Grows whenever the seed or an agent's status may have changed.
   std::uint64_t status_revision() const { return parts_.outages.revision(); }
 

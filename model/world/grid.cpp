@@ -78,4 +78,12 @@ Regions::Regions(const Grid& grid) : of_cell(grid.size()) {
   }
 }
 
+std::vector<std::string> draw_walls(const Grid& grid) {
+  std::vector<std::string> rows(static_cast<std::size_t>(grid.height()));
+  for (std::uint32_t i = 0; i < grid.size(); ++i) {
+    rows[static_cast<std::size_t>(grid.cell_at(i).y)] += grid.is_open(grid.cell_at(i)) ? '.' : '#';
+  }
+  return rows;
+}
+
 } // namespace covey

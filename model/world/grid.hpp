@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "model/basics.hpp"
@@ -65,5 +66,8 @@ struct Regions {
   std::uint32_t count = 0;
   std::vector<std::uint32_t> of_cell; ///< By cell index: 1 .. count, or 0 for a wall.
 };
+
+/// A grid as rows, with . for an open cell and # for a wall.
+std::vector<std::string> draw_walls(const Grid& grid);
 
 } // namespace covey

@@ -25,13 +25,15 @@ std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
 }
 
 InvariantChecker::InvariantChecker(const Scenario& scenario, const Outages& outages)
-    : scenario_(scenario), outages_(outages), epsilon_(scenario.goal.epsilon),
+    : scenario_(scenario), outages_(outages), vars_(scenario.expect),
+      epsilon_(scenario.goal.epsilon),
       allowed_(scenario.expect.state_within.value_or(
           Interval{std::numeric_limits<double>::lowest(), std::numeric_limits<double>::max()})) {}
 
 void InvariantChecker::restart() {
   deadline_ = 0;
   before_.clear();
+  vars_.restart();
   suspicious_ = agreed_once_ = false;
 }
 
@@ -53,6 +55,15 @@ std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot) {
       return verdict;
     }
   }
+  if (std::optional<Verdict> verdict = vars_.has_rules() ? vars_.check(snapshot) : std::nullopt) {
+    return verdict;
+  }
+  std::optional<Verdict> verdict = check_goal(snapshot);
+  return verdict && is_success(verdict->outcome) ? vars_.check_end(snapshot).value_or(*verdict)
+                                                 : verdict;
+}
+
+std::optional<Verdict> InvariantChecker::check_goal(const Snapshot& snapshot) {
   const std::optional<Unsettled> unsettled = find_unsettled(snapshot);
   agreed_once_ = agreed_once_ || !unsettled;
   if (!unsettled && scenario_.goal.consensus) {
@@ -71,7 +82,7 @@ std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot) {
   }
   if (!last) {
     const bool due = deadline && !agreed_once_;
-    deadline_ = scenario_.expect.about_changes()
+    deadline_ = scenario_.expect.about_changes() || vars_.has_rules()
                     ? snapshot.step + 1
                     : std::min(scenario_.max_steps, due ? *deadline : never);
     watched_ = {0, std::numeric_limits<double>::quiet_NaN()};

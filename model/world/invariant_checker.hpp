@@ -7,6 +7,7 @@
 #include "model/scenario.hpp"
 #include "model/world/outages.hpp"
 #include "model/world/snapshot.hpp"
+#include "model/world/var_checker.hpp"
 
 namespace covey {
 
@@ -28,6 +29,9 @@ public:
 
   /// A crash has taken an agent's state, so the next change of it is not its controller's doing.
   void forget_state(AgentId id);
+
+  /// The same for its vars.
+  void forget_vars(AgentId id) { vars_.forget(id); }
 
   /// Must be shown every value that a state takes.
   void notice(double value) {
@@ -56,6 +60,7 @@ private:
     std::uint32_t feature = 0;
   };
 
+  std::optional<Verdict> check_goal(const Snapshot& snapshot);
   std::optional<Verdict> check_states(const Snapshot& snapshot) const;
   std::optional<Verdict> check_changes(const Snapshot& snapshot);
   std::optional<Unsettled> find_unsettled(const Snapshot& snapshot) const;
@@ -63,6 +68,7 @@ private:
 
   const Scenario& scenario_;
   const Outages& outages_;
+  VarChecker vars_;
   double epsilon_;
   Interval allowed_;
   Step deadline_ = 0;          ///< The next step that is judged in any case.

@@ -20,6 +20,14 @@ public:
     return std::ranges::any_of(observers_, &RunObserver::may_change_faults);
   }
 
+  MessageDetail wants_messages() const override {
+    MessageDetail most = MessageDetail::none;
+    for (const RunObserver* observer : observers_) {
+      most = std::max(most, observer->wants_messages());
+    }
+    return most;
+  }
+
   Pictures wants_pictures() const override {
     Pictures most = Pictures::none;
     for (const RunObserver* observer : observers_) {
@@ -28,9 +36,9 @@ public:
     return most;
   }
 
-  std::optional<Verdict> review() override {
+  std::optional<Verdict> review(Metrics& metrics) override {
     for (RunObserver* observer : observers_) {
-      if (std::optional<Verdict> verdict = observer->review()) {
+      if (std::optional<Verdict> verdict = observer->review(metrics)) {
         return verdict;
       }
     }

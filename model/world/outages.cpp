@@ -40,7 +40,8 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Status status = status_of(snapshot, i, stats);
     if (!snapshot.up(i) && status != Status::down) {
-      returns_.push_back({snapshot.peer(i).id, std::exchange(records_[i].state_lost, false)});
+      returns_.push_back({snapshot.peer(i).id, std::exchange(records_[i].state_lost, false),
+                          std::exchange(records_[i].disk_lost, false)});
     }
     shifted_ = std::exchange(snapshot.status[i], status) != status || shifted_;
     anyone_paused_ = anyone_paused_ || status == Status::paused;
@@ -80,6 +81,7 @@ Status Outages::status_of(const Snapshot& snapshot, std::size_t i, MessageStats&
     }
     record.gone = record.gone || (crash && fault.until == never);
     record.state_lost = record.state_lost || kind.loses_state(fault);
+    record.disk_lost = record.disk_lost || kind.loses_disk(fault);
   }
   return status;
 }

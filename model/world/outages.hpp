@@ -16,6 +16,7 @@ public:
   struct Return {
     AgentId id = 0;
     bool state_lost = false;
+    bool disk_lost = false;
   };
 
   /// `scenario` and `faults` must outlive this.
@@ -58,6 +59,7 @@ private:
     bool lost = false;
     bool gone = false;
     bool state_lost = false;
+    bool disk_lost = false;
   };
 
   Status status_of(const Snapshot& snapshot, std::size_t i, MessageStats& stats);

@@ -37,13 +37,17 @@ public:
   /// What the snapshots of a run with cameras should hold.
   virtual Pictures wants_pictures() const { return Pictures::none; }
 
+  /// What the snapshots' logs should hold.
+  virtual MessageDetail wants_messages() const { return MessageDetail::none; }
+
   /// Whether it may yet add or heal a fault.
   virtual bool may_change_faults() const { return false; }
 
   virtual void on_change(const FaultChange& /*change*/) {}
 
   /// After the last snapshot of a run that has succeeded: a verdict, if it should fail after all.
-  virtual std::optional<Verdict> review() { return std::nullopt; }
+  /// It may add to the run's metrics.
+  virtual std::optional<Verdict> review(Metrics& /*metrics*/) { return std::nullopt; }
 
   /// A reason, if the run should end now as interrupted.
   virtual std::optional<std::string> wants_stop(const World& /*world*/) { return std::nullopt; }

@@ -22,8 +22,11 @@ struct Snapshot {
   bool has_peers = false; ///< False in a trace, and where the fast path has not needed them all.
   Lists<AgentId> heard;   ///< Senders, in inbox order.
   Lists<Reading> readings;
-  std::vector<Drop> drops;     ///< Sorted.
-  std::vector<Flight> flights; ///< Empty without physics.
+  std::vector<Drop> drops;           ///< Sorted.
+  MessageLog log;                    ///< Sorted. Empty unless an observer wants messages.
+  std::vector<Params> vars;          ///< At the step's start. Empty until an agent reports one.
+  std::vector<std::uint64_t> bodies; ///< As in `ReplyExtras`. Empty if none has any.
+  std::vector<Flight> flights;       ///< Empty without physics.
 
   std::size_t size() const { return cells.size(); }
   bool up(std::size_t i) const { return status[i] != Status::down; }
@@ -31,6 +34,13 @@ struct Snapshot {
   std::span<const double> state(std::size_t i) const {
     return std::span{states}.subspan(i * features, features);
   }
+
+  const Params& vars_of(std::size_t i) const {
+    static const Params none;
+    return vars.empty() ? none : vars[i];
+  }
+
+  std::uint64_t bodies_of(std::size_t i) const { return bodies.empty() ? 0 : bodies[i]; }
 
   Peer peer(std::size_t i) const { return {static_cast<AgentId>(i + 1), cells[i]}; }
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/vars.hpp"
+
 namespace covey {
 
 void SwarmRecord::restart() {
@@ -9,13 +11,61 @@ void SwarmRecord::restart() {
   snapshot_.states.assign(snapshot_.size() * snapshot_.features, 0);
   snapshot_.status.assign(snapshot_.size(), Status::running);
   next_states_ = snapshot_.states;
+  snapshot_.vars.clear();
+  next_vars_.clear();
+  reported_.clear();
+  disks_.clear();
   forget_events();
   published_ = never;
   digest_ = {};
 }
 
-void SwarmRecord::publish_step(std::vector<Drop>& drops) {
-  snapshot_.drops.swap(drops);
+void SwarmRecord::take_extras(std::size_t i, const ReplyExtras& extras, bool starts) {
+  if (!extras.disk.empty()) {
+    disks_.resize(snapshot_.size());
+    disks_[i] = extras.disk;
+  }
+  if (recording_ && extras.bodies != 0) {
+    snapshot_.bodies.resize(snapshot_.size());
+    snapshot_.bodies[i] = mix_word(snapshot_.bodies[i], extras.bodies);
+  }
+  if (extras.vars.empty() || !snapshot_.up(i)) { // In real time, a reply may come after a crash.
+    return;
+  }
+  snapshot_.vars.resize(snapshot_.size());
+  for (const auto& entry : extras.vars) {
+    reported_.insert(entry.first);
+  }
+  starts ? apply_vars(extras.vars, snapshot_.vars[i])
+         : static_cast<void>(next_vars_.emplace_back(i, extras.vars));
+}
+
+void SwarmRecord::change_vars() {
+  for (const auto& [i, changes] : next_vars_) {
+    apply_vars(changes, snapshot_.vars[i]);
+  }
+  next_vars_.clear();
+}
+
+void SwarmRecord::wipe_disk(std::size_t i) {
+  if (!disks_.empty()) {
+    disks_[i].clear();
+  }
+}
+
+void SwarmRecord::follow_crashes() {
+  for (std::size_t i = 0; i < snapshot_.vars.size(); ++i) {
+    if (!snapshot_.up(i)) {
+      snapshot_.vars[i].clear();
+    }
+  }
+}
+
+void SwarmRecord::publish_step(MessageStats& step) {
+  snapshot_.drops.swap(step.drops);
+  std::swap(snapshot_.log, step.log);
+  std::ranges::sort(snapshot_.log.sent, {}, &MessageLog::Sent::id);
+  std::ranges::sort(snapshot_.log.delivered);
   std::ranges::sort(snapshot_.drops);
   publish();
   snapshot_.states = next_states_;
@@ -39,6 +89,8 @@ void SwarmRecord::forget_events() {
   snapshot_.heard.reset(snapshot_.size());
   snapshot_.readings.reset(snapshot_.size());
   snapshot_.drops.clear();
+  snapshot_.log.clear();
+  snapshot_.bodies.clear();
   snapshot_.has_peers = false;
 }
 

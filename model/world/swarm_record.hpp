@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "model/world/digest.hpp"
 #include "model/world/run_observer.hpp"
 
@@ -31,24 +33,45 @@ public:
     snapshot_.states[place] = next_states_[place] = value;
   }
 
-  /// Publishes the snapshot with the step's drops, and empties that list.
-  void close_step(std::vector<Drop>& drops) {
+  /// Takes the extras of agent `i + 1`. Its vars change at the next step, or at once if it
+  /// `starts`.
+  void take_extras(std::size_t i, const ReplyExtras& extras, bool starts);
+
+  /// What agent `i + 1` has saved; empty if nothing.
+  std::string disk(std::size_t i) const { return disks_.empty() ? "" : disks_[i]; }
+  void wipe_disk(std::size_t i);
+
+  /// Clears the vars of the agents that are down.
+  void follow_crashes();
+
+  /// Whether any agent has had a var of that name in this run.
+  bool was_reported(std::string_view var) const { return reported_.contains(var); }
+
+  /// Publishes the snapshot with the step's drops and log, and empties those.
+  void close_step(MessageStats& step) {
     if (recording_) {
-      publish_step(drops);
+      publish_step(step);
     }
-    drops.clear();
+    step.drops.clear();
+    if (!next_vars_.empty()) {
+      change_vars();
+    }
   }
 
   /// Publishes the step at which the run ends, without what it had begun to do.
   void publish_last();
 
 private:
-  void publish_step(std::vector<Drop>& drops);
+  void publish_step(MessageStats& step);
+  void change_vars();
   void publish();
   void forget_events();
 
   Snapshot snapshot_;
   std::vector<double> next_states_;
+  std::vector<std::pair<std::size_t, Params>> next_vars_; ///< Changes, by agent.
+  std::set<std::string, std::less<>> reported_;
+  std::vector<std::string> disks_; ///< Empty until an agent saves.
   bool recording_;
   RunObserver& observer_;
   Step published_ = never;

@@ -6,8 +6,17 @@ World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool
     : parts_(scenario, std::move(observers), recording),
       pictures_(parts_.observers.wants_pictures()) {
   const std::uint32_t agents = scenario.agent_count();
+  std::shared_ptr<const Map> map;
   for (const Group& group : scenario.groups) {
-    boots_.push_back({group.controller, {.agents = agents, .params = group.params}});
+    Start& start =
+        boots_.emplace_back(Boot{group.controller, {.agents = agents, .params = group.params}})
+            .start;
+    if (std::ranges::count(group.knows, Knowledge::map) > 0) {
+      start.map = map = map ? map : std::make_shared<const Map>(Map{draw_walls(*scenario.grid)});
+    }
+    if (std::ranges::count(group.knows, Knowledge::range) > 0) {
+      start.range = scenario.radio.range;
+    }
   }
   restart();
 }
@@ -20,6 +29,8 @@ void World::restart() {
   parts_.outages.restart();
   parts_.invariants.restart();
   parts_.account.restart();
+  parts_.metrics.restart(snapshot());
+  metrics_.clear();
   started_ = false;
   verdict_.reset();
   if (scenario().period) {
@@ -40,8 +51,15 @@ std::span<const AgentId> World::follow_faults() {
       set_initial_state(back.id);
       parts_.invariants.forget_state(back.id);
     }
+    if (back.disk_lost) {
+      parts_.record.wipe_disk(back.id - 1);
+    }
+    if (back.state_lost || back.disk_lost) {
+      parts_.invariants.forget_vars(back.id);
+    }
     starting_.push_back(back.id);
   }
+  parts_.record.follow_crashes();
   parts_.sensors.follow_faults(swarm.step);
   if (parts_.outages.depend_on_cells()) {
     parts_.faults.expect_change();
@@ -54,6 +72,7 @@ const Boot& World::boot(AgentId id) {
       boots_[static_cast<std::size_t>(&scenario().group_of(id) - scenario().groups.data())];
   const std::span<const double> state = snapshot().state(id - 1);
   boot.start.id = id;
+  boot.start.disk = parts_.record.disk(id - 1);
   boot.start.cell = snapshot().cells[id - 1];
   boot.start.state.assign(state.begin(), state.end());
   boot.start.seed =
@@ -65,6 +84,9 @@ void World::booted(AgentId id, const AgentReply& reply) {
   for (std::size_t feature = 0; feature < reply.state.size(); ++feature) {
     set_state(id, feature, reply.state[feature]);
   }
+  if (reply.extras != nullptr) {
+    parts_.record.take_extras(id - 1, *reply.extras, true);
+  }
 }
 
 bool World::check_step() {
@@ -72,8 +94,9 @@ bool World::check_step() {
   started_ = true;
   parts_.outages.stop_settled_agents(swarm);
   if (parts_.faults.changed() || swarm.step >= parts_.invariants.deadline() ||
-      parts_.invariants.needs_check(swarm.states.data())) {
+      (swarm.features > 0 && parts_.invariants.needs_check(swarm.states.data()))) {
     if (std::optional<Verdict> verdict = parts_.invariants.check(swarm)) {
+      metrics_ = parts_.metrics.take(parts_.record);
       end(std::move(*verdict));
       return false;
     }
@@ -92,6 +115,7 @@ void World::open_step() {
 void World::close_step() {
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
   parts_.motion->move(parts_.record.snapshot());
+  parts_.metrics.follow(snapshot());
 }
 
 bool World::keep_waiting() {
@@ -117,7 +141,7 @@ void World::end(Verdict verdict) {
     parts_.record.publish_last();
   }
   if (is_success(verdict_->outcome)) {
-    verdict_ = parts_.observers.review().value_or(*verdict_);
+    verdict_ = parts_.observers.review(metrics_).value_or(*verdict_);
   }
 }
 
@@ -131,6 +155,22 @@ Result World::result() const {
                 .faults = faults().plan().all(),
                 .changed_live = faults().plan().revision() > 0,
                 .flight = parts_.motion->log()};
+  result.metrics = metrics_;
+  const auto look_for = [&](const std::string& var) {
+    if (!var.empty() && !parts_.record.was_reported(var) &&
+        std::ranges::count(result.missing_vars, var) == 0) {
+      result.missing_vars.push_back(var);
+    }
+  };
+  for (const auto& [name, spec] : scenario().metrics) {
+    look_for(spec.var == distance_var ? "" : spec.var);
+    if (!metrics_.contains(name)) {
+      result.missing_metrics.push_back(name);
+    }
+  }
+  for (const auto& entry : scenario().expect.vars) {
+    look_for(entry.first);
+  }
   parts_.account.report(result, scenario().period.has_value());
   return result;
 }

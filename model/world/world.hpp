@@ -62,6 +62,9 @@ public:
     const bool running = swarm.status[i] == Status::running;
     parts_.account.count_waiting(reply.held);
     parts_.arbiter.propose(i, reply.move, running);
+    if (reply.extras != nullptr) {
+      parts_.record.take_extras(i, *reply.extras, false);
+    }
     if (!running) {
       return;
     }
@@ -97,6 +100,11 @@ public:
   const Verdict& verdict() const { return verdict_.value(); }
   Result result() const;
 
+  /// Of a run that has ended.
+  const Metrics& metrics() const { return metrics_; }
+
+  MessageDetail message_detail() const { return parts_.observers.wants_messages(); }
+
   const Scenario& scenario() const { return parts_.scenario; }
   const Snapshot& snapshot() const { return parts_.record.snapshot(); }
   FaultSchedule& faults() { return parts_.faults; }
@@ -117,6 +125,7 @@ private:
   std::vector<AgentId> starting_;
   bool started_ = false; ///< Every agent has had its first state.
   std::optional<Verdict> verdict_;
+  Metrics metrics_;
 };
 
 } // namespace covey

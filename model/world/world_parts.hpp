@@ -3,6 +3,7 @@
 #include "model/world/contacts.hpp"
 #include "model/world/fault_schedule.hpp"
 #include "model/world/invariant_checker.hpp"
+#include "model/world/metric_taker.hpp"
 #include "model/world/move_arbiter.hpp"
 #include "model/world/observer_list.hpp"
 #include "model/world/run_account.hpp"
@@ -19,13 +20,13 @@ struct WorldParts {
         record(scenario.features.size(), recording, observers), arbiter(scenario),
         motion(make_motion_model(scenario)), contacts(scenario),
         sensors(scenario, faults.plan(), *motion), outages(scenario, faults.plan()),
-        invariants(scenario, outages) {}
+        invariants(scenario, outages), metrics(scenario) {}
 
   /// Enters the open step into the account and the record, and sets the clock to a later one.
   template <class MoveAgents>
   void close_step(Step next, MoveAgents move_agents) {
     account.close_step();
-    record.close_step(account.step_stats().drops);
+    record.close_step(account.step_stats());
     move_agents(record.snapshot());
     record.snapshot().step = next;
     faults.advance_to(next);
@@ -42,6 +43,7 @@ struct WorldParts {
   Sensors sensors;
   Outages outages;
   InvariantChecker invariants;
+  MetricTaker metrics;
 };
 
 } // namespace covey

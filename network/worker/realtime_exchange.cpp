@@ -27,7 +27,7 @@ bool RealtimeExchange::admit(Batch batch) {
   for (Packet& packet : batch.packets) {
     std::vector<Packet>& inbox = arrived_for(packet.to);
     if (inbox.size() >= limits::held_messages) {
-      stats().count_drop({packet.from, packet.to, packet.sent, Cause::overflow});
+      stats().count_drop(Drop::of(packet.id(), Cause::overflow));
       continue;
     }
     if (sent_at > 0) {
@@ -43,7 +43,7 @@ bool RealtimeExchange::admit(Batch batch) {
 
 // The receiver's worker is still starting, after a crash.
 void RealtimeExchange::on_no_route(const Packet& packet) {
-  stats().count_drop({packet.from, packet.to, packet.sent, Cause::crash});
+  stats().count_drop(Drop::of(packet.id(), Cause::crash));
 }
 
 void RealtimeExchange::stamp(pb::PeerBatch& batch) const { batch.set_sent_at_us(now_us()); }

@@ -40,6 +40,7 @@ WorkerExit WorkerContext::serve(const std::function<void()>& work) {
 void WorkerContext::accept_welcome(const pb::Welcome& welcome) {
   joined_ = true;
   rules = {Draws{welcome.seed()}, decode(welcome.radio())};
+  rules.detail = static_cast<MessageDetail>(std::min(welcome.detail(), pb::PAYLOADS));
 }
 
 void WorkerContext::begin_step(const pb::Turn& turn) {

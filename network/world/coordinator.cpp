@@ -203,6 +203,7 @@ bool Coordinator::admit(const pb::Join& join) {
   welcome.set_first(member->first);
   welcome.set_agents(static_cast<std::uint32_t>(world_.snapshot().size()));
   welcome.set_step(world_.snapshot().step);
+  welcome.set_detail(static_cast<pb::MessageDetail>(world_.message_detail()));
   welcome.set_seed(scenario.seed);
   welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
   encode(scenario.radio, *welcome.mutable_radio());
@@ -227,17 +228,18 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
     check(report, boot ? member.starting.size() : member.count,
           static_cast<std::uint32_t>(snapshot.size()), snapshot.features,
           world_.faults().plan().all().size());
+    ReplyExtras extras;
+    std::uint32_t slot = 0;
+    for (const pb::Report::Agent& agent : report.agents()) {
+      boot ? world_.booted(member.starting[slot], decode(agent, extras))
+           : world_.take_reply(member.first + slot, decode(agent, extras));
+      ++slot;
+    }
+    add_counts(report, snapshot.size(), world_.account().step_stats());
   } catch (const MalformedMessage& error) {
     throw RunError(fmt::format("{} sent a wrong report at step {}: {}",
                                watchdog_.name(member.first), snapshot.step, error.what()));
   }
-  std::uint32_t slot = 0;
-  for (const pb::Report::Agent& agent : report.agents()) {
-    boot ? world_.booted(member.starting[slot], decode(agent))
-         : world_.take_reply(member.first + slot, decode(agent));
-    ++slot;
-  }
-  add_counts(report, world_.account().step_stats());
   for (const std::uint32_t microseconds : report.latencies_us()) {
     world_.account().timing().count_latency(microseconds);
   }

@@ -84,11 +84,7 @@ export class Remote {
         this.take(update.story, await unpackSnapshots(update.slides, this.replay.setup));
         onUpdate();
       }
-      if (update.story.outcome) {
-        fetch(`news/${edition}/${this.replay.lastStep + 1}`)
-            .catch(() => null);  // Now the run may exit.
-        break;
-      }
+      if (update.story.outcome) break;
     }
     this.setMode("inspect");
     byId("live").hidden = true;

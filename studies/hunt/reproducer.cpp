@@ -41,7 +41,7 @@ void move_paths(Node& root, const std::string& source, const Scenario& scenario,
   };
   const Value top{root};
   const bool listed = top.find("agents").value().is_list();
-  if (const std::optional<Value> map = top.find("world").value().find("map")) {
+  if (const std::optional<Value> map = top.find("world").value_or(top).find("map")) {
     set("world.map", map_path(*map, fs::path{source}.parent_path()));
   }
   for (std::size_t index = 0; index < scenario.groups.size(); ++index) {
@@ -73,7 +73,7 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
   }
   text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
   for (const Fault& fault : failure.trial.faults) {
-    text += comment(fault.kind->sentence(fault, {fault, scenario.agent_count()}), "  ") + "  - " +
+    text += comment(fault.kind->sentence(fault, {fault, scenario}), "  ") + "  - " +
             to_yaml(fault) + "\n";
   }
   return text;

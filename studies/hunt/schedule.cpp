@@ -8,15 +8,21 @@
 namespace covey {
 
 Step deadline_of(const Scenario& scenario) {
-  return std::min(scenario.max_steps, scenario.expect.consensus_by.value_or(never));
+  Step deadline = std::min(scenario.max_steps, scenario.expect.consensus_by.value_or(never));
+  for (const auto& [name, rules] : scenario.expect.vars) {
+    deadline = std::min(deadline, rules.agree_by.value_or(never));
+  }
+  return deadline;
 }
 
 HuntPlan plan_of(const Scenario& scenario) {
   constexpr Step usual_until = 200;
   HuntPlan plan = scenario.hunt;
-  if (plan.kinds.empty()) {
-    std::ranges::copy_if(fault_kinds(), std::back_inserter(plan.kinds),
-                         [](const FaultKind* kind) { return kind->info().hunted_by_default; });
+  for (const FaultKind* kind : fault_kinds()) {
+    if (scenario.hunt.kinds.empty() && kind->info().hunted_by_default &&
+        (kind->stage() != FaultStage::sensor || !scenario.features.empty())) {
+      plan.kinds.push_back({kind});
+    }
   }
   if (plan.until == 0) {
     plan.until = std::clamp<Step>(deadline_of(scenario) / 2, 1, usual_until);
@@ -36,12 +42,12 @@ Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t i
   trial.seed = random.word();
   auto left = static_cast<std::uint32_t>(plan.kinds.size());
   std::uint32_t wanted = random.scale(left);
-  for (const FaultKind* kind : plan.kinds) {
+  for (const HuntedKind& kind : plan.kinds) {
     if (random.between(1, left--) <= wanted) {
       --wanted;
       for (std::uint32_t count = random.scale(3); count > 0 && trial.faults.size() < limits::faults;
            --count) {
-        trial.faults.push_back(generator.draw(*kind));
+        trial.faults.push_back(generator.draw(kind));
       }
     }
   }

@@ -15,7 +15,7 @@ std::string what_failed(const TrialResult& result, const Scenario& scenario) {
     return fmt::format("agent {} left [{}, {}] at step {}", result.agent, within.value().low,
                        within.value().high, result.step);
   }
-  if (result.is_late()) {
+  if (result.lacks_consensus()) {
     return fmt::format("the swarm had not agreed by step {}", result.step);
   }
   const std::string reason = result.reason.str();
@@ -30,7 +30,7 @@ std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
   std::ranges::stable_sort(faults, {}, &Fault::from);
   std::vector<std::string> causes;
   for (const Fault& fault : faults) {
-    causes.push_back(fault.kind->sentence(fault, {fault, scenario.agent_count()}));
+    causes.push_back(fault.kind->sentence(fault, {fault, scenario}));
   }
   const std::string what = what_failed(failure.result, scenario);
   if (!failure.deterministic) {

@@ -59,7 +59,20 @@ private:
     return lists;
   }
 
-  bool take_first(const std::vector<Faults>& candidates) {
+  /// How many are outside what `hunt.kinds` pins or bounds, as the scenario's own may be.
+  std::ptrdiff_t count_unasked(const Faults& list) const {
+    const std::vector<HuntedKind>& asked = executor_.scenario().hunt.kinds;
+    return std::ranges::count_if(list, [&](const Fault& fault) {
+      return std::ranges::count(asked, fault.kind, &HuntedKind::kind) > 0 &&
+             std::ranges::none_of(asked,
+                                  [&](const HuntedKind& kind) { return kind.admits(fault); });
+    });
+  }
+
+  bool take_first(std::vector<Faults> candidates) {
+    std::erase_if(candidates, [&](const Faults& list) {
+      return count_unasked(list) > count_unasked(faults());
+    });
     const std::optional<TrialExecutor::Match> find = executor_.first(
         executor_.was_stopped() ? 0 : candidates.size(),
         [&](std::uint64_t index) {

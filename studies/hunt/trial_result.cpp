@@ -42,6 +42,7 @@ TrialResult trial_result_of(const World& world) {
   if (verdict.violation) {
     result.kind = TrialResult::Kind::violation;
     result.expectation = verdict.violation->expectation;
+    result.step = verdict.violation->step.value_or(result.step);
     result.agent = verdict.violation->agent;
   } else if (verdict.outcome == Outcome::step_limit) {
     result.kind = TrialResult::Kind::step_limit;

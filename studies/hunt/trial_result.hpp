@@ -22,7 +22,7 @@ struct TrialResult {
   bool fatal = false; ///< A C++ controller took its process along, so there is no digest.
   Step step = 0;
   AgentId agent = 0;
-  FixedText<32> expectation;
+  FixedText<128> expectation;
   FixedText<16> digest;
   FixedText<> reason;
 
@@ -36,7 +36,10 @@ struct TrialResult {
   std::string name() const;
 
   /// Whether the swarm only failed to agree in time.
-  bool is_late() const { return kind == Kind::step_limit || expectation.str() == "consensus_by"; }
+  bool is_late() const { return lacks_consensus() || expectation.str().ends_with(".agree_by"); }
+  bool lacks_consensus() const {
+    return kind == Kind::step_limit || expectation.str() == "consensus_by";
+  }
 };
 
 /// Without the digest.

@@ -29,7 +29,9 @@ private:
 struct SessionObservers {
   SessionObservers(const Scenario& scenario, const SessionOptions& options) {
     if (options.trace) {
-      all.push_back(&trace.emplace(*options.trace, scenario, options.camera_images));
+      all.push_back(
+          &trace.emplace(*options.trace, scenario, options.camera_images,
+                         options.payloads ? MessageDetail::payloads : MessageDetail::fates));
     } else {
       all.push_back(&unrecorded);
     }

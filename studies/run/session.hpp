@@ -10,6 +10,7 @@ struct SessionOptions {
   BackendOptions backend;
   std::optional<std::string> trace;
   bool camera_images = false; ///< In the trace.
+  bool payloads = true;       ///< Likewise.
   std::optional<ReportFile> report;
   std::optional<Endpoint> control;
   std::optional<CurveKey> control_key;

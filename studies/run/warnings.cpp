@@ -33,6 +33,15 @@ std::vector<std::string> warnings_of(const Result& result) {
     }
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, fault.kind->name(), why));
   }
+  for (std::size_t i = 0; result.verdict.by_the_rules() && i < result.missing_vars.size(); ++i) {
+    texts.push_back(fmt::format("no agent ever reported the var {}, which the scenario names",
+                                excerpt(result.missing_vars[i])));
+  }
+  for (std::size_t i = 0; result.verdict.by_the_rules() && i < result.missing_metrics.size(); ++i) {
+    texts.push_back(fmt::format("the metric {} has no value, since what it measures is missing or "
+                                "no finite number at the last step",
+                                result.missing_metrics[i]));
+  }
   if (result.flight && result.flight->collisions > 0) {
     texts.push_back(fmt::format("{}; the first: {}",
                                 counted(result.flight->collisions, "collision"),

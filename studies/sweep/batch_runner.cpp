@@ -1,7 +1,7 @@
 #include "studies/sweep/batch_runner.hpp"
 
 #include "studies/sandbox.hpp"
-#include "studies/sweep/table_format.hpp"
+#include "studies/sweep/rank_messages.hpp"
 
 namespace covey {
 namespace {
@@ -18,7 +18,7 @@ BatchRunner::BatchRunner(const Study& study, std::chrono::milliseconds timeout,
     : study_(study), timeout_(timeout), stop_(stop),
       sandboxed_(std::ranges::any_of(study.variants, runs_users_code, &Variant::scenario)) {}
 
-/// `keep` takes each run's record and verdict.
+/// `keep` takes each run's record, reason and metrics, and says whether there is room for more.
 template <class Keep>
 void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono::milliseconds turn,
                             Keep keep) const {
@@ -29,10 +29,10 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
       return;
     }
     const MessageStats& stats = world->account().totals();
-    keep(RunRecord{world->verdict().outcome, world->snapshot().step, stats.sent, stats.delivered,
-                   stats.total_dropped()},
-         world->verdict().reason);
-    if (std::chrono::steady_clock::now() >= end) {
+    const bool has_room = keep(RunRecord{world->verdict().outcome, world->snapshot().step,
+                                         stats.sent, stats.delivered, stats.total_dropped()},
+                               world->verdict().reason, world->metrics());
+    if (!has_room || std::chrono::steady_clock::now() >= end) {
       return;
     }
   }
@@ -41,7 +41,7 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
 void BatchRunner::run(const Batch& batch, BatchResult& made) {
   made.batch = batch;
   made.records.clear();
-  made.reasons.clear();
+  made.extras.clear();
   made.error.clear();
   const Scenario& scenario = study_.variants.at(batch.variant).scenario;
   if (sandboxed_) {
@@ -51,41 +51,43 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
   if (std::exchange(variant_, batch.variant) != batch.variant || !runner_) {
     runner_.emplace(scenario, TrialOptions{timeout_}, stop_);
   }
-  take_turn(*runner_, batch, usual_turn, std::bind_front(&BatchResult::add, &made));
+  take_turn(*runner_, batch, usual_turn, [&](const auto&... run) {
+    made.add(run...);
+    return true;
+  });
 }
 
 void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) const {
+  constexpr std::size_t most_reason_bytes = 6000;
+  constexpr std::size_t most_run_bytes = 32'768; // With all its metrics.
   struct SharedResults {
-    std::array<RunRecord, most_runs> records;
-    std::array<FixedText<2 * table::reason_bytes>, most_runs> reasons;
-    FixedText<> error;
-    std::atomic<std::size_t> count;
+    std::array<char, limits::mebibyte / 2> bytes;
+    std::atomic<std::size_t> size;
   };
   Shared<SharedResults> results;
+  const auto keep = [&](const RunRecord& record, const std::string& reason,
+                        const Metrics& metrics) {
+    std::string run;
+    append_run(run, record, reason.substr(0, most_reason_bytes), metrics);
+    results->size += run.copy(&results->bytes.at(results->size), most_run_bytes);
+    return results->size + most_run_bytes < results->bytes.size();
+  };
   Sandbox sandbox{timeout_, [&](CallMark& mark) {
                     TrialRunner runner{scenario, {.timeout = timeout_, .mark = &mark}, stop_};
-                    take_turn(runner, made.batch, turn_worth_a_fork,
-                              [&](const RunRecord& record, const std::string& reason) {
-                                if (record.outcome == Outcome::error &&
-                                    results->error.str().empty()) {
-                                  results->error = reason;
-                                }
-                                results->records.at(results->count) = record;
-                                results->reasons.at(results->count) = reason;
-                                ++results->count;
-                              });
+                    take_turn(runner, made.batch, turn_worth_a_fork, keep);
                   }};
   for (pollfd end = sandbox.end(); !sandbox.over(); Sandbox::await({&end, 1})) {
     if (stop_) {
       return;
     }
   }
-  made.error = results->error.str();
-  for (std::size_t i = 0; i < results->count; ++i) {
-    made.add(results->records.at(i), results->reasons.at(i).str());
+  for (std::string_view bytes{results->bytes.data(), results->size}; !bytes.empty();) {
+    RunExtras extras;
+    const RunRecord record = take_run(bytes, extras);
+    made.add(record, extras.reason, extras.metrics);
   }
   if (sandbox.failure() && made.records.size() < made.batch.count) {
-    made.add({Outcome::error, sandbox.failure()->step}, sandbox.failure()->reason);
+    made.add({Outcome::error, sandbox.failure()->step}, sandbox.failure()->reason, {});
   }
 }
 

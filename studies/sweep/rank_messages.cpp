@@ -25,7 +25,39 @@ Plain unpack(std::string_view& bytes) {
   return value;
 }
 
+void pack_text(std::string& bytes, const std::string& text) {
+  pack(bytes, text.size());
+  bytes += text;
+}
+
+std::string unpack_text(std::string_view& bytes) {
+  const auto size = unpack<std::size_t>(bytes);
+  std::string text{bytes.substr(0, size)};
+  bytes.remove_prefix(text.size());
+  return text;
+}
+
 } // namespace
+
+void append_run(std::string& bytes, const RunRecord& record, const std::string& reason,
+                const Metrics& metrics) {
+  pack(bytes, record, metrics.size());
+  for (const auto& [name, value] : metrics) {
+    pack_text(bytes, name);
+    pack(bytes, value);
+  }
+  pack_text(bytes, reason);
+}
+
+RunRecord take_run(std::string_view& bytes, RunExtras& extras) {
+  const auto record = unpack<RunRecord>(bytes);
+  for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
+    const std::string name = unpack_text(bytes);
+    extras.metrics[name] = unpack<double>(bytes);
+  }
+  extras.reason = unpack_text(bytes);
+  return record;
+}
 
 std::uint64_t fingerprint(const Study& study) {
   std::size_t hash = boost::hash_value(std::string{COVEY_VERSION});
@@ -41,8 +73,7 @@ std::string encode(const Delivery& delivery) {
   std::string bytes;
   pack(bytes, delivery.study, delivery.wanted, made.batch, made.records.size());
   for (std::size_t i = 0; i < made.records.size(); ++i) {
-    pack(bytes, made.records[i], made.reasons[i].size());
-    bytes += made.reasons[i];
+    append_run(bytes, made.records[i], made.extras[i].reason, made.extras[i].metrics);
   }
   return bytes + made.error;
 }
@@ -57,9 +88,7 @@ Delivery decode_delivery(std::string_view bytes) {
   Delivery delivery{unpack<std::uint64_t>(bytes), unpack<std::uint64_t>(bytes),
                     BatchResult{unpack<Batch>(bytes)}};
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
-    delivery.made.records.push_back(unpack<RunRecord>(bytes));
-    const auto size = unpack<std::size_t>(bytes);
-    bytes.remove_prefix(delivery.made.reasons.emplace_back(bytes.substr(0, size)).size());
+    delivery.made.records.push_back(take_run(bytes, delivery.made.extras.emplace_back()));
   }
   delivery.made.error = bytes;
   return delivery;

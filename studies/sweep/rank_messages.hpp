@@ -21,4 +21,9 @@ std::string encode(const Batch& batch);
 Delivery decode_delivery(std::string_view bytes);
 Batch decode_batch(std::string_view bytes);
 
+/// One run as bytes, for another process of the same program, and back.
+void append_run(std::string& bytes, const RunRecord& record, const std::string& reason,
+                const Metrics& metrics);
+RunRecord take_run(std::string_view& bytes, RunExtras& extras);
+
 } // namespace covey

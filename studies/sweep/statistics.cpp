@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <ranges>
 #include <set>
 
 #include <boost/math/distributions/students_t.hpp>
@@ -13,11 +15,38 @@ namespace covey {
 namespace {
 
 /// Between the two nearest values, as NumPy and R do by default.
-double quantile_of(std::span<const Step> sorted, double share) {
+template <class Number>
+double quantile_of(std::span<const Number> sorted, double share) {
   const double place = share * static_cast<double>(sorted.size() - 1);
   const auto below = static_cast<std::size_t>(place);
   return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)],
                    place - std::floor(place));
+}
+
+template <class Number>
+std::optional<Figures> figures_from(std::span<const Number> sorted) {
+  if (sorted.empty()) {
+    return std::nullopt;
+  }
+  const auto count = static_cast<double>(sorted.size());
+  Figures figures{.mean = static_cast<double>(std::accumulate(sorted.begin(), sorted.end(), 0.0L)) /
+                          count,
+                  .median = quantile_of(sorted, 0.5),
+                  .p95 = quantile_of(sorted, 0.95),
+                  .least = static_cast<double>(sorted.front()),
+                  .most = static_cast<double>(sorted.back()),
+                  .count = sorted.size()};
+  if (sorted.size() > 1) {
+    double squares = 0;
+    for (const Number value : sorted) {
+      squares += (value - figures.mean) * (value - figures.mean);
+    }
+    figures.sd = std::sqrt(squares / (count - 1));
+    const double margin =
+        quantile(boost::math::students_t{count - 1}, 0.975) * *figures.sd / std::sqrt(count);
+    figures.ci95 = {figures.mean - margin, figures.mean + margin};
+  }
+  return figures;
 }
 
 Fit fit_line(const std::vector<double>& x, const std::vector<double>& log_times) {
@@ -46,7 +75,10 @@ bool mixes_settings(const SweepResult& result) {
 
 } // namespace
 
-void Tally::add(std::uint64_t seed, const RunRecord& record) {
+void Tally::add(std::uint64_t seed, const RunRecord& record, const Metrics& metrics) {
+  for (const auto& [name, value] : metrics) {
+    metrics_[name].push_back(value);
+  }
   const auto outcome = static_cast<std::size_t>(record.outcome);
   first_seeds_[outcome] = counts_[outcome]++ == 0 ? seed : std::min(seed, first_seeds_[outcome]);
   ++runs_;
@@ -59,7 +91,7 @@ void Tally::add(std::uint64_t seed, const RunRecord& record) {
 void Tally::add(std::uint64_t first_seed, const BatchResult& made) {
   const std::uint64_t start = first_seed + made.batch.first;
   for (std::size_t i = 0; i < made.records.size(); ++i) {
-    add(start + i, made.records[i]);
+    add(start + i, made.records[i], made.extras[i].metrics);
   }
   if (!made.error.empty() && this->first_seed(Outcome::error) >= start) {
     error_ = made.error;
@@ -74,28 +106,37 @@ std::span<const Step> Tally::times() const {
 }
 
 std::optional<Figures> Tally::figures() const {
-  const std::span<const Step> sorted = times();
-  if (sorted.empty()) {
-    return std::nullopt;
-  }
-  const auto count = static_cast<double>(sorted.size());
-  const auto total = std::accumulate(sorted.begin(), sorted.end(), std::uint64_t{0});
-  Figures figures{.mean = static_cast<double>(total) / count,
-                  .median = quantile_of(sorted, 0.5),
-                  .p95 = quantile_of(sorted, 0.95),
-                  .least = sorted.front(),
-                  .most = sorted.back()};
-  if (sorted.size() > 1) {
-    double squares = 0;
-    for (const Step time : sorted) {
-      squares += (time - figures.mean) * (time - figures.mean);
-    }
-    figures.sd = std::sqrt(squares / (count - 1));
-    const double margin =
-        quantile(boost::math::students_t{count - 1}, 0.975) * *figures.sd / std::sqrt(count);
-    figures.ci95 = {std::max(figures.mean - margin, 0.0), figures.mean + margin};
+  std::optional<Figures> figures = figures_from(times());
+  if (figures && figures->ci95) {
+    figures->ci95->low = std::max(figures->ci95->low, 0.0);
   }
   return figures;
+}
+
+std::span<const double> Tally::values_of(const std::string& metric) const {
+  const auto found = metrics_.find(metric);
+  if (found == metrics_.end()) {
+    return {};
+  }
+  std::ranges::sort(found->second);
+  return found->second;
+}
+
+std::optional<Figures> Tally::figures_of(const std::string& metric) const {
+  return figures_from(values_of(metric));
+}
+
+std::vector<std::string> Tally::metric_names() const {
+  const auto names = std::views::keys(metrics_);
+  return {names.begin(), names.end()};
+}
+
+std::set<std::string> SweepResult::metric_names() const {
+  std::set<std::string> names = declared_metrics;
+  for (const VariantResult& variant : variants) {
+    std::ranges::copy(variant.tally.metric_names(), std::inserter(names, names.end()));
+  }
+  return names;
 }
 
 std::uint64_t SweepResult::runs() const {

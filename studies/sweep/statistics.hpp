@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -9,13 +11,14 @@
 
 namespace covey {
 
-/// Of the consensus times of a variant's runs.
+/// Of the consensus times of a variant's runs, or of one metric.
 struct Figures {
   double mean = 0;
   double median = 0;
   double p95 = 0;
-  Step least = 0;
-  Step most = 0;
+  double least = 0;
+  double most = 0;
+  std::size_t count = 0;
   std::optional<double> sd;     ///< From two runs on.
   std::optional<Interval> ci95; ///< For the mean, by Student's t.
 };
@@ -23,7 +26,7 @@ struct Figures {
 /// The runs of one variant. Nothing in it depends on the order in which they were added.
 class Tally {
 public:
-  void add(std::uint64_t seed, const RunRecord& record);
+  void add(std::uint64_t seed, const RunRecord& record, const Metrics& metrics = {});
 
   /// For a study whose seeds begin with that one.
   void add(std::uint64_t first_seed, const BatchResult& made);
@@ -46,6 +49,11 @@ public:
   /// None if no run reached consensus.
   std::optional<Figures> figures() const;
 
+  /// A metric's values in rising order, over the runs that have one, and their figures.
+  std::span<const double> values_of(const std::string& metric) const;
+  std::optional<Figures> figures_of(const std::string& metric) const;
+  std::vector<std::string> metric_names() const;
+
 private:
   std::uint64_t runs_ = 0;
   std::uint64_t steps_ = 0;
@@ -53,6 +61,7 @@ private:
   std::array<std::uint64_t, outcome_count> first_seeds_{};
   std::string error_;
   mutable std::vector<Step> times_;
+  mutable std::map<std::string, std::vector<double>> metrics_;
 };
 
 /// A variant's results, as a sweep or its table gives them.
@@ -70,7 +79,13 @@ struct SweepResult {
   std::vector<std::string> keys;
   std::vector<VariantResult> variants;
 
+  bool has_features = true; ///< Otherwise there is no consensus to speak of.
+  std::set<std::string> declared_metrics;
+
   std::uint64_t runs() const;
+
+  /// Those, and any that a checker gave.
+  std::set<std::string> metric_names() const;
 };
 
 /// A curve with two parameters, by least squares on the logarithm of the time.

@@ -7,7 +7,7 @@
 
 #include "config/overrides.hpp"
 #include "config/scenario_writer.hpp"
-#include "studies/sweep/table_format.hpp"
+#include "model/table_columns.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -91,9 +91,14 @@ std::uint32_t fingerprint(const Scenario& scenario) {
       crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
 }
 
-std::string table_reason(std::string reason) {
-  std::ranges::replace(reason, '\n', ' ');
-  return printable(reason, table::reason_bytes);
+void BatchResult::add(const RunRecord& record, const std::string& reason, const Metrics& metrics) {
+  records.push_back(record);
+  std::string line = reason;
+  std::ranges::replace(line, '\n', ' ');
+  extras.push_back({printable(line, table::reason_bytes), metrics});
+  if (record.outcome == Outcome::error && error.empty()) {
+    error = reason;
+  }
 }
 
 } // namespace covey

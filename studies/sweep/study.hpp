@@ -47,24 +47,21 @@ struct RunRecord {
   std::uint64_t dropped = 0;
 };
 
-/// A verdict's reason, short and on one line.
-std::string table_reason(std::string reason);
+/// The rest of that, which has no fixed size.
+struct RunExtras {
+  std::string reason; ///< Short and on one line; empty for a success.
+  Metrics metrics;
+};
 
 /// The runs of a batch that were made: its first ones, or all.
 struct BatchResult {
   Batch batch;
   std::vector<RunRecord> records;
-  std::vector<std::string> reasons; ///< By record, as the table has them; empty for a success.
-  std::string error;                ///< Why the first of them that broke did so.
+  std::vector<RunExtras> extras; ///< By record.
+  std::string error;             ///< Why the first of them that broke did so.
 
   /// `reason` is that of the run's verdict.
-  void add(const RunRecord& record, const std::string& reason) {
-    records.push_back(record);
-    reasons.push_back(reason.empty() ? reason : table_reason(reason));
-    if (record.outcome == Outcome::error && error.empty()) {
-      error = reason;
-    }
-  }
+  void add(const RunRecord& record, const std::string& reason, const Metrics& metrics);
 };
 
 } // namespace covey

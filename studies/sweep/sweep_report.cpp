@@ -21,6 +21,34 @@ Json histogram_data(std::span<const Step> sorted) {
   return {{"start", first * width}, {"width", width}, {"counts", json_list(counts)}};
 }
 
+/// Equal bins from the lowest value to the highest.
+Json histogram_data(std::span<const double> sorted) {
+  const double span = sorted.back() / 2 - sorted.front() / 2; // Halved, so that it stays finite.
+  const auto bins =
+      static_cast<std::size_t>(span > 0 ? std::clamp(2 * std::sqrt(sorted.size()), 5.0, 40.0) : 1);
+  std::vector<std::uint64_t> counts(bins);
+  for (const double value : sorted) {
+    const double share = span > 0 ? (value / 2 - sorted.front() / 2) / span : 0;
+    ++counts[std::min(static_cast<std::size_t>(share * static_cast<double>(bins)), bins - 1)];
+  }
+  const double width = span > 0 ? span / static_cast<double>(bins) * 2 : 1;
+  return {{"start", sorted.front() - (span > 0 ? 0 : 0.5)},
+          {"width", width},
+          {"counts", json_list(counts)}};
+}
+
+void add_figures_data(Json& data, const Figures& figures, Json histogram) {
+  data["count"] = figures.count;
+  data["mean"] = figures.mean;
+  data["median"] = figures.median;
+  data["p95"] = figures.p95;
+  data["histogram"] = std::move(histogram);
+  if (figures.sd && figures.ci95) {
+    data["sd"] = *figures.sd;
+    data["ci95"] = {figures.ci95->low, figures.ci95->high};
+  }
+}
+
 Json result_data(const VariantResult& variant) {
   Json outcomes = Json::object();
   for (std::size_t index = 0; index < outcome_count; ++index) {
@@ -33,14 +61,11 @@ Json result_data(const VariantResult& variant) {
             {"runs", variant.tally.runs()},
             {"outcomes", outcomes}};
   if (const std::optional<Figures> figures = variant.tally.figures()) {
-    data["mean"] = figures->mean;
-    data["median"] = figures->median;
-    data["p95"] = figures->p95;
-    data["histogram"] = histogram_data(variant.tally.times());
-    if (figures->sd && figures->ci95) {
-      data["sd"] = *figures->sd;
-      data["ci95"] = {figures->ci95->low, figures->ci95->high};
-    }
+    add_figures_data(data, *figures, histogram_data(variant.tally.times()));
+  }
+  for (const std::string& metric : variant.tally.metric_names()) {
+    add_figures_data(data["metrics"][metric], variant.tally.figures_of(metric).value(),
+                     histogram_data(variant.tally.values_of(metric)));
   }
   return data;
 }
@@ -56,6 +81,8 @@ std::string sweep_report(const SweepResult& result, const std::string& command,
   Json data{{"name", result.name},
             {"keys", json_list(result.keys)},
             {"cells", cells},
+            {"hasFeatures", result.has_features},
+            {"metrics", json_list(result.metric_names())},
             {"command", command},
             {"warnings", json_list(warnings)}};
   if (const std::optional<DensityFit> fit = fit_density(result)) {

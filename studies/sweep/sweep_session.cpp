@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
 #include "studies/sweep/startup_failures.hpp"
 #include "util/text.hpp"
 
@@ -13,10 +15,14 @@ SweepResult run_sweep_session(const Study& study, SweepOptions options, const Sw
   for (const auto& [values, scenario] : study.variants) {
     pending.push_back({pending.size(), 0, study.runs});
     result.variants.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
+    std::ranges::copy(std::views::keys(scenario.metrics),
+                      std::inserter(result.declared_metrics, result.declared_metrics.end()));
   }
+  result.has_features = std::ranges::any_of(
+      study.variants, [](const Variant& variant) { return !variant.scenario.features.empty(); });
   std::optional<TableWriter> table;
   if (output.table) {
-    table.emplace(*output.table, study);
+    table.emplace(*output.table, study, result.declared_metrics);
     if (output.resume) {
       if (const std::optional<std::string> copy = table->resume(result)) {
         output.on_note(fmt::format(

@@ -4,7 +4,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "studies/sweep/table_format.hpp"
+#include "model/table_columns.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 

@@ -11,6 +11,7 @@
 #include <boost/icl/interval_set.hpp>
 #include <fmt/format.h>
 
+#include "config/keys/metrics.hpp"
 #include "config/scenario_reader.hpp"
 #include "studies/sweep/table_fields.hpp"
 #include "util/encoding.hpp"
@@ -118,11 +119,14 @@ std::vector<std::string> TableReader::find_columns() {
   }
   std::vector<std::string> keys;
   key_places_.clear();
+  metric_places_.clear();
   for (std::size_t place = 0; place < width_; ++place) {
     if (is_varied_key(names[place])) {
       // Parameters' names may have capitals, but no first word of a key does.
       keys.push_back(fields_[place][0] == names[place][0] ? fields_[place] : names[place]);
       key_places_.push_back(place);
+    } else if (places_[table::reason] < width_ && metric_name_problem(fields_[place]).empty()) {
+      metric_places_[fields_[place]] = place;
     }
   }
   return keys;
@@ -216,7 +220,13 @@ bool TableReader::next(TableRow& row) {
              : fmt::format("{} is no stamp; restore or remove the row", excerpt(stamp)));
   }
   row.fingerprint = stamp.substr(stamp.find('-') + 1);
-  row.reason = unmarked(field(table::reason));
+  row.extras = {unmarked(field(table::reason))};
+  for (const auto& [name, place] : metric_places_) {
+    if (const std::optional<double> value =
+            parse_number(varied_value(fields_[place], separator_))) {
+      row.extras.metrics[name] = *value;
+    }
+  }
   constexpr std::uint64_t any = std::numeric_limits<std::uint64_t>::max();
   std::size_t outcome = 0;
   while (name_of(static_cast<Outcome>(outcome)) != lower_case(field(table::outcome))) {
@@ -300,8 +310,11 @@ SweepResult read_table(TableReader& reader) {
                               row.seed));
     }
     seeds[index] += row.seed;
-    result.variants[index].tally.add(row.seed, row.record);
+    result.variants[index].tally.add(row.seed, row.record, row.extras.metrics);
   }
+  result.has_features = std::ranges::any_of(result.variants, [](const VariantResult& variant) {
+    return variant.tally.count(Outcome::consensus) + variant.tally.count(Outcome::step_limit) > 0;
+  });
   std::set<Values> labels;
   for (const VariantResult& variant : result.variants) {
     labels.insert(plainly_spelled(variant.values));

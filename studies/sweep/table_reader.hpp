@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "model/table_columns.hpp"
 #include "studies/sweep/statistics.hpp"
-#include "studies/sweep/table_format.hpp"
 
 namespace covey {
 
@@ -20,7 +20,7 @@ struct TableRow {
   std::uint32_t open_cells = 0;
   RunRecord record;
   std::string fingerprint; ///< Of its scenario.
-  std::string reason;
+  RunExtras extras;
 };
 
 /// Reads a sweep's table row by row, also as a spreadsheet saves it, with columns moved or added.
@@ -33,6 +33,9 @@ public:
   TableReader(std::unique_ptr<std::istream> stream, std::string source);
 
   const std::vector<std::string>& keys() const { return keys_; }
+
+  /// The other columns whose names a metric could have. Their numbers count as metrics.
+  const std::map<std::string, std::size_t>& metric_columns() const { return metric_places_; }
 
   /// Gives each row's values in that order from now on. False if the table has other keys.
   bool order_keys(const std::vector<std::string>& keys);
@@ -66,6 +69,7 @@ private:
   std::size_t width_ = 0;
   std::array<std::size_t, table::columns.size()> places_{}; ///< In a row.
   std::vector<std::size_t> key_places_;
+  std::map<std::string, std::size_t> metric_places_;
   std::vector<std::string> fields_;
   char separator_ = ',';
   std::uint64_t line_ = 0;

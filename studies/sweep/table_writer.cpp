@@ -1,14 +1,16 @@
 #include "studies/sweep/table_writer.hpp"
 
 #include <filesystem>
+#include <ranges>
 
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
+#include "model/table_columns.hpp"
 #include "studies/sweep/table_fields.hpp"
-#include "studies/sweep/table_format.hpp"
 #include "studies/sweep/table_reader.hpp"
 #include "util/errors.hpp"
+#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -39,14 +41,22 @@ const std::string& plain_file(const std::string& path) {
   return path;
 }
 
+/// Never over a file of another kind.
+void copy_table(const std::string& path, const std::string& copy) {
+  { const OutputFile trial{copy, table_kind, looks_like_table}; }
+  std::filesystem::copy_file(path, copy, std::filesystem::copy_options::overwrite_existing);
+}
+
+/// Without its line end, a last row may have lost a part of its last field.
+bool next_whole_row(TableReader& reader, TableRow& row) {
+  return reader.next(row) && !reader.at_end();
+}
+
 } // namespace
 
-TableWriter::TableWriter(const std::string& path, const Study& study)
+TableWriter::TableWriter(const std::string& path, const Study& study, std::set<std::string> metrics)
     : path_(path), study_(study), file_(plain_file(path), table_kind, looks_like_table),
-      header_(fmt::format("{},{}{}\n",
-                          fmt::join(std::span{table::columns}.first(table::after_keys), ","),
-                          csv_fields(study.keys),
-                          fmt::join(std::span{table::columns}.subspan(table::after_keys), ","))) {
+      metrics_(std::move(metrics)) {
   for (const Variant& variant : study.variants) {
     const auto& [values, scenario] = variant;
     cells_.push_back({csv_field(scenario.name),
@@ -58,11 +68,17 @@ TableWriter::TableWriter(const std::string& path, const Study& study)
   }
 }
 
+std::string TableWriter::header() const {
+  return fmt::format(
+      "{},{}{}{}{}\n", fmt::join(std::span{table::columns}.first(table::after_keys), ","),
+      csv_fields(study_.keys), fmt::join(std::span{table::columns}.subspan(table::after_keys), ","),
+      metrics_.empty() ? "" : ",", fmt::join(metrics_, ","));
+}
+
 std::optional<std::string> TableWriter::resume(SweepResult& result) {
-  std::string start(header_.size(), '\0');
-  const auto found = std::ifstream{path_}.read(start.data(), std::ssize(start)).gcount();
-  if (found < std::ssize(start) &&
-      header_.starts_with(start.substr(0, static_cast<std::size_t>(found)))) {
+  std::string first_line;
+  if (std::ifstream file{path_};
+      std::getline(file, first_line).eof() && header().starts_with(first_line)) {
     return std::nullopt;
   }
   TableReader reader{path_};
@@ -71,38 +87,69 @@ std::optional<std::string> TableWriter::resume(SweepResult& result) {
                             printable(fmt::to_string(fmt::join(reader.keys(), ", ")), 200),
                             resume_remedy));
   }
-  bool in_own_form = start == header_;
-  size_ = header_.size();
+  if (std::ranges::any_of(study_.variants, [](const Variant& variant) {
+        return variant.scenario.expect.checker.has_value();
+      })) {
+    std::ranges::copy(std::views::keys(reader.metric_columns()),
+                      std::inserter(metrics_, metrics_.end()));
+  }
+  bool in_own_form = first_line + '\n' == header();
+  size_ = header().size();
   std::string text;
-  // Without its line end, a last row may have lost a part of its reason.
-  const auto next = [](TableReader& rows, TableRow& row) {
-    return rows.next(row) && !rows.at_end();
-  };
-  for (TableRow row; next(reader, row); text.clear()) {
+  for (TableRow row; next_whole_row(reader, row); text.clear()) {
     const std::uint64_t variant = variant_of(row, reader);
-    write_row(text, variant, row.seed, row.record, row.reason);
+    std::erase_if(row.extras.metrics,
+                  [&](const auto& metric) { return !metrics_.contains(metric.first); });
+    write_row(text, variant, row.seed, row.record, row.extras);
     if (!note(variant, row.seed - study_.first_seed, 1, text.size())) {
       reader.fail("this run is in the table twice; remove one of its rows");
     }
     in_own_form = in_own_form && reader.offset() == size_;
-    result.variants[variant].tally.add(row.seed, row.record);
+    result.variants[variant].tally.add(row.seed, row.record, row.extras.metrics);
   }
   if (in_own_form) {
     file_.keep(size_);
     return std::nullopt;
   }
   std::optional<std::string> copy = set_aside();
-  TableReader older{copy.value_or(path_)};
-  older.order_keys(study_.keys);
-  text = header_;
-  for (TableRow row; next(older, row);) {
-    write_row(text, variant_of(row, older), row.seed, row.record, row.reason);
+  copy_rows_from(copy.value_or(path_));
+  return copy;
+}
+
+void TableWriter::copy_rows_from(const std::string& other) {
+  TableReader reader{other};
+  reader.order_keys(study_.keys);
+  std::string text = header();
+  file_.keep(0);
+  extents_.clear();
+  size_ = text.size();
+  for (TableRow row; next_whole_row(reader, row);) {
+    const std::size_t before = text.size();
+    const std::uint64_t variant = variant_of(row, reader);
+    write_row(text, variant, row.seed, row.record, row.extras);
+    note(variant, row.seed - study_.first_seed, 1, text.size() - before);
     if (text.size() > limits::mebibyte) {
       file_.write(std::exchange(text, {}));
     }
   }
   file_.write(text);
-  return copy;
+}
+
+void TableWriter::widen_for(const BatchResult& made) {
+  const std::size_t before = metrics_.size();
+  for (const RunExtras& extras : made.extras) {
+    std::ranges::copy(std::views::keys(extras.metrics), std::inserter(metrics_, metrics_.end()));
+  }
+  if (metrics_.size() > 2 * limits::metrics + study_.variants.size()) {
+    throw RunError(
+        "the checker gives more and more metrics; let it give the same ones in each run");
+  }
+  if (metrics_.size() > before && size_ > 0) {
+    const std::string draft = path_ + ".sorting";
+    copy_table(path_, draft);
+    copy_rows_from(draft);
+    std::filesystem::remove(draft);
+  }
 }
 
 std::uint64_t TableWriter::variant_of(const TableRow& row, const TableReader& reader) const {
@@ -121,11 +168,17 @@ std::uint64_t TableWriter::variant_of(const TableRow& row, const TableReader& re
 }
 
 void TableWriter::write_row(std::string& text, std::uint64_t variant, std::uint64_t seed,
-                            const RunRecord& run, const std::string& reason) const {
+                            const RunRecord& run, const RunExtras& extras) const {
   const CellFields& cell = cells_[variant];
-  fmt::format_to(std::back_inserter(text), FMT_COMPILE("{},{},{},{},{},{},{},{},v{}-{},{}\n"),
+  fmt::format_to(std::back_inserter(text), FMT_COMPILE("{},{},{},{},{},{},{},{},v{}-{},{}"),
                  cell.name, seed, name_of(run.outcome), run.steps, cell.middle, run.sent,
-                 run.delivered, run.dropped, table::version, cell.fingerprint, csv_field(reason));
+                 run.delivered, run.dropped, table::version, cell.fingerprint,
+                 csv_field(extras.reason));
+  for (const std::string& metric : metrics_) {
+    const auto found = extras.metrics.find(metric);
+    (text += ',') += found == extras.metrics.end() ? "" : format_number(found->second);
+  }
+  text += '\n';
 }
 
 std::optional<std::string> TableWriter::set_aside() const {
@@ -134,8 +187,7 @@ std::optional<std::string> TableWriter::set_aside() const {
     return std::nullopt;
   }
   const std::string copy = path_ + ".old";
-  { const OutputFile trial{copy, table_kind, looks_like_table}; }
-  fs::copy_file(path_, copy, fs::copy_options::overwrite_existing);
+  copy_table(path_, copy);
   return copy;
 }
 
@@ -157,11 +209,12 @@ std::deque<Batch> TableWriter::missing() const {
 }
 
 void TableWriter::append(const BatchResult& made) {
+  widen_for(made);
   const Batch& batch = made.batch;
   std::string rows;
   for (std::size_t i = 0; i < made.records.size(); ++i) {
     write_row(rows, batch.variant, study_.first_seed + batch.first + i, made.records[i],
-              made.reasons[i]);
+              made.extras[i]);
   }
   begin();
   file_.write(rows);
@@ -197,8 +250,8 @@ bool TableWriter::note(std::uint64_t variant, std::uint64_t first, std::uint64_t
 
 void TableWriter::begin() {
   if (size_ == 0) {
-    file_.write(header_);
-    size_ = header_.size();
+    file_.write(header());
+    size_ = header().size();
   }
 }
 
@@ -209,7 +262,7 @@ void TableWriter::rewrite_in_order() {
   const std::string draft = target + ".sorting";
   try {
     OutputFile sorted{draft, table_kind, looks_like_table};
-    sorted.write(header_);
+    sorted.write(header());
     std::ifstream rows{target, std::ios::binary};
     std::string piece;
     for (const auto& [place, extent] : extents_) {

@@ -12,7 +12,10 @@ using namespace covey::test;
 TEST_CASE("drawn faults heal in time, and can be written and read as they are shrunk") {
   for (const Step until : {1, 7, 200}) {
     const Scenario scenario = busy();
-    const HuntPlan plan{fault_kinds(), until};
+    HuntPlan plan{.until = until};
+    for (const FaultKind* kind : fault_kinds()) {
+      plan.kinds.push_back({kind});
+    }
     for (std::uint64_t index = 1; index <= 12; ++index) {
       const Trial trial = draw_trial(scenario, plan, index);
       REQUIRE(!trial.faults.empty());

@@ -95,7 +95,7 @@ TEST_CASE("a bad scenario is refused with its cause") {
   for (const auto& [line, complaint] : cases) {
     CHECK_HAS(error_in(least + line), complaint);
   }
-  CHECK_HAS(error_in(""), R"(lacks "world")");
+  CHECK_HAS(error_in(""), R"(lacks "agents")");
 }
 
 TEST_CASE("a bad setting is refused with its cause") {

@@ -96,9 +96,10 @@ void as_world(const pb::ToWorld& frame) {
   world.prepare_step();
   world.check_step();
   world.open_step();
-  world.take_reply(1, decode(frame.report().agents(0)));
-  world.take_reply(2, decode(frame.report().agents(1)));
-  add_counts(frame.report(), world.account().step_stats());
+  ReplyExtras extras;
+  world.take_reply(1, decode(frame.report().agents(0), extras));
+  world.take_reply(2, decode(frame.report().agents(1), extras));
+  add_counts(frame.report(), 2, world.account().step_stats());
   world.close_step();
 }
 
@@ -109,7 +110,8 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   agent.boot({"gossip", {.id = 1, .state = {1}}}, 0);
   for (const pb::Boot::Group& group : frame.boot().groups()) {
     for (const pb::Boot::Agent& order : group.agents()) {
-      agent.boot(decode(group, order, 2), 0);
+      std::shared_ptr<const Map> map;
+      agent.boot(decode(group, order, 2, map), 0);
     }
   }
   Turns turns;

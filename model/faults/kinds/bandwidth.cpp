@@ -28,12 +28,15 @@ public:
     return leaves != message.sent();
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     const std::uint32_t bytes = generator.random().scale(64);
     const Step held = generator.random().scale(generator.longest_hold()) - 1;
     fault.set(bytes_, bytes);
     fault.set(queue_, bytes * held);
-    return held;
+  }
+
+  Step longest_hold(const Fault& fault) const override {
+    return fault.whole(queue_) / fault.whole(bytes_);
   }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {

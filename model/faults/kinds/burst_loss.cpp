@@ -27,15 +27,15 @@ public:
 
   // The first word of a step's draw decides the link's state, so the loss is drawn here, by the
   // second.
-  double chance(const Fault& fault, const Draws& draws, Step step, AgentId from,
-                AgentId to) const override {
+  double chance(const Fault& fault, const Draws& draws, const MessageId& message) const override {
+    const auto [from, to, step, number, copy] = message;
     const double loss = fault[in_burst(draws, fault, step, from, to) ? bad_loss_ : good_loss_];
-    return to_unit(draws.block(fault.key(step, from, to)).second) < loss ? 1 : 0;
+    return to_unit(draws.block(for_message(fault.key(step, from, to), number)).second) < loss ? 1
+                                                                                              : 0;
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     fault.set(length_, 1 + generator.random().scale(31));
-    return 0;
   }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {

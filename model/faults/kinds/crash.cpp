@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "model/faults/stages.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -19,22 +20,33 @@ public:
 
   bool loses_state(const Fault& fault) const override { return fault[state_] == lost; }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  bool loses_disk(const Fault& fault) const override { return fault[disk_] == lost; }
+
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     fault.set(state_, generator.random().chance(0.5) ? kept : lost);
-    return 0;
   }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
     if (loses_state(fault)) {
       candidates.push_back(fault.with(state_, kept));
     }
+    if (loses_disk(fault)) {
+      candidates.push_back(fault.with(disk_, kept));
+    }
   }
 
   std::string sentence(const Fault& fault, const SentenceParts& parts) const override {
-    const std::string restart =
-        fault.until == never ? ""
-                             : fmt::format(" and restarted at step {} with the state {}",
-                                           fault.until, loses_state(fault) ? "lost" : "kept");
+    std::vector<std::string> what;
+    if (parts.has_state()) {
+      what.emplace_back(loses_state(fault) ? "the state lost" : "the state kept");
+    }
+    if (loses_disk(fault)) {
+      what.emplace_back("the disk lost");
+    }
+    const std::string restart = fault.until == never
+                                    ? ""
+                                    : fmt::format(" and restarted at step {}{}", fault.until,
+                                                  what.empty() ? "" : " with " + listed(what));
     return fmt::format("{} crashed at step {}{}", parts.agents(), fault.from, restart);
   }
 
@@ -48,6 +60,12 @@ private:
                .words = {"lost", "kept"},
                .fallback = lost,
                .help = "Whether the agent starts again with its first state or its last"});
+  FaultSetting disk_ = declare({.name = "disk",
+                                .type = FaultKey::Type::word,
+                                .words = {"lost", "kept"},
+                                .fallback = kept,
+                                .help = "Whether what the agent has saved outlives the crash",
+                                .omit_default = true});
 };
 
 } // namespace

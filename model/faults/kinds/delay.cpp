@@ -17,17 +17,20 @@ public:
     return steps > 0;
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     RandomStream& random = generator.random();
     const Step most = random.scale(generator.longest_hold());
     const Step jitter = random.chance(0.5) ? random.between(0, most / 2) : 0;
     fault.set(steps_, most - jitter);
     fault.set(jitter_, jitter);
-    return most;
+  }
+
+  Step longest_hold(const Fault& fault) const override {
+    return fault.whole(steps_) + fault.whole(jitter_);
   }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
-    const Step most = longest(fault);
+    const Step most = longest_hold(fault);
     for (const Step steps : shorter_holds(1, most)) {
       candidates.push_back(fault.with(steps_, steps).with(jitter_, 0));
     }
@@ -38,12 +41,10 @@ public:
 
   std::string fate(const Fault& fault) const override {
     return (fault[jitter_] > 0 ? "delayed by up to " : "delayed by ") +
-           counted(longest(fault), "step");
+           counted(longest_hold(fault), "step");
   }
 
 private:
-  Step longest(const Fault& fault) const { return fault.whole(steps_) + fault.whole(jitter_); }
-
   FaultSetting steps_ = declare({.name = "steps",
                                  .type = FaultKey::Type::whole,
                                  .high = limits::delay_steps,

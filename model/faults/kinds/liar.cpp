@@ -17,9 +17,8 @@ public:
     return lie;
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     fault.set(value_, generator.draw_value());
-    return 0;
   }
 
   std::string fate(const Fault& fault) const override {

@@ -23,10 +23,10 @@ public:
                : "";
   }
 
-  double chance(const Fault& fault, const Draws& /*draws*/, Step /*step*/, AgentId from,
-                AgentId to) const override {
+  double chance(const Fault& fault, const Draws& /*draws*/,
+                const MessageId& message) const override {
     const auto separates = [&](const AgentSet& group) {
-      return has_agent(group, from) != has_agent(group, to);
+      return has_agent(group, message.from) != has_agent(group, message.to);
     };
     return fault.groups.empty() || std::ranges::any_of(fault.groups, separates) ? fault.p : 0;
   }

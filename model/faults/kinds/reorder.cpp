@@ -16,10 +16,11 @@ public:
     return true;
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     fault.set(steps_, 1 + generator.random().scale(generator.longest_hold()));
-    return fault.whole(steps_);
   }
+
+  Step longest_hold(const Fault& fault) const override { return fault.whole(steps_); }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
     for (const Step steps : shorter_holds(fewest_steps, fault.whole(steps_))) {

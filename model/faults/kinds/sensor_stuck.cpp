@@ -15,9 +15,8 @@ public:
     return fault[value_];
   }
 
-  Step draw_settings(FaultGenerator& generator, Fault& fault) const override {
+  void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     fault.set(value_, generator.draw_value());
-    return 0;
   }
 
   std::string sentence(const Fault& fault, const SentenceParts& parts) const override {

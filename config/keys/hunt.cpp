@@ -1,0 +1,127 @@
+#include "config/keys/hunt.hpp"
+
+#include <set>
+
+#include "config/keys/faults.hpp"
+#include "config/keys/value_types.hpp"
+#include "model/faults/fault_kind.hpp"
+
+namespace covey {
+
+namespace {
+
+constexpr std::string_view wanted_kinds =
+    "a list of fault kinds, as in [loss, {kind: delay, steps: [1, 3]}]";
+
+bool is_target_key(std::string_view key) {
+  return key == "agents" || key == "between" || key == "region" || key == "one_way" ||
+         key == "groups";
+}
+
+/// One end of [low, high] or low..high, or the value itself.
+Node end_of(const Value& value, bool high) {
+  Node end = value.node();
+  if (value.is_list()) {
+    if (end.items.size() != 2) {
+      value.refuse("one value, or a lowest and a highest, as in [1, 3]");
+    }
+    return high ? end.items.back() : end.items.front();
+  }
+  if (const std::size_t dots = end.text.find(".."); dots != std::string::npos) {
+    end.text = high ? end.text.substr(dots + 2) : end.text.substr(0, dots);
+  }
+  return end;
+}
+
+/// The fault that has every key at one end of its bounds. The usual reader checks it, so the keys
+/// that the hunt will draw get stand-ins.
+Fault fault_at_end(const Value& entry, const FaultKind& kind, bool high, ReadContext& context) {
+  Node fault = entry.node();
+  fault.items.clear();
+  bool has_target = false;
+  for (const auto& [key, value] : entry.entries()) {
+    if (key->text == "stream") {
+      value.fail("is for a hunt to choose; remove it");
+    }
+    has_target = has_target || is_target_key(key->text);
+    fault.items.push_back(is_target_key(key->text) ? value.node() : end_of(value, high));
+  }
+  const auto stand_in = [&](std::string_view key, std::string_view yaml) {
+    if (!yaml.empty() && fault.find(key) == nullptr) {
+      add_entry(fault, key, parse_yaml_argument(yaml, "a default"));
+    }
+  };
+  stand_in("p", "0.5");
+  for (const FaultKey& key : kind.keys()) {
+    stand_in(key.name, key.example);
+  }
+  stand_in("region", has_target || !(kind.info().needs_region || kind.info().needs_target)
+                         ? ""
+                         : "[[0, 0], [0, 0]]");
+  return fault_type().read(Value{fault, entry.name()}, context);
+}
+
+HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
+  HuntedKind hunted{fault_kind_type().read(
+      entry.is_map() ? Fields{entry}.need("kind", "crash") : entry, context)};
+  if (hunted.kind->stage() == FaultStage::sensor && context.scenario.features.empty()) {
+    entry.fail("changes readings, and the scenario has no features; remove it");
+  }
+  if (!entry.is_map()) {
+    return hunted;
+  }
+  const Fault low = fault_at_end(entry, *hunted.kind, false, context);
+  const Fault high = fault_at_end(entry, *hunted.kind, true, context);
+  const auto bounds = [&](std::string_view key, double a, double b) {
+    return entry.find(key) ? std::optional{HuntedKind::Bounds{std::min(a, b), std::max(a, b)}}
+                           : std::nullopt;
+  };
+  hunted.p = bounds("p", low.p, high.p);
+  hunted.from = bounds("from", low.from, high.from);
+  hunted.until = bounds("until", low.until, high.until);
+  for (std::size_t i = 0; i < hunted.kind->keys().size(); ++i) {
+    if (const std::string_view name = hunted.kind->keys()[i].name; !is_target_key(name)) {
+      hunted.settings.at(i) =
+          bounds(name, low.settings.at(i).value_or(0), high.settings.at(i).value_or(0));
+    }
+  }
+  if (std::ranges::any_of(entry.node().keys, is_target_key, &Node::text)) {
+    hunted.target = low.target;
+    hunted.groups = low.groups;
+  }
+  return hunted;
+}
+
+void refuse_repeated_kinds(const Value& value, HuntPlan& plan, ReadContext& /*context*/) {
+  std::set<std::string> seen;
+  for (const Value& entry :
+       plan.kinds.empty() ? std::vector<Value>{} : value.find("kinds")->items(wanted_kinds)) {
+    if (!entry.is_map() && !seen.insert(entry.text()).second) {
+      entry.fail(fmt::format("lists {} again; keep one", entry.text()));
+    }
+  }
+}
+
+} // namespace
+
+const Section<HuntPlan>& hunt_keys() {
+  static const ValueType<HuntedKind> hunted{
+      read_hunted_kind, nullptr,
+      any_of_schema(
+          {fault_kind_type().schema, {{"type", "object"}, {"required", Json::array({"kind"})}}})};
+  static const Section<HuntPlan> keys{
+      {
+          key(&HuntPlan::kinds, list_type(hunted, wanted_kinds),
+              {.name = "kinds",
+               .help = "The fault kinds to try, by default those that alter no value. A map pins "
+                       "or bounds a kind's keys"}),
+          key(&HuntPlan::until, count_type(1, limits::steps),
+              {.name = "until",
+               .help =
+                   "The step by which its faults are over; by default half the run, up to 200"}),
+      },
+      refuse_repeated_kinds};
+  return keys;
+}
+
+} // namespace covey

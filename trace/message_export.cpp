@@ -1,0 +1,46 @@
+#include "trace/message_export.hpp"
+
+#include "model/payload_json.hpp"
+
+namespace covey {
+
+void MessageExport::add(const Snapshot& snapshot) {
+  for (const auto& [id, payload] : snapshot.log.sent) {
+    Entry& entry = entry_for(id);
+    entry.is_sent = true;
+    entry.payload = payload;
+  }
+  for (const MessageId& id : snapshot.log.delivered) {
+    Entry& entry = entry_for(id);
+    entry.fate = "delivered";
+    entry.arrived = snapshot.step;
+  }
+  for (const Drop& drop : snapshot.drops) {
+    entry_for(drop.id()).fate = name_of(drop.cause);
+  }
+  flush(false);
+}
+
+void MessageExport::flush(bool all) {
+  for (auto next = waiting_.begin(); next != waiting_.end(); next = waiting_.erase(next)) {
+    const auto& [sent, from, number, to, copy] = next->first;
+    const Entry& entry = next->second;
+    if (!all && (!entry.is_sent || entry.fate.empty())) {
+      return;
+    }
+    Json line = json_object("sent", sent, "from", from, "to", to);
+    if (copy > 0) {
+      line["copy"] = copy;
+    }
+    if (entry.payload) {
+      line["payload"] = payload_json(*entry.payload);
+    }
+    line["fate"] = entry.fate.empty() ? "in_flight" : entry.fate;
+    if (entry.arrived) {
+      line["arrived"] = *entry.arrived;
+    }
+    on_line_(json_text(line, JsonStyle::spaced) + '\n');
+  }
+}
+
+} // namespace covey
