@@ -4,6 +4,11 @@ set_source_files_properties(plain_loop.cpp PROPERTIES COMPILE_OPTIONS -O3)
 target_link_libraries(covey_bench PRIVATE covey_studies CAF::core)
 target_compile_definitions(covey_bench PRIVATE
   COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_ECHO="${CMAKE_CURRENT_SOURCE_DIR}/echo.py"
+  COVEY_EXAMPLE="$<TARGET_FILE:covey_bench_example>" COVEY_RAFT="$<TARGET_FILE:covey_raft>"
   COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
   COVEY_BENCH_PYTHON="${PROJECT_BINARY_DIR}/bench-venv/bin/python")
-add_dependencies(covey_bench covey)
+add_dependencies(covey_bench covey covey_bench_example)
+
+# The starter project's controller, which has only the public interface.
+add_executable(covey_bench_example ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)
+target_link_libraries(covey_bench_example PRIVATE covey_sdk)

@@ -21,8 +21,8 @@ struct Comparison {
   std::function<double()> measure_work;
   std::string_view yardstick;
   std::function<double()> measure_yardstick;
-  double target = 0;
-  double most_mebibytes = 0; ///< 0 for no target.
+  double target = 0; ///< 0 for none, here and below.
+  double most_mebibytes = 0;
 };
 
 /// Its rate, if it ran the model: 1110.12 +- 175.29 steps is an independent implementation's time.
@@ -46,6 +46,10 @@ double wide_sweep(std::uint32_t agents, int sparseness = 1) {
 const std::vector<Comparison> comparisons{
     {"sweep", "a sweep on one thread", one_thread, "a plain C++ loop",
      [] { return checked(plain_loop(10'000), 10'000); }, 1},
+    {"user", "a sweep of a user's C++ controller", [] { return checked(user_sweep(4000), 4000); },
+     "a plain C++ loop", [] { return checked(plain_loop(10'000), 10'000); }, 0.2},
+    {"user", "a sweep of Raft", [] { return raft_sweep(2000).rate; }, "the user's controller above",
+     [] { return user_sweep(4000).rate; }},
     {"mesa", "a sweep on one thread", one_thread, "Mesa",
      [] { return checked(python_search("on_mesa.py", 40), 40); }, 250},
     {"gradysim", "a sweep on one thread", one_thread, "GrADyS-SIM",
@@ -83,11 +87,12 @@ void run(const Comparison& comparison) {
   }
   std::ranges::sort(rounds);
   const auto [ratio, work, yardstick] = rounds[rounds.size() / 2];
-  fmt::print(
-      "{}: {:.0f} agent-steps/s, beside {}: {:.0f}\n  {:.2f}x ({:.2f} to {:.2f}); the target "
-      "of {:.4g}x is {}\n",
-      comparison.work, work, comparison.yardstick, yardstick, ratio, rounds.front()[0],
-      rounds.back()[0], comparison.target, verdict(ratio >= comparison.target));
+  fmt::print("{}: {:.0f} agent-steps/s, beside {}: {:.0f}\n  {:.2f}x ({:.2f} to {:.2f}){}\n",
+             comparison.work, work, comparison.yardstick, yardstick, ratio, rounds.front()[0],
+             rounds.back()[0],
+             comparison.target > 0 ? fmt::format("; the target of {:.4g}x is {}", comparison.target,
+                                                 verdict(ratio >= comparison.target))
+                                   : "");
   if (comparison.most_mebibytes > 0) {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);

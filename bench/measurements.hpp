@@ -53,7 +53,13 @@ Sample plain_loop(std::uint32_t runs);
 Sample sweep(std::uint32_t runs, unsigned threads = 1,
              const std::vector<std::string>& changes = {});
 
-/// The same as a hunt, in one process, with every fault kind that is on by default.
+/// The same by the program that examples/cpp builds, on one thread.
+Sample user_sweep(std::uint32_t runs);
+
+/// examples/raft on one thread. At every step its agents send JSON, save and report.
+Sample raft_sweep(std::uint32_t runs);
+
+/// The paper's search as a hunt, in one process, with every fault kind that is on by default.
 Sample hunt(std::uint32_t runs, const std::vector<std::string>& changes = {});
 
 /// The same by one of the scripts in this folder.

@@ -9,6 +9,7 @@
 #include "studies/sweep/statistics.hpp"
 #include "studies/sweep/sweep.hpp"
 #include "util/errors.hpp"
+#include "util/json.hpp"
 #include "util/numbers.hpp"
 #include "util/shell.hpp"
 
@@ -42,6 +43,26 @@ Sample sweep(std::uint32_t runs, unsigned threads, const std::vector<std::string
     run_sweep(study, {{0, 0, runs}}, {.threads = threads},
               [&](const BatchResult& made) { tally.add(study.first_seed, made); });
     return tally.steps();
+  });
+}
+
+Sample user_sweep(std::uint32_t runs) {
+  return time_runs(14, runs, [&] {
+    const Json result =
+        Json::parse(output_of({COVEY_EXAMPLE, "sweep", "paper", "--json", "--threads", "1",
+                               "--runs", fmt::to_string(runs), "--set", "world.size=10", "--set",
+                               "agents={count: 14, controller: mine}"}));
+    return result.at("cells").at(0).at("mean").get<double>() * runs;
+  });
+}
+
+Sample raft_sweep(std::uint32_t runs) {
+  constexpr std::uint64_t steps = 120;
+  const std::string folder = COVEY_BENCH_DIR;
+  return time_runs(3, runs, [&] {
+    output_of({COVEY_RAFT, "sweep", folder + "/../examples/raft/raft.yaml", "--threads", "1",
+               "--runs", fmt::to_string(runs), "--set", fmt::format("max_steps={}", steps)});
+    return steps * runs;
   });
 }
 

@@ -76,6 +76,9 @@ void apply_override(Node& root, const std::string& assignment, const std::string
   if (!is_utf8(assignment.substr(0, equals))) {
     place.fail("this key is not UTF-8 text; type it in a UTF-8 locale");
   }
+  if (keys.front().find('[') != std::string_view::npos) {
+    place.fail("an index follows a dot, as in faults.0.p");
+  }
   const std::string value = assignment.substr(equals + 1);
   Node* node = &root;
   Node* parent = &root;

@@ -23,10 +23,21 @@ void check_version(const Value& root) {
   }
 }
 
+/// Editors write $schema, and keys that begin with x- hold anchors, as in a Compose file.
+Node without_extensions(Node root) {
+  for (std::size_t i = root.keys.size(); i-- > 0;) {
+    if (root.keys[i].text == "$schema" || root.keys[i].text.starts_with("x-")) {
+      root.keys.erase(root.keys.begin() + static_cast<std::ptrdiff_t>(i));
+      root.items.erase(root.items.begin() + static_cast<std::ptrdiff_t>(i));
+    }
+  }
+  return root;
+}
+
 } // namespace
 
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides) {
-  Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
+  Node root = without_extensions(parse_yaml(read_file(path, limits::scenario_bytes), path));
   for (const std::string& assignment : overrides) {
     apply_override(root, assignment, "--set");
   }

@@ -23,6 +23,7 @@ Json scenario_schema() {
   Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"},
               {"title", "A Covey scenario"}};
   schema.update(scenario_keys().schema());
+  schema["patternProperties"] = json_object("^(\\$schema$|x-)", true);
   return schema;
 }
 

@@ -23,6 +23,7 @@ struct RunDetails {
   Metrics metrics;
   std::optional<Step> step_at_fault; ///< Of a violation.
   std::vector<AgentId> agents_at_fault;
+  std::string var_at_fault;
 };
 
 RunDetails details_of(const Result& result);

@@ -37,6 +37,7 @@ RunDetails details_of(const Result& result) {
   if (result.verdict.violation) {
     details.step_at_fault = result.step_at_fault();
     details.agents_at_fault = result.verdict.violation->at_fault();
+    details.var_at_fault = result.verdict.violation->var;
   }
   return details;
 }
@@ -98,6 +99,7 @@ Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
           {"metrics", Json(details.metrics)},
           {"stepAtFault", or_null(details.step_at_fault)},
           {"agentsAtFault", json_list(details.agents_at_fault)},
+          {"varAtFault", details.var_at_fault},
           {"delivered", buffer.delivered()},
           {"dropped", buffer.dropped()}};
 }

@@ -23,8 +23,8 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults agents controllers fast_path hunts link_faults maps properties released
-  scenario_reader sweeps traces world yaml)
+  agent_faults agents controllers fast_path hunts link_faults maps messages properties released
+  scenario_reader sweeps traces vars world yaml)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
@@ -41,8 +41,8 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-set(names analysis by_hand containers growth hunts images kernel_radio keys mcap params programs
-  real_time reports schema sdks sweeps watch wrong_programs)
+set(names analysis by_hand containers conversation examples growth hunts images kernel_radio keys mcap
+  messages params programs real_time reports schema sdks sweeps watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()

@@ -53,6 +53,9 @@ Reader::Reader(std::istream& in, std::string source, const std::vector<std::stri
     : in_(in), source_(std::move(source)) {
   in_.seekg(0, std::ios::end);
   size_ = static_cast<std::uint64_t>(std::max<std::streamoff>(in_.tellg(), 0));
+  if (size_ >= 2 && read_at(0, 2) == "\x1F\x8B") {
+    throw InputError(fmt::format("{}: is packed with gzip; unpack it with gunzip", source_));
+  }
   if (size_ < magic.size() || read_at(0, magic.size()) != magic) {
     throw InputError(fmt::format("{}: is {}; write one with `covey run SCENARIO --trace FILE.mcap`",
                                  source_, size_ == 0 ? "empty, not a trace" : "not an MCAP trace"));

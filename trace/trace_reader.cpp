@@ -3,6 +3,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <set>
 #include <utility>
 
 #include <fmt/core.h>
@@ -91,9 +92,13 @@ void TraceReader::read_all_but_steps() {
     agents_ = static_cast<std::size_t>(step.agents_size());
     features_ = static_cast<std::size_t>(step.agents(0).state_size());
   }
-  for (std::size_t i = 0;
-       scenario_ && !changes_missing_ && i < reader_.entries(faults_topic).size(); ++i) {
-    read_change(reader_.read(reader_.entries(faults_topic)[i]));
+  std::set<std::string> seen; // Parts that were merged may overlap.
+  for (const mcap::Reader::Entry& entry : reader_.entries(faults_topic)) {
+    if (scenario_ && !changes_missing_) {
+      if (const auto [change, fresh] = seen.emplace(reader_.read(entry)); fresh) {
+        read_change(*change);
+      }
+    }
   }
   for (const mcap::Reader::Entry& entry : reader_.entries(result_topic)) {
     require(parse(reader_.read(entry), result_.emplace()), "its result does not parse");
@@ -155,10 +160,11 @@ std::optional<std::string> TraceReader::warning() const {
   if (steps_read_ > 0 && steps_read_ <= last_step_ - first_step_) {
     steps = fmt::format("{} of the {}", steps_read_, steps);
   }
-  return fmt::format("{} {}; it holds {}", source_,
+  return fmt::format("{} {}; it holds {}{}", source_,
                      reader_.cut_off() ? "was cut off, or is still being written"
                                        : "has been filtered, and lacks " + listed(missing_parts()),
-                     steps);
+                     steps,
+                     result_ || reader_.cut_off() ? "" : ", and live faults may be missing too");
 }
 
 void TraceReader::read_header(std::string_view bytes) {

@@ -56,7 +56,11 @@ std::string to_lines(std::string_view bytes, const std::string& source) {
   const std::string raw = to_utf8(bytes, source);
   std::string text;
   for (std::size_t i = 0; i < raw.size(); ++i) {
-    if (raw[i] != '\n' || i == 0 || raw[i - 1] != '\r') {
+    // Converting a file to CR LF twice leaves CR CR LF. A mark within is left of joining files.
+    const std::string_view rest = std::string_view{raw}.substr(i);
+    if (rest.starts_with("\uFEFF") && text.ends_with('\n')) {
+      i += 2;
+    } else if (!rest.starts_with("\r\n") && !rest.starts_with("\r\r\n")) {
       text += raw[i] == '\r' ? '\n' : raw[i];
     }
   }

@@ -63,7 +63,8 @@ Param read_scalar_param(const Value& value, Remarks& remarks) {
 /// In a block of text, a line that begins with # and is indented too little becomes a comment.
 void warn_of_cut_block(const Node& key, const Value& value, Remarks& remarks) {
   if (const auto& comments = value.node().comments;
-      comments && comments->front().place.column > key.place.column) {
+      comments && value.node().block && value.node().quoted &&
+      comments->front().place.column > key.place.column) {
     remarks.warnings.push_back(fmt::format("{}: this line is a comment, and ends {}; if it belongs "
                                            "to that text, indent it like the rest",
                                            comments->front().place.str(), value.name()));
@@ -84,8 +85,8 @@ Param read_any_param(const Value& value, Remarks& remarks, std::size_t depth) {
       warn_of_cut_block(*key, entry, remarks);
       if (entry.node().kind == Node::Kind::null && !key->quoted &&
           (is_integer(key->text) || key->text.find(':') != std::string::npos)) {
-        entry.refuse(is_integer(key->text) ? "a value; a decimal comma starts another key"
-                                           : "a value; a colon needs a space after it");
+        entry.fail(is_integer(key->text) ? "has no value; a decimal comma starts another key"
+                                         : "has no value; a colon needs a space after it");
       }
       entries.emplace(key->text, read_any_param(entry, remarks, depth + 1));
     }

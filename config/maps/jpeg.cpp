@@ -38,6 +38,9 @@ Image parse_jpeg(ImageFile file) {
   jpeg_read_header(&job, TRUE);
   constexpr std::uint64_t most_pixels_per_byte = 1024;
   file.check_size(job.image_width, job.image_height, file.rest.size() * most_pixels_per_byte);
+  if (job.num_components == 4) {
+    file.fail("this JPEG is in CMYK, for print; save it in grey or RGB");
+  }
   job.out_color_space = JCS_RGB;
   jpeg_start_decompress(&job);
   Image image{job.output_width, job.output_height, 3 * 255};

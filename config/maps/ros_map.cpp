@@ -141,6 +141,10 @@ Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size
   if (cell_size && cell_size->positive() < resolution) {
     cell_size->refuse(fmt::format("at least the map's resolution, {} metres", resolution));
   }
+  if (std::error_code ignored; !std::filesystem::exists(image_path, ignored)) {
+    fields["image"]->fail(fmt::format(
+        "names {}, which does not exist; paths count from this file's folder", image_path));
+  }
   const Image image = parse_image(read_file(image_path, limits::map_bytes), image_path);
   const Value free_thresh = fields.need("free_thresh", "");
   if (std::ranges::none_of(image.shades, [&](std::uint32_t shade) {

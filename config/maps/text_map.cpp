@@ -18,6 +18,12 @@ struct Legend {
   std::string_view closed;
 };
 
+std::string_view first_character(std::string_view text) {
+  const auto* next = std::find_if(text.begin() + 1, text.end(),
+                                  [](unsigned char byte) { return (byte & 0xC0U) != 0x80; });
+  return {text.begin(), next};
+}
+
 /// Appends a row's cells to `open`, or returns what is wrong with it.
 std::optional<std::string> add_row(std::string_view row, std::size_t width, Legend legend,
                                    std::vector<bool>& open) {
@@ -25,7 +31,8 @@ std::optional<std::string> add_row(std::string_view row, std::size_t width, Lege
     const bool is_open = legend.open.find(row[x]) != std::string_view::npos;
     if (!is_open && legend.closed.find(row[x]) == std::string_view::npos) {
       return fmt::format(R"(has {} in column {}; use "{}" for open cells and "{}" for walls)",
-                         excerpt(row.substr(x, 1)), x + 1, legend.open, legend.closed);
+                         excerpt(first_character(row.substr(x))), x + 1, legend.open,
+                         legend.closed);
     }
     open.push_back(is_open);
   }
@@ -110,30 +117,38 @@ private:
   std::uint64_t height_ = 0;
 };
 
-/// A row that is indented less than the first ends the block, and passes for a comment.
-void check_comments(const Value& block, std::size_t width, Remarks& remarks) {
+/// A row that begins with # passes for a comment, if it is indented less than a block's first, or
+/// stands in a list without quotes.
+void check_comments(const Value& walls, const Node& above, std::size_t width, Remarks& remarks) {
+  const std::string_view remedy = above.block ? "indent it like the first" : "put it in quotes";
   const Node* suspect = nullptr;
-  for (const Node& comment : *block.node().comments) {
-    if (comment.text.find_first_not_of("#.") != std::string::npos) {
+  for (const Node& comment : *above.comments) {
+    const std::string row = comment.text.substr(0, comment.text.find_last_not_of(',') + 1);
+    if (row.find_first_not_of("#.") != std::string::npos) {
       continue;
     }
-    const bool fits = comment.text.size() == width;
-    const bool has_open_cell = comment.text.find('.') != std::string::npos;
-    suspect = suspect == nullptr && (fits || has_open_cell) ? &comment : suspect;
+    const bool fits = row.size() == width;
+    const bool has_open_cell = row.find('.') != std::string::npos;
+    const bool adjoins =
+        &comment == above.comments->data() && comment.place.column > 3 && row.size() > 1;
+    suspect = suspect == nullptr && (fits || has_open_cell || adjoins) ? &comment : suspect;
     if (fits && has_open_cell) {
       suspect->place.fail(
-          fmt::format("this row of {} is indented less than the first, so YAML takes it and all "
-                      "below for comments; "
-                      "line the rows up, or write \"# \" before one to leave it out",
-                      block.name()));
+          fmt::format("this row of {} begins with #, and YAML takes it for a comment; {}, or write "
+                      "\"# \" before it to leave it out",
+                      walls.name(), remedy));
     }
   }
   if (suspect != nullptr) {
-    remarks.warnings.push_back(
-        fmt::format("{}: this line is a comment; if it is a row of {}, indent it like the first",
-                    suspect->place.str(), block.name()));
+    remarks.warnings.push_back(fmt::format("{}: this line is a comment; if it is a row of {}, {}",
+                                           suspect->place.str(), walls.name(), remedy));
   }
 }
+
+struct Row {
+  std::string_view text;
+  Place place;
+};
 
 } // namespace
 
@@ -145,31 +160,44 @@ Grid read_walls(const Value& walls, Remarks& remarks) {
   // Unquoted, a row that starts with # would vanish as a comment.
   constexpr std::string_view wanted =
       "rows of . and # in a block after \"|\", or a list of quoted rows";
-  std::vector<std::string_view> rows;
+  std::vector<Row> rows;
+  std::vector<const Node*> commented{&walls.node()};
   for (const Value& part : walls.is_list() ? walls.items(wanted) : std::vector{walls}) {
-    if (!part.node().quoted || part.node().text.empty()) {
+    const Node& node = part.node();
+    if (!node.quoted || node.text.empty()) {
       part.refuse(wanted);
     }
-    for (const std::string_view row : split(part.node().text, '\n')) {
-      rows.push_back(row.substr(0, row.find_last_not_of(" \t") + 1));
+    Place place = node.place;
+    for (const std::string_view row : split(node.text, '\n')) {
+      place.line += node.block && place.line > 0 ? 1 : 0;
+      place.column = node.block && place.line > 0 ? 1 : place.column;
+      rows.push_back({row.substr(0, row.find_last_not_of(" \t") + 1), place});
     }
-    while (rows.size() > 1 && rows.back().empty()) {
+    while (rows.size() > 1 && rows.back().text.empty()) {
       rows.pop_back();
     }
-    if (part.node().comments) {
-      check_comments(part, rows[0].size(), remarks);
+    if (node.comments != commented.back()->comments) {
+      commented.push_back(&node);
+    }
+  }
+  const std::size_t width = rows[0].text.size();
+  for (const Node* above : commented) {
+    if (above->comments) {
+      check_comments(walls, *above, width, remarks);
     }
   }
   std::vector<bool> open;
   for (std::size_t y = 0; y < rows.size(); ++y) {
-    if (const auto problem = add_row(rows[y], rows[0].size(), {".", "#"}, open)) {
-      walls.fail(fmt::format("row {} {}", y + 1, *problem));
+    if (const auto problem = add_row(rows[y].text, width, {".", "#"}, open)) {
+      const bool folded = walls.node().block && rows.size() == 1 && rows[0].text.find(' ') < width;
+      rows[y].place.fail(fmt::format("{} row {} {}{}", walls.name(), y + 1, *problem,
+                                     folded ? ", and | before the rows, since > joins them" : ""));
     }
   }
   if (open.empty() || open.size() > limits::cells) {
     walls.fail(fmt::format("must draw 1 to {} cells", limits::cells));
   }
-  return {static_cast<std::int32_t>(rows[0].size()), static_cast<std::int32_t>(rows.size()), open};
+  return {static_cast<std::int32_t>(width), static_cast<std::int32_t>(rows.size()), open};
 }
 
 } // namespace covey

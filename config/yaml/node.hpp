@@ -28,12 +28,13 @@ struct Node {
 
   Kind kind = Kind::null;
   bool quoted = false; ///< A quoted or block scalar is always text.
-  bool block = false;  ///< Only for writing: a line for each item.
+  bool block = false;  ///< A scalar after | or >; or, for writing, a line for each item.
   std::string text;
   std::vector<Node> keys;  ///< Of a map, parallel to `items`.
   std::vector<Node> items; ///< Of a list or a map.
   Place place;
-  /// The comment lines just below a block scalar. They may be its own lines, indented too little.
+  /// The comment lines just below a quoted or block scalar, or a list's first line. They may be
+  /// content that begins with #.
   std::shared_ptr<const std::vector<Node>> comments;
 
   /// A map's value for `key`, or null.

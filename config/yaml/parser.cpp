@@ -77,13 +77,17 @@ public:
                           .text = mend_utf8(value, complete),
                           .place = place_of(mark, source_)},
                          tag);
+    node.block = node.quoted && spans_.has_block(line_of(mark));
     node.comments = node.quoted ? spans_.comments_below(line_of(mark)) : nullptr;
     builder_.add(std::move(node), anchor);
   }
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
-    builder_.open(with_tag({.kind = Node::Kind::list, .place = place_of(mark, source_)}, tag),
+    builder_.open(with_tag({.kind = Node::Kind::list,
+                            .place = place_of(mark, source_),
+                            .comments = spans_.comments_below(line_of(mark))},
+                           tag),
                   anchor);
   }
 
@@ -135,6 +139,31 @@ void blame_pasting(const SourceText& source) {
   }
 }
 
+std::string_view remedy_for(const YAML::Exception& error, const SourceText& source) {
+  const auto says = [&](std::string_view word) {
+    return error.msg.find(word) != std::string::npos;
+  };
+  if (says("escape") || says("hex number")) {
+    return "in double quotes a backslash starts an escape, so write / between folders, or use "
+           "single quotes";
+  }
+  if (says("anchor is not defined")) {
+    return "an alias such as *base needs a &base above it; check its spelling";
+  }
+  // The error often shows only on the line after the slip.
+  const std::size_t last = std::min(line_of(error.mark), source.lines() - 1);
+  for (std::size_t number = last - std::min<std::size_t>(last, 1); number <= last; ++number) {
+    const std::string_view line = without_blanks(source.line(number));
+    if (line.starts_with('.') && line.find_first_not_of(".#") == std::string_view::npos) {
+      return "if this is a drawn map, indent each row like the first";
+    }
+    if (line.starts_with("//") || line.find(" // ") != std::string_view::npos) {
+      return "a comment begins with #, not with //";
+    }
+  }
+  return "check the indentation, brackets and quotes up to here";
+}
+
 void parse_as_yaml(const SourceText& source, TreeBuilder& builder) {
   refuse_control_characters(source.text(), source.source());
   const ScalarSpans spans{source};
@@ -152,13 +181,9 @@ void parse_as_yaml(const SourceText& source, TreeBuilder& builder) {
     }
   } catch (const YAML::Exception& error) {
     blame_pasting(source);
-    const bool escape = error.msg.find("escape") != std::string::npos ||
-                        error.msg.find("hex number") != std::string::npos;
     place_of(error.mark, source)
         .fail(fmt::format("this is not valid YAML ({}); {}", excerpt(error.msg),
-                          escape ? "in double quotes a backslash starts an escape, so write / "
-                                   "between folders, or use single quotes"
-                                 : "check the indentation, brackets and quotes up to here"));
+                          remedy_for(error, source)));
   }
 }
 

@@ -80,7 +80,7 @@ std::size_t end_of_quoted(std::string_view text, std::size_t begin) {
       return at + 1;
     }
   }
-  return text.size();
+  return text.size(); // No closing quote ends a text, since a line end does.
 }
 
 ScalarSpans::ScalarSpans(const SourceText& source)
@@ -102,9 +102,27 @@ void ScalarSpans::add(std::size_t begin, std::string_view value) {
   const std::string& text = source_.text();
   const char style = begin < text.size() ? text[begin] : '\0';
   if (style == '"' || style == '\'') {
-    std::fill_n(&styles_[begin], end_of_quoted(text, begin) - begin, style);
+    const std::size_t end = end_of_quoted(text, begin);
+    std::fill_n(&styles_[begin], end - begin, style);
+    refuse_open_quote(begin, end);
   } else if (style == '|' || style == '>') {
     add_block(source_.line_of(begin), value);
+  }
+}
+
+// yaml-cpp lets a quote run on to the end of the file, or to a quote in some later key's line.
+void ScalarSpans::refuse_open_quote(std::size_t begin, std::size_t end) const {
+  const std::size_t first = source_.line_of(begin);
+  bool is_open = end == source_.text().size();
+  for (std::size_t number = first + 1; !is_open && source_.offset_of(number) < end; ++number) {
+    const std::string_view line = source_.line(number);
+    const std::size_t indent = line.find_first_not_of(' ');
+    const std::size_t colon = line.find_first_of(": ", indent);
+    is_open = indent <= source_.line(first).find_first_not_of(' ') && colon > indent &&
+              colon != nowhere && (line.substr(colon) == ":" || line.substr(colon, 2) == ": ");
+  }
+  if (is_open) {
+    source_.place_at(begin).fail("this quote is not closed, and swallows what follows; close it");
   }
 }
 
@@ -156,9 +174,12 @@ std::string ScalarSpans::text_for_parser() const {
 }
 
 std::shared_ptr<const std::vector<Node>> ScalarSpans::comments_below(std::size_t line) const {
+  if (std::exchange(commented_line_, line) == line) {
+    return comments_;
+  }
   const auto block = block_ends_.find(line);
   std::vector<Node> comments;
-  for (std::size_t number = block == block_ends_.end() ? nowhere : block->second;
+  for (std::size_t number = block == block_ends_.end() ? line + 1 : block->second;
        number < source_.lines(); ++number) {
     const std::string_view text = without_blanks(source_.line(number));
     if (text.starts_with('#')) {
@@ -169,8 +190,9 @@ std::shared_ptr<const std::vector<Node>> ScalarSpans::comments_below(std::size_t
       break;
     }
   }
-  return comments.empty() ? nullptr
-                          : std::make_shared<const std::vector<Node>>(std::move(comments));
+  return comments_ = comments.empty()
+                         ? nullptr
+                         : std::make_shared<const std::vector<Node>>(std::move(comments));
 }
 
 } // namespace covey

@@ -34,7 +34,7 @@ std::string hint_for(const Node& node) {
            "around a list";
   }
   if (looks_octal(node.text)) {
-    return "; a leading zero can mean octal, so remove it";
+    return "; a leading zero can mean octal, so remove it, or quote it where text is allowed";
   }
   return node.text.find(':') == std::string::npos ? "" : "; a colon needs a space after it";
 }

@@ -1,22 +1,12 @@
-import {CROWD, brief, byId, element, shade, table, tableRow, whole} from "./dom.js";
+import {CROWD, brief, byId, element, table, tableRow, whole} from "./dom.js";
 import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flight_view.js";
-import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink} from "./snapshots.js";
+import {FeatureState, varLabel} from "./quantities.js";
+import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink, whyLost} from "./snapshots.js";
 
 const MOST_ROWS = 25;
 const MOST_ENTRIES = 40;
-
-const WHY_LOST = {
-  link_drop: "link failed",
-  partition: "partition",
-  jam: "jammed",
-  distance: "too far",
-  loss: "random loss",
-  burst_loss: "burst loss",
-  bandwidth: "queue full",
-  crash: "receiver crashed",
-  stopped: "receiver stopped",
-  overflow: "inbox full",
-};
+const MOST_VAR_COLUMNS = 4;
+const WIDE_COLUMNS = ["state", FLIGHT_TITLES[1]];
 
 /** A table of the agents at the shown step, or the diary of the selected one. */
 export class AgentPanel {
@@ -62,7 +52,7 @@ export class AgentPanel {
           diary.Heard.push({step, text: `from ${from + 1}`});
         if (kind >= DROPPED && (from === selected || to === selected)) {
           const way = to === selected ? `from ${from + 1}` : `to ${to + 1}`;
-          diary.Lost.push({step, text: `${way}: ${WHY_LOST[setup.causes[kind - DROPPED]]}`});
+          diary.Lost.push({step, text: `${way}: ${whyLost(setup, kind - DROPPED)}`});
         }
       });
       for (const text of snapshot.flights ? collisionTexts(snapshot.flights[selected]) : []) {
@@ -70,7 +60,48 @@ export class AgentPanel {
       }
       diary.until = step + 1;
     }
-    this.range = this.replay.colourRange();
+    this.columns = this.chooseColumns();
+  }
+
+  /**
+   * Each has a title, and what makes an agent's entry. The shown quantity comes with its colour.
+   */
+  chooseColumns() {
+    const {replay} = this;
+    const {setup, quantity, chosen} = replay;
+    const swatch = (agent) => {
+      const crashed = replay.snapshot.status[agent] === CRASHED;
+      const style = `background: ${crashed ? "#d9dee6" : replay.colour(agent).fill}`;
+      return element("i", {className: "swatch state", style});
+    };
+    const entry = (title, text, agent, shown) =>
+        element("span", {title}, text, ...(shown ? [swatch(agent)] : []));
+    const columns = [];
+    if (setup.width * setup.height > 1 || setup.features.length > 0)
+      columns.push(["cell", (agent) => `[${replay.cell(agent).join(", ")}]`]);
+    if (setup.features.length > 0) {
+      const states = "truth" in quantity ? quantity : new FeatureState(replay, 0);
+      columns.push([
+        "state",
+        (agent) => {
+          const state = states.read(agent, replay.snapshot);
+          return entry(state, brief(state), agent, states === quantity);
+        }
+      ]);
+    }
+    const names =
+        replay.varValues.names.filter((name, place) => place < MOST_VAR_COLUMNS || name === chosen);
+    for (const name of names) {
+      columns.push([
+        name,
+        (agent) => {
+          const json = replay.snapshot.vars[agent].get(name) || "";
+          const text = /^-?\d+[.e]/.test(json) ? brief(Number(json), 4) : varLabel(json);
+          return entry(varLabel(json), text, agent, name === chosen);
+        }
+      ]);
+    }
+    return columns;
   }
 
   draw() {
@@ -83,37 +114,48 @@ export class AgentPanel {
         selected === null ? `${some}: click one, here or on the map` : `Agent ${selected + 1}`;
     const rows = (selected === null ? all : [selected]).map((agent) => this.row(agent));
     const {flights} = this.replay.snapshot;
-    const titles = ["agent", "cell", "state", "status", "heard", ...(flights ? FLIGHT_TITLES : [])];
+    const titles = [
+      "agent", ...this.columns.map(([title]) => title), "status", "heard",
+      ...(flights ? FLIGHT_TITLES : [])
+    ];
     const parts = [table(titles, rows)];
+    parts[0].querySelectorAll("th").forEach(
+        (head) => head.classList.toggle("wide", WIDE_COLUMNS.includes(head.textContent)));
     if (selected !== null) {
       const lists = [
-        "Readings", "Heard", "Lost", ...(this.diary.Collisions.length > 0 ? ["Collisions"] : [])
+        ...(setup.features.length > 0 ? ["Readings"] : []), "Heard", "Lost",
+        ...(this.diary.Collisions.length > 0 ? ["Collisions"] : [])
       ];
       const camera = flights ? [cameraFigure(flights[selected], setup.physics.camera)] : [];
       parts.push(element(
-          "div", {className: "diary"}, ...camera, ...lists.map((title) => this.list(title))));
+          "div", {className: "diary"}, ...camera, ...this.varList(),
+          ...lists.map((title) => this.list(title))));
     }
     byId("agents").replaceChildren(...parts);
   }
 
   row(agent) {
-    const {replay, range} = this;
+    const {replay} = this;
     const heard = [];
     eachLink(
         replay.snapshot,
         (from, to, kind) => kind === DELIVERED && to === agent && heard.push(from + 1));
     const status = replay.snapshot.status[agent];
-    const swatch = element("i", {className: "swatch state"});
-    swatch.style.background = status === CRASHED ?
-        "#d9dee6" :
-        shade((replay.state(agent) - range[0]) / (range[1] - range[0]));
-    const state = element("span", {title: replay.state(agent)}, brief(replay.state(agent)), swatch);
     // A click would miss, since rows are replaced while the run plays.
     const onpointerdown = (event) => event.pointerType === "mouse" && replay.select(agent);
     return tableRow({onpointerdown, onclick: () => replay.select(agent)}, [
-      agent + 1, `[${replay.cell(agent).join(", ")}]`, state, STATUSES[status], heard.join(" "),
+      agent + 1, ...this.columns.map(([, entry]) => entry(agent)), STATUSES[status],
+      heard.join(" "),
       ...(replay.snapshot.flights ? flightEntries(replay.snapshot.flights[agent]) : [])
     ]);
+  }
+
+  /** All of the selected agent's vars, in full. */
+  varList() {
+    const vars = [...this.replay.snapshot.vars[this.replay.selected]];
+    const items = vars.map(([name, json]) => element("li", {}, element("b", {}, name), " ", json));
+    const list = element("ol", {id: "vars"}, ...items);
+    return vars.length > 0 ? [element("div", {}, element("h3", {}, "Vars"), list)] : [];
   }
 
   /** Up to the shown step, the latest first. */

@@ -40,6 +40,13 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
+export function svgElement(tag, attributes = {}, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
+  made.append(...children);
+  return made;
+}
+
 export function table(titles, rows) {
   const head = element("tr", {}, ...titles.map((title) => element("th", {}, title)));
   return element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows));
@@ -61,6 +68,10 @@ export function counted(count, noun) {
 
 export function brief(number, digits = 6) {
   return String(Number(number.toPrecision(digits)));
+}
+
+export function shorten(text, most = 28) {
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
 }
 
 export function showName(name) {

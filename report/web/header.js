@@ -1,8 +1,9 @@
-import {DATA, byId, counted, showCommand, showNotices, whole} from "./dom.js";
+import {DATA, brief, byId, counted, showCommand, showNotices, whole} from "./dom.js";
 import {CRASHED, DELIVERED, DROPPED, eachLink} from "./snapshots.js";
 
 function headline({details, lastStep}, live) {
   const steps = counted(Math.max(lastStep, 0), "step");
+  const failedAt = details.stepAtFault === null ? lastStep : details.stepAtFault;
   const known = {
     consensus: [`consensus after ${steps}`, "good"],
     completed: [`completed ${steps}`, "good"],
@@ -11,7 +12,7 @@ function headline({details, lastStep}, live) {
   };
   return Object.keys(known).includes(details.outcome) ?
       known[details.outcome] :
-      [`${details.outcome} at step ${whole(Math.max(lastStep, 0))}`, "bad"];
+      [`${details.outcome} at step ${whole(Math.max(failedAt, 0))}`, "bad"];
 }
 
 export function showHeader(replay, live) {
@@ -19,10 +20,12 @@ export function showHeader(replay, live) {
   const [text, mood] = headline(replay, live);
   Object.assign(byId("outcome"), {textContent: text, className: `badge ${mood}`});
   byId("facts").textContent = [
-    `${counted(setup.swarm, "agent")} on ${setup.width} × ${setup.height}`,
+    counted(setup.swarm, "agent") +
+        (setup.width * setup.height > 1 ? ` on ${setup.width} × ${setup.height}` : ""),
     `seed ${setup.seed}`,
     setup.physics && `${whole(Math.max(replay.lastStep, 0) * setup.physics.stepTime)} s of flight`,
     `${counted(details.delivered, "message")} delivered, ${whole(details.dropped)} dropped`,
+    ...Object.entries(details.metrics).map(([name, value]) => `${name} ${brief(value, 4)}`),
     details.digest &&
         `digest ${details.digest}${details.reproducible ? "" : " (not reproducible)"}`,
   ].filter(Boolean).join(" · ");
@@ -37,23 +40,25 @@ export function showHeader(replay, live) {
     setup.agents < setup.swarm &&
         `This swarm is thinned: the page has agents 1 to ${
             whole(setup.agents)}, and the messages among them.`,
+    details.messagesFrom > 0 &&
+        `The conversation starts at step ${whole(details.messagesFrom)}. A trace has all of it.`,
     DATA.rounded && "States are rounded to about six digits, to keep this file small.",
   ].filter(Boolean));
 }
 
 /** The line above the map. */
 export function showCounts(replay) {
-  const {snapshot, setup} = replay;
+  const {snapshot, setup, quantity} = replay;
   const kinds = [0, 0, 0];
   eachLink(snapshot, (from, to, kind) => kinds[Math.min(kind, DROPPED)]++);
   const crashed = snapshot.status.filter((status) => status === CRASHED).length;
   const settled = snapshot.status
                       .filter(
                           (status, agent) => status !== CRASHED &&
-                              Math.abs(replay.state(agent) - replay.truth) < setup.epsilon)
+                              Math.abs(replay.value(agent) - quantity.truth) < setup.epsilon)
                       .length;
   byId("now").textContent = [
-    `${whole(settled)} of ${whole(setup.agents)} settled`,
+    "truth" in quantity && `${whole(settled)} of ${whole(setup.agents)} settled`,
     crashed > 0 && `${whole(crashed)} crashed`,
     `${whole(kinds[DELIVERED])} delivered`,
     `${whole(kinds[DROPPED])} dropped`,

@@ -1,11 +1,10 @@
 // Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
-import {BLUE, CROWD, INK, VERMILION, clamp, element, inkOn, shade} from "./dom.js";
+import {BLUE, CROWD, INK, VERMILION, clamp, element} from "./dom.js";
 import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./snapshots.js";
 
 const TURN = 2 * Math.PI;
 const FLOOR = [247, 248, 250, 255];
 const WALL = [180, 188, 200, 255];
-const SHADES = 64;
 
 /** A pixel for each cell. Browsers limit a canvas's sides, so a long map skips cells. */
 export function floorPlan({width, height}, open) {
@@ -99,8 +98,8 @@ export function drawFeatures(pen, pixel, replay) {
   replay.setup.features.forEach(({cells}, feature) => {
     pen.beginPath();
     for (const [x, y] of cells) pen.rect(x + (1 - side) / 2, y + (1 - side) / 2, side, side);
-    fill(pen, feature === replay.feature ? "#efc9de" : "#f7e6ef");
-    stroke(pen, "#a8487f", (feature === replay.feature ? 2 : 1) * pixel);
+    fill(pen, feature === replay.quantity.feature ? "#efc9de" : "#f7e6ef");
+    stroke(pen, "#a8487f", (feature === replay.quantity.feature ? 2 : 1) * pixel);
     if (replay.setup.features.length > 1 && pixel < 1 / 16) {
       label(pen, feature, cells[0][0] + 0.5, cells[0][1] + 0.5, 12 * pixel, "#a8487f");
     }
@@ -178,21 +177,19 @@ export function drawLinks(pen, pixel, snapshot, spots) {
 const stamps = new Map();
 
 /** A small dot. Copying these is several times faster than drawing circles. */
-function stamp(share, side) {
-  const level = Math.round(clamp(share || 0, 0, 1) * SHADES);
-  const key = side * 2 * SHADES + level;
+function stamp(colour, side) {
+  const key = colour + side;
   if (!stamps.has(key)) {
     stamps.set(key, element("canvas", {width: side, height: side}));
     const pen = stamps.get(key).getContext("2d");
     pen.arc(side / 2, side / 2, side / 2 - 0.5, 0, TURN);
-    fill(pen, shade(level / SHADES));
+    fill(pen, colour);
     stroke(pen, INK, side / 10);
   }
   return stamps.get(key);
 }
 
-export function drawAgents(pen, pixel, replay, spots, [low, high], marked) {
-  const shareOf = (agent) => (replay.state(agent) - low) / (high - low);
+export function drawAgents(pen, pixel, replay, spots, marked) {
   const isDot = (agent) => spots[agent][2] < 4 * pixel && replay.snapshot.status[agent] === RUNNING;
   const {a: scale, e: left, f: top} = pen.getTransform();
   const side = Math.round(6 * pixel * scale);
@@ -200,24 +197,24 @@ export function drawAgents(pen, pixel, replay, spots, [low, high], marked) {
   pen.resetTransform();
   spots.forEach(([x, y], agent) => {
     const corner = [left + x * scale, top + y * scale].map((at) => Math.round(at - side / 2));
-    if (isDot(agent)) pen.drawImage(stamp(shareOf(agent), side), ...corner);
+    if (isDot(agent)) pen.drawImage(stamp(replay.colour(agent).fill, side), ...corner);
   });
   pen.restore();
   spots.forEach(([x, y, radius], agent) => {
     if (isDot(agent)) return;
-    const [status, share] = [replay.snapshot.status[agent], shareOf(agent)];
+    const [status, colour] = [replay.snapshot.status[agent], replay.colour(agent)];
     pen.beginPath();
     if (status === STOPPED)
       pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
     else
       pen.arc(x, y, radius, 0, TURN);
-    fill(pen, status === CRASHED ? "#d9dee6" : shade(share));
+    fill(pen, status === CRASHED ? "#d9dee6" : colour.fill);
     if (status === CRASHED) cross(pen, x, y, Math.max(0.6 * radius, 3.5 * pixel));
     stroke(pen, INK, (status === CRASHED ? 1.5 : 0.8) * pixel);
     if (status === PAUSED)
-      label(pen, "II", x, y, 1.4 * radius, inkOn(share));
+      label(pen, "II", x, y, 1.4 * radius, colour.ink);
     else if (status !== CRASHED && radius > 6.5 * pixel) {
-      label(pen, agent + 1, x, y, radius * (agent < 99 ? 1.15 : 0.8), inkOn(share));
+      label(pen, agent + 1, x, y, radius * (agent < 99 ? 1.15 : 0.8), colour.ink);
     }
   });
   (replay.snapshot.flights || []).forEach(({position, collisions}, agent) => {
@@ -226,9 +223,13 @@ export function drawAgents(pen, pixel, replay, spots, [low, high], marked) {
     label(
         pen, text, x, y + radius + 11 * pixel, 11 * pixel, collisions.length > 0 ? "#b34700" : INK);
   });
-  for (const [x, y, radius] of marked.map((agent) => spots[agent])) {
+  const ring = (agent, gap, colour) => {
+    const [x, y, radius] = spots[agent];
     pen.beginPath();
-    pen.arc(x, y, radius + 4 * pixel, 0, TURN);
-    stroke(pen, "#e69f00", 3 * pixel);
-  }
+    pen.arc(x, y, radius + gap * pixel, 0, TURN);
+    stroke(pen, colour, 3 * pixel);
+  };
+  marked.forEach((agent) => ring(agent, 4, "#e69f00"));
+  if (replay.snapshot.step === replay.details.stepAtFault)
+    replay.agentsAtFault.forEach((agent) => ring(agent, 8, VERMILION));
 }

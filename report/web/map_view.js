@@ -1,6 +1,8 @@
-import {brief, byId, clamp, saveImage, shade} from "./dom.js";
+import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
 import {floorPlan, spotsOf} from "./map_picture.js";
+
+const MOST_KEYS = 8;
 
 /** The map's canvas: zooming, dragging and picking. */
 export class MapView {
@@ -14,7 +16,7 @@ export class MapView {
     this.marked = null;
     this.onAgent = (agent) => replay.select(agent);
     this.onRegion = null;  // While it is set, dragging draws a region.
-    replay.on("choice", () => this.setColours());
+    replay.on("choice", () => this.showColours());
     replay.on("picture", () => this.draw());
     // Asking for the size at each picture would force a layout.
     const measure = () => {
@@ -26,11 +28,20 @@ export class MapView {
     this.listen();
   }
 
-  setColours() {
-    this.range = this.replay.colourRange();
-    byId("low").textContent = brief(this.range[0], 3);
-    byId("high").textContent = brief(this.range[1], 3);
-    byId("ramp").style.background = `linear-gradient(90deg,${[0, 0.25, 0.5, 0.75, 1].map(shade)})`;
+  showColours() {
+    const {quantity, setup} = this.replay;
+    const swatch = (colour, className = "swatch state") =>
+        element("i", {className, style: `background: ${colour}`});
+    const parts = [quantity.name];
+    if (quantity.range) {
+      const ramp = swatch(`linear-gradient(90deg,${[0, 0.25, 0.5, 0.75, 1].map(shade)})`, "ramp");
+      parts.push(` ${brief(quantity.range[0], 3)}`, ramp, brief(quantity.range[1], 3));
+    }
+    (quantity.categories || []).slice(0, MOST_KEYS).forEach((label, place) => {
+      parts.push(swatch(quantity.colourOf(place).fill), shorten(label, 16));
+    });
+    byId("colours").replaceChildren(...parts);
+    byId("feature-key").hidden = setup.features.length === 0;
   }
 
   /** A pixel's length in cells. */
@@ -115,6 +126,7 @@ export class MapView {
   }
 
   draw() {
+    if (this.size[0] === 0) return;  // The conversation is shown.
     const {canvas, replay, pixel} = this;
     const density = window.devicePixelRatio;
     const [width, height] = this.size.map((side) => Math.round(side * density));
@@ -137,6 +149,6 @@ export class MapView {
     const spots = spotsOf(replay, pixel);
     drawLinks(pen, pixel, replay.snapshot, spots);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
-    drawAgents(pen, pixel, replay, spots, this.range, marked);
+    drawAgents(pen, pixel, replay, spots, marked);
   }
 }

@@ -1,4 +1,5 @@
 import {clamp} from "./dom.js";
+import {FeatureState, NOTHING, VarValues} from "./quantities.js";
 
 /** What the replay's panels show, and tell each other through. */
 export class Replay {
@@ -8,9 +9,13 @@ export class Replay {
     this.snapshots = [];
     this.index = 0;
     this.glide = 0;  // How far the agents are on their way to the next snapshot.
-    this.feature = 0;
+    this.varValues = new VarValues();
+    this.choice = null;       // A feature's number or a var's name, once the user has chosen.
+    this.quantity = NOTHING;  // What the map's colours and the chart show.
     this.selected = null;
     this.listeners = {data: [], choice: [], snapshot: [], picture: []};
+    this.on("data", () => this.varValues.add(this.snapshots));
+    this.on("choice", () => (this.quantity = this.chosenQuantity()));
   }
 
   /** Each of these changes implies the later ones. */
@@ -65,22 +70,35 @@ export class Replay {
     return [place % this.setup.width, Math.floor(place / this.setup.width)];
   }
 
-  state(agent, snapshot = this.snapshot) {
-    return snapshot.states[agent * this.setup.features.length + this.feature];
+  /** The features' numbers, then the vars' names. */
+  get choices() {
+    return [...this.setup.features.keys(), ...this.varValues.names];
   }
 
-  get truth() {
-    return this.setup.features[this.feature].value;
+  /** By default, the var that broke an expectation. */
+  get chosen() {
+    const {choices} = this;
+    return [this.choice, this.details.varAtFault, choices[0]].find((one) => choices.includes(one));
   }
 
-  /** The states at the two ends of the colours: those at the start, 0 and the truth. */
-  colourRange() {
-    let [low, high] = [Math.min(0, this.truth), Math.max(0, this.truth)];
-    for (let agent = 0; agent < this.setup.agents; agent++) {
-      const state = this.state(agent, this.snapshots[0]);
-      if (Number.isFinite(state)) [low, high] = [Math.min(low, state), Math.max(high, state)];
-    }
-    return [low, high > low ? high : low + 1];
+  chosenQuantity() {
+    const {chosen} = this;
+    if (chosen === undefined) return NOTHING;
+    return typeof chosen === "number" ? new FeatureState(this, chosen) :
+                                        this.varValues.quantity(chosen);
+  }
+
+  value(agent, snapshot = this.snapshot) {
+    return this.quantity.read(agent, snapshot);
+  }
+
+  colour(agent) {
+    return this.quantity.colourOf(this.value(agent));
+  }
+
+  /** Those of them that the page has, counted from 0. */
+  get agentsAtFault() {
+    return this.details.agentsAtFault.map((id) => id - 1).filter((at) => at < this.setup.agents);
   }
 
   isActive(fault) {

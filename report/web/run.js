@@ -1,5 +1,6 @@
 // The replay page, of a recorded run or a live one.
 import {AgentPanel} from "./agent_panel.js";
+import {ConversationView} from "./conversation_view.js";
 import {DATA, byId, element, showName} from "./dom.js";
 import {showCounts, showHeader} from "./header.js";
 import {MapView} from "./map_view.js";
@@ -10,15 +11,51 @@ import {Replay} from "./replay.js";
 import {StatePlot} from "./state_plot.js";
 import {Timeline} from "./timeline.js";
 
-function offerFeatures(replay) {
-  const {features} = replay.setup;
-  byId("feature-choice").hidden = features.length === 1;
-  byId("feature").append(
-      ...features.map((_, index) => element("option", {value: index}, `feature ${index}`)));
-  byId("feature").onchange = (event) => {
-    replay.feature = Number(event.target.value);
+/** The menu of what the colours and the chart show. A live run may bring new vars. */
+function offerQuantities(replay) {
+  const menu = byId("quantity");
+  let offered = [];
+  replay.on("data", () => {
+    const {choices} = replay;
+    if (choices.length !== offered.length) {
+      const label = (choice) => (typeof choice === "number" ? `feature ${choice}` : choice);
+      menu.replaceChildren(...choices.map((choice) => element("option", {}, label(choice))));
+      offered = choices;
+    }
+    menu.selectedIndex = choices.indexOf(replay.chosen);
+    byId("quantity-choice").hidden = choices.length < 2;
+    document.body.classList.toggle("no-plot", choices.length === 0);
+  });
+  menu.onchange = () => {
+    replay.choice = offered[menu.selectedIndex];
     replay.tell("choice");
   };
+}
+
+/** Switches between the map and the conversation, and returns what does so. */
+function offerViews(replay, conversation) {
+  const show = (view) => {
+    for (const name of ["map", "conversation"]) {
+      byId(`show-${name}`).setAttribute("aria-pressed", name === view);
+      document.querySelectorAll(`.of-${name}`).forEach((part) => (part.hidden = name !== view));
+    }
+    conversation.setShown(view === "conversation");
+  };
+  byId("show-map").onclick = () => show("map");
+  byId("show-conversation").onclick = () => show("conversation");
+  byId("show-conversation").disabled = !replay.setup.hasMessages;
+  if (!replay.setup.hasMessages) {
+    byId("show-conversation").title =
+        "It needs at most 100 agents with controllers, and a trace of format 2 or later.";
+  }
+  show("map");
+  return show;
+}
+
+/** The conversation comes first where the map would say little. */
+function prefersConversation({setup, details, varValues}) {
+  const failedOnVars = details.stepAtFault !== null && varValues.names.length > 0;
+  return setup.hasMessages && (setup.width * setup.height === 1 || failedOnVars);
 }
 
 async function watch(replay, map, player, timeline) {
@@ -40,7 +77,7 @@ async function watch(replay, map, player, timeline) {
 async function showRun() {
   showName(DATA.setup.name);
   const replay = new Replay(DATA.setup);
-  offerFeatures(replay);
+  offerQuantities(replay);
   const player = new Player(replay);
   const seek = (step) => player.seek(step);
   const timeline = new Timeline(replay, seek);
@@ -48,15 +85,18 @@ async function showRun() {
   new AgentPanel(replay, seek);
   replay.on("snapshot", () => showCounts(replay));
   const map = new MapView(replay, await inflate(DATA.setup.open));
+  const showView = offerViews(replay, new ConversationView(replay, seek));
   if (DATA.live) {
     await watch(replay, map, player, timeline);
   } else {
     replay.details = DATA.details;
     replay.snapshots = await unpackSnapshots(DATA.snapshots, DATA.setup);
     player.showSpeed(Math.max(replay.lastStep / 60, 5));
+    replay.index = replay.indexAt(replay.details.stepAtFault || 0);
   }
   showHeader(replay, false);
   replay.tell("data");
+  if (!DATA.live && replay.snapshot && prefersConversation(replay)) showView("conversation");
   document.body.dataset.ready = true;
 }
 

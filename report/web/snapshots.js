@@ -51,7 +51,16 @@ function signed(change) {
   return change & 1 ? -((change + 1) >> 1) : change >> 1;
 }
 
-/** `links` holds three numbers for each: sender, receiver and kind. Agents count from 0 here. */
+/** Each agent's vars, as a map from a name to JSON. */
+function varsFrom(lists, agents) {
+  const none = new Map();
+  return Array.from({length: agents}, (_, agent) => lists[agent] ? new Map(lists[agent]) : none);
+}
+
+/**
+ * `links` holds three numbers for each: sender, receiver and kind. Agents count from 0 here.
+ * `messages` stays JSON until the conversation is shown.
+ */
 export async function unpackSnapshots(base64, setup) {
   const moves = new Cursor(await inflate(base64), 0);
   const [count, size, movesSize, eventsSize] = [0, 0, 0, 0].map(() => moves.whole());
@@ -60,6 +69,7 @@ export async function unpackSnapshots(base64, setup) {
   const features = setup.features.length;
   let places = new Int32Array(setup.agents);
   let states = new Float64Array(setup.agents * features);
+  let vars = varsFrom([], setup.agents);
   const snapshots = [];
   while (snapshots.length < count) {
     const step = events.whole();
@@ -86,7 +96,10 @@ export async function unpackSnapshots(base64, setup) {
                                                             value: values.value(size),
                                                           }));
     const flights = JSON.parse(events.text() || "null");
-    snapshots.push({step, places, status, states, links, readings, flights});
+    const newVars = events.text();
+    vars = newVars ? varsFrom(JSON.parse(newVars), setup.agents) : vars;
+    const messages = events.text();
+    snapshots.push({step, places, status, states, links, readings, flights, vars, messages});
   }
   return snapshots;
 }
@@ -94,4 +107,22 @@ export async function unpackSnapshots(base64, setup) {
 export function eachLink(snapshot, visit) {
   const {links} = snapshot;
   for (let k = 0; k < links.length; k += 3) visit(links[k], links[k + 1], links[k + 2]);
+}
+
+const WHY_LOST = {
+  link_drop: "link failed",
+  jam: "jammed",
+  distance: "too far",
+  loss: "random loss",
+  bandwidth: "queue full",
+  crash: "receiver crashed",
+  stopped: "receiver stopped",
+  overflow: "inbox full",
+  corrupt: "body damaged",
+};
+
+/** The cause of a drop, in words. */
+export function whyLost(setup, cause) {
+  const name = setup.causes[cause];
+  return WHY_LOST[name] || name.replace(/_/g, " ");
 }

@@ -1,10 +1,17 @@
 import {axis} from "./charts.js";
-import {INK, SERIES, VERMILION, byId, saveImage, whole} from "./dom.js";
+import {INK, SERIES, VERMILION, byId, saveImage, shorten, whole} from "./dom.js";
 
 const MOST_LINES = 100;
 const MOST_POINTS = 20000;
 
-/** Each agent's state against time, with a cursor at the shown step. */
+function categoryTicks(categories) {
+  if (!categories) return {};
+  const afterBuildTicks = (scale) => (scale.ticks = categories.map((_, value) => ({value})));
+  const ticks = {callback: (place) => shorten(categories[place], 14)};
+  return {min: -0.5, max: categories.length - 0.5, afterBuildTicks, ticks};
+}
+
+/** Each agent's state or var against time, with a cursor at the shown step. */
 export class StatePlot {
   constructor(replay, seek) {
     this.replay = replay;
@@ -35,9 +42,9 @@ export class StatePlot {
     replay.on("snapshot", () => this.moveCursor());
   }
 
-  /** A live run brings update faster than a chart should be drawn. */
+  /** A live run brings updates faster than a chart should be drawn. */
   refresh() {
-    const choice = `${this.replay.selected} ${this.replay.feature}`;
+    const choice = `${this.replay.selected} ${this.replay.chosen}`;
     if (choice !== this.shown)
       this.draw();
     else
@@ -50,14 +57,17 @@ export class StatePlot {
     const points = snapshots.map((snapshot) => ({x: snapshot.step, y: valueIn(snapshot)}));
     const level = (i) => points[i - 1] && points[i + 1] && points[i - 1].y === points[i].y &&
         points[i + 1].y === points[i].y;
-    return points.filter((point, i) => Math.abs(point.y) < 1e300 && !level(i));
+    return points
+        .map(({x, y}) => ({x, y: Math.abs(y) < 1e300 ? y : NaN}))  // NaN leaves a gap.
+        .filter((_, i) => !level(i));
   }
 
   draw() {
     clearTimeout(this.timer);
     this.timer = null;
     const {replay, chart} = this;
-    const {agents} = replay.setup;
+    const {quantity, setup: {agents}} = replay;
+    if (replay.chosen === undefined) return;
     const lines = Math.min(agents, MOST_LINES);
     const skip = Math.ceil((replay.snapshots.length * lines) / MOST_POINTS);
     const snapshots = replay.snapshots.filter(
@@ -66,7 +76,8 @@ export class StatePlot {
     const datasets = Array.from({length: lines}, (_, k) => {
       const agent = Math.floor((k * agents) / lines);
       const colour = named ? SERIES[agent] + (replay.selected === null ? "" : "40") : "#0072b250";
-      const data = this.line(snapshots, (snapshot) => replay.state(agent, snapshot));
+      const aside = quantity.categories ? 0.3 * (k / lines - 0.5) : 0;  // Or they would overlap.
+      const data = this.line(snapshots, (snapshot) => replay.value(agent, snapshot) + aside);
       return {
         label: named && replay.selected === null ? `${agent + 1}` : "",
         data,
@@ -74,21 +85,22 @@ export class StatePlot {
         borderWidth: named ? 1.5 : 1
       };
     });
-    const fold = (combine, divisor = 1) => this.line(snapshots, (snapshot) => {
-      let result = replay.state(0, snapshot);
-      for (let agent = 1; agent < agents; agent++)
-        result = combine(result, replay.state(agent, snapshot));
-      return result / divisor;
+    const everyone = [...Array(agents).keys()];
+    const fold = (combine, averaged) => this.line(snapshots, (snapshot) => {
+      const values = everyone.map((agent) => replay.value(agent, snapshot))
+                         .filter((value) => !Number.isNaN(value));
+      if (values.length === 0) return NaN;
+      return values.reduce((a, b) => combine(a, b)) / (averaged ? values.length : 1);
     });
-    if (!named) {
+    if (!named && !quantity.categories) {
       datasets.unshift({
         label: "mean",
-        data: fold((a, b) => a + b, agents),
+        data: fold((a, b) => a + b, true),
         borderColor: VERMILION,
         borderWidth: 2
       });
     }
-    if (agents > lines) {
+    if (agents > lines && !quantity.categories) {
       for (const pick of [Math.min, Math.max]) {
         const data = fold(pick);
         datasets.push({
@@ -103,14 +115,19 @@ export class StatePlot {
     }
     if (replay.selected !== null) {
       const data =
-          this.line(replay.snapshots, (snapshot) => replay.state(replay.selected, snapshot));
+          this.line(replay.snapshots, (snapshot) => replay.value(replay.selected, snapshot));
       datasets.unshift(
           {label: `${replay.selected + 1}`, data, borderColor: "#e69f00", borderWidth: 2.5});
     }
     const end = Math.max(replay.lastStep, 1);
-    const truth = [0, end].map((x) => ({x, y: replay.truth}));
-    datasets.push(
-        {label: "truth", data: truth, borderColor: INK, borderWidth: 1, borderDash: [4, 3]});
+    if ("truth" in quantity) {
+      const data = [0, end].map((x) => ({x, y: quantity.truth}));
+      datasets.push({label: "truth", data, borderColor: INK, borderWidth: 1, borderDash: [4, 3]});
+    }
+    const isState = "truth" in quantity;
+    byId("plot-title").textContent = `${isState ? "State" : quantity.name} against time`;
+    chart.options.elements.line.stepped = isState ? false : "before";
+    chart.options.scales.y = axis(quantity.name, categoryTicks(quantity.categories));
     chart.data.datasets = datasets;
     chart.options.scales.x.max = end;
     chart.update();

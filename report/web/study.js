@@ -1,7 +1,7 @@
 // The page of a sweep's charts.
-import {DATA, byId, counted, element, saveImage, showCommand, showName, showNotices, table, tableRow, whole} from "./dom.js";
+import {DATA, brief, byId, counted, element, saveImage, showCommand, showName, showNotices, table, tableRow, whole} from "./dom.js";
 import {againstDensity, againstKey, distribution, heatMap} from "./study_charts.js";
-import {Sweep, converged, hasTimes, isPartial} from "./sweep.js";
+import {MEASURES, Sweep, hasFigures, isPartial} from "./sweep.js";
 
 const MOST_CELL_ROWS = 1000;
 const MOST_SERIES = 8;
@@ -51,7 +51,7 @@ function addCharts(sweep) {
   });
   const draws = varied.map(
       (key) => addChart(
-          `Time against ${sweep.keys[key]}`, (by) => againstKey(sweep, key, by),
+          `${sweep.measure.title} against ${sweep.keys[key]}`, (by) => againstKey(sweep, key, by),
           [seriesMenu(varied.filter((other) => other !== key), 3)]));
   if (varied.length > 1) {
     const pairs = varied.flatMap(
@@ -68,7 +68,7 @@ function addCharts(sweep) {
       chosen: sweep.cells.some((cell) => cell.mean > 20 * sweep.cells[0].mean)
     };
     draws.push(addChart(
-        "Time against density", (by, log) => againstDensity(sweep, by, log),
+        `${sweep.measure.title} against density`, (by, log) => againstDensity(sweep, by, log),
         [seriesMenu(varied, MOST_SERIES), axes]));
   }
   draws.push(addChart("Distribution in the chosen cell", () => distribution(sweep)));
@@ -76,34 +76,36 @@ function addCharts(sweep) {
 }
 
 function showCells(sweep) {
+  const {measure} = sweep;
   const others = [...new Set(sweep.cells.flatMap((cell) => Object.keys(cell.outcomes)))].filter(
-      (outcome) => outcome !== "consensus");
-  const tenths = (number) =>
-      (number === undefined ?
-           "–" :
-           number.toLocaleString("en", {minimumFractionDigits: 1, maximumFractionDigits: 1}));
-  const rows = sweep.cells.slice(0, MOST_CELL_ROWS)
-                   .map(
-                       (cell) => tableRow(
-                           {
-                             className: cell === sweep.cellWith({}) ? "chosen" : "",
-                             onclick: () => sweep.choose(cell.values)
-                           },
-                           [
-                             ...cell.values,
-                             ...[cell.runs, converged(cell),
-                                 ...others.map((outcome) => cell.outcomes[outcome] || 0)]
-                                 .map(whole),
-                             tenths(cell.mean),
-                             tenths(cell.sd),
-                             cell.ci95 ? cell.ci95.map(tenths).join(" to ") : "–",
-                             tenths(cell.median),
-                             tenths(cell.p95),
-                           ]));
-  const titles = [
-    ...sweep.keys, "runs", "converged", ...others, "mean", "sd", "95% interval", "median",
-    "95th percentile"
+      (outcome) => !sweep.isTime || outcome !== "consensus");
+  const tenths = {minimumFractionDigits: 1, maximumFractionDigits: 1};
+  const text = (number) => {
+    if (number === undefined) return "–";
+    return sweep.isTime ? number.toLocaleString("en", tenths) : brief(number, 4);
+  };
+  const figures = measure ?
+      [
+        ["mean", (cell) => text(cell.mean)],
+        ["sd", (cell) => text(cell.sd)],
+        ["95% interval", (cell) => (cell.ci95 ? cell.ci95.map(text).join(" to ") : "–")],
+        ["median", (cell) => text(cell.median)],
+        ["95th percentile", (cell) => text(cell.p95)],
+      ] :
+      [];
+  const columns = [
+    ...sweep.keys.map((name, key) => [name, (cell) => cell.values[key]]),
+    ["runs", (cell) => whole(cell.runs)],
+    ...(measure ? [[measure.counted, (cell) => whole(cell.count)]] : []),
+    ...others.map((outcome) => [outcome, (cell) => whole(cell.outcomes[outcome] || 0)]),
+    ...figures,
   ];
+  const rows = sweep.cells.slice(0, MOST_CELL_ROWS).map((cell) => {
+    const className = cell === sweep.cellWith({}) ? "chosen" : "";
+    const onclick = () => sweep.choose(cell.values);
+    return tableRow({className, onclick}, columns.map(([, entry]) => entry(cell)));
+  });
+  const titles = columns.map(([title]) => title);
   byId("cells").replaceChildren(table(titles, rows));
   byId("table-note").textContent =
       rows.length < sweep.cells.length ? `the first ${whole(rows.length)}` : "";
@@ -118,33 +120,49 @@ function showChoices(sweep) {
   const hint = element(
       "span", {className: "quiet"},
       "Charts against a key hold the others at these values. Click a point or a row to choose.");
-  byId("choices").append(element("h2", {}, "Chosen cell"), ...menus, hint);
+  byId("choices").replaceChildren(element("h2", {}, "Chosen cell"), ...menus, hint);
   return () => menus.forEach(
              (label, key) =>
                  (label.lastChild.selectedIndex = sweep.values[key].indexOf(sweep.chosen[key])));
 }
 
-function showStudy() {
-  const sweep = new Sweep();
-  const total = (count) => sweep.cells.reduce((sum, cell) => sum + count(cell), 0);
-  const runs = total((cell) => cell.runs);
-  showName(DATA.name);
-  showCommand(DATA.command);
-  byId("facts").textContent = `${counted(runs, "run")} in ${counted(sweep.cells.length, "cell")}`;
-  const missing = `${
-      counted(
-          runs - total(converged),
-          "run")} did not reach consensus, and no time here includes them. If they hit step_limit, raise max_steps.`;
-  const marks = sweep.cells.some((cell) => hasTimes(cell) && isPartial(cell)) ?
+/** Says which runs the figures leave out. */
+function missingRuns({cells, measure, isTime}) {
+  const missing = cells.reduce((sum, cell) => sum + cell.runs - cell.count, 0);
+  if (!measure || missing === 0) return [];
+  const why = isTime ? "did not reach consensus, and no time here includes them. " +
+          "If they hit step_limit, raise max_steps." :
+                       `gave no value of ${measure.title}, and no figure here includes them.`;
+  const marks = cells.some((cell) => hasFigures(cell) && isPartial(cell)) ?
       " A hollow point or a * marks a mean that leaves some out." :
       "";
-  showNotices([...DATA.warnings, ...(runs > total(converged) ? [missing + marks] : [])]);
+  return [`${counted(missing, "run")} ${why}${marks}`];
+}
+
+function showMeasure(measure, chosen) {
+  const sweep = new Sweep(measure);
+  const options = MEASURES.map((one) => [one, one.axis]);
+  byId("measure").replaceChildren(
+      menu("Measure", options, measure, (other) => showMeasure(other, sweep.chosen)));
+  byId("measure").hidden = MEASURES.length < 2;
+  showNotices([...DATA.warnings, ...missingRuns(sweep)]);
+  Object.values(Chart.instances).forEach((chart) => chart.destroy());
+  byId("charts").replaceChildren();
   const draws = [
-    showChoices(sweep), ...(sweep.cells.some(hasTimes) ? addCharts(sweep) : []),
+    showChoices(sweep), ...(sweep.cells.some(hasFigures) ? addCharts(sweep) : []),
     () => showCells(sweep)
   ];
   sweep.onChoice = () => draws.forEach((draw) => draw());
-  sweep.onChoice();
+  sweep.choose(chosen);
+}
+
+function showStudy() {
+  const runs = DATA.cells.reduce((sum, cell) => sum + cell.runs, 0);
+  showName(DATA.name);
+  showCommand(DATA.command);
+  byId("facts").textContent = `${counted(runs, "run")} in ${counted(DATA.cells.length, "cell")}`;
+  const measured = MEASURES.find((measure) => new Sweep(measure).cells.some(hasFigures));
+  showMeasure(measured || MEASURES[0], DATA.cells[0].values);
   document.body.dataset.ready = true;
 }
 

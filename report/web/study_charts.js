@@ -1,17 +1,21 @@
 // Each function gives the Chart.js settings of one of a sweep's charts.
 import {axis} from "./charts.js";
-import {BLUE, DATA, INK, SERIES, VERMILION, brief, counted, inkOn, shade, whole} from "./dom.js";
-import {converged, hasTimes, isPartial} from "./sweep.js";
+import {BLUE, DATA, INK, SERIES, VERMILION, brief, counted, inkOn, shade, shorten, whole} from "./dom.js";
+import {hasFigures, isPartial} from "./sweep.js";
 
-const TIME = "steps to consensus";
 const MARKS = ["circle", "rect", "rectRot"];
+
+function coverage({measure}, cell) {
+  return `${whole(cell.count)} of ${counted(cell.runs, "run")} ${measure.counted}`;
+}
 
 function describe(sweep, cell) {
   const spread = cell.sd === undefined ? "" : ` ± ${brief(cell.sd, 4)}`;
   const values = sweep.keys.map((name, key) => `${name} = ${cell.values[key]}`);
   return [
-    ...values, hasTimes(cell) ? `${brief(cell.mean, 4)}${spread} steps` : "no times",
-    `${whole(converged(cell))} of ${counted(cell.runs, "run")} converged`
+    ...values,
+    hasFigures(cell) ? `${brief(cell.mean, 4)}${spread}${sweep.measure.unit}` : "no figures",
+    coverage(sweep, cell)
   ];
 }
 
@@ -37,10 +41,6 @@ function settings(sweep, title, scales, datasets, plugins = []) {
       },
     },
   };
-}
-
-function shorten(text) {
-  return text.length > 28 ? `${text.slice(0, 27)}…` : text;
 }
 
 /** An axis on which value number `i` of a key stands at `i`. */
@@ -104,15 +104,17 @@ export function againstKey(sweep, key, by) {
                             x: numeric ? Number(value) : place + aside,
                             cell: sweep.cellWith({...group, [key]: value})
                           }))
-                     .filter(({cell}) => hasTimes(cell))
+                     .filter(({cell}) => hasFigures(cell))
                      .map(({x, cell}) => ({x, y: cell.mean, cell}));
     return {
       ...series(by === undefined ? "" : `${sweep.keys[by]} = ${shorten(group[by])}`, index, data),
       showLine: numeric
     };
   });
-  const suggestedMax = datasets.flatMap(({data}) => data)
-                           .reduce((most, {cell}) => Math.max(most, cell.mean + (cell.sd || 0)), 1);
+  const cells = datasets.flatMap(({data}) => data).map(({cell}) => cell);
+  const suggestedMax = Math.max(...cells.map(({mean, sd}) => mean + (sd || 0)), 0);
+  const suggestedMin = Math.min(...cells.map(({mean, sd}) => mean - (sd || 0)), 0);
+  const neverNegative = sweep.isTime || cells.every(({histogram}) => histogram.start >= 0);
   const afterBuildTicks = (scale) => {
     if (sweep.values[key].length <= 20)
       scale.ticks = sweep.values[key].map((text) => ({value: Number(text)}));
@@ -120,12 +122,14 @@ export function againstKey(sweep, key, by) {
   const scales = {
     x: numeric ? axis(sweep.keys[key], {offset: true, bounds: "data", afterBuildTicks}) :
                  listAxis(sweep, key),
-    y: axis(`${TIME}, mean ± sd`, {min: 0, suggestedMax}),
+    y: axis(
+        `${sweep.measure.axis}, mean ± sd`,
+        {...(neverNegative ? {min: 0} : {suggestedMin}), suggestedMax}),
   };
   return settings(sweep, sweep.held(key, by), scales, datasets, [errorBars]);
 }
 
-function drawColourBar({ctx: pen, chartArea: {top, bottom, right}}, low, high) {
+function drawColourBar({ctx: pen, chartArea: {top, bottom, right}}, low, high, title) {
   const ramp = pen.createLinearGradient(0, bottom, 0, top);
   [0, 0.25, 0.5, 0.75, 1].forEach((share) => ramp.addColorStop(share, shade(share)));
   pen.fillStyle = ramp;
@@ -136,7 +140,7 @@ function drawColourBar({ctx: pen, chartArea: {top, bottom, right}}, low, high) {
   pen.translate(right + 36, (top + bottom) / 2);
   pen.rotate(Math.PI / 2);
   pen.textAlign = "center";
-  pen.fillText("mean steps to consensus", 0, 0);
+  pen.fillText(title, 0, 0);
 }
 
 export function heatMap(sweep, across, up) {
@@ -146,7 +150,7 @@ export function heatMap(sweep, across, up) {
               (first, x) => sweep.values[up].map(
                   (second, y) => ({x, y, cell: sweep.cellWith({[across]: first, [up]: second})})))
           .filter(({cell}) => cell);
-  const means = data.filter(({cell}) => hasTimes(cell)).map(({cell}) => cell.mean);
+  const means = data.filter(({cell}) => hasFigures(cell)).map(({cell}) => cell.mean);
   const [low, high] = [Math.min(...means), Math.max(...means)];
   const tiles = {
     id: "tiles",
@@ -166,20 +170,20 @@ export function heatMap(sweep, across, up) {
       for (const {x, y, cell} of data) {
         const [left, top] =
             [scales.x.getPixelForValue(x - 0.5), scales.y.getPixelForValue(y + 0.5)];
-        const share = hasTimes(cell) ? (cell.mean - low) / (high - low || 1) : 1;
-        pen.fillStyle = hasTimes(cell) ? shade(share) : "#e6eaf0";
+        const share = hasFigures(cell) ? (cell.mean - low) / (high - low || 1) : 1;
+        pen.fillStyle = hasFigures(cell) ? shade(share) : "#e6eaf0";
         pen.fillRect(left, top, Math.max(width - 1, 1), Math.max(height - 1, 1));
         if (cell === sweep.cellWith({}))
           pen.strokeRect(left + 1.5, top + 1.5, width - 4, height - 4);
-        const text = hasTimes(cell) ?
-            (cell.mean < 100 ? brief(cell.mean, 3) : Math.round(cell.mean)) +
+        const text = hasFigures(cell) ?
+            (Math.abs(cell.mean) < 100 ? brief(cell.mean, 3) : Math.round(cell.mean)) +
                 (isPartial(cell) ? "*" : "") :
             "none";
         pen.fillStyle = inkOn(share);
         if (height > 13 && pen.measureText(text).width < width - 2)
           pen.fillText(text, left + width / 2, top + height / 2);
       }
-      if (means.length > 0) drawColourBar(chart, low, high);
+      if (means.length > 0) drawColourBar(chart, low, high, `mean ${sweep.measure.axis}`);
       pen.restore();
     },
   };
@@ -195,7 +199,7 @@ export function heatMap(sweep, across, up) {
 
 /** Every cell, in a series for each value of the key `by`, if that is given. */
 export function againstDensity(sweep, by, logarithmic) {
-  const cells = sweep.cells.filter(hasTimes);
+  const cells = sweep.cells.filter(hasFigures);
   const datasets =
       (by === undefined ? [null] : sweep.values[by])
           .map(
@@ -203,7 +207,7 @@ export function againstDensity(sweep, by, logarithmic) {
                   value === null ? "cells" : `${sweep.keys[by]} = ${shorten(value)}`, index,
                   cells.filter((cell) => value === null || cell.values[by] === value)
                       .map((cell) => ({x: cell.density, y: cell.mean, cell}))));
-  if (DATA.fit) {
+  if (DATA.fit && sweep.isTime) {
     const densities = cells.map((cell) => cell.density);
     const [low, high] = [Math.min(...densities), Math.max(...densities)];
     const curve = ([a, b, r2], name, formula, borderDash) => {
@@ -231,24 +235,31 @@ export function againstDensity(sweep, by, logarithmic) {
         (/^[125]e/.test(value.toExponential(6).replace(/\.0+/, "")) ? brief(value) : null),
     maxRotation: 0
   };
-  const kind = logarithmic ? {type: "logarithmic", ticks: sparse} : {min: 0};
+  const kind = logarithmic ? {type: "logarithmic", ticks: sparse} : {beginAtZero: true};
   return settings(
-      sweep, "",
-      {x: axis("density d, in agents per open cell", kind), y: axis(`mean ${TIME}`, kind)},
+      sweep, "", {
+        x: axis("density d, in agents per open cell", kind),
+        y: axis(`mean ${sweep.measure.axis}`, kind)
+      },
       datasets);
 }
 
 export function distribution(sweep) {
   const cell = sweep.cellWith({});
-  const {start, width, counts} = hasTimes(cell) ? cell.histogram : {start: 0, width: 1, counts: []};
-  const data = counts.map((y, bin) => ({x: start + (bin + 0.5) * width - 0.5, y}));
-  const share =
-      cell ? `${whole(converged(cell))} of ${counted(cell.runs, "run")} converged` : "no runs";
-  const figures = hasTimes(cell) ? `; mean ${brief(cell.mean, 4)}, median ${
-                                       brief(cell.median)}, 95th percentile ${brief(cell.p95, 4)}` :
-                                   "";
-  const title = ([{dataIndex}]) =>
-      `${start + dataIndex * width} to ${start + (dataIndex + 1) * width - 1} steps`;
+  const {start, width, counts} =
+      hasFigures(cell) ? cell.histogram : {start: 0, width: 1, counts: []};
+  const left = sweep.isTime ? start - 0.5 : start;  // A whole number stands in its bar's middle.
+  const data = counts.map((y, bin) => ({x: left + (bin + 0.5) * width, y}));
+  const share = cell ? coverage(sweep, cell) : "no runs";
+  const figures = hasFigures(cell) ?
+      `; mean ${brief(cell.mean, 4)}, median ${brief(cell.median)}, 95th percentile ${
+          brief(cell.p95, 4)}` :
+      "";
+  const title = ([{dataIndex}]) => {
+    const low = start + dataIndex * width;
+    return `${brief(low, 10)} to ${brief(low + width - (sweep.isTime ? 1 : 0), 10)}${
+        sweep.measure.unit}`;
+  };
   return {
     type: "bar",
     data: {
@@ -257,12 +268,12 @@ export function distribution(sweep) {
     },
     options: {
       scales: {
-        x: axis(TIME, {
+        x: axis(sweep.measure.axis, {
           offset: false,
-          min: start - 0.5,
-          max: start + counts.length * width - 0.5,
+          min: left,
+          max: left + counts.length * width,
           grid: {offset: false},
-          ticks: {precision: 0, maxRotation: 0, includeBounds: false}
+          ticks: {...(sweep.isTime && {precision: 0}), maxRotation: 0, includeBounds: false}
         }),
         y: axis("runs", {ticks: {precision: 0}})
       },

@@ -1,10 +1,35 @@
 import {DATA} from "./dom.js";
 
-/** A sweep's cells, and the one that the user has chosen. */
+const TIME = {
+  title: "Time",
+  axis: "steps to consensus",
+  unit: " steps",
+  counted: "converged",
+  figuresOf: (cell) => cell,
+};
+
+/** What the runs can be compared by: the time to consensus, and each metric. */
+export const MEASURES = [
+  ...(DATA.hasFeatures ? [TIME] : []),
+  ...DATA.metrics.map((name) => ({
+                        title: name,
+                        axis: name,
+                        unit: "",
+                        counted: "measured",
+                        figuresOf: (cell) => new Map(Object.entries(cell.metrics || {})).get(name),
+                      })),
+];
+
+/** A sweep's cells with their figures of one measure, and the cell that the user has chosen. */
 export class Sweep {
-  constructor() {
+  constructor(measure) {
     this.keys = DATA.keys;
-    this.cells = DATA.cells;
+    this.measure = measure;
+    this.isTime = measure === TIME;
+    this.cells = DATA.cells.map((cell) => {
+      const {values, density, runs, outcomes} = cell;
+      return {count: 0, ...(measure && measure.figuresOf(cell)), values, density, runs, outcomes};
+    });
     this.byValues = new Map(this.cells.map((cell) => [JSON.stringify(cell.values), cell]));
     this.values =
         this.keys.map((_, key) => [...new Set(this.cells.map((cell) => cell.values[key]))]);
@@ -40,14 +65,10 @@ export class Sweep {
   }
 }
 
-export function converged(cell) {
-  return cell.outcomes.consensus || 0;
-}
-
 export function isPartial(cell) {
-  return converged(cell) < cell.runs;
+  return cell.count < cell.runs;
 }
 
-export function hasTimes(cell) {
+export function hasFigures(cell) {
   return cell !== undefined && cell.mean !== undefined;
 }

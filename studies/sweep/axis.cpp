@@ -89,9 +89,10 @@ Axis parse_axis(const std::string& text) {
     if (value.empty()) {
       place.fail("has an empty value; remove the stray comma, or write null to remove the key");
     }
-    if (const std::size_t dash = value.find('-', 1); dash != std::string_view::npos &&
-                                                     parse_whole(value.substr(0, dash)) &&
-                                                     parse_whole(value.substr(dash + 1))) {
+    if (const std::size_t dash = value.find_first_of("-:", 1);
+        dash != std::string_view::npos &&
+        (value[dash] == '-' || axis.key.find("params") == std::string::npos) &&
+        parse_whole(value.substr(0, dash)) && parse_whole(value.substr(dash + 1))) {
       place.fail(fmt::format("write a range with two dots, as in {}..{}", value.substr(0, dash),
                              value.substr(dash + 1)));
     }

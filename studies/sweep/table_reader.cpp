@@ -121,7 +121,10 @@ std::vector<std::string> TableReader::find_columns() {
   key_places_.clear();
   metric_places_.clear();
   for (std::size_t place = 0; place < width_; ++place) {
-    if (is_varied_key(names[place])) {
+    // Covey writes no key after its own columns, so a word such as "name" there is a user's note.
+    const bool is_note = std::ranges::is_sorted(places_) && place > places_[table::stamp] &&
+                         names[place].find('.') == std::string::npos;
+    if (is_varied_key(names[place]) && !is_note) {
       // Parameters' names may have capitals, but no first word of a key does.
       keys.push_back(fields_[place][0] == names[place][0] ? fields_[place] : names[place]);
       key_places_.push_back(place);
@@ -220,7 +223,8 @@ bool TableReader::next(TableRow& row) {
              : fmt::format("{} is no stamp; restore or remove the row", excerpt(stamp)));
   }
   row.fingerprint = stamp.substr(stamp.find('-') + 1);
-  row.extras = {unmarked(field(table::reason))};
+  row.extras = {field(table::reason) == "NA" ? ""
+                                             : unmarked(field(table::reason))}; // R's for none.
   for (const auto& [name, place] : metric_places_) {
     if (const std::optional<double> value =
             parse_number(varied_value(fields_[place], separator_))) {

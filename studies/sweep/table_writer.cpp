@@ -157,8 +157,12 @@ std::uint64_t TableWriter::variant_of(const TableRow& row, const TableReader& re
   variant = variant == by_values_.end() ? by_values_.find(plainly_spelled(row.values)) : variant;
   const bool has_seed = row.seed - study_.first_seed < study_.runs;
   if (variant == by_values_.end() || !has_seed) {
-    reader.fail(fmt::format("this run's {} not in the sweep; {}",
-                            has_seed ? "values are" : "seed is", resume_remedy));
+    const std::string values =
+        fmt::format("values are not in the sweep: {} = {}", fmt::join(study_.keys, ", "),
+                    fmt::join(row.values, ", "));
+    reader.fail(fmt::format("this run's {}; {}",
+                            has_seed ? printable(values, 300) : "seed is not in the sweep",
+                            resume_remedy));
   }
   if (row.fingerprint != cells_[variant->second].fingerprint) {
     reader.fail(

@@ -4,14 +4,14 @@
 #include "backends/direct/direct.hpp"
 #include "backends/direct/vector_draws.hpp"
 #include "studies/trial_runner.hpp"
-#include "tests/support/scenarios.hpp"
+#include "tests/support/scripted.hpp"
 
 using namespace covey;
 using namespace covey::test;
 
 namespace {
 
-/// Hides that a controller is built in, so that every step is a full one.
+/// Hides that a controller is built in, so that every step of a recorded run is a full one.
 class Disguises final : public ControllerSource {
   struct Disguise final : Controller {
     std::unique_ptr<Controller> inner;
@@ -159,4 +159,41 @@ TEST_CASE("the fast path gives the run of full steps under 150 random mixes of f
       CHECK(steps < 16'000);
     }
   }
+}
+
+TEST_CASE("the fast path for users' controllers gives the run of full steps, also if they steer "
+          "and send") {
+  // It changes its broadcast in place, and now and then does what only a full step can enter.
+  const Script script = [](const Start& me, const Observation& seen, Action& action) {
+    for (const Message& message : seen.inbox) {
+      const double heard = message.payload.values.empty() ? 0.5 : message.payload.values[0];
+      action.state[0] +=
+          std::isfinite(heard) ? (std::fmod(heard, 2) - action.state[0]) / (3 + message.from) : 0;
+    }
+    action.state[0] = seen.readings.empty() ? action.state[0] : seen.readings[0].value;
+    action.broadcast =
+        (me.id + seen.number) % 7 == 0 ? std::nullopt : std::optional{Payload{action.state}};
+    if (me.id == 2 && seen.number % 100 == me.seed % 50) {
+      me.seed % 2 == 0 ? action.send(1, 1) : static_cast<void>(action.move = seen.moves.back());
+    }
+  };
+  std::uint64_t fast_steps = 0;
+  for (std::uint64_t seed = 1; seed <= 120; ++seed) {
+    const Settings swarms{"agents.count=6", "agents.count=16", "agents.count=20", "radio.loss=0.2"};
+    const Scenario scenario = busy({"max_steps=200", fmt::format("seed={}", seed), swarms[seed % 4],
+                                    seed % 3 == 0 ? "faults=[]" : "faults=" + random_faults(seed)});
+    CAPTURE(seed);
+    Scripted controllers{script};
+    World full{scenario};
+    run_direct(full, controllers);
+    World quick{scenario, {}, false};
+    Direct direct{quick, controllers};
+    while (direct.advance()) {
+    }
+    check_same_end(quick, full);
+    fast_steps += direct.fast_steps();
+  }
+  // Of the 24,000 steps, thousands must be of each sort.
+  CHECK(fast_steps > 4000);
+  CHECK(fast_steps < 20'000);
 }

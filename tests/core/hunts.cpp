@@ -1,3 +1,5 @@
+#include <set>
+
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
@@ -66,4 +68,27 @@ TEST_CASE("a state that a crash takes away has not fallen") {
   CHECK(run.snapshots.at(4).states.at(0) == 1);
   CHECK(run.snapshots.at(5).states.at(0) == 0);
   CHECK(run.result.verdict.outcome == Outcome::completed);
+}
+
+TEST_CASE("a hunt keeps to the keys that an entry of its kinds pins or bounds") {
+  const Scenario scenario = busy({"hunt.kinds=[{kind: delay, steps: [2, 4], p: 0.5, agents: [3]}, "
+                                  "{kind: crash, state: kept}]"});
+  std::set<double> delays;
+  int crashes = 0;
+  for (std::uint64_t index = 1; index <= 100; ++index) {
+    for (const Fault& fault : draw_trial(scenario, plan_of(scenario), index).faults) {
+      const std::string yaml = to_yaml(fault);
+      if (fault.kind->name() == "delay") {
+        delays.insert(fault.settings[0].value_or(0));
+        CHECK(fault.p == 0.5);
+        CHECK_HAS(yaml, "agents: [3]");
+      } else {
+        ++crashes;
+        CHECK_HAS(yaml, "state: kept");
+        CHECK(yaml.find("disk: lost") == std::string::npos);
+      }
+    }
+  }
+  CHECK(delays == std::set<double>{2, 3, 4});
+  CHECK(crashes > 20);
 }

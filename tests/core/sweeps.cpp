@@ -132,7 +132,7 @@ TEST_CASE("a table of version 2 opens whole, with each failed run's reason") {
   TableReader reader{source("tests/samples/v2/sweep.csv")};
   TableRow row;
   REQUIRE(reader.next(row));
-  CHECK_HAS(row.reason, "no consensus within max_steps: at step 100 agent");
+  CHECK_HAS(row.extras.reason, "no consensus within max_steps: at step 100 agent");
   CHECK(read_table(reader).runs() == 11);
 }
 

@@ -116,3 +116,39 @@ TEST_CASE("an error names the slip that caused it") {
           .remarks.warnings.at(0),
       "gives each agent one number");
 }
+
+TEST_CASE("a quote that is not closed is an error at its own line") {
+  for (const char* text :
+       {"a: 1\nb: \"x\nc: 2\n", "a: 1\nb: 'x\nc: 2 # robots'\n", "a: 1\nb: 'x"}) {
+    CHECK_HAS(error_of([&] { meaning_of(text); }), "s.yaml:2:4: this quote is not closed");
+  }
+  CHECK(meaning_of("a: 'x\n  y: z'\nb: \"x\ny\"") == R"({"a":"x y: z","b":"x y"})");
+}
+
+TEST_CASE("a row without quotes in a list of walls is no comment") {
+  const auto listed = [](const std::string& rows) {
+    return read_scenario(
+        parse_yaml("agents: {count: 1}\nworld:\n  walls: [\n" + rows + "]", "s.yaml"), "s.yaml");
+  };
+  CHECK_HAS(error_of([&] { listed("   #..#,\n   '....'"); }), "s.yaml:4:4: this row");
+  CHECK_HAS(error_of([&] { listed("   '....',\n   #..#,\n   '....'"); }), "put it in quotes");
+  CHECK(listed("   '....',\n   #'#..#',\n   '....'").scenario.grid->size() == 8);
+}
+
+TEST_CASE("an error in drawn walls names the row's line and the slip") {
+  CHECK_HAS(error_of([] { with_walls("    ....\n    .█..\n"); }),
+            "s.yaml:6:1: world.walls row 2 has \"█\"");
+  CHECK_HAS(error_of([] { with_walls("    ....\n   ....\n    ....\n"); }),
+            "indent each row like the first");
+  CHECK_HAS(with_walls("    #..#\n   ######\n").remarks.warnings.at(0), "this line is a comment");
+  CHECK(with_walls("    #..#\r\r\n    ####\r\r\n").scenario.grid->height() == 2);
+}
+
+TEST_CASE("keys for editors and anchors are passed over, as is a mark where files were joined") {
+  const Folder folder;
+  const std::string path =
+      folder.write("s.yaml", "$schema: covey.json\nx-group: &g {count: 3}\n\uFEFFagents: *g\n");
+  CHECK(load_scenario(path, {}).scenario.agent_count() == 3);
+  CHECK_HAS(error_of([&] { load_scenario(path, {"x-group.count=4"}); }), "unknown key");
+  CHECK_HAS(error_of([] { meaning_of("a: &base 1\nb: *bsae"); }), "check its spelling");
+}

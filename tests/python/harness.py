@@ -17,6 +17,7 @@ from unittest import mock
 ROOT = Path(__file__).resolve().parents[2]
 COVEY = Path(os.environ["COVEY"])
 WAYWARD = COVEY.parent / "tests/wayward"
+RAFT = COVEY.parent / "covey-raft"
 CONSENSUS = ROOT / "examples/python/agent.py"
 
 

@@ -1,4 +1,4 @@
-// A `covey` program whose controllers misbehave when they hear one message twice.
+// A `covey` program with controllers for the tests.
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
@@ -11,6 +11,7 @@
 
 namespace {
 
+/// Misbehaves when it hears one message twice.
 class Wayward final : public covey::Controller {
 public:
   void start(const covey::Start& start, covey::Action& action) override {
@@ -41,9 +42,44 @@ private:
   std::string vice_;
 };
 
+/// Uses all of the interface, in a way that depends on everything that it is told.
+class Chatter final : public covey::Controller {
+public:
+  void start(const covey::Start& start, covey::Action& action) override {
+    agents_ = start.agents;
+    random_.seed(start.seed);
+    memory_ = start.saved().value_or(0).whole<std::uint64_t>();
+    action.send_all("hello");
+  }
+
+  void step(const covey::Observation& seen, covey::Action& action) override {
+    for (const covey::Message& message : seen.inbox) {
+      for (const unsigned char byte : message.payload.body) {
+        memory_ = memory_ * 31 + byte + message.sent;
+      }
+    }
+    for (std::uint64_t count = random_() % 4; count > 0; --count) {
+      action.send(1 + random_() % agents_, covey::Params{{"memory", memory_}, {"é", count}});
+    }
+    if (random_() % 4 == 0) {
+      action.send_all(memory_);
+      action.save(memory_);
+    }
+    action.broadcast =
+        random_() % 2 == 0 ? std::optional{covey::Payload{action.state}} : std::nullopt;
+    action.report("memory", random_() % 9 == 0 ? covey::Param::null() : memory_);
+  }
+
+private:
+  std::uint32_t agents_ = 0;
+  std::minstd_rand random_;
+  std::uint64_t memory_ = 0;
+};
+
 } // namespace
 
 int main(int argc, char** argv) {
   covey::add_controller<Wayward>("wayward");
+  covey::add_controller<Chatter>("chatter");
   return covey::run_program(argc, argv);
 }

@@ -10,11 +10,11 @@ import os
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
-__all__ = ["Cell", "Controller", "Message", "Observation", "Payload", "Reading"]
+__all__ = ["Cell", "Controller", "Map", "Message", "Observation", "Payload", "Reading"]
 
 
 class Cell(NamedTuple):
@@ -37,6 +37,7 @@ class Payload:
 
     values: Sequence[float] = ()
     data: bytes = b""
+    body: Any = None  # Any JSON.
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,25 @@ class Message:
     sent: int
     payload: Payload
 
+    @property
+    def body(self) -> Any:
+        """What was given to `send` or `send_all`. This is the receiver's own copy."""
+        return self.payload.body
+
+
+@dataclass(frozen=True)
+class Map:
+    """The world's walls: rows from the top, with . for an open cell and # for a wall."""
+
+    width: int
+    height: int
+    rows: list[str]
+
+    def is_open(self, cell: tuple[int, int]) -> bool:
+        """False off the map."""
+        x, y = cell
+        return 0 <= x < self.width and 0 <= y < self.height and self.rows[y][x] == "."
+
 
 @dataclass(frozen=True)
 class Observation:
@@ -56,7 +76,41 @@ class Observation:
     cell: Cell
     moves: list[Cell]  # The own cell, then the open neighbours.
     readings: list[Reading]
-    inbox: list[Message]  # By sender, then by step sent.
+    inbox: list[Message]  # By sender, then as they were sent.
+
+
+@dataclass
+class _Exchange:
+    """What Covey gave at the start, and what the next reply takes to it, in JSON."""
+
+    given: dict[str, Any] = field(default_factory=dict)
+    outbox: list[str] = field(default_factory=list)
+    disk: str | None = None
+    vars: dict[str, str] = field(default_factory=dict)
+
+
+def _exchange(controller: object) -> _Exchange:
+    """Kept under a key that is no identifier, so that no attribute of a subclass can clash."""
+    own = vars(controller)
+    exchange: _Exchange = own.get("covey.exchange") or own.setdefault("covey.exchange", _Exchange())
+    return exchange
+
+
+_Value = TypeVar("_Value")
+
+
+class _Given(Generic[_Value]):
+    """An attribute that Covey gives, unless the controller has set its own of that name."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, controller: object, owner: type) -> _Value:
+        given = {} if controller is None else {"saved": None, **_exchange(controller).given}
+        if self.name not in given:
+            raise AttributeError(f"for self.{self.name}, set agents.knows: [{self.name}]")
+        value: _Value = given[self.name]
+        return value
 
 
 class Controller(ABC):
@@ -68,10 +122,21 @@ class Controller(ABC):
     params: dict[str, Any]
     seed: int
     random: Random  # Seeded from the run's seed. Any other randomness makes runs differ.
+    saved = _Given[Any]()  # What was saved before a crash, or None.
+    map = _Given[Map]()  # These two exist only if the agent's group `knows` them.
+    range = _Given[float]()
 
     # These two are yours to change, and they stay as they are until you do.
     state: list[float]  # One value per feature.
     broadcast: Payload | None  # What peers get at the next step. None is silence.
+
+    def __init_subclass__(cls, **settings: Any) -> None:
+        """Lets any other base class keep its own use of these names."""
+        super().__init_subclass__(**settings)
+        for name in "saved", "map", "range", "send", "send_all", "save", "report":
+            owners = [base for base in cls.__mro__ if name in vars(base)]
+            if owners[0] is Controller and len(owners) > 1:
+                setattr(cls, name, vars(owners[1])[name])
 
     def start(self) -> None:  # noqa: B027 (a controller need not have one)
         """Called once, and again in a new process after a crash."""
@@ -80,18 +145,36 @@ class Controller(ABC):
     def step(self, seen: Observation) -> Cell | None:
         """Called at every step. Return one of `seen.moves`, or None for the random walk."""
 
+    def send(self, to: int, body: Any) -> None:
+        """Sends any JSON, or a `Payload`, to one agent at the next step."""
+        payload = _message_json(body)
+        _exchange(self).outbox.append(f'{{"to":{_json(to, "the receiver")},"payload":{payload}}}')
+
+    def send_all(self, body: Any) -> None:
+        """Sends it once to every peer."""
+        _exchange(self).outbox.append(f'{{"payload":{_message_json(body)}}}')
+
+    def save(self, value: Any) -> None:
+        """Replaces what was saved with any JSON. It outlives a crash."""
+        _exchange(self).disk = _json(value, "what is saved")
+
+    def report(self, /, **values: float | bool | str | None) -> None:
+        """Sets vars, which expectations, metrics and the page can read. None removes one."""
+        for name, value in values.items():
+            _exchange(self).vars[name] = _json(value, f"the var {name}", allow_nan=True)
+
     def run(self) -> None:
         """Serves an agent on standard input and output. Whatever you print goes to its log."""
         with os.fdopen(os.dup(1), "w") as replies:
             os.dup2(2, 1)
             sys.stdout.flush()
             sys.stdout = sys.stderr
-            for line in sys.stdin:
-                replies.write(json.dumps(_answer(self, json.loads(line))) + "\n")
+            for line in sys.stdin.buffer:
+                replies.write(_answer(self, json.loads(line)) + "\n")
                 replies.flush()
 
 
-def _answer(controller: Controller, request: dict[str, Any]) -> dict[str, Any]:
+def _answer(controller: Controller, request: dict[str, Any]) -> str:
     move = None
     if "start" in request:
         _start(controller, request["start"])
@@ -99,24 +182,59 @@ def _answer(controller: Controller, request: dict[str, Any]) -> dict[str, Any]:
         seen = _observation(request["step"])
         controller.cell = seen.cell
         move = controller.step(seen)
-    reply: dict[str, Any] = {"state": _numbers(controller.state, "state")}
+    reply = {"state": json.dumps(_numbers(controller.state, "state"))}
     if (payload := controller.broadcast) is not None:
         if not isinstance(payload, Payload):
             raise TypeError(f"broadcast must be a covey.Payload or None, not {payload!r}")
-        if not isinstance(payload.data, bytes | bytearray):
-            raise TypeError(f"a Payload's data must be bytes, not {payload.data!r}")
-        data = base64.b64encode(payload.data).decode()
-        reply["broadcast"] = {
-            "values": _numbers(payload.values, "a Payload's values"),
-            "data": data,
-        }
+        reply["broadcast"] = _payload_json(payload)
     if move is not None:
         try:
             x, y = map(float, move)
         except (TypeError, ValueError):
             raise TypeError(f"step must return a Cell or None, not {move!r}") from None
-        reply["move"] = {"x": x, "y": y}
-    return reply
+        reply["move"] = json.dumps({"x": x, "y": y})
+    exchange = _exchange(controller)
+    if exchange.outbox:
+        reply["send"] = f"[{','.join(exchange.outbox)}]"
+    if exchange.disk is not None:
+        reply["save"] = exchange.disk
+    if exchange.vars:
+        reply["report"] = _object_json(exchange.vars)
+    exchange.outbox, exchange.disk, exchange.vars = [], None, {}
+    return _object_json(reply)
+
+
+def _object_json(entries: dict[str, str]) -> str:
+    return "{" + ",".join(f"{json.dumps(key)}:{text}" for key, text in entries.items()) + "}"
+
+
+def _json(value: Any, name: str, allow_nan: bool = False) -> str:
+    """Made at once, so that a later change to the value changes nothing that was sent."""
+    try:
+        return json.dumps(value, separators=(",", ":"), allow_nan=allow_nan, default=_plain)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name} must be JSON: {error}") from None
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's arrays and numbers can say what they hold."""
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"use a list, a dict or text in place of {type(value).__name__}")
+    return value.tolist()
+
+
+def _message_json(body: Any) -> str:
+    if isinstance(body, Payload):
+        return _payload_json(body)
+    return f'{{"body":{_json(body, "a body")}}}'
+
+
+def _payload_json(payload: Payload) -> str:
+    if not isinstance(payload.data, bytes | bytearray):
+        raise TypeError(f"a Payload's data must be bytes, not {payload.data!r}")
+    values = json.dumps(_numbers(payload.values, "a Payload's values"))
+    body = "" if payload.body is None else f',"body":{_json(payload.body, "a body")}'
+    return f'{{"values":{values},"data":"{base64.b64encode(payload.data).decode()}"{body}}}'
 
 
 def _start(controller: Controller, start: dict[str, Any]) -> None:
@@ -128,6 +246,10 @@ def _start(controller: Controller, start: dict[str, Any]) -> None:
     controller.random = Random(start["seed"])
     controller.state = [float(value) for value in start["state"]]
     controller.broadcast = None
+    given = _exchange(controller).given
+    given.update({name: start[name] for name in ("saved", "range") if name in start})
+    if "map" in start:
+        given["map"] = Map(**start["map"])
     controller.start()
 
 
@@ -146,7 +268,8 @@ def _cell(cell: dict[str, int]) -> Cell:
 
 
 def _payload(payload: dict[str, Any]) -> Payload:
-    return Payload([float(value) for value in payload["values"]], base64.b64decode(payload["data"]))
+    values = [float(value) for value in payload.get("values", ())]
+    return Payload(values, base64.b64decode(payload.get("data", "")), payload.get("body"))
 
 
 def _numbers(values: Iterable[float], name: str) -> list[float | str]:

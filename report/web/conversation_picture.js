@@ -1,0 +1,130 @@
+// Draws some steps of the conversation: a line per agent, with time running down.
+import {shorten, svgElement} from "./dom.js";
+import {describeMessage, kindOf, payloadLabel} from "./messages.js";
+import {varLabel} from "./quantities.js";
+import {CRASHED, RUNNING, STATUSES} from "./snapshots.js";
+
+const LINE_HEIGHT = 12;
+const LETTER_WIDTH = 6.2;
+
+/** Where agents and steps are, in pixels. */
+export class Layout {
+  constructor(agents, width, row) {
+    this.margin = 46;
+    this.lane = Math.max((width - this.margin) / agents, 90);
+    this.width = this.margin + agents * this.lane;
+    this.row = row;
+  }
+
+  /** Left of the lane's middle, so that the vars fit on its right. */
+  x(agent) {
+    return this.margin + (agent + 0.15) * this.lane;
+  }
+
+  /** The first row is the controllers' start, before step 0. */
+  y(step) {
+    return (step + 1.5) * this.row;
+  }
+
+  stepAt(y) {
+    return y / this.row - 1.5;
+  }
+}
+
+function titled(tag, attributes, title, ...children) {
+  return svgElement(tag, attributes, svgElement("title", {}, title), ...children);
+}
+
+export function drawGrid(layout, agents, first, last) {
+  const parts = [];
+  const every = Math.ceil(14 / layout.row);
+  for (let step = Math.ceil(first / every) * every; step <= last; step += every) {
+    const y = layout.y(step);
+    parts.push(
+        svgElement("path", {class: "rule", d: `M${layout.margin} ${y}H${layout.width}`}),
+        svgElement("text", {class: "step", x: layout.margin - 6, y}, step < 0 ? "start" : step));
+  }
+  for (let agent = 0; agent < agents; agent++) {
+    const d = `M${layout.x(agent)} ${layout.y(first)}V${layout.y(last)}`;
+    parts.push(svgElement("path", {class: "life", d}));
+  }
+  return parts;
+}
+
+/** A band for each stretch in which an agent does not run. */
+export function drawOutages(layout, snapshots, agent) {
+  const parts = [];
+  for (let from = 0, to = 0; from < snapshots.length; from = to) {
+    const status = snapshots[from].status[agent];
+    while (to < snapshots.length && snapshots[to].status[agent] === status) to++;
+    if (status === RUNNING) continue;
+    const [top, bottom] = [snapshots[from].step - 0.3, snapshots[to - 1].step + 0.3];
+    const [x, y, name] = [layout.x(agent), layout.y(top), STATUSES[status]];
+    const box = {x: x - 7, y, width: 14, height: layout.y(bottom) - y, rx: 4};
+    parts.push(
+        titled("rect", {class: `outage ${name}`, ...box}, `Agent ${agent + 1} is ${name}`),
+        svgElement("text", {class: "outage", x: x + 10, y: y + 6}, name));
+  }
+  return parts;
+}
+
+/** A snapshot has the vars from its step's start, so a change belongs to the step before. */
+export function drawVarChanges(layout, snapshots, agent) {
+  return snapshots.flatMap(({step, vars, status}, index) => {
+    if ((index === 0 && step > 0) || status[agent] === CRASHED) return [];
+    const [before, now] = [index > 0 ? snapshots[index - 1].vars[agent] : new Map(), vars[agent]];
+    const changed = [...new Set([...now.keys(), ...before.keys()])].filter(
+        (name) => now.get(name) !== before.get(name));
+    if (changed.length === 0) return [];
+    const lines = changed.map(
+        (name) => now.has(name) ? `${name} = ${varLabel(now.get(name))}` : `no ${name}`);
+    const room = Math.floor((layout.row - 4) / LINE_HEIGHT);
+    const shown = lines.slice(0, room).map(
+        (line, i) => (i === room - 1 && lines.length > room ? `${line}, …` : line));
+    const [x, y] = [layout.x(agent), layout.y(step - 1)];
+    const texts = shown.map(
+        (line, i) => svgElement(
+            "text", {x: x + 9, y: y + (i + 0.8) * LINE_HEIGHT},
+            shorten(line, Math.floor((layout.lane - 14) / LETTER_WIDTH))));
+    const mark = svgElement("path", {d: `M${x} ${y + 4}l4 5l-4 5l-4-5z`});
+    const title = `Agent ${agent + 1}, from step ${step}:\n${lines.join("\n")}`;
+    return [titled("g", {class: "change"}, title, mark, ...texts)];
+  });
+}
+
+/** From the step at which the controller gave it, to where it arrived or was lost. */
+export function drawMessage(layout, message, replay, labelled) {
+  const {from, to, sent, ended, number, copy} = message;
+  const kind = kindOf(message);
+  const [x0, y0] = [layout.x(from), layout.y(sent - 1)];
+  const reach = kind === "dropped" || kind === "waiting" ? 0.72 : 1;
+  const x1 = x0 + (layout.x(to) - x0) * reach + (from === to ? 8 : 0);
+  const y1 = y0 + (layout.y(ended === null ? replay.lastStep + 1 : ended) - y0) * reach;
+  // Each of a sender's messages bends a little further, so that each can be clicked.
+  const bend = 7 * ((Math.max(number - 1, 0) % 4) + 2 * copy) + (from === to ? 24 : 0);
+  const length = Math.hypot(x1 - x0, y1 - y0);
+  const [xMid, yMid] =
+      [(x0 + x1) / 2 + (bend * (y1 - y0)) / length, (y0 + y1) / 2 - (bend * (x1 - x0)) / length];
+  const d = `M${x0} ${y0}Q${xMid} ${yMid} ${x1} ${y1}`;
+  const turn = (Math.atan2(y1 - yMid, x1 - xMid) * 180) / Math.PI;
+  const tip = kind === "dropped" ? "M-4-4l8 8m0-8l-8 8" : "M-8-3L0 0L-8 3";
+  const parts = [
+    svgElement("path", {class: "target", d}),
+    svgElement("path", {class: "shaft", d}),
+    svgElement("path", {class: "tip", d: tip, transform: `translate(${x1} ${y1}) rotate(${turn})`}),
+  ];
+  if (labelled) {
+    const [x, y] = [(x0 + x1) / 4 + xMid / 2, (y0 + y1) / 4 + yMid / 2];
+    parts.push(svgElement("text", {x, y}, payloadLabel(message)));
+  }
+  return titled("g", {class: `message ${kind}`}, describeMessage(message, replay), ...parts);
+}
+
+export function drawFailure(layout, {details, agentsAtFault}) {
+  const y = layout.y(details.stepAtFault);
+  return [
+    titled("path", {class: "failure", d: `M0 ${y}H${layout.width}`}, details.reason),
+    ...agentsAtFault.map(
+        (agent) => svgElement("circle", {class: "failure", cx: layout.x(agent), cy: y, r: 8})),
+  ];
+}

@@ -1,0 +1,138 @@
+import {Layout, drawFailure, drawGrid, drawMessage, drawOutages, drawVarChanges} from "./conversation_picture.js";
+import {byId, clamp, element, svgElement, whole} from "./dom.js";
+import {MessageLog, describeMessage, payloadText} from "./messages.js";
+
+const MOST_ARROWS = 3000;
+const MOST_LABELS = 150;
+const MOST_PIXELS = 15e6;  // Browsers cannot scroll much further.
+
+/** The diagram of who said what. It draws only the steps that are scrolled into view. */
+export class ConversationView {
+  constructor(replay, seek) {
+    this.replay = replay;
+    this.log = new MessageLog();
+    this.shown = false;
+    this.row = 52;
+    this.picked = null;
+    this.box = byId("conversation");
+    this.heads = element("div", {className: "heads"});
+    this.picture = svgElement("svg", {role: "img", "aria-label": "The messages between agents"});
+    this.sheet = element("div", {className: "sheet"}, this.picture);
+    this.box.append(this.heads, this.sheet);
+    this.box.onscroll = () => this.draw();
+    this.picture.onclick = (event) => {
+      const y = event.clientY - this.sheet.getBoundingClientRect().top;
+      if (!event.target.closest(".message")) seek(this.layout.stepAt(y));
+    };
+    byId("shorter").onclick = () => this.zoomBy(1 / 1.4);
+    byId("taller").onclick = () => this.zoomBy(1.4);
+    replay.on("snapshot", () => this.refresh());
+    new ResizeObserver(() => this.arrange()).observe(this.box);
+  }
+
+  setShown(shown) {
+    this.shown = shown;
+    this.showPicked();
+    this.refresh();
+  }
+
+  zoomBy(factor) {
+    this.row = clamp(this.row * factor, 6, 220);
+    this.refresh();
+  }
+
+  get visible() {
+    return this.shown && this.replay.snapshot !== undefined;
+  }
+
+  /** Brings the shown step into view, low down, since a cause lies before its effect. */
+  refresh() {
+    if (!this.visible) return;
+    this.arrange();
+    const {box} = this;
+    const [y, room] = [this.layout.y(this.replay.snapshot.step), box.clientHeight - 30];
+    if (y < box.scrollTop + 10 || y > box.scrollTop + room - 10) {
+      box.scrollTop = y - 0.88 * room;
+      this.draw();
+    }
+  }
+
+  arrange() {
+    if (!this.visible) return;
+    const {replay} = this;
+    const row = Math.min(this.row, MOST_PIXELS / (replay.lastStep + 3));
+    const layout = (this.layout = new Layout(replay.setup.agents, this.box.clientWidth, row));
+    this.log.add(replay.snapshots);
+    this.heads.style.width = this.sheet.style.width = `${Math.floor(layout.width)}px`;
+    this.sheet.style.height = `${layout.y(replay.lastStep + 1)}px`;
+    for (let agent = this.heads.children.length; agent < replay.setup.agents; agent++) {
+      const onclick = () => replay.select(replay.selected === agent ? null : agent);
+      this.heads.append(element("button", {onclick, title: "Show only its messages"}, agent + 1));
+    }
+    [...this.heads.children].forEach((head, agent) => {
+      head.style.left = `${layout.x(agent)}px`;
+      head.setAttribute("aria-pressed", replay.selected === agent);
+      head.classList.toggle("at-fault", replay.agentsAtFault.includes(agent));
+    });
+    this.draw();
+  }
+
+  draw() {
+    if (!this.visible) return;
+    const {replay, layout, box} = this;
+    const [top, height] = [box.scrollTop, box.clientHeight];
+    const first = Math.max(Math.floor(layout.stepAt(top)), -1);
+    const last = Math.min(Math.ceil(layout.stepAt(top + height)), replay.lastStep);
+    const snapshots = replay.snapshots.slice(replay.indexAt(first - 1), replay.indexAt(last) + 2);
+    const agents = [...Array(replay.setup.agents).keys()];
+    const now = `M0 ${layout.y(replay.snapshot.step)}H${layout.width}`;
+    this.picture.replaceChildren(
+        ...drawGrid(layout, agents.length, first, last), svgElement("path", {class: "now", d: now}),
+        ...agents.flatMap((agent) => drawOutages(layout, snapshots, agent)),
+        ...this.arrows(first, last),
+        ...agents.flatMap((agent) => drawVarChanges(layout, snapshots, agent)),
+        ...(replay.details.stepAtFault === null ? [] : drawFailure(layout, replay)));
+    const [y, rest] = [Math.min(top, this.sheet.offsetHeight), this.sheet.offsetHeight - top];
+    const size = [Math.floor(layout.width), clamp(rest, 1, height)];
+    Object.assign(
+        this.picture.style, {top: `${y}px`, width: `${size[0]}px`, height: `${size[1]}px`});
+    this.picture.setAttribute("viewBox", [0, y, ...size].join(" "));
+  }
+
+  arrows(first, last) {
+    const {replay, layout} = this;
+    const all = this.log.between(first, last, replay.details.stride > 1)
+                    .filter(({from, to}) => [null, from, to].includes(replay.selected));
+    const labelled = new Set();
+    const arrows = all.slice(0, MOST_ARROWS).map((message) => {
+      // What went to several agents gets one label.
+      const fresh = !labelled.has(message.payload) && all.length <= MOST_LABELS && layout.row > 24;
+      labelled.add(message.payload);
+      const arrow = drawMessage(layout, message, replay, fresh);
+      arrow.classList.toggle("picked", message === this.picked);
+      arrow.onclick = () => {
+        this.picked = message;
+        this.showPicked();
+        this.draw();
+      };
+      return arrow;
+    });
+    const note = `Only ${whole(MOST_ARROWS)} of these ${
+        whole(all.length)} messages are drawn. Choose an agent, or zoom in.`;
+    const place = {
+      class: "note",
+      x: layout.margin + this.box.scrollLeft,
+      y: this.box.scrollTop + 14
+    };
+    return all.length > MOST_ARROWS ? [...arrows, svgElement("text", place, note)] : arrows;
+  }
+
+  showPicked() {
+    const {picked} = this;
+    byId("message").replaceChildren(
+        element(
+            "div", {className: "quiet"},
+            picked ? describeMessage(picked, this.replay) : "Click an arrow to read its message."),
+        element("pre", {}, picked ? payloadText(picked) : ""));
+  }
+}
