@@ -12,11 +12,11 @@ namespace covey {
 
 namespace {
 
-void make_compact(std::string& json, std::string_view what) {
+void make_compact(std::string& json, std::string_view part, std::string_view what) {
   std::optional<std::string> compact = compacted(json);
   if (!compact) {
-    throw RunError(
-        fmt::format("{} is not JSON in UTF-8, or nests more than {} deep", what, most_json_depth));
+    throw RunError(fmt::format("{}{} is not JSON in UTF-8, or nests more than {} deep", part, what,
+                               most_json_depth));
   }
   json = std::move(*compact);
 }
@@ -25,7 +25,10 @@ void make_compact(std::string& json, std::string_view what) {
 
 void ActionEffects::take_payload(Payload& payload, std::string_view what, AgentId other) {
   if (!payload.body.empty()) {
-    make_compact(payload.body, fmt::format("the body of {}", what));
+    if (payload.body != last_body_) {
+      make_compact(payload.body, "the body of ", what);
+      last_body_ = payload.body;
+    }
     untold_.bodies = mix_text(mix_word(untold_.bodies, other), payload.body);
   }
   if (payload.bytes() > limits::payload_bytes) {
@@ -55,13 +58,15 @@ void ActionEffects::take(Action& action, std::uint32_t agents) {
   }
   outbox_.swap(action.outbox);
   action.outbox.clear();
-  if (!action.disk.empty()) {
-    make_compact(action.disk, "what it saves");
+  if (action.disk == last_disk_) {
+    action.disk.clear();
+  } else if (!action.disk.empty()) {
+    make_compact(action.disk, "what ", "it saves");
     if (action.disk.size() > limits::disk_bytes) {
       throw RunError(fmt::format("it saves {} bytes, and the limit is {}", action.disk.size(),
                                  limits::disk_bytes));
     }
-    untold_.disk = std::exchange(action.disk, {});
+    untold_.disk = last_disk_ = std::exchange(action.disk, {});
   }
   untold_.vars = std::exchange(action.vars, {});
   std::erase_if(untold_.vars, [&](const auto& change) {

@@ -33,6 +33,8 @@ private:
 
   std::vector<Outgoing> outbox_;
   Params vars_;
+  std::string last_body_; ///< These two are known to be compact JSON, and often come again.
+  std::string last_disk_;
   ReplyExtras untold_;
   ReplyExtras told_;
 };

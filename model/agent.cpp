@@ -18,7 +18,8 @@ ActionEffects& Agent::effects() {
   return *effects_;
 }
 
-void Agent::check_action() {
+void Agent::take_action() {
+  has_effects_ = ActionEffects::any_in(action_);
   if (action_.state.size() != features_) {
     throw RunError(fmt::format("its state has {} values, but must have one per feature: {}",
                                action_.state.size(), features_));
@@ -45,6 +46,8 @@ AgentReply Agent::boot(const Boot& boot, Step step) {
   place(boot.start.cell);
   agents_ = boot.start.agents;
   action_ = {boot.start.state};
+  mark_ =
+      controllers_->mark != nullptr && is_linked_in(boot.controller) ? controllers_->mark : nullptr;
   effects_.reset();
   heard_.clear();
   consult(step, [&] {

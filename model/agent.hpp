@@ -40,13 +40,13 @@ public:
   /// `RunError` if the controller fails.
   AgentReply act(const Turn& turn, MessageStats& stats);
 
-  /// For a fast path: runs the controller on what that has worked out. False if the controller
-  /// steers, or has left effects. The turn must then be ended with `reply`.
-  bool step_quickly(const Observation& observation) {
-    action_.move.reset();
-    consult(observation.number, [&] { controller_->step(observation, action_); });
-    return !action_.move && !has_effects_;
-  }
+  /// For a fast path, which has called the controller itself: `is_plain` says whether that has only
+  /// changed its state and its broadcast's values or data. Otherwise call `take_action`, and end
+  /// the turn with `reply`. If the controller throws, call `fail_controller` in the handler.
+  [[gnu::always_inline]] bool is_plain() const { return !action_.move && !needs_taking(); }
+  void take_action();
+  [[noreturn, gnu::cold, gnu::noinline]] void fail_controller(Step step) const;
+  CallMark* mark() const { return mark_; }
 
   /// `walked` is where the random walk leads.
   AgentReply reply(Cell walked) { return propose(action_.move.value_or(walked)); }
@@ -72,19 +72,22 @@ private:
   template <class Call>
   void consult(Step step, Call call) {
     try {
+      const CallMark::Calls marked{mark_, id_, step};
       call();
-      has_effects_ = ActionEffects::any_in(action_);
-      if (has_effects_ || action_.state.size() != features_ ||
-          (action_.broadcast && action_.broadcast->bytes() > limits::payload_bytes)) [[unlikely]] {
-        check_action();
+      has_effects_ = false;
+      if (needs_taking()) [[unlikely]] {
+        take_action();
       }
     } catch (...) {
       fail_controller(step);
     }
   }
 
-  void check_action();
-  [[noreturn, gnu::cold, gnu::noinline]] void fail_controller(Step step) const;
+  [[gnu::always_inline]] bool needs_taking() const {
+    return ActionEffects::any_in(action_) || action_.state.size() != features_ ||
+           (action_.broadcast && action_.broadcast->bytes() > limits::payload_bytes);
+  }
+
   ActionEffects& effects();
   void send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
@@ -99,6 +102,7 @@ private:
 
   const LinkRules* rules_;
   ControllerSource* controllers_;
+  CallMark* mark_ = nullptr;
   AgentId id_ = 0;
   std::uint32_t features_ = 0;
   std::uint32_t agents_ = 0;

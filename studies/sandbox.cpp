@@ -61,8 +61,8 @@ bool Sandbox::hangs() {
   constexpr std::chrono::steady_clock::duration longest_gap = std::chrono::milliseconds{200};
   const auto now = std::chrono::steady_clock::now();
   const auto gap = std::min(now - std::exchange(looked_at_, now), longest_gap);
-  const std::uint64_t call = status_->mark.count;
-  const bool same_call = std::exchange(call_, call) == call && call % 2 == 1;
+  const std::pair<std::uint64_t, AgentId> call{status_->mark.count, status_->mark.agent};
+  const bool same_call = std::exchange(call_, call) == call && call.first % 2 == 1;
   in_call_ = same_call ? in_call_ + gap : gap.zero();
   return in_call_ >= timeout_;
 }

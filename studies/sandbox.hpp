@@ -55,7 +55,7 @@ private:
   Shared<Status> status_;
   ChildProcess child_;
   Descriptor ended_ = child_.watch();
-  std::uint64_t call_ = 0;
+  std::pair<std::uint64_t, AgentId> call_;
   std::chrono::steady_clock::time_point looked_at_;
   std::chrono::steady_clock::duration in_call_{};
   std::optional<ControllerFailure> failure_;

@@ -15,14 +15,6 @@ void require_direct(const Scenario& scenario, std::string_view command);
 /// Whether the scenario has a user's C++ controller.
 bool runs_users_code(const Scenario& scenario);
 
-/// Tells another process which call of a user's C++ controller is going on, in case it never
-/// returns.
-struct CallMark {
-  std::atomic<std::uint64_t> count; ///< Odd during a call.
-  std::atomic<AgentId> agent;
-  std::atomic<Step> step;
-};
-
 struct TrialOptions {
   std::chrono::milliseconds timeout = ExecOptions{}.timeout; ///< For one answer of a program.
   bool digest = false;                                       ///< It makes runs slower.
@@ -47,7 +39,6 @@ private:
   const std::atomic<bool>& stop_;
   Scenario scenario_;
   ExecControllers programs_;
-  std::unique_ptr<ControllerSource> marked_;
   std::unique_ptr<CheckerProgram> checker_;
   World world_;
   Direct direct_;

@@ -8,11 +8,23 @@ namespace covey {
 
 namespace {
 
+/// Up to this many, every cell's moves are worked out ahead.
+constexpr std::uint32_t most_listed_cells = 128 * 128;
+
 class UserFastPath final : public FastPath {
 public:
   UserFastPath(World& world, const LinkRules& rules, std::span<Agent> agents)
       : whole_world_(world), world_(world.fast_path_access()), rules_(rules), agents_(agents),
-        lookahead_(world.scenario()), said_(agents.size()) {}
+        lookahead_(world.scenario()), details_(agents.size()) {
+    const Grid& grid = *world.scenario().grid;
+    for (std::uint32_t index = 0; grid.size() <= most_listed_cells && index < grid.size();
+         ++index) {
+      const Cell cell = grid.cell_at(index);
+      moves_.resize(std::max<std::size_t>(moves_.size(), lookahead_.place_of(cell) + 1),
+                    Moves{{}, 0});
+      moves_[lookahead_.place_of(cell)] = {cell, grid.exits(cell)};
+    }
+  }
 
   bool run() override {
     const Snapshot& swarm = world_.snapshot();
@@ -24,12 +36,19 @@ public:
     }
     if (std::exchange(status_revision_, world_.status_revision()) != world_.status_revision()) {
       lookahead_.forget();
+      list_running();
+      may_have_steered_ = true; // In its start.
+    }
+    if (std::exchange(may_have_steered_, false)) {
+      std::ranges::for_each(agents_, [](Agent& agent) { agent.action().move.reset(); });
     }
     until = std::min(until, lookahead_.extend_to(swarm));
     const bool small = swarm.size() <= WalkLookahead::small_swarm;
     // What is lost must be counted step by step, in case a controller ends the run.
-    small && !rules_.may_lose && lookahead_.knows_peers() ? take_steps<false>(until)
-                                                          : take_steps<true>(swarm.step + 1);
+    small&& calls_.size() == swarm.size() && !moves_.empty() && !rules_.may_lose &&
+            lookahead_.knows_peers()
+        ? take_steps<false>(until)
+        : take_steps<true>(swarm.step + 1);
     return true;
   }
 
@@ -38,16 +57,50 @@ public:
   void close_step() override {}
 
   // In a full step a controller may steer.
-  void sync_agents() override { lookahead_.forget(); }
+  void sync_agents() override {
+    lookahead_.forget();
+    may_have_steered_ = true;
+  }
 
 private:
-  /// Unless it is `careful`, the lookahead knows all peers and every message arrives.
+  /// All that one call of a controller needs.
+  struct Call {
+    Controller* controller = nullptr;
+    Agent* agent = nullptr;
+    AgentId id = 0;
+    Observation seen;
+  };
+
+  /// What a `Call` points to, and is seldom needed.
+  struct Details {
+    Moves moves{{}, 0};
+    std::vector<Reading> readings;
+    std::vector<Message> inbox;
+    std::optional<Payload> said; ///< Its broadcast at the step's start, if a later agent hears it.
+  };
+
+  void list_running() {
+    calls_.clear();
+    mark_ = &unread_mark_;
+    for (std::size_t i = 0; i < agents_.size(); ++i) {
+      if (Agent& agent = agents_[i]; world_.snapshot().status[i] == Status::running) {
+        calls_.push_back({agent.controller(), &agent, static_cast<AgentId>(i + 1)});
+        mark_ = agent.mark() == nullptr ? mark_ : agent.mark();
+      }
+    }
+  }
+
+  /// Unless it is `careful`, all agents run, the lookahead knows their peers and moves, and every
+  /// message arrives.
   template <bool careful>
   [[gnu::flatten, gnu::noinline]] void take_steps(Step until) {
     Step step = world_.snapshot().step;
     try {
       for (; step < until && !unusual_; ++step) {
-        take_step<careful>(step);
+        const std::size_t delivered = gather_events<careful>(step);
+        call_controllers<careful>(step);
+        world_.step_stats().sent += careful ? 0 : delivered;
+        world_.step_stats().delivered += delivered;
         until = world_.needs_check(world_.new_states()) ? step + 1 : until;
       }
     } catch (...) {
@@ -60,54 +113,105 @@ private:
     unusual_ ? close_in_full(step - 1) : walk_to(step);
   }
 
+  /// Gives their readings and inboxes to those who have any. Returns the number of messages.
   template <bool careful>
-  void take_step(Step step) {
-    const Snapshot& swarm = world_.snapshot();
-    const Grid& grid = *world_.scenario().grid;
-    if (careful && swarm.size() > WalkLookahead::small_swarm) {
+  std::size_t gather_events(Step step) {
+    if (careful && agents_.size() > WalkLookahead::small_swarm) {
       world_.find_peers();
     }
-    std::uint64_t delivered = 0;
-    double* state = world_.new_states();
-    for (std::size_t i = 0; i < agents_.size(); ++i, state += swarm.features) {
-      if (swarm.status[i] != Status::running) {
-        continue;
-      }
-      const Peer self = peer(i, step);
-      const Moves moves{self.cell, grid.exits(self.cell)};
-      const std::span<const Message> inbox = inbox_of<careful>(step, i);
-      delivered += inbox.size();
-      if (!agents_[i].step_quickly({step, self.cell, moves.cells(), readings_of(step, i), inbox}))
-          [[unlikely]] {
-        unusual_ = true;
-      }
-      const double* next = agents_[i].action().state.data();
-      for (std::size_t feature = 0; feature < swarm.features; ++feature) {
-        world_.notice(state[feature] = next[feature]);
-      }
+    std::size_t delivered = 0;
+    const auto tell = [&](Call& call) {
+      call.seen.readings = readings_of(step, call.id - 1);
+      call.seen.inbox = inbox_of<careful>(step, call.id - 1);
+      delivered += call.seen.inbox.size();
+    };
+    if (careful) {
+      std::ranges::for_each(calls_, tell);
+      told_ = ~std::uint32_t{0};
+      return delivered;
     }
-    world_.step_stats().sent += careful ? 0 : delivered;
-    world_.step_stats().delivered += delivered;
+    const std::uint32_t eventful = lookahead_.moment(step).eventful;
+    for (std::uint32_t rest = std::exchange(told_, eventful) & ((1U << calls_.size()) - 1);
+         rest != 0; rest &= rest - 1) {
+      Observation& seen = calls_[static_cast<std::size_t>(std::countr_zero(rest))].seen;
+      seen.readings = {};
+      seen.inbox = {};
+    }
+    for (std::uint32_t rest = eventful; rest != 0; rest &= rest - 1) {
+      tell(calls_[static_cast<std::size_t>(std::countr_zero(rest))]);
+    }
+    return delivered;
   }
 
-  /// Agents act in rising order, so what a lower peer said at the step's start has been kept aside.
+  // Every instruction in this loop counts, since a controller may have as few as fifty.
+  template <bool careful>
+  void call_controllers(Step step) {
+    const std::size_t features = world_.snapshot().features;
+    double* const states = world_.new_states();
+    const WalkLookahead::Moment moment = lookahead_.moment(step);
+    const Moves* const listed_moves = moves_.data();
+    for (std::size_t i = 0; Call & call : calls_) {
+      if (careful) {
+        const Cell cell = lookahead_.cell(call.id - 1, step);
+        details_[call.id - 1].moves = {cell, world_.scenario().grid->exits(cell)};
+      }
+      const Moves& moves = careful ? details_[call.id - 1].moves : listed_moves[moment.place(i++)];
+      call.seen.number = step;
+      call.seen.cell = moves.cells().front();
+      call.seen.moves = moves.cells();
+    }
+    CallMark* const mark = mark_;
+    const CallMark::Calls marked{mark, 1, step};
+    for (double* state = states; const Call& call : calls_) {
+      Agent& agent = *call.agent;
+      try {
+        mark->agent.store(call.id, std::memory_order_relaxed);
+        call.controller->step(call.seen, agent.action());
+        if (!agent.is_plain()) [[unlikely]] {
+          agent.take_action();
+          unusual_ = true;
+        }
+      } catch (...) {
+        agent.fail_controller(step);
+      }
+      state = careful ? states + (call.id - 1) * features : state;
+      const double* next = agent.action().state.data();
+      double* const end = state + features;
+      do { // There is one at least.
+        world_.notice(*state = *next++);
+      } while (++state != end);
+    }
+  }
+
+  /// Agents act in rising order, so only what a lower peer has said must be kept aside.
   template <bool careful>
   std::span<const Message> inbox_of(Step step, std::size_t i) {
-    inbox_.clear();
+    std::vector<Message>& inbox = details_[i].inbox;
+    inbox.clear();
     bool has_later_peer = false;
     each_peer<careful>(step, i, [&](std::size_t other) {
       has_later_peer = other > i;
       const std::optional<Payload>& said =
-          other < i ? said_[other] : agents_[other].action().broadcast;
+          other < i ? details_[other].said : agents_[other].action().broadcast;
       if (said && (!careful || Transmitter::gets_through(rules_, step, peer(other, step),
                                                          peer(i, step), world_.step_stats()))) {
-        inbox_.push_back({static_cast<AgentId>(other + 1), step, *said});
+        inbox.push_back({static_cast<AgentId>(other + 1), step, *said});
       }
     });
     if (has_later_peer) {
-      said_[i] = agents_[i].action().broadcast;
+      keep(agents_[i].action().broadcast, details_[i].said);
     }
-    return inbox_;
+    return inbox;
+  }
+
+  /// Many broadcasts are one value, for which a general copy takes several times as long.
+  static void keep(const std::optional<Payload>& from, std::optional<Payload>& to) {
+    if (from && to && from->data.empty() && to->data.empty() && from->values.size() == 1 &&
+        to->values.size() == 1) {
+      to->values[0] = from->values[0];
+    } else {
+      to = from;
+    }
   }
 
   template <bool careful, class Meet>
@@ -134,7 +238,9 @@ private:
   }
 
   [[gnu::noinline]] std::span<const Reading> sense(Step step, std::size_t i) {
-    return world_.sense(step, peer(i, step));
+    const std::span<const Reading> readings = world_.sense(step, peer(i, step));
+    details_[i].readings.assign(readings.begin(), readings.end());
+    return details_[i].readings;
   }
 
   /// Some controller has steered, sent, saved or reported, which only the world can enter.
@@ -150,6 +256,7 @@ private:
     }
     whole_world_.close_step();
     unusual_ = false;
+    may_have_steered_ = true;
     full_steps_due_ = steps_until_next_try;
     lookahead_.forget();
   }
@@ -170,8 +277,13 @@ private:
   std::uint64_t status_revision_ = 0;
   std::uint32_t full_steps_due_ = 0;
   bool unusual_ = false; ///< Whether the step must be closed in full.
-  std::vector<std::optional<Payload>> said_;
-  std::vector<Message> inbox_;
+  bool may_have_steered_ = true;
+  std::uint32_t told_ = 0; ///< A bit for each call that may still hold readings or an inbox.
+  CallMark unread_mark_{}; ///< Spares each call a branch.
+  CallMark* mark_ = &unread_mark_;
+  std::vector<Call> calls_;      ///< Of the running agents.
+  std::vector<Moves> moves_;     ///< By place; empty on a large map.
+  std::vector<Details> details_; ///< By agent.
 };
 
 } // namespace

@@ -63,6 +63,21 @@ public:
     }
   }
 
+  std::uint32_t place_of(Cell cell) const { return table_.spot_of(cell) / WalkTable::unit; }
+
+  /// One step of a small swarm, for a loop over all its agents.
+  struct Moment {
+    const std::array<WalkTable::Spot, length + 1>* tracks;
+    Step offset;
+    std::uint32_t eventful; ///< A bit for each agent that is on a feature or may have a peer.
+
+    std::uint32_t place(std::size_t i) const { return tracks[i][offset] / WalkTable::unit; }
+  };
+
+  Moment moment(Step step) const {
+    return {tracks_.data(), step - start_, eventful_[step - start_]};
+  }
+
   /// Whether all who are near are peers. Otherwise they may be.
   bool knows_peers() const { return near_is_exact_; }
 

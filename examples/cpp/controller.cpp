@@ -22,8 +22,8 @@ public:
           action.state[feature] -= gain_ * (state - reading.value);
         }
       }
+      action.broadcast->values[feature] = action.state[feature]; // Faster than a new Payload.
     }
-    action.broadcast = covey::Payload{action.state};
     // To steer, set action.move to one of seen.moves. Otherwise the robot walks at random.
   }
 

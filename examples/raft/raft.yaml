@@ -11,5 +11,9 @@ expect:
 metrics:
   elections: {var: term, over_agents: max}
 hunt:
-  kinds: [crash, partition, loss, duplicate, {kind: delay, steps: [1, 4]}]
-  until: 40
+  until: 60
+  kinds:
+    - crash
+    - partition
+    # Links that fail for a while cause many elections, and with them races.
+    - {kind: burst_loss, p: [0.05, 0.2], length: [5, 20], from: 0, until: 60}

@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -59,6 +60,10 @@ struct Param : std::variant<bool, double, std::string, std::vector<Param>, Param
   template <class Whole = std::int64_t>
   Whole whole() const {
     const double value = number();
+    if (std::abs(value) < 0x1p53 && std::floor(value) == value &&
+        std::in_range<Whole>(static_cast<std::int64_t>(value))) {
+      return static_cast<Whole>(value);
+    }
     const std::string digits = exact.empty() ? std::to_string(value) : exact;
     Whole result{};
     if (std::from_chars(digits.data(), digits.data() + digits.size(), result).ec != std::errc{} ||

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/controllers/call_mark.hpp"
 #include "model/turn.hpp"
 
 namespace covey {
@@ -51,6 +52,8 @@ public:
 
   /// An agent has crashed, and its controller is gone.
   virtual void crashed(AgentId /*id*/) {}
+
+  CallMark* mark = nullptr; ///< Where calls of users' C++ controllers are marked, if anywhere.
 };
 
 } // namespace covey

@@ -4,7 +4,7 @@ import {describeMessage, kindOf, payloadLabel} from "./messages.js";
 import {varLabel} from "./quantities.js";
 import {CRASHED, RUNNING, STATUSES} from "./snapshots.js";
 
-const LINE_HEIGHT = 12;
+const LINE_HEIGHT = 11;
 const LETTER_WIDTH = 6.2;
 
 /** Where agents and steps are, in pixels. */

@@ -12,7 +12,7 @@ export class ConversationView {
     this.replay = replay;
     this.log = new MessageLog();
     this.shown = false;
-    this.row = 52;
+    this.row = 37;
     this.picked = null;
     this.box = byId("conversation");
     this.heads = element("div", {className: "heads"});

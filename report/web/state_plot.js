@@ -1,11 +1,17 @@
 import {axis} from "./charts.js";
-import {INK, SERIES, VERMILION, byId, saveImage, shorten, whole} from "./dom.js";
+import {INK, SERIES, VERMILION, brief, byId, saveImage, shorten, whole} from "./dom.js";
 
 const MOST_LINES = 100;
 const MOST_POINTS = 20000;
 
-function categoryTicks(categories) {
-  if (!categories) return {};
+/** A value that lasts one step has no line, so it gets a dot. */
+function loneRadius({dataset, dataIndex}) {
+  const has = (index) => dataset.data[index] !== undefined && !Number.isNaN(dataset.data[index].y);
+  return has(dataIndex - 1) || has(dataIndex + 1) ? 0 : 2.5;
+}
+
+function varTicks({categories}) {
+  if (!categories) return {grace: "5%", ticks: {callback: (value) => brief(value)}};
   const afterBuildTicks = (scale) => (scale.ticks = categories.map((_, value) => ({value})));
   const ticks = {callback: (place) => shorten(categories[place], 14)};
   return {min: -0.5, max: categories.length - 0.5, afterBuildTicks, ticks};
@@ -126,8 +132,9 @@ export class StatePlot {
     }
     const isState = "truth" in quantity;
     byId("plot-title").textContent = `${isState ? "State" : quantity.name} against time`;
+    chart.options.elements.point.radius = isState || !named ? 0 : loneRadius;
     chart.options.elements.line.stepped = isState ? false : "before";
-    chart.options.scales.y = axis(quantity.name, categoryTicks(quantity.categories));
+    chart.options.scales.y = axis(quantity.name, isState ? {} : varTicks(quantity));
     chart.data.datasets = datasets;
     chart.options.scales.x.max = end;
     chart.update();

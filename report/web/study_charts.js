@@ -273,7 +273,11 @@ export function distribution(sweep) {
           min: left,
           max: left + counts.length * width,
           grid: {offset: false},
-          ticks: {...(sweep.isTime && {precision: 0}), maxRotation: 0, includeBounds: false}
+          ticks: {
+            ...(sweep.isTime ? {precision: 0} : {callback: (value) => brief(value)}),
+            maxRotation: 0,
+            includeBounds: false
+          }
         }),
         y: axis("runs", {ticks: {precision: 0}})
       },

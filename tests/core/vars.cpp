@@ -51,8 +51,9 @@ TEST_CASE("a var that falls in a crash is excused only if the disk or the state 
                      [](AgentId, Step step) { return step < 3 ? 7 : 0; })
         .verdict.outcome;
   };
-  CHECK(outcome("") == Outcome::violation);
-  CHECK(outcome(", disk: lost") == Outcome::completed);
+  CHECK(outcome(", state: kept") == Outcome::violation);
+  CHECK(outcome("") == Outcome::completed);
+  CHECK(outcome(", state: kept, disk: lost") == Outcome::completed);
 }
 
 TEST_CASE("a metric combines a var over the agents that are up at the last step") {

@@ -127,7 +127,8 @@ class Case(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.trace = self.folder / "run.mcap"
-        self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder)))
+        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"  # For a scenario's python3.
+        self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder), PATH=path))
 
     def write(self, name, text):
         (self.folder / name).write_text(textwrap.dedent(text))

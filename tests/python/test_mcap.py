@@ -55,7 +55,7 @@ class Traces(unittest.TestCase):
 
     def test_header_and_result_describe_the_run(self):
         [header] = self.decoded("/covey/run")
-        self.assertEqual((header.format_version, header.seed, header.width), (1, 9, 80))
+        self.assertEqual((header.format_version, header.seed, header.width), (2, 9, 80))
         self.assertEqual(header.open_cells, b"\xff" * 800)
         self.assertIn(f"max_steps: {STEPS}", header.scenario)
         [result] = self.decoded("/covey/result")

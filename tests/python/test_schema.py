@@ -76,7 +76,7 @@ class Schema(Case):
         self.assertEqual((spelled["max_steps"], spelled["goal"]["epsilon"]), (100_000, 0.01))
         files = [self.write("s.json", json.dumps(LEAST)), self.folder / "other/s.json"]
         files[1].parent.mkdir()
-        files[1].write_text(json.dumps(LEAST | spelled))
+        files[1].write_text(json.dumps(spelled | LEAST))
         self.assertEqual(*(covey("compose", file).stdout for file in files))
 
     def test_each_key_has_help_and_is_in_the_manual(self):

@@ -45,7 +45,11 @@ inline Scenario bare(const Settings& settings = {}) {
 inline Result run(const Scenario& scenario, Script script) {
   World world{scenario};
   Scripted controllers{std::move(script)};
-  run_direct(world, controllers);
+  try {
+    run_direct(world, controllers);
+  } catch (const RunError& error) {
+    world.end(verdict_of(error));
+  }
   return world.result();
 }
 

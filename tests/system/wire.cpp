@@ -140,15 +140,15 @@ struct SmallWorld {
 
 } // namespace
 
-TEST_CASE("agents that are apart exchange nothing and no payload reaches the world") {
+TEST_CASE("agents that are apart exchange nothing and the world gets no payload unless it asks") {
   // All lie, so that each payload holds a value that no state does.
   const double mark = 0.123456789;
   const std::string mark_bytes{reinterpret_cast<const char*>(&mark), sizeof mark};
   const Folder folder;
-  Process world{
-      covey_with({"world", "paper", "--listen", "127.0.0.1:*", "--trace", folder / "t.mcap",
-                  "--set", "agents.count=3", "--set", "max_steps=300", "--set", "goal.kind=none",
-                  "--set", fmt::format("faults=[{{kind: liar, value: {}}}]", mark)})};
+  Process world{covey_with({"world", "paper", "--listen", "127.0.0.1:*", "--trace",
+                            folder / "t.mcap", "--no-payloads", "--set", "agents.count=3", "--set",
+                            "max_steps=300", "--set", "goal.kind=none", "--set",
+                            fmt::format("faults=[{{kind: liar, value: {}}}]", mark)})};
   TappedSwarm swarm{world.await_line("agents on ")};
   while (alive(world.id())) {
     swarm.relay();
