@@ -18,26 +18,23 @@ AgentHandle::behavior_type AgentActor::make_behavior() {
         for (Packet& packet : order.packets) {
           agent_.accept(std::move(packet));
         }
-        MessageStats& counts = stats_of(order.turn.step);
-        const AgentReply reply = agent_.act(order.turn, counts);
-        return Acted{order.slot, reply, counts.empty() ? nullptr : &counts};
+        MessageStats counts;
+        Acted acted{order.slot, agent_.act(order.turn, counts)};
+        if (!counts.empty()) {
+          stats_ = std::make_unique<MessageStats>(std::move(counts));
+          acted.stats = stats_.get();
+        }
+        send(host(), acted);
       },
       [this](const TransmitOrder& order) {
         Transmitted sent;
-        agent_.transmit(order.turn, sent.packets, stats_of(order.turn.step));
-        return sent;
+        agent_.transmit(order.turn, sent.packets, sent.stats);
+        send(host(), std::move(sent));
       },
       [this](const StartOrder& order) {
-        return Acted{order.slot, agent_.boot(order.boot, order.step)};
+        send(host(), Acted{order.slot, agent_.boot(order.boot, order.step)});
       },
   };
-}
-
-MessageStats& AgentActor::stats_of(Step step) {
-  if (std::exchange(stats_step_, step) != step) {
-    stats_.clear();
-  }
-  return stats_;
 }
 
 std::exception_ptr failure_of(const caf::down_msg& down) {

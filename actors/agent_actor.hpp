@@ -32,13 +32,14 @@ struct ActOrder {
 
 struct Transmitted {
   std::vector<Packet> packets;
+  MessageStats stats;
 };
 
 /// What it points to lives until the agent's next order.
 struct Acted {
   std::size_t slot = 0;
   AgentReply reply;
-  const MessageStats* stats = nullptr; ///< For the whole turn; null if nothing happened.
+  const MessageStats* stats = nullptr; ///< Null if nothing happened.
 };
 
 /// Why an agent's actor has ended. Its monitors get it in their `caf::down_msg`.
@@ -57,9 +58,12 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(covey::AgentFailure)
 
 namespace covey {
 
-using AgentHandle = caf::typed_actor<caf::replies_to<ActOrder>::with<Acted>,
-                                     caf::replies_to<TransmitOrder>::with<Transmitted>,
-                                     caf::replies_to<StartOrder>::with<Acted>>;
+/// Who gives an agent orders. An answer is a message of its own, since one that CAF returns costs a
+/// tenth of a step more.
+using AgentHost = caf::typed_actor<caf::reacts_to<Acted>, caf::reacts_to<Transmitted>>;
+
+using AgentHandle = caf::typed_actor<caf::reacts_to<ActOrder>, caf::reacts_to<TransmitOrder>,
+                                     caf::reacts_to<StartOrder>>;
 
 /// One robot as an actor. It answers its worker's orders, and ends if its controller fails.
 class AgentActor final : public AgentHandle::base {
@@ -70,11 +74,10 @@ public:
   behavior_type make_behavior() override;
 
 private:
-  MessageStats& stats_of(Step step);
+  AgentHost host() { return caf::actor_cast<AgentHost>(current_sender()); }
 
   Agent agent_;
-  MessageStats stats_;
-  Step stats_step_ = never;
+  std::unique_ptr<MessageStats> stats_; ///< Of the last `Acted` that had any.
 };
 
 /// What an agent that has ended threw.

@@ -13,7 +13,7 @@
 namespace covey {
 namespace {
 
-using WorkerHandle = LoopOwner::extend<caf::reacts_to<Acted>, caf::reacts_to<Transmitted>>;
+using WorkerHandle = LoopOwner::extend_with<AgentHost>;
 
 /// Hosts agents behind one set of sockets: turns the world's frames into orders for them, and their
 /// answers into peer batches and a report. It monitors them, and fails with the first that does.
@@ -170,6 +170,7 @@ private:
 
   void on_transmitted(const Transmitted& sent) {
     --under_way_;
+    stats_.add(sent.stats);
     for (const Packet& packet : sent.packets) {
       exchange_->post(packet);
     }

@@ -24,6 +24,7 @@ Json scenario_schema() {
               {"title", "A Covey scenario"}};
   schema.update(scenario_keys().schema());
   schema["patternProperties"] = json_object("^(\\$schema$|x-)", true);
+  schema["definitions"]["fault"] = any_fault_schema();
   return schema;
 }
 

@@ -68,6 +68,7 @@ private:
     Controller* controller = nullptr;
     Agent* agent = nullptr;
     AgentId id = 0;
+    std::size_t first_state = 0; ///< Its place among the snapshot's.
     Observation seen;
   };
 
@@ -84,7 +85,8 @@ private:
     mark_ = &unread_mark_;
     for (std::size_t i = 0; i < agents_.size(); ++i) {
       if (Agent& agent = agents_[i]; world_.snapshot().status[i] == Status::running) {
-        calls_.push_back({agent.controller(), &agent, static_cast<AgentId>(i + 1)});
+        calls_.push_back({agent.controller(), &agent, static_cast<AgentId>(i + 1),
+                          i * world_.snapshot().features});
         mark_ = agent.mark() == nullptr ? mark_ : agent.mark();
       }
     }
@@ -99,6 +101,7 @@ private:
       for (; step < until && !unusual_; ++step) {
         const std::size_t delivered = gather_events<careful>(step);
         call_controllers<careful>(step);
+        collect_states();
         world_.step_stats().sent += careful ? 0 : delivered;
         world_.step_stats().delivered += delivered;
         until = world_.needs_check(world_.new_states()) ? step + 1 : until;
@@ -146,8 +149,6 @@ private:
   // Every instruction in this loop counts, since a controller may have as few as fifty.
   template <bool careful>
   void call_controllers(Step step) {
-    const std::size_t features = world_.snapshot().features;
-    double* const states = world_.new_states();
     const WalkLookahead::Moment moment = lookahead_.moment(step);
     const Moves* const listed_moves = moves_.data();
     for (std::size_t i = 0; Call & call : calls_) {
@@ -162,7 +163,7 @@ private:
     }
     CallMark* const mark = mark_;
     const CallMark::Calls marked{mark, 1, step};
-    for (double* state = states; const Call& call : calls_) {
+    for (const Call& call : calls_) {
       Agent& agent = *call.agent;
       try {
         mark->agent.store(call.id, std::memory_order_relaxed);
@@ -174,12 +175,25 @@ private:
       } catch (...) {
         agent.fail_controller(step);
       }
-      state = careful ? states + (call.id - 1) * features : state;
-      const double* next = agent.action().state.data();
-      double* const end = state + features;
-      do { // There is one at least.
-        world_.notice(*state = *next++);
-      } while (++state != end);
+    }
+  }
+
+  void collect_states() {
+    const std::size_t features = world_.snapshot().features;
+    for (std::size_t feature = 0; feature < features; ++feature) {
+      double* const states = world_.new_states() + feature;
+      // The extremes stand for all, which takes no branch. Only NaN and the infinities spoil a 0.
+      double low = std::numeric_limits<double>::max();
+      double high = -low;
+      double zero = 0;
+      for (const Call& call : calls_) {
+        const double state = states[call.first_state] = call.agent->action().state[feature];
+        low = std::min(low, state);
+        high = std::max(high, state);
+        zero += state - state;
+      }
+      world_.notice(low + zero);
+      world_.notice(high);
     }
   }
 

@@ -183,6 +183,21 @@ Fault read_any_fault(const Value& value, ReadContext& context) {
   return fault;
 }
 
+} // namespace
+
+ValueType<const FaultKind*> fault_kind_type() {
+  std::vector<std::string_view> names(fault_kinds().size());
+  std::ranges::transform(fault_kinds(), names.begin(), &FaultKind::name);
+  return {[names](const Value& value, ReadContext&) { return fault_kinds()[value.choice(names)]; },
+          [](const FaultKind* kind) { return plain_node(kind->name()); },
+          {{"enum", names}}};
+}
+
+ValueType<Fault> fault_type() {
+  return {read_any_fault, [](const Fault& fault) { return keys_of(*fault.kind).write(fault); },
+          json_object("$ref", "#/definitions/fault")};
+}
+
 Json any_fault_schema() {
   Json cases;
   for (const FaultKind* kind : fault_kinds()) {
@@ -201,21 +216,6 @@ Json any_fault_schema() {
                 fault_kind_type().schema);
   schema["allOf"] = std::move(cases);
   return schema;
-}
-
-} // namespace
-
-ValueType<const FaultKind*> fault_kind_type() {
-  std::vector<std::string_view> names(fault_kinds().size());
-  std::ranges::transform(fault_kinds(), names.begin(), &FaultKind::name);
-  return {[names](const Value& value, ReadContext&) { return fault_kinds()[value.choice(names)]; },
-          [](const FaultKind* kind) { return plain_node(kind->name()); },
-          {{"enum", names}}};
-}
-
-ValueType<Fault> fault_type() {
-  return {read_any_fault, [](const Fault& fault) { return keys_of(*fault.kind).write(fault); },
-          any_fault_schema()};
 }
 
 } // namespace covey

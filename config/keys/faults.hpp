@@ -10,4 +10,7 @@ ValueType<const FaultKind*> fault_kind_type();
 /// One fault, with the keys of all faults and those that its kind declares.
 ValueType<Fault> fault_type();
 
+/// What that type's schema refers to. It is large, so only `covey schema` makes it.
+Json any_fault_schema();
+
 } // namespace covey
