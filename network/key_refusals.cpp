@@ -8,7 +8,8 @@ using namespace std::chrono_literals;
 
 KeyRefusals::KeyRefusals(Socket& socket, std::string clients, bool has_key,
                          std::function<void(const std::string&)> on_note)
-    : monitor_(socket, ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL),
+    : monitor_(socket, ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                           ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL),
       text_(has_key ? fmt::format("refused a connection with a wrong key, or with none; give {} "
                                   "the same --keys as this run",
                                   clients)

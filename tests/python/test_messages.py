@@ -129,7 +129,15 @@ class Messages(Case):
             ("self.report(peers=[1])", "a var is a number, a flag or text"),
             ("self.map", "agents.knows: [map]"),
         ):
-            source = f"import covey\nclass A(covey.Controller):\n def step(self, seen): {line}\nA().run()"
+            source = f"""
+                import covey
+
+                class Slip(covey.Controller):
+                    def step(self, seen):
+                        {line}
+
+                Slip().run()
+            """
             self.assertIn(advice, covey("run", self.scenario(source), status=3).stderr)
 
     def test_a_checker_names_the_step_and_the_agents_and_gives_metrics(self):

@@ -19,7 +19,8 @@ ECHO = """
         print(json.dumps({"state": [zlib.crc32(text.encode())]}), flush=True)
     """
 PIECES = [
-    *"aZ 0\t\n\r\0\x7f\\\"'#:,[]{}<&*!|>%@`~-?\x85\xa0\xe9\u2028\ufdd0\ufeff\ufffd\uffff\U0001f41d\U0010ffff",
+    *"aZ 0\t\n\r\0\x7f\\\"'#:,[]{}<&*!|>%@`~-?",
+    *"\x85\xa0\xe9\u2028\ufdd0\ufeff\ufffd\uffff\U0001f41d\U0010ffff",
     *["\\ufffd", "\\ud83d\\udc1d", "null", "<<", "  \n", "\n\t", ": ", " #", "true"],
 ]
 
@@ -96,7 +97,8 @@ class Params(Case):
             r'{label: "5\_m\N"}',
             "\nscript: |\n  if true; then\n  \techo two blanks follow  \n  fi\nnext: 1 \t\n",
             "\ntext: |2+\n    deep [\n  \t\n\nfolded: >-\n  a \n  b\n",
-            "\nbase: &a {gain: 0.5, alpha: 0.1}\nmore: &b {gain: 3, n: 1}\nown: {<<: [*a, *b], alpha: 2}",
+            "\nbase: &a {gain: 0.5, alpha: 0.1}\nmore: &b {gain: 3, n: 1}\n"
+            "own: {<<: [*a, *b], alpha: 2}",
             "\n'<<': 1\nkey: 12345678901234567\nnone:\ntext: !!str 5",
         ):
             with self.subTest(lines):

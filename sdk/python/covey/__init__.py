@@ -106,7 +106,9 @@ class _Given(Generic[_Value]):
         self.name = name
 
     def __get__(self, controller: object, owner: type) -> _Value:
-        given = {} if controller is None else {"saved": None, **_exchange(controller).given}
+        given: dict[str, Any] = (
+            {} if controller is None else {"saved": None, **_exchange(controller).given}
+        )
         if self.name not in given:
             raise AttributeError(f"for self.{self.name}, set agents.knows: [{self.name}]")
         value: _Value = given[self.name]
