@@ -114,7 +114,12 @@ export function drawMessage(layout, message, replay, labelled) {
     svgElement("path", {class: "tip", d: tip, transform: `translate(${x1} ${y1}) rotate(${turn})`}),
   ];
   if (labelled) {
-    const [x, y] = [(x0 + x1) / 4 + xMid / 2, (y0 + y1) / 4 + yMid / 2];
+    // Near its right end, since vars stand on the right of a line.
+    const inward = Math.min(50 / Math.abs(x1 - x0), 0.5);
+    const t = x1 > x0 ? 1 - inward : inward;
+    const along = (start, middle, end) =>
+        (1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t * t * end;
+    const [x, y] = [along(x0, xMid, x1), along(y0, yMid, y1)];
     parts.push(svgElement("text", {x, y}, payloadLabel(message)));
   }
   return titled("g", {class: `message ${kind}`}, describeMessage(message, replay), ...parts);
