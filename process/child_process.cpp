@@ -114,7 +114,8 @@ private:
     int error = ENOENT;
     for (const std::string& place : places_) {
       execve(place.c_str(), arguments_.data(), environment_.data());
-      if (errno != ENOENT && errno != ENOTDIR && (error = errno) != EACCES) {
+      error = errno == ENOENT || errno == ENOTDIR ? error : errno;
+      if (error != ENOENT && error != EACCES) {
         break;
       }
     }

@@ -82,7 +82,7 @@ void LiveView::publish(const RunDetails& details) {
   if (pace_) {
     data["pace"] = pace_->count();
   }
-  update_ = {update_.revision + 1, buffer_.steps(), std::move(data)};
+  update_ = {update_.revision + 1, buffer_.steps(), std::make_shared<const Json>(std::move(data))};
   changed_.notify_all();
 }
 
@@ -124,7 +124,7 @@ HttpServer::Reply LiveView::send_update(std::string_view known) {
   std::erase_if(update.steps, [&](const auto& known) { return known->step < step; });
   return {200,
           json_text({{"edition", update.revision},
-                     {"story", update.details},
+                     {"story", *update.details},
                      {"slides", pack_steps(update.steps, sizeof(double))}}),
           "application/json"};
 }

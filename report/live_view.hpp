@@ -54,7 +54,7 @@ private:
   struct Update {
     std::uint64_t revision = 0;
     ReplaySteps steps;
-    Json details;
+    std::shared_ptr<const Json> details;
   };
 
   HttpServer::Reply answer(const HttpServer::Request& request);

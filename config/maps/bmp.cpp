@@ -47,8 +47,10 @@ private:
 
   void check_encoding() const {
     const bool usual = bits_ == 1 || bits_ == 4 || bits_ == 8 || bits_ == 24 || bits_ == 32;
-    if (!(compression_ == plain && usual) && !(compression_ == run_lengths && bits_ == 8) &&
-        !(compression_ == bit_fields && (bits_ == 16 || bits_ == 32))) {
+    const bool known = (compression_ == plain && usual) ||
+                       (compression_ == run_lengths && bits_ == 8) ||
+                       (compression_ == bit_fields && (bits_ == 16 || bits_ == 32));
+    if (!known) {
       throw InputError(
           fmt::format("{}: this BMP has a rare encoding ({} bits, compression {}); save it as PNG",
                       file_.source, bits_, compression_));

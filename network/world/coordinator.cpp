@@ -298,7 +298,8 @@ void Coordinator::send_turn(WorkerRecord& member) {
   for (AgentId id = member.first; id < member.first + member.count; ++id) {
     const Turn own = world_.turn(id);
     encode(own, registry_.hosts(), *frame->mutable_turn()->add_agents());
-    if ((peers += own.peers.size()) > peers_per_part) {
+    peers += own.peers.size();
+    if (peers > peers_per_part) {
       frame->AppendToString(&first_parts);
       frame = &outgoing_.fresh();
       peers = 0;
