@@ -45,6 +45,17 @@ bool read_to_end(int output, const ChildProcess& child, std::chrono::millisecond
   return false;
 }
 
+/// Python exits with 1 on any exception, so a slip in a checker would read as its verdict.
+std::string place_of_exception(std::string_view output) {
+  const std::size_t start = output.rfind("\n  File \"");
+  if (start == std::string_view::npos ||
+      output.substr(output.rfind('\n') + 1).starts_with("AssertionError")) {
+    return "";
+  }
+  const std::string_view line = output.substr(start + 1, output.find('\n', start + 1) - start - 1);
+  return fmt::format(" (an exception in the checker: {})", without_blanks(line));
+}
+
 } // namespace
 
 CheckerProgram::CheckerProgram(ExecCommand program, std::chrono::milliseconds timeout)
@@ -93,9 +104,10 @@ Verdict CheckerProgram::consult(Metrics& metrics) {
                                program_.folder, error.code().message()));
   }
   said.erase(said.find_last_not_of(" \r\n") + 1);
-  said.erase(0, said.rfind('\n') + 1);
-  const std::optional<CheckerReply> reply = read_checker_reply(said, last_step_, agents_, name);
-  said = reply ? reply->reason : said;
+  const std::string place = place_of_exception(said);
+  const CheckerReply reply =
+      read_checker_reply(said.substr(said.rfind('\n') + 1), last_step_, agents_, name);
+  said = reply.reason + place;
   said = said.empty() ? "" : ": " + printable(said, 400);
   if (!end) {
     throw RunError(fmt::format("{} did not finish in time; raise --timeout", name));
@@ -103,13 +115,16 @@ Verdict CheckerProgram::consult(Metrics& metrics) {
   if (!end->exited || end->number > 1) {
     throw RunError(fmt::format("{} {}, and only 0 and 1 are verdicts{}", name, end->text(), said));
   }
-  Violation violation{"checker"};
-  if (reply) {
-    metrics.insert(reply->metrics.begin(), reply->metrics.end());
-    violation.step = reply->step;
-    violation.agents = reply->agents;
-    violation.agent = reply->agents.empty() ? 0 : reply->agents.front();
+  for (const auto& [metric, value] : reply.metrics) {
+    if (!metrics.emplace(metric, value).second) {
+      throw RunError(fmt::format("{} gives the metric {}, which the scenario has too; rename one",
+                                 name, excerpt(metric)));
+    }
   }
+  const Violation violation{.expectation = "checker",
+                            .agent = reply.agents.empty() ? 0 : reply.agents.front(),
+                            .step = reply.step,
+                            .agents = reply.agents};
   const std::string when = violation.step ? fmt::format(" at step {}", *violation.step) : "";
   return end->number == 0
              ? Verdict{Outcome::completed}

@@ -1,5 +1,7 @@
 #include "backends/checker_reply.hpp"
 
+#include <set>
+
 #include <fmt/core.h>
 
 #include "config/keys/metrics.hpp"
@@ -34,11 +36,11 @@ void read_metrics(const Json& given, const std::string& checker, Metrics& metric
 
 } // namespace
 
-std::optional<CheckerReply> read_checker_reply(std::string_view line, Step last_step,
-                                               std::size_t agents, const std::string& checker) {
+CheckerReply read_checker_reply(std::string_view line, Step last_step, std::size_t agents,
+                                const std::string& checker) {
   const std::optional<Json> object = parse_exact_json(line);
   if (!object || !object->is_object()) {
-    return std::nullopt;
+    return {std::string{line}};
   }
   CheckerReply reply;
   const auto is_agent = [&](const Json& id) { return is_between(id, 1, agents); };
@@ -49,11 +51,17 @@ std::optional<CheckerReply> read_checker_reply(std::string_view line, Step last_
       reply.step = value.get<Step>();
     } else if (key == "agents" && value.is_array() &&
                std::all_of(value.begin(), value.end(), is_agent)) {
-      value.get_to(reply.agents);
+      const auto named = value.get<std::set<AgentId>>();
+      reply.agents.assign(named.begin(), named.end());
     } else if (key == "metrics" && value.is_object()) {
       read_metrics(value, checker, reply.metrics);
+    } else if (object->contains("reason")) {
+      return {fmt::format(
+          "{} (taken as plain text for its {}: a reply has only a reason, a step from 0 "
+          "to {}, a list of agents from 1 to {}, and metrics)",
+          line, excerpt(key), last_step, agents)};
     } else {
-      return std::nullopt;
+      return {std::string{line}};
     }
   }
   return reply;

@@ -12,9 +12,9 @@ struct CheckerReply {
   Metrics metrics;
 };
 
-/// None if the line is anything but an object with some of those keys; it is then plain text.
+/// Any line but an object with some of those keys is plain text, and becomes the reason.
 /// Throws `RunError`, naming `checker`, for a metric that cannot be used.
-std::optional<CheckerReply> read_checker_reply(std::string_view line, Step last_step,
-                                               std::size_t agents, const std::string& checker);
+CheckerReply read_checker_reply(std::string_view line, Step last_step, std::size_t agents,
+                                const std::string& checker);
 
 } // namespace covey

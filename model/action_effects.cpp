@@ -50,11 +50,11 @@ void ActionEffects::take(Action& action, std::uint32_t agents) {
     take_payload(message.payload, "a message", message.to.value_or(0));
     bytes += message.payload.bytes();
   }
-  if (action.outbox.size() > limits::sends_per_step || bytes > limits::reply_bytes) {
+  if (action.outbox.size() > limits::sends_per_step || bytes > limits::sent_bytes_per_step) {
     throw RunError(fmt::format("it sends {} messages of {} bytes at once, and the limits are {} "
                                "and {}; spread them over steps",
                                action.outbox.size(), bytes, limits::sends_per_step,
-                               limits::reply_bytes));
+                               limits::sent_bytes_per_step));
   }
   outbox_.swap(action.outbox);
   action.outbox.clear();

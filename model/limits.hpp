@@ -31,7 +31,9 @@ inline constexpr std::size_t sweep_variants = 10'000;
 inline constexpr std::uint64_t sweep_runs = 1'000'000'000;
 inline constexpr std::uint32_t sweep_threads = 1024;
 inline constexpr std::size_t payload_bytes = 65'536;
-inline constexpr std::size_t reply_bytes = mebibyte;
+inline constexpr std::size_t sent_bytes_per_step = mebibyte; ///< By one agent.
+inline constexpr std::size_t reply_bytes =
+    16 * mebibyte;                                  ///< Room for all else, even if it is escaped.
 inline constexpr std::size_t sends_per_step = 4096; ///< By one agent.
 inline constexpr std::size_t disk_bytes = mebibyte / 2;
 inline constexpr std::size_t vars = 64; ///< Of one agent.

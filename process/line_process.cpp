@@ -84,11 +84,15 @@ std::string_view LineProcess::ask(std::string_view request, std::chrono::millise
   unsent_ = request.substr(written > 0 ? static_cast<std::size_t>(written) : 0);
   // Counted in pulses, so that a run that was suspended is not late.
   auto next_call = Clock::now() + on_wait_period;
-  for (auto waited = 0ms; received_.find('\n') == std::string::npos;) {
-    if (received_.size() > limits::reply_bytes) {
+  for (auto waited = 0ms;;) {
+    const std::size_t end = received_.find('\n');
+    if (std::min(end, received_.size()) > limits::reply_bytes) {
       throw RunError(fmt::format("floods its output: more than {} bytes without a line end, "
                                  "beginning {}; end each reply with a newline",
                                  limits::reply_bytes, excerpt(received_)));
+    }
+    if (end != std::string::npos) {
+      break;
     }
     if (output_.read.get() < 0 || (!transfer(on_wait_period) && child_.end() && !transfer(0ms))) {
       fail_ended();

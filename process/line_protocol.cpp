@@ -228,9 +228,10 @@ std::string error_line(const std::string& why) {
 }
 
 void read_reply(std::string_view line, std::size_t features, Action& action) {
-  std::optional<Reply> parsed = parse_exact_json(line);
+  constexpr std::size_t around_a_body = 4; // The reply, `send`, a message and its payload.
+  std::optional<Reply> parsed = parse_exact_json(line, around_a_body);
   if (!parsed) {
-    parsed = parse_exact_json(with_quoted_non_numbers(line));
+    parsed = parse_exact_json(with_quoted_non_numbers(line), around_a_body);
   }
   if (!parsed || !parsed->is_object()) {
     throw RunError(std::ranges::count(line, '[') + std::ranges::count(line, '{') >

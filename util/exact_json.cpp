@@ -40,6 +40,8 @@ public:
     return false;
   }
 
+  std::size_t most_depth = most_json_depth;
+
 private:
   Json& next() {
     if (open_.empty()) {
@@ -57,7 +59,7 @@ private:
 
   bool open(Json empty) {
     open_.push_back(&(next() = std::move(empty)));
-    return open_.size() <= most_json_depth;
+    return open_.size() <= most_depth;
   }
 
   bool close() {
@@ -71,9 +73,10 @@ private:
 
 } // namespace
 
-std::optional<Json> parse_exact_json(std::string_view text) {
+std::optional<Json> parse_exact_json(std::string_view text, std::size_t outer_levels) {
   std::optional<Json> root{std::in_place};
   ExactJsonBuilder builder{*root};
+  builder.most_depth += outer_levels;
   // The library takes a null character for the end of the text.
   if (text.find('\0') != std::string_view::npos || !Json::sax_parse(text, &builder)) {
     root.reset();

@@ -11,11 +11,10 @@ namespace covey {
 /// Users' own JSON, in which whole numbers of any size keep their digits, 2.0 stays apart from 2,
 /// and keys keep their order.
 
-/// With a reply's own levels around a body.
 inline constexpr std::size_t most_json_depth = 100;
 
-/// None unless `text` is JSON that nests no deeper than that.
-std::optional<Json> parse_exact_json(std::string_view text);
+/// None unless `text` is JSON that nests no deeper than that, within `outer_levels` of our own.
+std::optional<Json> parse_exact_json(std::string_view text, std::size_t outer_levels = 0);
 
 inline std::string compact_json(const Json& value) {
   return json_text(value, JsonStyle::with_points);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <concepts>
@@ -16,6 +17,14 @@
 namespace covey {
 
 struct Param;
+
+/// What a `Param` throws when it is asked for another type than it has.
+struct WrongParamType : std::bad_variant_access {
+  explicit WrongParamType(std::string text) : text(std::move(text)) {}
+  const char* what() const noexcept override { return text.c_str(); }
+
+  std::string text;
+};
 
 /// A JSON object, such as a group's `params`.
 using Params = std::map<std::string, Param, std::less<>>;
@@ -40,11 +49,11 @@ struct Param : std::variant<bool, double, std::string, std::vector<Param>, Param
   }
 
   bool is_null() const { return exact == "null"; }
-  bool flag() const { return std::get<bool>(*this); }
-  double number() const { return std::get<double>(*this); }
-  const std::string& text() const { return std::get<std::string>(*this); }
-  const std::vector<Param>& list() const { return std::get<std::vector<Param>>(*this); }
-  const Params& map() const { return std::get<Params>(*this); }
+  bool flag() const { return as<bool>("a flag"); }
+  double number() const { return as<double>("a number"); }
+  const std::string& text() const { return as<std::string>("text"); }
+  const std::vector<Param>& list() const { return as<std::vector<Param>>("a list"); }
+  const Params& map() const { return as<Params>("a map"); }
 
   /// A map's entry. Throws `std::out_of_range` if there is none.
   const Param& at(std::string_view key) const {
@@ -79,6 +88,17 @@ struct Param : std::variant<bool, double, std::string, std::vector<Param>, Param
 
   /// The value in JSON, only where the variant cannot hold it: "null", or a large number's digits.
   std::string exact;
+
+private:
+  template <class Type>
+  const Type& as(const char* wanted) const {
+    if (const Type* value = std::get_if<Type>(this)) {
+      return *value;
+    }
+    const std::array kinds{"a flag", "a number", "text", "a list", is_null() ? "null" : "a map"};
+    throw WrongParamType{std::string{"it reads a value as "} + wanted + ", but that is " +
+                         kinds.at(index())};
+  }
 };
 
 /// Compact JSON. A number that is not finite becomes the text NaN, Infinity or -Infinity.

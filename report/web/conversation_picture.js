@@ -120,7 +120,8 @@ export function drawMessage(layout, message, replay, labelled) {
     const along = (start, middle, end) =>
         (1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t * t * end;
     const [x, y] = [along(x0, xMid, x1), along(y0, yMid, y1)];
-    parts.push(svgElement("text", {x, y}, payloadLabel(message)));
+    const aside = from === to ? {x: x + 22, y: y + LINE_HEIGHT * ((number - 1) % 3 - 1)} : {};
+    parts.push(svgElement("text", {x, y, ...aside}, payloadLabel(message)));
   }
   return titled("g", {class: `message ${kind}`}, describeMessage(message, replay), ...parts);
 }

@@ -166,7 +166,7 @@ bool TableReader::split_row() {
   bool quoted = false;
   for (int byte = bytes.sbumpc(); byte != EOF; byte = bytes.sbumpc()) {
     const auto letter = static_cast<char>(byte);
-    if (++offset_ - start > limits::reply_bytes) {
+    if (++offset_ - start > limits::mebibyte) {
       fail("this row is longer than a mebibyte; look for a quote that is not closed");
     }
     if (letter == '"' && (!quoted || bytes.sgetc() != '"')) {

@@ -148,6 +148,32 @@ class Messages(Case):
         self.assertEqual(run["reason"], "the checker rejected the run at step 3: no")
         self.assertEqual(run["metrics"], {"score": 0.5})
 
+    def test_a_checkers_slips_are_pointed_out(self):
+        for code, status, text in (
+            (
+                "{}['vars']",
+                1,
+                r"KeyError: 'vars' \(an exception in the checker: .*check.py., line 1",
+            ),
+            ("""print('{"reason": "no", "agent": 1}'); exit(1)""", 1, 'plain text for its "agent"'),
+            ("""print('{"metrics": {"far": 1}}')""", 3, '"far", which the scenario has too'),
+        ):
+            checker = python(self.write("check.py", code))
+            file = self.scenario(expect={"checker": checker}, metrics={"far": {"var": "distance"}})
+            self.assertRegex(covey("run", file, status=status).stderr, text)
+
+    def test_the_limits_on_replies_and_nesting_are_exact(self):
+        def status(reply):
+            code = f"import sys\nfor line in sys.stdin: print({reply}, flush=True)"
+            agents = {"count": 1, "controller": python(self.write("replies.py", code))}
+            return covey("run", self.scenario(agents=agents, max_steps=2), status=None).returncode
+
+        for size, expected in (2**24, 0), (2**24 + 1, 3):
+            self.assertEqual(status(f"'{{}}'.ljust({size})"), expected)
+        for form in '{"save": %s}', '{"send": [{"to": 1, "payload": {"body": %s}}]}':
+            for depth, expected in (100, 0), (101, 3):
+                self.assertEqual(status(repr(form % ("[" * depth + "]" * depth))), expected)
+
     def test_a_sweeps_metrics_are_those_of_its_runs_and_survive_a_resume(self):
         file = self.scenario(metrics={"heard": {"var": "count", "over_agents": "sum"}})
         table = self.folder / "table.csv"
