@@ -14,27 +14,12 @@ public:
       : executor_(executor), failure_(std::move(failure)) {}
 
   Failure run() {
-    const Step until = plan_of(executor_.scenario()).until;
-    for (bool changed = true; changed;) {
-      while (take_first(with_fewer(faults(), until))) {
-      }
-      changed = false;
-      for (std::size_t index = 0; index < faults().size(); ++index) {
-        while (take_first(with_shrunk(index))) {
-          changed = true;
-        }
-      }
+    shrink_each();
+    if (make_certain()) { // The failure may now come earlier.
+      shrink_each();
+      make_certain();
     }
-    // Where a chance has hit all that it could, or the rest do not matter, a fault needs no luck.
-    for (std::size_t index = 0; index < faults().size(); ++index) {
-      Faults sure = faults();
-      sure[index] = certain(sure[index]);
-      if (sure != faults()) {
-        take_first({sure});
-      }
-    }
-    while (take_first(with_fewer(faults(), until))) {
-    }
+    remove_needless();
     failure_.shrunk = !executor_.was_stopped();
     return failure_;
   }
@@ -42,12 +27,40 @@ public:
 private:
   Faults& faults() { return failure_.trial.faults; }
 
+  void remove_needless() {
+    while (take_first(with_fewer(faults(), plan_of(executor_.scenario()).until))) {
+    }
+  }
+
+  void shrink_each() {
+    for (bool changed = true; std::exchange(changed, false);) {
+      remove_needless();
+      for (std::size_t index = 0; index < faults().size(); ++index) {
+        while (take_first(with_shrunk(index))) {
+          changed = true;
+        }
+      }
+    }
+  }
+
+  /// Where a chance has hit all that it could, or the rest do not matter, a fault needs no luck.
+  bool make_certain() {
+    bool changed = false;
+    for (std::size_t index = 0; index < faults().size(); ++index) {
+      Faults sure = faults();
+      sure[index] = certain(sure[index]);
+      changed = (sure != faults() && take_first({sure})) || changed;
+    }
+    return changed;
+  }
+
   std::vector<Faults> with_shrunk(std::size_t index) {
     const Fault& fault = faults()[index];
     // An endless crash that ended just after the deadline would fail any swarm.
     const Step last =
         failure_.result.is_late() && fault.until == never ? never : failure_.result.step;
     Faults forms = shrink_candidates(fault, executor_.scenario().agent_count(), last);
+    std::erase_if(forms, [](const Fault& form) { return !form.kind->problem(form).empty(); });
     // The only fault of its kind gets the first stream by itself, whichever others are removed.
     if (fault.stream && std::ranges::count(faults(), fault.kind, &Fault::kind) == 1) {
       forms.emplace_back(fault).stream.reset();

@@ -61,6 +61,13 @@ class PlantedBugs(HuntCase):
                     for index in range(len(failure["faults"])):
                         call(BUGS, "run", self.out, "--set", f"faults.{index}=null")
 
+    def test_a_shrunk_fault_does_not_outlast_its_failure(self):
+        lies = changes(hunt__kinds=["liar"], expect__state_within=[-0.2, 1.5], radio__range=2)
+        for seed in range(1, 21):
+            failure = self.hunt(COVEY, "paper", *lies, "--seed", seed)["failure"]
+            [fault] = failure["faults"]
+            self.assertLessEqual(fault["until"], failure["step"] + 1, failure)
+
     def test_the_fixed_controllers_and_gossip_survive(self):
         for name in PLANTED:
             fixed = [
