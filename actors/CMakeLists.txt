@@ -1,2 +1,2 @@
-covey_library(actors USES covey_network)
+covey_library(actors USES covey_robot)
 target_link_libraries(covey_actors PRIVATE CAF::core)

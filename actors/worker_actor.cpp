@@ -7,6 +7,8 @@
 
 #include "actors/event_loop.hpp"
 #include "network/message_arena.hpp"
+#include "robot/robot_host.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/durations.hpp"
 #include "util/errors.hpp"
 
@@ -20,8 +22,8 @@ using WorkerHandle = LoopOwner::extend_with<AgentHost>;
 class WorkerActor final : public WorkerHandle::base {
 public:
   WorkerActor(caf::actor_config& config, EventLoop* loop, WorkerContext* host,
-              WorkerExtension* extension)
-      : WorkerHandle::base(config), loop_(*loop), host_(*host), extension_(extension) {
+              std::optional<RobotHost>* robots)
+      : WorkerHandle::base(config), loop_(*loop), host_(*host), robots_(*robots) {
     loop_.adopt(*this);
     set_down_handler([](caf::down_msg& down) { std::rethrow_exception(failure_of(down)); });
   }
@@ -49,7 +51,7 @@ private:
 
   void on_readable(const Socket* socket) {
     if (socket == nullptr) {
-      extension_->on_readable();
+      robots_->work();
     } else {
       socket == &host_.port.inbox() ? read_peers() : read_world();
     }
@@ -92,14 +94,18 @@ private:
     first_ = welcome.first();
     swarm_ = welcome.agents();
 
-    const PeerExchange::Parts parts{host_.port, turns_, stats_, welcome, host_.options.count};
-    exchange_ =
-        extension_ != nullptr ? extension_->make_exchange(parts) : PeerExchange::make(parts);
+    const AgentRange hosted{first_, first_ + host_.options.count - 1};
+    const std::uint32_t robots = robots_among(host_.options.robots, hosted);
+    exchange_ = PeerExchange::make(
+        {host_.port, turns_, stats_, welcome, host_.options.count, robots == host_.options.count});
     if (exchange_->listening_time()) {
       loop_.watch(host_.port.inbox());
     }
-    ControllerSource* controllers =
-        extension_ != nullptr ? static_cast<ControllerSource*>(extension_) : &host_.programs;
+    ControllerSource* controllers = &host_.programs;
+    if (robots > 0) {
+      controllers = &robots_.emplace(host_, welcome, *exchange_, stats_);
+      loop_.watch(robots_->descriptor());
+    }
     while (agents_.size() < host_.options.count) {
       agents_.push_back(spawn<AgentActor, caf::monitored>(&host_.rules, controllers));
     }
@@ -115,6 +121,9 @@ private:
       }
     }
     require(!starting_.empty(), "a boot starts no agent");
+    if (robots_ && boot.step() == 0) {
+      robots_->await_robots();
+    }
     begin_report(boot.step(), starting_.size()).set_boot(true);
     give_orders();
   }
@@ -124,6 +133,9 @@ private:
     require(turns_.size() == agents_.size(), "a turn has not one entry for each agent");
     host_.begin_step(turn);
     exchange_->open(turn);
+    if (robots_) {
+      robots_->begin_turn(turn, turns_);
+    }
     begin_report(turn.step(), agents_.size());
     transmitting_ = queue(Order::transmit, true);
     if (const auto listening = exchange_->listening_time()) {
@@ -136,7 +148,7 @@ private:
   }
 
   void on_alarm() {
-    exchange_->collect();
+    collect();
     queue(Order::act, true);
     queue(Order::act, false);
     give_orders();
@@ -183,8 +195,15 @@ private:
     give_orders();
   }
 
-  void read_peers() {
+  void collect() {
     exchange_->collect();
+    if (robots_) {
+      robots_->work();
+    }
+  }
+
+  void read_peers() {
+    collect();
     if (awaiting_peers_ && exchange_->complete()) {
       awaiting_peers_ = false;
       loop_.unwatch(host_.port.inbox());
@@ -223,6 +242,9 @@ private:
     if (!report.boot()) {
       exchange_->close(report);
     }
+    if (robots_ && !report.boot()) {
+      robots_->add_to(report);
+    }
     host_.link.socket().send(*std::exchange(report_, nullptr));
     stats_.clear();
     jobs_.clear();
@@ -252,7 +274,7 @@ private:
 
   EventLoop& loop_;
   WorkerContext& host_;
-  WorkerExtension* extension_;
+  std::optional<RobotHost>& robots_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
   std::shared_ptr<const Map> map_;
@@ -276,20 +298,14 @@ private:
 
 } // namespace
 
-WorkerExit run_worker(WorkerContext& host, WorkerExtension* extension) {
+WorkerExit run_worker(const WorkerOptions& options) {
+  WorkerContext host{options};
+  std::optional<RobotHost> robots; // Here, since an actor may never be destroyed.
   return host.serve([&] {
     EventLoop loop;
     loop.watch(host.link.socket());
-    if (extension != nullptr) {
-      loop.watch(extension->descriptor());
-    }
-    loop.run<WorkerActor>(&host, extension);
+    loop.run<WorkerActor>(&host, &robots);
   });
-}
-
-WorkerExit run_worker(const WorkerOptions& options) {
-  WorkerContext host{options};
-  return run_worker(host, nullptr);
 }
 
 } // namespace covey

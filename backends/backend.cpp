@@ -10,10 +10,13 @@
 #include "backends/direct/direct.hpp"
 #include "backends/launchers.hpp"
 #include "backends/placement.hpp"
+#include "backends/robot_logs.hpp"
 #include "network/key_refusals.hpp"
 #include "network/worker/peer_port.hpp"
 #include "network/world/lockstep_coordinator.hpp"
 #include "network/world/realtime_coordinator.hpp"
+#include "robot/robot.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/descriptors.hpp"
 #include "util/durations.hpp"
 #include "util/errors.hpp"
@@ -72,6 +75,7 @@ std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& o
                                      const Context& context, Socket& socket) {
   // The world's own deadlines decide. Its workers' only keep them from waiting for ever.
   WorkerOptions shared{.programs = programs_for(world, options),
+                       .robots = robot_plans_of(world.scenario()),
                        .deadlines = {std::max(options.deadlines.answer, Deadlines{}.answer),
                                      std::max(options.deadlines.join, Deadlines{}.join)}};
   if (options.backend == Backend::actors) {
@@ -109,7 +113,10 @@ void run_on_sockets(World& world, const BackendOptions& options,
       options.backend == Backend::actors
           ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world.scenario())
           : 0;
-  reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own, "this run needs");
+  const std::size_t robots = robots_among(robot_plans_of(world.scenario()), {1, limits::agents});
+  reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own +
+                          robots * (Robot::descriptors + 1),
+                      "this run needs");
   const Context context = make_context(options.key || options.backend == Backend::containers);
   Socket socket{context, zmq::socket_type::router, 500ms};
   const std::shared_ptr<KeyRefusals> refusals =
@@ -154,10 +161,11 @@ std::string_view name_of(Backend backend) {
 std::vector<std::string> missing_images(const Scenario& scenario) {
   std::vector<std::string> notes;
   for (const Group& group : scenario.groups) {
-    if (group.program && group.image.empty()) {
-      notes.push_back(fmt::format("{} will run in Covey's own image, which has little more than a "
-                                  "shell; give its group an `image` that has what it needs",
-                                  excerpt(group.program->command.front())));
+    if ((group.program || group.has_robots()) && group.image.empty()) {
+      notes.push_back(
+          fmt::format("{} will run in Covey's own image, which has little more than a "
+                      "shell; give its group an `image` that has what it needs",
+                      excerpt((group.program ? group.program->command : group.command).front())));
     }
   }
   return notes;
@@ -177,6 +185,10 @@ FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options
   std::optional<CheckerProgram> checker;
   if (scenario.expect.checker) {
     observers.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));
+  }
+  std::optional<RobotLogs> logs;
+  if (scenario.has_robots()) {
+    observers.push_back(&logs.emplace(scenario, options.logs));
   }
   RunNotes notes{options};
   observers.push_back(&notes);

@@ -24,9 +24,9 @@ struct BackendOptions {
   Backend backend = Backend::actors;
   std::optional<std::uint32_t> workers;
   Deadlines deadlines;
-  std::string program; ///< What `processes` starts.
-  std::string logs;    ///< The folder for the standard error of the scenario's programs, if any.
-  Endpoint listen;     ///< Where workers in other processes join.
+  std::string program;         ///< What `processes` starts.
+  std::string logs;            ///< The folder for the logs of the scenario's programs, if any.
+  Endpoint listen;             ///< Where workers in other processes join.
   std::optional<CurveKey> key; ///< The world's, for workers started by hand.
   std::string image;           ///< Covey's own, for `containers`.
 

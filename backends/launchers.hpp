@@ -4,13 +4,14 @@
 
 namespace covey {
 
-/// How long workers get to end by themselves: a little more than they give their programs.
-inline constexpr std::chrono::milliseconds worker_exit_grace{1100};
+/// How long workers get to end by themselves: a little more than they give their programs, or
+/// time enough to take many robots down.
+inline std::chrono::milliseconds worker_exit_grace(const WorkerOptions& shared) {
+  return std::chrono::milliseconds{shared.robots.empty() ? 1100 : 15'000};
+}
 
-/// The environment variable from which a worker takes its key, if it has no other.
-inline const std::string key_variable = "COVEY_KEY";
-
-/// The arguments that start a worker for these agents, with no program.
+/// The arguments that start a worker for these agents, with their robots and no controller's
+/// program.
 std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange agents);
 
 /// Workers as threads of this process. `shared` holds what their options have in common.

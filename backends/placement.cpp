@@ -29,11 +29,11 @@ std::uint32_t usual_threads(std::uint32_t agents, bool programs) {
 }
 
 /// A worker's agents take turns on its thread, so in real time each that runs a user's code gets
-/// its own: it may be slow.
+/// its own: it may be slow. A robot's program never keeps the thread.
 void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& ranges) {
   for (const Group& group : scenario.groups) {
     const ControllerType* type = find_controller(group.controller);
-    const bool built_in = type != nullptr && type->built_in;
+    const bool built_in = group.has_robots() || (type != nullptr && type->built_in);
     share_out(group.count, built_in ? usual_threads(group.count, false) : group.count, ranges);
   }
 }
@@ -42,15 +42,20 @@ void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& range
 
 std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOptions& options) {
   std::vector<AgentRange> ranges;
-  if (scenario.radio.in_kernel && (options.backend != Backend::containers || options.workers)) {
-    throw InputError(
-        "radio.enforce: kernel needs a container for each agent; use `covey run --backend "
-        "containers`, without --workers");
+  for (const Group& group : scenario.groups) {
+    if (group.has_robots() && group.command.empty() && options.backend != Backend::containers &&
+        options.backend != Backend::by_hand) {
+      throw InputError(
+          fmt::format("agent {} runs what its image {} does; use `covey run --backend containers`, "
+                      "or give its group a `command` of this machine",
+                      group.first, group.image));
+    }
   }
   if (options.backend == Backend::direct && scenario.period) {
-    throw InputError(
+    throw InputError(fmt::format(
         "the direct backend has no clock, so it cannot run in real time; choose another "
-        "--backend, or --set clock=lockstep");
+        "--backend{}",
+        scenario.has_robots() ? "" : ", or --set clock=lockstep"));
   }
   if (options.backend == Backend::direct || options.backend == Backend::by_hand) {
     return ranges;

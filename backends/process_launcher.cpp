@@ -7,6 +7,7 @@
 
 #include "config/scenario_writer.hpp"
 #include "process/child_process.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -21,7 +22,7 @@ public:
   ProcessLauncher& operator=(const ProcessLauncher&) = delete;
 
   ~ProcessLauncher() override {
-    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace(shared_);
     for (const auto& [first, child] : children_) {
       if (!child.wait_until(deadline)) {
         child.kill(); // All at once, before any is reaped.
@@ -87,16 +88,20 @@ private:
 } // namespace
 
 std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange agents) {
-  return {"agent",
-          "--quiet",
-          "--world",
-          shared.world,
-          "--first",
-          std::to_string(agents.first),
-          "--count",
-          std::to_string(agents.last - agents.first + 1),
-          fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
-          fmt::format("--join-timeout={}ms", shared.deadlines.join.count())};
+  std::vector<std::string> words{"agent",
+                                 "--quiet",
+                                 "--world",
+                                 shared.world,
+                                 "--first",
+                                 std::to_string(agents.first),
+                                 "--count",
+                                 std::to_string(agents.last - agents.first + 1),
+                                 fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
+                                 fmt::format("--join-timeout={}ms", shared.deadlines.join.count())};
+  if (const std::vector<pb::RobotPlan> plans = plans_among(shared.robots, agents); !plans.empty()) {
+    words.insert(words.end(), {"--robots", plans_to_word(plans)});
+  }
+  return words;
 }
 
 std::unique_ptr<Launcher> make_process_launcher(const std::string& program,

@@ -24,7 +24,7 @@ public:
 
   ~ThreadLauncher() override {
     cancel_.request_stop();
-    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace(shared_);
     for (auto& [first, worker] : workers_) {
       if (!worker.end.valid() || worker.end.wait_until(deadline) == std::future_status::ready) {
         worker.thread.join();

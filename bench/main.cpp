@@ -144,7 +144,8 @@ int main(int argc, char** argv) try {
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
     if (name != "realtime" && name != "containers" && name != "physics" && name != "page" &&
-        name != "growth" && std::ranges::count(comparisons, name, &Comparison::name) == 0) {
+        name != "growth" && name != "robots" &&
+        std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
     }
@@ -161,8 +162,10 @@ int main(int argc, char** argv) try {
   if (wanted("page")) {
     fmt::print("{}", page_figures());
   }
-  if (wanted("growth")) {
-    fmt::print("{}", growth_figures());
+  for (const std::string_view script : {"growth", "robots"}) {
+    if (wanted(script)) {
+      fmt::print("{}", script_figures(script));
+    }
   }
   if (wanted("realtime")) {
     run_real_time();

@@ -71,8 +71,8 @@ double flight_speed();
 /// What bench/page.py prints about a large replay page.
 std::string page_figures();
 
-/// What bench/growth.py prints about runs of one and ten times the size.
-std::string growth_figures();
+/// What the Python script of that name in bench/ prints.
+std::string script_figures(std::string_view name);
 
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});

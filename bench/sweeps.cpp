@@ -94,8 +94,8 @@ std::string page_figures() {
                     folder + "/page.py", COVEY_PROGRAM});
 }
 
-std::string growth_figures() {
-  return output_of({"python3", COVEY_BENCH_DIR "/growth.py", COVEY_PROGRAM});
+std::string script_figures(std::string_view name) {
+  return output_of({"python3", COVEY_BENCH_DIR "/" + std::string{name} + ".py", COVEY_PROGRAM});
 }
 
 // Through the program, since that is what loads the physics.

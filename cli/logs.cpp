@@ -33,7 +33,7 @@ std::string logs_from(const Arguments& arguments) {
 void mention_logs(const Arguments& arguments, const std::string& folder) {
   std::error_code ignored;
   if (!arguments.has("logs") && std::filesystem::exists(folder, ignored)) {
-    note(fmt::format("the programs' standard error is in {}; --logs chooses the folder", folder));
+    note(fmt::format("the programs' logs are in {}; --logs chooses the folder", folder));
   }
 }
 

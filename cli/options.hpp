@@ -20,6 +20,8 @@ inline constexpr Option program_timeout{"timeout", "TIME",
                                         "give up on a controller that is silent this long (10s)"};
 inline constexpr Option trace{"trace", "FILE.mcap", "record the run"};
 inline constexpr Option no_payloads{"no-payloads", "", "leave what messages said out of the trace"};
+inline constexpr Option pcap{"pcap", "FILE.pcapng",
+                             "capture what unmodified programs sent and received"};
 inline constexpr Option frames{"frames", "", "add the cameras' whole frames to the trace"};
 inline constexpr Option report{"report", "FILE.html", "also make a web page of the result"};
 inline constexpr Option watch{"watch", "",
@@ -39,8 +41,9 @@ inline constexpr Option control{"control", "ENDPOINT",
 inline constexpr Option pace{"pace", "TIME", "let each step last at least this long, as in 200ms"};
 inline constexpr Option timeout{
     "timeout", "TIME", "give up on a worker (30s) or a program (10s) that is silent this long"};
-inline constexpr Option logs{"logs", "DIR",
-                             "keep each program's standard error here, as agent-N.log"};
+inline constexpr Option logs{
+    "logs", "DIR",
+    "keep each robot's output, or controller's standard error, here, as agent-N.log"};
 inline constexpr Option junit{"junit", "FILE",
                               "write the goal and the expectations as JUnit XML tests"};
 inline constexpr Option join_timeout{

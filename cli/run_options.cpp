@@ -23,6 +23,7 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
                          .trace = arguments.text("trace"),
                          .camera_images = arguments.has("frames"),
                          .payloads = !arguments.has("no-payloads"),
+                         .pcap = arguments.text("pcap"),
                          .report = report_from(arguments),
                          .control = arguments.listener("control", key.has_value()),
                          .control_key = key,
@@ -39,6 +40,14 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
     options.watch_port = options.watch_port.value_or(0);
   } else if (options.watch_port) {
     throw InputError("--watch-port is for --watch; add that, or remove it");
+  }
+  if (options.pcap && !scenario.has_robots()) {
+    throw InputError(
+        "--pcap records the frames of unmodified programs, and no group has a `command`; "
+        "for controllers' messages, use --trace");
+  }
+  for (const std::string_view other : {"trace", "report", "junit"}) {
+    arguments.keep_apart("pcap", other);
   }
   if (!options.payloads && !options.trace) {
     throw InputError("--no-payloads is for --trace; add that, or remove it");

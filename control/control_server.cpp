@@ -21,7 +21,7 @@ namespace {
 using namespace std::chrono_literals;
 using Indices = std::set<std::uint32_t>;
 
-bool is_over(const Fault& fault, Step step) { return fault.until <= std::max(step, fault.from); }
+bool is_over(const Fault& fault, Step step) { return fault.until <= step || fault.has_no_window(); }
 
 Indices add(const std::string& yaml, World& world) {
   if (yaml.size() > limits::scenario_bytes ||

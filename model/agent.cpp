@@ -45,6 +45,7 @@ AgentReply Agent::boot(const Boot& boot, Step step) {
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
   place(boot.start.cell);
   agents_ = boot.start.agents;
+  still_ = boot.still;
   action_ = {boot.start.state};
   mark_ =
       controllers_->mark != nullptr && is_linked_in(boot.controller) ? controllers_->mark : nullptr;
@@ -164,7 +165,8 @@ AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
     controller_->step({turn.step, cell_, moves.cells(), turn.readings, inbox}, action_);
   });
   receiver_.trim();
-  return propose(action_.move ? *action_.move : walk_.choose(rules_->draws, id_, turn.step, moves));
+  return propose(action_.move || still_ ? action_.move.value_or(cell_)
+                                        : walk_.choose(rules_->draws, id_, turn.step, moves));
 }
 
 } // namespace covey

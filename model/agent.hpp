@@ -107,6 +107,7 @@ private:
   std::uint32_t features_ = 0;
   std::uint32_t agents_ = 0;
   bool has_effects_ = false; ///< Of the last call of the controller.
+  bool still_ = false;
   Cell cell_;
   Cell proposal_; ///< The same as `cell_` once it has been answered.
   Walk walk_;

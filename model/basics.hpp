@@ -6,6 +6,8 @@
 
 namespace covey {
 
+__extension__ using Wide = unsigned __int128;
+
 /// A step that no run reaches.
 inline constexpr Step never = std::numeric_limits<Step>::max();
 

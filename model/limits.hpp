@@ -41,6 +41,9 @@ inline constexpr std::size_t var_bytes = 1024;
 inline constexpr std::size_t name_bytes = 64; ///< Of a var or a metric.
 inline constexpr std::size_t metrics = 64;
 inline constexpr std::size_t log_bytes = 64 * mebibyte;
+inline constexpr std::size_t line_bytes = 65'536; ///< Of a program's output.
+inline constexpr std::size_t probes = 1000;
+inline constexpr std::uint32_t robots = 4096;
 inline constexpr std::size_t held_messages = 65'536;
 inline constexpr std::size_t frame_bytes = 256 * mebibyte;
 

@@ -36,7 +36,9 @@ struct DrawKey {
   std::uint32_t object = 0;  ///< A link's receiver, a feature or an attempt.
   std::uint32_t stream = 0;  ///< Tells faults of one kind apart. Below 4096.
   std::uint32_t variant = 0; ///< Tells a message's copies, or attempts, apart. Below 4096.
-  std::uint32_t message = 0; ///< Tells a sender's messages of one step apart. Below 2^24.
+  std::uint32_t message = 0; ///< Tells a sender's messages of one step apart.
+
+  static constexpr std::uint32_t last_message = (1U << 24U) - 1;
 };
 
 /// The key for one of the messages that a link carries at a step.
@@ -55,9 +57,12 @@ struct Block {
 constexpr double to_unit(std::uint64_t word) { return static_cast<double>(word >> 11U) * 0x1p-53; }
 
 /// Maps a random word to 0 .. count - 1.
+constexpr std::uint64_t to_wide_index(std::uint64_t word, std::uint64_t count) {
+  return static_cast<std::uint64_t>((Wide{word} * count) >> 64U);
+}
+
 constexpr std::uint32_t to_index(std::uint64_t word, std::uint32_t count) {
-  __extension__ using Wide = unsigned __int128;
-  return static_cast<std::uint32_t>((Wide{word} * count) >> 64U);
+  return static_cast<std::uint32_t>(to_wide_index(word, count));
 }
 
 /// All of a run's randomness. Each draw is a pure function of the seed and its key

@@ -10,6 +10,7 @@
 #include "model/faults/fault.hpp"
 #include "model/flight.hpp"
 #include "model/link/message_stats.hpp"
+#include "model/programs.hpp"
 #include "model/timing.hpp"
 #include "model/world/move_arbiter.hpp"
 #include "util/errors.hpp"
@@ -87,6 +88,7 @@ struct Result {
   std::optional<Timing> timing;    ///< In real time.
   std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
   std::optional<FlightLog> flight; ///< With physics.
+  std::optional<ProgramSummary> programs; ///< With robots.
   Metrics metrics;
   std::vector<std::string> missing_metrics; ///< The scenario's that have no value.
   std::vector<std::string> missing_vars; ///< Those that the scenario names, and no agent reported.

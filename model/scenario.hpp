@@ -13,6 +13,7 @@
 #include "covey/controller.hpp"
 #include "model/faults/hunted_kind.hpp"
 #include "model/flight.hpp"
+#include "model/programs.hpp"
 #include "model/world/grid.hpp"
 
 namespace covey {
@@ -37,18 +38,30 @@ struct ExecCommand {
 /// What a controller may be told beyond what a robot senses.
 enum class Knowledge : std::uint8_t { map, range };
 
-/// Agents that share a controller.
+/// How an agent moves when its controller or program asks for no move.
+enum class Mobility : std::uint8_t { walk, still };
+
+/// Agents that share a controller, or an unmodified program.
 struct Group {
   AgentId first = 1;
   std::uint32_t count = 0;
-  std::string controller;
+  std::string controller;             ///< Empty for robots.
   std::optional<ExecCommand> program; ///< For the controller "exec".
   Params params;
   std::string image;                       ///< Of its containers; empty for Covey's own.
-  std::vector<std::string> command;        ///< For that image, behind the kernel's radio.
   std::vector<Cell> starts;                ///< None, one for all, or one per agent.
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
   std::vector<Knowledge> knows;
+  Mobility mobility = Mobility::walk;
+
+  /// For robots.
+  std::vector<std::string> command; ///< Empty for the image's own.
+  std::map<std::string, std::string> env;
+  std::string folder;
+  RobotLimits limits;
+
+  /// Whether each agent is a robot, which runs an unmodified program.
+  bool has_robots() const { return controller.empty(); }
 
   bool operator==(const Group&) const = default;
 };
@@ -60,7 +73,8 @@ struct Radio {
   double loss = 0;
   double distance_loss = 0; ///< The chance at full range; it grows with distance squared.
   bool line_of_sight = false;
-  bool in_kernel = false; ///< Firewall rules enforce it, on the packets of unmodified programs.
+  bool in_kernel = false; ///< Every group has robots, which run in real time.
+  std::optional<Duration> latency;
 
   bool operator==(const Radio&) const = default;
 };
@@ -69,6 +83,8 @@ struct Radio {
 struct Goal {
   bool consensus = false; ///< False runs all `max_steps`.
   double epsilon = 0;
+  bool on_exit = false;   ///< The run ends early when all programs and probes have,
+  bool on_checks = false; ///< or when all probes have, and all expected lines have been printed.
 
   bool operator==(const Goal&) const = default;
 };
@@ -115,6 +131,9 @@ struct Expectations {
   std::map<std::string, VarRules> vars;
   std::string always; ///< These two name C++ invariants.
   std::string at_end;
+  bool programs_succeed = false;
+  std::string never_prints;
+  std::vector<ExpectedLine> all_print;
 
   /// Whether a state must be compared with the one before.
   bool about_changes() const { return never_falls || never_rises || stays_settled; }
@@ -134,6 +153,7 @@ struct Scenario {
   std::uint64_t seed = 0;
   Step max_steps = 0;
   std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
+  std::optional<std::chrono::milliseconds> virtual_period; ///< What a step stands for in lock-step.
   std::shared_ptr<const Grid> grid;
   std::optional<std::uint32_t> capacity;
   std::optional<Physics> physics;
@@ -143,6 +163,7 @@ struct Scenario {
   std::vector<Group> groups;
   Radio radio;
   std::vector<Fault> faults;
+  std::vector<Probe> probes;
   Goal goal;
   Expectations expect;
   std::map<std::string, MetricSpec> metrics;
@@ -155,6 +176,17 @@ struct Scenario {
       *member = id - group->first;
     }
     return *group;
+  }
+
+  /// 0 if the clock gives a step no length.
+  Time step_length() const {
+    return period.value_or(virtual_period.value_or(std::chrono::milliseconds{}));
+  }
+
+  bool has_robots() const { return std::ranges::any_of(groups, &Group::has_robots); }
+  bool has_only_robots() const { return std::ranges::all_of(groups, &Group::has_robots); }
+  bool all_walk() const {
+    return std::ranges::count(groups, Mobility::walk, &Group::mobility) == std::ssize(groups);
   }
 
   std::uint32_t agent_count() const {

@@ -22,6 +22,7 @@ enum class Status : std::uint8_t {
 struct Boot {
   std::string controller;
   Start start;
+  bool still = false; ///< It takes no random walk.
 };
 
 /// What the world made of the move that an agent last proposed. The numbers appear on the wire.

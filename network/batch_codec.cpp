@@ -79,8 +79,8 @@ std::vector<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) 
     if (!payload || !same_bits(packet_.payload(), *payload)) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
-    packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.due(), packet_.copy(),
-                       payload, packet_.number()});
+    packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.number(), packet_.copy(),
+                       packet_.due(), payload});
   };
   split_batch(bytes, add, [](std::string_view) {});
   return packets;

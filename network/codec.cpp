@@ -50,13 +50,23 @@ void encode(const MessageLog& log, pb::MessageLog& out) {
     }
   };
   std::unordered_map<const Payload*, std::uint32_t> places{{nullptr, 0}};
-  for (const auto& [id, payload] : log.sent) {
-    add(id, *out.mutable_sent());
+  const auto place_of = [&](const std::shared_ptr<const Payload>& payload) {
     const auto [place, fresh] = places.emplace(payload.get(), places.size());
-    out.add_sent(place->second);
     if (fresh) {
       encode(*payload, *out.add_payloads());
     }
+    return place->second;
+  };
+  for (const auto& [id, payload] : log.sent) {
+    add(id, *out.mutable_sent());
+    out.add_sent(place_of(payload));
+  }
+  for (const MessageLog::Frame& frame : log.frames) {
+    pb::MessageLog::Frame& entry = *out.add_frames();
+    add(frame.id, *entry.mutable_id());
+    entry.set_time_ns(static_cast<std::uint64_t>(frame.time.count()));
+    entry.set_size(frame.size);
+    entry.set_payload(place_of(frame.payload));
   }
   for (const MessageId& id : log.delivered) {
     add(id, *out.mutable_delivered());
@@ -67,8 +77,9 @@ void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
   constexpr int id_size = 5;
   require(in.sent_size() % (id_size + 1) == 0 && in.delivered_size() % id_size == 0,
           "a message log is cut off");
-  const auto id_at = [&](const google::protobuf::RepeatedField<std::uint32_t>& list, int at) {
-    require(list[at] - 1 < agents && list[at + 1] - 1 < agents,
+  const auto id_at = [&](const google::protobuf::RepeatedField<std::uint32_t>& list, int at,
+                         AgentId lowest_receiver = 1) {
+    require(list[at] - 1 < agents && list[at + 1] >= lowest_receiver && list[at + 1] <= agents,
             "a logged message is of an agent that does not exist");
     return MessageId{list[at], list[at + 1], list[at + 2], list[at + 3], list[at + 4]};
   };
@@ -83,6 +94,32 @@ void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
   for (int at = 0; at < in.delivered_size(); at += id_size) {
     log.delivered.push_back(id_at(in.delivered(), at));
   }
+  for (const pb::MessageLog::Frame& frame : in.frames()) {
+    require(frame.id_size() == id_size && frame.payload() > 0 && frame.payload() < payloads.size(),
+            "a logged frame is incomplete");
+    log.frames.push_back({decode_time(frame.time_ns()), id_at(frame.id(), 0, 0), frame.size(),
+                          payloads[frame.payload()]});
+  }
+}
+
+Time decode_time(std::uint64_t ns) {
+  require(ns <= static_cast<std::uint64_t>(latest_time.count()), "a time is out of range");
+  return Time{ns};
+}
+
+void encode(const ProgramEvent& event, pb::ProgramEvent& out) {
+  out.set_time_ns(static_cast<std::uint64_t>(event.time.count()));
+  out.set_agent(event.agent);
+  out.set_process(event.process);
+  out.set_kind(static_cast<pb::ProgramEvent::Kind>(event.kind));
+  out.set_text(event.text);
+}
+
+ProgramEvent decode(const pb::ProgramEvent& event, std::size_t agents) {
+  require(pb::ProgramEvent::Kind_IsValid(event.kind()) && event.agent() - 1 < agents,
+          "a program's event has an unknown kind or agent");
+  return {decode_time(event.time_ns()), event.agent(), event.process(),
+          static_cast<ProgramEvent::Kind>(event.kind()), event.text()};
 }
 
 Params decode_vars(const std::string& json) {

@@ -6,6 +6,7 @@
 
 #include "covey/controller.hpp"
 #include "model/link/message_stats.hpp"
+#include "model/programs.hpp"
 #include "model/turn.hpp"
 #include "proto/basics.pb.h"
 #include "util/errors.hpp"
@@ -54,5 +55,10 @@ Params decode_vars(const std::string& json);
 
 /// Throws unless `json` is empty, or compact JSON of up to that size.
 void require_compact(const std::string& json, std::size_t most_bytes);
+
+Time decode_time(std::uint64_t ns);
+
+void encode(const ProgramEvent& event, pb::ProgramEvent& out);
+ProgramEvent decode(const pb::ProgramEvent& event, std::size_t agents);
 
 } // namespace covey

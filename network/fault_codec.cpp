@@ -68,14 +68,19 @@ const FieldDescriptor* field_for(const FaultKind& kind, const FaultKey& key) {
 void encode_setting(const FaultKind& kind, const FaultKey& key, double value, pb::Fault& out) {
   const FieldDescriptor* field = field_for(kind, key);
   const google::protobuf::Reflection& fields = *pb::Fault::GetReflection();
-  if (field == nullptr) {
+  if (field == nullptr ||
+      (field->type() == FieldDescriptor::TYPE_UINT32 && value != std::ceil(value))) {
     (*out.mutable_settings())[std::string{key.name}] = value;
-  } else if (field->type() == FieldDescriptor::TYPE_DOUBLE) {
+  }
+  if (field == nullptr) {
+    return;
+  }
+  if (field->type() == FieldDescriptor::TYPE_DOUBLE) {
     fields.SetDouble(&out, field, value);
   } else if (field->type() == FieldDescriptor::TYPE_BOOL) {
     fields.SetBool(&out, field, value != 0);
   } else {
-    fields.SetUInt32(&out, field, static_cast<std::uint32_t>(value));
+    fields.SetUInt32(&out, field, static_cast<std::uint32_t>(std::ceil(value)));
   }
 }
 
@@ -83,9 +88,11 @@ std::optional<double> decode_setting(const FaultKind& kind, const FaultKey& key,
                                      const pb::Fault& in) {
   const FieldDescriptor* field = field_for(kind, key);
   const google::protobuf::Reflection& fields = *pb::Fault::GetReflection();
+  if (const auto found = in.settings().find(std::string{key.name}); found != in.settings().end()) {
+    return found->second;
+  }
   if (field == nullptr) {
-    const auto found = in.settings().find(std::string{key.name});
-    return found == in.settings().end() ? key.fallback : found->second;
+    return key.fallback;
   }
   if (field->is_repeated() || (field->has_presence() && !fields.HasField(in, field))) {
     return std::nullopt;
@@ -102,6 +109,8 @@ void encode_fault(const Fault& fault, pb::Fault& out) {
   out.set_kind(static_cast<pb::Fault::Kind>(kind.number()));
   out.set_from_step(fault.from);
   out.set_until_step(fault.until);
+  out.set_from_early_ns(static_cast<std::uint64_t>(fault.from_early.count()));
+  out.set_until_early_ns(static_cast<std::uint64_t>(fault.until_early.count()));
   encode_target(fault.target, out);
   out.set_p(fault.p);
   if (fault.stream) {
@@ -127,11 +136,13 @@ Fault decode_fault(const pb::Fault& in) {
               .until = in.until_step(),
               .target = decode_target(in),
               .stream = in.has_stream() ? std::optional{in.stream()} : std::nullopt,
-              .p = in.p()};
+              .p = in.p(),
+              .from_early = decode_time(in.from_early_ns()),
+              .until_early = decode_time(in.until_early_ns())};
   for (std::size_t i = 0; i < kind.keys().size(); ++i) {
     const FaultKey& key = kind.keys()[i];
     const std::optional<double> value = fault.settings.at(i) = decode_setting(kind, key, in);
-    require(value ? key.low <= *value && *value <= key.high
+    require(value ? key.admits(*value)
                   : key.example.empty() || key.type == FaultKey::Type::agent_groups,
             "a fault's setting is missing or out of range");
   }
@@ -150,6 +161,9 @@ void encode(const Radio& radio, pb::Radio& out) {
   out.set_loss(radio.loss);
   out.set_distance_loss(radio.distance_loss);
   out.set_line_of_sight(radio.line_of_sight);
+  if (radio.latency) {
+    out.set_latency(radio.latency->steps);
+  }
 }
 
 void encode(const FaultPlan& plan, pb::FaultPlan& out) {
@@ -159,8 +173,15 @@ void encode(const FaultPlan& plan, pb::FaultPlan& out) {
 }
 
 Radio decode(const pb::Radio& radio) {
-  return {radio.range(), radio.link_drop(), radio.loss(), radio.distance_loss(),
-          radio.line_of_sight()};
+  require(radio.latency() >= 0 && radio.latency() <= limits::delay_steps,
+          "the latency is out of range");
+  return {radio.range(),
+          radio.link_drop(),
+          radio.loss(),
+          radio.distance_loss(),
+          radio.line_of_sight(),
+          false,
+          radio.has_latency() ? std::optional{Duration{radio.latency()}} : std::nullopt};
 }
 
 FaultPlan decode(const pb::FaultPlan& plan) {

@@ -8,6 +8,9 @@
 
 namespace covey {
 
+/// The environment variable from which a worker takes its key, if it has no other.
+inline const std::string key_variable = "COVEY_KEY";
+
 /// Who holds a key. Workers cannot pose as the world, or inject faults.
 enum class Role : std::uint8_t { world, agent, control };
 

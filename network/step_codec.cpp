@@ -13,6 +13,7 @@ bool fits_last_group(const Boot& boot, const pb::Boot& out) {
   return !out.groups().empty() && out.groups().rbegin()->controller() == boot.controller &&
          out.groups().rbegin()->map().empty() == !boot.start.map &&
          out.groups().rbegin()->has_range() == boot.start.range.has_value() &&
+         out.groups().rbegin()->still() == boot.still &&
          decode_params(*out.groups().rbegin()) == boot.start.params;
 }
 
@@ -27,6 +28,7 @@ void encode(const Boot& boot, pb::Boot& out) {
   if (!fits_last_group(boot, out)) {
     pb::Boot::Group& group = *out.add_groups();
     group.set_controller(boot.controller);
+    group.set_still(boot.still);
     encode_params(boot.start.params, group);
     if (boot.start.map) {
       group.mutable_map()->Assign(boot.start.map->rows.begin(), boot.start.map->rows.end());
@@ -61,7 +63,8 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
            .params = decode_params(group),
            .disk = agent.disk(),
            .map = group.map().empty() ? nullptr : map,
-           .range = group.has_range() ? std::optional{group.range()} : std::nullopt}};
+           .range = group.has_range() ? std::optional{group.range()} : std::nullopt},
+          group.still()};
 }
 
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {
@@ -154,7 +157,7 @@ void encode(const MessageStats& stats, pb::Report& out) {
     encode(drop, *out.add_drops());
   }
   out.mutable_hits()->Assign(stats.hits.begin(), stats.hits.end());
-  if (!stats.log.sent.empty() || !stats.log.delivered.empty()) {
+  if (!stats.log.empty()) {
     encode(stats.log, *out.mutable_log());
   }
 }

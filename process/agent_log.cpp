@@ -13,8 +13,9 @@
 
 namespace covey {
 
-AgentLog::AgentLog(const std::string& folder, AgentId id, bool fresh)
-    : path_(folder.empty() ? "" : fmt::format("{}/agent-{}.log", folder, id)) {
+AgentLog::AgentLog(const std::string& folder, AgentId id, bool fresh, std::streamoff most_bytes)
+    : path_(folder.empty() ? "" : fmt::format("{}/agent-{}.log", folder, id)),
+      most_bytes_(most_bytes) {
   std::error_code ignored;
   if (fresh) {
     std::filesystem::remove(path_, ignored);
@@ -32,8 +33,7 @@ void AgentLog::add(std::string_view text) {
     mkdir(std::filesystem::path{path_}.parent_path().c_str(), S_IRWXU);
     file_.open(path_, std::ios::binary | std::ios::app | std::ios::ate);
   }
-  constexpr auto most = static_cast<std::streamoff>(limits::log_bytes);
-  if (file_.tellp() < most && file_ << text && file_.tellp() >= most) {
+  if (file_.tellp() < most_bytes_ && file_ << text && file_.tellp() >= most_bytes_) {
     file_ << "\n[The log has reached its limit, and ends here.]\n";
   }
   if (!file_.flush()) {

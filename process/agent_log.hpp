@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "model/basics.hpp"
+#include "model/limits.hpp"
 
 namespace covey {
 
@@ -12,7 +13,8 @@ namespace covey {
 class AgentLog {
 public:
   /// Without a folder only the tail is kept. `fresh` removes an earlier run's file.
-  AgentLog(const std::string& folder, AgentId id, bool fresh);
+  AgentLog(const std::string& folder, AgentId id, bool fresh,
+           std::streamoff most_bytes = limits::log_bytes);
 
   /// Throws `RunError` if the file cannot be written.
   void add(std::string_view text);
@@ -22,6 +24,7 @@ public:
 
 private:
   std::string path_;
+  std::streamoff most_bytes_;
   std::ofstream file_;
   std::string tail_;
 };

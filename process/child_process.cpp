@@ -144,16 +144,6 @@ std::optional<ChildEnd> look_for_end(pid_t child, int flags) {
 
 } // namespace
 
-bool ChildEnd::crashed() const {
-  return !exited && (number == SIGSEGV || number == SIGABRT || number == SIGBUS ||
-                     number == SIGFPE || number == SIGILL || number == SIGTRAP);
-}
-
-std::string ChildEnd::text() const {
-  return exited ? fmt::format("exited with status {}", number)
-                : fmt::format("was killed by signal {} ({})", number, strsignal(number));
-}
-
 ChildProcess::ChildProcess(const ExecCommand& program, const ChildOptions& options) {
   if (options.own_group) {
     kill_switch_.emplace();

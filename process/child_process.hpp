@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 #include "model/scenario.hpp"
+#include "process/child_end.hpp"
 #include "util/descriptors.hpp"
 
 namespace covey {
@@ -21,18 +22,6 @@ struct ChildOptions {
   /// this one's, so that Ctrl-Z stops it too. It then ignores Ctrl-C, which is for this process to
   /// act on, and ends with the thread that started it.
   bool own_group = true;
-};
-
-/// How a child has ended.
-struct ChildEnd {
-  bool exited = false;
-  int number = 0; ///< Its exit status, or else the signal.
-
-  /// Whether it raised the signal itself, as with a bad pointer or a failed assertion.
-  bool crashed() const;
-
-  /// As in "exited with status 1".
-  std::string text() const;
 };
 
 /// The one way to start and watch a child. It outlives neither this object nor this process, even

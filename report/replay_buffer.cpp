@@ -21,8 +21,8 @@ ReplayBuffer::ReplayBuffer(const Scenario& scenario, bool has_log)
       agents_(static_cast<std::uint32_t>(std::min<std::size_t>(
           scenario.agent_count(),
           most_shown_values / std::max<std::size_t>(scenario.features.size(), 1)))),
-      keeps_messages_(has_log && scenario.agent_count() <= most_talking_agents &&
-                      !scenario.radio.in_kernel) {}
+      keeps_messages_(has_log && scenario.agent_count() <= most_talking_agents),
+      robots_(scenario.has_robots() ? std::optional{RobotRecord{}} : std::nullopt) {}
 
 void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   ReplayStep step{snapshot.step};
@@ -35,6 +35,9 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
     }
   }
   add_links(snapshot, step);
+  if (robots_) {
+    robots_->add(snapshot);
+  }
   step.flights = flights_text(snapshot.flights);
   add_vars(snapshot, step);
   step.messages = keeps_messages_ ? messages_text(snapshot) : "";

@@ -3,6 +3,7 @@
 #include "model/world/contacts.hpp"
 #include "model/world/run_observer.hpp"
 #include "report/replay_step.hpp"
+#include "report/robot_record.hpp"
 
 namespace covey {
 
@@ -18,13 +19,16 @@ public:
   Pictures wants_pictures() const override { return Pictures::thumbnails; }
 
   MessageDetail wants_messages() const override {
-    return keeps_messages_ ? MessageDetail::payloads : MessageDetail::none;
+    return keeps_messages_ ? MessageDetail::payloads
+           : robots_       ? MessageDetail::fates
+                           : MessageDetail::none;
   }
 
   /// Whether the steps have their messages. The earliest lose them first, when there are too many.
   bool keeps_messages() const { return keeps_messages_; }
   Step messages_from() const { return messages_from_; }
 
+  const std::optional<RobotRecord>& robots() const { return robots_; }
   const Scenario& scenario() const { return scenario_; }
   const ReplaySteps& steps() const { return steps_; }
 
@@ -54,6 +58,7 @@ private:
   std::size_t message_bytes_ = 0;
   Step messages_from_ = 0;
   ReplaySteps steps_;
+  std::optional<RobotRecord> robots_;
   Step stride_ = 1;
   std::size_t bytes_ = 0;
   std::uint64_t delivered_ = 0;

@@ -5,9 +5,11 @@
 
 #include <map>
 
+#include "model/link/frame_headers.hpp"
 #include "model/payload_json.hpp"
 #include "model/world/digest.hpp"
 #include "util/base64.hpp"
+#include "util/durations.hpp"
 #include "util/errors.hpp"
 #include "util/json.hpp"
 
@@ -35,6 +37,17 @@ void put_value(std::string& out, double value, std::size_t bytes) {
   }
 }
 
+/// A frame's name, and what a click on it shows.
+Json frame_words(const MessageLog::Frame& frame) {
+  constexpr std::size_t shown_bytes = 96;
+  const FrameHeaders headers{frame.payload->data};
+  std::string start{headers.content().substr(0, shown_bytes)};
+  std::ranges::replace_if(
+      start, [](char letter) { return letter < ' ' || letter > '~'; }, '.');
+  return {headers.name(),
+          fmt::format("{}, {} bytes\n{}", headers.description(), frame.size, start)};
+}
+
 } // namespace
 
 std::size_t ReplayStep::bytes() const {
@@ -60,7 +73,7 @@ std::string flights_text(const std::vector<Flight>& flights) {
 }
 
 std::string messages_text(const Snapshot& snapshot) {
-  if (snapshot.log.sent.empty() && snapshot.log.delivered.empty() && snapshot.drops.empty()) {
+  if (snapshot.log.empty() && snapshot.drops.empty()) {
     return "";
   }
   const auto entry = [](const MessageId& id, std::size_t more) {
@@ -68,17 +81,31 @@ std::string messages_text(const Snapshot& snapshot) {
   };
   Json payloads = Json::array({nullptr});
   std::map<const Payload*, std::size_t> places{{nullptr, 0}};
+  const FramesSent frames{snapshot.log};
   Json sent = json_list(snapshot.log.sent, [&](const MessageLog::Sent& message) {
-    const auto [place, fresh] = places.emplace(message.payload.get(), places.size());
-    if (fresh) {
+    const MessageLog::Frame* frame = frames.find(message.id);
+    const auto [place, fresh] =
+        places.emplace((frame != nullptr ? frame->payload : message.payload).get(), places.size());
+    if (fresh && frame != nullptr) {
+      payloads.push_back(
+          json_object("frame", frame_words(*frame), "time", in_seconds(frame->time)));
+    } else if (fresh) {
       Payload rest{message.payload->values, message.payload->data};
       payloads.push_back(
           {message.payload->body, rest.bytes() == 0 ? "" : json_text(payload_json(rest))});
     }
     return entry(message.id, place->second);
   });
+  Json arrivals = Json::array();
+  for (const MessageLog::Frame& frame : snapshot.log.frames) {
+    if (frame.id.to != 0) {
+      arrivals.push_back(
+          entry(frame.id, static_cast<std::size_t>(frame.time / std::chrono::microseconds{1})));
+    }
+  }
   return json_text(json_object(
-      "sent", std::move(sent), "payloads", std::move(payloads), "delivered",
+      "arrivals", std::move(arrivals), "sent", std::move(sent), "payloads", std::move(payloads),
+      "delivered",
       json_list(snapshot.log.delivered, [&](const MessageId& id) { return entry(id, 0); }),
       "dropped", json_list(snapshot.drops, [&](const Drop& drop) {
         return entry(drop.id(), static_cast<std::size_t>(drop.cause));

@@ -3,6 +3,7 @@
 #include "model/faults/fault_kind.hpp"
 #include "report/page.hpp"
 #include "report/run_data.hpp"
+#include "util/durations.hpp"
 #include "util/json.hpp"
 
 namespace covey {
@@ -74,6 +75,9 @@ Json setup_data(const ReplayBuffer& buffer) {
           {"epsilon", scenario.goal.epsilon},
           {"swarm", scenario.agent_count()},
           {"agents", buffer.agents()},
+          {"stepSeconds", in_seconds(scenario.step_length())},
+          {"latencySteps", scenario.radio.latency.value_or(Duration{}).steps},
+          {"hasRobots", scenario.has_robots()},
           {"hasMessages", buffer.keeps_messages()},
           {"causes", causes}};
 }
@@ -100,6 +104,11 @@ Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
           {"stepAtFault", or_null(details.step_at_fault)},
           {"agentsAtFault", json_list(details.agents_at_fault)},
           {"varAtFault", details.var_at_fault},
+          // A live page is sent this again and again.
+          {"robots", buffer.robots()
+                         ? buffer.robots()->data(
+                               details.outcome.empty() && details.digest.empty() ? 300 : SIZE_MAX)
+                         : Json{}},
           {"delivered", buffer.delivered()},
           {"dropped", buffer.dropped()}};
 }

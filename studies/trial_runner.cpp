@@ -14,8 +14,8 @@ void require_direct(const Scenario& scenario, std::string_view command) {
   if (scenario.period) {
     throw InputError(
         fmt::format("`covey {}` needs runs that repeat, and those in real time do not; {}", command,
-                    scenario.radio.in_kernel ? "use a scenario without radio.enforce: kernel"
-                                             : "add --set clock=lockstep"));
+                    scenario.has_robots() ? "use a scenario without unmodified programs"
+                                          : "add --set clock=lockstep"));
   }
 }
 

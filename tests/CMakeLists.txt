@@ -23,8 +23,8 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults agents controllers fast_path hunts link_faults maps messages properties released
-  scenario_reader sweeps traces vars world yaml)
+  agent_faults agents controllers fast_path hunts link_faults frames maps messages properties released
+  scenario_reader sweeps times traces vars world yaml)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
@@ -41,8 +41,9 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-set(names analysis by_hand containers conversation examples growth hunts images kernel_radio keys mcap
-  messages params programs real_time reports schema sdks sweeps watch wrong_programs)
+set(names analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
+  messages params programs real_time reports robot_confinement robot_examples robot_links robot_page
+  robots schema sdks sweeps watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()
@@ -57,7 +58,7 @@ endforeach()
 add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
 set_tests_properties("docker: the images build" PROPERTIES
   FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 1500 COST 1000)
-set_tests_properties("python: containers" "python: kernel_radio" PROPERTIES
+set_tests_properties("python: containers" "python: robot_images" PROPERTIES
   FIXTURES_REQUIRED "venv;images" LABELS docker SKIP_RETURN_CODE 77 RESOURCE_LOCK engine)
 
 # A project of its own builds this one; here it is only compiled, to be checked like all other code.

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "util/durations.hpp"
+#include "util/encoding.hpp"
 #include "util/exact_json.hpp"
 #include "util/numbers.hpp"
 
@@ -24,9 +26,25 @@ std::string json_line(const Snapshot& snapshot) {
       agent["vars"] = json_from(snapshot.vars[i]);
     }
   }
-  return json_text(json_object("step", snapshot.step, "agents", std::move(agents)),
-                   JsonStyle::spaced) +
-         '\n';
+  Json line = json_object("step", snapshot.step, "agents", std::move(agents));
+  for (const ProgramEvent& event : snapshot.programs) {
+    if (event.kind == ProgramEvent::Kind::output || event.is_exit()) {
+      line[event.is_exit() ? "exits" : "output"].push_back(json_of(event));
+    }
+  }
+  return json_text(line, JsonStyle::spaced) + '\n';
+}
+
+Json json_of(const ProgramEvent& event) {
+  Json object = json_object("time", in_seconds(event.time), "agent", event.agent);
+  if (event.process != 0) {
+    object["probe"] = event.process - 1;
+  }
+  object[event.is_exit() ? "how" : "line"] = valid_utf8(event.text);
+  if (event.is_exit()) {
+    object["succeeded"] = event.kind == ProgramEvent::Kind::success;
+  }
+  return object;
 }
 
 std::string csv_header(std::size_t features) {

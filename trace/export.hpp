@@ -3,6 +3,7 @@
 #include <string>
 
 #include "model/world/snapshot.hpp"
+#include "util/json.hpp"
 
 namespace covey {
 
@@ -14,5 +15,8 @@ std::string csv_header(std::size_t features);
 
 /// A snapshot as a line per agent.
 std::string csv_rows(const Snapshot& snapshot);
+
+/// A line of output, or an exit.
+Json json_of(const ProgramEvent& event);
 
 } // namespace covey

@@ -1,14 +1,25 @@
 #include "trace/message_export.hpp"
 
+#include "model/link/frame_headers.hpp"
 #include "model/payload_json.hpp"
+#include "util/durations.hpp"
 
 namespace covey {
 
 void MessageExport::add(const Snapshot& snapshot) {
+  const FramesSent frames{snapshot.log};
+  for (const MessageLog::Frame& frame : snapshot.log.frames) {
+    if (frame.id.to != 0) {
+      entry_for(frame.id).arrived_at = frame.time;
+    }
+  }
   for (const auto& [id, payload] : snapshot.log.sent) {
     Entry& entry = entry_for(id);
     entry.is_sent = true;
     entry.payload = payload;
+    if (const MessageLog::Frame* frame = frames.find(id)) {
+      entry.frame = *frame;
+    }
   }
   for (const MessageId& id : snapshot.log.delivered) {
     Entry& entry = entry_for(id);
@@ -32,12 +43,20 @@ void MessageExport::flush(bool all) {
     if (copy > 0) {
       line["copy"] = copy;
     }
+    if (entry.frame) {
+      line["time"] = in_seconds(entry.frame->time);
+      line["frame"] = FrameHeaders{entry.frame->payload->data}.description();
+      line["bytes"] = entry.frame->size;
+    }
     if (entry.payload) {
       line["payload"] = payload_json(*entry.payload);
     }
     line["fate"] = entry.fate.empty() ? "in_flight" : entry.fate;
     if (entry.arrived) {
       line["arrived"] = *entry.arrived;
+    }
+    if (entry.arrived_at) {
+      line["arrived_time"] = in_seconds(*entry.arrived_at);
     }
     on_line_(json_text(line, JsonStyle::spaced) + '\n');
   }

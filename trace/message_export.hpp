@@ -25,6 +25,8 @@ private:
     std::shared_ptr<const Payload> payload;
     std::string_view fate;
     std::optional<Step> arrived;
+    std::optional<MessageLog::Frame> frame; ///< As it left.
+    std::optional<Time> arrived_at;
   };
 
   Entry& entry_for(const MessageId& id) {

@@ -201,6 +201,10 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.bodies.clear();
   snapshot.log.clear();
   decode(step.log(), agents, snapshot.log);
+  snapshot.programs.clear();
+  for (const pb::ProgramEvent& event : step.programs()) {
+    snapshot.programs.push_back(decode(event, agents));
+  }
   for (const pb::TraceStep::Agent& agent : step.agents()) {
     const std::size_t i = snapshot.size();
     require(agent.id() == i + 1 &&

@@ -17,6 +17,15 @@ constexpr std::chrono::milliseconds flush_period{500};
 
 constexpr std::uint64_t second_ns = 1'000'000'000;
 
+std::uint64_t step_ns_of(const Scenario& scenario) {
+  if (scenario.physics) {
+    return static_cast<std::uint64_t>(std::llround(scenario.physics->step_time * second_ns));
+  }
+  return scenario.has_robots() || scenario.virtual_period
+             ? static_cast<std::uint64_t>(scenario.step_length().count())
+             : second_ns;
+}
+
 pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail) {
   const Grid& grid = *scenario.grid;
   pb::TraceHeader header;
@@ -43,10 +52,7 @@ TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool
       steps_(writer_.add_channel(steps_topic, *pb::TraceStep::descriptor())),
       faults_(writer_.add_channel(faults_topic, *pb::TraceFaultChange::descriptor())),
       result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())),
-      step_ns_(scenario.physics ? static_cast<std::uint64_t>(
-                                      std::llround(scenario.physics->step_time * second_ns))
-                                : second_ns),
-      detail_(detail) {
+      step_ns_(step_ns_of(scenario)), detail_(detail) {
   for (AgentId id = 1; images && id <= scenario.agent_count(); ++id) {
     cameras_.push_back(writer_.add_channel(std::string{camera_topic} + std::to_string(id),
                                            *foxglove::CompressedImage::descriptor()));
@@ -73,14 +79,17 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
       encode(reading, *agent.add_readings());
     }
   }
-  if (!snapshot.log.sent.empty() || !snapshot.log.delivered.empty()) {
+  if (!snapshot.log.empty()) {
     encode(snapshot.log, *step.mutable_log());
   }
   if (detail_ != MessageDetail::payloads && !step.log().payloads().empty()) { // A page wants them.
     MessageLog bare = snapshot.log;
-    std::ranges::for_each(bare.sent, [](MessageLog::Sent& sent) { sent.payload.reset(); });
+    bare.remove_payloads();
     step.clear_log();
     encode(bare, *step.mutable_log());
+  }
+  for (const ProgramEvent& event : snapshot.programs) {
+    encode(event, *step.add_programs());
   }
   for (const Drop& drop : snapshot.drops) {
     encode(drop, *step.add_drops());

@@ -1,27 +1,40 @@
 #include "util/durations.hpp"
 
 #include <cmath>
-#include <map>
+
+#include <fmt/core.h>
 
 #include "util/numbers.hpp"
-#include "util/text.hpp"
+#include "util/units.hpp"
 
 namespace covey {
 
+std::optional<std::chrono::nanoseconds> parse_time(std::string_view text) {
+  static const Units unit_ns{
+      {"ns", 1},        {"us", 1e3},     {"µs", 1e3},      {"μs", 1e3},      {"microsecond", 1e3},
+      {"ms", 1e6},      {"msec", 1e6},   {"s", 1e9},       {"sec", 1e9},     {"millisecond", 1e6},
+      {"second", 1e9},  {"m", 60e9},     {"min", 60e9},    {"minute", 60e9}, {"h", 3600e9},
+      {"hour", 3600e9}, {"d", 86'400e9}, {"day", 86'400e9}};
+  const std::optional<double> ns = parse_with_unit(text, unit_ns);
+  return ns && *ns < 0x1p62 ? std::optional{std::chrono::nanoseconds{std::llround(*ns)}}
+                            : std::nullopt;
+}
+
 std::optional<std::chrono::milliseconds> parse_duration(std::string_view text) {
-  static const std::map<std::string, double, std::less<>> unit_ms{
-      {"", 1000},      {"ms", 1},          {"msec", 1},      {"millisecond", 1},
-      {"s", 1000},     {"sec", 1000},      {"second", 1000}, {"m", 60'000},
-      {"min", 60'000}, {"minute", 60'000}, {"h", 3'600'000}, {"hour", 3'600'000}};
-  constexpr double day_ms = 86'400'000;
-  const std::size_t unit_begins = text.find_last_of("0123456789.") + 1;
-  std::string_view unit = without_blanks(text.substr(unit_begins));
-  unit.remove_suffix(unit.size() > 3 && unit.ends_with('s') ? 1 : 0);
-  const auto found = unit_ms.find(unit);
-  const double ms = parse_number(without_blanks(text.substr(0, unit_begins))).value_or(0) *
-                    (found == unit_ms.end() ? 0 : found->second);
-  return ms >= 1 && ms <= day_ms ? std::optional{std::chrono::milliseconds{std::llround(ms)}}
-                                 : std::nullopt;
+  using namespace std::chrono_literals;
+  const auto time = parse_time(std::string{text} + (parse_number(text) ? "s" : ""));
+  return time >= 1ms && time <= 24h
+             ? std::optional{std::chrono::round<std::chrono::milliseconds>(*time)}
+             : std::nullopt;
+}
+
+std::string time_text(std::chrono::nanoseconds time) {
+  const auto ns = static_cast<double>(time.count());
+  return ns > 0 && ns < 1e9 ? format_number(ns / 1e6) + "ms" : format_number(ns / 1e9) + "s";
+}
+
+std::string moment_text(std::chrono::nanoseconds time) {
+  return fmt::format("{:.3f} s", in_seconds(time));
 }
 
 } // namespace covey

@@ -59,7 +59,10 @@ std::optional<fs::path> scenarios_folder() {
 }
 
 std::optional<fs::path> plugin_path(std::string_view name) {
-  const std::string file = fmt::format("libcovey_{}.so", name);
+  return private_file_path(fmt::format("libcovey_{}.so", name));
+}
+
+std::optional<fs::path> private_file_path(std::string_view file) {
   const std::optional<fs::path> prefix = install_prefix();
   for (const char* folder : {COVEY_PLUGINS, "plugins"}) {
     std::error_code ignored;

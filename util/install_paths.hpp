@@ -14,6 +14,9 @@ std::string program_command();
 /// The library of a plugin, if this build has it.
 std::optional<std::filesystem::path> plugin_path(std::string_view name);
 
+/// A file of the plugins' folder, if it is there.
+std::optional<std::filesystem::path> private_file_path(std::string_view file);
+
 /// The folder under which Covey is installed, or its build folder.
 std::optional<std::filesystem::path> install_prefix();
 

@@ -9,6 +9,7 @@
 #include "config/scenario_writer.hpp"
 #include "config/yaml/emitter.hpp"
 #include "model/limits.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -46,8 +47,9 @@ Words scenario_words(const Scenario& scenario) {
 Node world_service(const Scenario& scenario, const std::string& image, bool stack,
                    bool shares_bundle) {
   const std::string script = fmt::format(
-      R"(printf %s "$@" > /tmp/scenario.yaml && exec covey world /tmp/scenario.yaml --listen 'tcp://*:7000' {} --trace /out/run.mcap)",
-      stack ? "--keys /run/secrets" : "--publish-keys /keys");
+      R"(printf %s "$@" > /tmp/scenario.yaml && exec covey world /tmp/scenario.yaml --listen 'tcp://*:7000' {} --trace /out/run.mcap{})",
+      stack ? "--keys /run/secrets" : "--publish-keys /keys",
+      scenario.has_robots() ? " --logs /out" : "");
   Words volumes{"./out:/out"};
   if (shares_bundle) {
     volumes.push_back("kit:" + bundle_folder);
@@ -80,9 +82,19 @@ Node agent_service(const ContainerSpec& spec, AgentRange agents, bool stack) {
                 stack ? "--keys" : "--await-keys",
                 stack ? "/run/secrets" : "/keys"};
   command.insert(command.end(), spec.agent_arguments.begin(), spec.agent_arguments.end());
-  Node service = map_node({{"image", literal(spec.image)},
-                           {"command", literals(command)},
-                           {"cap_drop", literals({"ALL"})}});
+  if (spec.robots) {
+    command.insert(command.end(), {"--robots", plans_to_word({*spec.robots})});
+  }
+  Node service = map_node({{"image", literal(spec.image)}, {"command", literals(command)}});
+  if (spec.robots) {
+    add_entry(service, "user", plain_node("root"));
+    add_entry(service, "cap_add", literals(robot_capabilities));
+    add_entry(service, "security_opt", literals(robot_security_options));
+    add_entry(service, "devices", literals({tun_device}));
+    add_entry(service, "pids_limit", plain_node(spec.most_processes(1)));
+  } else {
+    add_entry(service, "cap_drop", literals({"ALL"}));
+  }
   Node volumes = literals(stack ? Words{} : Words{"keys:/keys"});
   if (stack) {
     add_entry(service, "secrets", literals({"agent.key"}));
@@ -100,6 +112,8 @@ Node agent_service(const ContainerSpec& spec, AgentRange agents, bool stack) {
                                       {"target", literal(work_folder)},
                                       {"read_only", plain_node(true)}}));
     add_entry(service, "working_dir", literal(work_folder));
+  }
+  if (!spec.folder.empty() && !spec.robots) {
     add_entry(service, "user", literal(fmt::format("{}:{}", getuid(), getgid())));
   }
   Node deploy = deployment();
@@ -131,17 +145,16 @@ Node shared_volumes(bool shares_bundle) {
 
 std::string compose_file(const Scenario& scenario, const std::string& image,
                          const std::optional<std::string>& stack_keys) {
-  if (scenario.radio.in_kernel) {
-    throw InputError(
-        "radio.enforce: kernel has each program started and killed as the run goes, which "
-        "Compose cannot do; use `covey run --backend containers`");
+  if (scenario.has_robots() && stack_keys) {
+    throw InputError("unmodified programs need /dev/net/tun, which `docker stack deploy` gives no "
+                     "container; leave out --keys, or start `covey agent --scenario` on each host");
   }
   const bool stack = stack_keys.has_value();
   bool shares_bundle = false;
   Node services = as_block(map_node({{"world", {}}}));
   AgentId before = 0;
   for (const Group& group : scenario.groups) {
-    const ContainerSpec spec{group, image};
+    const ContainerSpec spec{scenario, group, image};
     shares_bundle = shares_bundle || (spec.mounts_bundle && !stack);
     const AgentRange range{before + 1, before + group.count};
     const std::string name =

@@ -25,6 +25,26 @@ Words operator+(Words words, const Words& more) {
   return words;
 }
 
+Words privileges_for(const ContainerSpec& spec, std::uint32_t agents) {
+  if (!spec.robots) {
+    return {"--cap-drop", "ALL", "--security-opt", "no-new-privileges"};
+  }
+  Words words{"--user",
+              "0",
+              "--device",
+              tun_device,
+              "--no-healthcheck",
+              "--pids-limit",
+              std::to_string(spec.most_processes(agents))};
+  for (const std::string& capability : robot_capabilities) {
+    words = words + Words{"--cap-add", capability};
+  }
+  for (const std::string& option : robot_security_options) {
+    words = words + Words{"--security-opt", option};
+  }
+  return words;
+}
+
 /// A run's name on the engine. All that carries it is removed with this object.
 class RunResources {
 public:
@@ -56,6 +76,14 @@ public:
                   "event=die", "--filter", fmt::format("label={}={}", run_label, run_.name),
                   "--format", "{{.Actor.Attributes.name}} {{.Actor.Attributes.exitCode}}"}},
                 {"", 0, false}) {
+    shared_.robots.clear();
+    for (const Group& group : scenario.groups) {
+      const ContainerSpec& spec =
+          specs_.try_emplace(group.first, scenario, group, image_).first->second;
+      if (spec.robots) {
+        shared_.robots.push_back(*spec.robots);
+      }
+    }
     docker(Words{"network", "create"} + run_.labels + Words{run_.name});
     const Words gateway =
         docker({"network", "inspect", "--format", "{{(index .IPAM.Config 0).Gateway}}", run_.name});
@@ -83,9 +111,6 @@ public:
   ~ContainerLauncher() override {
     tasks_.reset();
     try {
-      for (const auto& [id, name] : programs_) {
-        save_log(id, name);
-      }
       await_programs();
     } catch (const std::exception& error) {
       std::fprintf(stderr, "warning: a program %s\n", error.what());
@@ -96,79 +121,46 @@ public:
   }
 
   void start(AgentId first, std::uint32_t count) override {
-    const std::string& name = workers_[first] = new_name("agent", first);
-    Words words =
-        Words{"run",   "--detach",   "--name",     name,  "--network",      run_.name,
-              "--env", key_variable, "--cap-drop", "ALL", "--security-opt", "no-new-privileges"} +
-        run_.labels;
+    const std::string& name = workers_[first] = new_name(first);
+    const ContainerSpec& spec = specs_.at(scenario_.group_of(first).first);
+    const Words words =
+        Words{"run", "--detach", "--name", name, "--network", run_.name, "--env", key_variable} +
+        run_.labels + privileges_for(spec, count) + options_for(spec) + Words{spec.image};
     Words agent = agent_words(shared_, {first, first + count - 1}) + Words{"--listen", "tcp://*:*"};
-    if (scenario_.radio.in_kernel) {
-      const std::string host = fmt::format("agent-{}", first);
-      words = words + Words{"--user",          "0",  "--cap-add", "NET_ADMIN", "--hostname", host,
-                            "--network-alias", host, image_};
-      agent.emplace_back("--sidecar");
-    } else {
-      const ContainerSpec spec{scenario_.group_of(first), image_};
-      words = words + options_for(spec) + Words{spec.image};
-      if (!spec.agent_arguments.empty()) {
-        agent = agent +
-                Words{"--program-timeout", fmt::format("{}ms", shared_.programs.timeout.count()),
-                      "--logs", shared_.programs.logs.empty() ? "/tmp" : "/logs"} +
-                spec.agent_arguments;
-      }
+    if (!spec.agent_arguments.empty()) {
+      agent = agent +
+              Words{"--program-timeout", fmt::format("{}ms", shared_.programs.timeout.count()),
+                    "--logs", shared_.programs.logs.empty() ? "/tmp" : "/logs"} +
+              spec.agent_arguments;
     }
     tasks_->add(first, [words = words + agent, key = key_variable + "=" + agent_key_] {
       docker(words, {key});
     });
   }
 
-  // The sidecar's rules are in place by now, so the program never sees an open network.
-  void booted(AgentId id) override {
-    if (!scenario_.radio.in_kernel || programs_.contains(id)) {
-      return;
-    }
-    const Group& group = scenario_.group_of(id);
-    const Words words =
-        Words{"run",       "--detach",
-              "--name",    programs_[id] = new_name("program", id),
-              "--network", "container:" + workers_.at(id),
-              "--env",     fmt::format("COVEY_ID={}", id),
-              "--env",     fmt::format("COVEY_AGENTS={}", scenario_.agent_count())} +
-        run_.labels + Words{group.image} + group.command;
-    tasks_->add(id, [words] { docker(words); });
-  }
-
   bool busy() const override { return !tasks_->idle(); }
 
-  // Behind the kernel's radio only the program dies. Its sidecar keeps the address for its return.
   bool kill(AgentId first) override {
-    const bool program = scenario_.radio.in_kernel;
-    if (const auto entry = (program ? programs_ : workers_).extract(first)) {
-      tasks_->add(first, [this, first, program, name = entry.mapped()] {
+    if (const auto entry = workers_.extract(first)) {
+      tasks_->add(first, [name = entry.mapped()] {
         try_docker({"kill", name});
-        if (program) {
-          save_log(first, name);
-        }
         try_docker({"rm", "--force", "--volumes", name});
       });
     }
-    return !program;
+    return true;
   }
 
   std::optional<Death> find_dead() override {
     while (const std::optional<std::string> event = events_.take_line({})) {
       const std::string name = event->substr(0, event->find(' '));
       const std::string status = event->substr(event->find(' ') + 1);
-      for (const bool program : {false, true}) {
-        for (const auto& [first, known] : program ? programs_ : workers_) {
-          if (known == name && (!program || status != "0")) {
-            const DockerReply log = try_docker({"logs", "--tail", "8", name});
-            return Death{
-                first,
-                fmt::format("{} {}", program ? "lost its program, which" : "has a container that",
-                            status == "137" ? "was killed" : "exited with status " + status),
-                printable(log.out + log.complaint, 600)};
-          }
+      for (const auto& [first, known] : workers_) {
+        if (known == name) {
+          const DockerReply log = try_docker({"logs", "--tail", "8", name});
+          return Death{first,
+                       "has a container that " +
+                           (status == "137" ? "was killed" : "exited with status " + status),
+                       printable(log.out + log.complaint, 600)};
         }
       }
     }
@@ -182,8 +174,8 @@ public:
 
 private:
   /// The first is as in covey-1a2b3c4d-agent-3; after a crash, covey-1a2b3c4d-agent-3.2.
-  std::string new_name(std::string_view kind, AgentId id) {
-    const std::string name = fmt::format("{}-{}-{}", run_.name, kind, id);
+  std::string new_name(AgentId id) {
+    const std::string name = fmt::format("{}-agent-{}", run_.name, id);
     const int life = ++lives_[name];
     return life == 1 ? name : fmt::format("{}.{}", name, life);
   }
@@ -214,17 +206,9 @@ private:
     return words;
   }
 
-  void save_log(AgentId id, const std::string& container) const {
-    const DockerReply reply = try_docker({"logs", container});
-    AgentLog log{shared_.programs.logs, id, container.find('.') == std::string::npos};
-    if (reply.ok && !(reply.out + reply.complaint).empty()) {
-      log.add(reply.out + reply.complaint + (reply.complaint.empty() ? "" : "\n"));
-    }
-  }
-
   /// Gives workers with programs the time that they give those programs to end.
   void await_programs() {
-    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace;
+    const auto deadline = std::chrono::steady_clock::now() + worker_exit_grace({});
     std::size_t running = shared_.programs.assignments.empty() ? 0 : workers_.size();
     while (running > 0 && std::chrono::steady_clock::now() < deadline) {
       running -= events_.take_line(tick_period) ? 1 : 0;
@@ -237,8 +221,8 @@ private:
   RunResources run_;
   LineProcess events_;
   std::string agent_key_;
-  std::map<AgentId, std::string> workers_;  ///< Their containers' names.
-  std::map<AgentId, std::string> programs_; ///< Those behind the kernel's radio.
+  std::map<AgentId, std::string> workers_; ///< Their containers' names.
+  std::map<AgentId, ContainerSpec> specs_; ///< By each group's first agent.
   std::map<std::string, int> lives_;
   bool made_logs_ = false;
   std::optional<TaskQueue> tasks_{std::in_place};
@@ -254,7 +238,7 @@ std::unique_ptr<Launcher> make_container_launcher(const Scenario& scenario,
   for (const Group& group : scenario.groups) {
     if (!group.image.empty()) {
       const bool has_entrypoint = require_image(group.image, false);
-      if (!has_entrypoint && !group.program && !scenario.radio.in_kernel) {
+      if (!has_entrypoint && !group.program && !group.has_robots()) {
         throw InputError(
             fmt::format("the image {} has no `covey` as its entrypoint, to run {}; remove "
                         "`image`, or give the group a controller: {{exec: [...]}}",

@@ -3,11 +3,56 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "robot/robot_plan.hpp"
+#include "util/errors.hpp"
+#include "util/json.hpp"
+#include <fmt/core.h>
+
 namespace covey {
 
-ContainerSpec::ContainerSpec(const Group& group, const std::string& covey_image)
+namespace {
+
+/// Puts the image's entrypoint, default command and user into the plan, as `docker run` would.
+void adopt_image(const std::string& image, pb::RobotPlan& plan) {
+  require_engine();
+  require_image(image, false);
+  const Json config =
+      Json::parse(docker({"image", "inspect", "--format", "{{json .Config}}", image}).at(0));
+  const auto words_of = [&](const char* key) {
+    return config.contains(key) && config[key].is_array() ? config[key].get<Words>() : Words{};
+  };
+  Words command = words_of("Entrypoint");
+  const Words arguments = plan.command().empty()
+                              ? words_of("Cmd")
+                              : Words{plan.command().begin(), plan.command().end()};
+  command.insert(command.end(), arguments.begin(), arguments.end());
+  if (command.empty()) {
+    throw InputError(
+        fmt::format("the image {} names nothing to run; give its group a `command`", image));
+  }
+  plan.set_image_words(static_cast<std::uint32_t>(std::ssize(command) - plan.command_size()));
+  plan.mutable_command()->Assign(command.begin(), command.end());
+  plan.set_image_user(config.value("User", ""));
+}
+
+} // namespace
+
+std::uint64_t ContainerSpec::most_processes(std::uint32_t count) const {
+  constexpr std::uint64_t of_worker = 5; // Its threads.
+  constexpr std::uint64_t of_robot = 2;  // Its supervisor and its init.
+  return of_worker + count * (of_robot + robots.value().limits().processes());
+}
+
+ContainerSpec::ContainerSpec(const Scenario& scenario, const Group& group,
+                             const std::string& covey_image)
     : image(group.image.empty() ? covey_image : group.image),
-      mounts_bundle(group.program && !group.image.empty()) {
+      mounts_bundle((group.program || group.has_robots()) && !group.image.empty()) {
+  if (group.has_robots()) {
+    robots = plans_among(robot_plans_of(scenario), {group.first, group.first}).at(0);
+    robots->clear_folder();
+    robots->set_image_user("");
+    group.image.empty() ? static_cast<void>(folder = group.folder) : adopt_image(image, *robots);
+  }
   if (!group.program) {
     return;
   }

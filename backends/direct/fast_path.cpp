@@ -207,7 +207,7 @@ private:
 std::unique_ptr<FastPath> FastPath::make(World& whole_world, const LinkRules& rules,
                                          std::span<Agent> agents) {
   const FastPathAccess world = whole_world.fast_path_access();
-  if (!world.allows_fast_path()) {
+  if (!world.allows_fast_path() || world.scenario().radio.latency || !world.scenario().all_walk()) {
     return nullptr;
   }
   if (std::ranges::all_of(agents, runs<Gossip>)) {

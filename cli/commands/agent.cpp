@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "actors/worker_actor.hpp"
-#include "backends/containers/sidecar.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/key_files.hpp"
@@ -13,6 +12,8 @@
 #include "model/limits.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/line_process.hpp"
+#include "robot/robot.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/descriptors.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
@@ -76,6 +77,23 @@ std::optional<AgentRange> among_from(const Arguments& arguments) {
   return read_agent_range(Value{range, "its value"}, limits::agents);
 }
 
+std::vector<pb::RobotPlan> robots_from(const Arguments& arguments) {
+  arguments.exclude("scenario", "robots");
+  const std::optional<std::string> path = arguments.text("scenario");
+  if (!path) {
+    return plans_from_word(arguments.text("robots").value_or(""));
+  }
+  std::vector<pb::RobotPlan> plans = robot_plans_of(load_scenario(*path, {}).scenario);
+  if (plans.empty() || std::ranges::any_of(plans, [](const pb::RobotPlan& plan) {
+        return plan.command().empty();
+      })) {
+    throw InputError(fmt::format(
+        "--scenario is for groups with a `command`, and {} lacks one; remove it, or add that",
+        *path));
+  }
+  return plans;
+}
+
 Exit host_agents(const Arguments& arguments) {
   exit_on_interrupt();
   const std::optional<CurveKey> key = agent_key_from(arguments, deadlines_from(arguments).join);
@@ -89,8 +107,10 @@ Exit host_agents(const Arguments& arguments) {
       .listen = listen,
       .advertise = advertised_host(arguments, listen),
       .programs = programs_from(arguments),
+      .robots = robots_from(arguments),
       .deadlines = deadlines_from(arguments)};
-  std::size_t descriptors = PeerPort::descriptors_for(1);
+  std::size_t descriptors = PeerPort::descriptors_for(1) +
+                            (options.robots.empty() ? 0 : options.count * Robot::descriptors);
   for (const auto& [agents, program] : options.programs.assignments) {
     descriptors +=
         std::min(agents.last - agents.first + 1, options.count) * LineProcess::descriptors;
@@ -99,8 +119,7 @@ Exit host_agents(const Arguments& arguments) {
   if (!arguments.has("quiet")) {
     note(fmt::format("joining the world at {}, once it is there", options.world));
   }
-  const WorkerExit exit_status =
-      arguments.has("sidecar") ? run_sidecar(options) : run_worker(options);
+  const WorkerExit exit_status = run_worker(options);
   if (!arguments.has("quiet")) {
     exit_status.failed ? complain(exit_status.reason)
                        : note("the run has ended: " + exit_status.reason);
@@ -138,7 +157,8 @@ Subcommand agent_command() {
                   {"await-keys", "DIR",
                    "the same, once the world's --publish-keys has put them there"},
                   option::insecure,
-                  {"sidecar", "", "what `covey run` passes for radio.enforce: kernel"},
+                  {"scenario", "FILE", "run the unmodified programs and probes of this scenario"},
+                  {"robots", "PLANS", "the same, as `covey run` and `covey compose` pass it"},
                   {"quiet", "", "say nothing that the world reports too"}},
       .examples = "  covey agent --world tcp://127.0.0.1:7000 --count 5\n"
                   "  covey agent --world tcp://127.0.0.1:7000 -- python3 agent.py\n"

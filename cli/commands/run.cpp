@@ -11,11 +11,12 @@ Subcommand run_command() {
           .usage = "SCENARIO [OPTIONS]",
           .summary = "Run a scenario",
           .operand = scenario_operand,
-          .options = {option::backend,      option::workers,     option::seed,   option::set,
-                      option::trace,        option::no_payloads, option::frames, option::report,
-                      option::watch,        option::watch_port,  option::json,   option::junit,
-                      option::logs,         option::control,     option::pace,   option::timeout,
-                      option::join_timeout, option::image,       option::keys,   option::insecure},
+          .options = {option::backend, option::workers,      option::seed,       option::set,
+                      option::trace,   option::no_payloads,  option::pcap,       option::frames,
+                      option::report,  option::watch,        option::watch_port, option::json,
+                      option::junit,   option::logs,         option::control,    option::pace,
+                      option::timeout, option::join_timeout, option::image,      option::keys,
+                      option::insecure},
           .examples = "  covey run paper\n"
                       "  covey run search.yaml --seed 7 --set agents.count=14 --trace run.mcap\n"
                       "  covey run disaster --watch --report run.html\n"

@@ -2,6 +2,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/key_files.hpp"
+#include "cli/logs.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/run_options.hpp"
@@ -22,6 +23,7 @@ Exit host_world(const Arguments& arguments) {
   return run_and_print(arguments,
                        {.backend = Backend::by_hand,
                         .deadlines = deadlines_from(arguments),
+                        .logs = logs_from(arguments),
                         .listen = *listen,
                         .key = key,
                         .on_note = note},
@@ -40,6 +42,8 @@ Subcommand world_command() {
                       option::set,
                       option::trace,
                       option::no_payloads,
+                      option::pcap,
+                      {"logs", "DIR", "keep each robot's output here, as agent-N.log"},
                       option::frames,
                       option::report,
                       option::watch,

@@ -58,6 +58,9 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
   if (!scenario.features.empty()) {
     tests.emplace_back("finite");
   }
+  if (!scenario.probes.empty()) {
+    tests.emplace_back("probes");
+  }
   const Node expect = expect_keys().write(scenario.expect);
   for (const auto& [key, value] : Value{expect, "expect"}.entries()) {
     if (key->text != "vars") {

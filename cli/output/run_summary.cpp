@@ -9,6 +9,7 @@
 #include "model/faults/fault_kind.hpp"
 #include "network/world/worker_registry.hpp"
 #include "studies/run/warnings.hpp"
+#include "trace/export.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
@@ -43,6 +44,17 @@ std::string messages_text(const Result& result) {
                      stats.delivered, stats.total_dropped(),
                      causes.empty() ? "" : fmt::format(" ({})", fmt::join(causes, ", ")),
                      result.in_flight > 0 ? fmt::format(", {} in flight", result.in_flight) : "");
+}
+
+/// Empty if none has ended.
+std::string exits_text(const ProgramSummary& programs, bool of_probes) {
+  std::array<int, 2> counts{};
+  for (const ProgramEvent& exit : programs.exits) {
+    counts.at(exit.kind == ProgramEvent::Kind::success ? 0 : 1) +=
+        (exit.process != 0) == of_probes ? 1 : 0;
+  }
+  return counts[0] + counts[1] == 0 ? ""
+                                    : fmt::format("{} succeeded, {} failed", counts[0], counts[1]);
 }
 
 Json messages_json(const Result& result) {
@@ -102,10 +114,18 @@ std::string RunSummary::to_text() const {
   }
   if (const std::optional<Timing>& timing = result.timing) {
     row("deadlines", fmt::format("{} of {} missed", timing->missed(), timing->deadlines()));
-    row("latency", timing->latencies() == 0
-                       ? "no message was timed"
-                       : fmt::format("{} ms median, {} ms 99th percentile", timing->latency_ms(0.5),
-                                     timing->latency_ms(0.99)));
+    if (timing->latencies() > 0 || !result.programs) {
+      row("latency", timing->latencies() == 0
+                         ? "no message was timed"
+                         : fmt::format("{} ms median, {} ms 99th percentile",
+                                       timing->latency_ms(0.5), timing->latency_ms(0.99)));
+    }
+  }
+  for (const bool probes : {false, true}) {
+    if (const std::string exits = result.programs ? exits_text(*result.programs, probes) : "";
+        !exits.empty()) {
+      row(probes ? "probes" : "programs", exits);
+    }
   }
   if (const std::optional<FlightLog>& flight = result.flight) {
     const auto seen = [&](Sight sight) {
@@ -183,6 +203,10 @@ Json RunSummary::to_json() const {
   }
   for (const std::string& metric : result.missing_metrics) {
     object["metrics"][metric] = nullptr;
+  }
+  if (result.programs) {
+    object["exits"] =
+        json_list(result.programs->exits, [](const ProgramEvent& exit) { return json_of(exit); });
   }
   if (!report.empty()) {
     object["report"] = report;

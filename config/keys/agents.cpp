@@ -2,6 +2,7 @@
 
 #include "config/keys/exec.hpp"
 #include "config/keys/params.hpp"
+#include "config/keys/programs.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/controllers/registry.hpp"
 #include "model/limits.hpp"
@@ -38,16 +39,15 @@ void read_controller(const Value& value, Group& group, ReadContext& context) {
       excerpt(value.text()), suggestion(value.text(), controller_names())));
 }
 
-/// Under radio.enforce: kernel a group has no controller, and so no parameters.
 std::optional<Node> write_controller(const Group& group) {
-  if (group.controller.empty()) {
+  if (group.has_robots()) {
     return std::nullopt;
   }
   return group.program ? exec_type().write(*group.program) : text_node(group.controller);
 }
 
 std::optional<Node> write_params(const Group& group) {
-  return group.controller.empty() ? std::nullopt : std::optional{params_node(group.params)};
+  return group.has_robots() ? std::nullopt : std::optional{params_node(group.params)};
 }
 
 ValueType<std::string> image_type() {
@@ -140,26 +140,55 @@ ScenarioKey<Group> state_key(const KeyInfo& info) {
   return state;
 }
 
-/// Behind the kernel's radio, `image` and `command` stand in for a controller.
-void check_group_keys(const Value& value, Group& group, ReadContext& context) {
+/// A key that only a group of robots has.
+ScenarioKey<Group> for_robots(ScenarioKey<Group> key) {
+  key.write = [write = key.write](const Group& group) {
+    return group.has_robots() ? write(group) : std::nullopt;
+  };
+  return key;
+}
+
+ScenarioKey<Group> command_key(const KeyInfo& info) {
+  ScenarioKey<Group> command = key(&Group::command, or_empty(words_type()), info);
+  command.write = [](const Group& group) {
+    return words_type().write(group.command);
+  }; // Even if empty.
+  return for_robots(command);
+}
+
+void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
   const Fields fields{value};
-  if (context.scenario.radio.in_kernel) {
-    fields.need("image", "my-robot");
-    for (const std::string_view key : {"controller", "params", "knows"}) {
-      if (const std::optional<Value> given = fields[key]) {
-        given->fail("has no use under radio.enforce: kernel, where a group runs its image and "
-                    "command; remove it");
-      }
+  if (group.command.empty() && group.image.empty()) {
+    fields["command"]
+        ? fields["command"]->refuse("a program and its arguments, as in [./robot, -v]")
+        : static_cast<void>(fields.need("image", "my-robot"));
+  }
+  for (const std::string_view key : {"controller", "params", "knows"}) {
+    if (const std::optional<Value> given = fields[key]) {
+      given->fail(context.scenario.radio.in_kernel
+                      ? "has no use under radio.enforce: kernel, where a group runs its image and "
+                        "command; remove it"
+                      : "is for a controller, and `command` for a program with its own sockets; "
+                        "remove one of them");
     }
-    group.controller.clear();
-  } else if (const std::optional<Value> command = fields["command"]) {
-    command->fail("is for a program with its own sockets, under radio.enforce: kernel; for a "
-                  "controller, write controller: {exec: [...]}");
+  }
+  group.controller.clear();
+  group.folder = absolute_folder(group.folder, context);
+}
+
+void check_group_keys(const Value& value, Group& group, ReadContext& context) {
+  if (context.scenario.radio.in_kernel || value.find("command")) {
+    check_robot_keys(value, group, context);
+  }
+  for (const std::string_view key : {"env", "folder", "limits"}) {
+    if (const std::optional<Value> given = value.find(key); given && !group.has_robots()) {
+      given->fail("is for an unmodified program; remove it, or give the group a `command`");
+    }
   }
   const ControllerType* type = find_controller(group.controller);
-  const std::optional<double> initial_state = group.controller.empty() ? 0.0
-                                              : type != nullptr        ? type->initial_state
-                                                                       : std::nullopt;
+  const std::optional<double> initial_state = group.has_robots() ? 0.0
+                                              : type != nullptr  ? type->initial_state
+                                                                 : std::nullopt;
   if (group.states.empty() && initial_state && !context.scenario.features.empty()) {
     group.states.emplace_back(context.scenario.features.size(), *initial_state);
   }
@@ -189,8 +218,22 @@ const Section<Group>& group_keys() {
                        "or both"}),
           key(&Group::image, image_type(),
               {.name = "image", .help = "The Docker image of its containers"}),
-          key(&Group::command, words_type(),
-              {.name = "command", .help = "What that image runs, under radio.enforce: kernel"}),
+          command_key(
+              {.name = "command",
+               .help = "An unmodified program and its arguments, in place of a controller"}),
+          key(&Group::env, env_type(),
+              {.name = "env", .help = "That program's environment variables"}),
+          for_robots(key(
+              &Group::folder, argument_type(),
+              {.name = "folder", .help = "Where it starts, counted from the scenario's folder"})),
+          for_robots(key(
+              &Group::limits, section_type(limits_keys()),
+              {.name = "limits", .fallback = "{}", .help = "The most that each robot may use"})),
+          key(&Group::mobility, word_type<Mobility>({"walk", "still"}),
+              {.name = "mobility",
+               .fallback = "walk",
+               .help = "What an agent does when it asks for no move",
+               .omit_default = true}),
           start_key({.name = "start",
                      .help = "One cell for all, or a list with a cell for each; by default drawn"}),
           state_key({.name = "state",
@@ -209,6 +252,12 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
     group_keys().read(values[i], groups[i], context);
     groups[i].first = swarm + 1;
     swarm += groups[i].count;
+    if (groups[i].has_robots() && swarm > limits::robots) {
+      values[i].fail(
+          fmt::format("has robots beyond agent {}, which is the limit; use fewer, or list "
+                      "them before the other groups",
+                      limits::robots));
+    }
     if (swarm > limits::agents) {
       values[i].fail(
           fmt::format("takes the swarm past the limit of {} agents; use fewer", limits::agents));

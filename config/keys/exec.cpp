@@ -9,8 +9,7 @@ namespace covey {
 namespace {
 
 void make_folder_absolute(const Value& /*value*/, ExecCommand& program, ReadContext& context) {
-  program.folder =
-      (std::filesystem::current_path() / context.folder / program.folder).lexically_normal();
+  program.folder = absolute_folder(program.folder, context);
 }
 
 const Section<ExecCommand>& exec_keys() {
@@ -31,7 +30,11 @@ const Section<ExecCommand>& exec_keys() {
 
 } // namespace
 
-ValueType<std::vector<std::string>> words_type() {
+std::string absolute_folder(const std::string& folder, const ReadContext& context) {
+  return (std::filesystem::current_path() / context.folder / folder).lexically_normal();
+}
+
+ValueType<std::string> argument_type() {
   ValueType<std::string> word = text_type();
   word.read = [](const Value& value, ReadContext&) {
     if (value.text().find('\0') != std::string::npos) {
@@ -39,7 +42,12 @@ ValueType<std::vector<std::string>> words_type() {
     }
     return value.text();
   };
-  return list_type(word, "a list of words, as in [python3, agent.py], since no shell splits it");
+  return word;
+}
+
+ValueType<std::vector<std::string>> words_type() {
+  return list_type(argument_type(),
+                   "a list of words, as in [python3, agent.py], since no shell splits it");
 }
 
 ValueType<ExecCommand> exec_type() { return section_type(exec_keys()); }

@@ -13,4 +13,10 @@ ValueType<ExecCommand> exec_type();
 /// Reads one outside a scenario, with its folder counted from the working folder.
 ExecCommand read_exec(const Value& value);
 
+/// Text that a program can be given.
+ValueType<std::string> argument_type();
+
+/// A folder that counts from the scenario's.
+std::string absolute_folder(const std::string& folder, const ReadContext& context);
+
 } // namespace covey

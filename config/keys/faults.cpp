@@ -4,9 +4,12 @@
 #include <list>
 
 #include "config/keys/fault_targets.hpp"
+#include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/faults/fault_kind.hpp"
+#include "util/durations.hpp"
 #include "util/text.hpp"
+#include "util/units.hpp"
 
 namespace covey {
 
@@ -38,25 +41,65 @@ ValueType<double> setting_type(const FaultKey& key) {
   }
 }
 
-/// The key that a kind has declared at that index.
-ScenarioKey<Fault> own_key(const FaultKey& own, std::size_t index) {
-  KeyInfo info{
-      .name = own.name, .example = own.example, .help = own.help, .omit_default = own.omit_default};
+/// A setting in its other unit, if it is given so.
+std::optional<double> read_in_unit(const FaultKey& key, const Value& value, Fault& fault,
+                                   const Scenario& scenario) {
+  if (key.unit == FaultKey::Unit::bytes_per_step) {
+    const std::optional<double> bits = parse_rate(value.node().text);
+    const double bytes =
+        bits ? std::round(*bits / 8 * in_seconds(need_step_length(value, scenario))) : key.low;
+    if (bytes < key.low || bytes > key.high) {
+      value.fail(fmt::format("comes to {} bytes a step, and must be from {} to {}", bytes, key.low,
+                             key.high));
+    }
+    return bits ? std::optional{bytes} : std::nullopt;
+  }
+  const std::optional<Duration> time =
+      key.unit == FaultKey::Unit::steps ? read_time(value, scenario, key.high) : std::nullopt;
+  if (!time) {
+    return std::nullopt;
+  }
+  if (!key.admits(time->steps)) {
+    value.refuse("at least " + time_text(time_of(key.low, scenario.step_length())) +
+                 ", or the steps shorter");
+  }
+  fault.step_length = scenario.step_length();
+  return time->steps;
+}
+
+/// The key that a kind has declared at that index, under its own name or its `other` one.
+ScenarioKey<Fault> own_key(const FaultKey& own, std::size_t index, bool other) {
+  KeyInfo info{.name = other ? own.other_name : own.name,
+               .example = own.other_name.empty() ? own.example : "",
+               .help = !other                              ? own.help
+                       : own.unit == FaultKey::Unit::steps ? "The same as a time, as in 30ms"
+                                                           : "The same as a rate, as in 1Mbit",
+               .omit_default = own.omit_default};
   if (own.type == FaultKey::Type::agent_groups) {
     return key(&Fault::groups, agent_groups_type(), info);
   }
   const ValueType<double> type = setting_type(own);
-  if (own.fallback) {
+  if (own.fallback && !other) {
     static std::list<std::string> fallbacks; // `info` only points to its text.
     info.fallback = fallbacks.emplace_back(type.write(*own.fallback).text);
   }
-  return {info, type.schema,
-          [=](const Value& value, Fault& fault, ReadContext& context) {
-            fault.settings.at(index) = type.read(value, context);
+  return {info, own.unit == FaultKey::Unit::none ? type.schema : or_with_unit(type.schema),
+          [=, &own](const Value& value, Fault& fault, ReadContext& context) {
+            const std::optional<double> converted =
+                read_in_unit(own, value, fault, context.scenario);
+            if (!converted && other && own.unit == FaultKey::Unit::bytes_per_step) {
+              value.refuse("a rate with its unit, as in 500kbit or 1Mbit");
+            }
+            fault.settings.at(index) = converted ? *converted : type.read(value, context);
           },
-          [=](const Fault& fault) {
+          [=, &own](const Fault& fault) -> std::optional<Node> {
             const std::optional<double> value = fault.settings.at(index);
-            return value ? std::optional{type.write(*value)} : std::nullopt;
+            const bool as_time = own.unit == FaultKey::Unit::steps && fault.step_length != Time{};
+            if (!value || other != (as_time && !own.other_name.empty())) {
+              return std::nullopt;
+            }
+            return as_time ? plain_node(time_text(time_of(*value, fault.step_length)))
+                           : type.write(*value);
           }};
 }
 
@@ -69,17 +112,44 @@ ScenarioKey<Fault> target_key(const ScenarioKey<FaultTarget>& inner) {
           [write = inner.write](const Fault& fault) { return write(fault.target); }};
 }
 
-ScenarioKey<Fault> until_key(const KeyInfo& info) {
-  return {info, count_type(1, limits::steps + 1).schema,
-          [](const Value& value, Fault& fault, ReadContext&) {
-            fault.until = value.count(fault.from + 1, limits::steps + 1);
-          },
-          [](const Fault& fault) {
-            return fault.until == never ? std::nullopt : std::optional{plain_node(fault.until)};
-          }};
+/// `from`, or with `is_end`, `until`.
+ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
+  const auto step = is_end ? &Fault::until : &Fault::from;
+  const auto early = is_end ? &Fault::until_early : &Fault::from_early;
+  const Step high = limits::steps + (is_end ? 1 : 0);
+  return {
+      info, duration_type(is_end ? 1 : 0, high).schema,
+      [=](const Value& value, Fault& fault, ReadContext& context) {
+        const std::optional<Duration> time = read_time(value, context.scenario, high);
+        fault.*step =
+            time
+                ? time->whole_steps()
+                : value.count(is_end ? fault.from + (fault.from_early == Time{} ? 1 : 0) : 0, high);
+        if (time) {
+          fault.step_length = context.scenario.step_length();
+          fault.*early = time_of(fault.*step, fault.step_length) - time->time;
+        }
+        if (fault.has_no_window()) {
+          value.refuse("later than `from`");
+        }
+      },
+      [=](const Fault& fault) -> std::optional<Node> {
+        if (fault.*step == (is_end ? never : 0)) {
+          return std::nullopt;
+        }
+        return fault.step_length == Time{}
+                   ? plain_node(fault.*step)
+                   : plain_node(time_text(time_of(fault.*step, fault.step_length) - fault.*early));
+      }};
 }
 
 void check_fault(const Value& value, Fault& fault, ReadContext& /*context*/) {
+  for (const FaultKey& key : fault.kind->keys()) {
+    Fields{value}.exclude(key.name, key.other_name);
+    if (!key.example.empty() && !value.find(key.other_name)) {
+      Fields{value}.need(key.name, key.example);
+    }
+  }
   if (fault.target == FaultTarget{.one_way = true}) {
     value.find("one_way")->fail(R"(needs a sending side; add "between", "agents" or "region")");
   }
@@ -101,7 +171,10 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
            .omit_default = true}),
   };
   for (std::size_t index = 0; index < kind.keys().size(); ++index) {
-    keys.push_back(own_key(kind.keys()[index], index));
+    keys.push_back(own_key(kind.keys()[index], index, false));
+    if (!kind.keys()[index].other_name.empty()) {
+      keys.push_back(own_key(kind.keys()[index], index, true));
+    }
   }
   keys.insert(
       keys.end(),
@@ -122,13 +195,12 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
                           .help = "For links: only the messages from the first list of `between`, "
                                   "or from `agents` or `region`",
                           .omit_default = true})),
-          key(&Fault::from, count_type(0, limits::steps),
-              {.name = "from",
-               .fallback = "0",
-               .help = "The first step at which it is active",
-               .omit_default = true}),
-          until_key(
-              {.name = "until", .help = "The first step at which it is over; by default none"}),
+          window_key(false, {.name = "from",
+                             .fallback = "0",
+                             .help = "The first step at which it is active",
+                             .omit_default = true}),
+          window_key(true, {.name = "until",
+                            .help = "The first step at which it is over; by default none"}),
           key(&Fault::stream, count_type(0, limits::faults),
               {.name = "stream",
                .help = "Which random numbers it draws; by default the next for its kind"}),
@@ -154,15 +226,10 @@ void check_kind_applies(const Value& value, const FaultKind& kind, const Scenari
     value.fail(fmt::format(
         "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
   }
-  if (scenario.radio.in_kernel && !kind.info().works_in_kernel) {
-    std::vector<std::string> names;
-    for (const FaultKind* other : fault_kinds()) {
-      if (other->info().works_in_kernel) {
-        names.emplace_back(other->name());
-      }
-    }
-    value.fail(fmt::format("is {}, which radio.enforce: kernel cannot apply; it takes {}",
-                           kind.name(), listed(names)));
+  if (kind.stage() == FaultStage::forge && scenario.has_only_robots()) {
+    value.fail(
+        fmt::format("is {}, which changes controllers' values, and frames have none; use corrupt",
+                    kind.name()));
   }
   for (const std::string_view key : link_only_keys) {
     if (const std::optional<Value> given = value.find(key); given && !kind.hits_links()) {
@@ -205,6 +272,12 @@ Json any_fault_schema() {
     for (const char* key : link_only_keys) {
       if (!kind->hits_links()) {
         keys["properties"].erase(key);
+      }
+    }
+    for (const FaultKey& key : kind->keys()) {
+      if (!key.other_name.empty() && !key.example.empty()) {
+        keys["oneOf"] = {{{"required", Json::array({key.name})}},
+                         {{"required", Json::array({key.other_name})}}};
       }
     }
     Json condition{{"required", Json::array({"kind"})}};

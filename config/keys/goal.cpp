@@ -1,6 +1,8 @@
 #include "config/keys/goal.hpp"
 
 #include "config/keys/exec.hpp"
+#include "config/keys/programs.hpp"
+#include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/world/swarm_functions.hpp"
 
@@ -52,7 +54,7 @@ const Section<VarRules>& var_keys() {
            .omit_default = true}),
       key(&VarRules::within, interval_type(),
           {.name = "within", .help = "[low, high], for every agent at every step"}),
-      key(&VarRules::agree_by, count_type(0, limits::steps),
+      key(&VarRules::agree_by, steps_type(0, limits::steps),
           {.name = "agree_by",
            .help = "The step at which all agents that are up have the same value"}),
       key(&VarRules::unique, flag_type(),
@@ -64,8 +66,10 @@ const Section<VarRules>& var_keys() {
   return keys;
 }
 
-/// Without features there are no states, and nothing to agree on.
-void refuse_rules_on_states(const Value& value, Expectations& /*expect*/, ReadContext& context) {
+void refuse_idle_rules(const Value& value, Expectations& expect, ReadContext& context) {
+  if (expect.programs_succeed) {
+    require_robots(*value.find("programs_succeed"), context.scenario);
+  }
   for (const std::string_view key :
        {"state_within", "consensus_by", "never_falls", "never_rises", "stays_settled"}) {
     if (const std::optional<Value> given = value.find(key);
@@ -73,6 +77,23 @@ void refuse_rules_on_states(const Value& value, Expectations& /*expect*/, ReadCo
       given->fail("is about states, which a scenario without features lacks; use expect.vars");
     }
   }
+}
+
+ScenarioKey<Goal> goal_kind_key(const KeyInfo& info) {
+  static const std::vector<std::string_view> words{"none", "consensus", "exit", "checks"};
+  return {
+      info,
+      {{"enum", words}},
+      [](const Value& value, Goal& goal, ReadContext& context) {
+        const std::size_t word = value.choice(words);
+        goal = {.consensus = word == 1, .on_exit = word == 2, .on_checks = word == 3};
+        if (word > 1) {
+          require_robots(value, context.scenario);
+        }
+      },
+      [](const Goal& goal) {
+        return plain_node(words[goal.on_checks ? 3 : goal.on_exit ? 2 : goal.consensus ? 1 : 0]);
+      }};
 }
 
 void fit_goal_to_features(const Value& value, Goal& goal, ReadContext& context) {
@@ -88,10 +109,11 @@ void fit_goal_to_features(const Value& value, Goal& goal, ReadContext& context) 
 const Section<Goal>& goal_keys() {
   static const Section<Goal> keys{
       {
-          key(&Goal::consensus, either_type("none", "consensus"),
-              {.name = "kind",
-               .fallback = "consensus",
-               .help = "`none` runs all max_steps, as does any scenario without features"}),
+          goal_kind_key({.name = "kind",
+                         .fallback = "consensus",
+                         .help = "`none` runs all max_steps, as does any scenario without "
+                                 "features. `exit` ends the run when all programs and probes have, "
+                                 "and `checks` when `probes` and `all_print` are met"}),
           key(&Goal::epsilon, positive_type(),
               {.name = "epsilon",
                .fallback = "0.01",
@@ -107,7 +129,7 @@ const Section<Expectations>& expect_keys() {
       {
           key(&Expectations::state_within, interval_type(),
               {.name = "state_within", .help = "[low, high], for every state at every step"}),
-          key(&Expectations::consensus_by, count_type(0, limits::steps),
+          key(&Expectations::consensus_by, steps_type(0, limits::steps),
               {.name = "consensus_by", .help = "The step by which the swarm has agreed"}),
           key(&Expectations::never_falls, flag_type(),
               {.name = "never_falls",
@@ -139,8 +161,19 @@ const Section<Expectations>& expect_keys() {
               function_type(invariant_registry(), "covey::add_invariant",
                             "in another language, use expect.checker"),
               {.name = "at_end", .help = "A C++ invariant that holds at the last step"}),
+          key(&Expectations::programs_succeed, flag_type(),
+              {.name = "programs_succeed",
+               .fallback = "false",
+               .help = "No program exits with an error or dies, other than by a crash fault",
+               .omit_default = true}),
+          key(&Expectations::never_prints, pattern_type(),
+              {.name = "never_prints",
+               .help = "A regular expression that no line of a program matches"}),
+          key(&Expectations::all_print, expected_lines_type(),
+              {.name = "all_print",
+               .help = "What every program prints, as in {pattern: synced, by: 60s}"}),
       },
-      refuse_rules_on_states};
+      refuse_idle_rules};
   return keys;
 }
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "config/keys/faults.hpp"
+#include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/faults/fault_kind.hpp"
 
@@ -53,7 +54,7 @@ Fault fault_at_end(const Value& entry, const FaultKind& kind, bool high, ReadCon
   };
   stand_in("p", "0.5");
   for (const FaultKey& key : kind.keys()) {
-    stand_in(key.name, key.example);
+    stand_in(key.name, fault.find(key.other_name) == nullptr ? key.example : "");
   }
   stand_in("region", has_target || !(kind.info().needs_region || kind.info().needs_target)
                          ? ""
@@ -80,9 +81,14 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   hunted.from = bounds("from", low.from, high.from);
   hunted.until = bounds("until", low.until, high.until);
   for (std::size_t i = 0; i < hunted.kind->keys().size(); ++i) {
-    if (const std::string_view name = hunted.kind->keys()[i].name; !is_target_key(name)) {
+    const FaultKey& key = hunted.kind->keys()[i];
+    const auto setting = [&](const Fault& fault) {
+      const double value = fault.settings.at(i).value_or(0);
+      return key.type == FaultKey::Type::whole ? std::max(std::ceil(value), key.low) : value;
+    };
+    if (!is_target_key(key.name)) {
       hunted.settings.at(i) =
-          bounds(name, low.settings.at(i).value_or(0), high.settings.at(i).value_or(0));
+          bounds(entry.find(key.name) ? key.name : key.other_name, setting(low), setting(high));
     }
   }
   if (std::ranges::any_of(entry.node().keys, is_target_key, &Node::text)) {
@@ -115,7 +121,7 @@ const Section<HuntPlan>& hunt_keys() {
               {.name = "kinds",
                .help = "The fault kinds to try, by default those that alter no value. A map pins "
                        "or bounds a kind's keys"}),
-          key(&HuntPlan::until, count_type(1, limits::steps),
+          key(&HuntPlan::until, steps_type(1, limits::steps),
               {.name = "until",
                .help =
                    "The step by which its faults are over; by default half the run, up to 200"}),

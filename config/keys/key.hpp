@@ -80,11 +80,12 @@ void add_to_schema(Json& map, const KeyInfo& info, Json schema);
 template <class Owner>
 class Section {
 public:
-  /// Runs after the keys are read, for rules that concern several of them.
+  /// Runs after the keys are read, for rules that concern several of them. A `prepare`
+  /// runs before, for defaults that depend on other keys.
   using Check = std::function<void(const Value&, Owner&, ReadContext&)>;
 
-  Section(std::vector<ScenarioKey<Owner>> keys, Check check = nullptr)
-      : keys_(std::move(keys)), check_(std::move(check)) {
+  Section(std::vector<ScenarioKey<Owner>> keys, Check check = nullptr, Check prepare = nullptr)
+      : keys_(std::move(keys)), check_(std::move(check)), prepare_(std::move(prepare)) {
     for (const ScenarioKey<Owner>& key : keys_) {
       names_.push_back(key.info.name);
       fallbacks_.push_back(
@@ -98,6 +99,9 @@ public:
   /// Throws `InputError`.
   void read(const Value& value, Owner& owner, ReadContext& context) const {
     const Fields fields = value.fields(names_);
+    if (prepare_) {
+      prepare_(value, owner, context);
+    }
     for (const bool first : {true, false}) {
       for (std::size_t i = 0; i < keys_.size(); ++i) {
         const KeyInfo& info = keys_[i].info;
@@ -139,6 +143,7 @@ public:
 private:
   std::vector<ScenarioKey<Owner>> keys_;
   Check check_;
+  Check prepare_;
   std::vector<std::string_view> names_;
   std::vector<Node> fallbacks_;
 };

@@ -1,5 +1,6 @@
 #include "config/keys/radio.hpp"
 
+#include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 
 namespace covey {
@@ -38,10 +39,13 @@ const Section<Radio>& radio_keys() {
               {.name = "line_of_sight",
                .fallback = "false",
                .help = "Whether a wall between two cells blocks their contact"}),
+          key(&Radio::latency, duration_type(0, limits::delay_steps),
+              {.name = "latency",
+               .help = "How long each frame or message is on its way, as in 2ms"}),
           key(&Radio::in_kernel, either_type("agent", "kernel"),
               {.name = "enforce",
                .fallback = "agent",
-               .help = "`kernel` puts unmodified programs behind the radio",
+               .help = "With `kernel`, every group runs its image or command, in real time",
                .omit_default = true}),
       },
       note_idle_keys};

@@ -1,24 +1,23 @@
 #include "config/keys/scenario.hpp"
 
 #include "config/keys/agents.hpp"
+#include "config/keys/clock.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/features.hpp"
 #include "config/keys/goal.hpp"
 #include "config/keys/hunt.hpp"
 #include "config/keys/metrics.hpp"
 #include "config/keys/physics.hpp"
+#include "config/keys/programs.hpp"
 #include "config/keys/radio.hpp"
+#include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "config/keys/world.hpp"
 #include "config/reachability.hpp"
-#include "util/durations.hpp"
-#include "util/numbers.hpp"
 
 namespace covey {
 
 namespace {
-
-using Period = std::optional<std::chrono::milliseconds>;
 
 ValueType<std::uint64_t> seed_type() {
   return {[](const Value& value, ReadContext&) {
@@ -26,37 +25,6 @@ ValueType<std::uint64_t> seed_type() {
           },
           plain_node<std::uint64_t>,
           {{"type", "integer"}, {"minimum", 0}}};
-}
-
-ValueType<std::chrono::milliseconds> period_type() {
-  return {
-      [](const Value& value, ReadContext&) {
-        const Period time = parse_duration(value.node().text);
-        if (!time || parse_number(value.node().text)) {
-          value.refuse("a time with its unit, from 1ms to a day, as in 100ms or 2s");
-        }
-        return *time;
-      },
-      [](std::chrono::milliseconds time) { return plain_node(fmt::format("{}ms", time.count())); },
-      {{"type", "string"}, {"pattern", "[a-z]$"}}};
-}
-
-ScenarioKey<Scenario> clock_key(const KeyInfo& info) {
-  static const Section<Scenario> real_time{{
-      key(&Scenario::period, period_type(),
-          {.name = "realtime", .example = "100ms", .help = "The length of a step"}),
-  }};
-  return {info, any_of_schema({{{"const", "lockstep"}}, real_time.schema()}),
-          [](const Value& value, Scenario& scenario, ReadContext& context) {
-            if (value.is_map()) {
-              real_time.read(value, scenario, context);
-            } else if (value.node().text != "lockstep") {
-              value.refuse("lockstep, or a period, as in {realtime: 100ms}");
-            }
-          },
-          [](const Scenario& scenario) {
-            return scenario.period ? real_time.write(scenario) : plain_node("lockstep");
-          }};
 }
 
 ScenarioKey<Scenario> world_key(const KeyInfo& info) {
@@ -72,14 +40,8 @@ ScenarioKey<Scenario> world_key(const KeyInfo& info) {
 }
 
 ValueType<std::vector<Fault>> faults_type() {
-  ValueType<std::vector<Fault>> type = block_list_type(
-      fault_type(), "a list of faults, as in [{kind: loss, p: 0.3}]", limits::faults, "faults");
-  type.read = [read = type.read](const Value& value, ReadContext& context) {
-    return value.empty() ? std::vector<Fault>{} : read(value, context);
-  };
-  type.schema["type"] = Json::array({"array", "null"});
-  type.schema.erase("minItems");
-  return type;
+  return or_empty(block_list_type(fault_type(), "a list of faults, as in [{kind: loss, p: 0.3}]",
+                                  limits::faults, "faults"));
 }
 
 ScenarioKey<Scenario> never_written(ScenarioKey<Scenario> key) {
@@ -94,11 +56,15 @@ ScenarioKey<Scenario> name_key(const KeyInfo& info) {
 }
 
 void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) {
-  if (scenario.radio.in_kernel && !scenario.period) {
-    if (const std::optional<Value> clock = top.find("clock")) {
-      clock->refuse("real time under radio.enforce: kernel, as in {realtime: 100ms}");
-    }
-    scenario.period = std::chrono::milliseconds{100};
+  Fields{top}.exclude("max_steps", "duration");
+  const std::optional<Value> goal = top.find("goal");
+  if (scenario.has_only_robots() && scenario.features.empty() && !top.find("max_steps") &&
+      !top.find("duration") && !(goal && goal->find("kind"))) {
+    scenario.goal.on_exit = true;
+  }
+  if (scenario.goal.on_checks && scenario.probes.empty() && scenario.expect.all_print.empty()) {
+    goal->find("kind")->fail(
+        "waits for `probes` and `expect.all_print`, and there are none; add one");
   }
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);
@@ -127,13 +93,20 @@ const Section<Scenario>& scenario_keys() {
           name_key({.name = "name", .help = "Shown in results; by default the file's"}),
           key(&Scenario::seed, seed_type(),
               {.name = "seed", .fallback = "1", .help = "Decides every draw of the run"}),
-          key(&Scenario::max_steps, count_type(0, limits::steps),
+          key(&Scenario::max_steps, steps_type(0, limits::steps),
               {.name = "max_steps",
                .fallback = "100000",
-               .help = "The run ends here at the latest"}),
+               .help = "The run ends here at the latest",
+               .replaces = {"duration"}}),
+          never_written(key(&Scenario::max_steps, steps_type(0, limits::steps),
+                            {.name = "duration",
+                             .help = "The same as a time, as in 90s",
+                             .replaces = {"max_steps"}})),
           clock_key({.name = "clock",
                      .fallback = "lockstep",
-                     .help = "`lockstep`, or real time, as in {realtime: 100ms}"}),
+                     .help = "`lockstep`, or the length of a step, as in {virtual: 100ms} or "
+                             "{realtime: 100ms}",
+                     .read_first = true}),
           world_key(
               {.name = "world",
                .fallback = "{size: 1}",
@@ -156,6 +129,8 @@ const Section<Scenario>& scenario_keys() {
                .read_first = true}),
           key(&Scenario::faults, faults_type(),
               {.name = "faults", .fallback = "[]", .help = "What goes wrong, and when"}),
+          key(&Scenario::probes, probes_type(),
+              {.name = "probes", .help = "Commands that run inside robots, and must succeed"}),
           key(&Scenario::goal, section_type(goal_keys()),
               {.name = "goal", .fallback = "{}", .help = "When the run is done"}),
           key(&Scenario::expect, section_type(expect_keys()),
@@ -166,7 +141,8 @@ const Section<Scenario>& scenario_keys() {
               key(&Scenario::hunt, section_type(hunt_keys()),
                   {.name = "hunt", .help = "What `covey hunt` tries. It changes no run"})),
       },
-      check_scenario};
+      check_scenario,
+      choose_clock_for_programs};
   return keys;
 }
 
@@ -182,6 +158,12 @@ Node world_node(const Scenario& scenario, bool with_walls) {
 }
 
 std::vector<std::string_view> keys_replaced_by(std::string_view section, std::string_view key) {
+  if (section == key) {
+    return replaced_in(scenario_keys(), key);
+  }
+  if (section == "clock") {
+    return replaced_in(clock_keys(), key);
+  }
   if (section == "world") {
     return replaced_in(world_keys(), key);
   }

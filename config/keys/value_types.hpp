@@ -126,6 +126,17 @@ ValueType<std::vector<T>> block_list_type(const ValueType<T>& item, std::string_
   return type;
 }
 
+/// Lets a list be empty, or nothing.
+template <class T>
+ValueType<std::vector<T>> or_empty(ValueType<std::vector<T>> type) {
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    return value.empty() ? std::vector<T>{} : read(value, context);
+  };
+  type.schema["type"] = Json::array({"array", "null"});
+  type.schema.erase("minItems");
+  return type;
+}
+
 /// A list of exactly `count` items.
 template <std::size_t count, class T>
 ValueType<std::array<T, count>> array_type(const ValueType<T>& item, std::string_view wanted) {

@@ -1,5 +1,5 @@
-# A plain UDP program spreads a message through a moving swarm. First:
-#   docker/make-image covey-udp examples/udp
+# A plain UDP program spreads a message through a moving swarm. It runs with this machine's Python,
+# or with --backend containers after: docker/make-image covey-udp examples/udp
 version: 1
 name: udp-gossip
 clock: {realtime: 100ms}

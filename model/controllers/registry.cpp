@@ -49,6 +49,11 @@ void register_controller(ControllerType type) {
 }
 
 std::unique_ptr<Controller> ControllerSource::make(const Boot& boot, Step /*step*/) {
+  if (boot.controller.empty()) {
+    throw RunError(
+        "it is to run an unmodified program, which a worker never takes from the network; "
+        "give `covey agent` the same file, as --scenario FILE");
+  }
   if (boot.controller == exec_controller) {
     throw RunError("its group runs a program, and a worker takes none from the network; start it "
                    "as `covey agent --world ENDPOINT -- COMMAND`");

@@ -8,6 +8,7 @@
 #include "model/basics.hpp"
 #include "model/limits.hpp"
 #include "model/random.hpp"
+#include "model/time.hpp"
 
 namespace covey {
 
@@ -88,10 +89,18 @@ struct Fault {
   std::array<std::optional<double>, limits::fault_settings> settings;
   std::vector<AgentSet> groups; ///< For a key of the type `agent_groups`.
 
+  /// Where keys were given as times: the length of a step, and how long before the steps `from`
+  /// and `until` the fault begins and ends for frames.
+  Time step_length{};
+  Time from_early{};
+  Time until_early{};
+
   /// A setting that is required, or has a default.
   double operator[](FaultSetting setting) const { return *settings[setting.index]; }
+
+  /// The same, rounded up.
   std::uint32_t whole(FaultSetting setting) const {
-    return static_cast<std::uint32_t>((*this)[setting]);
+    return static_cast<std::uint32_t>(std::ceil((*this)[setting]));
   }
 
   /// A setting that may be left out.
@@ -103,6 +112,16 @@ struct Fault {
   Fault with(FaultSetting setting, double value) const;
 
   bool active_at(Step step) const { return from <= step && step < until; }
+
+  Time begins(Time step) const { return time_of(from, step) - from_early; }
+  Time ends(Time step) const {
+    return until == never ? Time::max() : time_of(until, step) - until_early;
+  }
+
+  /// Whether it ends before it begins.
+  bool has_no_window() const {
+    return std::pair{until, from_early} <= std::pair{from, until_early};
+  }
 
   /// Whether it can never hit anything.
   bool inert() const;

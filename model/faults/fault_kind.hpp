@@ -25,6 +25,13 @@ struct FaultKey {
     agent_groups ///< Lists of agents that do not overlap. They go into `Fault::groups`.
   };
 
+  /// What a number counts, where a scenario may give it in another unit.
+  enum class Unit : std::uint8_t {
+    none,
+    steps,         ///< Or a time, which may leave a fraction even in a whole number.
+    bytes_per_step ///< Or a rate.
+  };
+
   std::string_view name;
   Type type = Type::number;
   double low = std::numeric_limits<double>::lowest();
@@ -34,6 +41,14 @@ struct FaultKey {
   std::string_view example;       ///< Makes the key required; the error shows it.
   std::string_view help;
   bool omit_default = false; ///< For a key that is added to a released kind.
+  Unit unit = Unit::none;
+  std::string_view other_name; ///< A key that may stand in its place, named for that other unit.
+
+  /// Whether a setting is in range. A time may be any part of the fewest whole steps.
+  bool admits(double value) const {
+    return value <= high &&
+           (value >= low || (unit == Unit::steps && type == Type::whole && value > 0));
+  }
 };
 
 /// All that Covey knows about one kind of fault. A kind derives from a class of stages.hpp, which
@@ -47,7 +62,6 @@ public:
     bool needs_target = false;          ///< Shrinking must not widen it to every link.
     bool hunted_by_default = false;     ///< For kinds that alter no value.
     bool hunted_with_certainty = false; ///< A hunt leaves `p` at 1.
-    bool works_in_kernel = false;       ///< Under radio.enforce: kernel.
     bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
   };
 

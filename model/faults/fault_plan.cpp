@@ -21,7 +21,10 @@ std::uint32_t FaultPlan::add(Fault fault) {
 
 void FaultPlan::heal(std::uint32_t index, Step step) {
   Fault& fault = faults_.at(index);
-  fault.until = std::min(fault.until, step);
+  if (step < fault.until) {
+    fault.until = step;
+    fault.until_early = {};
+  }
   ++revision_;
 }
 

@@ -27,25 +27,17 @@ public:
   /// Grows with every change.
   std::uint32_t revision() const { return revision_; }
 
-  /// Calls `visit` with the stage and the index of each fault that is active at `step`, in the
-  /// order in which they stack.
-  template <class Visit>
-  void each_active(Step step, Visit visit) const {
-    for (const std::uint32_t index : stack_order_) {
-      if (faults_[index].active_at(step)) {
-        visit(faults_[index].kind->stage(), index);
-      }
-    }
-  }
+  /// The indices of those that can hit anything, in the order in which they stack.
+  const std::vector<std::uint32_t>& stack_order() const { return stack_order_; }
 
   /// Fills `indices` with those of one stage.
   void active(Step step, FaultStage wanted, std::vector<std::uint32_t>& indices) const {
     indices.clear();
-    each_active(step, [&](FaultStage stage, std::uint32_t index) {
-      if (stage == wanted) {
+    for (const std::uint32_t index : stack_order_) {
+      if (faults_[index].active_at(step) && faults_[index].kind->stage() == wanted) {
         indices.push_back(index);
       }
-    });
+    }
   }
 
   /// The first step after `step` at which a fault begins or ends.

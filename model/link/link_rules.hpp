@@ -25,17 +25,33 @@ struct LinkRules {
   bool may_lose = true;  ///< Whether anything can drop a message at this step.
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
 
+  /// For frames only. A message counts in steps.
+  Time step_length{};
+
   void begin_step(Step step) {
+    list_faults([&](const Fault& fault) { return fault.active_at(step); });
+  }
+
+  /// The same for a frame that leaves at that time.
+  void begin_time(Time now) {
+    list_faults([&](const Fault& fault) {
+      return fault.begins(step_length) <= now && now < fault.ends(step_length);
+    });
+  }
+
+  template <class IsActive>
+  void list_faults(IsActive is_active) {
     const std::array by_stage{&forging, &dropping_links, &dropping_messages, &in_transit};
     for (std::vector<std::uint32_t>* indices : by_stage) {
       indices->clear();
     }
-    faults.each_active(step, [&](FaultStage stage, std::uint32_t index) {
-      if (stage >= FaultStage::forge) {
-        by_stage[static_cast<std::size_t>(stage) - static_cast<std::size_t>(FaultStage::forge)]
+    for (const std::uint32_t index : faults.stack_order()) {
+      if (const Fault& fault = faults[index]; is_active(fault) && fault.kind->hits_links()) {
+        by_stage[static_cast<std::size_t>(fault.kind->stage()) -
+                 static_cast<std::size_t>(FaultStage::forge)]
             ->push_back(index);
       }
-    });
+    }
     may_lose = !dropping_links.empty() || !dropping_messages.empty() || radio.link_drop > 0 ||
                radio.loss > 0 || radio.distance_loss > 0;
     may_alter = !forging.empty() || !in_transit.empty();

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "model/link/frame_headers.hpp"
+
 namespace covey {
 
 std::string_view name_of(Cause cause) {
@@ -9,6 +11,29 @@ std::string_view name_of(Cause cause) {
       "link_drop", "partition", "jam",     "distance", "loss",         "burst_loss",
       "bandwidth", "crash",     "stopped", "overflow", "out_of_range", "corrupt"};
   return names.at(static_cast<std::size_t>(cause));
+}
+
+void MessageLog::Frame::keep_only_headers() {
+  payload = std::make_shared<const Payload>(
+      Payload{.data = payload->data.substr(0, FrameHeaders{payload->data}.size)});
+}
+
+void MessageLog::remove_payloads() {
+  std::ranges::for_each(sent, [](Sent& message) { message.payload.reset(); });
+  std::ranges::for_each(frames, &Frame::keep_only_headers);
+}
+
+FramesSent::FramesSent(const MessageLog& log) {
+  for (const MessageLog::Frame& frame : log.frames) {
+    if (frame.id.to == 0) {
+      frames_[frame.id] = &frame;
+    }
+  }
+}
+
+const MessageLog::Frame* FramesSent::find(const MessageId& copy) const {
+  const auto found = frames_.find({copy.from, 0, copy.sent, copy.number});
+  return found == frames_.end() ? nullptr : found->second;
 }
 
 void MessageStats::count_drop(const Drop& drop) {
@@ -36,6 +61,7 @@ void MessageStats::add(const MessageStats& other) {
   drops.insert(drops.end(), other.drops.begin(), other.drops.end());
   log.sent.insert(log.sent.end(), other.log.sent.begin(), other.log.sent.end());
   log.delivered.insert(log.delivered.end(), other.log.delivered.begin(), other.log.delivered.end());
+  log.frames.insert(log.frames.end(), other.log.frames.begin(), other.log.frames.end());
 }
 
 void MessageStats::take_fault_counts(MessageStats& other) {

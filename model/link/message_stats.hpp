@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "model/basics.hpp"
+#include "model/time.hpp"
+#include <map>
 
 namespace covey {
 
@@ -53,13 +55,41 @@ struct MessageLog {
     std::shared_ptr<const Payload> payload; ///< Null unless payloads are logged.
   };
 
+  /// A frame as it left its robot, or as it reached another.
+  struct Frame {
+    Time time;
+    MessageId id; ///< `to` is 0 where it left.
+    std::uint32_t size = 0;
+    std::shared_ptr<const Payload> payload; ///< Only its headers, unless payloads are logged.
+
+    AgentId robot() const { return id.to == 0 ? id.from : id.to; }
+    void keep_only_headers();
+  };
+
   std::vector<Sent> sent;
   std::vector<MessageId> delivered;
+  std::vector<Frame> frames;
+
+  bool empty() const { return sent.empty() && delivered.empty() && frames.empty(); }
+  void remove_payloads();
 
   void clear() {
     sent.clear();
     delivered.clear();
+    frames.clear();
   }
+};
+
+/// Finds the frame that a message in a log is a copy of. The log must outlive this.
+class FramesSent {
+public:
+  explicit FramesSent(const MessageLog& log);
+
+  /// Null for a controller's message.
+  const MessageLog::Frame* find(const MessageId& copy) const;
+
+private:
+  std::map<MessageId, const MessageLog::Frame*> frames_;
 };
 
 /// One lost message.

@@ -13,10 +13,10 @@ struct Packet {
   AgentId from = 0;
   AgentId to = 0;
   Step sent = 0;
-  Step due = 0;
-  std::uint32_t copy = 0; ///< 0 for the original, then its duplicates.
+  std::uint32_t number = 0; ///< These two as in `MessageId`.
+  std::uint32_t copy = 0;
+  std::uint64_t due = 0; ///< In the ticks of `Transit`.
   std::shared_ptr<const Payload> payload;
-  std::uint32_t number = 0; ///< As in `MessageId`.
 
   MessageId id() const { return {from, to, sent, number, copy}; }
 };

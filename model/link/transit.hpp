@@ -6,6 +6,7 @@
 
 #include "model/link/message_stats.hpp"
 #include "model/random.hpp"
+#include "model/time.hpp"
 
 namespace covey {
 
@@ -19,9 +20,13 @@ struct LinkMemory {
 using LinkMemories = std::map<std::pair<std::uint32_t, AgentId>, LinkMemory>;
 
 /// One copy of a message on its way through the transit faults, which may change its fields.
+/// Its times are in ticks, which are steps for a controller's message and nanoseconds for a frame.
 class Transit {
 public:
-  Transit(const Draws& draws, LinkMemories& memories) : draws_(&draws), memories_(&memories) {}
+  Transit(const Draws& draws, LinkMemories& memories, std::uint64_t now,
+          std::uint64_t ticks_per_step)
+      : due(now), draws_(&draws), memories_(&memories), now_(now), ticks_per_step_(ticks_per_step) {
+  }
 
   /// Readies `pick` and `memory` for the fault of that index, which draws by `key`.
   void meet(std::uint32_t fault, const DrawKey& key) {
@@ -29,28 +34,38 @@ public:
     key_ = key;
   }
 
-  /// The step at which it was sent.
-  Step sent() const { return key_.step; }
+  /// When it was sent.
+  std::uint64_t now() const { return now_; }
+
+  std::uint64_t ticks_per_step() const { return ticks_per_step_; }
+
+  /// A setting's number of steps as ticks: rounded up for a message, and exact for a frame.
+  std::int64_t ticks(double steps) const {
+    return ticks_per_step_ == 1 ? Duration{steps}.whole_steps()
+                                : time_of(steps, Time{ticks_per_step_}).count();
+  }
 
   /// False for a duplicate.
   bool is_original() const { return key_.variant == 0; }
 
   /// A draw from `least` to `most`, both included. A fault has one such draw for each copy.
   std::int64_t pick(std::int64_t least, std::int64_t most) const {
-    return least +
-           to_index(draws_->block(key_).second, static_cast<std::uint32_t>(most - least + 1));
+    return least + static_cast<std::int64_t>(to_wide_index(
+                       draws_->block(key_).second, static_cast<std::uint64_t>(most - least + 1)));
   }
 
   LinkMemory& memory() const { return (*memories_)[{fault_, key_.object}]; }
 
   std::shared_ptr<const Payload> payload; ///< Shared with other receivers: replace it to change it.
-  std::uint64_t due = 0;                  ///< The step at which it arrives; never before `sent`.
+  std::uint64_t due = 0;                  ///< When it arrives; never before `now`.
   std::optional<Cause> dropped;           ///< Set it to lose the message.
   bool duplicate = false; ///< Set it for a second copy, which meets the later faults on its own.
 
 private:
   const Draws* draws_;
   LinkMemories* memories_;
+  std::uint64_t now_;
+  std::uint64_t ticks_per_step_;
   std::uint32_t fault_ = 0;
   DrawKey key_;
 };

@@ -59,9 +59,20 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
                         MessageStats& stats) {
   const Step step = transmission.step;
   const Peer sender = transmission.sender;
-  Transit message{rules.draws, memories_};
+  const Transmission::Frame* frame = transmission.frame;
+  Transit message =
+      frame == nullptr
+          ? Transit{rules.draws, memories_, step, 1}
+          : Transit{rules.draws, memories_, static_cast<std::uint64_t>(frame->time.count()),
+                    static_cast<std::uint64_t>(rules.step_length.count())};
+  const std::uint64_t latest =
+      frame == nullptr ? never : static_cast<std::uint64_t>(latest_time.count());
+  const auto latency = static_cast<std::uint64_t>(
+      rules.radio.latency ? message.ticks(rules.radio.latency->steps) : 0);
   message.payload = std::move(payload);
-  message.due = step;
+  if (frame != nullptr && frame->is_over_limit) {
+    message.dropped = Cause::overflow;
+  }
   std::vector<std::pair<Transit, std::size_t>> duplicates; // With the next fault that each meets.
   for (std::size_t next = 0, copy = 0;; std::tie(message, next) = std::move(duplicates[copy++])) {
     const MessageId id{sender.id, receiver.id, step, transmission.number,
@@ -86,9 +97,10 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
     if (message.dropped) {
       stats.count_drop(Drop::of(id, *message.dropped));
     } else {
-      const auto due = static_cast<Step>(std::clamp<std::uint64_t>(message.due, step, never));
+      const std::uint64_t due =
+          std::min(std::clamp(message.due, message.now(), latest) + latency, latest);
       out.push_back(
-          {sender.id, receiver.id, step, due, id.copy, std::move(message.payload), id.number});
+          {sender.id, receiver.id, step, id.number, id.copy, due, std::move(message.payload)});
     }
     if (copy == duplicates.size()) {
       return;
@@ -96,8 +108,12 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
   }
 }
 
-std::shared_ptr<const Payload> Transmitter::share(const Payload& payload) {
+std::shared_ptr<const Payload> Transmitter::share(const Transmission& transmission) {
   constexpr std::size_t most_kept = 16;
+  if (transmission.frame != nullptr) {
+    return transmission.frame->payload;
+  }
+  const Payload& payload = *transmission.payload;
   for (const std::shared_ptr<Payload>& kept : shared_) {
     if (kept.use_count() == 1) {
       *kept = payload;
@@ -119,7 +135,7 @@ void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
   }
   std::shared_ptr<const Payload> payload;
   if (transmission.payload != nullptr) {
-    payload = share(*transmission.payload);
+    payload = share(transmission);
   }
   for (const Peer& peer : transmission.peers) {
     std::shared_ptr<const Payload> said = forged(rules, transmission, peer, payload, stats);
@@ -141,9 +157,12 @@ std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& ru
     send(rules, transmission, out, stats);
     return std::nullopt;
   }
-  const Packet packet{transmission.sender.id, receiver, transmission.step,
-                      transmission.step,      0,        share(*transmission.payload),
-                      transmission.number};
+  const Packet packet{.from = transmission.sender.id,
+                      .to = receiver,
+                      .sent = transmission.step,
+                      .number = transmission.number,
+                      .due = transmission.step,
+                      .payload = share(transmission)};
   ++stats.sent;
   log_sent(rules, packet.id(), packet.payload, stats);
   if (receiver == packet.from) {

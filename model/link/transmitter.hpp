@@ -15,12 +15,19 @@ namespace covey {
 
 /// One of an agent's messages at one step, and the peers that it is for.
 struct Transmission {
+  struct Frame {
+    Time time;
+    std::shared_ptr<const Payload> payload;
+    bool is_over_limit = false;
+  };
+
   Step step = 0;
   Peer sender;
   std::span<const Peer> peers;
   const Payload* payload = nullptr; ///< Null for silence.
   std::size_t features = 0;
-  std::uint32_t number = 0; ///< As in `MessageId`.
+  std::uint32_t number = 0;     ///< As in `MessageId`.
+  const Frame* frame = nullptr; ///< If it is a robot's.
 };
 
 /// The sending half of an agent's link layer: decides what becomes of each message.
@@ -55,7 +62,7 @@ private:
                                                        std::uint32_t number, MessageStats& stats);
 
   /// A copy that packets can share, in memory that earlier packets are done with if there is any.
-  std::shared_ptr<const Payload> share(const Payload& payload);
+  std::shared_ptr<const Payload> share(const Transmission& transmission);
 
   std::vector<std::shared_ptr<Payload>> shared_;
   LinkMemories memories_;

@@ -14,6 +14,7 @@ Contacts::Contacts(const Scenario& scenario)
     : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
                                std::clamp<double>(scenario.radio.range, 1, limits::cells))),
       reach_(scenario.radio.range < 1 ? 0 : 1),
+      mixed_(scenario.has_robots() && !scenario.has_only_robots()),
       first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
       tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1) {}
 
@@ -39,6 +40,12 @@ void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
       for (std::int32_t dx = -reach_; dx <= reach_; ++dx) {
         collect(snapshot, i, {home.x + dx, home.y + dy});
       }
+    }
+    if (mixed_) {
+      const bool is_robot = scenario_.group_of(snapshot.peer(i).id).has_robots();
+      std::erase_if(found_, [&](const Peer& peer) {
+        return scenario_.group_of(peer.id).has_robots() != is_robot;
+      });
     }
     if (reach_ > 0) {
       std::ranges::sort(found_, {}, &Peer::id);

@@ -42,6 +42,7 @@ private:
   const Scenario& scenario_;
   std::int32_t tile_side_; ///< No peer is further than one tile away.
   std::int32_t reach_;     ///< 0 where peers share a cell, otherwise 1.
+  bool mixed_;             ///< Robots and controllers are then no peers of each other.
   // A hash table of tiles. Each slot starts a chain of agent numbers, which 0 ends.
   std::vector<AgentId> first_;
   std::vector<AgentId> next_;

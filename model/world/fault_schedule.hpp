@@ -18,7 +18,10 @@ public:
 
   /// Adds a fault from that step, or from its own `from` if that is later.
   FaultChange add(Fault fault) {
-    fault.from = std::max(fault.from, boundary_);
+    if (fault.from <= boundary_) {
+      fault.from = boundary_;
+      fault.from_early = {};
+    }
     const std::uint32_t index = plan_.add(std::move(fault));
     return announce({boundary_, index, plan_[index]});
   }

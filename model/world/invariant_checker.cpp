@@ -44,7 +44,7 @@ void InvariantChecker::forget_state(AgentId id) {
   }
 }
 
-std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot) {
+std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot, bool last) {
   if (std::exchange(suspicious_, false)) {
     if (std::optional<Verdict> verdict = check_states(snapshot)) {
       return verdict;
@@ -58,18 +58,18 @@ std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot) {
   if (std::optional<Verdict> verdict = vars_.has_rules() ? vars_.check(snapshot) : std::nullopt) {
     return verdict;
   }
-  std::optional<Verdict> verdict = check_goal(snapshot);
+  std::optional<Verdict> verdict =
+      check_goal(snapshot, last || snapshot.step >= scenario_.max_steps);
   return verdict && is_success(verdict->outcome) ? vars_.check_end(snapshot).value_or(*verdict)
                                                  : verdict;
 }
 
-std::optional<Verdict> InvariantChecker::check_goal(const Snapshot& snapshot) {
+std::optional<Verdict> InvariantChecker::check_goal(const Snapshot& snapshot, bool last) {
   const std::optional<Unsettled> unsettled = find_unsettled(snapshot);
   agreed_once_ = agreed_once_ || !unsettled;
   if (!unsettled && scenario_.goal.consensus) {
     return Verdict{Outcome::consensus};
   }
-  const bool last = snapshot.step >= scenario_.max_steps;
   const std::optional<Step> deadline = scenario_.expect.consensus_by;
   if (unsettled && deadline && !agreed_once_ &&
       (snapshot.step >= *deadline || (last && !scenario_.goal.consensus))) {

@@ -50,8 +50,8 @@ public:
     return suspicious_ || is_settled(states[watched_.place], watched_.truth, epsilon_);
   }
 
-  /// A verdict if the run ends at this snapshot.
-  std::optional<Verdict> check(const Snapshot& snapshot);
+  /// A verdict if the run ends at this snapshot, as it does if that is to be the `last`.
+  std::optional<Verdict> check(const Snapshot& snapshot, bool last = false);
 
 private:
   /// Who keeps the swarm from consensus.
@@ -60,7 +60,7 @@ private:
     std::uint32_t feature = 0;
   };
 
-  std::optional<Verdict> check_goal(const Snapshot& snapshot);
+  std::optional<Verdict> check_goal(const Snapshot& snapshot, bool last);
   std::optional<Verdict> check_states(const Snapshot& snapshot) const;
   std::optional<Verdict> check_changes(const Snapshot& snapshot);
   std::optional<Unsettled> find_unsettled(const Snapshot& snapshot) const;

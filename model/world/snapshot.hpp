@@ -7,6 +7,7 @@
 #include "model/flight.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/lists.hpp"
+#include "model/programs.hpp"
 #include "model/turn.hpp"
 
 namespace covey {
@@ -22,11 +23,12 @@ struct Snapshot {
   bool has_peers = false; ///< False in a trace, and where the fast path has not needed them all.
   Lists<AgentId> heard;   ///< Senders, in inbox order.
   Lists<Reading> readings;
-  std::vector<Drop> drops;           ///< Sorted.
-  MessageLog log;                    ///< Sorted. Empty unless an observer wants messages.
-  std::vector<Params> vars;          ///< At the step's start. Empty until an agent reports one.
-  std::vector<std::uint64_t> bodies; ///< As in `ReplyExtras`. Empty if none has any.
-  std::vector<Flight> flights;       ///< Empty without physics.
+  std::vector<Drop> drops;            ///< Sorted.
+  MessageLog log;                     ///< Sorted. Empty unless an observer wants messages.
+  std::vector<Params> vars;           ///< At the step's start. Empty until an agent reports one.
+  std::vector<std::uint64_t> bodies;  ///< As in `ReplyExtras`. Empty if none has any.
+  std::vector<Flight> flights;        ///< Empty without physics.
+  std::vector<ProgramEvent> programs; ///< What has become known at this step, by its time.
 
   std::size_t size() const { return cells.size(); }
   bool up(std::size_t i) const { return status[i] != Status::down; }

@@ -12,6 +12,7 @@ void SwarmRecord::restart() {
   snapshot_.status.assign(snapshot_.size(), Status::running);
   next_states_ = snapshot_.states;
   snapshot_.vars.clear();
+  snapshot_.programs.clear();
   next_vars_.clear();
   reported_.clear();
   disks_.clear();
@@ -67,7 +68,11 @@ void SwarmRecord::publish_step(MessageStats& step) {
   std::ranges::sort(snapshot_.log.sent, {}, &MessageLog::Sent::id);
   std::ranges::sort(snapshot_.log.delivered);
   std::ranges::sort(snapshot_.drops);
+  std::ranges::stable_sort(snapshot_.log.frames, {}, [](const MessageLog::Frame& frame) {
+    return std::pair{frame.time, frame.robot()};
+  });
   publish();
+  snapshot_.programs.clear();
   snapshot_.states = next_states_;
   forget_events();
 }

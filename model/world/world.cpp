@@ -1,5 +1,7 @@
 #include "model/world/world.hpp"
 
+#include <fmt/core.h>
+
 namespace covey {
 
 World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool recording)
@@ -8,9 +10,11 @@ World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool
   const std::uint32_t agents = scenario.agent_count();
   std::shared_ptr<const Map> map;
   for (const Group& group : scenario.groups) {
-    Start& start =
-        boots_.emplace_back(Boot{group.controller, {.agents = agents, .params = group.params}})
-            .start;
+    Start& start = boots_
+                       .emplace_back(Boot{group.controller,
+                                          {.agents = agents, .params = group.params},
+                                          group.mobility == Mobility::still})
+                       .start;
     if (std::ranges::count(group.knows, Knowledge::map) > 0) {
       start.map = map = map ? map : std::make_shared<const Map>(Map{draw_walls(*scenario.grid)});
     }
@@ -31,6 +35,9 @@ void World::restart() {
   parts_.account.restart();
   parts_.metrics.restart(snapshot());
   metrics_.clear();
+  if (scenario().has_robots()) {
+    programs_.emplace(scenario(), parts_.outages);
+  }
   started_ = false;
   verdict_.reset();
   if (scenario().period) {
@@ -93,15 +100,46 @@ bool World::check_step() {
   Snapshot& swarm = parts_.record.snapshot();
   started_ = true;
   parts_.outages.stop_settled_agents(swarm);
-  if (parts_.faults.changed() || swarm.step >= parts_.invariants.deadline() ||
+  if (programs_ || parts_.faults.changed() || swarm.step >= parts_.invariants.deadline() ||
       (swarm.features > 0 && parts_.invariants.needs_check(swarm.states.data()))) {
-    if (std::optional<Verdict> verdict = parts_.invariants.check(swarm)) {
+    if (std::optional<Verdict> verdict = find_verdict()) {
       metrics_ = parts_.metrics.take(parts_.record);
+      if (programs_ && scenario().period) {
+        closing_ = std::move(verdict);
+        return true;
+      }
       end(std::move(*verdict));
       return false;
     }
   }
   return !interrupted();
+}
+
+std::optional<Verdict> World::find_verdict() {
+  Snapshot& swarm = parts_.record.snapshot();
+  std::optional<Verdict> verdict =
+      parts_.invariants.check(swarm, programs_ && programs_->goal_is_met());
+  if (!programs_ || (verdict && verdict->outcome == Outcome::violation)) {
+    return verdict;
+  }
+  if (verdict) {
+    programs_->enter_events(swarm, true);
+  }
+  std::optional<Verdict> broken = programs_->check(swarm, verdict.has_value());
+  return broken ? broken : verdict;
+}
+
+void World::take_event(ProgramEvent event) {
+  if (scenario().radio.in_kernel && !scenario().expect.programs_succeed && event.process == 0 &&
+      event.kind == ProgramEvent::Kind::failure) {
+    const std::string why =
+        fmt::format("agent {} lost its program, which {}", event.agent, event.text);
+    if (!lose({event.agent, event.agent}, why + "; the run went on without it")) {
+      programs_->take(event);
+      throw RunError(why + ", and no agent is left");
+    }
+  }
+  programs_->take(std::move(event));
 }
 
 void World::open_step() {
@@ -113,6 +151,17 @@ void World::open_step() {
 }
 
 void World::close_step() {
+  if (programs_) {
+    programs_->enter_events(parts_.record.snapshot(), is_closing());
+  }
+  if (closing_) {
+    const std::optional<Verdict> late =
+        is_success(closing_->outcome) ? programs_->check(snapshot(), true) : std::nullopt;
+    parts_.account.close_step();
+    parts_.record.close_step(parts_.account.step_stats());
+    end(late.value_or(*closing_));
+    return;
+  }
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
   parts_.motion->move(parts_.record.snapshot());
   parts_.metrics.follow(snapshot());
@@ -137,6 +186,9 @@ void World::end(Verdict verdict) {
     return;
   }
   verdict_ = std::move(verdict);
+  if (programs_) {
+    programs_->enter_events(parts_.record.snapshot(), true);
+  }
   if (started_) {
     parts_.record.publish_last();
   }
@@ -156,6 +208,7 @@ Result World::result() const {
                 .changed_live = faults().plan().revision() > 0,
                 .flight = parts_.motion->log()};
   result.metrics = metrics_;
+  result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
   const auto look_for = [&](const std::string& var) {
     if (!var.empty() && !parts_.record.was_reported(var) &&
         std::ranges::count(result.missing_vars, var) == 0) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/world/fast_path_access.hpp"
+#include "model/world/program_checker.hpp"
 
 namespace covey {
 
@@ -36,8 +37,12 @@ public:
   /// Takes the state with which an agent's controller began.
   void booted(AgentId id, const AgentReply& reply);
 
-  /// Checks the goal and the expectations. False if the run ends here.
+  /// Checks the goal and the expectations. False if the run ends here. With robots in real time it
+  /// ends only in `close_step`, since this step's replies count the frames of the one before.
   bool check_step();
+
+  /// Whether the open step is such a last one.
+  bool is_closing() const { return closing_.has_value(); }
 
   /// Finds each agent's peers and readings.
   void open_step();
@@ -65,6 +70,9 @@ public:
     if (reply.extras != nullptr) {
       parts_.record.take_extras(i, *reply.extras, false);
     }
+    for (std::size_t k = 0; parts_.record.recording() && k < reply.heard.size(); ++k) {
+      swarm.heard.add(i, reply.heard[k]); // A robot's kernel hears even while it is paused.
+    }
     if (!running) {
       return;
     }
@@ -73,10 +81,10 @@ public:
       parts_.invariants.notice(next);
       *value++ = next;
     }
-    for (std::size_t k = 0; parts_.record.recording() && k < reply.heard.size(); ++k) {
-      swarm.heard.add(i, reply.heard[k]);
-    }
   }
+
+  /// Takes what a robot's program or probe did. Throws `RunError` if the run cannot go on.
+  void take_event(ProgramEvent event);
 
   /// Grants or denies the moves, and advances the clock.
   void close_step();
@@ -118,12 +126,15 @@ private:
   void set_state(AgentId id, std::size_t feature, double value);
   void set_initial_state(AgentId id);
   bool interrupted();
+  std::optional<Verdict> find_verdict();
 
   WorldParts parts_;
+  std::optional<ProgramChecker> programs_; ///< In a run with robots.
   Pictures pictures_;
   std::vector<Boot> boots_; ///< By group.
   std::vector<AgentId> starting_;
   bool started_ = false; ///< Every agent has had its first state.
+  std::optional<Verdict> closing_;
   std::optional<Verdict> verdict_;
   Metrics metrics_;
 };

@@ -18,8 +18,8 @@ std::unique_ptr<PeerExchange> PeerExchange::make(const Parts& parts) {
 
 PeerExchange::PeerExchange(const Parts& parts)
     : port_(parts.port), turns_(parts.turns), stats_(parts.stats), run_(parts.welcome.run()),
-      seal_(parts.welcome.seal()), self_(parts.welcome.first()), step_(parts.welcome.step()),
-      arrived_(parts.count) {}
+      seal_(parts.welcome.seal()), only_robots_(parts.only_robots), self_(parts.welcome.first()),
+      step_(parts.welcome.step()), arrived_(parts.count) {}
 
 void PeerExchange::open(const pb::Turn& turn) {
   step_ = turn.step();
@@ -45,11 +45,44 @@ void PeerExchange::post(const Packet& packet) {
 
 void PeerExchange::send() {
   for (auto& [worker, out] : outgoing_) {
+    if (only_robots_) {
+      return;
+    }
     stamp(out.head);
     port_.send(out.route, out.head, out.packets);
     out.packets.clear();
     if (out.packets.capacity() > limits::mebibyte) {
       out.packets.shrink_to_fit();
+    }
+  }
+}
+
+void PeerExchange::send_frames(std::span<const Packet> packets) {
+  std::map<std::pair<WorkerId, Step>, std::vector<const Packet*>> batches;
+  for (const Packet& packet : packets) {
+    batches[{turns_.host_of(index_of(packet.from), packet.to), packet.sent}].push_back(&packet);
+  }
+  for (const auto& [key, batch] : batches) {
+    send_frames_to(key.first, batch);
+  }
+}
+
+void PeerExchange::send_frames_to(WorkerId worker, std::span<const Packet* const> packets) {
+  const auto out = outgoing_.find(worker);
+  if (out == outgoing_.end()) {
+    std::ranges::for_each(packets, [&](const Packet* packet) { on_no_route(*packet); });
+    return;
+  }
+  pb::PeerBatch head = out->second.head;
+  head.set_frames(true);
+  head.set_step(packets.front()->sent);
+  std::string bytes;
+  for (const Packet* packet : packets) {
+    codec_.append(*packet, bytes);
+  }
+  if (!port_.send(out->second.route, head, bytes)) {
+    for (const Packet* packet : packets) {
+      stats_.count_drop(Drop::of(packet->id(), Cause::overflow));
     }
   }
 }
@@ -62,7 +95,9 @@ void PeerExchange::collect() {
       return;
     }
     std::optional<Batch> batch = got == Socket::Got::message ? unpack(bytes) : std::nullopt;
-    if (!batch || !admit(std::move(*batch))) {
+    if (batch && batch->head.frames() && on_frame) {
+      std::ranges::for_each(batch->packets, on_frame);
+    } else if (!batch || batch->head.frames() || !admit(std::move(*batch))) {
       count_refused();
     }
   }
@@ -81,7 +116,9 @@ std::optional<PeerExchange::Batch> PeerExchange::unpack(std::string_view bytes) 
     return std::nullopt;
   }
   const auto fits = [&](const Packet& packet) {
-    return index_of(packet.to) < arrived_.size() && packet.due >= packet.sent &&
+    return index_of(packet.to) < arrived_.size() &&
+           (head.frames() ? packet.due <= static_cast<std::uint64_t>(latest_time.count())
+                          : packet.due >= packet.sent && packet.due <= never) &&
            packet.from - head.worker() < head.count();
   };
   return std::ranges::all_of(batch.packets, fits) ? std::optional{std::move(batch)} : std::nullopt;

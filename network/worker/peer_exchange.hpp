@@ -6,6 +6,7 @@
 
 #include "network/batch_codec.hpp"
 #include "network/worker/peer_port.hpp"
+#include <functional>
 
 namespace covey {
 
@@ -20,6 +21,7 @@ public:
     MessageStats& stats;
     const pb::Welcome& welcome;
     std::uint32_t count;
+    bool only_robots = false; ///< They send nothing but frames.
   };
 
   /// The one for the run's clock.
@@ -42,7 +44,13 @@ public:
   /// Sends the batches.
   void send();
 
-  /// Reads the frames that have come. A batch may come before its step's turn.
+  /// Sends robots' frames at once, to the workers of the open step's routes.
+  void send_frames(std::span<const Packet> packets);
+
+  /// Gets each of a robot's frames that `collect` finds.
+  std::function<void(Packet)> on_frame;
+
+  /// Reads the batches that have come. A batch may come before its step's turn.
   void collect();
 
   /// Whether the open step has every batch that it waits for.
@@ -94,6 +102,8 @@ private:
     std::string packets;
   };
 
+  void send_frames_to(WorkerId worker, std::span<const Packet* const> packets);
+
   /// None unless it is of this run, with the right ticket and agents.
   std::optional<Batch> unpack(std::string_view bytes);
 
@@ -102,6 +112,7 @@ private:
   MessageStats& stats_;
   std::uint64_t run_;
   std::string seal_;
+  bool only_robots_;
   WorkerId self_;
   Step step_;
   std::map<WorkerId, Outgoing> outgoing_;

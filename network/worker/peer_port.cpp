@@ -23,7 +23,7 @@ PeerPort::PeerPort(Context context, const std::optional<Endpoint>& listen,
   }
 }
 
-void PeerPort::send(const pb::Turn::Route& route, const pb::PeerBatch& head,
+bool PeerPort::send(const pb::Turn::Route& route, const pb::PeerBatch& head,
                     std::string_view packets) {
   auto outlet = outlets_.find(route.worker());
   if (outlet == outlets_.end() || outlet->second.life != route.life()) {
@@ -32,7 +32,7 @@ void PeerPort::send(const pb::Turn::Route& route, const pb::PeerBatch& head,
     outlet = outlets_.emplace(route.worker(), Outlet{route.life(), std::move(socket)}).first;
   }
   // A batch for a dead worker is lost quietly: the world finds and names that worker itself.
-  outlet->second.socket.send(packets, head);
+  return outlet->second.socket.send(packets, head);
 }
 
 Socket PeerPort::connect(const std::string& endpoint) const {

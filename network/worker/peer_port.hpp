@@ -27,8 +27,8 @@ public:
 
   Socket& inbox() { return inbox_; }
 
-  /// Throws `RunError` if the route is of no use.
-  void send(const pb::Turn::Route& route, const pb::PeerBatch& head, std::string_view packets);
+  /// False if the worker is gone or far behind. Throws `RunError` if the route is of no use.
+  bool send(const pb::Turn::Route& route, const pb::PeerBatch& head, std::string_view packets);
 
 private:
   struct Outlet {

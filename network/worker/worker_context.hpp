@@ -30,6 +30,9 @@ struct WorkerContext {
   /// Throws if the world is gone, or the worker has been cancelled.
   void check_world();
 
+  /// Stands in for the event loop while a program keeps the thread.
+  void on_wait();
+
   const WorkerOptions& options;
   Context context;
   PeerPort port;
@@ -40,9 +43,6 @@ struct WorkerContext {
 
 private:
   void ask_to_join();
-
-  /// Stands in for the event loop while a program keeps the thread.
-  void on_wait();
 
   bool joined_ = false;
 };

@@ -9,6 +9,7 @@
 #include "network/deadlines.hpp"
 #include "network/endpoint.hpp"
 #include "network/keys.hpp"
+#include "proto/robot.pb.h"
 
 namespace zmq {
 class context_t;
@@ -25,6 +26,7 @@ struct WorkerOptions {
   std::optional<Endpoint> listen; ///< For peer messages; none within the world's process.
   std::string advertise;          ///< The host that others dial, if not that of `listen`.
   ExecOptions programs;
+  std::vector<pb::RobotPlan> robots; ///< Never from the network.
   Deadlines deadlines;
   std::shared_ptr<zmq::context_t> context; ///< The world's, within its process.
   std::stop_token cancel;

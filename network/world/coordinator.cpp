@@ -152,6 +152,10 @@ bool Coordinator::handle(const pb::ToWorld& frame) {
     }
     return true;
   }
+  if (frame.has_programs()) {
+    take_events(*member, frame.programs());
+    return true;
+  }
   return frame.has_report() && take_report(*member, frame.report());
 }
 
@@ -244,9 +248,6 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
     world_.account().timing().count_latency(microseconds);
   }
   world_.account().count_refused(report.refused());
-  for (std::size_t i = 0; launcher_ != nullptr && i < member.starting.size(); ++i) {
-    launcher_->booted(member.starting[i]);
-  }
   member.owes.reset();
   member.starting.clear();
   member.waits_for.clear();
@@ -259,6 +260,23 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
     member.answered_at = snapshot.step;
   }
   return true;
+}
+
+void Coordinator::take_events(const WorkerRecord& member, const pb::ProgramEvents& events) {
+  const Scenario& scenario = world_.scenario();
+  try {
+    for (const pb::ProgramEvent& entry : events.events()) {
+      ProgramEvent event = decode(entry, scenario.agent_count());
+      require(event.agent - member.first < member.count &&
+                  scenario.group_of(event.agent).has_robots() &&
+                  event.process <= scenario.probes.size(),
+              "it has no such robot or probe");
+      world_.take_event(std::move(event));
+    }
+  } catch (const MalformedMessage& error) {
+    throw RunError(
+        fmt::format("{} sent a wrong event: {}", watchdog_.name(member.first), error.what()));
+  }
 }
 
 std::span<const AgentId> Coordinator::prepare_step() {
@@ -314,6 +332,7 @@ void Coordinator::send_turn(WorkerRecord& member) {
   }
   pb::Turn& turn = *frame->mutable_turn();
   turn.set_step(world_.snapshot().step);
+  turn.set_time_ns(static_cast<std::uint64_t>(run_time().count()));
   for (const WorkerId worker : routes_) {
     // In real time a peer's new process may not have joined yet.
     if (const WorkerRecord* other = registry_.find(worker)) {
@@ -336,7 +355,7 @@ void Coordinator::kill_crashed_workers() {
        launcher_ != nullptr && entry != registry_.members().end();) {
     const WorkerRecord& member = (entry++)->second;
     if (member.count == 1 && !world_.snapshot().up(member.first - 1) &&
-        launcher_->kill(member.first)) {
+        !world_.scenario().group_of(member.first).has_robots() && launcher_->kill(member.first)) {
       release(member.first);
     }
   }

@@ -18,7 +18,7 @@ namespace covey {
 /// reports. When a step begins and ends is up to the clock's subclass.
 class Coordinator {
 public:
-  using Time = std::chrono::steady_clock::time_point;
+  using Instant = std::chrono::steady_clock::time_point;
   using OnNote = std::function<void(const std::string&)>;
 
   /// `socket` is a bound ROUTER. All three must outlive this; `launcher` may be null.
@@ -33,7 +33,7 @@ public:
   void tick();
 
   /// When `on_alarm` is to be called, if at all.
-  virtual std::optional<Time> alarm() const { return std::nullopt; }
+  virtual std::optional<Instant> alarm() const { return std::nullopt; }
   virtual void on_alarm() {}
 
   /// Tells the workers of a world that has ended.
@@ -48,6 +48,9 @@ protected:
   /// Called after a worker has joined, or has answered a boot.
   virtual void on_ready(WorkerRecord& /*member*/) {}
 
+  /// What a turn says of the time.
+  virtual Time run_time() const { return {}; }
+
   /// Looks for dead and overdue workers. By default any is an error.
   virtual void check_workers();
 
@@ -59,7 +62,7 @@ protected:
   void send_boots(std::span<const AgentId> ids);
   void send_turn(WorkerRecord& member);
 
-  /// Kills each process whose only agent is down.
+  /// Kills each process whose only agent is down. A robot's stays, and keeps its disk.
   void kill_crashed_workers();
 
   /// Stops waiting for a worker, and forgets it.
@@ -83,6 +86,7 @@ private:
   void free_lost_places();
   bool admit(const pb::Join& join);
   bool take_report(WorkerRecord& member, const pb::Report& report);
+  void take_events(const WorkerRecord& member, const pb::ProgramEvents& events);
   void expect_report(WorkerRecord& member, const pb::ToWorker& frame,
                      std::string_view first_parts = {});
 

@@ -23,9 +23,6 @@ public:
   /// Throws `RunError`.
   virtual void start(AgentId first, std::uint32_t count) = 0;
 
-  /// An agent's controller has started.
-  virtual void booted(AgentId /*id*/) {}
-
   /// Whether something is still being started.
   virtual bool busy() const { return false; }
 

@@ -10,15 +10,23 @@ void RealtimeCoordinator::on_all_answered() {
   if (!std::exchange(booting_, true)) {
     send_boots(prepare_step());
   } else if (!due_ && (launcher() == nullptr || !launcher()->busy())) {
-    due_ = std::chrono::steady_clock::now();
+    due_ = start_ = std::chrono::steady_clock::now();
     open_step();
+  } else if (world().is_closing()) {
+    world().close_step();
   }
 }
 
 void RealtimeCoordinator::on_alarm() {
   read();
+  if (done()) {
+    return;
+  }
   count_deadlines();
   world().close_step();
+  if (done()) {
+    return;
+  }
   const std::span<const AgentId> returning = prepare_step();
   to_boot_.insert(returning.begin(), returning.end());
   open_step();
@@ -30,9 +38,11 @@ void RealtimeCoordinator::open_step() {
   }
   world().open_step();
   // A world that was held up goes on from now, and does not rush through the steps it lost.
+  // But robots' clocks have gone on, so it keeps to those.
   const auto period = world().scenario().period.value();
-  const Time now = std::chrono::steady_clock::now();
-  due_ = (now - due_.value() > period / 2 ? now : due_.value()) + period;
+  const Instant now = std::chrono::steady_clock::now();
+  const bool restarts = now - due_.value() > period / 2 && !world().scenario().has_robots();
+  due_ = (restarts ? now : due_.value()) + period;
   kill_crashed_workers();
   for (auto& [worker, member] : registry().members()) {
     on_ready(member);

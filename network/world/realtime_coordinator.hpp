@@ -12,7 +12,7 @@ class RealtimeCoordinator final : public Coordinator {
 public:
   using Coordinator::Coordinator;
 
-  std::optional<Time> alarm() const override { return due_; }
+  std::optional<Instant> alarm() const override { return due_; }
   void on_alarm() override;
 
 private:
@@ -20,13 +20,15 @@ private:
   void on_all_answered() override;
   void on_ready(WorkerRecord& member) override;
   void check_workers() override;
+  Time run_time() const override { return std::chrono::steady_clock::now() - start_; }
 
   void open_step();
   void count_deadlines();
   void leave_behind(WorkerId worker, const std::string& why);
 
   bool booting_ = false;
-  std::optional<Time> due_; ///< The end of the open step.
+  Instant start_;
+  std::optional<Instant> due_; ///< The end of the open step.
   std::set<AgentId> to_boot_;
   std::set<WorkerId> left_behind_;
 };

@@ -1,5 +1,5 @@
 // Draws some steps of the conversation: a line per agent, with time running down.
-import {shorten, svgElement} from "./dom.js";
+import {brief, shorten, svgElement} from "./dom.js";
 import {describeMessage, kindOf, payloadLabel} from "./messages.js";
 import {varLabel} from "./quantities.js";
 import {CRASHED, RUNNING, STATUSES} from "./snapshots.js";
@@ -9,7 +9,8 @@ const LETTER_WIDTH = 6.2;
 
 /** Where agents and steps are, in pixels. */
 export class Layout {
-  constructor(agents, width, row) {
+  constructor({agents, hasRobots, stepSeconds}, width, row) {
+    this.stepSeconds = hasRobots ? stepSeconds : 0;
     this.margin = 46;
     this.lane = Math.max((width - this.margin) / agents, 90);
     this.width = this.margin + agents * this.lane;
@@ -24,6 +25,11 @@ export class Layout {
   /** The first row is the controllers' start, before step 0. */
   y(step) {
     return (step + 1.5) * this.row;
+  }
+
+  label(step) {
+    if (step < 0) return "start";
+    return this.stepSeconds > 0 ? `${brief(step * this.stepSeconds)} s` : step;
   }
 
   stepAt(y) {
@@ -42,7 +48,7 @@ export function drawGrid(layout, agents, first, last) {
     const y = layout.y(step);
     parts.push(
         svgElement("path", {class: "rule", d: `M${layout.margin} ${y}H${layout.width}`}),
-        svgElement("text", {class: "step", x: layout.margin - 6, y}, step < 0 ? "start" : step));
+        svgElement("text", {class: "step", x: layout.margin - 6, y}, layout.label(step)));
   }
   for (let agent = 0; agent < agents; agent++) {
     const d = `M${layout.x(agent)} ${layout.y(first)}V${layout.y(last)}`;
@@ -94,12 +100,13 @@ export function drawVarChanges(layout, snapshots, agent) {
 
 /** From the step at which the controller gave it, to where it arrived or was lost. */
 export function drawMessage(layout, message, replay, labelled) {
-  const {from, to, sent, ended, number, copy} = message;
+  const {from, to, sent, ended, number, copy, left, arrived} = message;
   const kind = kindOf(message);
-  const [x0, y0] = [layout.x(from), layout.y(sent - 1)];
+  const [x0, y0] = [layout.x(from), layout.y(left === undefined ? sent - 1 : left)];
   const reach = kind === "dropped" || kind === "waiting" ? 0.72 : 1;
   const x1 = x0 + (layout.x(to) - x0) * reach + (from === to ? 8 : 0);
-  const y1 = y0 + (layout.y(ended === null ? replay.lastStep + 1 : ended) - y0) * reach;
+  const end = ended === null ? replay.lastStep + 1 : left === undefined ? ended : arrived || left;
+  const y1 = y0 + (layout.y(end) - y0) * reach;
   // Each of a sender's messages bends a little further, so that each can be clicked.
   const bend = 7 * ((Math.max(number - 1, 0) % 4) + 2 * copy) + (from === to ? 24 : 0);
   const length = Math.hypot(x1 - x0, y1 - y0);

@@ -10,7 +10,7 @@ const MOST_PIXELS = 15e6;  // Browsers cannot scroll much further.
 export class ConversationView {
   constructor(replay, seek) {
     this.replay = replay;
-    this.log = new MessageLog();
+    this.log = new MessageLog(replay.setup);
     this.shown = false;
     this.row = 37;
     this.picked = null;
@@ -37,7 +37,7 @@ export class ConversationView {
   }
 
   zoomBy(factor) {
-    this.row = clamp(this.row * factor, 6, 220);
+    this.row = clamp(this.row * factor, 6, this.replay.setup.hasRobots ? 20000 : 220);
     this.refresh();
   }
 
@@ -61,7 +61,7 @@ export class ConversationView {
     if (!this.visible) return;
     const {replay} = this;
     const row = Math.min(this.row, MOST_PIXELS / (replay.lastStep + 3));
-    const layout = (this.layout = new Layout(replay.setup.agents, this.box.clientWidth, row));
+    const layout = (this.layout = new Layout(replay.setup, this.box.clientWidth, row));
     this.log.add(replay.snapshots);
     this.heads.style.width = this.sheet.style.width = `${Math.floor(layout.width)}px`;
     this.sheet.style.height = `${layout.y(replay.lastStep + 1)}px`;

@@ -2,15 +2,21 @@
 import {counted, shorten} from "./dom.js";
 import {CRASHED, whyLost} from "./snapshots.js";
 
+const LATE_SECONDS = 0.002;  // A frame in real time may take this long by itself.
+
 /** Joins what each step says of a message: that it was sent, arrived or was dropped. */
 export class MessageLog {
-  constructor() {
+  constructor({stepSeconds, latencySteps}) {
+    Object.assign(this, {stepSeconds, latencySteps});
     this.byId = new Map();
     this.all = [];
     this.until = 0;
   }
 
-  /** Agents count from 0 here. `ended` is the step of its arrival or its loss. */
+  /**
+   * Agents count from 0 here. `ended` is the step of its arrival or its loss. A frame also has the
+   * times at which it `left` and `arrived`, in steps.
+   */
   entry([from, to, sent, number, copy]) {
     const id = [from, to, sent, number, copy].join(" ");
     if (!this.byId.has(id)) {
@@ -25,8 +31,15 @@ export class MessageLog {
     for (const {step, messages} of snapshots.filter(({step}) => step >= this.until)) {
       this.until = step + 1;
       if (!messages) continue;
-      const {sent, payloads, delivered, dropped} = JSON.parse(messages);
-      sent.forEach((row) => (this.entry(row).payload = payloads[row[5]]));
+      const {sent, payloads, delivered, dropped, arrivals} = JSON.parse(messages);
+      for (const row of sent) {
+        const message = Object.assign(this.entry(row), {payload: payloads[row[5]]});
+        if (message.payload && message.payload.frame) {
+          message.left = message.payload.time / this.stepSeconds;
+          message.onTime = message.left + this.latencySteps + LATE_SECONDS / this.stepSeconds;
+        }
+      }
+      arrivals.forEach((row) => (this.entry(row).arrived = row[5] / 1e6 / this.stepSeconds));
       delivered.forEach((row) => (this.entry(row).ended = step));
       dropped.forEach((row) => Object.assign(this.entry(row), {ended: step, cause: row[5]}));
     }
@@ -42,34 +55,42 @@ export class MessageLog {
 }
 
 /** As style.css knows it. */
-export function kindOf({sent, ended, cause, copy}) {
+export function kindOf({sent, ended, cause, copy, arrived, onTime}) {
   if (cause !== null) return "dropped";
   if (ended === null) return "waiting";
   if (copy > 0) return "doubled";
-  return ended > sent ? "late" : "delivered";
+  return (onTime === undefined ? ended > sent : arrived > onTime) ? "late" : "delivered";
 }
 
 export function describeMessage(message, replay) {
-  const {from, to, sent, ended, cause, copy} = message;
+  const {from, to, sent, ended, cause, copy, left, arrived} = message;
+  const seconds = (steps) => steps * replay.setup.stepSeconds;
+  const isFrame = left !== undefined;
   let fate = "still in flight";
   if (cause !== null) {
     const down = replay.snapshots[replay.indexAt(ended)].status[to] === CRASHED;
     const why = whyLost(replay.setup, cause);
-    fate = `lost at step ${ended}: ${down && why === "out of range" ? "receiver crashed" : why}`;
+    fate = `lost${isFrame ? "" : ` at step ${ended}`}: ${
+        down && why === "out of range" ? "receiver crashed" : why}`;
+  } else if (ended !== null && isFrame) {
+    fate = `arrived ${(1000 * seconds(arrived - left)).toFixed(2)} ms later`;
   } else if (ended !== null) {
     fate =
         `arrived at step ${ended}${ended > sent ? `, ${counted(ended - sent, "step")} late` : ""}`;
   }
   const what = copy > 0 ? "A duplicate from" : "From";
-  return `${what} agent ${from + 1} to agent ${to + 1}, sent at step ${sent}, ${fate}`;
+  const when = isFrame ? `${seconds(left).toFixed(4)} s` : `step ${sent}`;
+  return `${what} agent ${from + 1} to agent ${to + 1}, sent at ${when}, ${fate}`;
 }
 
 export function payloadText({payload}) {
+  if (payload && payload.frame) return payload.frame[1];
   return payload ? payload.filter(Boolean).join("\n") || "(empty)" : "(not recorded)";
 }
 
 /** A few words for an arrow: a body's text, its `type`, or its start. */
 export function payloadLabel({payload}) {
+  if (payload && payload.frame) return payload.frame[0];
   if (!payload || !payload[0]) return "";
   const body = JSON.parse(payload[0]);
   const name = [body, body && body.type, body && body.kind].find((one) => typeof one === "string");

@@ -1,4 +1,4 @@
-import {byId, clamp, element, whole} from "./dom.js";
+import {brief, byId, clamp, element, whole} from "./dom.js";
 
 const SPEEDS = [1, 2, 5, 10, 20, 50, 100, 1000];
 
@@ -119,6 +119,8 @@ export class Player {
     byId("play").textContent = going ? "Pause" : "Play";
     if (!snapshot) return;
     Object.assign(byId("scrubber"), {max: lastStep, value: snapshot.step});
-    byId("step").textContent = `step ${whole(snapshot.step)} of ${whole(lastStep)}`;
+    byId("step").textContent = this.replay.setup.hasRobots ?
+        `${brief(snapshot.step * this.replay.setup.stepSeconds)} s, step ${whole(snapshot.step)}` :
+        `step ${whole(snapshot.step)} of ${whole(lastStep)}`;
   }
 }

@@ -8,6 +8,7 @@ import {Player} from "./player.js";
 import {inflate, unpackSnapshots} from "./snapshots.js";
 import {Remote} from "./remote.js";
 import {Replay} from "./replay.js";
+import {OutputView, TrafficView} from "./robot_views.js";
 import {StatePlot} from "./state_plot.js";
 import {Timeline} from "./timeline.js";
 
@@ -32,30 +33,38 @@ function offerQuantities(replay) {
   };
 }
 
-/** Switches between the map and the conversation, and returns what does so. */
-function offerViews(replay, conversation) {
+/** Switches between the map and the other views, and returns what does so. */
+function offerViews(replay, seek) {
+  const conversation = new ConversationView(replay, seek);
+  const ofRobots = {traffic: new TrafficView(replay), output: new OutputView(replay, seek)};
+  const names = ["map", "conversation", ...Object.keys(ofRobots)];
   const show = (view) => {
-    for (const name of ["map", "conversation"]) {
+    for (const name of names) {
       byId(`show-${name}`).setAttribute("aria-pressed", name === view);
       document.querySelectorAll(`.of-${name}`).forEach((part) => (part.hidden = name !== view));
     }
     conversation.setShown(view === "conversation");
+    if (view in ofRobots) ofRobots[view].draw();
   };
-  byId("show-map").onclick = () => show("map");
-  byId("show-conversation").onclick = () => show("conversation");
+  for (const name of names) {
+    byId(`show-${name}`).onclick = () => show(name);
+    byId(`show-${name}`).hidden = name in ofRobots && !replay.setup.hasRobots;
+  }
   byId("show-conversation").disabled = !replay.setup.hasMessages;
   if (!replay.setup.hasMessages) {
     byId("show-conversation").title =
-        "It needs at most 100 agents with controllers, and a trace of format 2 or later.";
+        "It needs at most 100 agents, and a trace of format 2 or later.";
   }
   show("map");
   return show;
 }
 
-/** The conversation comes first where the map would say little. */
-function prefersConversation({setup, details, varValues}) {
-  const failedOnVars = details.stepAtFault !== null && varValues.names.length > 0;
-  return setup.hasMessages && (setup.width * setup.height === 1 || failedOnVars);
+/** The map comes first, unless it would say little. */
+function firstView({setup, details, varValues}) {
+  const [failed, oneCell] = [details.stepAtFault !== null, setup.width * setup.height === 1];
+  if (setup.hasRobots && (failed || oneCell)) return "output";
+  return setup.hasMessages && (oneCell || (failed && varValues.names.length > 0)) ? "conversation" :
+                                                                                    "map";
 }
 
 async function watch(replay, map, player, timeline) {
@@ -85,7 +94,7 @@ async function showRun() {
   new AgentPanel(replay, seek);
   replay.on("snapshot", () => showCounts(replay));
   const map = new MapView(replay, await inflate(DATA.setup.open));
-  const showView = offerViews(replay, new ConversationView(replay, seek));
+  const showView = offerViews(replay, seek);
   if (DATA.live) {
     await watch(replay, map, player, timeline);
   } else {
@@ -96,7 +105,7 @@ async function showRun() {
   }
   showHeader(replay, false);
   replay.tell("data");
-  if (!DATA.live && replay.snapshot && prefersConversation(replay)) showView("conversation");
+  if (!DATA.live && replay.snapshot) showView(firstView(replay));
   document.body.dataset.ready = true;
 }
 

@@ -4,6 +4,7 @@
 
 #include "studies/run/pace.hpp"
 #include "studies/run/warnings.hpp"
+#include "trace/pcap_writer.hpp"
 #include "trace/trace_writer.hpp"
 #include "util/errors.hpp"
 
@@ -35,6 +36,9 @@ struct SessionObservers {
     } else {
       all.push_back(&unrecorded);
     }
+    if (options.pcap) {
+      all.push_back(&pcap.emplace(*options.pcap, scenario));
+    }
     if (options.report || options.watch_port) {
       all.push_back(&buffer.emplace(scenario));
     }
@@ -62,6 +66,7 @@ struct SessionObservers {
   std::vector<RunObserver*> all;
   UnrecordedChanges unrecorded;
   std::optional<TraceWriter> trace;
+  std::optional<PcapWriter> pcap;
   std::optional<ReplayBuffer> buffer;
   std::optional<LiveView> view;
   std::optional<ControlServer> control;

@@ -11,6 +11,7 @@ struct SessionOptions {
   std::optional<std::string> trace;
   bool camera_images = false; ///< In the trace.
   bool payloads = true;       ///< Likewise.
+  std::optional<std::string> pcap;
   std::optional<ReportFile> report;
   std::optional<Endpoint> control;
   std::optional<CurveKey> control_key;

@@ -11,6 +11,9 @@ namespace covey {
 
 std::vector<std::string> warnings_of(const Result& result) {
   std::vector<std::string> texts = result.losses;
+  if (result.programs) {
+    texts.insert(texts.end(), result.programs->warnings.begin(), result.programs->warnings.end());
+  }
   if (result.timing && result.timing->missed() > 0) {
     const auto [agent, count] = *std::ranges::max_element(
         result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
@@ -25,7 +28,7 @@ std::vector<std::string> warnings_of(const Result& result) {
     std::string why = "nothing that it aims at happened in its window, or chance spared it";
     if (fault.inert()) {
       why = "its chance is 0";
-    } else if (fault.until <= fault.from) {
+    } else if (fault.has_no_window()) {
       why = "it was healed before it began";
     } else if (fault.from >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,

@@ -108,7 +108,7 @@ TEST_CASE("a bad setting is refused with its cause") {
       {"agents.params.alfa=1", R"(did you mean "alpha"?)"},
       {"agents.start=[[0, 0], [1, 1]]", "a cell for each of the 5 agents"},
       {"features.3.noise=1", "index from 0 to 1"},
-      {"agents.command=[ping]", "under radio.enforce: kernel"},
+      {"agents.env={A: b}", "give the group a `command`"},
       {"radio.enforce=kernel", R"(lacks "image")"},
       {"world.sise=null", "there is nothing to remove"},
       {"agents.controller=python3 agent.py", "as in {exec: [python3, agent.py]}"},
@@ -137,19 +137,18 @@ TEST_CASE("a setting replaces the keys that it excludes and null removes one") {
       "pause");
 }
 
-TEST_CASE("the kernel's radio refuses what it cannot enforce") {
+TEST_CASE("radio.enforce: kernel takes every fault but liar, and only real time") {
   const auto error_with = [](const std::string& setting) {
     return error_of([&] {
       paper({"radio.enforce=kernel", "agents={count: 6, image: a}", setting});
     });
   };
-  std::string accepted;
+  std::string refused;
   for (const std::string& fault : sample_faults()) {
     const std::string error = error_with("faults=[{" + fault + ", p: 0.5}]");
-    accepted += error == "no error" ? fault.substr(5, fault.find(',') - 5) : "";
-    CHECK((error == "no error" || error.find("cannot apply") != std::string::npos));
+    refused += error == "no error" ? "" : fault.substr(5, fault.find(',') - 5);
   }
-  CHECK(accepted == " crash false_positive sensor_miss sensor_stuck link_drop partition jam loss");
+  CHECK(refused == " liar");
   CHECK_HAS(error_with("clock=lockstep"), "must be real time");
   CHECK_HAS(error_with("agents.controller=gossip"), "has no use");
 }

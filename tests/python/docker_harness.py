@@ -1,10 +1,13 @@
 """What the tests with containers share."""
 
+import os
 import shutil
 import sys
 import unittest
 
 from harness import Case, call, eventually, result
+
+MISCOUNT = "has active endpoints"
 
 
 def docker(*words, **settings):
@@ -39,6 +42,19 @@ class DockerCase(Case):
         self.addCleanup(
             lambda: self.assertEqual(result("clean")["removed"], [], "runs left things")
         )
+
+
+class ComposeCase(DockerCase):
+    def compose(self, *words, **variables):
+        modern = call("docker", "compose", "version", status=None).returncode == 0
+        command = ["docker", "compose"] if modern else ["docker-compose"]
+        command += ["--project-name", f"coveytest{os.getpid()}"]
+        self.addCleanup(self.take_down, command)
+        return call(*command, *words, cwd=self.folder, env={**os.environ, **variables}).stdout
+
+    def take_down(self, command):
+        done = call(*command, "down", "--volumes", "--timeout", 0, cwd=self.folder, status=None)
+        self.assertTrue(done.returncode == 0 or MISCOUNT in done.stderr, done.stderr)
 
 
 def main():

@@ -127,7 +127,8 @@ class Case(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.trace = self.folder / "run.mcap"
-        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"  # For a scenario's python3.
+        # For a scenario's python3, and what ./dev has unpacked.
+        path = f"{Path(sys.executable).parent}:{COVEY.parent}/programs/usr/bin:{os.environ['PATH']}"
         self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder), PATH=path))
 
     def write(self, name, text):

@@ -5,11 +5,19 @@ import os
 import re
 import shutil
 
-from docker_harness import DockerCase, container_of, docker, main, owned_by, things
+from docker_harness import (
+    MISCOUNT,
+    ComposeCase,
+    DockerCase,
+    container_of,
+    docker,
+    main,
+    owned_by,
+    things,
+)
 from harness import CONSENSUS, COVEY, ENDLESS, ROOT, call, changes, covey, eventually, result, steps
 
 CONTAINERS = ["--backend", "containers"]
-MISCOUNT = "has active endpoints"
 AWKWARD = "a \"b\" $HOME ${X:-y} $$ 'c'\n\\d: #é {{.}}"
 
 
@@ -189,18 +197,7 @@ class Backend(DockerCase):
         )
 
 
-class Compose(DockerCase):
-    def compose(self, *words, **variables):
-        modern = call("docker", "compose", "version", status=None).returncode == 0
-        command = ["docker", "compose"] if modern else ["docker-compose"]
-        command += ["--project-name", f"coveytest{os.getpid()}"]
-        self.addCleanup(self.take_down, command)
-        return call(*command, *words, cwd=self.folder, env={**os.environ, **variables}).stdout
-
-    def take_down(self, command):
-        done = call(*command, "down", "--volumes", "--timeout", 0, cwd=self.folder, status=None)
-        self.assertTrue(done.returncode == 0 or MISCOUNT in done.stderr, done.stderr)
-
+class Compose(ComposeCase):
     def digest(self):
         return result("replay", self.folder / "out/run.mcap", "--allow-exec")["digest"]
 

@@ -15,17 +15,18 @@ public:
     // Where the link's queue ends, in bytes that the link could have carried since step 0.
     LinkMemory& queue = message.memory();
     const std::uint64_t bytes = fault.whole(bytes_);
-    const std::uint64_t now = message.sent() * bytes;
+    const std::uint64_t step = message.ticks_per_step();
+    const auto now = static_cast<std::uint64_t>(Wide{message.now()} * bytes / step);
     const std::uint64_t end =
         std::max(queue.value, now) + std::max<std::size_t>(message.payload->bytes(), 1);
     if (end > now + bytes + fault.whole(queue_)) {
       message.dropped = Cause::bandwidth;
       return true;
     }
-    const std::uint64_t leaves = (end - 1) / bytes;
-    queue = {.value = end, .expires = leaves + 1};
+    const auto leaves = static_cast<std::uint64_t>((Wide{end} * step - 1) / bytes);
+    queue = {.value = end, .expires = leaves / step + 1};
     message.due = std::max(message.due, leaves);
-    return leaves != message.sent();
+    return leaves != message.now();
   }
 
   void draw_settings(FaultGenerator& generator, Fault& fault) const override {
@@ -57,7 +58,9 @@ private:
                                  .low = 1,
                                  .high = most_bytes,
                                  .example = "16",
-                                 .help = "Bytes a step. A value counts 8"});
+                                 .help = "Bytes a step. A value counts 8",
+                                 .unit = FaultKey::Unit::bytes_per_step,
+                                 .other_name = "rate"});
   FaultSetting queue_ =
       declare({.name = "queue",
                .type = FaultKey::Type::whole,

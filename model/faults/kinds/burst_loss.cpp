@@ -72,7 +72,8 @@ private:
                                   .low = 1,
                                   .high = limits::burst_steps,
                                   .example = "4",
-                                  .help = "The mean length of a burst, in steps"});
+                                  .help = "The mean length of a burst, in steps",
+                                  .unit = FaultKey::Unit::steps});
   FaultSetting bad_loss_ = declare({.name = "bad_loss",
                                     .type = FaultKey::Type::chance,
                                     .fallback = 1,

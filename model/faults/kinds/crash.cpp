@@ -13,7 +13,6 @@ public:
             {.help = "The agent stops and is no one's peer. At `until` its controller starts anew",
              .hunted_by_default = true,
              .hunted_with_certainty = true,
-             .works_in_kernel = true,
              .may_bypass_walls = true}) {}
 
   Status status() const override { return Status::down; }

@@ -9,12 +9,11 @@ public:
   Delay() : TransitFault({.help = "A message arrives late", .hunted_by_default = true}) {}
 
   bool apply(const Fault& fault, Transit& message) const override {
-    const std::int64_t mean = fault.whole(steps_);
-    const std::int64_t jitter = fault.whole(jitter_);
-    const std::int64_t steps =
-        std::max<std::int64_t>(message.pick(mean - jitter, mean + jitter), 0);
-    message.due += static_cast<std::uint64_t>(steps);
-    return steps > 0;
+    const std::int64_t mean = message.ticks(fault[steps_]);
+    const std::int64_t jitter = message.ticks(fault[jitter_]);
+    const std::int64_t hold = std::max<std::int64_t>(message.pick(mean - jitter, mean + jitter), 0);
+    message.due += static_cast<std::uint64_t>(hold);
+    return hold > 0;
   }
 
   void draw_settings(FaultGenerator& generator, Fault& fault) const override {
@@ -49,12 +48,15 @@ private:
                                  .type = FaultKey::Type::whole,
                                  .high = limits::delay_steps,
                                  .example = "2",
-                                 .help = "How many steps late"});
+                                 .help = "How many steps late",
+                                 .unit = FaultKey::Unit::steps,
+                                 .other_name = "time"});
   FaultSetting jitter_ = declare({.name = "jitter",
                                   .type = FaultKey::Type::whole,
                                   .high = limits::delay_steps,
                                   .fallback = 0,
-                                  .help = "Up to so many steps more or fewer, but never early"});
+                                  .help = "Up to so many steps more or fewer, but never early",
+                                  .unit = FaultKey::Unit::steps});
 };
 
 } // namespace

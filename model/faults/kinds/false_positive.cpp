@@ -10,7 +10,6 @@ public:
   FalsePositive()
       : SensorFault({.help = "A reading away from the feature",
                      .needs_p = true,
-                     .works_in_kernel = true,
                      .may_bypass_walls = true}) {
     declare_feature();
   }

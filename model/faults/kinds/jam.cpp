@@ -10,8 +10,7 @@ public:
                   {.help = "Nothing passes from or to an agent in a region",
                    .needs_region = true,
                    .hunted_by_default = true,
-                   .hunted_with_certainty = true,
-                   .works_in_kernel = true}) {}
+                   .hunted_with_certainty = true}) {}
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
     fault.target.region = generator.draw_region();

@@ -6,11 +6,9 @@ namespace {
 class LinkDrop final : public DropFault {
 public:
   LinkDrop()
-      : DropFault(Scope::link, Cause::link_drop,
-                  {.help = "The link fails for a step",
-                   .needs_p = true,
-                   .hunted_by_default = true,
-                   .works_in_kernel = true}) {}
+      : DropFault(
+            Scope::link, Cause::link_drop,
+            {.help = "The link fails for a step", .needs_p = true, .hunted_by_default = true}) {}
 };
 
 } // namespace

@@ -7,10 +7,7 @@ class Loss final : public DropFault {
 public:
   Loss()
       : DropFault(Scope::message, Cause::loss,
-                  {.help = "A message is lost",
-                   .needs_p = true,
-                   .hunted_by_default = true,
-                   .works_in_kernel = true}) {}
+                  {.help = "A message is lost", .needs_p = true, .hunted_by_default = true}) {}
 };
 
 } // namespace

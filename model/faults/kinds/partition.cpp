@@ -10,8 +10,7 @@ public:
                   {.help = "Nothing passes between groups of agents",
                    .needs_target = true,
                    .hunted_by_default = true,
-                   .hunted_with_certainty = true,
-                   .works_in_kernel = true}) {
+                   .hunted_with_certainty = true}) {
     declare({.name = "groups",
              .type = FaultKey::Type::agent_groups,
              .help = "Lists of agents. Those in no list form one more group"});

@@ -12,7 +12,8 @@ public:
                       .hunted_by_default = true}) {}
 
   bool apply(const Fault& fault, Transit& message) const override {
-    message.due += static_cast<std::uint64_t>(message.pick(fewest_steps, fault.whole(steps_)));
+    const std::int64_t most = std::max<std::int64_t>(message.ticks(fault[steps_]), fewest_steps);
+    message.due += static_cast<std::uint64_t>(message.pick(fewest_steps, most));
     return true;
   }
 
@@ -20,7 +21,9 @@ public:
     fault.set(steps_, 1 + generator.random().scale(generator.longest_hold()));
   }
 
-  Step longest_hold(const Fault& fault) const override { return fault.whole(steps_); }
+  Step longest_hold(const Fault& fault) const override {
+    return std::max(fault.whole(steps_), fewest_steps);
+  }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
     for (const Step steps : shorter_holds(fewest_steps, fault.whole(steps_))) {
@@ -30,7 +33,7 @@ public:
 
   std::string fate(const Fault& fault) const override {
     return (fault[steps_] > fewest_steps ? "held back for up to " : "held back for ") +
-           counted(fault.whole(steps_), "step");
+           counted(longest_hold(fault), "step");
   }
 
 private:
@@ -42,7 +45,9 @@ private:
                                  .low = fewest_steps,
                                  .high = limits::delay_steps,
                                  .fallback = fewest_steps,
-                                 .help = "The longest hold, in steps"});
+                                 .help = "The longest hold, in steps",
+                                 .unit = FaultKey::Unit::steps,
+                                 .other_name = "time"});
 };
 
 } // namespace

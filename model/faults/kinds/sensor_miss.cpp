@@ -7,11 +7,7 @@ namespace {
 
 class SensorMiss final : public SensorFault {
 public:
-  SensorMiss()
-      : SensorFault({.help = "No reading",
-                     .needs_p = true,
-                     .hunted_by_default = true,
-                     .works_in_kernel = true}) {
+  SensorMiss() : SensorFault({.help = "No reading", .needs_p = true, .hunted_by_default = true}) {
     declare_feature();
   }
 

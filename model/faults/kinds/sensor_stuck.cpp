@@ -7,9 +7,7 @@ namespace {
 
 class SensorStuck final : public SensorFault {
 public:
-  SensorStuck() : SensorFault({.help = "A reading gives a fixed value", .works_in_kernel = true}) {
-    declare_feature();
-  }
+  SensorStuck() : SensorFault({.help = "A reading gives a fixed value"}) { declare_feature(); }
 
   std::optional<double> reading(const Fault& fault, double /*truth*/) const override {
     return fault[value_];

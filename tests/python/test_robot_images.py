@@ -1,21 +1,19 @@
-"""Stock programs behind `radio.enforce: kernel`."""
+"""Unmodified programs from images, with and without `radio.enforce: kernel`."""
 
-import os
+import json
 import re
+import shutil
 import textwrap
 
-from docker_harness import DockerCase, container_of, docker, main, owned_by
-from harness import ENDLESS, ROOT, call, changes, covey, eventually, result, steps
+from docker_harness import ComposeCase, DockerCase, docker, main
+from harness import ENDLESS, ROOT, changes, covey, eventually, result, steps
+from robot_harness import TOOLS, RobotCase, python, shell
 
-TOOLS = """
-    ask() { echo "$1" | socat -t 0.05 - UDP:127.0.0.1:7470; }
-    now() { ask '{}' | grep -oP '"number":\\K[0-9]+' || echo 0; }
-    finish() { until ask '{"state": [1]}' | grep -q step; do :; done; }
-"""
+FINISH = """finish() { until ask '{"state": [1]}' | grep -q step; do :; done; }\n"""
 
 
 def robot(script, start):
-    command = ["sh", "-c", textwrap.dedent(TOOLS + script)]
+    command = ["sh", "-c", TOOLS + FINISH + textwrap.dedent(script)]
     return {"count": 1, "image": "covey-udp", "command": command, "start": start}
 
 
@@ -105,23 +103,17 @@ class KernelRadio(DockerCase):
         self.assertLessEqual({"broadcast", "multicast"}, set(self.log(2).split()))
         self.assertEqual((self.log(3), self.log(4)), ("3 of 4\n", "4 of 4\n"))
 
-    def test_only_the_sidecar_may_change_rules_and_a_crash_kills_only_the_program(self):
-        robots = [robot("echo started; exec sleep 1000", [0, 0])] * 2
-        swarm = self.swarm(*self.scenario(robots, {}), *ENDLESS)
-        swarm.await_steps(2)
-        added = docker("inspect", "--format", "{{.HostConfig.CapAdd}}", *owned_by(swarm.process))
-        self.assertEqual(["NET_ADMIN" in caps for caps in added], [True, True, False, False])
-        if os.geteuid() == 0:  # Only root may list the host's rules.
-            self.assertNotIn("covey", call("nft", "list", "tables").stdout)
-        swarm.fault("add", "crash", "agents=2")
-        eventually(lambda: len(owned_by(swarm.process)) == 3)
+    def test_a_crash_restarts_the_program_and_one_that_fails_is_left_behind(self):
+        robots = [robot("echo started; exec sleep 1000", [0, 0]), robot("exit 5", [0, 0])]
+        swarm = self.swarm(*self.scenario(robots, {}), *ENDLESS, trace=self.trace)
+        eventually((self.folder / "agent-1.log").exists)
+        swarm.fault("add", "crash", "agents=1")
+        swarm.await_steps(3)
         swarm.fault("heal", "crash")
-        container_of(swarm.process, "program-2.2")
-        self.assertIn(
-            "cannot apply", covey(*swarm.control, "add", "delay", "steps=1", status=2).stderr
-        )
-        swarm.interrupt()
-        self.assertEqual(self.log(2), "started\nstarted\n")
+        eventually(lambda: self.log(1) == "started\nstarted\n")
+        warnings = " ".join(swarm.interrupt()["warnings"])
+        self.assertIn("agent 2 lost its program, which exited with status 5", warnings)
+        self.assertEqual([a["up"] for a in steps(self.trace)[-1]["agents"]], [True, False])
 
     def test_a_program_that_cannot_start_is_named(self):
         robots = [{"count": 1, "image": "covey-udp", "command": ["no-such-program"]}]
@@ -142,6 +134,79 @@ class KernelRadio(DockerCase):
         self.assertGreater(run["steps"], 5)
         for agent in range(2, 7):
             self.assertRegex(self.log(agent), r"\Aheard 'survivor in room 4' from \S+\n\Z")
+
+
+class Images(ComposeCase, RobotCase):
+    def test_a_program_keeps_its_images_folder_user_entrypoint_and_writable_files(self):
+        recipe = """
+            FROM covey-udp
+            RUN useradd --create-home --groups audio pilot && echo old > /app/note \\
+             && chown pilot /app /app/note
+            USER pilot
+            ENV MARK=set
+            ENTRYPOINT ["sh", "-c", "echo $(id -un) $(id -Gn) $PWD $HOME $MARK $0 $(cat note); echo new > note && cat note && touch $COVEY_DISK/x && ping -c 1 agent-3 > /dev/null"]
+            CMD ["usual"]
+        """  # noqa: E501
+        self.write("Dockerfile", recipe)
+        docker("build", "--tag", "covey-test-pilot", self.folder)
+        self.addCleanup(docker, "rmi", "covey-test-pilot")
+        usual = {"count": 1, "image": "covey-test-pilot", "command": []}
+        given = {**usual, "count": 2, "command": ["robot-$(COVEY_ID)"]}
+        self.run_robots(usual, given, words=("--backend", "containers", "--workers", 2))
+        for agent, word in enumerate(("usual", "robot-2", "robot-3"), 1):
+            expected = f"pilot pilot audio /app /home/pilot set {word} old\nnew\n"
+            self.assertEqual(self.log(agent), expected)
+
+    def test_root_in_an_image_has_only_its_own_network_and_its_limits(self):
+        script = """
+            sysctl() { echo 1 > /proc/sys/$1 && echo $1; }
+            sysctl net/ipv4/ip_forward; ls /sys/class/net; echo key $COVEY_KEY
+            test -w /proc/sys/vm/swappiness || test -w /sys/kernel || echo closed
+        """
+        forks = """
+            import os, time
+            for count in range(1, 25):
+                try:
+                    if os.fork() == 0:
+                        time.sleep(100)
+                except BlockingIOError:
+                    break
+            print(count)
+        """
+        robots = shell(script, image="covey-udp"), python(forks, image="covey-udp")
+        robots[1]["limits"] = {"processes": 20}
+        self.run_robots(*robots, words=("--backend", "containers"))
+        self.assertEqual(self.log(1), "net/ipv4/ip_forward\neth0\nlo\nkey\nclosed\n")
+        self.assertEqual(self.log(2), "20\n")
+
+    def test_babeld_routes_in_containers(self):
+        shutil.copytree(ROOT / "examples/babeld", self.folder, dirs_exist_ok=True)
+        docker(
+            "build",
+            "--network",
+            "host",
+            "--build-arg",
+            "BASE=covey-udp",
+            "--tag",
+            "covey-babeld",
+            self.folder,
+        )
+        words = "--backend", "containers", "--workers", 2, *changes(agents__image="covey-babeld")
+        run = self.run_file(self.folder / "crash.yaml", *words)
+        self.assertEqual([exit["succeeded"] for exit in run["exits"]], [True] * 4)
+
+    def test_compose_runs_programs_of_an_image_and_of_the_scenarios_folder(self):
+        self.write("hello.sh", "echo hello from $(cat /etc/hostname)")
+        pinger = shell("ping -6 -c 3 -i 0.1 agent-2", image="covey-udp")
+        delay = {"kind": "delay", "time": "20ms"}
+        file = self.scenario(pinger, {"count": 1, "command": ["sh", "hello.sh"]}, faults=[delay])
+        (self.folder / "docker-compose.yml").write_text(covey("compose", file).stdout)
+        self.assertIn("2 succeeded, 0 failed", self.compose("up"))
+        self.assertEqual((self.folder / "out/agent-2.log").read_text(), "hello from agent-2\n")
+        lines = covey("export", self.folder / "out/run.mcap", "--messages").stdout.splitlines()
+        frames = list(map(json.loads, lines))
+        self.assertGreaterEqual(len(frames), 4)
+        self.assertGreater(min(f["arrived_time"] - f["time"] for f in frames[:4]), 0.0199)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,34 @@
+#include "backends/robot_logs.hpp"
+
+#include <fmt/core.h>
+
+#include "util/errors.hpp"
+
+namespace covey {
+
+RobotLogs::RobotLogs(const Scenario& scenario, const std::string& folder) {
+  for (const Group& group : scenario.groups) {
+    for (AgentId id = group.first; group.has_robots() && id < group.first + group.count; ++id) {
+      // Its worker keeps to `limits.output`.
+      logs_.try_emplace(id, folder, id, true, std::numeric_limits<std::streamoff>::max());
+    }
+  }
+}
+
+void RobotLogs::on_snapshot(const Snapshot& snapshot) {
+  std::map<AgentId, std::string> texts;
+  for (const ProgramEvent& event : snapshot.programs) {
+    if (event.kind == ProgramEvent::Kind::output) {
+      texts[event.agent].append(event.text) += '\n';
+    }
+  }
+  for (const auto& [id, text] : texts) {
+    try {
+      logs_.at(id).add(text);
+    } catch (const RunError& error) {
+      throw RunError(fmt::format("agent {} {}", id, error.what()));
+    }
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,87 @@
+#include "config/keys/clock.hpp"
+
+#include "config/keys/agents.hpp"
+#include "config/keys/value_types.hpp"
+#include "util/durations.hpp"
+#include "util/numbers.hpp"
+
+namespace covey {
+namespace {
+
+ValueType<std::chrono::milliseconds> period_type() {
+  return {
+      [](const Value& value, ReadContext&) {
+        const auto time = parse_duration(value.node().text);
+        if (!time || parse_number(value.node().text)) {
+          value.refuse("a time with its unit, from 1ms to a day, as in 100ms or 2s");
+        }
+        return *time;
+      },
+      [](std::chrono::milliseconds time) { return plain_node(fmt::format("{}ms", time.count())); },
+      {{"type", "string"}, {"pattern", "[a-z]$"}}};
+}
+
+void need_one_clock(const Value& value, Scenario& scenario, ReadContext& /*context*/) {
+  Fields{value}.exclude("realtime", "virtual");
+  if (!scenario.virtual_period) {
+    Fields{value}.need("realtime", "100ms");
+  }
+}
+
+} // namespace
+
+const Section<Scenario>& clock_keys() {
+  static const Section<Scenario> keys{
+      {
+          key(&Scenario::period, period_type(),
+              {.name = "realtime",
+               .help = "The length of a step, by the wall clock",
+               .replaces = {"virtual"}}),
+          key(&Scenario::virtual_period, period_type(),
+              {.name = "virtual",
+               .help = "The time that a step stands for, in lock-step",
+               .replaces = {"realtime"}}),
+      },
+      need_one_clock};
+  return keys;
+}
+
+ScenarioKey<Scenario> clock_key(const KeyInfo& info) {
+  Json timed = clock_keys().schema();
+  timed.update({{"type", "object"}, {"minProperties", 1}, {"maxProperties", 1}});
+  return {info, any_of_schema({{{"const", "lockstep"}}, timed}),
+          [](const Value& value, Scenario& scenario, ReadContext& context) {
+            if (value.is_map()) {
+              clock_keys().read(value, scenario, context);
+            } else if (value.node().text != "lockstep") {
+              value.refuse("lockstep, or a period, as in {realtime: 100ms}");
+            }
+          },
+          [](const Scenario& scenario) {
+            return scenario.step_length() != Time{} ? clock_keys().write(scenario)
+                                                    : plain_node("lockstep");
+          }};
+}
+
+void choose_clock_for_programs(const Value& top, Scenario& scenario, ReadContext& /*context*/) {
+  const Node* radio = top.node().find("radio");
+  const Node* enforce = radio == nullptr ? nullptr : radio->find("enforce");
+  const bool in_kernel = enforce != nullptr && enforce->text == "kernel";
+  const std::optional<Value> agents = top.find("agents");
+  const auto has_command = [](const Value& group) {
+    return group.node().find("command") != nullptr;
+  };
+  if (!in_kernel && !(agents && std::ranges::any_of(group_values(*agents), has_command))) {
+    return;
+  }
+  const std::optional<Value> clock = top.find("clock");
+  if (!clock) {
+    scenario.period = std::chrono::milliseconds{100};
+  } else if (!clock->is_map() || clock->find("virtual")) {
+    clock->refuse(
+        fmt::format("real time {}, as in {{realtime: 100ms}}",
+                    in_kernel ? "under radio.enforce: kernel" : "for a group with a `command`"));
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,162 @@
+#include "config/keys/programs.hpp"
+
+#include "config/keys/exec.hpp"
+#include "config/keys/fault_targets.hpp"
+#include "config/keys/time_types.hpp"
+#include "config/keys/value_types.hpp"
+#include "util/durations.hpp"
+#include "util/pattern.hpp"
+#include "util/units.hpp"
+
+namespace covey {
+namespace {
+
+std::string variable_problem(std::string_view name) {
+  return name.empty() || name.find_first_of({"=\0", 2}) != std::string_view::npos
+             ? "must have at least one character, and no ="
+             : "";
+}
+
+ValueType<std::uint64_t> size_type(std::uint64_t least) {
+  return {[least](const Value& value, ReadContext&) {
+            const std::optional<double> bytes = parse_size(value.node().text);
+            if (bytes < static_cast<double>(least) || bytes > 0x1p50) {
+              value.refuse(fmt::format("a size of at least {}, as in 64MiB", size_text(least)));
+            }
+            return static_cast<std::uint64_t>(*bytes);
+          },
+          [](std::uint64_t bytes) { return plain_node(size_text(bytes)); },
+          or_with_unit({{"type", "integer"}})};
+}
+
+ValueType<AgentSet> robots_type() {
+  ValueType<AgentSet> type = agent_set_type();
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    AgentSet agents = read(value, context);
+    for (const AgentId id : members_of(agents)) {
+      if (!context.scenario.group_of(id).has_robots()) {
+        value.fail(
+            fmt::format("names agent {}, which has a controller and no `command`; remove it", id));
+      }
+    }
+    return agents;
+  };
+  return type;
+}
+
+void check_probe(const Value& value, Probe& probe, ReadContext& context) {
+  const Scenario& scenario = context.scenario;
+  require_robots(value, scenario);
+  if (probe.at >= scenario.max_steps) {
+    value.find("at").value_or(value).fail(fmt::format(
+        "is not before the run's end, at {}; start the probe earlier, or raise `duration`",
+        time_text(time_of(scenario.max_steps, scenario.step_length()))));
+  }
+}
+
+} // namespace
+
+void require_robots(const Value& value, const Scenario& scenario) {
+  if (!scenario.has_robots()) {
+    value.fail("is for unmodified programs, and no group has a `command`; remove it");
+  }
+}
+
+ValueType<std::map<std::string, std::string>> env_type() {
+  return named_type(argument_type(), "a map, as in {GOMAXPROCS: 2}", variable_problem, 1000);
+}
+
+const Section<RobotLimits>& limits_keys() {
+  static const Section<RobotLimits> keys{{
+      key(&RobotLimits::processes, count_type(1, 1'000'000),
+          {.name = "processes", .fallback = "512", .help = "Processes and threads at once"}),
+      key(&RobotLimits::memory, size_type(8 * limits::mebibyte),
+          {.name = "memory", .fallback = "2GiB", .help = "The memory of all its processes"}),
+      key(&RobotLimits::files, size_type(4096),
+          {.name = "files",
+           .fallback = "256MiB",
+           .help = "What its disk holds, and again all else that it writes"}),
+      key(&RobotLimits::output, size_type(1),
+          {.name = "output",
+           .fallback = "64MiB",
+           .help = "What its program and probes print in a run"}),
+      key(&RobotLimits::frames, count_type(1, 10'000'000),
+          {.name = "frames", .fallback = "200000", .help = "The frames that it sends in a second"}),
+  }};
+  return keys;
+}
+
+ValueType<std::vector<Probe>> probes_type() {
+  static const Section<Probe> keys{
+      {
+          key(&Probe::at, steps_type(0, limits::steps),
+              {.name = "at", .fallback = "0", .help = "When it starts"}),
+          key(&Probe::agents, robots_type(),
+              {.name = "agents", .help = "Where it runs; by default in every robot"}),
+          key(&Probe::command, words_type(),
+              {.name = "command",
+               .example = "[ping, -c, 5, agent-2]",
+               .help = "It must exit with status 0"}),
+      },
+      check_probe};
+  return or_empty(block_list_type(section_type(keys),
+                                  "a list, as in [{at: 5s, command: [ping, -c, 5, agent-2]}]",
+                                  limits::probes, "probes"));
+}
+
+ValueType<std::string> pattern_type() {
+  ValueType<std::string> type = text_type();
+  type.read = [](const Value& value, ReadContext& context) {
+    require_robots(value, context.scenario);
+    if (value.is_list() || value.is_map() || value.node().text.empty()) {
+      value.refuse(R"(a regular expression, as in "panic|split brain")");
+    }
+    try {
+      static_cast<void>(Pattern{value.text()});
+    } catch (const std::invalid_argument& error) {
+      value.fail(
+          fmt::format(R"(is no regular expression: {}; put \ before a sign that stands for itself)",
+                      error.what()));
+    }
+    return value.text();
+  };
+  return type;
+}
+
+ValueType<std::vector<ExpectedLine>> expected_lines_type() {
+  static const Section<ExpectedLine> keys{
+      {
+          key(&ExpectedLine::pattern, pattern_type(),
+              {.name = "pattern", .example = "synced", .help = "A regular expression"}),
+          key(&ExpectedLine::from, steps_type(0, limits::steps),
+              {.name = "from",
+               .fallback = "0",
+               .help = "Earlier lines do not count",
+               .omit_default = true}),
+          key(&ExpectedLine::by, steps_type(1, limits::steps),
+              {.name = "by", .help = "By default the run's end"}),
+          key(&ExpectedLine::agents, robots_type(),
+              {.name = "agents", .help = "Who prints it; by default every robot"}),
+      },
+      [](const Value& value, ExpectedLine& line, ReadContext&) {
+        if (line.by && line.by <= line.from) {
+          value.find("by")->refuse("later than `from`");
+        }
+      }};
+  const ValueType<ExpectedLine> map = section_type(keys);
+  const ValueType<ExpectedLine> one{
+      [read = map.read](const Value& value, ReadContext& context) {
+        return value.is_map() ? read(value, context)
+                              : ExpectedLine{pattern_type().read(value, context)};
+      },
+      map.write, any_of_schema({map.schema, text_type().schema})};
+  ValueType<std::vector<ExpectedLine>> type =
+      list_type(one, "a map, as in {pattern: synced, by: 60s}");
+  type.schema = any_of_schema({one.schema, type.schema});
+  type.read = [one, read = type.read](const Value& value, ReadContext& context) {
+    return value.is_list() ? read(value, context) : std::vector{one.read(value, context)};
+  };
+  return type;
+}
+
+} // namespace covey

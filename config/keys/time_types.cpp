@@ -1,0 +1,62 @@
+#include "config/keys/time_types.hpp"
+
+#include "config/keys/value_types.hpp"
+#include "util/durations.hpp"
+
+namespace covey {
+
+Time need_step_length(const Value& value, const Scenario& scenario) {
+  if (scenario.step_length() == Time{}) {
+    value.fail(fmt::format("is {}, but a step has no length here; count in steps, or add clock: "
+                           "{{virtual: 100ms}}",
+                           excerpt(value.node().text)));
+  }
+  return scenario.step_length();
+}
+
+std::optional<Duration> read_time(const Value& value, const Scenario& scenario, double most) {
+  const std::string& text = value.node().text;
+  const std::optional<Time> time = parse_time(text);
+  if (!time) {
+    if (scenario.step_length() != Time{} && !value.is_number() && !text.empty() &&
+        std::isalpha(static_cast<unsigned char>(text.back())) != 0) {
+      value.refuse("a number of steps, or a time with one unit, as in 250ms, 90s or 2min");
+    }
+    return std::nullopt;
+  }
+  const Time step = need_step_length(value, scenario);
+  if (*time > time_of(most, step)) {
+    value.refuse("at most " + time_text(time_of(most, step)));
+  }
+  return Duration{static_cast<double>(time->count()) / static_cast<double>(step.count()), *time};
+}
+
+Json or_with_unit(const Json& number) {
+  return any_of_schema({number, {{"type", "string"}, {"pattern", "^[0-9.].*[a-zA-Z]$"}}});
+}
+
+ValueType<Duration> duration_type(Step low, Step high) {
+  return {[=](const Value& value, ReadContext& context) {
+            const std::optional<Duration> time = read_time(value, context.scenario, high);
+            if (time && time->whole_steps() < low) {
+              value.refuse("more than " +
+                           time_text(time_of(low - 1, context.scenario.step_length())));
+            }
+            return time ? *time : Duration{static_cast<double>(value.count(low, high))};
+          },
+          [](const Duration& duration) {
+            return duration.time == Time{} ? plain_node(duration.whole_steps())
+                                           : plain_node(time_text(duration.time));
+          },
+          or_with_unit(count_type(low, high).schema)};
+}
+
+ValueType<Step> steps_type(Step low, Step high) {
+  const ValueType<Duration> exact = duration_type(low, high);
+  return {[read = exact.read](const Value& value, ReadContext& context) {
+            return read(value, context).whole_steps();
+          },
+          plain_node<Step>, exact.schema};
+}
+
+} // namespace covey

@@ -1,0 +1,88 @@
+#include "model/link/frame_link.hpp"
+
+#include "model/link/addresses.hpp"
+
+namespace covey {
+
+bool FrameLink::is_within_limit(Time now) {
+  if (const std::int64_t second = now / std::chrono::seconds{1};
+      std::exchange(second_, second) != second) {
+    sent_in_second_ = 0;
+  }
+  return ++sent_in_second_ <= frames_per_second_;
+}
+
+void FrameLink::send(Time now, Peer sender, std::span<const Peer> peers, std::string_view frame,
+                     std::vector<Packet>& out, MessageStats& stats) {
+  if (const auto step = static_cast<Step>(now / rules_.step_length);
+      std::exchange(step_, step) != step) {
+    sent_in_step_ = 0;
+  }
+  sent_in_step_ = sent_in_step_ % DrawKey::last_message + 1;
+  const auto payload = std::make_shared<const Payload>(Payload{.data = std::string{frame}});
+  capture(now, {sender.id, 0, step_, sent_in_step_}, payload, stats);
+  rules_.begin_time(now);
+  const Transmission::Frame details{now, payload, !is_within_limit(now)};
+  const Transmission transmission{.step = step_,
+                                  .sender = sender,
+                                  .peers = peers,
+                                  .payload = payload.get(),
+                                  .number = sent_in_step_,
+                                  .frame = &details};
+  const AgentId receiver = mac_addresses.agent_at(frame.substr(0, 6), agents_);
+  if (receiver == 0) {
+    transmitter_.send(rules_, transmission, out, stats);
+  } else if (receiver != sender.id) {
+    transmitter_.send_to(receiver, rules_, transmission, out, stats);
+  }
+}
+
+void FrameLink::accept(Packet packet, MessageStats& stats) {
+  held_.size() < limits::held_messages ? held_.push(std::move(packet))
+                                       : stats.count_drop(Drop::of(packet.id(), Cause::overflow));
+}
+
+std::optional<Time> FrameLink::next_due() const {
+  return held_.empty() ? std::nullopt : std::optional{Time{held_.top().due}};
+}
+
+std::shared_ptr<const Payload> FrameLink::deliver(Time now, MessageStats& stats) {
+  if (next_due().value_or(Time::max()) > now) {
+    return nullptr;
+  }
+  const Packet packet = held_.top();
+  held_.pop();
+  ++stats.delivered;
+  heard_.push_back(packet.from);
+  if (rules_.detail != MessageDetail::none) {
+    stats.log.delivered.push_back(packet.id());
+  }
+  capture(now, packet.id(), packet.payload, stats);
+  return packet.payload;
+}
+
+std::vector<AgentId> FrameLink::take_heard() {
+  std::ranges::sort(heard_);
+  return std::exchange(heard_, {});
+}
+
+void FrameLink::crash(MessageStats& stats) {
+  for (; !held_.empty(); held_.pop()) {
+    stats.count_drop(Drop::of(held_.top().id(), Cause::crash));
+  }
+  transmitter_.reset();
+}
+
+void FrameLink::capture(Time now, const MessageId& id, std::shared_ptr<const Payload> payload,
+                        MessageStats& stats) const {
+  if (rules_.detail != MessageDetail::none) {
+    const auto size = static_cast<std::uint32_t>(payload->data.size());
+    MessageLog::Frame& frame = stats.log.frames.emplace_back(
+        MessageLog::Frame{.time = now, .id = id, .size = size, .payload = std::move(payload)});
+    if (rules_.detail == MessageDetail::fates) {
+      frame.keep_only_headers();
+    }
+  }
+}
+
+} // namespace covey

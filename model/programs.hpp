@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/faults/fault.hpp"
+#include "model/time.hpp"
+
+namespace covey {
+
+/// What scenarios and runs say of unmodified programs.
+
+/// The most that one robot may use.
+struct RobotLimits {
+  std::uint32_t processes = 0; ///< Each thread counts as one.
+  std::uint64_t memory = 0;
+  std::uint64_t files = 0;
+  std::uint64_t output = 0;
+  std::uint32_t frames = 0; ///< Sent in a second.
+
+  bool operator==(const RobotLimits&) const = default;
+};
+
+/// A command that runs inside robots, and must succeed.
+struct Probe {
+  Step at = 0;
+  AgentSet agents; ///< Empty for every robot.
+  std::vector<std::string> command;
+
+  bool operator==(const Probe&) const = default;
+};
+
+/// A line that programs must print.
+struct ExpectedLine {
+  std::string pattern;
+  Step from = 0;
+  std::optional<Step> by;
+  AgentSet agents; ///< Empty for every robot.
+
+  bool operator==(const ExpectedLine&) const = default;
+};
+
+/// Something that a robot's program or probe did.
+struct ProgramEvent {
+  /// The numbers appear on the wire and in traces.
+  enum class Kind : std::uint8_t {
+    output,       ///< A worker sends any piece of it, and a snapshot has one line, without its end.
+    success,      ///< It exited with status 0.
+    failure,      ///< It ended in another way, which `text` tells.
+    power_cut,    ///< The robot crashed.
+    output_limit, ///< The robot's further output is left out.
+  };
+
+  Time time{};
+  AgentId agent = 0;
+  std::uint32_t process = 0; ///< 0 for the program, or a probe's place in the scenario, from 1.
+  Kind kind = Kind::output;
+  std::string text;
+
+  bool is_exit() const { return kind == Kind::success || kind == Kind::failure; }
+  bool operator==(const ProgramEvent&) const = default;
+};
+
+/// How a run's programs and probes have ended.
+struct ProgramSummary {
+  std::vector<ProgramEvent> exits;
+  std::vector<std::string> warnings;
+};
+
+} // namespace covey

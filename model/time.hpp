@@ -1,0 +1,33 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "model/basics.hpp"
+
+namespace covey {
+
+/// A length of time, or a moment counted from the run's start.
+using Time = std::chrono::nanoseconds;
+
+/// No run lasts longer, and two such times can still be added.
+inline constexpr Time latest_time = std::chrono::years{100};
+
+/// How long that many steps take. There may be a fraction, where they were given as a time.
+inline Time time_of(double steps, Time step_length) {
+  return Time{std::llround(std::min(steps * static_cast<double>(step_length.count()),
+                                    static_cast<double>(latest_time.count())))};
+}
+
+/// A length that a scenario gives in steps, or as a time.
+struct Duration {
+  double steps = 0;
+  Time time{}; ///< 0 unless it was given so.
+
+  Step whole_steps() const { return static_cast<Step>(std::ceil(steps)); }
+
+  bool operator==(const Duration&) const = default;
+};
+
+} // namespace covey

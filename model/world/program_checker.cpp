@@ -1,0 +1,203 @@
+#include "model/world/program_checker.hpp"
+
+#include <fmt/format.h>
+
+#include "util/durations.hpp"
+#include "util/text.hpp"
+#include "util/units.hpp"
+
+namespace covey {
+namespace {
+
+Verdict broken_by(const char* expectation, std::vector<AgentId> agents, Step step,
+                  std::string reason) {
+  const AgentId first = agents.front();
+  return {
+      Outcome::violation, std::move(reason),
+      Violation{
+          .expectation = expectation, .agent = first, .step = step, .agents = std::move(agents)}};
+}
+
+} // namespace
+
+ProgramChecker::ProgramChecker(const Scenario& scenario, const Outages& outages)
+    : scenario_(scenario), outages_(outages), printed_(scenario.expect.all_print.size()) {
+  if (!scenario.expect.never_prints.empty()) {
+    forbidden_.emplace(scenario.expect.never_prints);
+  }
+  for (const ExpectedLine& line : scenario.expect.all_print) {
+    awaited_.emplace_back(line.pattern);
+  }
+}
+
+void ProgramChecker::enter_events(Snapshot& snapshot, bool last) {
+  std::ranges::stable_sort(pending_, {}, [](const ProgramEvent& event) {
+    return std::pair{event.time, event.agent};
+  });
+  const std::size_t known = snapshot.programs.size();
+  for (const ProgramEvent& event : std::exchange(pending_, {})) {
+    joiner_.add(event, snapshot.programs);
+  }
+  if (last) {
+    joiner_.finish(snapshot.programs);
+  }
+  for (const ProgramEvent& event : std::span{snapshot.programs}.subspan(known)) {
+    judge(event, snapshot.step);
+  }
+}
+
+void ProgramChecker::judge(const ProgramEvent& event, Step step) {
+  if (event.kind == ProgramEvent::Kind::output) {
+    judge_line(event, step);
+  } else if (event.is_exit()) {
+    judge_exit(event, step);
+  } else if (event.kind == ProgramEvent::Kind::power_cut) {
+    ended_.erase({event.agent, 0});
+    last_lines_.erase({event.agent, 0});
+  } else {
+    const std::string sentence =
+        fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "
+                    "limits.output in its group",
+                    event.agent, size_text(scenario_.group_of(event.agent).limits.output),
+                    moment_text(event.time), forbidden_ ? "cannot be checked" : "is left out");
+    forbidden_ ? fail("never_prints", event.agent, step, sentence) : warn(sentence);
+  }
+}
+
+void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
+  constexpr std::size_t lines_kept = 8;
+  std::deque<std::string>& kept = last_lines_[{line.agent, line.process}];
+  kept.push_back(printable(line.text, 300));
+  if (kept.size() > lines_kept) {
+    kept.pop_front();
+  }
+  if (line.process != 0) {
+    return;
+  }
+  if (forbidden_ && !verdict_ && forbidden_->is_in(line.text)) {
+    fail("never_prints", line.agent, step,
+         fmt::format("at {} agent {} printed a line that matches {}: {}", moment_text(line.time),
+                     line.agent, excerpt(scenario_.expect.never_prints), kept.back()));
+  }
+  for (std::size_t i = 0; i < awaited_.size(); ++i) {
+    if (line.time >= time_of(scenario_.expect.all_print[i].from, scenario_.step_length()) &&
+        !printed_[i].contains(line.agent) && awaited_[i].is_in(line.text)) {
+      printed_[i].insert(line.agent);
+    }
+  }
+}
+
+void ProgramChecker::judge_exit(const ProgramEvent& exit, Step step) {
+  const Source source{exit.agent, exit.process};
+  ended_.insert(source);
+  summary_.exits.push_back(exit);
+  if (exit.kind == ProgramEvent::Kind::success) {
+    return;
+  }
+  const std::string sentence = fmt::format("at {} {} {}{}", moment_text(exit.time), name_of(source),
+                                           printable(exit.text, 300), last_lines(source));
+  if (exit.process != 0 || scenario_.expect.programs_succeed) {
+    fail(exit.process != 0 ? "probes" : "programs_succeed", exit.agent, step, sentence);
+  } else {
+    warn(sentence);
+  }
+}
+
+void ProgramChecker::fail(const char* expectation, AgentId agent, Step step, std::string reason) {
+  if (!verdict_) {
+    verdict_ = broken_by(expectation, {agent}, step, std::move(reason));
+  }
+}
+
+void ProgramChecker::warn(std::string sentence) {
+  constexpr std::size_t most = 10;
+  if (summary_.warnings.size() <= most) {
+    summary_.warnings.push_back(summary_.warnings.size() < most
+                                    ? std::move(sentence)
+                                    : "more programs had trouble; see --logs");
+  }
+}
+
+std::optional<Verdict> ProgramChecker::check(const Snapshot& snapshot, bool last) const {
+  if (verdict_) {
+    return verdict_;
+  }
+  const std::string now = moment_text(time_of(snapshot.step, scenario_.step_length()));
+  for (std::size_t i = 0; i < awaited_.size(); ++i) {
+    const ExpectedLine& line = scenario_.expect.all_print[i];
+    if (snapshot.step != line.by && !(last && snapshot.step < line.by.value_or(never))) {
+      continue;
+    }
+    if (const std::vector<AgentId> silent = yet_to_print(i); !silent.empty()) {
+      return broken_by(
+          "all_print", silent, snapshot.step,
+          fmt::format("by {} agent {}{} had printed no line that matches {}{}", now, silent[0],
+                      silent.size() > 1 ? " and " + counted(silent.size() - 1, "other") : "",
+                      excerpt(line.pattern), last_lines({silent[0], 0})));
+    }
+  }
+  if (const std::optional<Source> probe = last ? unfinished_probe() : std::nullopt) {
+    return broken_by("probes", {probe->first}, snapshot.step,
+                     fmt::format("{} had not exited when the run ended, at {}{}", name_of(*probe),
+                                 now, last_lines(*probe)));
+  }
+  return std::nullopt;
+}
+
+bool ProgramChecker::goal_is_met() const {
+  if (scenario_.goal.on_exit) {
+    const auto has_ended = [&](AgentId id) { return ended_.contains({id, 0}); };
+    return std::ranges::all_of(robots_among({}), has_ended) && !unfinished_probe();
+  }
+  bool met = scenario_.goal.on_checks && !unfinished_probe();
+  for (std::size_t line = 0; met && line < awaited_.size(); ++line) {
+    met = yet_to_print(line).empty();
+  }
+  return met;
+}
+
+std::vector<AgentId> ProgramChecker::yet_to_print(std::size_t line) const {
+  std::vector<AgentId> ids = robots_among(scenario_.expect.all_print[line].agents);
+  std::erase_if(ids, [&](AgentId id) { return printed_[line].contains(id); });
+  return ids;
+}
+
+std::vector<AgentId> ProgramChecker::robots_among(const AgentSet& agents) const {
+  std::vector<AgentId> ids =
+      members_of(agents.empty() ? AgentSet{{1, scenario_.agent_count()}} : agents);
+  std::erase_if(ids, [&](AgentId id) {
+    return !scenario_.group_of(id).has_robots() || (agents.empty() && outages_.gone(id - 1));
+  });
+  return ids;
+}
+
+std::optional<ProgramChecker::Source> ProgramChecker::unfinished_probe() const {
+  for (std::uint32_t process = 1; process <= scenario_.probes.size(); ++process) {
+    for (const AgentId id : robots_among(scenario_.probes[process - 1].agents)) {
+      if (!ended_.contains({id, process})) {
+        return Source{id, process};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::string ProgramChecker::name_of(Source source) const {
+  const auto [agent, process] = source;
+  const std::vector<std::string>& command =
+      process == 0 ? scenario_.group_of(agent).command : scenario_.probes.at(process - 1).command;
+  const std::string line = fmt::to_string(fmt::join(command, " "));
+  const std::string words = printable(line.substr(0, line.find('\n')), 60);
+  return process == 0
+             ? fmt::format("agent {}'s program{}", agent, words.empty() ? "" : " (" + words + ")")
+             : fmt::format("probe {} ({}) on agent {}", process - 1, words, agent);
+}
+
+std::string ProgramChecker::last_lines(Source source) const {
+  const auto found = last_lines_.find(source);
+  return found == last_lines_.end()
+             ? ""
+             : fmt::format(". Its last output:\n  {}", fmt::join(found->second, "\n  "));
+}
+
+} // namespace covey

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <set>
+
+#include "model/result.hpp"
+#include "model/world/line_joiner.hpp"
+#include "model/world/outages.hpp"
+#include "util/pattern.hpp"
+
+namespace covey {
+
+/// Follows a run's unmodified programs and probes, and checks what is expected of them.
+class ProgramChecker {
+public:
+  /// `scenario` and `outages` must outlive this.
+  ProgramChecker(const Scenario& scenario, const Outages& outages);
+
+  /// Takes an event from a worker.
+  void take(ProgramEvent event) { pending_.push_back(std::move(event)); }
+
+  /// Judges what was taken, in the order of its times, and adds it to the snapshot, line by line.
+  /// At the `last` step, unfinished lines count too.
+  void enter_events(Snapshot& snapshot, bool last);
+
+  /// A verdict if an expectation is broken at this step.
+  std::optional<Verdict> check(const Snapshot& snapshot, bool last) const;
+
+  /// Whether the scenario's goal lets the run end before its time.
+  bool goal_is_met() const;
+
+  const ProgramSummary& summary() const { return summary_; }
+
+private:
+  using Source = std::pair<AgentId, std::uint32_t>; ///< An agent, and a process of it.
+
+  void judge(const ProgramEvent& event, Step step);
+  void judge_line(const ProgramEvent& line, Step step);
+  void judge_exit(const ProgramEvent& exit, Step step);
+  void fail(const char* expectation, AgentId agent, Step step, std::string reason);
+  void warn(std::string sentence);
+
+  /// Its robots, or all that are not down for good.
+  std::vector<AgentId> robots_among(const AgentSet& agents) const;
+  std::vector<AgentId> yet_to_print(std::size_t line) const;
+  std::optional<Source> unfinished_probe() const;
+  std::string name_of(Source source) const;
+  std::string last_lines(Source source) const;
+
+  const Scenario& scenario_;
+  const Outages& outages_;
+  std::optional<Pattern> forbidden_;
+  std::vector<Pattern> awaited_;
+  std::vector<std::set<AgentId>> printed_; ///< Who has printed each of those.
+  std::vector<ProgramEvent> pending_;
+  LineJoiner joiner_;
+  std::map<Source, std::deque<std::string>> last_lines_;
+  std::set<Source> ended_;
+  std::optional<Verdict> verdict_;
+  ProgramSummary summary_;
+};
+
+} // namespace covey

@@ -1,0 +1,95 @@
+#include "robot/init/commands.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "process/child_end.hpp"
+#include "robot/init/processes.hpp"
+#include "robot/init/system.hpp"
+
+namespace covey {
+
+void Commands::start(const pb::RobotOrder::Start& start) {
+  try {
+    started_[start.process()] = spawn(plan_, start);
+  } catch (const RunError& error) {
+    if (start.process() == 0) {
+      throw;
+    }
+    tell_exit(start.process(), fmt::format("did not run ({})", error.what()), false);
+  }
+}
+
+std::vector<int> Commands::outputs() const {
+  std::vector<int> descriptors;
+  for (const auto& [process, spawned] : started_) {
+    if (spawned.output.get() >= 0) {
+      descriptors.push_back(spawned.output.get());
+    }
+  }
+  return descriptors;
+}
+
+void Commands::read_output() {
+  static std::array<char, 65'536> text; // All that a pipe holds.
+  for (auto& [process, spawned] : started_) {
+    const ssize_t size = read(spawned.output.get(), text.data(), text.size());
+    if (size == 0) {
+      spawned.output.reset();
+    } else if (size > 0) {
+      pb::RobotEvent event;
+      event.mutable_output()->set_process(process);
+      event.mutable_output()->set_text(text.data(), static_cast<std::size_t>(size));
+      worker_.send(event, true);
+    }
+  }
+}
+
+void Commands::on_exit(pid_t id, int status, const rusage& usage) {
+  read_output();
+  // A process may have been past the limit only between two looks.
+  if (const auto peak = static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
+      peak > plan_.limits().memory_bytes()) {
+    fail_memory(peak);
+  }
+  for (auto& [process, spawned] : started_) {
+    if (spawned.id == id) {
+      spawned.id = 0;
+      const ChildEnd end{WIFEXITED(status),
+                         WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status)};
+      tell_exit(process, end.text(), status == 0);
+    }
+  }
+}
+
+std::chrono::milliseconds Commands::check_memory() const {
+  constexpr std::uint64_t fastest_bytes_per_ms = 4'000'000;
+  const std::uint64_t limit = plan_.limits().memory_bytes();
+  const std::uint64_t used = memory_in_use(limit);
+  if (used > limit) {
+    fail_memory(used);
+  }
+  return std::chrono::milliseconds{
+      std::clamp<std::uint64_t>((limit - used) / fastest_bytes_per_ms, 10, 500)};
+}
+
+void Commands::tell_exit(std::uint32_t process, const std::string& how, bool succeeded) const {
+  pb::RobotEvent event;
+  event.mutable_exit()->set_process(process);
+  event.mutable_exit()->set_how(how);
+  event.mutable_exit()->set_succeeded(succeeded);
+  worker_.send(event, true);
+}
+
+void Commands::fail_memory(std::uint64_t bytes) const {
+  constexpr double mebibyte = 1 << 20;
+  throw RunError(fmt::format("used {:.1f} MiB of memory, and its limit is {:.4g} MiB; raise "
+                             "limits.memory in its group",
+                             static_cast<double>(bytes) / mebibyte,
+                             static_cast<double>(plan_.limits().memory_bytes()) / mebibyte));
+}
+
+} // namespace covey

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <vector>
+
+#include <sys/resource.h>
+
+#include "robot/channel.hpp"
+#include "robot/init/spawn.hpp"
+
+namespace covey {
+
+/// The program and the probes of one life of a robot. It tells the worker what they print and how
+/// they end.
+class Commands {
+public:
+  /// Both must outlive this.
+  Commands(const pb::RobotPlan& plan, const Channel& worker) : plan_(plan), worker_(worker) {}
+
+  /// A probe that cannot be started has failed. For the program, this throws `RunError`.
+  void start(const pb::RobotOrder::Start& start);
+
+  /// The descriptors on which output may come.
+  std::vector<int> outputs() const;
+
+  /// Passes on what has been printed.
+  void read_output();
+
+  /// Takes the end of any process of the robot, as `wait4` gives it.
+  void on_exit(pid_t id, int status, const rusage& usage);
+
+  /// Throws `RunError` if the robot is past its limit. Otherwise returns when to look again.
+  std::chrono::milliseconds check_memory() const;
+
+private:
+  void tell_exit(std::uint32_t process, const std::string& how, bool succeeded) const;
+  [[noreturn]] void fail_memory(std::uint64_t bytes) const;
+
+  const pb::RobotPlan& plan_;
+  const Channel& worker_;
+  std::map<std::uint32_t, Spawned> started_; ///< By their numbers in `pb::RobotOrder::Start`.
+};
+
+} // namespace covey

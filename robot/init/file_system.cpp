@@ -1,0 +1,207 @@
+#include "robot/init/file_system.hpp"
+
+#include <sys/mount.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "model/link/addresses.hpp"
+#include "model/link/frame_headers.hpp"
+#include "robot/contract.hpp"
+#include "robot/init/overlays.hpp"
+#include "robot/init/system.hpp"
+#include "robot/init/user_namespace.hpp"
+
+namespace covey {
+namespace {
+
+/// The parts are put together on top of /sys, which hides no file that a robot is to see.
+const Path workshop = "/sys";
+const Path new_root = workshop / "root";
+const Path layers = workshop / "layers";
+const Path disk = workshop / "disk";
+
+constexpr std::uint64_t page_bytes = 4096;
+
+using Files = std::map<std::string, std::string>;
+
+Files name_files(const pb::RobotOrder::PowerOn& robot) {
+  std::string hosts = "127.0.0.1 localhost\n::1 localhost ip6-localhost ip6-loopback\n"
+                      "ff02::1 ip6-allnodes\nff02::2 ip6-allrouters\n";
+  for (AgentId id = 1; id <= std::min(robot.agents(), ipv4_addresses.most); ++id) {
+    for (const AddressPlan& plan : {ipv4_addresses, ipv6_addresses}) {
+      hosts += fmt::format("{} {}\n", address_text(plan.address_of(id)), host_name_of(id));
+    }
+  }
+  return {{"hosts", hosts},
+          {"hostname", host_name_of(robot.id()) + "\n"},
+          {"host.conf", "multi on\n"},
+          {"gai.conf", "precedence ::ffff:0:0/96 100\n"}, // IPv4 first.
+          {"resolv.conf", "nameserver 127.0.0.1\n"}};     // Any other name fails at once.
+}
+
+/// A file that is empty takes no page, so their number has a limit too.
+void mount_memory(const Path& folder, std::uint64_t bytes, std::string_view mode) {
+  constexpr std::uint64_t spare_inodes = 4096;
+  mount_new(
+      "tmpfs", folder, 0,
+      fmt::format("size={},nr_inodes={},mode={}", bytes, spare_inodes + bytes / page_bytes, mode));
+}
+
+/// An ordinary user's robot may not write to a folder of the machine's root, unless its layer has
+/// that folder too.
+void copy_folders(const Path& folder, const Path& layer, int depth) {
+  std::error_code unreadable;
+  for (const auto& entry : std::filesystem::directory_iterator{folder, unreadable}) {
+    if (!entry.is_symlink(unreadable) && entry.is_directory(unreadable)) {
+      const Path copy = layer / entry.path().filename();
+      mkdir(copy.c_str(), 0755);
+      permissions(copy, entry.status(unreadable).permissions(), unreadable);
+      if (depth > 1) {
+        copy_folders(entry.path(), copy, depth - 1);
+      }
+    }
+  }
+}
+
+void mount_empty_folder(const Path& target, const std::string& layer, mode_t mode) {
+  must(mkdir((layers / layer).c_str(), mode), "make a folder");
+  mount_again(layers / layer, target);
+}
+
+void mount_devices() {
+  const Path dev = new_root / "dev";
+  mount_new("tmpfs", dev, MS_NOSUID, "mode=755");
+  mkdir((dev / "net").c_str(), 0755);
+  for (const char* name : {"null", "zero", "full", "random", "urandom", "tty", "net/tun"}) {
+    if (access((Path{"/dev"} / name).c_str(), F_OK) == 0) {
+      mount_again(Path{"/dev"} / name, dev / name);
+      make_read_only(dev / name); // That protects the node. The device still takes writes.
+    }
+  }
+  for (const auto& [name, target] : Files{{"fd", "/proc/self/fd"},
+                                          {"stdin", "/proc/self/fd/0"},
+                                          {"stdout", "/proc/self/fd/1"},
+                                          {"stderr", "/proc/self/fd/2"},
+                                          {"ptmx", "pts/ptmx"}}) {
+    create_symlink(Path{target}, dev / name);
+  }
+  mount_new("devpts", dev / "pts", MS_NOSUID | MS_NOEXEC, "newinstance,ptmxmode=666,max=256");
+  mount_empty_folder(dev / "shm", "shm", 01777);
+  make_read_only(dev);
+}
+
+Path home_of(const pb::RobotPlan& plan) {
+  std::error_code missing;
+  for (const std::string& variable : plan.environment()) {
+    if (variable.starts_with("HOME=")) {
+      const Path home = canonical(Path{variable.substr(5)}, missing);
+      return missing || home == "/" ? "/tmp" : home;
+    }
+  }
+  return "/tmp";
+}
+
+Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names) {
+  const bool in_image = plan.has_image_user();
+  Overlays::Layout layout{.root = new_root,
+                          .layers = layers,
+                          .empty = workshop / "empty",
+                          .writable = {"/", "/etc"},
+                          .left_out = {"/dev", "/proc", "/sys"},
+                          .needed = plan.folder(),
+                          .in_user_namespace = !in_image};
+  if (!in_image) {
+    layout.writable = {"/etc", "/tmp", "/var", home_of(plan)};
+    // The machine's /run has its daemons' locks. An engine's folder has a mount for each container.
+    layout.left_out.insert(
+        {"/run", "/var/lib/docker", "/var/lib/containerd", "/var/lib/containers"});
+  }
+  layout.fill_layer = [&names, in_image](const Path& folder, const Path& layer) {
+    for (const auto& [name, text] : folder == "/etc" ? names : Files{}) {
+      must(write_small_file(layer / name, text), "write /etc/" + name);
+    }
+    if (!in_image && (folder == "/var" || folder.parent_path() == "/var")) {
+      copy_folders(folder, layer, folder == "/var" ? 2 : 1);
+    }
+  };
+  return layout;
+}
+
+void change_root() {
+  must(chdir(new_root.c_str()) | static_cast<int>(syscall(SYS_pivot_root, ".", ".")) |
+           umount2(".", MNT_DETACH) | chdir("/"),
+       "change the root folder", namespace_remedy());
+}
+
+} // namespace
+
+FileSystem::FileSystem() {
+  if (mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) != 0) {
+    must(-1, "make the mounts private", namespace_remedy());
+  }
+  mounts_ = read_mount_table();
+  mount_new("tmpfs", workshop, 0, "mode=755");
+  for (const Path& folder : {new_root, workshop / "empty"}) {
+    must(mkdir(folder.c_str(), 0755), "make a folder");
+  }
+}
+
+void FileSystem::make_disk(const pb::RobotLimits& limits) {
+  if (std::exchange(has_disk_, true)) {
+    must(umount2(disk.c_str(), MNT_DETACH), "wipe the disk");
+  }
+  mount_memory(disk, limits.file_bytes(), "777");
+}
+
+void FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
+  const pb::RobotPlan& plan = robot.plan();
+  const Files names = name_files(robot);
+  MountTable mounts = mounts_;
+  std::uint64_t name_bytes = 0;
+  for (const auto& [name, text] : names) {
+    name_bytes += (text.size() + page_bytes - 1) / page_bytes * page_bytes;
+    if (plan.has_image_user()) { // Docker mounts its own.
+      mounts.erase("/etc/" + name);
+    }
+  }
+  mount_memory(layers, plan.limits().file_bytes() + name_bytes, "755");
+  mount_again(new_root, new_root);
+  Overlays overlays{layout_for(plan, names), std::move(mounts)};
+  overlays.show("/");
+  mount_devices();
+  if (!plan.has_image_user()) {
+    mount_empty_folder(new_root / "run", "run", 0755);
+    mkdir((new_root / "run/lock").c_str(), 01777);
+  }
+  const Path disk_target = new_root / Path{disk_folder}.relative_path();
+  create_directories(disk_target);
+  mount_again(disk, disk_target);
+  std::error_code error;
+  if (const Path folder = new_root / Path{plan.folder()}.relative_path();
+      is_directory(Path{plan.folder()}, error) && create_directories(folder, error)) {
+    overlays.show(plan.folder()); // It is in a place that was left out.
+  }
+  constexpr unsigned long inert = MS_NOSUID | MS_NODEV | MS_NOEXEC;
+  mount_new("proc", new_root / "proc", inert);
+  mount_new("sysfs", new_root / "sys", inert | MS_RDONLY);
+  if (!plan.has_image_user()) {
+    make_read_only(new_root / "etc", true);
+    make_read_only(new_root);
+  }
+  change_root();
+}
+
+void protect_kernel_settings() {
+  for (const char* name : {"sys", "sysrq-trigger", "irq", "bus", "fs", "acpi", "scsi", "asound"}) {
+    if (const Path path = Path{"/proc"} / name; access(path.c_str(), F_OK) == 0) {
+      mount_again(path, path);
+      if (path == "/proc/sys") {
+        mount_again(path / "net", path / "net");
+      }
+      make_read_only(path);
+    }
+  }
+}
+
+} // namespace covey

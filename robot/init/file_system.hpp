@@ -1,0 +1,28 @@
+#pragma once
+
+#include "proto/robot.pb.h"
+#include "robot/init/mounts.hpp"
+
+namespace covey {
+
+/// A robot's files. Make it in a mount namespace of its own. All throws `RunError`.
+class FileSystem {
+public:
+  FileSystem();
+
+  /// Gives the robot an empty disk, in place of any that it had.
+  void make_disk(const pb::RobotLimits& limits);
+
+  /// Builds the files of one life, and makes them this process's root. Call it in that life's
+  /// namespaces.
+  void enter(const pb::RobotOrder::PowerOn& robot) const;
+
+private:
+  MountTable mounts_;
+  bool has_disk_ = false;
+};
+
+/// Leaves only the robot's own network writable in /proc.
+void protect_kernel_settings();
+
+} // namespace covey

@@ -1,0 +1,101 @@
+// covey-robot: a worker starts one for each robot, with a `Channel` as its standard input. This
+// process is the supervisor, which keeps the disk. For each life of the robot it starts an init in
+// new namespaces, and with that init all that ran there ends.
+
+#include <csignal>
+#include <optional>
+
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "model/link/addresses.hpp"
+#include "robot/init/file_system.hpp"
+#include "robot/init/real_time.hpp"
+#include "robot/init/system.hpp"
+#include "robot/init/user_namespace.hpp"
+
+namespace covey {
+namespace {
+
+/// Runs `work`, and tells the worker what it throws. Returns an exit status.
+template <class Work>
+int telling_failure(const Channel& worker, Work work) {
+  try {
+    work();
+    return EXIT_SUCCESS;
+  } catch (const std::exception& error) {
+    pb::RobotEvent event;
+    event.set_failure(error.what());
+    worker.send(event, true);
+    return EXIT_FAILURE;
+  }
+}
+
+void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot,
+              const FileSystem& files) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  const std::string name = host_name_of(robot.id());
+  must(sethostname(name.data(), name.size()), "set the host name");
+  files.enter(robot);
+  const Network network{robot.id()};
+  protect_kernel_settings();
+  Commands commands{robot.plan(), worker};
+  serve_in_real_time(worker, network, commands);
+}
+
+/// Returns when the life is over, and none of its processes is left.
+void run_one_life(const Channel& worker, const pb::RobotOrder::PowerOn& robot,
+                  const FileSystem& files) {
+  constexpr long namespaces =
+      CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC;
+  const long init = syscall(SYS_clone, namespaces | SIGCHLD, 0, 0, 0, 0);
+  if (init < 0) {
+    must(-1, "make its namespaces", namespace_remedy());
+  }
+  if (init == 0) {
+    _exit(telling_failure(worker, [&] { run_init(worker, robot, files); }));
+  }
+  int status = 0;
+  if (waitpid(static_cast<pid_t>(init), &status, 0) < 0 || status != 0) {
+    throw RunError("has lost its first process, which is Covey's; was it killed?");
+  }
+}
+
+void supervise(const Channel& worker) {
+  umask(0);
+  std::optional<FileSystem> files;
+  for (pb::RobotOrder order; worker.receive(order, true) == Channel::Got::message;) {
+    const pb::RobotOrder::PowerOn& robot = order.power_on();
+    const bool first_life = !files;
+    if (first_life) {
+      if (!robot.plan().has_image_user()) { // A container is confined already.
+        enter_user_namespace();
+      }
+      if (unshare(CLONE_NEWNS) != 0) {
+        must(-1, "make a mount namespace", namespace_remedy());
+      }
+      files.emplace();
+    }
+    if (first_life || robot.wipes_disk()) {
+      files->make_disk(robot.plan().limits());
+    }
+    run_one_life(worker, robot, *files);
+  }
+}
+
+} // namespace
+} // namespace covey
+
+int main(int count, char** /*words*/) {
+  if (struct stat input{};
+      count > 1 || fstat(STDIN_FILENO, &input) != 0 || !S_ISSOCK(input.st_mode)) {
+    std::fputs("covey-robot is a part of `covey run`, which starts it\n", stderr);
+    return 2;
+  }
+  const covey::Channel worker{covey::Descriptor{STDIN_FILENO}};
+  return covey::telling_failure(worker, [&] { covey::supervise(worker); });
+}

@@ -1,0 +1,77 @@
+#include "robot/init/processes.hpp"
+
+#include <csignal>
+#include <filesystem>
+#include <set>
+#include <vector>
+
+#include <fcntl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "robot/init/system.hpp"
+
+namespace covey {
+namespace {
+
+/// Their folders in the robot's own /proc.
+std::vector<std::string> other_processes() {
+  if (getpid() != 1) {
+    throw RunError("only a robot's init may look for its processes");
+  }
+  std::vector<std::string> folders;
+  for (const auto& entry : std::filesystem::directory_iterator{"/proc"}) {
+    if (std::atoi(entry.path().filename().c_str()) > 1) {
+      folders.push_back(entry.path());
+    }
+  }
+  return folders;
+}
+
+/// Such a folder serves as a pidfd.
+void send_signal(const std::string& folder, int signal) {
+  const Descriptor process{open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+  syscall(SYS_pidfd_send_signal, process.get(), signal, nullptr, 0);
+}
+
+std::uint64_t sum_of_fields(const char* file, std::initializer_list<std::string_view> fields) {
+  std::uint64_t bytes = 0;
+  for (const std::string& folder : other_processes()) {
+    const std::string text = read_small_file(folder + file).value_or("");
+    for (const std::string_view field : fields) {
+      if (const std::size_t at = text.find(field); at != std::string::npos) {
+        bytes += 1024 * std::strtoull(&text[at + field.size()], nullptr, 10);
+      }
+    }
+  }
+  return bytes;
+}
+
+} // namespace
+
+void stop_processes() {
+  std::set<std::string> stopped;
+  for (bool found = true; std::exchange(found, false);) {
+    for (const std::string& folder : other_processes()) {
+      if (stopped.insert(folder).second) {
+        send_signal(folder, SIGSTOP);
+        found = true;
+      }
+    }
+  }
+}
+
+void continue_processes() {
+  for (const std::string& folder : other_processes()) {
+    send_signal(folder, SIGCONT);
+  }
+}
+
+std::uint64_t memory_in_use(std::uint64_t limit) {
+  const std::uint64_t at_most = sum_of_fields("/status", {"\nRssAnon:", "\nRssShmem:"});
+  const std::uint64_t exact =
+      at_most > limit ? sum_of_fields("/smaps_rollup", {"\nPss_Anon:", "\nPss_Shmem:"}) : 0;
+  return exact > 0 ? exact : at_most; // A container may not read the second of another user.
+}
+
+} // namespace covey

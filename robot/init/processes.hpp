@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+
+namespace covey {
+
+/// These act on all processes of the robot but the caller, which must be its init.
+
+/// Stops them, even while they start others.
+void stop_processes();
+
+void continue_processes();
+
+/// The memory that they hold of their own, in bytes. Pages that they share are counted once only if
+/// that decides whether it is above `limit`, since that takes longer.
+std::uint64_t memory_in_use(std::uint64_t limit);
+
+} // namespace covey

@@ -1,0 +1,78 @@
+#include "robot/init/real_time.hpp"
+
+#include <csignal>
+
+#include <poll.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "robot/init/processes.hpp"
+#include "robot/init/system.hpp"
+
+namespace covey {
+namespace {
+
+/// False when the power is cut.
+bool obey_orders(const Channel& worker, const Network& network, Commands& commands) {
+  for (pb::RobotOrder order;;) {
+    if (const Channel::Got got = worker.receive(order, false); got != Channel::Got::message) {
+      return got == Channel::Got::nothing;
+    }
+    if (order.has_start()) {
+      commands.start(order.start());
+    } else if (order.has_neighbour()) {
+      network.add_neighbour(order.neighbour().agent(), order.neighbour().address());
+    } else if (order.has_paused()) {
+      order.paused() ? stop_processes() : continue_processes();
+    } else {
+      return false;
+    }
+  }
+}
+
+Descriptor watch_children() {
+  sigset_t ends;
+  sigemptyset(&ends);
+  sigaddset(&ends, SIGCHLD);
+  sigprocmask(SIG_BLOCK, &ends, nullptr);
+  return Descriptor{must(signalfd(-1, &ends, SFD_NONBLOCK | SFD_CLOEXEC), "watch processes")};
+}
+
+void reap(const Descriptor& children, Commands& commands) {
+  signalfd_siginfo signal{};
+  if (read(children.get(), &signal, sizeof signal) < 0) {
+    return;
+  }
+  int status = 0;
+  rusage usage{};
+  for (pid_t id = 0; (id = wait4(-1, &status, WNOHANG, &usage)) > 0;) {
+    commands.on_exit(id, status, usage);
+  }
+}
+
+} // namespace
+
+void serve_in_real_time(const Channel& worker, const Network& network, Commands& commands) {
+  using Clock = std::chrono::steady_clock;
+  const Descriptor children = watch_children();
+  pb::RobotEvent ready;
+  ready.set_ready(true);
+  worker.send(ready, true, {network.tap(), network.local_api()});
+  for (auto next_check = Clock::now(); obey_orders(worker, network, commands);) {
+    commands.read_output();
+    reap(children, commands);
+    if (Clock::now() >= next_check) {
+      next_check = Clock::now() + commands.check_memory();
+    }
+    std::vector<pollfd> watched{{worker.descriptor(), POLLIN}, {children.get(), POLLIN}};
+    for (const int output : commands.outputs()) {
+      watched.push_back({output, POLLIN});
+    }
+    const auto wait = std::chrono::ceil<std::chrono::milliseconds>(next_check - Clock::now());
+    poll(watched.data(), watched.size(), static_cast<int>(std::max<long>(wait.count(), 0)));
+  }
+  commands.read_output();
+}
+
+} // namespace covey

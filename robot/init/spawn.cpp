@@ -1,0 +1,111 @@
+#include "robot/init/spawn.hpp"
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+#include <vector>
+
+#include <fcntl.h>
+#include <linux/capability.h>
+#include <seccomp.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "robot/init/image_user.hpp"
+#include "robot/init/system.hpp"
+
+namespace covey {
+namespace {
+
+/// The supervisor and init count as processes of the robot's user.
+constexpr rlim_t own_processes = 2;
+
+void lower_limit(decltype(RLIMIT_CORE) resource, rlim_t most) {
+  rlimit limit{};
+  getrlimit(resource, &limit);
+  limit.rlim_cur = limit.rlim_max = std::min(limit.rlim_max, most);
+  must(setrlimit(resource, &limit), "set a limit");
+}
+
+/// A virtual machine's sockets to its host belong to no network namespace.
+void forbid_vsock() {
+  scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+  seccomp_attr_set(filter, SCMP_FLTATR_CTL_NNP, 0);
+  seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_ALLOW);
+  const scmp_arg_cmp is_vsock{0, SCMP_CMP_MASKED_EQ, 0xFFFF'FFFF, AF_VSOCK};
+  seccomp_rule_add_array(filter, SCMP_ACT_ERRNO(EAFNOSUPPORT), SCMP_SYS(socket), 1, &is_vsock);
+  must(seccomp_load(filter), "install a seccomp filter");
+  seccomp_release(filter);
+}
+
+/// Returns only by throwing.
+void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start, int output) {
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+  for (int signal = 1; signal < NSIG; ++signal) {
+    std::signal(signal, SIG_DFL);
+  }
+  setsid();
+  umask(022);
+  const Descriptor nothing{must(open("/dev/null", O_RDONLY | O_CLOEXEC), "open /dev/null")};
+  must(dup2(nothing.get(), STDIN_FILENO) | dup2(output, STDOUT_FILENO) |
+           dup2(output, STDERR_FILENO),
+       "pass the output on");
+  must(chdir(plan.folder().c_str()), "enter the folder " + plan.folder());
+  clearenv();
+  for (const std::string& variable : plan.environment()) {
+    const std::size_t equals = variable.find('=');
+    setenv(variable.substr(0, equals).c_str(), &variable[equals + 1], 1);
+  }
+  if (!plan.has_image_user()) {
+    lower_limit(RLIMIT_NPROC, plan.limits().processes() + own_processes);
+  }
+  lower_limit(RLIMIT_CORE, 1); // With 0, a core would still go to the machine's crash reporter.
+  forbid_vsock();
+  // Without these it can neither change its mounts nor reach into init.
+  for (const int capability : {CAP_SYS_ADMIN, CAP_SYS_PTRACE}) {
+    must(prctl(PR_CAPBSET_DROP, capability), "drop a capability");
+  }
+  if (plan.has_image_user()) {
+    become_image_user(plan.image_user());
+  }
+  std::vector<std::string> words{start.command().begin(), start.command().end()};
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  execvp(arguments[0], arguments.data());
+  const char* remedy = plan.has_image_user() ? "check that the image has it"
+                                             : "install it, or give its path, as in ./robot";
+  must(-1, fmt::format("start \"{}\"", words[0]),
+       errno == ENOENT ? remedy : "check that it is a program, and may be executed");
+}
+
+} // namespace
+
+Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start) {
+  Pipe output;
+  Pipe failure;
+  fchmod(output.write.get(), 0666); // Any user of the robot may open /dev/stdout.
+  const pid_t child = must(fork(), "start a process");
+  if (child == 0) {
+    try {
+      become_program(plan, start, output.write.get());
+    } catch (const std::exception& error) {
+      [[maybe_unused]] const ssize_t told =
+          write(failure.write.get(), error.what(), std::strlen(error.what()));
+    }
+    _exit(EXIT_FAILURE);
+  }
+  failure.write.reset();
+  std::array<char, 4096> reason{};
+  if (const ssize_t size = read(failure.read.get(), reason.data(), reason.size()); size > 0) {
+    throw RunError({reason.data(), static_cast<std::size_t>(size)});
+  }
+  fcntl(output.read.get(), F_SETFL, O_NONBLOCK);
+  return {child, std::move(output.read)};
+}
+
+} // namespace covey

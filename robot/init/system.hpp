@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cerrno>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <fmt/core.h>
+
+#include "util/descriptors.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+
+/// Passes a system call's result on, or throws `RunError` with what could not be done and why.
+template <class Result>
+Result must(Result result, std::string_view action, std::string_view remedy = {}) {
+  if (result < 0) {
+    throw RunError(fmt::format("cannot {}: {}{}{}", action, std::strerror(errno),
+                               remedy.empty() ? "" : "; ", remedy));
+  }
+  return result;
+}
+
+/// All of a small file, such as one of /proc, if it can be read.
+std::optional<std::string> read_small_file(const std::string& path);
+
+/// Replaces a file's contents with one write. Returns as a system call does.
+int write_small_file(const std::string& path, std::string_view text);
+
+} // namespace covey

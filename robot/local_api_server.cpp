@@ -1,0 +1,80 @@
+#include "robot/local_api_server.hpp"
+
+#include <sys/socket.h>
+
+#include "model/vars.hpp"
+#include "process/line_protocol.hpp"
+#include "util/errors.hpp"
+#include "util/exact_json.hpp"
+
+namespace covey {
+
+class LocalApiServer::Relay final : public Controller {
+public:
+  Relay(LocalApiServer& server, Step step) : server_(server), first_step_(step) {}
+
+  void start(const Start& start, Action& action) override {
+    server_.wanted_ = action;
+    action.disk = "true"; // A `Boot` then lacks it only if a crash has lost the disk.
+    write_request(Observation{first_step_, start.cell, {&start.cell, 1}}, server_.observation_);
+  }
+
+  void step(const Observation& observation, Action& action) override {
+    action = server_.wanted_;
+    server_.wanted_ = {action.state};
+    write_request(observation, server_.observation_);
+  }
+
+private:
+  LocalApiServer& server_;
+  Step first_step_;
+};
+
+std::unique_ptr<Controller> LocalApiServer::make_controller(Step step) {
+  return std::make_unique<Relay>(*this, step);
+}
+
+void LocalApiServer::serve(int socket) {
+  thread_local std::vector<char> buffer(65'536);
+  sockaddr_storage sender{};
+  socklen_t sender_size = sizeof sender;
+  auto* address = reinterpret_cast<sockaddr*>(&sender);
+  const ssize_t size = recvfrom(socket, buffer.data(), buffer.size(), 0, address, &sender_size);
+  if (size >= 0) {
+    const std::string reply = reply_to({buffer.data(), static_cast<std::size_t>(size)});
+    sendto(socket, reply.data(), reply.size(), 0, address, sender_size);
+  }
+}
+
+std::string LocalApiServer::reply_to(std::string_view request) {
+  try {
+    if (request.find_first_not_of(" \t\r\n{}") != std::string_view::npos) {
+      take_request(request);
+    }
+    return observation_;
+  } catch (const RunError& error) {
+    return error_line(error.what());
+  }
+}
+
+void LocalApiServer::take_request(std::string_view request) {
+  const std::optional<Json> parsed = parse_exact_json(request);
+  const bool has_state = !parsed || parsed->contains("state");
+  Action action;
+  read_reply(request, has_state ? wanted_.state.size() : 0, action);
+  if (action.broadcast || !action.outbox.empty() || !action.disk.empty()) {
+    throw RunError(
+        "there is no broadcast here, and no send or save; use your own sockets and files");
+  }
+  for (auto& [name, value] : action.vars) {
+    check_var(name, value);
+  }
+  if (!has_state) {
+    action.state = wanted_.state;
+    action.move = action.move ? action.move : wanted_.move;
+  }
+  action.vars.merge(wanted_.vars);
+  wanted_ = action;
+}
+
+} // namespace covey

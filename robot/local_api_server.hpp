@@ -1,0 +1,27 @@
+#pragma once
+
+#include "model/controllers/registry.hpp"
+
+namespace covey {
+
+/// The local interface: answers each datagram with the latest observation, and takes a state, a
+/// move and vars from it.
+class LocalApiServer {
+public:
+  /// The controller that stands for the program, from that step on. This must outlive it.
+  std::unique_ptr<Controller> make_controller(Step step);
+
+  /// Answers a datagram, if one has come on that socket.
+  void serve(int socket);
+
+private:
+  class Relay;
+
+  std::string reply_to(std::string_view request);
+  void take_request(std::string_view request);
+
+  Action wanted_;
+  std::string observation_;
+};
+
+} // namespace covey

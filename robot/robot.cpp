@@ -1,0 +1,63 @@
+#include "robot/robot.hpp"
+
+#include <fmt/core.h>
+
+#include "network/keys.hpp"
+#include "util/errors.hpp"
+#include "util/install_paths.hpp"
+
+namespace covey {
+namespace {
+
+ExecCommand robot_program() {
+  static const std::optional<std::filesystem::path> path = private_file_path("covey-robot");
+  if (!path) {
+    throw RunError(
+        "cannot find covey-robot, which runs unmodified programs; build or install Covey again");
+  }
+  return {{*path}};
+}
+
+} // namespace
+
+Robot::Robot() try : Robot(Channel::make_sockets()) {
+} catch (const std::system_error& error) {
+  throw RunError(fmt::format("cannot start a robot: {}; use fewer", error.code().message()));
+}
+
+Robot::Robot(std::pair<Descriptor, Descriptor> sockets)
+    : channel_(std::move(sockets.first)),
+      process_(robot_program(),
+               {.stdio = {sockets.second.get(), -1, -1}, .environment = {key_variable + "="}}) {}
+
+Robot::~Robot() {
+  channel_ = Channel{Descriptor{}}; // It may be waiting to send.
+  process_.wait_until(std::chrono::steady_clock::now() + std::chrono::seconds{10});
+}
+
+void Robot::order(pb::RobotOrder order) {
+  if (order.ByteSizeLong() > Channel::most_bytes) {
+    throw RunError(
+        fmt::format("a robot's command and environment take more than {} bytes; put some in a file",
+                    Channel::most_bytes));
+  }
+  orders_.push_back(std::move(order));
+  send_orders();
+}
+
+void Robot::send_orders() {
+  while (!orders_.empty() && channel_.send(orders_.front(), false)) {
+    orders_.pop_front();
+  }
+}
+
+bool Robot::receive(pb::RobotEvent& event, std::vector<Descriptor>& descriptors) {
+  send_orders();
+  const Channel::Got got = channel_.receive(event, false, &descriptors);
+  if (got == Channel::Got::closed) {
+    throw RunError("has lost its covey-robot process, which " + process_.wait().text());
+  }
+  return got == Channel::Got::message;
+}
+
+} // namespace covey

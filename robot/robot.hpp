@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+
+#include "process/child_process.hpp"
+#include "proto/robot.pb.h"
+#include "robot/channel.hpp"
+
+namespace covey {
+
+/// A worker's hold on one `covey-robot` process. No call but the destructor waits for that.
+class Robot {
+public:
+  /// The most that a worker keeps open for one.
+  static constexpr std::size_t descriptors = 6;
+
+  /// Throws `RunError`.
+  Robot();
+
+  /// Cuts the power, and waits until all of the robot's processes are gone.
+  ~Robot();
+  Robot(const Robot&) = delete;
+  Robot& operator=(const Robot&) = delete;
+
+  /// Lets it begin to end, so that many can do so side by side.
+  void shut_down() const { channel_.finish_sending(); }
+
+  /// An order that does not fit waits for the next call of this or `receive`.
+  void order(pb::RobotOrder order);
+
+  /// False if no event has come. Throws `RunError` if the process is gone.
+  bool receive(pb::RobotEvent& event, std::vector<Descriptor>& descriptors);
+
+  /// It becomes readable with an event.
+  int descriptor() const { return channel_.descriptor(); }
+
+private:
+  explicit Robot(std::pair<Descriptor, Descriptor> sockets);
+
+  void send_orders();
+
+  Channel channel_;
+  ChildProcess process_;
+  std::deque<pb::RobotOrder> orders_;
+};
+
+} // namespace covey

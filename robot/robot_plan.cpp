@@ -1,0 +1,208 @@
+#include "robot/robot_plan.hpp"
+
+#include <filesystem>
+
+#include <unistd.h>
+
+#include "model/link/addresses.hpp"
+#include "model/link/frame_headers.hpp"
+#include "network/keys.hpp"
+#include "robot/contract.hpp"
+#include "util/base64.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+namespace {
+
+using Variables = std::map<std::string, std::string>;
+
+void add_probes(const Scenario& scenario, pb::RobotPlan& plan) {
+  std::uint32_t process = 0;
+  for (const Probe& probe : scenario.probes) {
+    pb::RobotPlan::Probe& entry = *plan.add_probes();
+    entry.set_process(++process);
+    entry.set_step(probe.at);
+    entry.mutable_command()->Assign(probe.command.begin(), probe.command.end());
+    for (const AgentRange range : probe.agents) {
+      entry.add_agents(range.first);
+      entry.add_agents(range.last);
+    }
+  }
+}
+
+bool runs_in(const pb::RobotPlan::Probe& probe, AgentId id) {
+  for (int at = 0; at + 1 < probe.agents_size(); at += 2) {
+    if (probe.agents(at) <= id && id <= probe.agents(at + 1)) {
+      return true;
+    }
+  }
+  return probe.agents().empty();
+}
+
+void add_variable(std::string_view assignment, Variables& variables) {
+  if (const std::size_t equals = assignment.find('='); equals != std::string_view::npos) {
+    variables[std::string{assignment.substr(0, equals)}] = assignment.substr(equals + 1);
+  }
+}
+
+/// Of this machine's variables, only those that say where programs are. Any other could make two
+/// runs differ.
+Variables inherited_variables(bool in_image) {
+  Variables variables;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    add_variable(*entry, variables);
+  }
+  if (in_image) {
+    variables.erase(key_variable);
+    if (variables["HOME"] == "/root") { // Docker has set it for the worker's user.
+      variables.erase("HOME");
+    }
+    return variables;
+  }
+  std::erase_if(variables, [](const auto& variable) {
+    return !variable.first.ends_with("PATH") && !variable.first.ends_with("HOME");
+  });
+  std::string& path = variables["PATH"];
+  for (const std::string folder : {"/usr/local/sbin", "/usr/sbin", "/usr/bin", "/sbin", "/bin"}) {
+    if ((":" + path + ":").find(":" + folder + ":") == std::string::npos) {
+      path += (path.empty() ? "" : ":") + folder;
+    }
+  }
+  if (std::string& home = variables["HOME"];
+      home == "/" || access(home.c_str(), R_OK | X_OK) != 0) {
+    home = "/tmp";
+  }
+  variables.insert({{"USER", "root"}, {"LANG", "C.UTF-8"}});
+  return variables;
+}
+
+} // namespace
+
+std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
+  std::vector<pb::RobotPlan> plans;
+  for (const Group& group : scenario.groups) {
+    if (!group.has_robots()) {
+      continue;
+    }
+    pb::RobotPlan& plan = plans.emplace_back();
+    plan.set_first(group.first);
+    plan.set_last(group.first + group.count - 1);
+    plan.mutable_command()->Assign(group.command.begin(), group.command.end());
+    for (const auto& [name, value] : group.env) {
+      plan.add_environment(std::string{name}.append("=").append(value));
+    }
+    plan.set_folder(group.folder);
+    plan.set_expands(!scenario.radio.in_kernel);
+    pb::RobotLimits& limits = *plan.mutable_limits();
+    limits.set_processes(group.limits.processes);
+    limits.set_memory_bytes(group.limits.memory);
+    limits.set_file_bytes(group.limits.files);
+    limits.set_output_bytes(group.limits.output);
+    limits.set_frames_per_second(group.limits.frames);
+    add_probes(scenario, plan);
+  }
+  return plans;
+}
+
+std::vector<pb::RobotPlan> plans_among(std::vector<pb::RobotPlan> plans, AgentRange agents) {
+  std::erase_if(plans, [&](const pb::RobotPlan& plan) {
+    return plan.last() < agents.first || agents.last < plan.first();
+  });
+  return plans;
+}
+
+std::uint32_t robots_among(const std::vector<pb::RobotPlan>& plans, AgentRange agents) {
+  std::uint32_t count = 0;
+  for (const pb::RobotPlan& plan : plans_among(plans, agents)) {
+    count += std::min(plan.last(), agents.last) - std::max(plan.first(), agents.first) + 1;
+  }
+  return count;
+}
+
+std::string plans_to_word(const std::vector<pb::RobotPlan>& plans) {
+  pb::RobotPlans all;
+  all.mutable_plans()->Assign(plans.begin(), plans.end());
+  return to_base64(all.SerializeAsString());
+}
+
+std::vector<pb::RobotPlan> plans_from_word(std::string_view word) {
+  pb::RobotPlans all;
+  if (const std::optional<std::string> bytes = from_base64(word);
+      !bytes || !all.ParseFromString(*bytes)) {
+    throw InputError(
+        "--robots takes what `covey run` or `covey compose` wrote; by hand, use --scenario");
+  }
+  return {all.plans().begin(), all.plans().end()};
+}
+
+pb::RobotPlan plan_for_robot(pb::RobotPlan plan, AgentId id, std::uint32_t agents) {
+  Variables variables = inherited_variables(plan.has_image_user());
+  variables.insert({"PYTHONUNBUFFERED", "1"}); // Or its lines would come late.
+  for (const auto& [name, value] :
+       Variables{{"COVEY_ID", std::to_string(id)},
+                 {"COVEY_AGENTS", std::to_string(agents)},
+                 {"COVEY_ADDRESS", address_text(ipv4_addresses.address_of(id))},
+                 {"COVEY_ADDRESS6", address_text(ipv6_addresses.address_of(id))},
+                 {"COVEY_DISK", std::string{disk_folder}},
+                 {"HOSTNAME", host_name_of(id)}}) {
+    variables[name] = value;
+  }
+  const auto expand = [&](std::string& word, const Variables& known, bool or_machines) {
+    const auto look_up = [&](const std::string& name) -> const char* {
+      const auto found = known.find(name);
+      return found != known.end()                  ? found->second.c_str()
+             : or_machines && name != key_variable ? std::getenv(name.c_str())
+                                                   : nullptr;
+    };
+    word = plan.expands() ? expand_variables(word, look_up) : word;
+  };
+  Variables given;
+  for (const std::string& assignment : plan.environment()) {
+    add_variable(assignment, given);
+  }
+  for (auto& [name, value] : given) {
+    expand(value, variables, true);
+  }
+  given.merge(variables);
+  plan.clear_environment();
+  for (const auto& [name, value] : given) {
+    plan.add_environment(std::string{name}.append("=").append(value));
+  }
+  auto& probes = *plan.mutable_probes();
+  probes.erase(std::remove_if(probes.begin(), probes.end(),
+                              [&](const auto& probe) { return !runs_in(probe, id); }),
+               probes.end());
+  for (pb::RobotPlan::Probe& probe : probes) {
+    for (std::string& word : *probe.mutable_command()) {
+      expand(word, given, false);
+    }
+  }
+  for (int at = static_cast<int>(plan.image_words()); at < plan.command_size(); ++at) {
+    expand(*plan.mutable_command(at), given, false);
+  }
+  std::error_code missing; // The robot then says so.
+  const std::filesystem::path folder =
+      std::filesystem::canonical(plan.folder().empty() ? "." : plan.folder(), missing);
+  plan.set_folder(missing ? plan.folder() : folder.string());
+  return plan;
+}
+
+std::string expand_variables(std::string_view word,
+                             const std::function<const char*(const std::string&)>& look_up) {
+  std::string text;
+  for (std::size_t at = 0; at < word.size();) {
+    const std::string_view rest = word.substr(at);
+    const std::size_t end = rest.starts_with("$(") ? rest.find(')') : std::string_view::npos;
+    if (end != std::string_view::npos) {
+      const char* value = look_up(std::string{rest.substr(2, end - 2)});
+      text += value != nullptr ? value : rest.substr(0, end + 1);
+      at += end + 1;
+    } else {
+      text += rest.front();
+      at += rest.starts_with("$$") ? 2 : 1;
+    }
+  }
+  return text;
+}
+
+} // namespace covey

@@ -1,0 +1,79 @@
+#include "trace/pcap_writer.hpp"
+
+#include "model/link/addresses.hpp"
+
+namespace covey {
+namespace {
+
+// The numbers are those of draft-ietf-opsawg-pcapng. A file may be in this machine's byte order.
+constexpr std::string_view section_magic = "\x0A\x0D\x0D\x0A";
+constexpr std::uint32_t section_block = 0x0A0D0D0A;
+constexpr std::uint32_t interface_block = 1;
+constexpr std::uint32_t packet_block = 6;
+
+template <class... Numbers>
+std::string pcap_bytes(Numbers... numbers) {
+  return (std::string{reinterpret_cast<const char*>(&numbers), sizeof numbers} + ...);
+}
+
+std::string pcap_padded(std::string_view bytes) {
+  return std::string{bytes}.append(-bytes.size() % 4, '\0');
+}
+
+std::string pcap_option(std::uint16_t code, std::string_view value) {
+  return pcap_bytes(code, static_cast<std::uint16_t>(value.size())) + pcap_padded(value);
+}
+
+/// `body` ends with its options.
+std::string pcap_block(std::uint32_t type, const std::string& body) {
+  const auto size = static_cast<std::uint32_t>(body.size() + 16);
+  return pcap_bytes(type, size) + body + pcap_option(0, {}) + pcap_bytes(size);
+}
+
+} // namespace
+
+PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
+    : file_(path, "capture", section_magic) {
+  constexpr std::uint16_t application = 4;
+  constexpr std::uint16_t name = 2;
+  constexpr std::uint16_t mac_address = 6;
+  constexpr std::uint16_t resolution = 9;
+  constexpr std::uint16_t ethernet = 1;
+  blocks_ = pcap_block(section_block, pcap_bytes(std::uint32_t{0x1A2B3C4D}, std::uint16_t{1},
+                                                 std::uint16_t{0}, std::int64_t{-1}) +
+                                          pcap_option(application, "covey " COVEY_VERSION));
+  std::uint32_t count = 0;
+  for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
+    interfaces_.push_back(count);
+    if (scenario.group_of(id).has_robots()) {
+      ++count;
+      blocks_ +=
+          pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +
+                                          pcap_option(name, host_name_of(id)) +
+                                          pcap_option(mac_address, mac_addresses.address_of(id)) +
+                                          pcap_option(resolution, "\x09"));
+    }
+  }
+}
+
+void PcapWriter::on_snapshot(const Snapshot& snapshot) {
+  constexpr std::uint16_t flags = 2;
+  constexpr std::uint32_t inbound = 1;
+  constexpr std::uint32_t outbound = 2;
+  for (const MessageLog::Frame& frame : snapshot.log.frames) {
+    const auto time = static_cast<std::uint64_t>(frame.time.count());
+    const std::string& bytes = frame.payload->data;
+    blocks_ += pcap_block(
+        packet_block,
+        pcap_bytes(interfaces_[frame.robot() - 1], static_cast<std::uint32_t>(time >> 32U),
+                   static_cast<std::uint32_t>(time), static_cast<std::uint32_t>(bytes.size()),
+                   frame.size) +
+            pcap_padded(bytes) +
+            pcap_option(flags, pcap_bytes(frame.id.to == 0 ? outbound : inbound)));
+  }
+  if (!blocks_.empty()) {
+    file_.write(std::exchange(blocks_, {}));
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "model/scenario.hpp"
+#include "model/world/run_observer.hpp"
+#include "util/output_file.hpp"
+
+namespace covey {
+
+/// Writes what each robot sent and received as pcapng, with an interface for each robot.
+class PcapWriter final : public RunObserver {
+public:
+  /// Throws `InputError`. Writing throws `RunError`.
+  PcapWriter(const std::string& path, const Scenario& scenario);
+
+  MessageDetail wants_messages() const override { return MessageDetail::payloads; }
+  void on_snapshot(const Snapshot& snapshot) override;
+
+private:
+  OutputFile file_;
+  std::string blocks_;                    ///< Those not yet written.
+  std::vector<std::uint32_t> interfaces_; ///< By agent number - 1.
+};
+
+} // namespace covey

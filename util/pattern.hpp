@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace covey {
+
+/// A regular expression, in Perl's syntax.
+class Pattern {
+public:
+  /// Throws `std::invalid_argument`, with what is wrong.
+  explicit Pattern(const std::string& text);
+
+  /// Whether it matches anywhere in `line`. Throws `RunError` if finding out would take too long.
+  bool is_in(std::string_view line) const;
+
+private:
+  struct Compiled;
+  std::shared_ptr<const Compiled> compiled_;
+};
+
+} // namespace covey
