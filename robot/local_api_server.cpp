@@ -59,6 +59,9 @@ std::string LocalApiServer::reply_to(std::string_view request) {
 
 void LocalApiServer::take_request(std::string_view request) {
   const std::optional<Json> parsed = parse_exact_json(request);
+  if (parsed ? !parsed->is_object() : !request.starts_with('{')) {
+    throw RunError(R"(send one JSON object, as in {} or {"report": {"role": "leader"}})");
+  }
   const bool has_state = !parsed || parsed->contains("state");
   Action action;
   read_reply(request, has_state ? wanted_.state.size() : 0, action);

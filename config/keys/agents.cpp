@@ -1,5 +1,7 @@
 #include "config/keys/agents.hpp"
 
+#include <filesystem>
+
 #include "config/keys/exec.hpp"
 #include "config/keys/params.hpp"
 #include "config/keys/programs.hpp"
@@ -174,6 +176,11 @@ void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
   }
   group.controller.clear();
   group.folder = absolute_folder(group.folder, context);
+  if (std::error_code error;
+      fields["folder"] && !context.stored && !std::filesystem::is_directory(group.folder, error)) {
+    context.remarks.warnings.push_back(fmt::format(
+        "{}: there is no folder {}", fields["folder"]->node().place.str(), group.folder));
+  }
 }
 
 void check_group_keys(const Value& value, Group& group, ReadContext& context) {

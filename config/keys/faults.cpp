@@ -44,6 +44,10 @@ ValueType<double> setting_type(const FaultKey& key) {
 /// A setting in its other unit, if it is given so.
 std::optional<double> read_in_unit(const FaultKey& key, const Value& value, Fault& fault,
                                    const Scenario& scenario) {
+  if (key.unit == FaultKey::Unit::bytes && !value.is_number()) {
+    const std::optional<double> bytes = parse_size(value.node().text);
+    return bytes && key.admits(*bytes) ? std::optional{std::round(*bytes)} : std::nullopt;
+  }
   if (key.unit == FaultKey::Unit::bytes_per_step) {
     const std::optional<double> bits = parse_rate(value.node().text);
     const double bytes =
@@ -143,7 +147,7 @@ ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
       }};
 }
 
-void check_fault(const Value& value, Fault& fault, ReadContext& /*context*/) {
+void check_fault(const Value& value, Fault& fault, ReadContext& context) {
   for (const FaultKey& key : fault.kind->keys()) {
     Fields{value}.exclude(key.name, key.other_name);
     if (!key.example.empty() && !value.find(key.other_name)) {
@@ -155,6 +159,13 @@ void check_fault(const Value& value, Fault& fault, ReadContext& /*context*/) {
   }
   if (const std::string_view problem = fault.kind->problem(fault); !problem.empty()) {
     value.fail(problem);
+  }
+  constexpr std::size_t whole_frame = 1514;
+  if (const auto most = fault.kind->largest_message(fault);
+      most && *most < whole_frame && context.scenario.has_robots()) {
+    context.remarks.warnings.push_back(
+        fmt::format("{}: this drops every frame above {} bytes; for whole ones, raise its `queue`",
+                    value.node().place.str(), *most));
   }
 }
 

@@ -44,14 +44,17 @@ ValueType<AgentSet> robots_type() {
   return type;
 }
 
-void check_probe(const Value& value, Probe& probe, ReadContext& context) {
-  const Scenario& scenario = context.scenario;
-  require_robots(value, scenario);
-  if (probe.at >= scenario.max_steps) {
-    value.find("at").value_or(value).fail(fmt::format(
-        "is not before the run's end, at {}; start the probe earlier, or raise `duration`",
-        time_text(time_of(scenario.max_steps, scenario.step_length()))));
+void require_before_end(const Value& value, Step step, const Scenario& scenario) {
+  if (step >= scenario.max_steps) {
+    value.fail(
+        fmt::format("is not before the run's end, at {}; make it earlier, or raise `duration`",
+                    time_text(time_of(scenario.max_steps, scenario.step_length()))));
   }
+}
+
+void check_probe(const Value& value, Probe& probe, ReadContext& context) {
+  require_robots(value, context.scenario);
+  require_before_end(value.find("at").value_or(value), probe.at, context.scenario);
 }
 
 } // namespace
@@ -138,7 +141,8 @@ ValueType<std::vector<ExpectedLine>> expected_lines_type() {
           key(&ExpectedLine::agents, robots_type(),
               {.name = "agents", .help = "Who prints it; by default every robot"}),
       },
-      [](const Value& value, ExpectedLine& line, ReadContext&) {
+      [](const Value& value, ExpectedLine& line, ReadContext& context) {
+        require_before_end(value.find("from").value_or(value), line.from, context.scenario);
         if (line.by && line.by <= line.from) {
           value.find("by")->refuse("later than `from`");
         }

@@ -14,6 +14,7 @@
 #include "config/keys/value_types.hpp"
 #include "config/keys/world.hpp"
 #include "config/reachability.hpp"
+#include "util/durations.hpp"
 
 namespace covey {
 
@@ -65,6 +66,13 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
   if (scenario.goal.on_checks && scenario.probes.empty() && scenario.expect.all_print.empty()) {
     goal->find("kind")->fail(
         "waits for `probes` and `expect.all_print`, and there are none; add one");
+  }
+  if (const std::optional<Duration> latency = scenario.radio.latency;
+      scenario.has_robots() && latency && latency->steps > 0 && latency->time == Time{}) {
+    context.remarks.warnings.push_back(
+        fmt::format("{}: a bare number is steps, so this latency is {}; give it a unit, as in 2ms",
+                    top.find("radio")->find("latency")->node().place.str(),
+                    time_text(time_of(latency->steps, scenario.step_length()))));
   }
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);

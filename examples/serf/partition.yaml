@@ -7,10 +7,10 @@ agents:
   count: 4
   command: [serf, agent, "-node=agent-$(COVEY_ID)", "-bind=$(COVEY_ADDRESS)", -config-file=serf.json]
 faults:
-  - {kind: partition, groups: [1..2, 3..4], from: 8s, until: 30s}
+  - {kind: partition, groups: [1..2, 3..4], from: 8s, until: 42s}
 probes:
   - {at: 1s, command: [sh, members.sh, "4", "6"]}
-  - {at: 8s, command: [sh, members.sh, "2", "21"]}
-  - {at: 30s, command: [sh, members.sh, "4", "80"]}
+  - {at: 8s, command: [sh, members.sh, "2", "32"]}
+  - {at: 42s, command: [sh, members.sh, "4", "70"]}
 goal: {kind: checks}
 expect: {programs_succeed: true, never_prints: "panic"}

@@ -28,6 +28,7 @@ struct FaultKey {
   /// What a number counts, where a scenario may give it in another unit.
   enum class Unit : std::uint8_t {
     none,
+    bytes,         ///< Or a size with its unit.
     steps,         ///< Or a time, which may leave a fraction even in a whole number.
     bytes_per_step ///< Or a rate.
   };
@@ -86,6 +87,11 @@ public:
 
   /// What is wrong with settings that are each in range, to follow the fault's name; or nothing.
   virtual std::string_view problem(const Fault& /*fault*/) const { return {}; }
+
+  /// The size of the largest message that can pass it, if it sets one.
+  virtual std::optional<std::size_t> largest_message(const Fault& /*fault*/) const {
+    return std::nullopt;
+  }
 
   virtual bool is_inert(const Fault& fault) const { return fault.p == 0; }
 

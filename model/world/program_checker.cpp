@@ -122,32 +122,64 @@ std::optional<Verdict> ProgramChecker::check(const Snapshot& snapshot, bool last
   if (verdict_) {
     return verdict_;
   }
-  const std::string now = moment_text(time_of(snapshot.step, scenario_.step_length()));
   for (std::size_t i = 0; i < awaited_.size(); ++i) {
     const ExpectedLine& line = scenario_.expect.all_print[i];
-    if (snapshot.step != line.by && !(last && snapshot.step < line.by.value_or(never))) {
-      continue;
-    }
-    if (const std::vector<AgentId> silent = yet_to_print(i); !silent.empty()) {
-      return broken_by(
-          "all_print", silent, snapshot.step,
-          fmt::format("by {} agent {}{} had printed no line that matches {}{}", now, silent[0],
-                      silent.size() > 1 ? " and " + counted(silent.size() - 1, "other") : "",
-                      excerpt(line.pattern), last_lines({silent[0], 0})));
+    const bool is_due =
+        snapshot.step == line.by || (last && snapshot.step < line.by.value_or(never));
+    if (is_due && !yet_to_print(i).empty()) {
+      return missing_line(line, yet_to_print(i), snapshot.step);
     }
   }
-  if (const std::optional<Source> probe = last ? unfinished_probe() : std::nullopt) {
-    return broken_by("probes", {probe->first}, snapshot.step,
-                     fmt::format("{} had not exited when the run ended, at {}{}", name_of(*probe),
-                                 now, last_lines(*probe)));
+  return last ? check_end(snapshot) : std::nullopt;
+}
+
+Verdict ProgramChecker::missing_line(const ExpectedLine& line, const std::vector<AgentId>& silent,
+                                     Step step) const {
+  const std::string output = last_lines({silent[0], 0});
+  return broken_by(
+      "all_print", silent, step,
+      fmt::format("{} {} agent {}{} printed no line that matches {}{}",
+                  line.from > 0 ? "from " + moment_of(line.from) + " to" : "by", moment_of(step),
+                  silent[0], silent.size() > 1 ? " and " + counted(silent.size() - 1, "other") : "",
+                  excerpt(line.pattern),
+                  output.empty() ? ". It printed no whole line at all; if it is a C program that "
+                                   "does not flush, put stdbuf -oL before it"
+                                 : output));
+}
+
+std::optional<Verdict> ProgramChecker::check_end(const Snapshot& snapshot) const {
+  const auto unfinished = [&](const char* expectation, Source source) {
+    const Status status = snapshot.status[source.first - 1];
+    return broken_by(expectation, {source.first}, snapshot.step,
+                     fmt::format("{} had not exited when the run ended, at {}{}{}", name_of(source),
+                                 moment_of(snapshot.step),
+                                 status == Status::running ? ""
+                                 : status == Status::down  ? "; its robot was down"
+                                                           : "; its robot was paused",
+                                 last_lines(source)));
+  };
+  if (const std::optional<Source> probe = unfinished_probe()) {
+    return unfinished("probes", *probe);
+  }
+  if (scenario_.goal.on_exit && !yet_to_exit().empty()) {
+    return unfinished("goal", {yet_to_exit().front(), 0});
   }
   return std::nullopt;
 }
 
+std::string ProgramChecker::moment_of(Step step) const {
+  return moment_text(time_of(step, scenario_.step_length()));
+}
+
+std::vector<AgentId> ProgramChecker::yet_to_exit() const {
+  std::vector<AgentId> ids = robots_among({});
+  std::erase_if(ids, [&](AgentId id) { return ended_.contains({id, 0}); });
+  return ids;
+}
+
 bool ProgramChecker::goal_is_met() const {
   if (scenario_.goal.on_exit) {
-    const auto has_ended = [&](AgentId id) { return ended_.contains({id, 0}); };
-    return std::ranges::all_of(robots_among({}), has_ended) && !unfinished_probe();
+    return yet_to_exit().empty() && !unfinished_probe();
   }
   bool met = scenario_.goal.on_checks && !unfinished_probe();
   for (std::size_t line = 0; met && line < awaited_.size(); ++line) {
@@ -165,9 +197,11 @@ std::vector<AgentId> ProgramChecker::yet_to_print(std::size_t line) const {
 std::vector<AgentId> ProgramChecker::robots_among(const AgentSet& agents) const {
   std::vector<AgentId> ids =
       members_of(agents.empty() ? AgentSet{{1, scenario_.agent_count()}} : agents);
-  std::erase_if(ids, [&](AgentId id) {
-    return !scenario_.group_of(id).has_robots() || (agents.empty() && outages_.gone(id - 1));
-  });
+  std::erase_if(ids, [&](AgentId id) { return !scenario_.group_of(id).has_robots(); });
+  const auto is_gone = [&](AgentId id) { return outages_.gone(id - 1); };
+  if (agents.empty() && !std::ranges::all_of(ids, is_gone)) {
+    std::erase_if(ids, is_gone);
+  }
   return ids;
 }
 

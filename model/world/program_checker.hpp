@@ -40,9 +40,14 @@ private:
   void fail(const char* expectation, AgentId agent, Step step, std::string reason);
   void warn(std::string sentence);
 
-  /// Its robots, or all that are not down for good.
+  /// Its robots, or else all that are not down for good, if any is left.
   std::vector<AgentId> robots_among(const AgentSet& agents) const;
   std::vector<AgentId> yet_to_print(std::size_t line) const;
+  std::vector<AgentId> yet_to_exit() const;
+  std::optional<Verdict> check_end(const Snapshot& snapshot) const;
+  Verdict missing_line(const ExpectedLine& line, const std::vector<AgentId>& silent,
+                       Step step) const;
+  std::string moment_of(Step step) const;
   std::optional<Source> unfinished_probe() const;
   std::string name_of(Source source) const;
   std::string last_lines(Source source) const;

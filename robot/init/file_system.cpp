@@ -180,7 +180,7 @@ void FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
   std::error_code error;
   if (const Path folder = new_root / Path{plan.folder()}.relative_path();
       is_directory(Path{plan.folder()}, error) && create_directories(folder, error)) {
-    overlays.show(plan.folder()); // It is in a place that was left out.
+    overlays.show(plan.folder(), true); // It is in a place that was left out.
   }
   constexpr unsigned long inert = MS_NOSUID | MS_NODEV | MS_NOEXEC;
   mount_new("proc", new_root / "proc", inert);

@@ -41,6 +41,22 @@ void forbid_vsock() {
   seccomp_release(filter);
 }
 
+/// For a program that `exec` has just refused.
+const char* remedy_for(const std::string& program, const pb::RobotPlan& plan) {
+  if (errno != ENOENT) {
+    return "check that it is a program, and may be executed";
+  }
+  if (program.find('/') != std::string::npos && access(program.c_str(), F_OK) == 0) {
+    errno = ENOENT;
+    return "it is there, but its interpreter is not; check its #! line, which must not end in CR";
+  }
+  if (program.find(' ') != std::string::npos || program.starts_with('~')) {
+    return "no shell reads a command, so put commas between its words, and write $(HOME) for ~";
+  }
+  return plan.has_image_user() ? "check that the image has it"
+                               : "install it, or give its path, as in ./robot";
+}
+
 /// Returns only by throwing.
 void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start, int output) {
   sigset_t none;
@@ -55,7 +71,8 @@ void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& star
   must(dup2(nothing.get(), STDIN_FILENO) | dup2(output, STDOUT_FILENO) |
            dup2(output, STDERR_FILENO),
        "pass the output on");
-  must(chdir(plan.folder().c_str()), "enter the folder " + plan.folder());
+  must(chdir(plan.folder().c_str()), "enter the folder " + plan.folder(),
+       "correct its group's `folder`");
   clearenv();
   for (const std::string& variable : plan.environment()) {
     const std::size_t equals = variable.find('=');
@@ -77,10 +94,7 @@ void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& star
   std::vector<char*> arguments(words.size() + 1);
   std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
   execvp(arguments[0], arguments.data());
-  const char* remedy = plan.has_image_user() ? "check that the image has it"
-                                             : "install it, or give its path, as in ./robot";
-  must(-1, fmt::format("start \"{}\"", words[0]),
-       errno == ENOENT ? remedy : "check that it is a program, and may be executed");
+  must(-1, fmt::format("start \"{}\"", words[0]), remedy_for(words[0], plan));
 }
 
 } // namespace

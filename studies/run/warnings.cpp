@@ -30,6 +30,8 @@ std::vector<std::string> warnings_of(const Result& result) {
       why = "its chance is 0";
     } else if (fault.has_no_window()) {
       why = "it was healed before it began";
+    } else if (fault.from == fault.until) {
+      why = "it begins and ends between two steps";
     } else if (fault.from >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
                         result.steps);

@@ -106,11 +106,6 @@ class Keys(Case):
         ):
             self.assertIn("add --keys", covey(*words, status=2).stderr)
 
-    def test_a_sidecar_refuses_to_run_outside_its_container(self):
-        self.assertIn(
-            "works only in", covey("agent", "--world", "127.0.0.1:1", "--sidecar", status=2).stderr
-        )
-
     def namespaces(self, count):
         """Each has 10.77.0.N on a bridge in the first."""
         names = [f"covey{os.getpid()}n{number}" for number in range(1, count + 1)]

@@ -128,9 +128,21 @@ class Expectations(RobotCase):
             self.assertRegex(found[2], f"probe 0 .* on agent 2 {how}")
         self.assertIn('cannot start "nope"', self.broken(IDLE, probes=[{"command": ["nope"]}])[2])
 
+    def test_a_check_that_no_robot_met_does_not_pass(self):
+        sleeper = shell("sleep 100")
+        found = self.broken(IDLE, sleeper, duration="1s", goal={"kind": "exit"})
+        self.assertEqual(found[:2], ("goal", [2]))
+        probes = [{"at": 5, "command": ["true"]}]
+        found = self.broken(sleeper, duration="1s", faults=[{"kind": "crash"}], probes=probes)
+        self.assertIn("its robot was down", found[2])
+
     def test_a_program_that_cannot_start_breaks_the_run(self):
         run = self.run_robots(IDLE, {"count": 1, "command": ["./nope"]}, status=3)
         self.assertRegex(run["reason"], r'agent 2 cannot start "./nope": No such file')
+        self.write("dos.sh", "#!/bin/sh\r\n").chmod(0o755)
+        for program, remedy in ("./dos.sh", "#! line"), ("ping -c 1", "commas"):
+            run = self.run_robots({"count": 1, "command": [program]}, status=3)
+            self.assertIn(remedy, run["reason"])
 
 
 if __name__ == "__main__":

@@ -29,6 +29,10 @@ public:
     return leaves != message.now();
   }
 
+  std::optional<std::size_t> largest_message(const Fault& fault) const override {
+    return fault.whole(bytes_) + fault.whole(queue_);
+  }
+
   void draw_settings(FaultGenerator& generator, Fault& fault) const override {
     const std::uint32_t bytes = generator.random().scale(64);
     const Step held = generator.random().scale(generator.longest_hold()) - 1;
@@ -66,7 +70,8 @@ private:
                .type = FaultKey::Type::whole,
                .high = most_bytes,
                .fallback = 1024,
-               .help = "Bytes that may wait. A message that does not fit is dropped"});
+               .help = "Bytes that may wait. A message that does not fit is dropped",
+               .unit = FaultKey::Unit::bytes});
 };
 
 } // namespace
