@@ -38,7 +38,7 @@ void adopt_image(const std::string& image, pb::RobotPlan& plan) {
 } // namespace
 
 std::uint64_t ContainerSpec::most_processes(std::uint32_t count) const {
-  constexpr std::uint64_t of_worker = 5; // Its threads.
+  constexpr std::uint64_t of_worker = 4; // Its threads.
   constexpr std::uint64_t of_robot = 2;  // Its supervisor and its init.
   return of_worker + count * (of_robot + robots.value().limits().processes());
 }

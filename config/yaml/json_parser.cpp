@@ -8,7 +8,8 @@ namespace covey {
 // The library checks the grammar and decodes strings. It tells no places, so the walk is ours.
 bool parse_as_json(const SourceText& source, TreeBuilder& builder) {
   const std::string_view text = source.text();
-  if (!Json::accept(text)) {
+  // It takes a zero byte for the end of the text, and would leave the rest unchecked.
+  if (text.find('\0') != std::string_view::npos || !Json::accept(text)) {
     return false;
   }
   for (std::size_t at = 0;
