@@ -22,7 +22,7 @@ using WorkerHandle = LoopOwner::extend_with<AgentHost>;
 class WorkerActor final : public WorkerHandle::base {
 public:
   WorkerActor(caf::actor_config& config, EventLoop* loop, WorkerContext* host,
-              std::optional<RobotHost>* robots)
+              std::unique_ptr<RobotHost>* robots)
       : WorkerHandle::base(config), loop_(*loop), host_(*host), robots_(*robots) {
     loop_.adopt(*this);
     set_down_handler([](caf::down_msg& down) { std::rethrow_exception(failure_of(down)); });
@@ -79,6 +79,9 @@ private:
       begin_boot(frame.boot());
     } else if (frame.has_welcome() && !exchange_) {
       accept_welcome(frame.welcome());
+    } else if (frame.has_advance() && robots_ && report_ != nullptr &&
+               robots_->advance(frame.advance())) {
+      report_if_done();
     } else if (frame.has_probe() && exchange_) {
       say_what_is_missing();
     } else if (host_.handle_stop(frame)) {
@@ -103,8 +106,11 @@ private:
     }
     ControllerSource* controllers = &host_.programs;
     if (robots > 0) {
-      controllers = &robots_.emplace(host_, welcome, *exchange_, stats_);
+      robots_ = (welcome.period_ms() > 0 ? make_real_time_host
+                                         : make_virtual_host)({host_, welcome, *exchange_, stats_});
+      controllers = &robots_->controllers();
       loop_.watch(robots_->descriptor());
+      loop_.watch(host_.port.inbox());
     }
     while (agents_.size() < host_.options.count) {
       agents_.push_back(spawn<AgentActor, caf::monitored>(&host_.rules, controllers));
@@ -121,9 +127,6 @@ private:
       }
     }
     require(!starting_.empty(), "a boot starts no agent");
-    if (robots_ && boot.step() == 0) {
-      robots_->await_robots();
-    }
     begin_report(boot.step(), starting_.size()).set_boot(true);
     give_orders();
   }
@@ -199,6 +202,7 @@ private:
     exchange_->collect();
     if (robots_) {
       robots_->work();
+      report_if_done();
     }
   }
 
@@ -206,7 +210,9 @@ private:
     collect();
     if (awaiting_peers_ && exchange_->complete()) {
       awaiting_peers_ = false;
-      loop_.unwatch(host_.port.inbox());
+      if (!robots_) {
+        loop_.unwatch(host_.port.inbox());
+      }
       queue(Order::act, true);
       give_orders();
     }
@@ -219,9 +225,17 @@ private:
       stats_.add(*acted.stats);
     }
     if (--unanswered_ == 0) {
-      send_report();
+      report_if_done();
     }
     give_orders();
+  }
+
+  void report_if_done() {
+    if (report_ != nullptr && unanswered_ == 0 &&
+        (!robots_ || report_->report().boot() ||
+         robots_->finish_turn(*report_->mutable_report()))) {
+      send_report();
+    }
   }
 
   pb::Report& begin_report(Step step, std::size_t agents) {
@@ -241,9 +255,6 @@ private:
     report.set_refused(std::exchange(refused_, 0) + exchange_->take_refused());
     if (!report.boot()) {
       exchange_->close(report);
-    }
-    if (robots_ && !report.boot()) {
-      robots_->add_to(report);
     }
     host_.link.socket().send(*std::exchange(report_, nullptr));
     stats_.clear();
@@ -274,7 +285,7 @@ private:
 
   EventLoop& loop_;
   WorkerContext& host_;
-  std::optional<RobotHost>& robots_;
+  std::unique_ptr<RobotHost>& robots_;
   AgentId first_ = 0;
   std::uint32_t swarm_ = 0;
   std::shared_ptr<const Map> map_;
@@ -300,7 +311,7 @@ private:
 
 WorkerExit run_worker(const WorkerOptions& options) {
   WorkerContext host{options};
-  std::optional<RobotHost> robots; // Here, since an actor may never be destroyed.
+  std::unique_ptr<RobotHost> robots; // Here, since an actor may never be destroyed.
   return host.serve([&] {
     EventLoop loop;
     loop.watch(host.link.socket());

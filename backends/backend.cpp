@@ -8,6 +8,7 @@
 #include "backends/checker_program.hpp"
 #include "backends/containers/container_launcher.hpp"
 #include "backends/direct/direct.hpp"
+#include "backends/direct_robots.hpp"
 #include "backends/launchers.hpp"
 #include "backends/placement.hpp"
 #include "backends/robot_logs.hpp"
@@ -67,6 +68,11 @@ void run_or_end_world(World& world, const std::function<void()>& work) {
   }
 }
 
+/// With one for its log.
+std::size_t descriptors_for_robots(const Scenario& scenario) {
+  return scenario.robots_among({1, limits::agents}) * (Robot::descriptors + 1);
+}
+
 ExecOptions programs_for(const World& world, const BackendOptions& options) {
   return {assignments_of(world.scenario()), options.logs, options.deadlines.program};
 }
@@ -113,9 +119,8 @@ void run_on_sockets(World& world, const BackendOptions& options,
       options.backend == Backend::actors
           ? workers.size() * (workers.size() + 1) + descriptors_for_programs(world.scenario())
           : 0;
-  const std::size_t robots = robots_among(robot_plans_of(world.scenario()), {1, limits::agents});
   reserve_descriptors(PeerPort::descriptors_for(workers.size()) + own +
-                          robots * (Robot::descriptors + 1),
+                          descriptors_for_robots(world.scenario()),
                       "this run needs");
   const Context context = make_context(options.key || options.backend == Backend::containers);
   Socket socket{context, zmq::socket_type::router, 500ms};
@@ -139,15 +144,19 @@ void run_on_sockets(World& world, const BackendOptions& options,
 }
 
 void run_in_a_loop(World& world, const BackendOptions& options) {
-  if (const std::size_t count = descriptors_for_programs(world.scenario()); count > 0) {
+  if (const std::size_t count =
+          descriptors_for_programs(world.scenario()) + descriptors_for_robots(world.scenario());
+      count > 0) {
     reserve_descriptors(PeerPort::descriptors_for(0) + count, "this run's programs need");
   }
-  ExecControllers programs{programs_for(world, options), [&] {
-                             if (!world.keep_waiting()) {
-                               throw std::runtime_error("the run has ended");
-                             }
-                           }};
-  run_or_end_world(world, [&] { run_direct(world, programs); });
+  const auto on_wait = [&] {
+    if (!world.keep_waiting()) {
+      throw std::runtime_error("the run has ended");
+    }
+  };
+  ExecControllers programs{programs_for(world, options), on_wait};
+  DirectRobots robots{world, programs, options.deadlines.program, on_wait};
+  run_or_end_world(world, [&] { run_direct(world, programs, &robots); });
 }
 
 } // namespace

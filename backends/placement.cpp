@@ -55,7 +55,7 @@ std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOpti
     throw InputError(fmt::format(
         "the direct backend has no clock, so it cannot run in real time; choose another "
         "--backend{}",
-        scenario.has_robots() ? "" : ", or --set clock=lockstep"));
+        scenario.has_robots() ? ", or --set clock.virtual=100ms" : ", or --set clock=lockstep"));
   }
   if (options.backend == Backend::direct || options.backend == Backend::by_hand) {
     return ranges;

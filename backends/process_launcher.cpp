@@ -71,12 +71,8 @@ private:
                                    "--program-folder", program.folder});
       }
     }
-    if (words.size() > before) {
-      words.insert(words.end(),
-                   {"--program-timeout", fmt::format("{}ms", programs.timeout.count())});
-      if (!programs.logs.empty()) {
-        words.insert(words.end(), {"--logs", programs.logs});
-      }
+    if (words.size() > before && !programs.logs.empty()) {
+      words.insert(words.end(), {"--logs", programs.logs});
     }
   }
 
@@ -88,16 +84,18 @@ private:
 } // namespace
 
 std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange agents) {
-  std::vector<std::string> words{"agent",
-                                 "--quiet",
-                                 "--world",
-                                 shared.world,
-                                 "--first",
-                                 std::to_string(agents.first),
-                                 "--count",
-                                 std::to_string(agents.last - agents.first + 1),
-                                 fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
-                                 fmt::format("--join-timeout={}ms", shared.deadlines.join.count())};
+  std::vector<std::string> words{
+      "agent",
+      "--quiet",
+      "--world",
+      shared.world,
+      "--first",
+      std::to_string(agents.first),
+      "--count",
+      std::to_string(agents.last - agents.first + 1),
+      fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
+      fmt::format("--join-timeout={}ms", shared.deadlines.join.count()),
+      fmt::format("--program-timeout={}ms", shared.programs.timeout.count())};
   if (const std::vector<pb::RobotPlan> plans = plans_among(shared.robots, agents); !plans.empty()) {
     words.insert(words.end(), {"--robots", plans_to_word(plans)});
   }

@@ -144,7 +144,7 @@ int main(int argc, char** argv) try {
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
     if (name != "realtime" && name != "containers" && name != "physics" && name != "page" &&
-        name != "growth" && name != "robots" &&
+        name != "growth" && name != "robots" && name != "virtual" &&
         std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
@@ -162,7 +162,7 @@ int main(int argc, char** argv) try {
   if (wanted("page")) {
     fmt::print("{}", page_figures());
   }
-  for (const std::string_view script : {"growth", "robots"}) {
+  for (const std::string_view script : {"growth", "robots", "virtual"}) {
     if (wanted(script)) {
       fmt::print("{}", script_figures(script));
     }

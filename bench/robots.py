@@ -37,21 +37,23 @@ def link_figures(output: str) -> tuple[float, float]:
     return statistics.median(trips) / 2, received["bits_per_second"] / 1e6
 
 
-def run_covey(scenario: object, *words: str) -> str:
+def run_covey(scenario: dict[str, object], *words: str) -> str:
     """Agent 1's log."""
     with tempfile.TemporaryDirectory() as folder:
-        (file := Path(folder) / "s.json").write_text(json.dumps(scenario))
+        (file := Path(folder) / "s.json").write_text(
+            json.dumps({"clock": {"realtime": "100ms"}, **scenario})
+        )
         output_of(sys.argv[1], "run", file, "--logs", folder, *words)
         return (Path(folder) / "agent-1.log").read_text()
 
 
 def compare_links(backend: str) -> None:
     scripts = f"{PING}; {CLIENT}", SERVER
-    scenario = {"agents": [{"count": 1, "command": ["sh", "-c", script]} for script in scripts]}
+    groups = [{"count": 1, "command": ["sh", "-c", script]} for script in scripts]
     delays, rates = [], []
     for _ in range(3):
         plain = link_figures(output_of("unshare", "-Urnm", "sh", "-c", BRIDGED))
-        ours = link_figures(run_covey(scenario, "--backend", backend))
+        ours = link_figures(run_covey({"agents": groups}, "--backend", backend))
         delays.append((ours[0] - plain[0], plain[0]))
         rates.append((ours[1], plain[1]))
     (added, bare), (rate, bare_rate) = sorted(delays)[1], sorted(rates)[1]

@@ -69,9 +69,11 @@ std::string backend_for_errors(const Scenario& scenario) {
 }
 
 std::string replay_command_for(const std::string& trace, const Scenario& scenario) {
-  return fmt::format(
-      "{} replay {}{}", program_command(), shell_word(trace),
-      assignments_of(scenario).empty() && !scenario.expect.checker ? "" : " --allow-exec");
+  return fmt::format("{} replay {}{}", program_command(), shell_word(trace),
+                     assignments_of(scenario).empty() && !scenario.expect.checker &&
+                             !scenario.has_robots()
+                         ? ""
+                         : " --allow-exec");
 }
 
 SweepOptions sweep_options_from(const Arguments& arguments) {

@@ -24,6 +24,7 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
                          .camera_images = arguments.has("frames"),
                          .payloads = !arguments.has("no-payloads"),
                          .pcap = arguments.text("pcap"),
+                         .verifies = arguments.has("verify"),
                          .report = report_from(arguments),
                          .control = arguments.listener("control", key.has_value()),
                          .control_key = key,
@@ -40,6 +41,10 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
     options.watch_port = options.watch_port.value_or(0);
   } else if (options.watch_port) {
     throw InputError("--watch-port is for --watch; add that, or remove it");
+  }
+  if (options.verifies && scenario.period) {
+    throw InputError(
+        "--verify needs a run that repeats, and one in real time does not; use another clock");
   }
   if (options.pcap && !scenario.has_robots()) {
     throw InputError(
@@ -94,7 +99,11 @@ Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
   std::ranges::for_each(warnings_of(summary.result), warn);
-  if (summary.exit_status() == Exit::failed || summary.exit_status() == Exit::broken) {
+  if (summary.difference) {
+    complain(fmt::format("the second run first differs at step {}: {}", summary.difference->step,
+                         summary.difference->what));
+  }
+  if (!is_success(summary.result.verdict.outcome) && summary.exit_status() != Exit::interrupted) {
     complain(summary.result.verdict.reason);
     print_error_text(summary.repeat.empty() ? ""
                                             : fmt::format("Repeat with: {}\n", summary.repeat));

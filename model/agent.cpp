@@ -32,6 +32,8 @@ void Agent::fail_controller(Step step) const {
     throw;
   } catch (const std::bad_alloc&) { // It may well be the others who have taken the memory.
     throw RunError(controller_failure_text(id_, step, OutOfMemory{}.what()));
+  } catch (const RobotError&) {
+    throw;
   } catch (const std::exception& error) {
     throw ControllerError(controller_failure_text(id_, step, error.what()), error);
   } catch (...) {

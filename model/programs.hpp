@@ -52,6 +52,7 @@ struct ProgramEvent {
     failure,      ///< It ended in another way, which `text` tells.
     power_cut,    ///< The robot crashed.
     output_limit, ///< The robot's further output is left out.
+    unrepeatable, ///< It did what `text` tells, which may differ between runs.
   };
 
   Time time{};

@@ -24,6 +24,7 @@ enum class Purpose : std::uint8_t {
   gust = 11,
   position_noise = 12,
   pixel_noise = 13,
+  robot = 14,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };

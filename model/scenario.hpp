@@ -185,6 +185,17 @@ struct Scenario {
 
   bool has_robots() const { return std::ranges::any_of(groups, &Group::has_robots); }
   bool has_only_robots() const { return std::ranges::all_of(groups, &Group::has_robots); }
+  std::uint32_t robots_among(AgentRange agents) const {
+    std::uint32_t count = 0;
+    for (const Group& group : groups) {
+      const AgentId first = std::max(group.first, agents.first);
+      count += group.has_robots()
+                   ? std::max(std::min(group.first + group.count, agents.last + 1), first) - first
+                   : 0;
+    }
+    return count;
+  }
+
   bool all_walk() const {
     return std::ranges::count(groups, Mobility::walk, &Group::mobility) == std::ssize(groups);
   }

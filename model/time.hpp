@@ -16,8 +16,9 @@ inline constexpr Time latest_time = std::chrono::years{100};
 
 /// How long that many steps take. There may be a fraction, where they were given as a time.
 inline Time time_of(double steps, Time step_length) {
-  return Time{std::llround(std::min(steps * static_cast<double>(step_length.count()),
-                                    static_cast<double>(latest_time.count())))};
+  constexpr auto most = static_cast<double>(latest_time.count());
+  return Time{
+      std::llround(std::clamp(steps * static_cast<double>(step_length.count()), -most, most))};
 }
 
 /// A length that a scenario gives in steps, or as a time.

@@ -1,6 +1,7 @@
 
 #include "config/scenario_writer.hpp"
 #include "model/faults/fault_kind.hpp"
+#include "model/link/lookahead.hpp"
 #include "report/page.hpp"
 #include "report/run_data.hpp"
 #include "util/durations.hpp"
@@ -65,21 +66,25 @@ Json setup_data(const ReplayBuffer& buffer) {
     physics = {{"stepTime", given->step_time},
                {"camera", {given->camera.width, given->camera.height}}};
   }
-  return {{"name", scenario.name},
-          {"physics", physics},
-          {"seed", std::to_string(scenario.seed)},
-          {"width", grid.width()},
-          {"height", grid.height()},
-          {"open", pack_bytes(open)},
-          {"features", features},
-          {"epsilon", scenario.goal.epsilon},
-          {"swarm", scenario.agent_count()},
-          {"agents", buffer.agents()},
-          {"stepSeconds", in_seconds(scenario.step_length())},
-          {"latencySteps", scenario.radio.latency.value_or(Duration{}).steps},
-          {"hasRobots", scenario.has_robots()},
-          {"hasMessages", buffer.keeps_messages()},
-          {"causes", causes}};
+  return {
+      {"name", scenario.name},
+      {"physics", physics},
+      {"seed", std::to_string(scenario.seed)},
+      {"width", grid.width()},
+      {"height", grid.height()},
+      {"open", pack_bytes(open)},
+      {"features", features},
+      {"epsilon", scenario.goal.epsilon},
+      {"swarm", scenario.agent_count()},
+      {"agents", buffer.agents()},
+      {"stepSeconds", in_seconds(scenario.step_length())},
+      {"latencySeconds", in_seconds(scenario.virtual_period
+                                        ? virtual_latency(scenario.radio, scenario.step_length())
+                                        : time_of(scenario.radio.latency.value_or(Duration{}).steps,
+                                                  scenario.step_length()))},
+      {"hasRobots", scenario.has_robots()},
+      {"hasMessages", buffer.keeps_messages()},
+      {"causes", causes}};
 }
 
 Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {

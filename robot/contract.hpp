@@ -3,6 +3,11 @@
 #include <cstdint>
 #include <string_view>
 
+#include <sched.h>
+#include <unistd.h>
+
+#include "model/link/addresses.hpp"
+
 namespace covey {
 
 /// What a worker and `covey-robot` both know of a robot.
@@ -12,5 +17,31 @@ inline constexpr std::uint16_t local_api_port = 7470;
 
 /// COVEY_DISK.
 inline constexpr std::string_view disk_folder = "/run/covey-disk";
+
+/// In virtual time, a robot's programs load this library.
+inline constexpr const char* preload_library = "/dev/covey/random_device.so";
+
+/// The other agent that has an address which a robot looks for, or 0.
+inline AgentId neighbour_at(std::string_view address, AgentId self, std::uint32_t agents) {
+  for (const AddressPlan& plan : {ipv4_addresses, ipv6_addresses, link_local_addresses}) {
+    if (const AgentId owner = plan.agent_at(address, agents); owner != 0 && owner != self) {
+      return owner;
+    }
+  }
+  return 0;
+}
+
+/// This fails only where the robot's kernel would have dropped the frame, as when eth0 is down.
+inline void write_frame(int tap, std::string_view frame) {
+  [[maybe_unused]] const ssize_t size = write(tap, frame.data(), frame.size());
+}
+
+/// For 0, the calling thread.
+inline void move_to_core(pid_t thread, int core) {
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  CPU_SET(core, &cores);
+  sched_setaffinity(thread, sizeof cores, &cores);
+}
 
 } // namespace covey

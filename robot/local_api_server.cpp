@@ -34,7 +34,7 @@ std::unique_ptr<Controller> LocalApiServer::make_controller(Step step) {
   return std::make_unique<Relay>(*this, step);
 }
 
-void LocalApiServer::serve(int socket) {
+bool LocalApiServer::serve(int socket) {
   thread_local std::vector<char> buffer(65'536);
   sockaddr_storage sender{};
   socklen_t sender_size = sizeof sender;
@@ -44,6 +44,7 @@ void LocalApiServer::serve(int socket) {
     const std::string reply = reply_to({buffer.data(), static_cast<std::size_t>(size)});
     sendto(socket, reply.data(), reply.size(), 0, address, sender_size);
   }
+  return size >= 0;
 }
 
 std::string LocalApiServer::reply_to(std::string_view request) {

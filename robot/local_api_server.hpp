@@ -11,8 +11,8 @@ public:
   /// The controller that stands for the program, from that step on. This must outlive it.
   std::unique_ptr<Controller> make_controller(Step step);
 
-  /// Answers a datagram, if one has come on that socket.
-  void serve(int socket);
+  /// Answers a datagram. False if none has come on that socket.
+  bool serve(int socket);
 
 private:
   class Relay;

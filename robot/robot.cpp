@@ -35,27 +35,27 @@ Robot::~Robot() {
   process_.wait_until(std::chrono::steady_clock::now() + std::chrono::seconds{10});
 }
 
-void Robot::order(pb::RobotOrder order) {
+void Robot::order(pb::RobotOrder order, bool waits) {
   if (order.ByteSizeLong() > Channel::most_bytes) {
     throw RunError(
         fmt::format("a robot's command and environment take more than {} bytes; put some in a file",
                     Channel::most_bytes));
   }
   orders_.push_back(std::move(order));
-  send_orders();
+  send_orders(waits);
 }
 
-void Robot::send_orders() {
-  while (!orders_.empty() && channel_.send(orders_.front(), false)) {
+void Robot::send_orders(bool waits) {
+  while (!orders_.empty() && channel_.send(orders_.front(), waits)) {
     orders_.pop_front();
   }
 }
 
-bool Robot::receive(pb::RobotEvent& event, std::vector<Descriptor>& descriptors) {
-  send_orders();
-  const Channel::Got got = channel_.receive(event, false, &descriptors);
+bool Robot::receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors) {
+  send_orders(false);
+  const Channel::Got got = channel_.receive(events, false, &descriptors);
   if (got == Channel::Got::closed) {
-    throw RunError("has lost its covey-robot process, which " + process_.wait().text());
+    throw RunError("a robot has lost its covey-robot process, which " + process_.wait().text());
   }
   return got == Channel::Got::message;
 }

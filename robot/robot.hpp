@@ -8,7 +8,7 @@
 
 namespace covey {
 
-/// A worker's hold on one `covey-robot` process. No call but the destructor waits for that.
+/// A worker's hold on one `covey-robot` process.
 class Robot {
 public:
   /// The most that a worker keeps open for one.
@@ -25,11 +25,11 @@ public:
   /// Lets it begin to end, so that many can do so side by side.
   void shut_down() const { channel_.finish_sending(); }
 
-  /// An order that does not fit waits for the next call of this or `receive`.
-  void order(pb::RobotOrder order);
+  /// Unless this `waits`, an order that does not fit is sent by the next call of this or `receive`.
+  void order(pb::RobotOrder order, bool waits);
 
   /// False if no event has come. Throws `RunError` if the process is gone.
-  bool receive(pb::RobotEvent& event, std::vector<Descriptor>& descriptors);
+  bool receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors);
 
   /// It becomes readable with an event.
   int descriptor() const { return channel_.descriptor(); }
@@ -37,7 +37,7 @@ public:
 private:
   explicit Robot(std::pair<Descriptor, Descriptor> sockets);
 
-  void send_orders();
+  void send_orders(bool waits);
 
   Channel channel_;
   ChildProcess process_;

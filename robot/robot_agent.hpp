@@ -5,12 +5,12 @@
 #include "model/link/frame_link.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
-#include "util/poller.hpp"
 
 namespace covey {
 
 /// The side of an agent that has a robot: it switches the robot on and off, starts its program and
-/// probes, and carries its frames between the TAP device and the link layer.
+/// probes, and takes its output. A subclass for each clock carries its frames. All throws
+/// `RunError`.
 class RobotAgent {
 public:
   /// What a worker's robots share. It must outlive them.
@@ -18,45 +18,70 @@ public:
     LinkRules rules;
     MessageStats& stats;
     std::uint32_t agents;
-    Poller poller;
-    std::function<Time()> now;
-    std::vector<Packet> packets;      ///< Those that wait to be sent to the peers' workers,
+    std::chrono::milliseconds timeout;
+    std::function<void()> on_wait;
+    std::chrono::steady_clock::time_point next_on_wait;
+    std::vector<Packet> packets;      ///< Those that wait to be sent to the peers,
     std::vector<ProgramEvent> events; ///< and to the world.
   };
 
-  /// Switches it on. Throws `RunError`, as all below may.
   RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared);
+  virtual ~RobotAgent() = default;
 
-  /// For a `Boot`: starts a new life unless this one is unused, and gives the agent's controller.
+  /// Begins a life at that step, and does not wait for it.
+  void power_on(Step step, bool wipes_disk);
+
+  /// For a `Boot`: starts a new life unless it is the first, and gives the agent's controller.
   std::unique_ptr<Controller> boot(const Boot& boot, Step step);
 
-  /// Whether its namespaces stand.
-  bool is_ready() const { return tap_.get() >= 0; }
-
-  /// `turn` must live until the next call.
+  /// What `turn` points to must live until the next call.
   void follow(const Turn& turn);
 
   void accept(Packet packet);
 
-  /// Gives the robot the frames that are due, and returns when the next one is.
-  std::optional<Time> deliver();
-
   FrameLink& link() { return link_; }
   void shut_down() const { robot_.shut_down(); }
 
+protected:
+  /// The time of what the agent does now.
+  virtual Time now() = 0;
+
+  virtual void add_clock(pb::RobotOrder::PowerOn& /*order*/, Step /*step*/) {}
+
+  /// The socket of the local interface has come, and maybe the TAP device after it.
+  virtual void on_ready(std::vector<Descriptor>& descriptors) = 0;
+  virtual void on_power_off() = 0;
+  virtual void order(pb::RobotOrder order) { robot_.order(std::move(order), false); }
+
+  /// Passes an event on to `take`, now or later.
+  virtual void on_event(pb::RobotEvent& event) = 0;
+
+  /// For output, an exit, or what cannot be repeated.
+  void take(const pb::RobotEvent& event, Time time);
+  void send_frame(std::string_view frame, Time time);
+
+  /// Reads what the robot has sent. False if that is nothing.
+  bool read_events();
+
+  /// Reads events until the condition holds.
+  void await(const std::function<bool()>& condition);
+
+  /// Whether a `Boot` waits for the robot's namespaces.
+  virtual bool boot_waits(Step step) const = 0;
+
+  bool is_ready() const { return api_socket_.get() >= 0; }
+  bool serve_api() { return api_.serve(api_socket_.get()); }
+
+  AgentId id() const { return id_; }
+  Robot& robot() { return robot_; }
+  const std::optional<Turn>& turn() const { return turn_; }
+  int api_socket() const { return api_socket_.get(); }
+
 private:
-  void power_on(bool wipes_disk);
   void power_off();
   void start_what_is_due();
   void start(std::uint32_t process, const google::protobuf::RepeatedPtrField<std::string>& command);
-  void read_events();
-  void handle(const pb::RobotEvent& event, std::vector<Descriptor> descriptors);
-  void tell(ProgramEvent::Kind kind, std::uint32_t process = 0, std::string text = {});
-  void take_output(const pb::RobotEvent::Output& output);
-  void read_frames();
-
-  /// False for a frame that is to go over the radio.
-  bool handles_itself(std::string_view frame);
+  void take_output(const pb::RobotEvent::Output& output, Time time);
 
   AgentId id_;
   pb::RobotPlan plan_;
@@ -64,9 +89,9 @@ private:
   Robot robot_;
   FrameLink link_;
   LocalApiServer api_;
-  Descriptor tap_;
   Descriptor api_socket_;
-  const Turn* turn_ = nullptr; ///< Null until this life's first.
+  pb::RobotEvents received_;
+  std::optional<Turn> turn_; ///< None until this life's first.
   bool is_on_ = false;
   bool is_paused_ = false;
   int lives_starting_ = 0;          ///< Those that have been ordered, and are not ready.

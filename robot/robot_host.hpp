@@ -1,53 +1,49 @@
 #pragma once
 
-#include <map>
-
 #include "network/worker/peer_exchange.hpp"
 #include "network/worker/worker_context.hpp"
-#include "robot/robot_agent.hpp"
-#include "robot/run_clock.hpp"
+#include "robot/robot_set.hpp"
 
 namespace covey {
 
-/// A worker's robots. It sends their frames to the peers' workers and their output to the world as
-/// those come, and adds its counts to each step's report. All throws `RunError`.
-class RobotHost final : public ControllerSource {
+/// A worker's robots, as its actor sees them. They send their frames to the peers' workers, and
+/// their output to the world. All throws `RunError`.
+class RobotHost {
 public:
-  /// All but `welcome` must outlive this.
-  RobotHost(WorkerContext& worker, const pb::Welcome& welcome, PeerExchange& exchange,
-            MessageStats& stats);
-  ~RobotHost() override;
-  RobotHost(const RobotHost&) = delete;
-  RobotHost& operator=(const RobotHost&) = delete;
+  /// All but `welcome` must outlive the host.
+  struct Parts {
+    WorkerContext& worker;
+    const pb::Welcome& welcome;
+    PeerExchange& exchange;
+    MessageStats& stats;
+  };
 
-  /// An agent without a robot gets its controller from the worker.
-  std::unique_ptr<Controller> make(const Boot& boot, Step step) override;
-  void crashed(AgentId id) override { worker_.programs.crashed(id); }
+  virtual ~RobotHost() = default;
 
-  /// Waits until all have their namespaces.
-  void await_robots();
+  /// For all of the worker's agents.
+  virtual ControllerSource& controllers() = 0;
 
   /// `turns` are those of `order`, and must live until the next call.
-  void begin_turn(const pb::Turn& order, const Turns& turns);
+  virtual void begin_turn(const pb::Turn& order, const Turns& turns) = 0;
 
-  /// Call `work` whenever this is readable, and after the exchange has collected.
-  int descriptor() const { return shared_.poller.descriptor(); }
-  void work();
+  /// Call `work` whenever this is readable, and after the exchange has collected. -1 is none.
+  virtual int descriptor() const { return -1; }
+  virtual void work() {}
 
-  void add_to(pb::Report& report);
+  /// False if it expects no such order.
+  virtual bool advance(const pb::Advance& /*order*/) { return false; }
 
-private:
-  void deliver();
-  void send_events();
-
-  WorkerContext& worker_;
-  PeerExchange& exchange_;
-  AgentId first_;
-  RunClock clock_;
-  RobotAgent::Shared shared_;
-  std::map<AgentId, RobotAgent> robots_;
-  std::set<AgentId> holding_; ///< Those for which frames wait.
-  std::optional<Time> alarm_;
+  /// Call it once the agents have acted, and after each event until it is true. It has then added
+  /// its part to the report.
+  virtual bool finish_turn(pb::Report& report) = 0;
 };
+
+std::unique_ptr<RobotHost> make_real_time_host(const RobotHost::Parts& parts);
+std::unique_ptr<RobotHost> make_virtual_host(const RobotHost::Parts& parts);
+
+/// What both hosts do alike.
+RobotSetup setup_of(const RobotHost::Parts& parts);
+void send_events(std::vector<ProgramEvent>& events, WorkerContext& worker);
+void add_to_report(RobotAgent& robot, pb::Report::Agent& entry);
 
 } // namespace covey

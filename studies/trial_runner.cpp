@@ -12,10 +12,10 @@ namespace covey {
 
 void require_direct(const Scenario& scenario, std::string_view command) {
   if (scenario.period) {
-    throw InputError(
-        fmt::format("`covey {}` needs runs that repeat, and those in real time do not; {}", command,
-                    scenario.has_robots() ? "use a scenario without unmodified programs"
-                                          : "add --set clock=lockstep"));
+    throw InputError(fmt::format(
+        "`covey {}` needs runs that repeat, and those in real time do not; {}", command,
+        scenario.has_robots() ? "use clock: {virtual: 100ms}, without radio.enforce: kernel"
+                              : "add --set clock=lockstep"));
   }
 }
 
@@ -27,18 +27,21 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
                          const std::atomic<bool>& stop)
     : stop_(stop), scenario_(std::move(scenario)),
       programs_({.assignments = assignments_of(scenario_), .timeout = options.timeout},
-                [&stop] {
-                  if (stop) {
-                    throw std::runtime_error("the run was given up");
-                  }
-                }),
+                [this] { give_up_if_stopped(); }),
       checker_(scenario_.expect.checker
                    ? std::make_unique<CheckerProgram>(*scenario_.expect.checker, options.timeout)
                    : nullptr),
       world_(scenario_, std::vector<RunObserver*>(checker_ ? 1 : 0, checker_.get()),
              options.digest || checker_),
-      direct_(world_, programs_) {
-  programs_.mark = options.mark;
+      robots_(world_, programs_, options.timeout, [this] { give_up_if_stopped(); }),
+      direct_(world_, programs_, &robots_) {
+  programs_.mark = robots_.mark = options.mark;
+}
+
+void TrialRunner::give_up_if_stopped() const {
+  if (stop_) {
+    throw std::runtime_error("the run was given up");
+  }
 }
 
 const World* TrialRunner::run(std::uint64_t seed) {
@@ -53,6 +56,7 @@ const World* TrialRunner::run(std::uint64_t seed) {
     }
   }
   programs_.stop();
+  robots_.stop();
   return world_.ended() ? &world_ : nullptr;
 }
 

@@ -5,6 +5,7 @@
 
 #include "backends/checker_program.hpp"
 #include "backends/direct/direct.hpp"
+#include "backends/direct_robots.hpp"
 #include "process/exec_controllers.hpp"
 
 namespace covey {
@@ -36,11 +37,14 @@ public:
   std::vector<Fault>& faults() { return scenario_.faults; }
 
 private:
+  void give_up_if_stopped() const;
+
   const std::atomic<bool>& stop_;
   Scenario scenario_;
   ExecControllers programs_;
   std::unique_ptr<CheckerProgram> checker_;
   World world_;
+  DirectRobots robots_;
   Direct direct_;
 };
 

@@ -43,7 +43,7 @@ add_test(NAME "python: the packages install"
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs real_time reports robot_confinement robot_examples robot_links robot_page
-  robots schema sdks sweeps watch wrong_programs)
+  robots schema sdks sweeps virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()

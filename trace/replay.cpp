@@ -9,47 +9,16 @@
 #include "util/text.hpp"
 
 namespace covey {
-namespace {
 
-std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& now, std::size_t i) {
-  const auto differs = [&](std::string_view what, const auto& recorded, const auto& replayed) {
-    return fmt::format("agent {}'s {} is {} in the trace and {} now", i + 1, what, recorded,
-                       replayed);
-  };
-  const auto list = [](const auto& items) { return fmt::format("[{}]", fmt::join(items, ", ")); };
-  if (then.cells[i] != now.cells[i]) {
-    return differs("cell", list(std::array{then.cells[i].x, then.cells[i].y}),
-                   list(std::array{now.cells[i].x, now.cells[i].y}));
-  }
-  if (then.up(i) != now.up(i)) {
-    return differs("status", then.up(i) ? "up" : "down", now.up(i) ? "up" : "down");
-  }
-  if (!std::ranges::equal(then.state(i), now.state(i), {}, canonical_bits, canonical_bits)) {
-    return differs("state", list(then.state(i)), list(now.state(i)));
-  }
-  if (!std::ranges::equal(then.heard[i], now.heard[i])) {
-    return differs("list of senders", list(then.heard[i]), list(now.heard[i]));
-  }
-  if (then.vars_of(i) != now.vars_of(i)) {
-    return differs("list of vars", printable(json_of(then.vars_of(i)), 300),
-                   printable(json_of(now.vars_of(i)), 300));
-  }
-  if (then.bodies_of(i) != now.bodies_of(i)) {
-    return fmt::format("agent {} gets or gives other bodies than in the trace", i + 1);
-  }
-  return std::nullopt;
-}
-
-} // namespace
-
-Replay::Replay(TraceReader& trace) : trace_(trace), has_expected_(trace.next(expected_)) {
+Replay::Replay(TraceReader& trace, const RunNames& names)
+    : trace_(trace), names_(names), has_expected_(trace.next(expected_)) {
   if (trace.scenario().period) {
     throw InputError(
         "the trace is of a real-time run, which cannot be repeated; `covey export` shows "
         "what happened");
   }
   for (const Group& group : trace.scenario().groups) {
-    if (!group.program && find_controller(group.controller) == nullptr) {
+    if (!group.program && !group.has_robots() && find_controller(group.controller) == nullptr) {
       throw InputError(fmt::format(
           "this program has no controller {}; replay the trace with the one that made it",
           excerpt(group.controller)));
@@ -79,11 +48,10 @@ void Replay::on_snapshot(const Snapshot& snapshot) {
   if (snapshot.step < expected_.step) { // It was filtered out.
     return;
   }
-  for (std::size_t i = 0; i < snapshot.size(); ++i) {
-    if (std::optional<std::string> what = compare_agent(expected_, snapshot, i)) {
-      difference_ = {snapshot.step, std::move(*what)};
-      return;
-    }
+  if (std::optional<std::string> what =
+          first_difference(expected_, snapshot, trace_.has_messages(), names_)) {
+    difference_ = {snapshot.step, std::move(*what)};
+    return;
   }
   last_step_ = snapshot.step;
   has_expected_ = trace_.next(expected_);

@@ -5,6 +5,7 @@
 
 #include "model/world/digest.hpp"
 #include "model/world/world.hpp"
+#include "trace/differences.hpp"
 #include "trace/trace_reader.hpp"
 
 namespace covey {
@@ -20,7 +21,9 @@ struct Difference {
 class Replay final : public RunObserver {
 public:
   /// `trace` must outlive this. Throws `InputError` if it holds no step.
-  explicit Replay(TraceReader& trace);
+  explicit Replay(TraceReader& trace, const RunNames& names = {});
+
+  MessageDetail wants_messages() const override { return trace_.detail(); }
 
   void between_steps(World& world) override;
   bool may_change_faults() const override { return next_change_ < trace_.changes().size(); }
@@ -39,6 +42,7 @@ public:
 
 private:
   TraceReader& trace_;
+  RunNames names_;
   Snapshot expected_;
   bool has_expected_ = false;
   bool stopped_run_ = false;

@@ -179,7 +179,7 @@ void TraceReader::read_header(std::string_view bytes) {
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
   scenario_ = read_scenario(root, source_, grid_of(header)).scenario;
   require(scenario_->seed == header.seed(), "it has two different seeds");
-  has_messages_ = header.detail() != pb::NO_MESSAGES;
+  detail_ = static_cast<MessageDetail>(std::clamp(header.detail(), pb::NO_MESSAGES, pb::PAYLOADS));
   faults_ = scenario_->faults.size();
   agents_ = scenario_->agent_count();
   features_ = scenario_->features.size();

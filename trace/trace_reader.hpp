@@ -29,7 +29,8 @@ public:
   std::size_t features() const { return features_; }
 
   /// False for a trace of version 1.
-  bool has_messages() const { return has_messages_; }
+  bool has_messages() const { return detail_ != MessageDetail::none; }
+  MessageDetail detail() const { return detail_; }
 
   /// The live changes, in order.
   const std::vector<FaultChange>& changes() const { return changes_; }
@@ -58,7 +59,7 @@ private:
   Step steps_read_ = 0;
   Step first_step_ = 0;
   Step last_step_ = 0;
-  bool has_messages_ = true;
+  MessageDetail detail_ = MessageDetail::payloads;
   bool changes_missing_ = false;
   std::size_t faults_ = 0;
   MessageArena<pb::TraceStep> step_;

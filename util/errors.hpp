@@ -55,4 +55,10 @@ private:
   bool repeats_;
 };
 
+/// A robot failed. The text names its agent.
+class RobotError : public ControllerError {
+public:
+  using ControllerError::ControllerError;
+};
+
 } // namespace covey

@@ -128,9 +128,7 @@ public:
         run_.labels + privileges_for(spec, count) + options_for(spec) + Words{spec.image};
     Words agent = agent_words(shared_, {first, first + count - 1}) + Words{"--listen", "tcp://*:*"};
     if (!spec.agent_arguments.empty()) {
-      agent = agent +
-              Words{"--program-timeout", fmt::format("{}ms", shared_.programs.timeout.count()),
-                    "--logs", shared_.programs.logs.empty() ? "/tmp" : "/logs"} +
+      agent = agent + Words{"--logs", shared_.programs.logs.empty() ? "/tmp" : "/logs"} +
               spec.agent_arguments;
     }
     tasks_->add(first, [words = words + agent, key = key_variable + "=" + agent_key_] {

@@ -30,9 +30,9 @@ struct ContainerSpec {
   std::uint64_t most_processes(std::uint32_t count) const;
 };
 
-/// What a worker needs, as root, to make its robots' namespaces. Their programs get neither of
-/// these capabilities outside their own network.
-inline const Words robot_capabilities{"SYS_ADMIN", "NET_ADMIN"};
+/// What a worker needs, as root, to make its robots' namespaces and trace them. Their programs keep
+/// only the last, for their own network.
+inline const Words robot_capabilities{"SYS_ADMIN", "SYS_PTRACE", "NET_ADMIN"};
 inline const Words robot_security_options{"seccomp=unconfined", "apparmor=unconfined"};
 inline const std::string tun_device = "/dev/net/tun";
 

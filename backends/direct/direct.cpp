@@ -4,11 +4,12 @@
 
 namespace covey {
 
-Direct::Direct(World& world, ControllerSource& controllers)
-    : world_(world), rules_{.radio = world.scenario().radio, .detail = world.message_detail()} {
+Direct::Direct(World& world, ControllerSource& controllers, RobotRunner* robots)
+    : world_(world), robots_(world.scenario().has_robots() ? robots : nullptr),
+      rules_{.radio = world.scenario().radio, .detail = world.message_detail()} {
   agents_.reserve(world.snapshot().size());
   while (agents_.size() < world.snapshot().size()) {
-    agents_.emplace_back(rules_, controllers);
+    agents_.emplace_back(rules_, robots_ != nullptr ? *robots_ : controllers);
   }
 }
 
@@ -27,10 +28,17 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
     Agent& receiver = agents_[packet.to - 1];
     receiver.accept(std::move(packet));
   }
+  std::vector<std::pair<AgentId, AgentReply>> of_robots;
   for (const AgentId id : ids) {
     Turn turn = world_.turn(id);
     turn.exits = choose_moves ? turn.exits : 0;
-    world_.take_reply(id, agents_[id - 1].act(turn, stats));
+    const AgentReply reply = agents_[id - 1].act(turn, stats);
+    robots_ != nullptr&& world_.scenario().group_of(id).has_robots()
+        ? static_cast<void>(of_robots.emplace_back(id, reply))
+        : world_.take_reply(id, reply);
+  }
+  if (robots_ != nullptr) {
+    robots_->run_step(of_robots);
   }
 }
 
@@ -62,11 +70,14 @@ void Direct::start_agents(std::span<const AgentId> starting) {
   if (step == 0) {
     rules_.draws = Draws{world_.scenario().seed};
     std::ranges::for_each(agents_, &Agent::forget_run);
+    if (robots_ != nullptr) {
+      robots_->begin_run();
+    }
   }
   for (const AgentId id : starting) {
     world_.booted(id, agents_[id - 1].boot(world_.boot(id), step));
   }
-  if (step == 0 && !fast_path_) {
+  if (step == 0 && !fast_path_ && robots_ == nullptr) {
     fast_path_ = FastPath::make(world_, rules_, agents_);
   }
 }
@@ -99,8 +110,8 @@ bool Direct::advance() {
   return true;
 }
 
-void run_direct(World& world, ControllerSource& controllers) {
-  for (Direct direct{world, controllers}; direct.advance();) {
+void run_direct(World& world, ControllerSource& controllers, RobotRunner* robots) {
+  for (Direct direct{world, controllers, robots}; direct.advance();) {
   }
 }
 

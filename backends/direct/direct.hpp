@@ -8,11 +8,22 @@
 
 namespace covey {
 
+/// Gives the direct backend its robots, and all its other controllers too.
+class RobotRunner : public ControllerSource {
+public:
+  virtual void begin_run() = 0;
+
+  /// Takes the robots through the open step, and gives the world the replies of their agents, with
+  /// what they heard.
+  virtual void run_step(std::span<const std::pair<AgentId, AgentReply>> replies) = 0;
+};
+
 /// The `direct` backend: a world and its agents in a plain loop.
 class Direct {
 public:
-  /// Both must outlive this. The world may be restarted, for one run after another.
-  Direct(World& world, ControllerSource& controllers);
+  /// All must outlive this. `robots` is used if the scenario has any. The world may be restarted,
+  /// for one run after another.
+  Direct(World& world, ControllerSource& controllers, RobotRunner* robots = nullptr);
 
   Direct(const Direct&) = delete;
   Direct& operator=(const Direct&) = delete;
@@ -30,6 +41,7 @@ private:
   void take_turns(std::span<const AgentId> ids, bool choose_moves);
 
   World& world_;
+  RobotRunner* robots_;
   LinkRules rules_;
   std::vector<Agent> agents_;
   std::vector<AgentId> busy_;
@@ -39,6 +51,6 @@ private:
 };
 
 /// Runs a world to its end.
-void run_direct(World& world, ControllerSource& controllers);
+void run_direct(World& world, ControllerSource& controllers, RobotRunner* robots = nullptr);
 
 } // namespace covey

@@ -24,7 +24,18 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
     commands +=
         fmt::format("\n  {}   (in {})", shell_line(checker->command), shell_word(checker->folder));
   }
+  for (const Probe& probe : scenario.probes) {
+    commands += fmt::format("\n  {}   (a probe)", shell_line(probe.command));
+  }
   for (const Group& group : scenario.groups) {
+    if (group.has_robots()) {
+      std::vector<std::string> words;
+      for (const auto& [name, value] : group.env) {
+        words.push_back(fmt::format("{}={}", name, value));
+      }
+      words.insert(words.end(), group.command.begin(), group.command.end());
+      commands += fmt::format("\n  {}   (in {})", shell_line(words), shell_word(group.folder));
+    }
     if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
       commands += "\n  the image " + group.image;
     }

@@ -148,6 +148,11 @@ std::string RunSummary::to_text() const {
   row("seed", fmt::to_string(result.seed));
   row("digest",
       result.digest + (result.why_not_reproducible().empty() ? "" : " (not reproducible)"));
+  if (was_verified) {
+    row("verified", difference
+                        ? fmt::format("no: a second run differs at step {}", difference->step)
+                        : "a second run was the same");
+  }
   row("time", fmt::format("{:.2f} s", seconds));
   if (!trace.empty()) {
     row("trace", trace);
@@ -204,6 +209,12 @@ Json RunSummary::to_json() const {
   for (const std::string& metric : result.missing_metrics) {
     object["metrics"][metric] = nullptr;
   }
+  if (was_verified) {
+    object["verified"] = !difference;
+  }
+  if (difference) {
+    object["difference"] = {{"step", difference->step}, {"what", difference->what}};
+  }
   if (result.programs) {
     object["exits"] =
         json_list(result.programs->exits, [](const ProgramEvent& exit) { return json_of(exit); });
@@ -224,7 +235,7 @@ Exit RunSummary::exit_status() const {
   switch (result.verdict.outcome) {
   case Outcome::consensus:
   case Outcome::completed:
-    return Exit::success;
+    return difference ? Exit::failed : Exit::success;
   case Outcome::step_limit:
   case Outcome::violation:
     return Exit::failed;

@@ -76,11 +76,12 @@ void choose_clock_for_programs(const Value& top, Scenario& scenario, ReadContext
   }
   const std::optional<Value> clock = top.find("clock");
   if (!clock) {
-    scenario.period = std::chrono::milliseconds{100};
-  } else if (!clock->is_map() || clock->find("virtual")) {
-    clock->refuse(
-        fmt::format("real time {}, as in {{realtime: 100ms}}",
-                    in_kernel ? "under radio.enforce: kernel" : "for a group with a `command`"));
+    (in_kernel ? scenario.period : scenario.virtual_period) = std::chrono::milliseconds{100};
+  } else if (in_kernel && !clock->find("realtime")) {
+    clock->fail("must be real time under radio.enforce: kernel; write {realtime: 100ms}");
+  } else if (!clock->is_map()) {
+    clock->refuse("the length of a step for a group with a `command`, as in {virtual: 100ms} or "
+                  "{realtime: 100ms}");
   }
 }
 

@@ -58,8 +58,9 @@ std::optional<double> read_in_unit(const FaultKey& key, const Value& value, Faul
     }
     return bits ? std::optional{bytes} : std::nullopt;
   }
-  const std::optional<Duration> time =
-      key.unit == FaultKey::Unit::steps ? read_time(value, scenario, key.high) : std::nullopt;
+  const std::optional<Duration> time = key.unit == FaultKey::Unit::steps
+                                           ? read_time(value, scenario, key.high, key.low < 0)
+                                           : std::nullopt;
   if (!time) {
     return std::nullopt;
   }
@@ -236,6 +237,10 @@ void check_kind_applies(const Value& value, const FaultKind& kind, const Scenari
   if (kind.stage() == FaultStage::sensor && scenario.features.empty()) {
     value.fail(fmt::format(
         "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
+  }
+  if (kind.stage() == FaultStage::clock && !(scenario.has_robots() && scenario.virtual_period)) {
+    value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
+                           kind.name()));
   }
   if (kind.stage() == FaultStage::forge && scenario.has_only_robots()) {
     value.fail(

@@ -68,6 +68,9 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   if (hunted.kind->stage() == FaultStage::sensor && context.scenario.features.empty()) {
     entry.fail("changes readings, and the scenario has no features; remove it");
   }
+  if (hunted.kind->stage() == FaultStage::clock && !context.scenario.has_robots()) {
+    entry.fail("is for unmodified programs, and no group has a `command`; remove it");
+  }
   if (!entry.is_map()) {
     return hunted;
   }

@@ -74,6 +74,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
                     top.find("radio")->find("latency")->node().place.str(),
                     time_text(time_of(latency->steps, scenario.step_length()))));
   }
+  if (scenario.has_robots() && scenario.virtual_period && scenario.radio.latency &&
+      scenario.radio.latency->steps == 0) {
+    top.find("radio")->find("latency")->refuse("more than 0 in virtual time, as in 1ms");
+  }
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);
   }

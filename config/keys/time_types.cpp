@@ -14,9 +14,11 @@ Time need_step_length(const Value& value, const Scenario& scenario) {
   return scenario.step_length();
 }
 
-std::optional<Duration> read_time(const Value& value, const Scenario& scenario, double most) {
+std::optional<Duration> read_time(const Value& value, const Scenario& scenario, double most,
+                                  bool may_be_negative) {
   const std::string& text = value.node().text;
-  const std::optional<Time> time = parse_time(text);
+  const int sign = may_be_negative && text.starts_with('-') ? -1 : 1;
+  const std::optional<Time> time = parse_time(std::string_view{text}.substr(sign < 0 ? 1 : 0));
   if (!time) {
     if (scenario.step_length() != Time{} && !value.is_number() && !text.empty() &&
         std::isalpha(static_cast<unsigned char>(text.back())) != 0) {
@@ -28,11 +30,12 @@ std::optional<Duration> read_time(const Value& value, const Scenario& scenario, 
   if (*time > time_of(most, step)) {
     value.refuse("at most " + time_text(time_of(most, step)));
   }
-  return Duration{static_cast<double>(time->count()) / static_cast<double>(step.count()), *time};
+  return Duration{sign * static_cast<double>(time->count()) / static_cast<double>(step.count()),
+                  sign * *time};
 }
 
 Json or_with_unit(const Json& number) {
-  return any_of_schema({number, {{"type", "string"}, {"pattern", "^[0-9.].*[a-zA-Z]$"}}});
+  return any_of_schema({number, {{"type", "string"}, {"pattern", "^[-+0-9.].*[a-zA-Z]$"}}});
 }
 
 ValueType<Duration> duration_type(Step low, Step high) {

@@ -8,7 +8,8 @@ namespace covey {
 
 /// None if `value` is no time. Throws `InputError` if it is one, and cannot be used or is more than
 /// `most` steps.
-std::optional<Duration> read_time(const Value& value, const Scenario& scenario, double most);
+std::optional<Duration> read_time(const Value& value, const Scenario& scenario, double most,
+                                  bool may_be_negative = false);
 
 /// Whole steps from `low` to `high`, or a time.
 ValueType<Duration> duration_type(Step low, Step high);

@@ -12,7 +12,15 @@
 namespace covey {
 
 /// What a kind acts on, in the order in which a step meets them. stages.hpp has a class for each.
-enum class FaultStage : std::uint8_t { outage, sensor, forge, link_drop, message_drop, transit };
+enum class FaultStage : std::uint8_t {
+  outage,
+  sensor,
+  clock,
+  forge,
+  link_drop,
+  message_drop,
+  transit
+};
 
 /// A scenario key that one fault kind has, beyond those of all faults.
 struct FaultKey {

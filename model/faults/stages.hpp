@@ -63,6 +63,24 @@ private:
   std::optional<FaultSetting> feature_;
 };
 
+/// Sets a robot's clock, in virtual time. `p` is drawn once for each robot.
+class ClockFault : public FaultKind {
+public:
+  struct Skew {
+    double offset_steps = 0;
+    double drift = 0;
+  };
+
+  virtual Skew skew(const Fault& fault) const = 0;
+
+  void draw_target(FaultGenerator& generator, Fault& fault) const override {
+    fault.target.agents = generator.draw_agents_or_all(0);
+  }
+
+protected:
+  explicit ClockFault(const Info& info) : FaultKind(FaultStage::clock, info) {}
+};
+
 /// What the faults on messages have in common.
 class LinkFault : public FaultKind {
 public:

@@ -46,11 +46,11 @@ std::optional<Time> FrameLink::next_due() const {
   return held_.empty() ? std::nullopt : std::optional{Time{held_.top().due}};
 }
 
-std::shared_ptr<const Payload> FrameLink::deliver(Time now, MessageStats& stats) {
+std::optional<Packet> FrameLink::deliver(Time now, MessageStats& stats) {
   if (next_due().value_or(Time::max()) > now) {
-    return nullptr;
+    return std::nullopt;
   }
-  const Packet packet = held_.top();
+  Packet packet = held_.top();
   held_.pop();
   ++stats.delivered;
   heard_.push_back(packet.from);
@@ -58,7 +58,7 @@ std::shared_ptr<const Payload> FrameLink::deliver(Time now, MessageStats& stats)
     stats.log.delivered.push_back(packet.id());
   }
   capture(now, packet.id(), packet.payload, stats);
-  return packet.payload;
+  return packet;
 }
 
 std::vector<AgentId> FrameLink::take_heard() {

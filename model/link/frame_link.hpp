@@ -26,7 +26,7 @@ public:
   std::optional<Time> next_due() const;
 
   /// The next frame that is due, if any. It counts as delivered.
-  std::shared_ptr<const Payload> deliver(Time now, MessageStats& stats);
+  std::optional<Packet> deliver(Time now, MessageStats& stats);
 
   /// The senders of those delivered since the last call, in rising order.
   std::vector<AgentId> take_heard();

@@ -3,6 +3,10 @@
 namespace covey {
 
 void LineJoiner::add(const ProgramEvent& event, std::vector<ProgramEvent>& out) {
+  if (event.kind == ProgramEvent::Kind::unrepeatable) {
+    out.push_back(event);
+    return;
+  }
   if (event.kind != ProgramEvent::Kind::output) {
     for (auto line = unfinished_.lower_bound({event.agent, 0});
          line != unfinished_.end() && line->first.first == event.agent;) {

@@ -54,6 +54,9 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
   } else if (event.kind == ProgramEvent::Kind::power_cut) {
     ended_.erase({event.agent, 0});
     last_lines_.erase({event.agent, 0});
+  } else if (event.kind == ProgramEvent::Kind::unrepeatable) {
+    warn(fmt::format("at {} agent {} {}, so the run may not repeat", moment_text(event.time),
+                     event.agent, printable(event.text, 300)));
   } else {
     const std::string sentence =
         fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "

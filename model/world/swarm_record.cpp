@@ -69,7 +69,7 @@ void SwarmRecord::publish_step(MessageStats& step) {
   std::ranges::sort(snapshot_.log.delivered);
   std::ranges::sort(snapshot_.drops);
   std::ranges::stable_sort(snapshot_.log.frames, {}, [](const MessageLog::Frame& frame) {
-    return std::pair{frame.time, frame.robot()};
+    return std::tuple{frame.time, frame.robot(), frame.id.to == 0, frame.id};
   });
   publish();
   snapshot_.programs.clear();

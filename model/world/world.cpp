@@ -1,5 +1,6 @@
 #include "model/world/world.hpp"
 
+#include "util/text.hpp"
 #include <fmt/core.h>
 
 namespace covey {
@@ -138,6 +139,10 @@ void World::take_event(ProgramEvent event) {
       programs_->take(event);
       throw RunError(why + ", and no agent is left");
     }
+  }
+  if (event.kind == ProgramEvent::Kind::unrepeatable) {
+    parts_.account.mark_irreproducible(
+        fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
   }
   programs_->take(std::move(event));
 }

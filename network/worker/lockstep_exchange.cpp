@@ -10,7 +10,11 @@ void LockstepExchange::open(const pb::Turn& turn) {
   PeerExchange::open(turn);
   open_ = true;
   missing_.clear();
-  std::ranges::transform(turn.routes(), std::back_inserter(missing_), &pb::Turn::Route::worker);
+  for (const pb::Turn::Route& route : turn.routes()) {
+    if (!route.only_robots()) {
+      missing_.push_back(route.worker());
+    }
+  }
   for (auto& [worker, batch] : early_) {
     if (!apply(batch)) {
       count_refused();

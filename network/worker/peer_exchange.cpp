@@ -18,8 +18,8 @@ std::unique_ptr<PeerExchange> PeerExchange::make(const Parts& parts) {
 
 PeerExchange::PeerExchange(const Parts& parts)
     : port_(parts.port), turns_(parts.turns), stats_(parts.stats), run_(parts.welcome.run()),
-      seal_(parts.welcome.seal()), only_robots_(parts.only_robots), self_(parts.welcome.first()),
-      step_(parts.welcome.step()), arrived_(parts.count) {}
+      seal_(parts.welcome.seal()), self_(parts.welcome.first()), step_(parts.welcome.step()),
+      arrived_(parts.count) {}
 
 void PeerExchange::open(const pb::Turn& turn) {
   step_ = turn.step();
@@ -45,8 +45,8 @@ void PeerExchange::post(const Packet& packet) {
 
 void PeerExchange::send() {
   for (auto& [worker, out] : outgoing_) {
-    if (only_robots_) {
-      return;
+    if (out.route.only_robots()) {
+      continue;
     }
     stamp(out.head);
     port_.send(out.route, out.head, out.packets);
@@ -57,21 +57,26 @@ void PeerExchange::send() {
   }
 }
 
-void PeerExchange::send_frames(std::span<const Packet> packets) {
+std::vector<std::pair<WorkerId, std::uint64_t>>
+PeerExchange::send_frames(std::span<const Packet> packets) {
   std::map<std::pair<WorkerId, Step>, std::vector<const Packet*>> batches;
   for (const Packet& packet : packets) {
     batches[{turns_.host_of(index_of(packet.from), packet.to), packet.sent}].push_back(&packet);
   }
+  std::vector<std::pair<WorkerId, std::uint64_t>> sent;
   for (const auto& [key, batch] : batches) {
-    send_frames_to(key.first, batch);
+    if (send_frames_to(key.first, batch)) {
+      sent.emplace_back(key.first, std::ranges::min(batch, {}, &Packet::due)->due);
+    }
   }
+  return sent;
 }
 
-void PeerExchange::send_frames_to(WorkerId worker, std::span<const Packet* const> packets) {
+bool PeerExchange::send_frames_to(WorkerId worker, std::span<const Packet* const> packets) {
   const auto out = outgoing_.find(worker);
   if (out == outgoing_.end()) {
     std::ranges::for_each(packets, [&](const Packet* packet) { on_no_route(*packet); });
-    return;
+    return false;
   }
   pb::PeerBatch head = out->second.head;
   head.set_frames(true);
@@ -80,15 +85,17 @@ void PeerExchange::send_frames_to(WorkerId worker, std::span<const Packet* const
   for (const Packet* packet : packets) {
     codec_.append(*packet, bytes);
   }
-  if (!port_.send(out->second.route, head, bytes)) {
-    for (const Packet* packet : packets) {
-      stats_.count_drop(Drop::of(packet->id(), Cause::overflow));
-    }
+  if (port_.send(out->second.route, head, bytes)) {
+    return true;
   }
+  for (const Packet* packet : packets) {
+    stats_.count_drop(Drop::of(packet->id(), Cause::overflow));
+  }
+  return false;
 }
 
 void PeerExchange::collect() {
-  for (int frames = 0; frames < Socket::frames_per_read && !complete(); ++frames) {
+  for (int frames = 0; frames < Socket::frames_per_read && (on_frame || !complete()); ++frames) {
     std::string_view bytes;
     const Socket::Got got = port_.inbox().receive(bytes);
     if (got == Socket::Got::nothing) {
@@ -97,6 +104,7 @@ void PeerExchange::collect() {
     std::optional<Batch> batch = got == Socket::Got::message ? unpack(bytes) : std::nullopt;
     if (batch && batch->head.frames() && on_frame) {
       std::ranges::for_each(batch->packets, on_frame);
+      ++frame_batches_;
     } else if (!batch || batch->head.frames() || !admit(std::move(*batch))) {
       count_refused();
     }

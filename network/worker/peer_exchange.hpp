@@ -44,11 +44,15 @@ public:
   /// Sends the batches.
   void send();
 
-  /// Sends robots' frames at once, to the workers of the open step's routes.
-  void send_frames(std::span<const Packet> packets);
+  /// Sends robots' frames at once, to the workers of the open step's routes. Returns for each
+  /// batch its worker, and when its first frame is due.
+  std::vector<std::pair<WorkerId, std::uint64_t>> send_frames(std::span<const Packet> packets);
 
   /// Gets each of a robot's frames that `collect` finds.
   std::function<void(Packet)> on_frame;
+
+  /// How many batches of frames have come in all.
+  std::uint64_t frame_batches() const { return frame_batches_; }
 
   /// Reads the batches that have come. A batch may come before its step's turn.
   void collect();
@@ -102,7 +106,7 @@ private:
     std::string packets;
   };
 
-  void send_frames_to(WorkerId worker, std::span<const Packet* const> packets);
+  bool send_frames_to(WorkerId worker, std::span<const Packet* const> packets);
 
   /// None unless it is of this run, with the right ticket and agents.
   std::optional<Batch> unpack(std::string_view bytes);
@@ -112,7 +116,7 @@ private:
   MessageStats& stats_;
   std::uint64_t run_;
   std::string seal_;
-  bool only_robots_;
+  std::uint64_t frame_batches_ = 0;
   WorkerId self_;
   Step step_;
   std::map<WorkerId, Outgoing> outgoing_;

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "model/controllers/registry.hpp"
+#include "model/link/lookahead.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/worker/peer_port.hpp"
@@ -41,7 +42,14 @@ bool runs_what_is_named(const Scenario& scenario, const WorkerRecord& member,
 Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines,
                          OnNote on_note)
     : world_(world), socket_(socket), launcher_(launcher), on_note_(std::move(on_note)),
-      registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines) {
+      registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines),
+      time_keeper_(virtual_latency(world.scenario().radio, world.scenario().step_length()),
+                   [this](WorkerId worker, const pb::Advance& order) {
+                     pb::ToWorker frame;
+                     *frame.mutable_advance() = order;
+                     send(registry_.members().at(worker), frame);
+                   }),
+      robots_(world.scenario().robots_among({1, limits::agents})) {
   std::random_device entropy;
   run_ = std::uniform_int_distribution<std::uint64_t>{}(entropy);
 }
@@ -91,7 +99,7 @@ void Coordinator::free_lost_places() {
     if (member.disconnected) {
       on_note_(fmt::format("{} has left before the first step, so its place is free",
                            watchdog_.name(member.first)));
-      const AgentRange agents{member.first, member.first + member.count - 1};
+      const AgentRange agents = member.agents();
       release(agents.first);
       for (AgentId id = agents.first; id <= agents.last; ++id) {
         registry_.recall(id);
@@ -152,6 +160,10 @@ bool Coordinator::handle(const pb::ToWorld& frame) {
     }
     return true;
   }
+  if (frame.has_progress()) {
+    watchdog_.note_progress();
+    return time_keeper_.take(member->first, frame.progress());
+  }
   if (frame.has_programs()) {
     take_events(*member, frame.programs());
     return true;
@@ -210,6 +222,9 @@ bool Coordinator::admit(const pb::Join& join) {
   welcome.set_detail(static_cast<pb::MessageDetail>(world_.message_detail()));
   welcome.set_seed(scenario.seed);
   welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
+  welcome.set_virtual_period_ms(static_cast<std::uint32_t>(
+      scenario.virtual_period.value_or(std::chrono::milliseconds{}).count()));
+  welcome.set_has_other_robots(scenario.robots_among(member->agents()) < robots_);
   encode(scenario.radio, *welcome.mutable_radio());
   send(*member, frame);
   watchdog_.note_progress();
@@ -322,23 +337,25 @@ void Coordinator::send_turn(WorkerRecord& member) {
       frame = &outgoing_.fresh();
       peers = 0;
     }
+    const bool is_robot = robots_ > 0 && world_.scenario().group_of(id).has_robots();
     for (const Peer& peer : own.peers) {
       const WorkerId host = registry_.hosts()[peer.id - 1];
-      if (const auto place = std::ranges::lower_bound(routes_, host);
-          place == routes_.end() || *place != host) {
-        routes_.insert(place, host);
-      }
+      auto place = std::ranges::lower_bound(routes_, std::pair{host, false});
+      place = place == routes_.end() || place->first != host ? routes_.insert(place, {host, true})
+                                                             : place;
+      place->second = place->second && is_robot;
     }
   }
   pb::Turn& turn = *frame->mutable_turn();
   turn.set_step(world_.snapshot().step);
   turn.set_time_ns(static_cast<std::uint64_t>(run_time().count()));
-  for (const WorkerId worker : routes_) {
+  for (const auto& [worker, only_robots] : routes_) {
     // In real time a peer's new process may not have joined yet.
     if (const WorkerRecord* other = registry_.find(worker)) {
       pb::Turn::Route& route = *turn.add_routes();
       route.set_worker(worker);
       route.set_endpoint(other->endpoint);
+      route.set_only_robots(only_robots);
       route.set_life(other->life);
       route.set_ticket(ticket_for(other->seal, member.first, member.count));
     }
@@ -346,6 +363,12 @@ void Coordinator::send_turn(WorkerRecord& member) {
   if (member.plan_revision != world_.faults().plan().revision()) {
     member.plan_revision = world_.faults().plan().revision();
     encode(world_.faults().plan(), *turn.mutable_faults());
+  }
+  if (const Scenario& scenario = world_.scenario(); robots_ > 0 && scenario.virtual_period) {
+    if (const std::uint32_t own = scenario.robots_among(member.agents());
+        own > 0 && own < robots_) {
+      time_keeper_.expect(member.first, time_of(turn.step() + 1.0, scenario.step_length()));
+    }
   }
   expect_report(member, *frame, first_parts);
 }

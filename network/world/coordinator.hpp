@@ -10,6 +10,7 @@
 #include "model/world/world.hpp"
 #include "network/message_arena.hpp"
 #include "network/socket.hpp"
+#include "network/world/time_keeper.hpp"
 #include "network/world/watchdog.hpp"
 
 namespace covey {
@@ -96,11 +97,13 @@ private:
   OnNote on_note_;
   WorkerRegistry registry_;
   Watchdog watchdog_;
+  TimeKeeper time_keeper_;
+  std::uint32_t robots_;
   std::uint64_t run_;
   std::size_t reports_owed_ = 0;
-  bool booted_ = false;  ///< The first boots have gone out,
-  bool started_ = false; ///< and so has the first turn.
-  std::vector<WorkerId> routes_;
+  bool booted_ = false;                           ///< The first boots have gone out,
+  bool started_ = false;                          ///< and so has the first turn.
+  std::vector<std::pair<WorkerId, bool>> routes_; ///< With whether only robots use them.
   std::string sender_;
   MessageArena<pb::ToWorld> incoming_;
   MessageArena<pb::ToWorker> outgoing_;

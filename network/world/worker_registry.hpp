@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "model/faults/fault.hpp"
 #include "network/step_codec.hpp"
 
 namespace covey {
@@ -30,6 +31,8 @@ struct WorkerRecord {
   std::int64_t silent_ticks = 0;
   std::uint32_t unanswered_probes = 0;
   std::vector<WorkerId> waits_for; ///< As it last answered a probe.
+
+  AgentRange agents() const { return {first, first + count - 1}; }
 };
 
 /// "agent 3", "agents 1..5" or "agents 1, 4..6", for numbers in rising order.

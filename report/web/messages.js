@@ -6,8 +6,8 @@ const LATE_SECONDS = 0.002;  // A frame in real time may take this long by itsel
 
 /** Joins what each step says of a message: that it was sent, arrived or was dropped. */
 export class MessageLog {
-  constructor({stepSeconds, latencySteps}) {
-    Object.assign(this, {stepSeconds, latencySteps});
+  constructor({stepSeconds, latencySeconds}) {
+    Object.assign(this, {stepSeconds, latencySeconds});
     this.byId = new Map();
     this.all = [];
     this.until = 0;
@@ -36,7 +36,7 @@ export class MessageLog {
         const message = Object.assign(this.entry(row), {payload: payloads[row[5]]});
         if (message.payload && message.payload.frame) {
           message.left = message.payload.time / this.stepSeconds;
-          message.onTime = message.left + this.latencySteps + LATE_SECONDS / this.stepSeconds;
+          message.onTime = message.left + (this.latencySeconds + LATE_SECONDS) / this.stepSeconds;
         }
       }
       arrivals.forEach((row) => (this.entry(row).arrived = row[5] / 1e6 / this.stepSeconds));

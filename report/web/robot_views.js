@@ -3,7 +3,7 @@ import {byId, counted, element, table, tableRow, whole} from "./dom.js";
 
 const SHOWN_LINES = 400;
 const SHOWN_LINKS = 300;
-const LINE_KINDS = ["", "ended", "failed", "failed", "failed"];
+const LINE_KINDS = ["", "ended", "failed", "failed", "failed", "failed"];
 
 function concerns(replay, ...agents) {
   return replay.selected === null || agents.includes(replay.selected + 1);

@@ -12,9 +12,9 @@
 
 namespace covey {
 
-void Commands::start(const pb::RobotOrder::Start& start) {
+void Commands::start(const pb::RobotOrder::Start& start, const SpawnHooks& hooks) {
   try {
-    started_[start.process()] = spawn(plan_, start);
+    started_[start.process()] = spawn(plan_, start, hooks);
   } catch (const RunError& error) {
     if (start.process() == 0) {
       throw;
@@ -40,16 +40,14 @@ void Commands::read_output() {
     if (size == 0) {
       spawned.output.reset();
     } else if (size > 0) {
-      pb::RobotEvent event;
+      pb::RobotEvent& event = outbox_.add();
       event.mutable_output()->set_process(process);
       event.mutable_output()->set_text(text.data(), static_cast<std::size_t>(size));
-      worker_.send(event, true);
     }
   }
 }
 
 void Commands::on_exit(pid_t id, int status, const rusage& usage) {
-  read_output();
   // A process may have been past the limit only between two looks.
   if (const auto peak = static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
       peak > plan_.limits().memory_bytes()) {
@@ -58,6 +56,7 @@ void Commands::on_exit(pid_t id, int status, const rusage& usage) {
   for (auto& [process, spawned] : started_) {
     if (spawned.id == id) {
       spawned.id = 0;
+      read_output();
       const ChildEnd end{WIFEXITED(status),
                          WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status)};
       tell_exit(process, end.text(), status == 0);
@@ -77,11 +76,10 @@ std::chrono::milliseconds Commands::check_memory() const {
 }
 
 void Commands::tell_exit(std::uint32_t process, const std::string& how, bool succeeded) const {
-  pb::RobotEvent event;
+  pb::RobotEvent& event = outbox_.add();
   event.mutable_exit()->set_process(process);
   event.mutable_exit()->set_how(how);
   event.mutable_exit()->set_succeeded(succeeded);
-  worker_.send(event, true);
 }
 
 void Commands::fail_memory(std::uint64_t bytes) const {

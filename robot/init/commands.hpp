@@ -6,7 +6,7 @@
 
 #include <sys/resource.h>
 
-#include "robot/channel.hpp"
+#include "robot/init/outbox.hpp"
 #include "robot/init/spawn.hpp"
 
 namespace covey {
@@ -16,10 +16,12 @@ namespace covey {
 class Commands {
 public:
   /// Both must outlive this.
-  Commands(const pb::RobotPlan& plan, const Channel& worker) : plan_(plan), worker_(worker) {}
+  Commands(const pb::RobotPlan& plan, Outbox& outbox) : plan_(plan), outbox_(outbox) {}
+
+  Outbox& outbox() { return outbox_; }
 
   /// A probe that cannot be started has failed. For the program, this throws `RunError`.
-  void start(const pb::RobotOrder::Start& start);
+  void start(const pb::RobotOrder::Start& start, const SpawnHooks& hooks = {});
 
   /// The descriptors on which output may come.
   std::vector<int> outputs() const;
@@ -38,7 +40,7 @@ private:
   [[noreturn]] void fail_memory(std::uint64_t bytes) const;
 
   const pb::RobotPlan& plan_;
-  const Channel& worker_;
+  Outbox& outbox_;
   std::map<std::uint32_t, Spawned> started_; ///< By their numbers in `pb::RobotOrder::Start`.
 };
 

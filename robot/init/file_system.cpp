@@ -33,11 +33,15 @@ Files name_files(const pb::RobotOrder::PowerOn& robot) {
       hosts += fmt::format("{} {}\n", address_text(plan.address_of(id)), host_name_of(id));
     }
   }
-  return {{"hosts", hosts},
-          {"hostname", host_name_of(robot.id()) + "\n"},
-          {"host.conf", "multi on\n"},
-          {"gai.conf", "precedence ::ffff:0:0/96 100\n"}, // IPv4 first.
-          {"resolv.conf", "nameserver 127.0.0.1\n"}};     // Any other name fails at once.
+  Files files{{"hosts", hosts},
+              {"hostname", host_name_of(robot.id()) + "\n"},
+              {"host.conf", "multi on\n"},
+              {"gai.conf", "precedence ::ffff:0:0/96 100\n"}, // IPv4 first.
+              {"resolv.conf", "nameserver 127.0.0.1\n"}};     // Any other name fails at once.
+  if (robot.has_virtual_time()) {
+    files["ld.so.preload"] = std::string{preload_library} + "\n";
+  }
+  return files;
 }
 
 /// A file that is empty takes no page, so their number has a limit too.
@@ -87,6 +91,7 @@ void mount_devices() {
     create_symlink(Path{target}, dev / name);
   }
   mount_new("devpts", dev / "pts", MS_NOSUID | MS_NOEXEC, "newinstance,ptmxmode=666,max=256");
+  mount_new("tmpfs", dev / "covey", MS_NOSUID, "mode=755,size=256k"); // For the tracer's files.
   mount_empty_folder(dev / "shm", "shm", 01777);
   make_read_only(dev);
 }

@@ -17,6 +17,7 @@
 #include "robot/init/real_time.hpp"
 #include "robot/init/system.hpp"
 #include "robot/init/user_namespace.hpp"
+#include "robot/tracer/virtual_time.hpp"
 
 namespace covey {
 namespace {
@@ -24,40 +25,51 @@ namespace {
 /// Runs `work`, and tells the worker what it throws. Returns an exit status.
 template <class Work>
 int telling_failure(const Channel& worker, Work work) {
+  Outbox outbox{worker};
   try {
-    work();
+    work(outbox);
     return EXIT_SUCCESS;
   } catch (const std::exception& error) {
-    pb::RobotEvent event;
+    pb::RobotEvent& event = outbox.add();
     event.set_failure(error.what());
-    worker.send(event, true);
+    event.set_hung(dynamic_cast<const HangError*>(&error) != nullptr);
+    outbox.flush();
     return EXIT_FAILURE;
   }
 }
 
-void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot,
-              const FileSystem& files) {
+void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot, const FileSystem& files,
+              Outbox& outbox) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const std::string name = host_name_of(robot.id());
   must(sethostname(name.data(), name.size()), "set the host name");
   files.enter(robot);
-  const Network network{robot.id()};
+  Network network;
   protect_kernel_settings();
-  Commands commands{robot.plan(), worker};
-  serve_in_real_time(worker, network, commands);
+  Commands commands{robot.plan(), outbox};
+  if (!robot.has_virtual_time()) {
+    network.raise(robot.id(), true);
+    serve_in_real_time(worker, network, commands);
+    return;
+  }
+#ifdef __x86_64__
+  serve_in_virtual_time(robot, worker, network, commands);
+#else
+  throw RunError("needs an x86-64 processor for virtual time; use clock: {realtime: 100ms}");
+#endif
 }
 
 /// Returns when the life is over, and none of its processes is left.
 void run_one_life(const Channel& worker, const pb::RobotOrder::PowerOn& robot,
                   const FileSystem& files) {
   constexpr long namespaces =
-      CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC;
+      CLONE_NEWNS | CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWCGROUP;
   const long init = syscall(SYS_clone, namespaces | SIGCHLD, 0, 0, 0, 0);
   if (init < 0) {
     must(-1, "make its namespaces", namespace_remedy());
   }
   if (init == 0) {
-    _exit(telling_failure(worker, [&] { run_init(worker, robot, files); }));
+    _exit(telling_failure(worker, [&](Outbox& outbox) { run_init(worker, robot, files, outbox); }));
   }
   int status = 0;
   if (waitpid(static_cast<pid_t>(init), &status, 0) < 0 || status != 0) {
@@ -97,5 +109,5 @@ int main(int count, char** /*words*/) {
     return 2;
   }
   const covey::Channel worker{covey::Descriptor{STDIN_FILENO}};
-  return covey::telling_failure(worker, [&] { covey::supervise(worker); });
+  return covey::telling_failure(worker, [&](covey::Outbox&) { covey::supervise(worker); });
 }

@@ -9,6 +9,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <netlink/attr.h>
 #include <netlink/route/addr.h>
 #include <netlink/route/link.h>
 #include <netlink/route/neighbour.h>
@@ -53,9 +54,7 @@ bool has_ipv6() { return access("/proc/sys/net/ipv6", F_OK) == 0; }
 
 /// A new namespace copies some of these from the machine.
 void set_defaults() {
-  const auto set = [](const std::string& name, std::string_view value) {
-    write_small_file("/proc/sys/net/" + name, value); // A kernel may lack it.
-  };
+  const auto set = set_network_sysctl;
   for (const std::string scope : {"all/", "default/"}) {
     // A redirect would send a robot straight to one that is out of range.
     for (const char* name : {"forwarding", "rp_filter", "send_redirects", "accept_redirects"}) {
@@ -95,19 +94,26 @@ void await_address(std::string_view address, int device) {
   std::memcpy(&place.sin6_addr, address.data(), address.size());
   const Descriptor trial{must(socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0), "open a socket")};
   while (bind(trial.get(), reinterpret_cast<const sockaddr*>(&place), sizeof place) != 0) {
-    must(errno == EADDRNOTAVAIL ? recv(nl_socket_get_fd(changes.get()), nullptr, 0, 0) : -1,
-         "use an IPv6 address");
+    must(errno == EADDRNOTAVAIL ? 0 : -1, "use an IPv6 address");
+    recv(nl_socket_get_fd(changes.get()), nullptr, 0, 0);
   }
 }
 
 } // namespace
 
-Network::Network(AgentId id) : netlink_(owned(nl_socket_alloc(), nl_socket_free)) {
+void set_network_sysctl(const std::string& name, std::string_view value) {
+  write_small_file("/proc/sys/net/" + name, value);
+}
+
+Network::Network() : netlink_(owned(nl_socket_alloc(), nl_socket_free)) {
   set_defaults();
   tap_ = open_tap();
   device_ = static_cast<int>(if_nametoindex(device_name));
   check_netlink(nl_connect(netlink_.get(), NETLINK_ROUTE), "open a netlink socket");
-  raise_links(id);
+}
+
+void Network::raise(AgentId id, bool may_batch) {
+  raise_links(id, may_batch);
   add_address(ipv4_addresses.address_of(id), ipv4_addresses.prefix_bits);
   add_default_route(AF_INET);
   if (has_ipv6()) {
@@ -123,7 +129,7 @@ Network::Network(AgentId id) : netlink_(owned(nl_socket_alloc(), nl_socket_free)
        "open the local interface");
 }
 
-void Network::raise_links(AgentId id) const {
+void Network::raise_links(AgentId id, bool may_batch) const {
   // The machine's default queueing discipline might pace or drop frames. A kernel may have none.
   const auto queue = owned(rtnl_qdisc_alloc(), rtnl_qdisc_put);
   rtnl_tc_set_ifindex(TC_CAST(queue.get()), device_);
@@ -139,7 +145,13 @@ void Network::raise_links(AgentId id) const {
       rtnl_link_set_addr(change.get(), netlink_address(mac_addresses.address_of(id)).get());
       rtnl_link_set_txqlen(change.get(), queue_length);
     }
-    check_netlink(rtnl_link_change(netlink_.get(), link.get(), change.get(), 0), "raise a link");
+    nl_msg* request = nullptr;
+    check_netlink(rtnl_link_build_change_request(link.get(), change.get(), 0, &request),
+                  "raise a link");
+    if (!may_batch) {
+      nla_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
+    }
+    check_netlink(nl_send_sync(netlink_.get(), request), "raise a link");
   }
 }
 
@@ -170,6 +182,30 @@ void Network::add_default_route(int family) const {
   rtnl_route_nh_set_ifindex(hop, device_);
   rtnl_route_add_nexthop(route.get(), hop);
   check_netlink(rtnl_route_add(netlink_.get(), route.get(), 0), "add a route");
+}
+
+bool Network::knows_neighbour(std::string_view address) const {
+  nl_cache* all = nullptr;
+  check_netlink(rtnl_neigh_alloc_cache(netlink_.get(), &all), "list neighbours");
+  const auto cache = owned(all, nl_cache_free);
+  rtnl_neigh* found = rtnl_neigh_get(all, device_, netlink_address(address).get());
+  return found == nullptr ||
+         rtnl_neigh_get_state(owned(found, rtnl_neigh_put).get()) != NUD_INCOMPLETE;
+}
+
+bool Network::has_address(std::string_view address) const {
+  nl_cache* all = nullptr;
+  check_netlink(rtnl_addr_alloc_cache(netlink_.get(), &all), "list addresses");
+  const auto cache = owned(all, nl_cache_free);
+  for (nl_object* entry = nl_cache_get_first(all); entry != nullptr;
+       entry = nl_cache_get_next(entry)) {
+    const nl_addr* own = rtnl_addr_get_local(reinterpret_cast<rtnl_addr*>(entry));
+    if (std::string_view{static_cast<const char*>(nl_addr_get_binary_addr(own)),
+                         nl_addr_get_len(own)} == address) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void Network::add_neighbour(AgentId id, std::string_view address) const {

@@ -56,15 +56,14 @@ void reap(const Descriptor& children, Commands& commands) {
 void serve_in_real_time(const Channel& worker, const Network& network, Commands& commands) {
   using Clock = std::chrono::steady_clock;
   const Descriptor children = watch_children();
-  pb::RobotEvent ready;
-  ready.set_ready(true);
-  worker.send(ready, true, {network.tap(), network.local_api()});
+  commands.outbox().tell_ready({network.local_api(), network.tap()});
   for (auto next_check = Clock::now(); obey_orders(worker, network, commands);) {
     commands.read_output();
     reap(children, commands);
     if (Clock::now() >= next_check) {
       next_check = Clock::now() + commands.check_memory();
     }
+    commands.outbox().flush();
     std::vector<pollfd> watched{{worker.descriptor(), POLLIN}, {children.get(), POLLIN}};
     for (const int output : commands.outputs()) {
       watched.push_back({output, POLLIN});
@@ -73,6 +72,7 @@ void serve_in_real_time(const Channel& worker, const Network& network, Commands&
     poll(watched.data(), watched.size(), static_cast<int>(std::max<long>(wait.count(), 0)));
   }
   commands.read_output();
+  commands.outbox().flush();
 }
 
 } // namespace covey

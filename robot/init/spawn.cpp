@@ -58,7 +58,8 @@ const char* remedy_for(const std::string& program, const pb::RobotPlan& plan) {
 }
 
 /// Returns only by throwing.
-void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start, int output) {
+void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start, int output,
+                    const SpawnHooks& hooks) {
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
@@ -83,6 +84,9 @@ void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& star
   }
   lower_limit(RLIMIT_CORE, 1); // With 0, a core would still go to the machine's crash reporter.
   forbid_vsock();
+  if (hooks.in_child) {
+    hooks.in_child();
+  }
   // Without these it can neither change its mounts nor reach into init.
   for (const int capability : {CAP_SYS_ADMIN, CAP_SYS_PTRACE}) {
     must(prctl(PR_CAPBSET_DROP, capability), "drop a capability");
@@ -99,14 +103,15 @@ void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& star
 
 } // namespace
 
-Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start) {
+Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start,
+              const SpawnHooks& hooks) {
   Pipe output;
   Pipe failure;
   fchmod(output.write.get(), 0666); // Any user of the robot may open /dev/stdout.
   const pid_t child = must(fork(), "start a process");
   if (child == 0) {
     try {
-      become_program(plan, start, output.write.get());
+      become_program(plan, start, output.write.get(), hooks);
     } catch (const std::exception& error) {
       [[maybe_unused]] const ssize_t told =
           write(failure.write.get(), error.what(), std::strlen(error.what()));
@@ -114,6 +119,9 @@ Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start) {
     _exit(EXIT_FAILURE);
   }
   failure.write.reset();
+  if (hooks.in_parent) {
+    hooks.in_parent(child);
+  }
   std::array<char, 4096> reason{};
   if (const ssize_t size = read(failure.read.get(), reason.data(), reason.size()); size > 0) {
     throw RunError({reason.data(), static_cast<std::size_t>(size)});

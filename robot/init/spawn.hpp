@@ -15,8 +15,15 @@ struct Spawned {
   Descriptor output; ///< Its standard output and error.
 };
 
+/// What a tracer does around the `fork`.
+struct SpawnHooks {
+  std::function<void()> in_child;
+  std::function<void(pid_t)> in_parent; ///< It returns once the child has run `exec`, or ended.
+};
+
 /// Starts a command in this robot, as its user and under its limits. The caller reaps it. Throws
 /// `RunError` if it cannot be started.
-Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start);
+Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start,
+              const SpawnHooks& hooks);
 
 } // namespace covey

@@ -7,6 +7,19 @@
 
 namespace covey {
 
+int poll_now(std::vector<pollfd>& descriptors) {
+  int count = 0;
+  do {
+    count = poll(descriptors.data(), descriptors.size(), 0);
+  } while (count < 0 && errno == EINTR);
+  return count;
+}
+
+bool is_ready(const Descriptor& descriptor, short events) {
+  std::vector<pollfd> one{{descriptor.get(), events, 0}};
+  return poll_now(one) > 0;
+}
+
 std::optional<std::string> read_small_file(const std::string& path) {
   const Descriptor file{open(path.c_str(), O_RDONLY | O_CLOEXEC)};
   std::string text;

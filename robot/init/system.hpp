@@ -5,6 +5,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include <poll.h>
 
 #include <fmt/core.h>
 
@@ -22,6 +25,17 @@ Result must(Result result, std::string_view action, std::string_view remedy = {}
   }
   return result;
 }
+
+/// A thread keeps virtual time from going on.
+class HangError : public RunError {
+public:
+  using RunError::RunError;
+};
+
+/// Fills in the `revents` without waiting, and returns how many have any.
+int poll_now(std::vector<pollfd>& descriptors);
+
+bool is_ready(const Descriptor& descriptor, short events);
 
 /// All of a small file, such as one of /proc, if it can be read.
 std::optional<std::string> read_small_file(const std::string& path);

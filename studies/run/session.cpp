@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "studies/run/pace.hpp"
+#include "studies/run/verify.hpp"
 #include "studies/run/warnings.hpp"
 #include "trace/pcap_writer.hpp"
 #include "trace/trace_writer.hpp"
@@ -29,11 +30,13 @@ private:
 /// The observers that the options ask for.
 struct SessionObservers {
   SessionObservers(const Scenario& scenario, const SessionOptions& options) {
-    if (options.trace) {
+    if (options.trace || options.verifies) {
+      trace_path = options.trace ? *options.trace : temporary.emplace().path();
       all.push_back(
-          &trace.emplace(*options.trace, scenario, options.camera_images,
+          &trace.emplace(trace_path, scenario, options.camera_images,
                          options.payloads ? MessageDetail::payloads : MessageDetail::fates));
-    } else {
+    }
+    if (!options.trace) {
       all.push_back(&unrecorded);
     }
     if (options.pcap) {
@@ -65,6 +68,8 @@ struct SessionObservers {
 
   std::vector<RunObserver*> all;
   UnrecordedChanges unrecorded;
+  std::optional<TemporaryTrace> temporary;
+  std::string trace_path;
   std::optional<TraceWriter> trace;
   std::optional<PcapWriter> pcap;
   std::optional<ReplayBuffer> buffer;
@@ -100,13 +105,24 @@ void write_or_fail(Result& result, const std::function<void()>& write) {
 SessionResult run_session(const Scenario& scenario, const SessionOptions& options,
                           std::vector<RunObserver*> observers) {
   SessionObservers own{scenario, options};
-  observers.insert(observers.begin(), own.all.begin(), own.all.end());
-  SessionResult run{run_scenario(scenario, options.backend, std::move(observers))};
+  std::vector<RunObserver*> all = own.all;
+  all.insert(all.end(), observers.begin(), observers.end());
+  SessionResult run{run_scenario(scenario, options.backend, std::move(all))};
   if (own.trace) {
     write_or_fail(run.result, [&] {
       own.trace->finish(run.result);
-      run.trace = *options.trace;
+      run.trace = options.trace.value_or("");
     });
+  }
+  if (options.verifies && run.result.verdict.by_the_rules()) {
+    write_or_fail(run.result, [&] {
+      run.difference = run_again(scenario, own.trace_path, options.backend, observers);
+      run.was_verified = true;
+    });
+  }
+  if (run.difference) {
+    run.result.outside_influence =
+        fmt::format("a second run differs at step {}", run.difference->step);
   }
   run.repeat = command_to_repeat(scenario, options, run);
   RunDetails details = details_of(run.result);

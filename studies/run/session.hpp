@@ -2,6 +2,7 @@
 
 #include "backends/backend.hpp"
 #include "report/report_file.hpp"
+#include "trace/replay.hpp"
 
 namespace covey {
 
@@ -12,6 +13,7 @@ struct SessionOptions {
   bool camera_images = false; ///< In the trace.
   bool payloads = true;       ///< Likewise.
   std::optional<std::string> pcap;
+  bool verifies = false; ///< By a second run.
   std::optional<ReportFile> report;
   std::optional<Endpoint> control;
   std::optional<CurveKey> control_key;
@@ -30,6 +32,8 @@ struct SessionResult : FinishedRun {
   std::string trace;  ///< Its path, if one was written.
   std::string report; ///< Likewise.
   std::string repeat; ///< Whichever of the two commands repeats the run, if one does.
+  bool was_verified = false;
+  std::optional<Difference> difference; ///< Of the second run.
 };
 
 /// One run, with its trace, its report, live control and the live view. Throws `InputError` only,

@@ -92,9 +92,9 @@ TEST_CASE("frames are delivered in the order in which they are due") {
          .payload = std::make_shared<const Payload>(Payload{.data = std::to_string(ms)})},
         robots.stats);
   }
-  CHECK(robots.link.deliver(9ms, robots.stats) == nullptr);
-  CHECK(robots.link.deliver(25ms, robots.stats)->data == "10");
-  CHECK(robots.link.deliver(25ms, robots.stats)->data == "20");
+  CHECK(!robots.link.deliver(9ms, robots.stats));
+  CHECK(robots.link.deliver(25ms, robots.stats)->payload->data == "10");
+  CHECK(robots.link.deliver(25ms, robots.stats)->payload->data == "20");
   robots.link.crash(robots.stats);
   CHECK(robots.stats.drops == std::vector<Drop>{{30, 1, 0, Cause::crash}});
 }

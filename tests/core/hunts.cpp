@@ -16,7 +16,9 @@ TEST_CASE("drawn faults heal in time, and can be written and read as they are sh
     const Scenario scenario = busy();
     HuntPlan plan{.until = until};
     for (const FaultKind* kind : fault_kinds()) {
-      plan.kinds.push_back({kind});
+      if (kind->stage() != FaultStage::clock) { // Controllers have no clock.
+        plan.kinds.push_back({kind});
+      }
     }
     for (std::uint64_t index = 1; index <= 12; ++index) {
       const Trial trial = draw_trial(scenario, plan, index);

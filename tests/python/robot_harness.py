@@ -14,6 +14,9 @@ now() { ask '{}' | grep -oP '"number":\\K[0-9]+' || echo 0; }
 await_step() { until [ "$(now)" -ge "$1" ]; do :; done; }
 """
 NOBODY = 65534
+REAL_TIME, VIRTUAL_TIME = {"realtime": "100ms"}, {"virtual": "100ms"}
+SPLITS = ["--workers", 1], ["--workers", 2], ["--backend", "processes"], ["--backend", "direct"]
+RUNS = int(os.environ.get("COVEY_REPEATS", len(SPLITS)))
 
 
 def shell(script, **keys):
@@ -30,8 +33,12 @@ IDLE = {"count": 1, "command": ["true"]}  # Its kernel goes on answering.
 
 
 class RobotCase(Case):
+    clock = REAL_TIME
+
     def scenario(self, *groups, **keys):
-        return self.write("s.json", json.dumps({"agents": list(groups), **keys}))
+        return self.write(
+            "s.json", json.dumps({"agents": list(groups), "clock": self.clock, **keys})
+        )
 
     def run_file(self, file, *words, status=0):
         run = result("run", file, "--logs", self.folder / "logs", *words, status=status)
@@ -45,6 +52,19 @@ class RobotCase(Case):
     def log(self, agent=1):
         file = self.folder / f"logs/agent-{agent}.log"
         return file.read_text() if file.exists() else ""
+
+    def assertRepeats(self, file):
+        """One digest and the same logs however it is split, and another run for another seed."""
+
+        def observe(*words):
+            run = self.run_file(file, *words)
+            self.assertTrue(run["reproducible"], run)
+            return run["digest"], [self.log(n + 1) for n in range(run["agents"])]
+
+        other, first = observe("--seed", 2), observe(*SPLITS[0])
+        self.assertNotEqual(other[0], first[0])
+        for turn in range(1, RUNS):
+            self.assertEqual(observe(*SPLITS[turn % len(SPLITS)]), first)
 
     def as_ordinary_user(self, tun_mode="666"):
         """The words that start Covey so. Root gives that user a copy of Covey, and a TUN node in a

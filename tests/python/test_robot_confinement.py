@@ -8,7 +8,7 @@ import socket
 import unittest
 
 from harness import COVEY, call, eventually, processes_with
-from robot_harness import IDLE, RobotCase, python, shell
+from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, python, shell
 
 
 class AsTheTestsUser(RobotCase):
@@ -142,6 +142,10 @@ class AsAnOrdinaryUser(AsTheTestsUser):
         os.chmod(self.folder, 0o777)
         refusal = call("unshare", "-Ur", "sh", "-c", forbid, "sh", COVEY, "run", file, status=3)
         self.assertIn("sysctl user.max_user_namespaces=", refusal.stderr)
+
+
+class InVirtualTime(AsTheTestsUser):
+    clock = VIRTUAL_TIME
 
 
 if __name__ == "__main__":

@@ -6,14 +6,18 @@ import shutil
 import unittest
 
 from harness import ROOT, call, covey, steps
-from robot_harness import RobotCase
+from robot_harness import VIRTUAL_TIME, RobotCase
 
 
 class Examples(RobotCase):
     def run_example(self, name, *words):
-        run = self.run_file(ROOT / "examples" / name, "--trace", self.trace, *words)
+        file = ROOT / "examples" / name
+        run = self.run_file(file, "--trace", self.trace, *self.clock_words(), *words)
         self.assertEqual(run["outcome"], "completed")
         return run
+
+    def clock_words(self):
+        return "--set", f"clock={json.dumps(self.clock)}"
 
     def pings(self):
         lines = map(json.loads, covey("export", self.trace, "--messages").stdout.splitlines())
@@ -43,7 +47,8 @@ class Examples(RobotCase):
         scenario = self.folder / "serf/partition.yaml"
         shutil.copy(shutil.which("serf"), scenario.parent)  # The build may be out of its reach.
         os.environ["PATH"] += f":{scenario.parent}"
-        call(*self.as_ordinary_user(), "run", scenario, "--logs", self.folder / "logs")
+        words = "--logs", self.folder / "logs", *self.clock_words()
+        call(*self.as_ordinary_user(), "run", scenario, *words)
         alive = [line[0] for line in self.log(3).splitlines() if "members are alive" in line]
         self.assertEqual(alive, ["4", "2", "4"])
 
@@ -51,6 +56,15 @@ class Examples(RobotCase):
         run = self.run_example("ros/chatter.yaml")
         self.assertIn("heard 10 messages", self.log(3))
         self.assertGreater(run["messages"]["dropped_by"]["loss"], 5)
+
+
+class InVirtualTime(Examples):
+    clock = VIRTUAL_TIME
+
+    def test_each_repeats(self):
+        for name in "babeld/crash", "dds/partition", "serf/partition", "ros/chatter":
+            with self.subTest(name):
+                self.assertRepeats(ROOT / f"examples/{name}.yaml")
 
 
 if __name__ == "__main__":

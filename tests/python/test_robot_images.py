@@ -6,8 +6,8 @@ import shutil
 import textwrap
 
 from docker_harness import ComposeCase, DockerCase, docker, main
-from harness import ENDLESS, ROOT, changes, covey, eventually, result, steps
-from robot_harness import TOOLS, RobotCase, python, shell
+from harness import ENDLESS, ROOT, call, changes, covey, eventually, result, steps
+from robot_harness import TOOLS, VIRTUAL_TIME, RobotCase, python, shell
 
 FINISH = """finish() { until ask '{"state": [1]}' | grep -q step; do :; done; }\n"""
 
@@ -194,6 +194,17 @@ class Images(ComposeCase, RobotCase):
         words = "--backend", "containers", "--workers", 2, *changes(agents__image="covey-babeld")
         run = self.run_file(self.folder / "crash.yaml", *words)
         self.assertEqual([exit["succeeded"] for exit in run["exits"]], [True] * 4)
+
+    def test_a_static_program_gives_the_digest_of_this_machine_in_virtual_time(self):
+        source = ROOT / "tests/programs/languages/ask.c"
+        call("cc", "-static", "-pthread", "-o", self.folder / "ask", source)
+        ring = [{"count": 1, "command": ["./ask", f"198.18.0.{peer}"]} for peer in (2, 1)]
+        file = self.scenario(*ring, clock=VIRTUAL_TIME, duration="20s", radio={"loss": 0.1})
+        here = self.run_file(file)["digest"], self.log(1)
+        self.assertEqual(self.log(1).count("right"), 3)
+        self.assertEqual(
+            (self.run_file(file, "--backend", "containers")["digest"], self.log(1)), here
+        )
 
     def test_compose_runs_programs_of_an_image_and_of_the_scenarios_folder(self):
         self.write("hello.sh", "echo hello from $(cat /etc/hostname)")

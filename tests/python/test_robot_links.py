@@ -7,7 +7,7 @@ import statistics
 import unittest
 
 from harness import COVEY, Swarm, call, covey, eventually, steps
-from robot_harness import IDLE, RobotCase, python, shell
+from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, python, shell
 
 
 def from_first(kind, **keys):
@@ -62,7 +62,7 @@ class Links(RobotCase):
 
     def test_bursts_lose_runs_of_frames_and_corruption_fails_checksums(self):
         burst = from_first("burst_loss", p=0.1, length="50ms")
-        _, replies = self.ping(600, burst, clock={"realtime": "10ms"})
+        _, replies = self.ping(600, burst, clock=dict.fromkeys(self.clock, "10ms"))
         gaps = [b - a - 1 for (a, _), (b, _) in zip(replies, replies[1:], strict=False)]
         self.assertGreater(statistics.mean(gap for gap in gaps if gap), 2.5)
         run, replies = self.ping(200, from_first("corrupt", p=0.5))
@@ -165,6 +165,10 @@ class Links(RobotCase):
             run = self.finish(world, status)
             self.assertEqual("--scenario FILE" in run.get("reason", ""), status == 3)
         self.assertEqual(run["messages"]["sent"], 2)
+
+
+class InVirtualTime(Links):
+    clock = VIRTUAL_TIME
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import xml.etree.ElementTree as ET
 from unittest import mock
 
 from harness import covey, steps
-from robot_harness import IDLE, RobotCase, python, shell
+from robot_harness import IDLE, REAL_TIME, VIRTUAL_TIME, RobotCase, python, shell
 
 
 class Contract(RobotCase):
@@ -29,7 +29,7 @@ class Contract(RobotCase):
 
     def test_words_stay_as_they_are_under_enforce_kernel(self):
         echo = {"count": 1, "command": ["echo", "$(COVEY_ID) $$"]}
-        self.run_robots(echo, radio={"enforce": "kernel"})
+        self.run_robots(echo, radio={"enforce": "kernel"}, clock=REAL_TIME)
         self.assertEqual(self.log(), "$(COVEY_ID) $$\n")
 
     def test_a_crash_keeps_only_the_disk_and_tells_no_peer(self):
@@ -143,6 +143,14 @@ class Expectations(RobotCase):
         for program, remedy in ("./dos.sh", "#! line"), ("ping -c 1", "commas"):
             run = self.run_robots({"count": 1, "command": [program]}, status=3)
             self.assertIn(remedy, run["reason"])
+
+
+class ContractInVirtualTime(Contract):
+    clock = VIRTUAL_TIME
+
+
+class ExpectationsInVirtualTime(Expectations):
+    clock = VIRTUAL_TIME
 
 
 if __name__ == "__main__":

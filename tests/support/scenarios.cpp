@@ -27,6 +27,9 @@ public:
 /// A kind without a sample of its own gets the examples of its required keys.
 std::vector<std::string> with_later_kinds(std::vector<std::string> samples) {
   for (const FaultKind* kind : fault_kinds()) {
+    if (kind->stage() == FaultStage::clock) { // Controllers have no clock.
+      continue;
+    }
     std::string sample = fmt::format("kind: {}", kind->name());
     if (std::ranges::any_of(samples, [&](const std::string& known) {
           return (known + ",").starts_with(sample + ",");

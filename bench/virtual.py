@@ -1,0 +1,72 @@
+"""Virtual seconds per second, start and end included. The argument is the program."""
+
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+COVEY = Path(sys.argv[1]).resolve()
+HERE = Path(__file__).resolve().parent
+os.environ["PATH"] += f":{COVEY.parent}/programs/usr/bin"
+CORES = sorted(os.sched_getaffinity(0))
+GOSSIPER = ["/usr/bin/python3", str(HERE / "gossiper.py")]
+SERF = ["serf", "agent", "-node=agent-$(COVEY_ID)", "-bind=$(COVEY_ADDRESS)", "-retry-join=agent-1"]
+PARTITION = {"kind": "partition", "groups": ["1..2", "3..4"], "from": "20s", "until": "40s"}
+
+
+def swarm(count: int, command: list[str], loss: float, *faults: object) -> dict[str, object]:
+    return {
+        "agents": {"count": count, "command": command},
+        "radio": {"loss": loss, "latency": "2ms"},
+        "faults": faults,
+        "expect": {"programs_succeed": True},
+    }
+
+
+def memory_of(process: int) -> float:
+    """The proportional set size of a process and all below it, in MiB."""
+    try:
+        own = re.findall(r"^Pss:\s*(\d+)", Path(f"/proc/{process}/smaps_rollup").read_text(), re.M)
+        lists = [file.read_text() for file in Path(f"/proc/{process}/task").glob("*/children")]
+    except OSError:  # It has just ended.
+        return 0
+    below = sum(memory_of(int(child)) for child in " ".join(lists).split())
+    return sum(map(int, own)) / 1024 + below
+
+
+def measure(scenario: dict[str, object], seconds: int, cores: int) -> tuple[float, float]:
+    """Its speed, and the most memory that a look every two seconds saw."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "s.json"
+        file.write_text(json.dumps({**scenario, "duration": f"{seconds}s"}))
+        pin = "taskset", "-c", ",".join(map(str, CORES[:cores]))
+        start, memory = time.monotonic(), 0.0
+        run = subprocess.Popen([*pin, COVEY, "run", file, "--logs", folder], stdout=subprocess.PIPE)
+        while run.returncode is None:
+            try:
+                run.communicate(timeout=2)
+            except subprocess.TimeoutExpired:
+                memory = max(memory, memory_of(run.pid))
+        if run.returncode != 0:
+            sys.exit(run.returncode)
+        return seconds / (time.monotonic() - start), memory
+
+
+for name, scenario, target in (
+    ("5 Python gossipers", swarm(5, GOSSIPER, 0.3), 60),
+    ("4 serf agents", swarm(4, SERF, 0.05, PARTITION), 28),
+    ("4 ddsperf", swarm(4, ["ddsperf", "ping", "5Hz", "pong"], 0.2, PARTITION), 12),
+):
+    speed = statistics.median(measure(scenario, 120, 1)[0] for _ in range(3))
+    print(f"{name} on one core: {speed:.0f} times real time; the target is {target}", flush=True)
+for count, seconds in (10, 300), (100, 60):
+    speed, memory = measure(swarm(count, SERF, 0), seconds, 2)
+    print(
+        f"{count} serf agents on two cores: {speed:.1f} times real time, "
+        f"{1000 / speed / count:.1f} ms a robot and second, {memory / count:.1f} MiB a robot"
+    )

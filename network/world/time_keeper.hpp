@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "model/time.hpp"
+#include "network/step_codec.hpp"
+
+namespace covey {
+
+/// Within a step in virtual time, tells the workers that share the robots how far each may run. It
+/// sees when frames are due, and never a frame.
+class TimeKeeper {
+public:
+  using Send = std::function<void(WorkerId, const pb::Advance&)>;
+
+  TimeKeeper(Time latency, Send send) : latency_(latency), send_(std::move(send)) {}
+
+  /// A worker has been sent its turn of a step that ends then.
+  void expect(WorkerId worker, Time step_end);
+
+  /// False if it was not expected.
+  bool take(WorkerId worker, const pb::Progress& progress);
+
+private:
+  struct Worker {
+    bool is_running = false;
+    Time next{};
+    Time first_due = latest_time; ///< Of the frames sent to it since it last ran.
+    std::uint64_t batches = 0;    ///< Sent to it in the whole run.
+  };
+
+  void let_run();
+
+  Time latency_;
+  Send send_;
+  Time step_end_{};
+  std::map<WorkerId, Worker> workers_;
+  std::size_t running_ = 0;
+};
+
+} // namespace covey

@@ -1,0 +1,31 @@
+#include "robot/init/outbox.hpp"
+
+#include <poll.h>
+
+namespace covey {
+
+pb::RobotEvent& Outbox::add() {
+  constexpr std::size_t framing = 8;
+  bytes_ += events_.events().empty() ? 0 : events_.events().rbegin()->ByteSizeLong() + framing;
+  if (bytes_ > Channel::most_bytes / 2) {
+    flush();
+  }
+  pb::RobotEvent& event = *events_.add_events();
+  event.set_time_ns(now ? now().count() : 0);
+  return event;
+}
+
+void Outbox::flush(const std::vector<int>& descriptors) {
+  if (!events_.events().empty()) {
+    worker_.send(events_, true, descriptors);
+  }
+  events_.Clear();
+  bytes_ = 0;
+}
+
+bool Outbox::is_abandoned() const {
+  pollfd end{worker_.descriptor(), POLLRDHUP, 0};
+  return poll(&end, 1, 0) > 0;
+}
+
+} // namespace covey

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+
+#include "model/time.hpp"
+#include "proto/robot.pb.h"
+#include "robot/channel.hpp"
+
+namespace covey {
+
+/// Gathers a robot's events, and sends them to its worker together.
+class Outbox {
+public:
+  /// `worker` must outlive this.
+  explicit Outbox(const Channel& worker) : worker_(worker) {}
+
+  /// A new event, to be filled with up to 64 KiB.
+  pb::RobotEvent& add();
+
+  void flush(const std::vector<int>& descriptors = {});
+
+  void tell_ready(const std::vector<int>& descriptors) {
+    add().set_ready(true);
+    flush(descriptors);
+  }
+
+  /// Whether the worker has hung up.
+  bool is_abandoned() const;
+
+  std::function<Time()> now; ///< In virtual time.
+
+private:
+  const Channel& worker_;
+  pb::RobotEvents events_;
+  std::size_t bytes_ = 0;
+};
+
+} // namespace covey

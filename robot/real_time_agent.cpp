@@ -1,0 +1,61 @@
+#include "robot/real_time_agent.hpp"
+
+#include <unistd.h>
+
+#include "model/link/frame_headers.hpp"
+#include "robot/contract.hpp"
+#include "util/errors.hpp"
+
+namespace covey {
+
+RealTimeAgent::RealTimeAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
+    : RobotAgent(id, plan, shared), shared_(shared) {
+  shared_.poller.watch(robot().descriptor(), [this] { read_events(); });
+}
+
+void RealTimeAgent::on_ready(std::vector<Descriptor>& descriptors) {
+  tap_ = std::move(descriptors.back());
+  shared_.poller.watch(tap_.get(), [this] { read_frames(); });
+  shared_.poller.watch(api_socket(), [this] { serve_api(); });
+}
+
+void RealTimeAgent::on_power_off() {
+  read_events();
+  shared_.poller.unwatch(api_socket());
+  shared_.poller.unwatch(tap_.get());
+  tap_.reset();
+}
+
+void RealTimeAgent::read_frames() {
+  constexpr int most_at_once = 64;
+  thread_local std::vector<char> buffer(limits::payload_bytes);
+  for (int count = 0; count < most_at_once; ++count) {
+    const ssize_t size = read(tap_.get(), buffer.data(), buffer.size());
+    if (size < 0) {
+      if (errno != EAGAIN) { // The program has removed eth0.
+        shared_.poller.unwatch(tap_.get());
+      }
+      return;
+    }
+    const std::string_view frame{buffer.data(), static_cast<std::size_t>(size)};
+    const FrameHeaders headers{frame};
+    if (const AgentId owner = neighbour_at(headers.address_sought(), id(), shared_.agents);
+        owner != 0) {
+      pb::RobotOrder neighbour;
+      neighbour.mutable_neighbour()->set_agent(owner);
+      neighbour.mutable_neighbour()->set_address(std::string{headers.address_sought()});
+      order(std::move(neighbour));
+    } else if (!headers.is_group_report()) {
+      send_frame(frame, now());
+    }
+  }
+}
+
+std::optional<Time> RealTimeAgent::deliver() {
+  while (const std::optional<Packet> packet = link().deliver(now(), shared_.stats)) {
+    write_frame(tap_.get(), packet->payload->data);
+  }
+  return link().next_due();
+}
+
+} // namespace covey

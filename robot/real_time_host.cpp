@@ -1,0 +1,81 @@
+#include "robot/real_time_agent.hpp"
+#include "robot/robot_host.hpp"
+
+namespace covey {
+namespace {
+
+/// Passes frames and output on as they come.
+class RealTimeHost final : public RobotHost {
+public:
+  explicit RealTimeHost(const Parts& parts)
+      : worker_(parts.worker), exchange_(parts.exchange), first_(parts.welcome.first()),
+        set_(setup_of(parts)) {
+    exchange_.on_frame = [this](Packet packet) {
+      if (const auto robot = set_.robots.find(packet.to); robot != set_.robots.end()) {
+        holding_.insert(packet.to);
+        robot->second.accept(std::move(packet));
+      }
+    };
+  }
+
+  ControllerSource& controllers() override { return set_; }
+
+  void begin_turn(const pb::Turn& order, const Turns& turns) override {
+    set_.shared.clock.hear(Time{order.time_ns()});
+    if (order.has_faults()) {
+      set_.shared.rules.faults = worker_.rules.faults;
+    }
+    for (auto& [id, robot] : set_.robots) {
+      robot.follow(turns[id - first_]);
+      robot.read_events(); // That also sends the orders which did not fit.
+    }
+    alarm_.reset(); // The clock may have been corrected.
+    work();
+  }
+
+  int descriptor() const override { return set_.shared.poller.descriptor(); }
+
+  void work() override {
+    deliver();
+    set_.shared.poller.dispatch();
+    exchange_.send_frames(set_.shared.packets);
+    set_.shared.packets.clear();
+    deliver();
+    send_events(set_.shared.events, worker_);
+  }
+
+  bool finish_turn(pb::Report& report) override {
+    for (auto& [id, robot] : set_.robots) {
+      add_to_report(robot, *report.mutable_agents(static_cast<int>(id - first_)));
+    }
+    return true;
+  }
+
+private:
+  void deliver() {
+    std::optional<Time> next;
+    for (auto id = holding_.begin(); id != holding_.end();) {
+      const std::optional<Time> due = set_.robots.at(*id).deliver();
+      next = due ? std::min(*due, next.value_or(*due)) : next;
+      id = due ? std::next(id) : holding_.erase(id);
+    }
+    if (std::exchange(alarm_, next) != next && next) {
+      set_.shared.poller.set_alarm(set_.shared.clock.when(*next));
+    }
+  }
+
+  WorkerContext& worker_;
+  PeerExchange& exchange_;
+  AgentId first_;
+  RobotSet<RealTimeAgent> set_;
+  std::set<AgentId> holding_; ///< Those for which frames wait.
+  std::optional<Time> alarm_;
+};
+
+} // namespace
+
+std::unique_ptr<RobotHost> make_real_time_host(const RobotHost::Parts& parts) {
+  return std::make_unique<RealTimeHost>(parts);
+}
+
+} // namespace covey

@@ -1,0 +1,92 @@
+#include "robot/tracer/call_table.hpp"
+
+#include <linux/audit.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <seccomp.h>
+#include <unistd.h>
+
+#include "robot/init/system.hpp"
+
+namespace covey {
+
+const CallTable& CallTable::all() {
+  static const CallTable table = [] {
+    CallTable calls;
+    for (const auto add :
+         {add_clock_calls, add_file_calls, add_futex_calls, add_harmless_calls, add_io_calls,
+          add_lock_calls, add_poll_calls, add_process_calls, add_signal_calls, add_sleep_calls,
+          add_socket_calls, add_system_calls, add_timer_calls}) {
+      add(calls);
+    }
+    return calls;
+  }();
+  return table;
+}
+
+void CallTable::handle(std::initializer_list<long> numbers, Handler handler) {
+  for (const long number : numbers) {
+    handlers_.at(static_cast<std::size_t>(number)) = handler;
+  }
+}
+
+void CallTable::pass(std::initializer_list<long> numbers) {
+  for (const long number : numbers) {
+    passed_.set(static_cast<std::size_t>(number));
+  }
+}
+
+Decision CallTable::decide(Machine& machine, Thread& thread) const {
+  thread.require_64_bits();
+  Call& call = *thread.call;
+  const auto index = static_cast<std::size_t>(call.number);
+  if (index < size && handlers_[index] != nullptr) {
+    return handlers_[index](machine, thread, call);
+  }
+  // A program's own seccomp filter may stop one that would pass.
+  return index < size && passed_[index] ? Decision::run() : run_unrepeatable(machine, call);
+}
+
+// By hand, since libseccomp takes milliseconds over this many rules, in every robot.
+void CallTable::install_filter() const {
+  const sock_filter trace BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRACE);
+  std::vector<sock_filter> code{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, arch)),
+                                BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0), trace,
+                                BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr))};
+  for (std::uint32_t end = 1; end <= size; ++end) {
+    if (end == size || passed_[end] != passed_[end - 1]) { // A run of like calls ends here.
+      code.push_back(BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, end, 1, 0));
+      code.push_back(passed_[end - 1] ? sock_filter BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)
+                                      : trace);
+    }
+  }
+  code.push_back(trace);
+  const sock_fprog program{static_cast<unsigned short>(code.size()), code.data()};
+  must(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_SPEC_ALLOW, &program),
+       "install a seccomp filter");
+}
+
+std::string name_of_call(long number) {
+  const std::unique_ptr<char, void (*)(void*)> name{
+      seccomp_syscall_resolve_num_arch(SCMP_ARCH_NATIVE, static_cast<int>(number)), std::free};
+  return name ? name.get() : fmt::format("system call {}", number);
+}
+
+Decision run_unrepeatable(Machine& machine, const Call& call, std::string_view detail) {
+  machine.mark_unrepeatable(fmt::format("called {}{}", name_of_call(call.number), detail));
+  return Decision::run();
+}
+
+Decision attempt_or_wait(Machine& machine, Call& call, Decision attempt, Wait wait,
+                         long timeout_result) {
+  if (!call.would_block) {
+    return attempt;
+  }
+  wait.until = call.deadline;
+  Decision decision = machine.clock.has_passed(call.deadline) ? Decision::answer(timeout_result)
+                                                              : Decision::wait_for(std::move(wait));
+  decision.is_free = attempt.is_free;
+  return decision;
+}
+
+} // namespace covey

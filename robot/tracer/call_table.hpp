@@ -1,0 +1,63 @@
+#pragma once
+
+#include <bitset>
+#include <initializer_list>
+
+#include <sys/syscall.h>
+
+#include "robot/tracer/machine.hpp"
+
+namespace covey {
+
+/// Looks at a thread's call, when that is entered and after each wait.
+using Handler = Decision (*)(Machine& machine, Thread& thread, Call& call);
+
+/// What becomes of each system call. One that no family names runs, and marks the run as not
+/// reproducible.
+class CallTable {
+public:
+  static const CallTable& all();
+
+  void handle(std::initializer_list<long> numbers, Handler handler);
+
+  /// These neither block nor tell the time or chance, so they do not even stop the thread.
+  void pass(std::initializer_list<long> numbers);
+
+  Decision decide(Machine& machine, Thread& thread) const;
+
+  /// Makes every other call of this process and its children stop for the tracer.
+  void install_filter() const;
+
+private:
+  static constexpr std::size_t size = 512;
+
+  std::array<Handler, size> handlers_{};
+  std::bitset<size> passed_;
+};
+
+/// Each is a file in calls/.
+void add_clock_calls(CallTable& table);
+void add_file_calls(CallTable& table);
+void add_futex_calls(CallTable& table);
+void add_harmless_calls(CallTable& table);
+void add_io_calls(CallTable& table);
+void add_lock_calls(CallTable& table);
+void add_poll_calls(CallTable& table);
+void add_process_calls(CallTable& table);
+void add_signal_calls(CallTable& table);
+void add_sleep_calls(CallTable& table);
+void add_socket_calls(CallTable& table);
+void add_system_calls(CallTable& table);
+void add_timer_calls(CallTable& table);
+
+std::string name_of_call(long number);
+
+/// Lets a call run, and marks the run as not reproducible. `detail` follows the call's name.
+Decision run_unrepeatable(Machine& machine, const Call& call, std::string_view detail = {});
+
+/// Attempts a call. If it would block, it waits for `wait` and tries again, or gives
+/// `timeout_result` once its deadline has passed.
+Decision attempt_or_wait(Machine& machine, Call& call, Decision attempt, Wait wait,
+                         long timeout_result = -EAGAIN);
+
+} // namespace covey

@@ -1,0 +1,123 @@
+// Files' dates, and opening a named pipe.
+
+#include <fcntl.h>
+#include <sys/sysmacros.h>
+
+#include "robot/tracer/call_table.hpp"
+
+namespace covey {
+namespace {
+
+/// A date of the kernel's from during the run becomes that of the file's last write, or else of the
+/// first look at it.
+timespec virtual_date(Machine& machine, const FileId& file, timespec real) {
+  timespec now{};
+  clock_gettime(CLOCK_REALTIME, &now);
+  const Time date = time_from(real).value_or(Time{});
+  if (date < machine.real_start || date > time_from(now)) {
+    return real;
+  }
+  return timespec_of(machine.file_dates.try_emplace(file, machine.clock.date()).first->second);
+}
+
+// The date of the last read is the machine's own business, so it is given as that of the last
+// write.
+Decision on_stat(Machine& machine, Thread& thread, Call& call) {
+  const Address place = call[call.number == SYS_newfstatat ? 2 : 1];
+  return Decision::run(on_success([&machine, &thread, place](long) {
+           if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
+             file->st_atim = file->st_mtim = virtual_date(machine, id_of(*file), file->st_mtim);
+             file->st_ctim = virtual_date(machine, id_of(*file), file->st_ctim);
+             thread.write(place, *file);
+           }
+         }))
+      .for_free();
+}
+
+Decision on_statx(Machine& machine, Thread& thread, Call& call) {
+  return Decision::run(on_success([&machine, &thread, place = call[4]](long) {
+           if (std::optional<struct statx> file = thread.read<struct statx>(place)) {
+             const FileId id{makedev(file->stx_dev_major, file->stx_dev_minor), file->stx_ino};
+             for (statx_timestamp* stamp : {&file->stx_mtime, &file->stx_ctime, &file->stx_btime}) {
+               const timespec date = virtual_date(machine, id, {stamp->tv_sec, stamp->tv_nsec});
+               *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
+             }
+             file->stx_atime = file->stx_mtime;
+             thread.write(place, *file);
+           }
+         }))
+      .for_free();
+}
+
+/// As `touch` does.
+Decision on_set_dates(Machine& machine, Thread& thread, Call& call) {
+  const bool has_folder = call.number == SYS_utimensat || call.number == SYS_futimesat;
+  const std::string path =
+      has_folder ? thread.path_at(call.integer(0), call[1]) : thread.path_at(AT_FDCWD, call[0]);
+  return Decision::run(on_success([&machine, path](long) {
+           if (struct stat file{}; stat(path.c_str(), &file) == 0) {
+             machine.file_dates[id_of(file)] = machine.clock.date();
+           }
+         }))
+      .for_free();
+}
+
+/// A reader that waits is stood in for by the tracer, so that a writer finds it.
+Decision open_fifo(Machine& machine, Thread& thread, Call& call, const std::string& path,
+                   std::size_t flags_at) {
+  const auto flags = static_cast<int>(call[flags_at]);
+  const bool reads = (flags & O_ACCMODE) == O_RDONLY;
+  if (call.held.get() >= 0 &&
+      is_ready(call.held, POLLIN)) { // A writer has come, and may be gone again.
+    return Decision::run(on_success([&thread, flags](long descriptor) {
+             fcntl(thread.copy_descriptor(static_cast<int>(descriptor)).get(), F_SETFL, flags);
+           }))
+        .with_argument(call, flags_at, call[flags_at] | O_NONBLOCK);
+  }
+  if (call.would_block && reads && call.held.get() < 0) {
+    call.held.reset(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  }
+  return attempt_or_wait(machine, call, Decision::attempt().for_free(),
+                         {.for_activity = true, .restarts = true});
+}
+
+Decision on_open(Machine& machine, Thread& thread, Call& call) {
+  const bool has_folder = call.number == SYS_openat;
+  const std::size_t flags_at = has_folder ? 2 : 1;
+  const auto flags = static_cast<int>(call[flags_at]);
+  if ((flags & (O_NONBLOCK | O_PATH | O_DIRECTORY | O_RDWR)) == 0) {
+    const std::string path =
+        thread.path_at(has_folder ? call.integer(0) : AT_FDCWD, call[flags_at - 1]);
+    // These would lead to the tracer's own descriptors, and are no named pipes.
+    const bool is_own = path.starts_with("/dev/fd") || path.starts_with("/dev/std") ||
+                        path.starts_with("/proc/self");
+    if (struct stat file{}; !is_own && stat(path.c_str(), &file) == 0 && S_ISFIFO(file.st_mode)) {
+      return open_fifo(machine, thread, call, path, flags_at);
+    }
+  }
+  if ((flags & (O_CREAT | O_TRUNC)) == 0) {
+    return Decision::run().for_free();
+  }
+  return Decision::run(on_success([&machine, &thread, flags](long descriptor) {
+           if (struct stat file{};
+               fstat(thread.copy_descriptor(static_cast<int>(descriptor)).get(), &file) == 0) {
+             (flags & O_TRUNC) != 0
+                 ? static_cast<void>(machine.file_dates[id_of(file)] = machine.clock.date())
+                 : static_cast<void>(
+                       machine.file_dates.try_emplace(id_of(file), machine.clock.date()));
+           }
+         }))
+      .for_free();
+}
+
+} // namespace
+
+void add_file_calls(CallTable& table) {
+  table.handle({SYS_stat, SYS_lstat, SYS_fstat, SYS_newfstatat}, on_stat);
+  table.handle({SYS_statx}, on_statx);
+  table.handle({SYS_utimensat, SYS_futimesat, SYS_utimes, SYS_utime}, on_set_dates);
+  table.handle({SYS_open, SYS_openat}, on_open);
+  table.pass({SYS_creat});
+}
+
+} // namespace covey

@@ -1,0 +1,152 @@
+// Waiting for several descriptors: poll, select and epoll.
+
+#include <sys/select.h>
+
+#include "robot/tracer/call_table.hpp"
+
+namespace covey {
+namespace {
+
+/// Where a call of this family has its arguments.
+struct Shape {
+  enum class Unit : std::uint8_t { milliseconds, timeval, timespec };
+
+  std::size_t timeout;
+  Unit unit;
+  bool tells_time_left = false;
+};
+
+/// False if the call does not wait at all, or the kernel would refuse its timeout.
+bool read_poll_timeout(Machine& machine, Thread& thread, Call& call, Shape shape) {
+  const std::uint64_t given = call[shape.timeout];
+  const bool is_endless =
+      shape.unit == Shape::Unit::milliseconds ? call.integer(shape.timeout) < 0 : given == 0;
+  if (call.deadline || is_endless) {
+    return true;
+  }
+  const std::optional<Time> time =
+      shape.unit == Shape::Unit::milliseconds
+          ? std::chrono::milliseconds{call.integer(shape.timeout)}
+      : shape.unit == Shape::Unit::timeval
+          ? time_from(thread.read<timeval>(given).value_or(timeval{-1}))
+          : time_from(thread.read<timespec>(given).value_or(timespec{-1}));
+  call.deadline = machine.clock.after(time.value_or(Time{}));
+  return time > Time{};
+}
+
+/// `clear` gives the program's sets as after a timeout.
+Decision wait_for_any(Machine& machine, Thread& thread, Call& call, Shape shape,
+                      const std::vector<pollfd>& wanted, Address mask,
+                      const std::function<void()>& clear = nullptr) {
+  if (!read_poll_timeout(machine, thread, call, shape)) {
+    return Decision::run();
+  }
+  const bool tells_time_left = shape.tells_time_left && call.deadline;
+  const auto tell_time_left = [&machine, &thread, &call, shape] {
+    const Time left = machine.clock.left_until(*call.deadline);
+    shape.unit == Shape::Unit::timeval ? thread.write(call[shape.timeout], timeval_of(left))
+                                       : thread.write(call[shape.timeout], timespec_of(left));
+    return std::nullopt;
+  };
+  if (tells_time_left) {
+    call.on_interrupt = tell_time_left;
+  }
+  Wait wait{.until = call.deadline, .signal_mask = mask};
+  bool has_bad_descriptor = false;
+  for (const pollfd& entry : wanted) {
+    if (entry.fd >= 0) {
+      wait.watch(thread.copy_descriptor(entry.fd), entry.events);
+      has_bad_descriptor = has_bad_descriptor || wait.watched.back().fd < 0;
+    }
+  }
+  // Polling a signalfd here would look at the tracer's signals, and epoll would then forget it.
+  const bool must_ask_thread = thread.process->has_signalfd || has_bad_descriptor;
+  if (!call.would_block &&
+      (must_ask_thread || (!wait.watched.empty() && poll_now(wait.watched) > 0))) {
+    if (tells_time_left) {
+      return Decision::attempt(on_success([=](long) { tell_time_left(); }))
+          .with_argument(call, shape.timeout, 0);
+    }
+    // select does not count all that poll does as ready.
+    return must_ask_thread || call.number == SYS_select || call.number == SYS_pselect6
+               ? Decision::attempt()
+               : Decision::run();
+  }
+  if (!machine.clock.has_passed(call.deadline)) {
+    return Decision::wait_for(std::move(wait));
+  }
+  if (tells_time_left) {
+    tell_time_left();
+  }
+  if (clear) {
+    clear();
+  }
+  return Decision::answer(0);
+}
+
+constexpr std::size_t most_descriptors = 1 << 20;
+
+Decision on_poll(Machine& machine, Thread& thread, Call& call) {
+  const auto count = static_cast<std::uint32_t>(call[1]);
+  std::vector<pollfd> wanted =
+      thread.read_array<pollfd>(call[0], std::min<std::size_t>(count, most_descriptors));
+  if (wanted.size() != count) {
+    return Decision::attempt();
+  }
+  const bool is_plain = call.number == SYS_poll;
+  return wait_for_any(machine, thread, call,
+                      is_plain ? Shape{2, Shape::Unit::milliseconds}
+                               : Shape{2, Shape::Unit::timespec, true},
+                      wanted, is_plain ? 0 : call[3], [&] {
+                        std::ranges::for_each(wanted, [](pollfd& entry) { entry.revents = 0; });
+                        thread.write_bytes(call[0], wanted.data(), wanted.size() * sizeof(pollfd));
+                      });
+}
+
+Decision on_select(Machine& machine, Thread& thread, Call& call) {
+  constexpr std::array<short, 3> events{POLLIN, POLLOUT, POLLPRI};
+  const int count = call.integer(0);
+  if (count < 0 || count > static_cast<int>(most_descriptors)) {
+    return Decision::attempt();
+  }
+  const auto words = static_cast<std::size_t>(count + 63) / 64;
+  std::vector<pollfd> wanted;
+  for (std::size_t set = 0; set < events.size(); ++set) {
+    const std::vector<std::uint64_t> bits =
+        thread.read_array<std::uint64_t>(call[set + 1], call[set + 1] == 0 ? 0 : words);
+    for (int number = 0; number < count && !bits.empty(); ++number) {
+      if ((bits[static_cast<std::size_t>(number / 64)] >> number % 64 & 1U) != 0) {
+        wanted.push_back({number, events.at(set)});
+      }
+    }
+  }
+  const bool is_plain = call.number == SYS_select;
+  return wait_for_any(
+      machine, thread, call, {4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true},
+      wanted, is_plain ? 0 : thread.read<Address>(call[5]).value_or(0), [&] {
+        const std::vector<std::uint64_t> none(words);
+        for (std::size_t set = 1; set <= events.size(); ++set) {
+          thread.write_bytes(call[set], none.data(), call[set] == 0 ? 0 : words * 8);
+        }
+      });
+}
+
+Decision on_epoll_wait(Machine& machine, Thread& thread, Call& call) {
+  if (call.integer(0) < 0 || call.integer(2) <= 0) {
+    return Decision::run();
+  }
+  return wait_for_any(
+      machine, thread, call,
+      {3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds},
+      {{call.integer(0), POLLIN}}, call.number == SYS_epoll_wait ? 0 : call[4]);
+}
+
+} // namespace
+
+void add_poll_calls(CallTable& table) {
+  table.handle({SYS_poll, SYS_ppoll}, on_poll);
+  table.handle({SYS_select, SYS_pselect6}, on_select);
+  table.handle({SYS_epoll_wait, SYS_epoll_pwait, SYS_epoll_pwait2}, on_epoll_wait);
+}
+
+} // namespace covey

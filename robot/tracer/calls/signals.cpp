@@ -1,0 +1,55 @@
+// Sending signals, and waiting for them. ../signal_stops.cpp has their delivery.
+
+#include "robot/tracer/call_table.hpp"
+
+namespace covey {
+namespace {
+
+Decision on_kill(Machine& machine, Thread& /*thread*/, Call& call) {
+  const bool is_for_thread = call.number == SYS_tgkill || call.number == SYS_rt_tgsigqueueinfo;
+  const int signal = call.integer(is_for_thread ? 2 : 1);
+  return Decision::run(on_success([&machine, &call, is_for_thread, signal](long) {
+    Thread* target =
+        is_for_thread && signal != SIGCONT ? machine.find_thread(call.integer(1)) : nullptr;
+    target != nullptr ? static_cast<void>(target->may_have_signal = true) : machine.note_signal();
+  }));
+}
+
+Decision on_pause(Machine& /*machine*/, Thread& thread, Call& call) {
+  if (call.number == SYS_pause) {
+    return Decision::wait_for({});
+  }
+  return thread.read<std::uint64_t>(call[0]) ? Decision::wait_for({.signal_mask = call[0]})
+                                             : Decision::answer(-EFAULT);
+}
+
+Decision on_sigtimedwait(Machine& machine, Thread& thread, Call& call) {
+  if (call[2] != 0 && !call.deadline) {
+    const std::optional<Time> time =
+        time_from(thread.read<timespec>(call[2]).value_or(timespec{-1}));
+    if (time <= Time{}) {
+      return Decision::run();
+    }
+    call.deadline = machine.clock.after(*time);
+  }
+  return attempt_or_wait(machine, call, Decision::attempt().with_argument(call, 2, 0),
+                         {.for_any_signal = true});
+}
+
+Decision on_signalfd(Machine& /*machine*/, Thread& thread, Call& /*call*/) {
+  thread.process->has_signalfd = true;
+  return Decision::run();
+}
+
+} // namespace
+
+void add_signal_calls(CallTable& table) {
+  table.handle({SYS_kill, SYS_tkill, SYS_tgkill, SYS_rt_sigqueueinfo, SYS_rt_tgsigqueueinfo,
+                SYS_pidfd_send_signal},
+               on_kill);
+  table.handle({SYS_pause, SYS_rt_sigsuspend}, on_pause);
+  table.handle({SYS_rt_sigtimedwait}, on_sigtimedwait);
+  table.handle({SYS_signalfd, SYS_signalfd4}, on_signalfd);
+}
+
+} // namespace covey

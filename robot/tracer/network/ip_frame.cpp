@@ -1,0 +1,152 @@
+#include "robot/tracer/network/ip_frame.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include <arpa/inet.h>
+
+namespace covey {
+namespace {
+
+constexpr std::size_t tcp_header_bytes = 20;
+constexpr std::size_t ipv6_header_bytes = 40;
+
+/// RFC 1071's sum, in the bytes' own order.
+std::uint64_t sum_of(std::string_view bytes) {
+  std::uint64_t sum = 0;
+  for (std::uint32_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+    std::memcpy(&word, bytes.data(), sizeof word);
+    sum += word;
+  }
+  std::uint32_t rest = 0;
+  std::memcpy(&rest, bytes.data(), bytes.size());
+  return sum + rest;
+}
+
+std::uint16_t checksum_of(std::uint64_t sum) {
+  while (sum > 0xFFFF) {
+    sum = (sum & 0xFFFFU) + (sum >> 16U);
+  }
+  return ntohs(static_cast<std::uint16_t>(~sum));
+}
+
+} // namespace
+
+IpFrame::IpFrame(std::string frame) : bytes_(std::move(frame)) {
+  if (const FrameHeaders headers{bytes_}; headers.protocol) {
+    source_ = headers.source;
+    destination_ = headers.destination;
+    protocol_ = headers.transport.empty() ? 0 : *headers.protocol;
+    transport_ = static_cast<std::size_t>(headers.transport.data() - bytes_.data());
+  }
+}
+
+bool IpFrame::is_tcp() const {
+  return protocol_ == FrameHeaders::tcp && bytes_.size() >= transport_ + tcp_header_bytes;
+}
+
+std::size_t IpFrame::quoted_tcp() const {
+  const std::uint32_t type = get(transport_, 1);
+  const bool is_error =
+      is_ipv4() ? protocol_ == FrameHeaders::icmp && (type == 3 || type == 11 || type == 12)
+                : protocol_ == FrameHeaders::icmpv6 && type < 128;
+  const std::size_t quote = transport_ + 8;
+  return is_error && get(quote + (is_ipv4() ? 9 : 6), 1) == FrameHeaders::tcp ? quote : 0;
+}
+
+bool IpFrame::is_intact() const {
+  const std::size_t length =
+      is_ipv4() ? get(ip_start + 2, 2) : ipv6_header_bytes + get(ip_start + 4, 2);
+  return get(ip_start, 1) >> 4U == (is_ipv4() ? 4 : 6) && ip_start + length == bytes_.size() &&
+         (!is_ipv4() || ip_checksum() == 0) && transport_checksum() == 0;
+}
+
+std::uint32_t IpFrame::get(std::size_t at, std::size_t size) const {
+  std::uint32_t value = 0;
+  for (std::size_t i = at; i < at + size; ++i) {
+    value = value << 8U | (i < bytes_.size() ? static_cast<std::uint8_t>(bytes_[i]) : 0);
+  }
+  return value;
+}
+
+void IpFrame::set(std::size_t at, std::size_t size, std::uint32_t value) {
+  for (std::size_t i = 0; i < size && at + i < bytes_.size(); ++i) {
+    bytes_[at + i] = static_cast<char>(value >> 8 * (size - 1 - i));
+  }
+}
+
+void IpFrame::truncate(std::size_t size) {
+  bytes_.resize(size);
+  set(ip_start + (is_ipv4() ? 2 : 4), 2,
+      static_cast<std::uint32_t>(size - ip_start - (is_ipv4() ? 0 : ipv6_header_bytes)));
+  update_ip_checksum();
+}
+
+std::uint16_t IpFrame::ip_checksum() const {
+  return checksum_of(sum_of(std::string_view{bytes_}.substr(ip_start, transport_ - ip_start)));
+}
+
+std::uint16_t IpFrame::transport_checksum() const {
+  const std::string_view transport = std::string_view{bytes_}.substr(transport_);
+  const std::uint64_t pseudo_header = sum_of(source_) + sum_of(destination_) + htons(protocol_) +
+                                      htons(static_cast<std::uint16_t>(transport.size()));
+  return checksum_of(sum_of(transport) + (protocol_ == FrameHeaders::icmp ? 0 : pseudo_header));
+}
+
+void IpFrame::update_ip_checksum() {
+  if (is_ipv4()) {
+    set(ip_start + 10, 2, 0);
+    set(ip_start + 10, 2, ip_checksum());
+  }
+}
+
+void IpFrame::update_transport_checksum() {
+  const std::size_t at = transport_ + (protocol_ == FrameHeaders::tcp ? 16 : 2);
+  set(at, 2, 0);
+  set(at, 2, transport_checksum());
+}
+
+std::uint32_t Segment::length() const {
+  return static_cast<std::uint32_t>(bytes().size() - std::min(data_start(), bytes().size())) +
+         (has(syn) ? 1 : 0) + (has(fin) ? 1 : 0);
+}
+
+unsigned Segment::window_scale() const {
+  for (std::size_t at = transport_start() + tcp_header_bytes; at < data_start();) {
+    const std::uint32_t kind = get(at, 1);
+    if (kind == 3) {
+      return std::min(get(at + 2, 1), 14U);
+    }
+    at += kind <= 1 ? 1 : std::max(get(at + 1, 1), 2U);
+  }
+  return 0;
+}
+
+void Segment::set_numbers(std::uint32_t sequence, std::uint32_t acknowledged) {
+  set(transport_start() + 4, 4, sequence);
+  set(transport_start() + 8, 4, acknowledged);
+  update_transport_checksum();
+}
+
+Segment Segment::bare(std::uint8_t flags, std::uint32_t sequence,
+                      std::uint32_t acknowledged) const {
+  Segment other = *this;
+  other.truncate(transport_start() + tcp_header_bytes);
+  other.set(transport_start() + 12, 2, 5U << 12U | flags);
+  other.set_numbers(sequence, acknowledged);
+  return other;
+}
+
+// No checksum changes when these trade places.
+Segment Segment::reversed() const {
+  std::string frame = bytes();
+  const auto swap_neighbours = [&](std::size_t at, std::size_t size) {
+    std::swap_ranges(&frame[at], &frame[at + size], &frame[at + size]);
+  };
+  swap_neighbours(0, 6);
+  swap_neighbours(ip_start + (is_ipv4() ? 12 : 8), source().size());
+  swap_neighbours(transport_start(), 2);
+  return Segment{IpFrame{frame}};
+}
+
+} // namespace covey

@@ -1,0 +1,145 @@
+#include "robot/tracer/network/virtual_device.hpp"
+
+#include <unistd.h>
+
+#include "model/link/addresses.hpp"
+#include "robot/contract.hpp"
+
+namespace covey {
+
+VirtualDevice::VirtualDevice(const pb::RobotOrder::PowerOn& robot, Network& network,
+                             Machine& machine, Outbox& outbox)
+    : id_(robot.id()), agents_(robot.agents()), network_(network), machine_(machine),
+      outbox_(outbox), connections_(
+                           machine, [this](const IpFrame& frame) { to_radio(frame); },
+                           [this](const IpFrame& frame) { to_kernel(frame.bytes()); }) {
+  network.raise(id_, false);
+  collect();
+}
+
+void VirtualDevice::expect(const pb::RobotOrder::Frame& frame) {
+  expected_[{Time{frame.due_ns()}, {frame.id().begin(), frame.id().end()}}] = frame.bytes();
+}
+
+void VirtualDevice::work() {
+  const Time now = machine_.clock.now();
+  while (!expected_.empty() && expected_.begin()->first.first <= now) {
+    from_radio(expected_.extract(expected_.begin()).mapped());
+    read_frames();
+  }
+  connections_.fire_timers();
+  for (auto& [address, look_up] : look_ups_) {
+    if (look_up.next <= now && !network_.knows_neighbour(address)) {
+      send(look_up.frame);
+      look_up.next = now + std::chrono::seconds{1};
+    }
+  }
+  std::erase_if(look_ups_, [&](const auto& entry) { return entry.second.next <= now; });
+}
+
+Time VirtualDevice::next() const {
+  Time first = std::min(expected_.empty() ? Time::max() : expected_.begin()->first.first,
+                        connections_.next());
+  for (const auto& [address, look_up] : look_ups_) {
+    first = std::min(first, look_up.next);
+  }
+  return first;
+}
+
+void VirtualDevice::collect() {
+  timers_.follow_routes();
+  read_frames();
+}
+
+void VirtualDevice::look_for_timer_frames() {
+  read_frames();
+  if (first_send_) {
+    machine_.mark_unrepeatable(
+        "has a kernel that sent a frame by a timer of its own, in real time");
+  }
+}
+
+void VirtualDevice::read_frames() {
+  static std::array<char, 65'536> buffer;
+  for (ssize_t size = 0; (size = read(network_.tap(), buffer.data(), buffer.size())) > 0;) {
+    from_kernel({buffer.data(), static_cast<std::size_t>(size)});
+  }
+}
+
+void VirtualDevice::from_kernel(std::string frame) {
+  const FrameHeaders headers{frame};
+  const std::string sought{headers.address_sought()};
+  if (const AgentId owner = neighbour_at(sought, id_, agents_); owner != 0) {
+    network_.add_neighbour(owner, sought);
+    return;
+  }
+  if (headers.is_group_report()) {
+    return;
+  }
+  if (!sought.empty()) {
+    look_ups_[sought] = {frame, machine_.clock.now() + std::chrono::seconds{1}};
+  }
+  IpFrame packet{std::move(frame)};
+  if (!packet.is_ip() || other_sources_.contains(packet.source())) {
+    send(packet.bytes());
+  } else if (packet.is_tcp()) {
+    connections_.from_kernel(Segment{std::move(packet)});
+  } else {
+    to_radio(std::move(packet));
+  }
+}
+
+void VirtualDevice::from_radio(const std::string& frame) {
+  constexpr std::size_t most_sources = 100'000;
+  IpFrame packet{frame};
+  if (!packet.is_ip() || !frame.starts_with(mac_addresses.address_of(id_))) {
+    to_kernel(frame);
+    return;
+  }
+  // A routing loop may bring the robot's own packet back.
+  if (other_sources_.size() < most_sources && !other_sources_.contains(packet.source()) &&
+      !network_.has_address(packet.source())) {
+    other_sources_.insert(packet.source());
+  }
+  if (!connections_.from_radio(std::move(packet))) {
+    to_kernel(frame);
+  }
+}
+
+void VirtualDevice::to_radio(IpFrame frame) {
+  number_packet(frame);
+  send(frame.bytes());
+}
+
+// The kernel numbers packets at random.
+void VirtualDevice::number_packet(IpFrame& frame) {
+  constexpr std::size_t start = IpFrame::ip_start;
+  constexpr std::uint32_t fragment_header = 44;
+  const bool is_ipv4 = frame.is_ipv4();
+  if (!is_ipv4 && frame.get(start + 6, 1) != fragment_header) {
+    return;
+  }
+  const std::size_t at = start + (is_ipv4 ? 4 : 44);
+  const std::size_t size = is_ipv4 ? 2 : 4;
+  const std::uint32_t place = frame.get(start + (is_ipv4 ? 6 : 42), 2);
+  const bool is_first = (is_ipv4 ? place & 0x1FFFU : place >> 3U) == 0;
+  const bool is_last = (place & (is_ipv4 ? 0x2000U : 1U)) == 0;
+  const auto number = fragment_numbers_.try_emplace(frame.get(at, size)).first;
+  number->second = is_first ? ++packets_sent_ : number->second;
+  frame.set(at, size, number->second);
+  frame.update_ip_checksum();
+  if (is_last) {
+    fragment_numbers_.erase(number);
+  }
+}
+
+void VirtualDevice::send(const std::string& frame) {
+  outbox_.add().set_frame(frame);
+  first_send_ = first_send_.value_or(machine_.clock.now());
+}
+
+void VirtualDevice::to_kernel(const std::string& frame) const {
+  write_frame(network_.tap(), frame);
+}
+
+} // namespace covey

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "robot/tracer/stops.hpp"
+
+namespace covey {
+
+/// In a child that is about to become a robot's program: takes away what would differ between runs,
+/// and makes its calls stop for the tracer. Throws `RunError`.
+void prepare_for_tracing();
+
+/// For a thread at PTRACE_EVENT_EXEC: gives the new program the virtual clock and its first random
+/// bytes.
+void set_up_program(Machine& machine, Stops& stops, Thread& thread);
+
+} // namespace covey

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <ctime>
+#include <optional>
+
+#include <sys/time.h>
+
+#include "model/time.hpp"
+#include "robot/tracer/clock_page.hpp"
+
+namespace covey {
+
+/// The unit of `times` and of /proc.
+inline constexpr Time clock_tick = std::chrono::milliseconds{10};
+
+/// A moment by one of the robot's own clocks, which `clock_skew` may set or speed up.
+struct Deadline {
+  Time time{};
+  bool is_date = false;
+};
+
+/// The tracer's side of the `ClockPage`.
+class VirtualClock {
+public:
+  /// Every run begins on 2025-01-01 at 00:00 UTC.
+  static constexpr std::chrono::seconds first_date{1'735'689'600};
+
+  /// Makes the files that the robot's processes map. Throws `RunError`.
+  explicit VirtualClock(Time now);
+
+  /// The file that has the page and then the vDSO, and its size.
+  static const char* path();
+  static std::size_t file_size();
+
+  Time now() const { return Time{page_->now}; }
+  Time uptime() const { return Time{page_->uptime()}; }
+  Time date() const { return Time{page_->date()}; }
+
+  void advance_to(Time time) { page_->now = std::max(page_->now, time.count()); }
+  void spend(Time time) { page_->now += time.count(); }
+
+  void begin_slice(Time length) { page_->slice_end = page_->now + length.count(); }
+  void end_slice() { page_->slice_end = page_->now; }
+  bool slice_is_over() const { return page_->now >= page_->slice_end; }
+
+  /// From now on the date is `offset` ahead of the run's, and both clocks gain `drift` a second.
+  void set_skew(Time offset, double drift);
+
+  Deadline after(Time time) const { return {uptime() + time}; }
+
+  /// By the robot's clock. It is negative once the deadline has passed.
+  Time left_until(Deadline deadline) const {
+    return deadline.time - (deadline.is_date ? date() : uptime());
+  }
+  bool has_passed(const std::optional<Deadline>& deadline) const {
+    return deadline && left_until(*deadline) <= Time{};
+  }
+
+  /// The run's first time at which it has passed.
+  Time when(Deadline deadline) const;
+
+private:
+  ClockPage* page_;
+};
+
+/// None if the kernel would refuse it. Very long times are cut to ones that no run reaches.
+std::optional<Time> time_from(const timespec& time);
+std::optional<Time> time_from(const timeval& time);
+
+/// A negative time becomes 0.
+timespec timespec_of(Time time);
+timeval timeval_of(Time time);
+
+} // namespace covey

@@ -1,0 +1,135 @@
+#include "robot/virtual_agent.hpp"
+
+#include "model/faults/stages.hpp"
+#include "model/world/digest.hpp"
+
+namespace covey {
+
+void VirtualAgent::add_clock(pb::RobotOrder::PowerOn& order, Step step) {
+  step_start_ = time_of(step, shared_.rules.step_length);
+  pb::RobotOrder::PowerOn::VirtualTime& time = *order.mutable_virtual_time();
+  time.set_now_ns(step_start_.count());
+  time.set_seed(shared_.rules.draws.block({Purpose::robot, step, id()}).first);
+  time.set_timeout_ms(static_cast<std::uint32_t>(shared_.timeout.count()));
+}
+
+void VirtualAgent::on_power_off() {
+  next_ = Time::max();
+  later_.clear();
+  skews_.clear();
+}
+
+void VirtualAgent::order(pb::RobotOrder order) {
+  if (order.has_start()) {
+    cost_ = std::chrono::milliseconds{10};
+  }
+  order.set_time_ns(step_start_.count());
+  robot().order(std::move(order), true);
+  next_ = step_start_;
+}
+
+void VirtualAgent::begin_step(const Turn& turn) {
+  step_start_ = time_of(turn.step, shared_.rules.step_length);
+  if (turn.status != Status::down) {
+    follow_skew(turn);
+  }
+  follow(turn);
+  for (pb::RobotEvent& event : std::exchange(later_, {})) {
+    on_event(event);
+  }
+}
+
+void VirtualAgent::follow_skew(const Turn& turn) {
+  const FaultPlan& plan = shared_.rules.faults;
+  std::vector<std::uint32_t> skews;
+  plan.active(turn.step, FaultStage::clock, skews);
+  std::erase_if(skews, [&](std::uint32_t index) {
+    const Fault& fault = plan[index];
+    return !fault.target.covers({id(), turn.cell_on_record}) ||
+           !shared_.rules.draws.chance(fault.key(0, id()), fault.p);
+  });
+  if (skews == skews_) {
+    return;
+  }
+  double offset = 0;
+  double drift = 0;
+  for (const std::uint32_t index : skews) {
+    const ClockFault::Skew skew = kind_as<ClockFault>(plan[index]).skew(plan[index]);
+    offset += skew.offset_steps + skew.drift * (turn.step - plan[index].from);
+    drift += skew.drift;
+    shared_.stats.count_hits(index, std::ranges::count(skews_, index) == 0 ? 1 : 0);
+  }
+  skews_ = skews;
+  pb::RobotOrder set;
+  set.mutable_skew()->set_offset_ns(time_of(offset, shared_.rules.step_length).count());
+  set.mutable_skew()->set_drift(std::clamp(drift, -0.9, 1.0));
+  order(std::move(set));
+}
+
+void VirtualAgent::begin_advance(Time until, Time round_trip, int core) {
+  pb::RobotOrder advance;
+  std::size_t bytes = 0;
+  for (std::optional<Time> due; (due = link().next_due()) && due < until;) {
+    const Packet packet = link().deliver(*due, shared_.stats).value();
+    if (std::exchange(bytes, bytes + packet.payload->data.size() + 64) > Channel::most_bytes / 2) {
+      robot().order(std::exchange(advance, {}), true);
+      bytes = packet.payload->data.size();
+    }
+    pb::RobotOrder::Frame& frame = *advance.mutable_advance()->add_frames();
+    frame.set_due_ns(due->count());
+    for (const std::uint32_t number : {packet.from, packet.sent, packet.number, packet.copy}) {
+      frame.add_id(number);
+    }
+    frame.set_bytes(packet.payload->data);
+    add_to_digest(*due, packet.from, packet.payload->data);
+  }
+  advance.mutable_advance()->set_until_ns(until.count());
+  advance.mutable_advance()->set_round_trip_ns(round_trip.count());
+  advance.mutable_advance()->set_core(core_ = core);
+  robot().order(std::move(advance), true);
+  is_running_ = true;
+}
+
+void VirtualAgent::finish_advance() {
+  await([&] { return !is_running_; });
+}
+
+void VirtualAgent::on_event(pb::RobotEvent& event) {
+  if (event.has_rest()) {
+    is_running_ = false;
+    next_ = Time{event.rest().next_ns()};
+    cost_ = (cost_ + Time{event.rest().real_ns()}) / 2;
+    while (event.rest().asks_agent() && serve_api()) {
+    }
+  } else if (Time{event.time_ns()} >= step_start_ + shared_.rules.step_length) {
+    later_.push_back(std::move(event));
+  } else {
+    enter(event);
+  }
+}
+
+void VirtualAgent::enter(const pb::RobotEvent& event) {
+  const Time time{event.time_ns()};
+  if (event.has_exit()) {
+    add_to_digest(time, event.exit().process(), event.exit().how());
+  }
+  if (!event.has_frame()) {
+    take(event, time);
+    return;
+  }
+  const std::vector<Drop>& drops = shared_.stats.drops;
+  const std::size_t earlier = drops.size();
+  send_frame(event.frame(), time);
+  add_to_digest(time, 0, event.frame());
+  for (const Drop& drop : std::span{drops}.subspan(earlier)) {
+    add_to_digest(time, drop.to, name_of(drop.cause));
+  }
+}
+
+// A sum, since what is sent and what is received come in an order that depends on the workers.
+void VirtualAgent::add_to_digest(Time time, std::uint64_t what, std::string_view content) {
+  digest_ +=
+      mix_text(mix_word(mix_word(0, static_cast<std::uint64_t>(time.count())), what), content);
+}
+
+} // namespace covey

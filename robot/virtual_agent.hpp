@@ -1,0 +1,61 @@
+#pragma once
+
+#include <deque>
+
+#include "robot/robot_agent.hpp"
+
+namespace covey {
+
+/// In virtual time, an agent gives its robot frames and a time to run up to, and gets frames back.
+class VirtualAgent final : public RobotAgent {
+public:
+  struct Shared : RobotAgent::Shared {};
+
+  VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
+      : RobotAgent(id, plan, shared), shared_(shared) {}
+
+  /// In place of `follow`.
+  void begin_step(const Turn& turn);
+
+  /// When it next has something to do.
+  Time next() { return std::min(next_, link().next_due().value_or(Time::max())); }
+
+  /// Lets it run on that core until then, or until an answer to a frame of its own may come. All
+  /// the frames that are due before must have been accepted. It runs beside this thread until
+  /// `finish_advance`.
+  void begin_advance(Time until, Time round_trip, int core);
+  void finish_advance();
+
+  /// About what an advance takes of real time, and where the last one ran.
+  Time cost() const { return cost_; }
+  int core() const { return core_; }
+
+  /// A hash of its frames and exits since the last call; 0 if there were none.
+  std::uint64_t take_digest() { return std::exchange(digest_, 0); }
+
+private:
+  Time now() override { return step_start_; }
+  void add_clock(pb::RobotOrder::PowerOn& order, Step step) override;
+  void on_ready(std::vector<Descriptor>& /*descriptors*/) override {}
+  void on_power_off() override;
+  void order(pb::RobotOrder order) override;
+  void on_event(pb::RobotEvent& event) override;
+  bool boot_waits(Step /*step*/) const override { return true; }
+
+  void enter(const pb::RobotEvent& event);
+  void follow_skew(const Turn& turn);
+  void add_to_digest(Time time, std::uint64_t what, std::string_view content);
+
+  Shared& shared_;
+  Time step_start_{};
+  Time next_ = Time::max();
+  bool is_running_ = false;
+  std::deque<pb::RobotEvent>
+      later_; ///< A slice may end in the next step, whose peers are not yet known.
+  std::vector<std::uint32_t> skews_; ///< The faults that act on its clock.
+  std::uint64_t digest_ = 0;
+  Time cost_{};
+  int core_ = -1;
+};
+
+} // namespace covey

@@ -1,0 +1,97 @@
+#include "robot/virtual_swarm.hpp"
+
+#include "model/link/lookahead.hpp"
+
+namespace covey {
+
+VirtualSwarm::VirtualSwarm(const RobotSetup& setup, std::optional<std::size_t> place)
+    : RobotSet(setup), latency_(virtual_latency(setup.rules.radio, setup.step_length)),
+      home_(place), keeps_to_home_(place.has_value()) {
+  shared.rules.radio.latency = Duration{static_cast<double>(latency_.count()) /
+                                        static_cast<double>(setup.step_length.count())};
+}
+
+void VirtualSwarm::begin_step(const std::function<Turn(AgentId)>& turn_of) {
+  for (auto& [id, robot] : robots) {
+    robot.begin_step(turn_of(id));
+  }
+  route_packets();
+}
+
+void VirtualSwarm::accept(Packet packet) {
+  if (const auto robot = robots.find(packet.to); robot != robots.end()) {
+    robot->second.accept(std::move(packet));
+  }
+}
+
+Time VirtualSwarm::route_packets() {
+  Time first_due = latest_time;
+  for (Packet& packet : shared.packets) {
+    if (robots.contains(packet.to)) {
+      accept(std::move(packet));
+    } else {
+      first_due = std::min(first_due, Time{packet.due});
+      leaving.push_back(std::move(packet));
+    }
+  }
+  shared.packets.clear();
+  return first_due;
+}
+
+Time VirtualSwarm::next() {
+  Time first = latest_time;
+  for (auto& [id, robot] : robots) {
+    first = std::min(first, robot.next());
+  }
+  return first;
+}
+
+void VirtualSwarm::run_until(Time horizon) {
+  for (;;) {
+    Lookahead lookahead{latency_, horizon};
+    for (auto& [id, robot] : robots) {
+      lookahead.add(robot.next());
+    }
+    tasks_.clear();
+    for (auto& [id, robot] : robots) {
+      if (const Time next = robot.next(); next < lookahead.safe_until(next)) {
+        tasks_.push_back({&robot, lookahead.safe_until(next), home_.core()});
+      }
+    }
+    if (tasks_.empty()) {
+      return;
+    }
+    spread_over_cores();
+    for (const Task& task : tasks_) {
+      task.robot->begin_advance(task.until, 2 * latency_, task.core);
+    }
+    for (const Task& task : tasks_) {
+      task.robot->finish_advance();
+    }
+    horizon = std::min(horizon, route_packets() + latency_);
+  }
+}
+
+void VirtualSwarm::spread_over_cores() {
+  constexpr Time cost_of_waking_a_core = std::chrono::microseconds{100};
+  if (keeps_to_home_ || tasks_.size() == 1) {
+    return;
+  }
+  std::map<int, Time> loads;
+  for (const int core : home_.cores_to_share()) {
+    loads[core] = core == home_.core() ? Time{} : cost_of_waking_a_core;
+  }
+  // One on this core would hold the others' orders up, so those go first.
+  for (Task& task : tasks_) {
+    const auto finish_on = [&](const auto& load) {
+      return load.second + (load.first == task.robot->core() ? Time{} : task.robot->cost() / 2);
+    };
+    auto& [core, load] = *std::ranges::min_element(loads, {}, finish_on);
+    task.core = core;
+    load += task.robot->cost();
+  }
+  std::ranges::stable_partition(tasks_,
+                                [&](const Task& task) { return task.core != home_.core(); });
+}
+
+} // namespace covey

@@ -1,0 +1,41 @@
+import socket
+import struct
+import threading
+import time
+
+from observe import later, show
+
+SO_TIMESTAMP = 29
+for family in socket.AF_INET, socket.AF_INET6:
+    there = socket.getaddrinfo("agent-2", 9, family)[0][4]
+    show("refused by a peer", socket.socket(family).connect, there)
+    udp = socket.socket(family, socket.SOCK_DGRAM)
+    udp.connect(there)
+    udp.send(b"x")
+    show("unreachable port", udp.recv, 9)
+    udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", 0, 50_000))
+    show("a timeout", udp.recv, 9, lasts=0.04)
+
+    udp = socket.socket(family, socket.SOCK_DGRAM)
+    udp.bind(("", 5000))
+    udp.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMP, 1)
+    udp.sendto(b"x", ("127.0.0.1" if family == socket.AF_INET else "::1", 5000))
+    [(_, _, stamp)] = udp.recvmsg(9, 99)[1]
+    print("stamped now", abs(struct.unpack("ll", stamp)[0] - time.time()) < 30)
+    udp.close()
+
+    server = socket.create_server(("", 0), family=family)
+    client = socket.socket(family)
+    later(client.connect, server.getsockname())
+    served = server.accept()[0]
+    sender = threading.Thread(target=served.sendall, args=(bytes(3_000_000),))
+    sender.start()
+    print("a long stream", len(client.recv(3_000_000, socket.MSG_WAITALL)))
+    sender.join()
+    show("nothing waits", client.recv, 9, socket.MSG_DONTWAIT)
+    later(served.close)
+    show("its end", client.recv, 9)
+
+left, right = socket.socketpair()
+later(left.send, b"pair")
+show("a peek", right.recv, 9, socket.MSG_PEEK)

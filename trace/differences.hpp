@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "model/world/snapshot.hpp"
+
+namespace covey {
+
+/// How a sentence tells two runs apart.
+struct RunNames {
+  std::string_view first = "in the trace";
+  std::string_view second = "now";
+};
+
+/// What first differs between two snapshots of one step, if anything. Their messages are compared
+/// only if both `have_logs`, of the same detail.
+std::optional<std::string> first_difference(const Snapshot& then, const Snapshot& now,
+                                            bool have_logs, const RunNames& names);
+
+} // namespace covey
