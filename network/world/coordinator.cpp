@@ -11,6 +11,7 @@
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/worker/peer_port.hpp"
+#include "network/world/welcome.hpp"
 #include "util/descriptors.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
@@ -212,20 +213,7 @@ bool Coordinator::admit(const pb::Join& join) {
     world_.account().mark_irreproducible(fmt::format(
         "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
   }
-  const Scenario& scenario = world_.scenario();
-  pb::Welcome& welcome = *frame.mutable_welcome();
-  welcome.set_run(run_);
-  welcome.set_seal(member->seal);
-  welcome.set_first(member->first);
-  welcome.set_agents(static_cast<std::uint32_t>(world_.snapshot().size()));
-  welcome.set_step(world_.snapshot().step);
-  welcome.set_detail(static_cast<pb::MessageDetail>(world_.message_detail()));
-  welcome.set_seed(scenario.seed);
-  welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
-  welcome.set_virtual_period_ms(static_cast<std::uint32_t>(
-      scenario.virtual_period.value_or(std::chrono::milliseconds{}).count()));
-  welcome.set_has_other_robots(scenario.robots_among(member->agents()) < robots_);
-  encode(scenario.radio, *welcome.mutable_radio());
+  *frame.mutable_welcome() = welcome_for(*member, world_, run_);
   send(*member, frame);
   watchdog_.note_progress();
   if (booted_ && !started_) { // It stands in for one that left.

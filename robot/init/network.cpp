@@ -82,6 +82,8 @@ Descriptor open_tap() {
   std::strcpy(request.ifr_name, device_name);
   request.ifr_flags = IFF_TAP | IFF_NO_PI;
   must(ioctl(tap.get(), TUNSETIFF, &request), "make a TAP device");
+  // Then it goes with the namespace. Removing it on close makes robots wait for one another.
+  must(ioctl(tap.get(), TUNSETPERSIST, 1), "make a TAP device");
   return tap;
 }
 
