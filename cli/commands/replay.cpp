@@ -30,6 +30,7 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
   for (const Group& group : scenario.groups) {
     if (group.has_robots()) {
       std::vector<std::string> words;
+      words.reserve(group.env.size() + group.command.size());
       for (const auto& [name, value] : group.env) {
         words.push_back(fmt::format("{}={}", name, value));
       }

@@ -28,7 +28,8 @@ std::optional<Duration> read_time(const Value& value, const Scenario& scenario, 
   }
   const Time step = need_step_length(value, scenario);
   if (*time > time_of(most, step)) {
-    value.refuse("at most " + time_text(time_of(most, step)));
+    value.refuse("at most " + time_text(time_of(most, step)) +
+                 (may_be_negative ? " either way" : ""));
   }
   return Duration{sign * static_cast<double>(time->count()) / static_cast<double>(step.count()),
                   sign * *time};

@@ -102,7 +102,7 @@ void supervise(const Channel& worker) {
 } // namespace
 } // namespace covey
 
-int main(int count, char** /*words*/) {
+int main(int count, char** /*words*/) try {
   if (struct stat input{};
       count > 1 || fstat(STDIN_FILENO, &input) != 0 || !S_ISSOCK(input.st_mode)) {
     std::fputs("covey-robot is a part of `covey run`, which starts it\n", stderr);
@@ -110,4 +110,6 @@ int main(int count, char** /*words*/) {
   }
   const covey::Channel worker{covey::Descriptor{STDIN_FILENO}};
   return covey::telling_failure(worker, [&](covey::Outbox&) { covey::supervise(worker); });
+} catch (...) { // The failure could not be told. The worker sees this process end.
+  return EXIT_FAILURE;
 }

@@ -136,9 +136,6 @@ bool Tracer::serve_call(Thread& thread) {
   if (decision.kind == Decision::Kind::attempt || decision.then || decision.substitute) {
     return run_in_kernel(thread, std::move(decision));
   }
-  if (call.number == SYS_exit_group) { // A whole life may pass between two looks in real time.
-    commands_.check_memory();
-  }
   const bool exits = call.number == SYS_exit;
   thread.call.reset();
   has_run_ = true;

@@ -89,6 +89,10 @@ private:
         const Time next = std::min({device_.next(), machine_.timers.next(clock),
                                     is_paused_ ? Time::max() : scheduler_.next_deadline()});
         tracer_.note_progress();
+        // In real time the memory would be looked at during such a rest.
+        if (std::exchange(has_run_, false) && next - clock.now() > std::chrono::milliseconds{500}) {
+          commands_.check_memory();
+        }
         if (next >= until) {
           return next;
         }
@@ -103,6 +107,7 @@ private:
       move_to_core(thread.id, thread.core = core_);
     }
     if (tracer_.run_slice(thread)) {
+      has_run_ = true;
       scheduler_.note_activity();
       if (machine_.kernel_sends_signals) {
         machine_.note_signal();
@@ -131,6 +136,7 @@ private:
   Scheduler scheduler_;
   VirtualDevice device_;
   bool is_paused_ = false;
+  bool has_run_ = false;    ///< Since its last rest.
   bool asks_agent_ = false; ///< A datagram waits at the local interface, which the worker serves.
   int core_ = -1;
 };

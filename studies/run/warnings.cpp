@@ -27,7 +27,7 @@ std::vector<std::string> warnings_of(const Result& result) {
     }
     std::string why = "nothing that it aims at happened in its window, or chance spared it";
     if (fault.inert()) {
-      why = "its chance is 0";
+      why = fault.p == 0 ? "its chance is 0" : "its settings change nothing";
     } else if (fault.has_no_window()) {
       why = "it was healed before it began";
     } else if (fault.from == fault.until) {

@@ -28,6 +28,7 @@ struct TwoRobots {
     link.send(now, {1}, {&peer, 1}, mac_addresses.address_of(to).append(size - 6, 'x'), packets,
               stats);
     std::vector<Time> times;
+    times.reserve(packets.size());
     for (const Packet& packet : packets) {
       times.emplace_back(packet.due);
     }

@@ -34,6 +34,8 @@ class Clocks(VirtualCase):
         seconds = [[int(n) % 100 for n in self.log(agent).split()] for agent in (1, 2)]
         self.assertEqual(seconds, [[0, 10], [2, 12]])
         self.assertEqual([(e["agent"], round(e["time"])) for e in run["exits"]], [(2, 8), (1, 10)])
+        [warning] = self.run_robots(IDLE, faults=[{"kind": "clock_skew"}])["warnings"]
+        self.assertIn("its settings change nothing", warning)
         file = self.scenario(sleeper, faults=[skew], clock={"realtime": "100ms"})
         self.assertIn("in virtual time", covey("run", file, status=2).stderr)
 
@@ -120,6 +122,7 @@ class Honesty(VirtualCase):
             "import signal; signal.setitimer(signal.ITIMER_PROF, 99)": "called setitimer",
             "open('/proc/interrupts').read()": "read /proc/interrupts",
             "open('/proc/net/arp').read()": "net/arp",
+            "open('/proc/net/dev').read()": "net/dev",
             "import os; os.system('ip neighbour')": "neighbours",
         }.items():
             run = self.run_robots(python(script))

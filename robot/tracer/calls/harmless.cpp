@@ -38,6 +38,7 @@ void add_harmless_calls(CallTable& table) {
               SYS_fork,
               SYS_vfork,
               SYS_execve,
+              SYS_exit_group,
               SYS_execveat,
 
               SYS_arch_prctl,

@@ -136,12 +136,13 @@ std::optional<std::string> text_of_machine_file(Machine& machine, const std::str
 }
 
 constexpr std::array changing_files{
-    "/proc/interrupts",  "/proc/softirqs",    "/proc/vmstat",         "/proc/diskstats",
-    "/proc/zoneinfo",    "/proc/buddyinfo",   "/proc/schedstat",      "/proc/timer_list",
-    "/proc/pressure/*",  "/proc/sys/fs/*-nr", "/proc/sys/fs/*-state", "/proc/*/sched",
-    "/proc/*/schedstat", "/proc/*/smaps*",    "/proc/*/io",           "/sys/*/thermal/*",
-    "/sys/*/hwmon/*",    "/sys/*/rtc/*",      "/sys/*/block/*/stat",  "/proc/*/net/arp",
-    "/proc/*/net/tcp*",  "/proc/*/net/udp*",  "/proc/*/net/unix"};
+    "/proc/interrupts",  "/proc/softirqs",      "/proc/vmstat",         "/proc/diskstats",
+    "/proc/zoneinfo",    "/proc/buddyinfo",     "/proc/schedstat",      "/proc/timer_list",
+    "/proc/pressure/*",  "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state", "/proc/*/sched",
+    "/proc/*/schedstat", "/proc/*/smaps*",      "/proc/*/io",           "/sys/*/thermal/*",
+    "/sys/*/hwmon/*",    "/sys/*/rtc/*",        "/sys/*/block/*/stat",  "/proc/*/net/arp",
+    "/proc/*/net/tcp*",  "/proc/*/net/udp*",    "/proc/*/net/unix",     "/proc/*/net/dev",
+    "/proc/*/net/snmp*", "/proc/*/net/netstat", "/sys/*/statistics/*"};
 
 } // namespace
 

@@ -20,8 +20,7 @@ Decision on_wait(Machine& machine, Thread& thread, Call& call) {
 
 void add_process_calls(CallTable& table) {
   table.handle({SYS_wait4, SYS_waitid}, on_wait);
-  table.handle({SYS_exit, SYS_exit_group},
-               [](Machine&, Thread&, Call&) { return Decision::run(); });
+  table.handle({SYS_exit}, [](Machine&, Thread&, Call&) { return Decision::run(); });
 }
 
 } // namespace covey

@@ -83,8 +83,10 @@ Decision on_setsockopt(Machine& machine, Thread& thread, Call& call) {
       return Decision::answer(0);
     }
   }
-  if (call.integer(1) == IPPROTO_TCP && call.integer(2) == TCP_CONGESTION) {
-    return Decision::answer(0); // Any but reno would go by the real clock.
+  if (const int name = call.integer(2);
+      call.integer(1) == IPPROTO_TCP &&
+      (name == TCP_CONGESTION || name == TCP_CORK || name == TCP_DEFER_ACCEPT)) {
+    return Decision::answer(0); // These only tune, and would go by the real clock.
   }
   const bool paces = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_MAX_PACING_RATE;
   return paces ? run_unrepeatable(machine, call, " for SO_MAX_PACING_RATE") : Decision::run();

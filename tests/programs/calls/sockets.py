@@ -39,3 +39,11 @@ for family in socket.AF_INET, socket.AF_INET6:
 left, right = socket.socketpair()
 later(left.send, b"pair")
 show("a peek", right.recv, 9, socket.MSG_PEEK)
+
+server = socket.create_server(("127.0.0.1", 0))
+server.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
+client = socket.create_connection(server.getsockname())
+served = server.accept()[0]
+client.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+client.send(b"corked")
+show("a silent client that corks", served.recv, 9)
