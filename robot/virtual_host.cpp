@@ -32,7 +32,11 @@ public:
   bool advance(const pb::Advance& order) override { return !std::exchange(allowed_, order); }
 
   bool finish_turn(pb::Report& report) override {
-    if (!allowed_ || exchange_.frame_batches() < allowed_->batches()) {
+    const auto is_missing = [&](const auto& sent) {
+      return exchange_.frame_batches(sent.first) < sent.second;
+    };
+    if (!allowed_ ||
+        std::any_of(allowed_->batches().begin(), allowed_->batches().end(), is_missing)) {
       return false;
     }
     const pb::Advance order = *std::exchange(allowed_, std::nullopt);

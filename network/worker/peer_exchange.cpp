@@ -104,7 +104,7 @@ void PeerExchange::collect() {
     std::optional<Batch> batch = got == Socket::Got::message ? unpack(bytes) : std::nullopt;
     if (batch && batch->head.frames() && on_frame) {
       std::ranges::for_each(batch->packets, on_frame);
-      ++frame_batches_;
+      ++frame_batches_[batch->head.worker()];
     } else if (!batch || batch->head.frames() || !admit(std::move(*batch))) {
       count_refused();
     }

@@ -51,8 +51,11 @@ public:
   /// Gets each of a robot's frames that `collect` finds.
   std::function<void(Packet)> on_frame;
 
-  /// How many batches of frames have come in all.
-  std::uint64_t frame_batches() const { return frame_batches_; }
+  /// How many batches of frames have come from that worker in all.
+  std::uint64_t frame_batches(WorkerId sender) const {
+    const auto count = frame_batches_.find(sender);
+    return count == frame_batches_.end() ? 0 : count->second;
+  }
 
   /// Reads the batches that have come. A batch may come before its step's turn.
   void collect();
@@ -116,7 +119,7 @@ private:
   MessageStats& stats_;
   std::uint64_t run_;
   std::string seal_;
-  std::uint64_t frame_batches_ = 0;
+  std::map<WorkerId, std::uint64_t> frame_batches_;
   WorkerId self_;
   Step step_;
   std::map<WorkerId, Outgoing> outgoing_;

@@ -22,7 +22,8 @@ bool TimeKeeper::take(WorkerId worker, const pb::Progress& progress) {
   sender->second.next = std::clamp(Time{progress.next_ns()}, Time{}, latest_time);
   for (const pb::Progress::Batch& batch : progress.batches()) {
     Worker& receiver = workers_.at(batch.worker());
-    ++receiver.batches;
+    ++receiver.batches[worker];
+    receiver.new_senders.insert(worker);
     receiver.first_due = std::clamp(Time{batch.first_due_ns()}, Time{}, receiver.first_due);
   }
   if (--running_ == 0) {
@@ -43,7 +44,9 @@ void TimeKeeper::let_run() {
     if (const Time until = lookahead.safe_until(worker.next); is_last || worker.next < until) {
       pb::Advance order;
       order.set_until_ns(until.count());
-      order.set_batches(worker.batches);
+      for (const WorkerId sender : std::exchange(worker.new_senders, {})) {
+        (*order.mutable_batches())[sender] = worker.batches[sender];
+      }
       order.set_is_last(is_last);
       worker.is_running = !is_last;
       running_ += is_last ? 0 : 1;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 #include "model/time.hpp"
 #include "network/step_codec.hpp"
@@ -26,8 +27,9 @@ private:
   struct Worker {
     bool is_running = false;
     Time next{};
-    Time first_due = latest_time; ///< Of the frames sent to it since it last ran.
-    std::uint64_t batches = 0;    ///< Sent to it in the whole run.
+    Time first_due = latest_time;              ///< Of the frames sent to it since it last ran.
+    std::map<WorkerId, std::uint64_t> batches; ///< Sent to it in the whole run, by sender.
+    std::set<WorkerId> new_senders;            ///< Since it last ran.
   };
 
   void let_run();

@@ -4,6 +4,7 @@
 #include "model/link/frame_headers.hpp"
 #include "model/link/frame_link.hpp"
 #include "model/world/line_joiner.hpp"
+#include "network/world/time_keeper.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -148,4 +149,25 @@ TEST_CASE("output is joined into lines for each process, and a line without end 
   std::ranges::transform(lines, texts.begin(), &ProgramEvent::text);
   CHECK(texts == std::vector<std::string>{"b", "", "ad", std::string(65'536, 'x'),
                                           std::string(65'536, 'y'), "c", "end", "y"});
+}
+
+TEST_CASE("a worker in virtual time is told whose batches of frames to wait for") {
+  std::map<WorkerId, pb::Advance> orders;
+  TimeKeeper keeper{std::chrono::milliseconds{1},
+                    [&](WorkerId worker, const pb::Advance& order) { orders[worker] = order; }};
+  pb::Progress to_third;
+  to_third.add_batches()->set_worker(3);
+  for (const WorkerId worker : {1, 2, 3}) {
+    keeper.expect(worker, std::chrono::seconds{1});
+  }
+  for (const WorkerId worker : {1, 2, 3}) {
+    REQUIRE(keeper.take(worker, worker == 3 ? pb::Progress{} : to_third));
+  }
+  CHECK(orders[3].batches().size() == 2);
+  CHECK(orders[3].batches().at(2) == 1);
+  for (const WorkerId worker : {1, 2, 3}) {
+    REQUIRE(keeper.take(worker, worker == 1 ? to_third : pb::Progress{}));
+  }
+  CHECK(orders[3].batches().size() == 1);
+  CHECK(orders[3].batches().at(1) == 2);
 }
