@@ -220,4 +220,12 @@ void Network::add_neighbour(AgentId id, std::string_view address) const {
   rtnl_neigh_add(netlink_.get(), entry.get(), NLM_F_CREATE | NLM_F_REPLACE);
 }
 
+void Network::give_up_neighbour(std::string_view address) const {
+  const auto entry = owned(rtnl_neigh_alloc(), rtnl_neigh_put);
+  rtnl_neigh_set_ifindex(entry.get(), device_);
+  rtnl_neigh_set_dst(entry.get(), netlink_address(address).get());
+  rtnl_neigh_set_state(entry.get(), NUD_FAILED);
+  rtnl_neigh_add(netlink_.get(), entry.get(), NLM_F_REPLACE);
+}
+
 } // namespace covey

@@ -33,6 +33,9 @@ public:
   /// at once. Entries that the kernel learned itself would fill a table that the machine shares.
   void add_neighbour(AgentId id, std::string_view address) const;
 
+  /// Ends a look-up that nobody answers. The packets that wait get "No route to host".
+  void give_up_neighbour(std::string_view address) const;
+
   bool knows_neighbour(std::string_view address) const;
   bool has_address(std::string_view address) const;
 

@@ -54,6 +54,7 @@ public:
   std::map<FileId, Time> file_dates; ///< Of those written in this run.
   Time real_start;                   ///< The real date before the robot's first life.
   std::string boot_id;
+  std::pair<FileId, std::optional<std::string>> last_kernel_file; ///< For a read in pieces.
   dev_t proc_device = 0;
   dev_t sys_device = 0;
 

@@ -55,6 +55,18 @@ class Watching(PageCase):
         self.open()
         self.assertEqual(self.text("#faults"), lane)
 
+    def test_programs_in_virtual_time_can_be_watched_and_jammed(self):
+        pinger = {"count": 2, "command": ["ping", "-q", "-i", "0.05", "agent-1"]}
+        scenario = self.write("s.json", json.dumps({"agents": pinger, "duration": "100h"}))
+        run = self.start(COVEY, "run", scenario, "--watch", "--json", "--trace", self.trace)
+        self.open(await_line(run, "watch the run at "))
+        eventually(lambda: self.step() > 1)
+        self.find("[data-mode=jam]").click()
+        self.point_at((0, 0), (1, 1)).click().perform()
+        eventually(lambda: self.dropped() > 0)
+        summary = self.interrupt(run)
+        self.assertEqual(result("replay", self.trace, "--allow-exec")["digest"], summary["digest"])
+
     def test_pause_step_cut_and_crash(self):
         run, url = watch(self, *PAIR, *ENDLESS, *changes(world__capacity=1))
         self.open(url)

@@ -19,8 +19,12 @@ Decision on_file(Machine& machine, const Transfer& transfer, const Descriptor& c
   if (transfer.writes()) {
     machine.file_dates[id_of(file)] = machine.clock.date();
   } else if (file.st_dev == machine.proc_device || file.st_dev == machine.sys_device) {
-    if (const std::optional<std::string> text = text_of_kernel_file(machine, copy)) {
-      const off_t start = transfer.offset().value_or(lseek(copy.get(), 0, SEEK_CUR));
+    const off_t start = transfer.offset().value_or(lseek(copy.get(), 0, SEEK_CUR));
+    auto& [last_file, text] = machine.last_kernel_file;
+    if (std::exchange(last_file, id_of(file)) != id_of(file) || start <= 0) {
+      text = text_of_kernel_file(machine, copy);
+    }
+    if (text) {
       const long size = transfer.fill(
           std::string_view{*text}.substr(std::min(static_cast<std::size_t>(start), text->size())));
       if (size > 0 && !transfer.offset()) {
@@ -80,17 +84,31 @@ Decision::Then stamps_for(Machine& machine, Thread& thread, Call& call) {
   });
 }
 
+/// Whether a blocking call is sure to return at once. It then needs no attempt, which costs two
+/// more stops. A Unix socket does not know whether the receiver has room.
+bool returns_at_once(const Call& call, const Descriptor& copy, bool writes, bool is_stream) {
+  if (call.number == SYS_recvmmsg || call.number == SYS_sendmmsg ||
+      (writes && (is_stream || socket_option(copy, SOL_SOCKET, SO_DOMAIN) == AF_UNIX))) {
+    return false;
+  }
+  std::vector<pollfd> one{{copy.get(), static_cast<short>(writes ? POLLOUT : POLLIN), 0}};
+  return poll_now(one) > 0 && one[0].revents == one[0].events;
+}
+
 Decision on_blocking(Machine& machine, Thread& thread, Call& call, Descriptor copy,
                      bool is_socket) {
   const Transfer transfer{thread, call};
   const bool writes = transfer.writes();
-  if (is_socket && !call.has_waited) {
-    call.deadline = deadline_of_socket(machine, copy, writes);
-  }
   const bool is_stream = !is_socket || socket_option(copy, SOL_SOCKET, SO_TYPE) == SOCK_STREAM;
   const bool wants_all =
       is_stream &&
       (writes || (is_socket && (transfer.flags() & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL));
+  if ((transfer.flags() & MSG_WAITALL) == 0 && returns_at_once(call, copy, writes, is_stream)) {
+    return Decision::run(stamps_for(machine, thread, call));
+  }
+  if (is_socket && !call.has_waited) {
+    call.deadline = deadline_of_socket(machine, copy, writes);
+  }
   Decision decision = wants_all ? attempt_whole(call, transfer, is_socket)
                                 : Decision::attempt(stamps_for(machine, thread, call));
   if (call.number == SYS_recvmmsg) {
@@ -99,7 +117,7 @@ Decision on_blocking(Machine& machine, Thread& thread, Call& call, Descriptor co
     decision = Decision::run(decision.then)
                    .as(call.number, {call[0], call[1], call[2], call[3] | MSG_DONTWAIT});
   } else if (!writes && !is_stream && (transfer.flags() & (MSG_ERRQUEUE | MSG_OOB)) == 0) {
-    call.would_block = call.would_block || !is_ready(copy, POLLIN); // That saves two stops.
+    call.would_block = call.would_block || !is_ready(copy, POLLIN);
   }
   Wait wait{.restarts = !call.deadline};
   wait.watch(std::move(copy), writes ? POLLOUT : POLLIN);
@@ -121,6 +139,13 @@ void check_netlink_request(Machine& machine, const Thread& thread, const Transfe
              (header->nlmsg_flags & NLM_F_DUMP) != 0) {
     machine.mark_unrepeatable("listed the kernel's neighbours");
   }
+}
+
+/// TCP would hold such data back until a timer on the real clock sends it. The flag is only a hint.
+Decision without_msg_more(Decision decision, const Call& call) {
+  auto [number, arguments] = decision.substitute.value_or(std::pair{call.number, call.arguments});
+  arguments.at(number == SYS_sendmsg ? 2 : 3) &= ~std::uint64_t{MSG_MORE};
+  return std::move(decision).as(number, arguments);
 }
 
 Decision on_transfer(Machine& machine, Thread& thread, Call& call) {
@@ -147,10 +172,13 @@ Decision on_transfer(Machine& machine, Thread& thread, Call& call) {
       choose_port(machine, copy);
     }
   }
-  if ((transfer.flags() & MSG_DONTWAIT) != 0 || (fcntl(copy.get(), F_GETFL) & O_NONBLOCK) != 0) {
-    return Decision::run(stamps_for(machine, thread, call));
-  }
-  return on_blocking(machine, thread, call, std::move(copy), is_socket);
+  const bool corks = is_socket && transfer.writes() && (transfer.flags() & MSG_MORE) != 0 &&
+                     socket_option(copy, SOL_SOCKET, SO_TYPE) == SOCK_STREAM;
+  const bool blocks =
+      (transfer.flags() & MSG_DONTWAIT) == 0 && (fcntl(copy.get(), F_GETFL) & O_NONBLOCK) == 0;
+  Decision decision = blocks ? on_blocking(machine, thread, call, std::move(copy), is_socket)
+                             : Decision::run(stamps_for(machine, thread, call));
+  return corks ? without_msg_more(std::move(decision), call) : std::move(decision);
 }
 
 /// These move data from one descriptor to another, and may move less than they were asked to. They

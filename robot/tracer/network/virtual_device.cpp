@@ -28,13 +28,27 @@ void VirtualDevice::work() {
     read_frames();
   }
   connections_.fire_timers();
+  repeat_look_ups(now);
+}
+
+void VirtualDevice::repeat_look_ups(Time now) {
+  bool has_failed = false;
   for (auto& [address, look_up] : look_ups_) {
-    if (look_up.next <= now && !network_.knows_neighbour(address)) {
+    if (look_up.next > now || network_.knows_neighbour(address)) {
+      continue;
+    }
+    if (look_up.tries_left-- > 0) {
       send(look_up.frame);
       look_up.next = now + std::chrono::seconds{1};
+    } else {
+      network_.give_up_neighbour(address);
+      has_failed = true;
     }
   }
   std::erase_if(look_ups_, [&](const auto& entry) { return entry.second.next <= now; });
+  if (has_failed) {
+    read_frames(); // A router tells the senders.
+  }
 }
 
 Time VirtualDevice::next() const {

@@ -35,8 +35,10 @@ private:
   struct LookUp {
     std::string frame;
     Time next;
+    int tries_left = 2; ///< Linux asks three times.
   };
 
+  void repeat_look_ups(Time now);
   void read_frames();
   void from_kernel(std::string frame);
   void from_radio(const std::string& frame);

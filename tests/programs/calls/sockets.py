@@ -47,3 +47,8 @@ served = server.accept()[0]
 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
 client.send(b"corked")
 show("a silent client that corks", served.recv, 9)
+served.send(b"more", socket.MSG_MORE)
+show("a promise of more that is not kept", client.recv, 9)
+
+show("nobody's address", socket.socket().connect, ("198.18.0.99", 9), lasts=2.9)
+show("the same on IPv6", socket.socket(socket.AF_INET6).connect, ("fd63:6f76:6579::99", 9))
