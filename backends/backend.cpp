@@ -16,6 +16,7 @@
 #include "network/worker/peer_port.hpp"
 #include "network/world/lockstep_coordinator.hpp"
 #include "network/world/realtime_coordinator.hpp"
+#include "process/python_host.hpp"
 #include "robot/robot.hpp"
 #include "robot/robot_plan.hpp"
 #include "util/descriptors.hpp"
@@ -155,6 +156,7 @@ void run_in_a_loop(World& world, const BackendOptions& options) {
     }
   };
   ExecControllers programs{programs_for(world, options), on_wait};
+  programs.keeps_python_apart = options.keeps_python_apart;
   DirectRobots robots{world, programs, options.deadlines.program, on_wait};
   run_or_end_world(world, [&] { run_direct(world, programs, &robots); });
 }
@@ -191,6 +193,7 @@ FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options
   if (options.backend == Backend::containers) {
     std::ranges::for_each(missing_images(scenario), options.on_note);
   }
+  load_python(scenario, options.deadlines.program, options.is_on_this_machine());
   std::optional<CheckerProgram> checker;
   if (scenario.expect.checker) {
     observers.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));

@@ -24,14 +24,20 @@ struct BackendOptions {
   Backend backend = Backend::actors;
   std::optional<std::uint32_t> workers;
   Deadlines deadlines;
-  std::string program;         ///< What `processes` starts.
-  std::string logs;            ///< The folder for the logs of the scenario's programs, if any.
-  Endpoint listen;             ///< Where workers in other processes join.
-  std::optional<CurveKey> key; ///< The world's, for workers started by hand.
-  std::string image;           ///< Covey's own, for `containers`.
+  std::vector<std::string> program; ///< What `processes` starts.
+  std::string logs;                 ///< The folder for the logs of the scenario's programs, if any.
+  Endpoint listen;                  ///< Where workers in other processes join.
+  std::optional<CurveKey> key;      ///< The world's, for workers started by hand.
+  std::string image;                ///< Covey's own, for `containers`.
+  bool keeps_python_apart = false;  ///< On `direct`, as in `ExecControllers`.
 
   /// Gets what the user should know before the run begins.
   std::function<void(std::string_view)> on_note = [](std::string_view) {};
+
+  /// Whether the agents have this process's files and environment.
+  bool is_on_this_machine() const {
+    return backend != Backend::containers && backend != Backend::by_hand;
+  }
 };
 
 /// The backend as --backend spells it.

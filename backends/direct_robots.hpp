@@ -17,6 +17,7 @@ public:
     return swarm_->make(boot, step);
   }
   void crashed(AgentId id) override { others_.crashed(id); }
+  bool runs_in_process(const Boot& boot) const override { return others_.runs_in_process(boot); }
 
   void begin_run() override;
   void run_step(std::span<const std::pair<AgentId, AgentReply>> replies) override;

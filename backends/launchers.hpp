@@ -22,7 +22,7 @@ std::unique_ptr<Launcher> make_thread_launcher(const WorkerOptions& shared);
 bool worker_thread_abandoned();
 
 /// Workers as child processes that run `program agent`.
-std::unique_ptr<Launcher> make_process_launcher(const std::string& program,
+std::unique_ptr<Launcher> make_process_launcher(const std::vector<std::string>& program,
                                                 const WorkerOptions& shared);
 
 } // namespace covey

@@ -43,8 +43,7 @@ void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& range
 std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOptions& options) {
   std::vector<AgentRange> ranges;
   for (const Group& group : scenario.groups) {
-    if (group.has_robots() && group.command.empty() && options.backend != Backend::containers &&
-        options.backend != Backend::by_hand) {
+    if (group.has_robots() && group.command.empty() && options.is_on_this_machine()) {
       throw InputError(
           fmt::format("agent {} runs what its image {} does; use `covey run --backend containers`, "
                       "or give its group a `command` of this machine",
@@ -73,7 +72,7 @@ std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOpti
     }
   } else {
     const std::uint32_t usual =
-        threads ? usual_threads(agents, !assignments_of(scenario).empty()) : agents;
+        threads ? usual_threads(agents, descriptors_for_programs(scenario) > 0) : agents;
     share_out(agents, options.workers.value_or(usual), ranges);
   }
   const std::uint32_t most = threads ? limits::worker_threads : limits::worker_processes;

@@ -15,7 +15,7 @@ namespace {
 
 class ProcessLauncher final : public Launcher {
 public:
-  ProcessLauncher(std::string program, WorkerOptions shared)
+  ProcessLauncher(std::vector<std::string> program, WorkerOptions shared)
       : program_(std::move(program)), shared_(std::move(shared)) {}
 
   ProcessLauncher(const ProcessLauncher&) = delete;
@@ -32,7 +32,7 @@ public:
 
   void start(AgentId first, std::uint32_t count) override {
     std::vector<std::string> words = agent_words(shared_, {first, first + count - 1});
-    words.insert(words.begin(), program_);
+    words.insert(words.begin(), program_.begin(), program_.end());
     add_programs(words, {first, first + count - 1});
     try {
       children_.try_emplace(first, ExecCommand{words}, ChildOptions{.own_group = false});
@@ -65,10 +65,11 @@ private:
     const std::size_t before = words.size();
     for (const auto& [agents, program] : programs.assignments) {
       if (agents.first <= hosted.last && hosted.first <= agents.last) {
-        words.insert(words.end(), {"--program",
-                                   fmt::format("{}..{}={}", agents.first, agents.last,
-                                               to_yaml(ExecCommand{program.command})),
-                                   "--program-folder", program.folder});
+        words.insert(words.end(),
+                     {"--program",
+                      fmt::format("{}..{}={}", agents.first, agents.last,
+                                  to_yaml(ExecCommand{program.command, "", program.is_python})),
+                      "--program-folder", program.folder});
       }
     }
     if (words.size() > before && !programs.logs.empty()) {
@@ -76,7 +77,7 @@ private:
     }
   }
 
-  std::string program_;
+  std::vector<std::string> program_;
   WorkerOptions shared_;
   std::map<AgentId, ChildProcess> children_;
 };
@@ -102,7 +103,7 @@ std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange age
   return words;
 }
 
-std::unique_ptr<Launcher> make_process_launcher(const std::string& program,
+std::unique_ptr<Launcher> make_process_launcher(const std::vector<std::string>& program,
                                                 const WorkerOptions& shared) {
   return std::make_unique<ProcessLauncher>(program, shared);
 }

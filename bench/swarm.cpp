@@ -67,7 +67,7 @@ Scenario endless_search(long size, std::uint32_t agents, std::string_view more =
 }
 
 Result run(const Scenario& scenario, BackendOptions options, std::vector<RunObserver*> observers) {
-  options.program = COVEY_PROGRAM;
+  options.program = {COVEY_PROGRAM};
   options.image = "covey";
   Result result = run_scenario(scenario, options, std::move(observers)).result;
   if (result.verdict.outcome == Outcome::error) {

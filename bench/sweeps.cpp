@@ -19,7 +19,8 @@ namespace {
 Study paper_study(const std::vector<std::string>& changes) {
   std::vector<std::string> settings{"agents.count=14", "world.size=10"};
   settings.insert(settings.end(), changes.begin(), changes.end());
-  return load_study(COVEY_BENCH_DIR "/../scenarios/paper.yaml", settings, {});
+  const std::string path = COVEY_BENCH_DIR "/../scenarios/paper.yaml";
+  return read_study(load_overridden(path, settings), path, {});
 }
 
 std::string output_of(const std::vector<std::string>& command) {

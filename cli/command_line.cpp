@@ -10,6 +10,7 @@
 #include "backends/plugins.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
+#include "process/python_host.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -102,14 +103,24 @@ Exit run_guarded(std::vector<std::string> words) {
   }
 }
 
+void register_optional_parts() {
+  register_physics_plugin();
+  register_python_functions([]() -> PythonFunctions& { return python_host(); });
+}
+
 } // namespace
+
+int call_command(std::vector<std::string> words) {
+  register_optional_parts();
+  return static_cast<int>(run_guarded(std::move(words)));
+}
 
 int run_command_line(int argc, char** argv) {
   // A file that outgrows its limit should fail like one on a full disk, not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
   explain_lack_of_memory();
   reserve_output();
-  register_physics_plugin();
+  register_optional_parts();
   const auto status = static_cast<int>(run_guarded({argv + 1, argv + argc}));
   if (worker_thread_abandoned()) {
     std::_Exit(status);

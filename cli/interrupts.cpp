@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "cli/arguments.hpp"
+#include "cli/caller.hpp"
 
 namespace covey {
 namespace {
@@ -44,7 +45,11 @@ void handle_interrupts(void (*handler)(int), int even_ignored) {
 } // namespace
 
 // A shell script ignores SIGINT for its background jobs, yet expects `kill -INT` to end a run.
-Interrupts::Interrupts() { handle_interrupts(remember, SIGINT); }
+Interrupts::Interrupts() {
+  if (caller == nullptr) {
+    handle_interrupts(remember, SIGINT);
+  }
+}
 
 std::optional<std::string> Interrupts::wants_stop(const World& /*world*/) {
   if (!pending()) {
@@ -53,7 +58,9 @@ std::optional<std::string> Interrupts::wants_stop(const World& /*world*/) {
   return caught == SIGINT ? "stopped by Ctrl-C" : "stopped by a signal";
 }
 
-bool Interrupts::pending() { return caught.load(std::memory_order_relaxed) != 0; }
+bool Interrupts::pending() {
+  return caller != nullptr ? caller->is_interrupted() : caught.load(std::memory_order_relaxed) != 0;
+}
 
 void exit_on_interrupt() { handle_interrupts(leave, 0); }
 

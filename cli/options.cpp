@@ -6,10 +6,12 @@
 
 #include <fmt/core.h>
 
+#include "cli/caller.hpp"
 #include "cli/logs.hpp"
 #include "cli/output/console.hpp"
 #include "config/keys/agents.hpp"
 #include "model/limits.hpp"
+#include "process/python_host.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/cores.hpp"
 #include "util/errors.hpp"
@@ -18,12 +20,9 @@
 #include "util/text.hpp"
 
 namespace covey {
-namespace {
 
-namespace fs = std::filesystem;
-
-/// A bare word that is no file names one of the ready scenarios.
 std::string locate_scenario(const std::string& name) {
+  namespace fs = std::filesystem;
   std::error_code ignored;
   const std::string stem = fs::path{name}.stem();
   if (stem != name && !fs::exists(name, ignored) &&
@@ -48,10 +47,16 @@ std::string locate_scenario(const std::string& name) {
                                suggestion(name, {known.begin(), known.end()})));
 }
 
-} // namespace
-
 std::string scenario_path(const Arguments& arguments) {
-  return locate_scenario(arguments.operands().front());
+  const std::string& name = arguments.operands().front();
+  return caller != nullptr && caller->scenario ? name : locate_scenario(name);
+}
+
+Node scenario_root(const Arguments& arguments) {
+  const std::string path = scenario_path(arguments);
+  return caller != nullptr && caller->scenario
+             ? parse_overridden(*caller->scenario, path, arguments.all("set"))
+             : load_overridden(path, arguments.all("set"));
 }
 
 std::optional<std::uint64_t> seed_from(const Arguments& arguments) {
@@ -71,7 +76,7 @@ std::string backend_for_errors(const Scenario& scenario) {
 std::string replay_command_for(const std::string& trace, const Scenario& scenario) {
   return fmt::format("{} replay {}{}", program_command(), shell_word(trace),
                      assignments_of(scenario).empty() && !scenario.expect.checker &&
-                             !scenario.has_robots()
+                             !scenario.has_robots() && !uses_python(scenario)
                          ? ""
                          : " --allow-exec");
 }
@@ -84,7 +89,7 @@ SweepOptions sweep_options_from(const Arguments& arguments) {
 
 CheckedScenario scenario_from(const Arguments& arguments) {
   const std::optional<std::uint64_t> seed = seed_from(arguments);
-  CheckedScenario checked = load_scenario(scenario_path(arguments), arguments.all("set"));
+  CheckedScenario checked = read_scenario(scenario_root(arguments), scenario_path(arguments));
   checked.scenario.seed = seed.value_or(checked.scenario.seed);
   print_remarks(checked.remarks);
   return checked;
@@ -114,7 +119,7 @@ BackendOptions backend_from(const Arguments& arguments) {
   return {.backend = backend,
           .workers = arguments.whole("workers", 1, limits::worker_processes),
           .deadlines = deadlines_from(arguments),
-          .program = program_path(),
+          .program = program_words(),
           .logs = logs_from(arguments),
           .image = image_from(arguments),
           .on_note = note};

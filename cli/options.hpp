@@ -62,6 +62,12 @@ inline constexpr std::string_view scenario_operand =
 /// The file that the operand names.
 std::string scenario_path(const Arguments& arguments);
 
+/// A bare word that is no file names one of the ready scenarios.
+std::string locate_scenario(const std::string& name);
+
+/// That scenario with the changes of --set, parsed but not checked.
+Node scenario_root(const Arguments& arguments);
+
 /// From --seed.
 std::optional<std::uint64_t> seed_from(const Arguments& arguments);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/caller.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/logs.hpp"
 #include "cli/options.hpp"
@@ -86,7 +87,11 @@ Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
                    const std::optional<CurveKey>& key) {
   const Scenario scenario = scenario_from(arguments).scenario;
   refuse_crowded_start(scenario);
-  const SessionOptions options = session_from(arguments, scenario, backend, key);
+  SessionOptions options = session_from(arguments, scenario, backend, key);
+  // On the caller's own thread, its debugger and Ctrl-C reach its controllers.
+  if (caller != nullptr && !arguments.has("backend") && !backend.workers && !scenario.period) {
+    options.backend.backend = Backend::direct;
+  }
   std::optional<OutputFile> junit;
   if (const std::optional<std::string> path = arguments.text("junit")) {
     junit.emplace(*path, "JUnit report", junit_magic);

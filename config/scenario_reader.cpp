@@ -37,7 +37,12 @@ Node without_extensions(Node root) {
 } // namespace
 
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides) {
-  Node root = without_extensions(parse_yaml(read_file(path, limits::scenario_bytes), path));
+  return parse_overridden(read_file(path, limits::scenario_bytes), path, overrides);
+}
+
+Node parse_overridden(const std::string& text, const std::string& path,
+                      const std::vector<std::string>& overrides) {
+  Node root = without_extensions(parse_yaml(text, path));
   for (const std::string& assignment : overrides) {
     apply_override(root, assignment, "--set");
   }

@@ -19,7 +19,11 @@ struct CheckedScenario {
 /// Parses a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides);
 
-/// Checks it as well.
+/// The same for the text of such a file.
+Node parse_overridden(const std::string& text, const std::string& path,
+                      const std::vector<std::string>& overrides);
+
+/// Loads a file, and checks it as well.
 CheckedScenario load_scenario(const std::string& path,
                               const std::vector<std::string>& overrides = {});
 

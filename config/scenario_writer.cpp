@@ -6,7 +6,9 @@
 
 namespace covey {
 
-std::string to_yaml(const ExecCommand& program) { return to_yaml(exec_type().write(program)); }
+std::string to_yaml(const ExecCommand& program) {
+  return to_yaml(exec_or_python_type().write(program));
+}
 
 std::string to_yaml(const Fault& fault) {
   static const ValueType<Fault> type = fault_type();

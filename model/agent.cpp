@@ -49,8 +49,8 @@ AgentReply Agent::boot(const Boot& boot, Step step) {
   agents_ = boot.start.agents;
   still_ = boot.still;
   action_ = {boot.start.state};
-  mark_ =
-      controllers_->mark != nullptr && is_linked_in(boot.controller) ? controllers_->mark : nullptr;
+  mark_ = controllers_->mark != nullptr && controllers_->runs_in_process(boot) ? controllers_->mark
+                                                                               : nullptr;
   effects_.reset();
   heard_.clear();
   consult(step, [&] {

@@ -27,12 +27,26 @@ struct Feature {
   bool operator==(const Feature&) const = default;
 };
 
-/// A controller that is a program of its own.
+/// A user's code that a scenario names: a program of its own, or a Python class or function.
 struct ExecCommand {
   std::vector<std::string> command; ///< Never passes through a shell.
   std::string folder;               ///< Where it starts; empty for the working folder.
+  bool is_python = false;           ///< The command is then one word, as in raft.py:Raft.
+
+  /// For Python: the file or module, and the name in it.
+  std::string source() const { return command.front().substr(0, command.front().rfind(':')); }
+  std::string name() const { return command.front().substr(command.front().rfind(':') + 1); }
 
   bool operator==(const ExecCommand&) const = default;
+};
+
+/// An invariant or a metric.
+struct SwarmFunction {
+  std::string name;                  ///< Empty for none.
+  std::optional<ExecCommand> python; ///< None for one that a C++ program has registered.
+
+  bool empty() const { return name.empty(); }
+  bool operator==(const SwarmFunction&) const = default;
 };
 
 /// What a controller may be told beyond what a robot senses.
@@ -62,6 +76,7 @@ struct Group {
 
   /// Whether each agent is a robot, which runs an unmodified program.
   bool has_robots() const { return controller.empty(); }
+  bool runs_python() const { return program && program->is_python; }
 
   bool operator==(const Group&) const = default;
 };
@@ -114,7 +129,7 @@ struct MetricSpec {
 
   std::string var;
   Over over = Over::mean;
-  std::string function; ///< A C++ metric's name, instead of the other two.
+  SwarmFunction function; ///< Instead of the other two.
 };
 
 /// The var that a metric may name though no controller reports it: the cells travelled.
@@ -129,8 +144,8 @@ struct Expectations {
   bool stays_settled = false;
   std::optional<ExecCommand> checker;
   std::map<std::string, VarRules> vars;
-  std::string always; ///< These two name C++ invariants.
-  std::string at_end;
+  SwarmFunction always;
+  SwarmFunction at_end;
   bool programs_succeed = false;
   std::string never_prints;
   std::vector<ExpectedLine> all_print;
@@ -184,6 +199,24 @@ struct Scenario {
   }
 
   bool has_robots() const { return std::ranges::any_of(groups, &Group::has_robots); }
+  bool has_python_controllers() const { return std::ranges::any_of(groups, &Group::runs_python); }
+
+  /// Calls `visit` with the key and the name of each Python invariant and metric. `Self` is a
+  /// `Scenario`, constant or not.
+  template <class Self, class Visit>
+  static void each_python_function(Self& self, Visit visit) {
+    const auto offer = [&](const std::string& key, auto& function) {
+      if (function.python) {
+        visit(key, *function.python);
+      }
+    };
+    offer("expect.always", self.expect.always);
+    offer("expect.at_end", self.expect.at_end);
+    for (auto& [name, metric] : self.metrics) {
+      offer("metrics." + name, metric.function);
+    }
+  }
+
   bool has_only_robots() const { return std::ranges::all_of(groups, &Group::has_robots); }
   std::uint32_t robots_among(AgentRange agents) const {
     std::uint32_t count = 0;

@@ -22,7 +22,17 @@ AgentLog::AgentLog(const std::string& folder, AgentId id, bool fresh, std::strea
   }
 }
 
+AgentLog AgentLog::on_standard_error() {
+  AgentLog log{"", 0, false};
+  log.passes_on_ = true;
+  return log;
+}
+
 void AgentLog::add(std::string_view text) {
+  if (passes_on_) {
+    std::fwrite(text.data(), 1, text.size(), stderr);
+    return;
+  }
   constexpr std::size_t tail_bytes = 4096;
   tail_ += text;
   tail_.erase(0, tail_.size() - std::min(tail_.size(), tail_bytes));

@@ -16,6 +16,9 @@ public:
   AgentLog(const std::string& folder, AgentId id, bool fresh,
            std::streamoff most_bytes = limits::log_bytes);
 
+  /// One that passes all on to this process's standard error.
+  static AgentLog on_standard_error();
+
   /// Throws `RunError` if the file cannot be written.
   void add(std::string_view text);
 
@@ -27,6 +30,7 @@ private:
   std::streamoff most_bytes_;
   std::ofstream file_;
   std::string tail_;
+  bool passes_on_ = false;
 };
 
 } // namespace covey

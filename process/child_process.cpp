@@ -170,7 +170,7 @@ ChildProcess::ChildProcess(const ExecCommand& program, const ChildOptions& optio
 ChildProcess::ChildProcess(const std::function<void()>& work) {
   std::fflush(nullptr); // Or the copy would write it again.
   const pid_t parent = getpid();
-  id_ = fork();
+  id_ = fork_process();
   if (id_ < 0) {
     throw std::system_error(errno, std::generic_category());
   }

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include <sys/types.h>
+#include <unistd.h>
 
 #include "model/scenario.hpp"
 #include "process/child_end.hpp"
@@ -23,6 +23,9 @@ struct ChildOptions {
   /// act on, and ends with the thread that started it.
   bool own_group = true;
 };
+
+/// An interpreter in this process has its own way to be copied.
+inline pid_t (*fork_process)() = fork;
 
 /// The one way to start and watch a child. It outlives neither this object nor this process, even
 /// after a SIGKILL. It is reaped only with this object, so its number stays its own until then.

@@ -6,6 +6,7 @@
 
 #include "process/line_process.hpp"
 #include "process/line_protocol.hpp"
+#include "process/python_host.hpp"
 #include "util/errors.hpp"
 #include "util/shell.hpp"
 #include "util/text.hpp"
@@ -84,7 +85,8 @@ std::vector<Assignment> assignments_of(const Scenario& scenario) {
 std::size_t descriptors_for_programs(const Scenario& scenario) {
   std::size_t count = 0;
   for (const Group& group : scenario.groups) {
-    count += group.program ? group.count * LineProcess::descriptors : 0;
+    const std::size_t children = !group.runs_python() ? group.count : runs_in_python() ? 0 : 1;
+    count += group.program ? children * LineProcess::descriptors : 0;
   }
   return count;
 }
@@ -111,14 +113,31 @@ void ExecControllers::stop() {
   children_.clear();
 }
 
-std::unique_ptr<Controller> ExecControllers::make(const Boot& boot, Step step) {
-  const AgentId id = boot.start.id;
+const ExecCommand* ExecControllers::program_of(AgentId id) const {
   for (const auto& [agents, program] : options_.assignments) {
     if (agents.first <= id && id <= agents.last) {
-      return std::make_unique<ExecController>(*this, program, id, step == 0);
+      return &program;
     }
   }
-  return ControllerSource::make(boot, step);
+  return nullptr;
+}
+
+std::unique_ptr<Controller> ExecControllers::make(const Boot& boot, Step step) {
+  const ExecCommand* program = program_of(boot.start.id);
+  if (program == nullptr) {
+    return ControllerSource::make(boot, step);
+  }
+  if (program->is_python) {
+    return python_host().make(*program, keeps_python_apart,
+                              {options_.timeout, [this] { call_on_wait_if_due(); }});
+  }
+  return std::make_unique<ExecController>(*this, *program, boot.start.id, step == 0);
+}
+
+bool ExecControllers::runs_in_process(const Boot& boot) const {
+  const ExecCommand* program = program_of(boot.start.id);
+  return program == nullptr ? ControllerSource::runs_in_process(boot)
+                            : program->is_python && runs_in_python();
 }
 
 void ExecControllers::crashed(AgentId id) { children_.erase(id); }

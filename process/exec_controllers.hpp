@@ -32,8 +32,8 @@ struct ExecOptions {
   std::chrono::milliseconds timeout = std::chrono::seconds{10}; ///< For one answer.
 };
 
-/// Gives agents controllers that are programs, where they are assigned one, and owns those
-/// programs.
+/// Gives agents controllers that are programs or Python classes, where they are assigned one, and
+/// owns those programs.
 class ExecControllers final : public ControllerSource {
 public:
   /// `on_wait` is called several times a second while programs keep the thread busy. It may throw,
@@ -46,13 +46,18 @@ public:
 
   std::unique_ptr<Controller> make(const Boot& boot, Step step) override;
   void crashed(AgentId id) override;
+  bool runs_in_process(const Boot& boot) const override;
 
   /// Ends their input, and kills those that have not exited a moment later.
   void stop();
 
+  /// Whether the Python controllers to come share no globals, which is slow.
+  bool keeps_python_apart = false;
+
 private:
   class ExecController;
 
+  const ExecCommand* program_of(AgentId id) const;
   void call_on_wait_if_due();
 
   ExecOptions options_;

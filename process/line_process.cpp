@@ -52,11 +52,18 @@ std::string remedy_for(int error, const ExecCommand& program) {
              : "make it executable and check its #! line, or put its interpreter first";
 }
 
+/// Python would otherwise go through a set of texts in another order in each process.
+std::vector<std::string> fixed_hashes() {
+  const char* given = std::getenv("PYTHONHASHSEED");
+  return {fmt::format("PYTHONHASHSEED={}", given == nullptr ? "0" : given)};
+}
+
 } // namespace
 
 LineProcess::LineProcess(const ExecCommand& program, AgentLog log) try
     : log_(std::move(log)),
-      child_(program, {{input_.read.get(), output_.write.get(), errors_.write.get()}}) {
+      child_(program,
+             {{input_.read.get(), output_.write.get(), errors_.write.get()}, fixed_hashes()}) {
   output_.write.reset();
   errors_.write.reset();
   fcntl(input_.write.get(), F_SETFL, O_NONBLOCK);

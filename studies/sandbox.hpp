@@ -15,7 +15,7 @@
 
 namespace covey {
 
-/// A forked copy of this process, for runs in which a user's C++ controller may crash or hang.
+/// A forked copy of this process, for runs in which a user's controller may crash or hang.
 /// The copy has one thread, and ends with this object or with the thread that made it.
 class Sandbox {
 public:

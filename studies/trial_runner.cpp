@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "process/python_host.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -20,7 +21,8 @@ void require_direct(const Scenario& scenario, std::string_view command) {
 }
 
 bool runs_users_code(const Scenario& scenario) {
-  return std::ranges::any_of(scenario.groups, is_linked_in, &Group::controller);
+  return std::ranges::any_of(scenario.groups, is_linked_in, &Group::controller) ||
+         (runs_in_python() && uses_python(scenario));
 }
 
 TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,

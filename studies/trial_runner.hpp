@@ -13,7 +13,7 @@ namespace covey {
 /// Throws `InputError` unless the direct backend can run the scenario. `command` is for the error.
 void require_direct(const Scenario& scenario, std::string_view command);
 
-/// Whether the scenario has a user's C++ controller.
+/// Whether the scenario has code of a user's that is called in this process.
 bool runs_users_code(const Scenario& scenario);
 
 struct TrialOptions {
@@ -35,6 +35,9 @@ public:
 
   /// The faults of the runs to come.
   std::vector<Fault>& faults() { return scenario_.faults; }
+
+  /// As in `ExecControllers`, for the runs to come.
+  void keep_python_apart() { programs_.keeps_python_apart = true; }
 
 private:
   void give_up_if_stopped() const;

@@ -12,6 +12,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+fs::path program_path() { return fs::read_symlink("/proc/self/exe"); }
+
 struct InstalledFile {
   fs::path prefix;
   fs::path file;
@@ -23,7 +25,7 @@ std::optional<InstalledFile> find_installed(const fs::path& installed, const fs:
   constexpr int most_levels = 4;
   Dl_info symbol{};
   link_map* object = nullptr;
-  dladdr1(reinterpret_cast<void*>(&program_path), &symbol, reinterpret_cast<void**>(&object),
+  dladdr1(reinterpret_cast<void*>(&program_words), &symbol, reinterpret_cast<void**>(&object),
           RTLD_DL_LINKMAP);
   std::error_code ignored;
   fs::path folder = object != nullptr && *object->l_name != '\0'
@@ -40,12 +42,20 @@ std::optional<InstalledFile> find_installed(const fs::path& installed, const fs:
   return std::nullopt;
 }
 
+std::vector<std::string> words_to_start;
+
 } // namespace
 
-fs::path program_path() { return fs::read_symlink("/proc/self/exe"); }
+std::vector<std::string> program_words() {
+  return words_to_start.empty() ? std::vector{program_path().string()} : words_to_start;
+}
+
+void set_program_words(std::vector<std::string> words) { words_to_start = std::move(words); }
 
 std::string program_command() {
-  return program_path().filename() == "covey" ? "covey" : shell_word(program_path());
+  return !words_to_start.empty() || program_path().filename() == "covey"
+             ? "covey"
+             : shell_word(program_path());
 }
 
 std::optional<fs::path> install_prefix() {

@@ -2,11 +2,13 @@
 
 #include <filesystem>
 #include <optional>
+#include <vector>
 
 namespace covey {
 
-/// The running program.
-std::filesystem::path program_path();
+/// The words that start this program again. Inside an interpreter they must have been set.
+std::vector<std::string> program_words();
+void set_program_words(std::vector<std::string> words);
 
 /// How a shell would start it. One with controllers of its own is not on the PATH as `covey`.
 std::string program_command();

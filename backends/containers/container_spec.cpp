@@ -57,13 +57,18 @@ ContainerSpec::ContainerSpec(const Scenario& scenario, const Group& group,
     return;
   }
   const ExecCommand& program = *group.program;
-  agent_arguments = program.command;
-  agent_arguments.insert(agent_arguments.begin(), "--");
+  if (program.is_python) {
+    agent_arguments = {"--python", program.command.front()};
+  } else {
+    agent_arguments = program.command;
+    agent_arguments.insert(agent_arguments.begin(), "--");
+  }
   const auto is_in_folder = [&](const std::filesystem::path& word) {
     std::error_code ignored;
     return word.is_relative() && std::filesystem::is_regular_file(program.folder / word, ignored);
   };
-  if (group.image.empty() || std::ranges::any_of(program.command, is_in_folder)) {
+  if (group.image.empty() || std::ranges::any_of(program.command, is_in_folder) ||
+      (program.is_python && is_in_folder(program.source()))) {
     folder = program.folder;
   }
 }

@@ -304,8 +304,9 @@ private:
 
 std::unique_ptr<FastPath> make_user_fast_path(World& world, const LinkRules& rules,
                                               std::span<Agent> agents) {
-  const bool has_programs = std::ranges::any_of(
-      world.scenario().groups, [](const Group& group) { return group.program.has_value(); });
+  const bool has_programs = std::ranges::any_of(world.scenario().groups, [](const Group& group) {
+    return group.program && !group.runs_python();
+  });
   return has_programs || world.fast_path_access().recording()
              ? nullptr
              : std::make_unique<UserFastPath>(world, rules, agents);

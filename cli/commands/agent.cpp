@@ -64,6 +64,14 @@ ExecOptions programs_from(const Arguments& arguments) {
   if (!arguments.command().empty()) {
     programs.assignments.push_back({{1, limits::agents}, {arguments.command()}});
   }
+  if (const std::optional<std::string> name = arguments.text("python")) {
+    if (!arguments.command().empty()) {
+      throw InputError("--python and a command after -- each name the controller; keep one");
+    }
+    const Node node =
+        parse_yaml_argument(fmt::format("{{python: {}}}", json_text(*name)), "--python");
+    programs.assignments.push_back({{1, limits::agents}, read_exec(Value{node})});
+  }
   return programs;
 }
 
@@ -144,6 +152,7 @@ Subcommand agent_command() {
                   {"advertise", "HOST",
                    "the host that they dial: by default that of --listen, or for * the one that "
                    "the world sees"},
+                  {"python", "FILE.py:NAME", "run this Python class as their controller"},
                   {"program", "A..B={exec: [...]}",
                    "run a program for just these agents; repeatable", true},
                   {"program-folder", "DIR",

@@ -30,8 +30,7 @@ public:
       : arguments_(arguments), options_(sweep_options_from(arguments)),
         time_(arguments.duration("time")),
         most_runs_(arguments.whole("runs", 1, endless).value_or(time_ ? endless : 10'000)),
-        summary_{{}, scenario_from(arguments).scenario},
-        root_(load_overridden(scenario_path(arguments), arguments.all("set"))),
+        summary_{{}, scenario_from(arguments).scenario}, root_(scenario_root(arguments)),
         report_(report_from(arguments)) {
     const Scenario& scenario = summary_.scenario;
     require_direct(scenario, "hunt");
@@ -79,6 +78,9 @@ private:
   void search() {
     StatusLine line;
     const auto goes_on = [&](const HuntProgress& progress) {
+      if (progress.is_checking) {
+        return !Interrupts::pending();
+      }
       if (progress.shrinking) {
         if (line.due()) {
           line.show(fmt::format("run {} failed; shrinking its {}, {:.0f} s so far", progress.runs,

@@ -36,7 +36,7 @@ std::string size_key(const Arguments& arguments, const Scenario& scenario) {
     throw InputError("this scenario has several groups of agents; choose the one to size with "
                      "--group, counted from 0");
   }
-  const Node root = load_overridden(scenario_path(arguments), arguments.all("set"));
+  const Node root = scenario_root(arguments);
   return Value{root}.find("agents").value().is_list()
              ? fmt::format("agents.{}.count", group.value_or(0))
              : "agents.count";

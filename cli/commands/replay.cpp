@@ -24,6 +24,9 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
     commands +=
         fmt::format("\n  {}   (in {})", shell_line(checker->command), shell_word(checker->folder));
   }
+  Scenario::each_python_function(scenario, [&](const std::string&, const ExecCommand& name) {
+    commands += fmt::format("\n  {}   (in {})", shell_line(name.command), shell_word(name.folder));
+  });
   for (const Probe& probe : scenario.probes) {
     commands += fmt::format("\n  {}   (a probe)", shell_line(probe.command));
   }

@@ -50,7 +50,7 @@ Study study_from(const Arguments& arguments) {
   const std::optional<std::uint64_t> seed = seed_from(arguments);
   std::vector<Axis> axes;
   std::ranges::transform(arguments.all("vary"), std::back_inserter(axes), parse_axis);
-  Study study = load_study(scenario_path(arguments), arguments.all("set"), axes);
+  Study study = read_study(scenario_root(arguments), scenario_path(arguments), axes);
   study.runs = runs;
   study.first_seed = seed.value_or(study.first_seed);
   if (study.first_seed + (runs - 1) < study.first_seed) {

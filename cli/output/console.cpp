@@ -9,6 +9,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/caller.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -20,6 +21,11 @@ void check_output(bool written) {
   if (!written) {
     throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
   }
+}
+
+void remark(std::string_view kind, std::string_view label, std::string_view text) {
+  caller != nullptr ? caller->tell(kind, text)
+                    : print_error_text(fmt::format("{}: {}\n", label, text));
 }
 
 } // namespace
@@ -34,23 +40,30 @@ void reserve_output() {
 }
 
 void print(std::string_view text) {
+  if (caller != nullptr) {
+    caller->output += text;
+    return;
+  }
   check_output(std::fwrite(text.data(), 1, text.size(), results) == text.size());
 }
 
-void finish_output() { check_output(std::fflush(results) == 0); }
+void finish_output() { check_output(caller != nullptr || std::fflush(results) == 0); }
 
 void print_error_text(std::string_view text) {
+  if (caller != nullptr) {
+    return;
+  }
   std::fflush(results); // Keeps the order on a shared terminal or log.
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
-void note(std::string_view text) { print_error_text(fmt::format("note: {}\n", text)); }
-void warn(std::string_view text) { print_error_text(fmt::format("warning: {}\n", text)); }
+void note(std::string_view text) { remark("note", "note", text); }
+void warn(std::string_view text) { remark("warning", "warning", text); }
 void print_remarks(const Remarks& remarks) {
   std::ranges::for_each(remarks.notes, note);
   std::ranges::for_each(remarks.warnings, warn);
 }
 
-void complain(std::string_view text) { print_error_text(fmt::format("covey: {}\n", text)); }
+void complain(std::string_view text) { remark("error", "covey", text); }
 
 } // namespace covey

@@ -18,7 +18,7 @@ void print(std::string_view text);
 /// Throws `RunError` unless all that was printed has been written.
 void finish_output();
 
-/// Writes to standard error as it is.
+/// Writes to standard error as it is. A `Caller` gets none of it.
 void print_error_text(std::string_view text);
 
 /// These write one line to standard error.

@@ -7,6 +7,7 @@
 #include "cli/output/text_table.hpp"
 #include "config/scenario_writer.hpp"
 #include "model/faults/fault_kind.hpp"
+#include "process/python_host.hpp"
 #include "studies/hunt/sentence.hpp"
 #include "util/text.hpp"
 
@@ -56,6 +57,9 @@ Json HuntSummary::to_json() const {
               {"seed", scenario.seed},
               {"until", plan.until},
               {"seconds", seconds}};
+  if (kept_state) {
+    object["kept_state"] = kept_state_text(*kept_state);
+  }
   if (!failure) {
     Json kinds = Json::array();
     for (const auto& [kind, tries] : tried()) {
@@ -94,6 +98,10 @@ Json HuntSummary::to_json() const {
 }
 
 void HuntSummary::mention_doubts() const {
+  if (kept_state) {
+    warn("the same run went in two ways, so this hunt cannot be trusted: " +
+         kept_state_text(*kept_state));
+  }
   if (!failure) {
     if (slow_trial) {
       warn(fmt::format("run {} had been going for over a second when the hunt ended; to see "

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/caller.hpp"
 #include "cli/output/console.hpp"
 #include "network/deadlines.hpp"
 #include "util/durations.hpp"
@@ -27,14 +28,15 @@ std::string roughly(double seconds) {
 } // namespace
 
 StatusLine::StatusLine()
-    : at_terminal_(isatty(STDERR_FILENO) != 0),
+    : at_terminal_(caller != nullptr || isatty(STDERR_FILENO) != 0),
       next_update_(at_terminal_ ? start_ : start_ + log_period) {}
 
 StatusLine::~StatusLine() { print_error_text(at_terminal_ ? wipe_line : ""); }
 
 void StatusLine::show(std::string_view text) {
   next_update_ = std::chrono::steady_clock::now() + tick_period;
-  print_error_text(fmt::format("{}{}", wipe_line, text));
+  caller != nullptr ? caller->tell("progress", text)
+                    : print_error_text(fmt::format("{}{}", wipe_line, text));
 }
 
 void StatusLine::show_share(double share, std::string_view text) {

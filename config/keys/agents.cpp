@@ -5,7 +5,7 @@
 #include "config/keys/exec.hpp"
 #include "config/keys/params.hpp"
 #include "config/keys/programs.hpp"
-#include "config/keys/value_types.hpp"
+#include "config/keys/python.hpp"
 #include "model/controllers/registry.hpp"
 #include "model/limits.hpp"
 #include "util/text.hpp"
@@ -25,7 +25,7 @@ std::vector<std::string_view> controller_names() {
 void read_controller(const Value& value, Group& group, ReadContext& context) {
   if (value.is_map()) {
     group.controller = exec_controller;
-    group.program = exec_type().read(value, context);
+    group.program = exec_or_python_type().read(value, context);
     return;
   }
   group.controller = value.node().text;
@@ -34,7 +34,8 @@ void read_controller(const Value& value, Group& group, ReadContext& context) {
     return;
   }
   if (value.is_list() || group.controller.find_first_of(" ./") != std::string::npos) {
-    value.refuse("a controller's name, or a program, as in {exec: [python3, agent.py]}");
+    value.refuse(R"(a controller's name, a Python class, as in {python: "raft.py:Raft"}, or a )"
+                 "program, as in {exec: [python3, agent.py]}");
   }
   value.fail(fmt::format(
       "cannot be {}; {} (a C++ controller is known only to the program that registers it)",
@@ -45,7 +46,7 @@ std::optional<Node> write_controller(const Group& group) {
   if (group.has_robots()) {
     return std::nullopt;
   }
-  return group.program ? exec_type().write(*group.program) : text_node(group.controller);
+  return group.program ? exec_or_python_type().write(*group.program) : text_node(group.controller);
 }
 
 std::optional<Node> write_params(const Group& group) {
@@ -192,6 +193,9 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
       given->fail("is for an unmodified program; remove it, or give the group a `command`");
     }
   }
+  if (group.program && group.program->is_python && group.image.empty()) { // An image may have it.
+    require_python_file(Fields{value}.need("controller", ""), *group.program, context);
+  }
   const ControllerType* type = find_controller(group.controller);
   const std::optional<double> initial_state = group.has_robots() ? 0.0
                                               : type != nullptr  ? type->initial_state
@@ -208,9 +212,10 @@ const Section<Group>& group_keys() {
               {.name = "count", .example = "5", .help = "The group's size"}),
           {{.name = "controller",
             .fallback = "consensus",
-            .help = "A controller's name, or a program, as in {exec: [python3, agent.py]}"},
-           any_of_schema(
-               {{{"type", "string"}, {"examples", controller_names()}}, exec_type().schema}),
+            .help = "A controller's name, a Python class, as in {python: raft.py:Raft}, or a "
+                    "program, as in {exec: [python3, agent.py]}"},
+           any_of_schema({{{"type", "string"}, {"examples", controller_names()}},
+                          exec_or_python_type().schema}),
            read_controller,
            write_controller},
           // Its defaults depend on the size of the whole swarm, so `read_groups` reads it.

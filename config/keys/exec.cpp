@@ -2,15 +2,11 @@
 
 #include <filesystem>
 
-#include "config/keys/value_types.hpp"
+#include "config/keys/python.hpp"
 
 namespace covey {
 
 namespace {
-
-void make_folder_absolute(const Value& /*value*/, ExecCommand& program, ReadContext& context) {
-  program.folder = absolute_folder(program.folder, context);
-}
 
 const Section<ExecCommand>& exec_keys() {
   static const Section<ExecCommand> keys{
@@ -34,6 +30,10 @@ std::string absolute_folder(const std::string& folder, const ReadContext& contex
   return (std::filesystem::current_path() / context.folder / folder).lexically_normal();
 }
 
+void make_folder_absolute(const Value& /*value*/, ExecCommand& program, ReadContext& context) {
+  program.folder = absolute_folder(program.folder, context);
+}
+
 ValueType<std::string> argument_type() {
   ValueType<std::string> word = text_type();
   word.read = [](const Value& value, ReadContext&) {
@@ -52,11 +52,23 @@ ValueType<std::vector<std::string>> words_type() {
 
 ValueType<ExecCommand> exec_type() { return section_type(exec_keys()); }
 
+ValueType<ExecCommand> exec_or_python_type() {
+  return {[](const Value& value, ReadContext& context) {
+            // With neither key, the error should suggest the nearer.
+            value.fields({"exec", "python", "folder"});
+            return (value.find("python") ? python_type() : exec_type()).read(value, context);
+          },
+          [](const ExecCommand& code) {
+            return (code.is_python ? python_type() : exec_type()).write(code);
+          },
+          any_of_schema({exec_type().schema, python_type().schema})};
+}
+
 ExecCommand read_exec(const Value& value) {
   const Scenario none;
   Remarks remarks;
   ReadContext context{none, remarks};
-  return exec_type().read(value, context);
+  return exec_or_python_type().read(value, context);
 }
 
 } // namespace covey

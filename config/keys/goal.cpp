@@ -2,6 +2,7 @@
 
 #include "config/keys/exec.hpp"
 #include "config/keys/programs.hpp"
+#include "config/keys/python.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/world/swarm_functions.hpp"
@@ -32,6 +33,11 @@ ValueType<ExecCommand> checker_type() {
     return read(value, context);
   };
   return type;
+}
+
+ValueType<SwarmFunction> invariant_type() {
+  return function_type([] { return invariant_registry().names(); },
+                       "covey::add_invariant (in another language, use expect.checker)");
 }
 
 std::string var_name_problem(std::string_view name) {
@@ -153,14 +159,10 @@ const Section<Expectations>& expect_keys() {
               named_type(section_type(var_keys()), "a map, as in {term: {never_falls: true}}",
                          var_name_problem, limits::vars),
               {.name = "vars", .help = "Rules for the vars that controllers report, by name"}),
-          key(&Expectations::always,
-              function_type(invariant_registry(), "covey::add_invariant",
-                            "in another language, use expect.checker"),
-              {.name = "always", .help = "A C++ invariant that holds at every step"}),
-          key(&Expectations::at_end,
-              function_type(invariant_registry(), "covey::add_invariant",
-                            "in another language, use expect.checker"),
-              {.name = "at_end", .help = "A C++ invariant that holds at the last step"}),
+          key(&Expectations::always, invariant_type(),
+              {.name = "always", .help = "A Python or C++ function that holds at every step"}),
+          key(&Expectations::at_end, invariant_type(),
+              {.name = "at_end", .help = "A Python or C++ function that holds at the last step"}),
           key(&Expectations::programs_succeed, flag_type(),
               {.name = "programs_succeed",
                .fallback = "false",

@@ -1,6 +1,6 @@
 #include "config/keys/metrics.hpp"
 
-#include "config/keys/value_types.hpp"
+#include "config/keys/python.hpp"
 #include "config/scenario_reader.hpp"
 #include "model/limits.hpp"
 #include "model/table_columns.hpp"
@@ -28,8 +28,8 @@ const Section<MetricSpec>& metric_keys() {
 
 ValueType<std::map<std::string, MetricSpec>> metrics_type() {
   const ValueType<MetricSpec> of_var = section_type(metric_keys());
-  const ValueType<std::string> function =
-      function_type(metric_registry(), "covey::add_metric", "for a var, write {var: NAME}");
+  const ValueType<SwarmFunction> function = function_type(
+      [] { return metric_registry().names(); }, "covey::add_metric (for a var, write {var: NAME})");
   const ValueType<MetricSpec> either{
       [=](const Value& value, ReadContext& context) {
         return value.is_map() && !value.find("python")

@@ -60,26 +60,6 @@ ValueType<std::map<std::string, T>> named_type(const ValueType<T>& item, std::st
           {{"type", Json::array({"object", "null"})}, {"additionalProperties", item.schema}}};
 }
 
-/// The name of a C++ function of `registry`. `adder` is what registers one, and `otherwise` the
-/// way for those who have none.
-template <class Registry>
-ValueType<std::string> function_type(const Registry& registry, std::string_view adder,
-                                     std::string_view otherwise) {
-  return {[&registry, adder, otherwise](const Value& value, ReadContext& context) {
-            // A trace may come from a program with other functions.
-            if (value.is_map() || (registry.find(value.text()) == nullptr && !context.stored)) {
-              value.fail(fmt::format(
-                  "must name a C++ function that this program has registered with {} ({}); {}",
-                  adder, otherwise,
-                  registry.names().empty() ? "it has none"
-                                           : suggestion(value.node().text, registry.names())));
-            }
-            return value.text();
-          },
-          text_node,
-          {{"type", "string"}}};
-}
-
 /// `[x, y]`, which must lie on the grid.
 ValueType<Cell> cell_type();
 

@@ -7,7 +7,7 @@
 
 namespace covey {
 
-/// Tells another process which call of a user's C++ controller is going on, in case it never
+/// Tells another process which call of a user's controller is going on, in case it never
 /// returns. That process has seen the same call twice if `count` and `agent` are both the same.
 struct CallMark {
   std::atomic<std::uint64_t> count; ///< Odd while there are `Calls`.

@@ -53,7 +53,10 @@ public:
   /// An agent has crashed, and its controller is gone.
   virtual void crashed(AgentId /*id*/) {}
 
-  CallMark* mark = nullptr; ///< Where calls of users' C++ controllers are marked, if anywhere.
+  /// Whether that agent's controller is a user's, and is called in this process.
+  virtual bool runs_in_process(const Boot& boot) const { return is_linked_in(boot.controller); }
+
+  CallMark* mark = nullptr; ///< Where calls of such controllers are marked, if anywhere.
 };
 
 } // namespace covey

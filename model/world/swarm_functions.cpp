@@ -8,12 +8,15 @@ namespace covey {
 
 namespace {
 
-template <class Function>
-auto call_on(const Function* function, std::string_view what, const std::string& name,
-             const Snapshot& snapshot) {
-  if (function == nullptr) {
-    throw RunError(
-        fmt::format("this program has no {} \"{}\"; use the one that registers it", what, name));
+PythonFunctions& (*python_functions)() = nullptr;
+
+template <class Function, class InPython>
+auto call_on(const FunctionRegistry<Function>& registry, InPython in_python, std::string_view what,
+             const SwarmFunction& named, const Snapshot& snapshot) {
+  const Function* function = named.python ? nullptr : registry.find(named.name);
+  if (named.python ? python_functions == nullptr : function == nullptr) {
+    throw RunError(fmt::format("this program has no {} \"{}\"; use the one that registers it", what,
+                               named.name));
   }
   Swarm swarm{snapshot.step};
   swarm.agents.reserve(snapshot.size());
@@ -22,11 +25,12 @@ auto call_on(const Function* function, std::string_view what, const std::string&
                             snapshot.state(i), snapshot.vars_of(i)});
   }
   try {
-    return (*function)(swarm);
+    return named.python ? (python_functions().*in_python)(*named.python, swarm)
+                        : (*function)(swarm);
   } catch (const std::exception& error) {
-    throw RunError(fmt::format("the {} {} failed at step {}: {}; it may read a var that an agent "
-                               "lacks, as a crashed one does",
-                               what, name, snapshot.step, error.what()));
+    throw RunError(fmt::format(
+        "the {} {} failed at step {}: {}{}", what, named.name, snapshot.step, error.what(),
+        named.python ? "" : "; it may read a var that an agent lacks, as a crashed one does"));
   }
 }
 
@@ -42,12 +46,14 @@ FunctionRegistry<Metric>& metric_registry() {
   return registry;
 }
 
-std::optional<Complaint> call_invariant(const std::string& name, const Snapshot& snapshot) {
-  return call_on(invariant_registry().find(name), "invariant", name, snapshot);
+void register_python_functions(PythonFunctions& (*source)()) { python_functions = source; }
+
+std::optional<Complaint> call_invariant(const SwarmFunction& function, const Snapshot& snapshot) {
+  return call_on(invariant_registry(), &PythonFunctions::check, "invariant", function, snapshot);
 }
 
-double call_metric(const std::string& name, const Snapshot& snapshot) {
-  return call_on(metric_registry().find(name), "metric", name, snapshot);
+double call_metric(const SwarmFunction& function, const Snapshot& snapshot) {
+  return call_on(metric_registry(), &PythonFunctions::measure, "metric", function, snapshot);
 }
 
 } // namespace covey

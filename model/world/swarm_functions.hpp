@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "covey/swarm.hpp"
+#include "model/scenario.hpp"
 #include "model/world/snapshot.hpp"
 
 namespace covey {
@@ -40,9 +41,20 @@ private:
 FunctionRegistry<Invariant>& invariant_registry();
 FunctionRegistry<Metric>& metric_registry();
 
-/// These call a function of that name on a snapshot. They throw `RunError` if there is none, or if
+/// Calls users' Python functions. Both throw `RunError`.
+class PythonFunctions {
+public:
+  virtual ~PythonFunctions() = default;
+  virtual std::optional<Complaint> check(const ExecCommand& invariant, const Swarm& swarm) = 0;
+  virtual double measure(const ExecCommand& metric, const Swarm& swarm) = 0;
+};
+
+/// `source` gives those of the calling thread.
+void register_python_functions(PythonFunctions& (*source)());
+
+/// These call a function on a snapshot. They throw `RunError` if there is none of that name, or if
 /// it throws.
-std::optional<Complaint> call_invariant(const std::string& name, const Snapshot& snapshot);
-double call_metric(const std::string& name, const Snapshot& snapshot);
+std::optional<Complaint> call_invariant(const SwarmFunction& function, const Snapshot& snapshot);
+double call_metric(const SwarmFunction& function, const Snapshot& snapshot);
 
 } // namespace covey

@@ -124,15 +124,17 @@ private:
   const Snapshot& snapshot_;
 };
 
-std::optional<Verdict> check_invariant(const char* key, const std::string& name,
+std::optional<Verdict> check_invariant(const char* key, const SwarmFunction& invariant,
                                        const Snapshot& snapshot) {
-  std::optional<Complaint> complaint = name.empty() ? std::nullopt : call_invariant(name, snapshot);
+  std::optional<Complaint> complaint =
+      invariant.empty() ? std::nullopt : call_invariant(invariant, snapshot);
   if (!complaint) {
     return std::nullopt;
   }
   std::erase_if(complaint->agents, [&](AgentId id) { return id < 1 || id > snapshot.size(); });
-  return violation_at(snapshot.step, key, complaint->agents,
-                      fmt::format("{} does not hold: {}", name, printable(complaint->reason, 400)));
+  return violation_at(
+      snapshot.step, key, complaint->agents,
+      fmt::format("{} does not hold: {}", invariant.name, printable(complaint->reason, 400)));
 }
 
 } // namespace

@@ -10,6 +10,7 @@ namespace covey {
 struct HuntProgress {
   std::uint64_t runs = 0;
   std::optional<std::size_t> shrinking; ///< How many faults the run had that has failed.
+  bool is_checking = false;             ///< The search has ended with nothing.
 };
 
 struct HuntResult {
@@ -18,6 +19,9 @@ struct HuntResult {
   std::optional<std::uint64_t> slow_trial; ///< As `TrialExecutor` gives it.
   std::optional<Failure> failure;
   std::size_t faults_at_first = 0;
+
+  /// If Python code made the same run go in two ways: the globals that it changed, if known.
+  std::optional<std::string> kept_state;
 };
 
 /// Makes up to `most_runs` trials, and shrinks the first that fails. `goes_on` is called several

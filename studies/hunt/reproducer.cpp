@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "config/keys/scenario.hpp"
-#include "config/keys/world.hpp"
-#include "config/overrides.hpp"
+#include "config/scenario_paths.hpp"
 #include "config/scenario_writer.hpp"
 #include "model/faults/fault_kind.hpp"
 #include "studies/hunt/sentence.hpp"
@@ -32,35 +31,12 @@ std::string comment(const std::string& text, std::string_view indent = "") {
   return lines + "\n";
 }
 
-void move_paths(Node& root, const std::string& source, const Scenario& scenario,
-                const std::string& target) {
-  namespace fs = std::filesystem;
-  const fs::path home = fs::absolute(target).parent_path();
-  const auto set = [&](const std::string& key, const fs::path& path) {
-    apply_override(root, key + "=" + to_yaml(text_node(fs::proximate(path, home))), "hunt");
-  };
-  const Value top{root};
-  const bool listed = top.find("agents").value().is_list();
-  if (const std::optional<Value> map = top.find("world").value_or(top).find("map")) {
-    set("world.map", map_path(*map, fs::path{source}.parent_path()));
-  }
-  for (std::size_t index = 0; index < scenario.groups.size(); ++index) {
-    if (const std::optional<ExecCommand>& program = scenario.groups[index].program) {
-      set(fmt::format("agents.{}controller.folder", listed ? fmt::format("{}.", index) : ""),
-          program->folder);
-    }
-  }
-  if (scenario.expect.checker) {
-    set("expect.checker.folder", scenario.expect.checker->folder);
-  }
-}
-
 } // namespace
 
 std::string reproducer(Node root, const std::string& source, const Scenario& scenario,
                        const Failure& failure, const std::string& target,
                        const std::string& command) {
-  move_paths(root, source, scenario, target);
+  move_paths(root, source, scenario, std::filesystem::absolute(target).parent_path());
   std::string text = comment(
       fmt::format("{}: {}.", reproducer_magic.substr(2), failure_sentence(failure, scenario)));
   text += fmt::format("# Repeat with: {}\nversion: {}\nname: {}\nseed: {}\n", valid_utf8(command),

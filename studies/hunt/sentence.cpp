@@ -34,7 +34,9 @@ std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
   }
   const std::string what = what_failed(failure.result, scenario);
   if (!failure.deterministic) {
-    return what + ", but the same run then went differently, so a controller is not deterministic";
+    const std::string globals = failure.other_result ? failure.other_result->globals.str() : "";
+    return what + ", but the same run then went differently, so a controller is not deterministic" +
+           (globals.empty() ? "" : ": it keeps state in " + globals);
   }
   if (causes.empty()) {
     return what + ", with no fault at all";

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "process/python_host.hpp"
 #include "studies/hunt/schedule.hpp"
 #include "studies/hunt/shrink_candidates.hpp"
 
@@ -114,6 +115,14 @@ Failure confirm(TrialExecutor& executor, Failure failure) {
         run == 0 ? again->resembles(failure.result) && again->step == failure.result.step
                  : again->repeats(failure.result);
     failure.deterministic ? failure.result = *again : failure.other_result.emplace(*again);
+  }
+  if (failure.deterministic && uses_python(executor.scenario()) && !failure.result.fatal &&
+      failure.result.kind != TrialResult::Kind::hang && !executor.was_stopped()) {
+    if (const std::optional<TrialResult> apart = executor.examine_apart(failure.trial);
+        apart && !apart->has_course_of(failure.result)) {
+      failure.deterministic = false;
+      failure.other_result = apart;
+    }
   }
   return failure;
 }

@@ -1,6 +1,7 @@
 #include "studies/hunt/trial_executor.hpp"
 
 #include "network/worker/peer_port.hpp"
+#include "process/python_host.hpp"
 #include "util/descriptors.hpp"
 #include "util/errors.hpp"
 
@@ -33,8 +34,8 @@ void HuntStats::add(const HuntStats& other) {
 class TrialExecutor::Search {
 public:
   Search(TrialExecutor& executor, std::uint64_t count, const MakeTrial& make, const Wanted& wanted,
-         bool examining)
-      : executor_(executor), make_(make), wanted_(wanted), examining_(examining),
+         Scrutiny scrutiny)
+      : executor_(executor), make_(make), wanted_(wanted), scrutiny_(scrutiny),
         workers_(std::min<std::uint64_t>(executor.options_.threads, count)),
         starts_(workers_.size()), statuses_(workers_.size()), done_(executor.stats_) {
     queue_->end = count;
@@ -112,16 +113,22 @@ private:
 
   void work(WorkerStatus& status, CallMark& mark) {
     const std::atomic<bool> stop = false;
-    TrialRunner runner{executor_.scenario_, {executor_.options_.timeout, examining_, &mark}, stop};
+    const bool examining = scrutiny_ != Scrutiny::none;
+    TrialRunner runner{executor_.scenario_, {executor_.options_.timeout, examining, &mark}, stop};
     while (!status.result && (status.trial = queue_->next++) < queue_->end) {
       Trial trial = make_(status.trial);
       runner.faults() = std::move(trial.faults);
+      if (scrutiny_ == Scrutiny::apart) {
+        runner.run(trial.seed);
+        runner.keep_python_apart();
+      }
       const World& world = *runner.run(trial.seed);
       status.stats.add(world);
       status.runs.store(status.stats.runs, std::memory_order_relaxed);
-      if (examining_ || !is_success(world.verdict().outcome)) {
+      if (examining || !is_success(world.verdict().outcome)) {
         TrialResult result = trial_result_of(world);
-        result.digest = examining_ ? world.result().digest : "";
+        result.digest = examining ? world.result().digest : "";
+        result.globals = examining ? python_host().changed_globals() : "";
         status.result = counts(result) ? std::optional{result} : std::nullopt;
       }
     }
@@ -164,7 +171,7 @@ private:
   TrialExecutor& executor_;
   const MakeTrial& make_;
   const Wanted& wanted_;
-  bool examining_;
+  Scrutiny scrutiny_;
   std::vector<std::optional<Sandbox>> workers_;
   std::vector<TrialStart> starts_;
   Shared<WorkerStatus> statuses_;
@@ -182,12 +189,20 @@ TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
 
 std::optional<TrialExecutor::Match> TrialExecutor::first(std::uint64_t count, const MakeTrial& make,
                                                          const Wanted& wanted) {
-  return count == 0 ? std::nullopt : Search{*this, count, make, wanted, false}.run();
+  return count == 0 ? std::nullopt : Search{*this, count, make, wanted, Scrutiny::none}.run();
 }
 
 std::optional<TrialResult> TrialExecutor::examine(const Trial& trial) {
+  return examine(trial, Scrutiny::digest);
+}
+
+std::optional<TrialResult> TrialExecutor::examine_apart(const Trial& trial) {
+  return examine(trial, Scrutiny::apart);
+}
+
+std::optional<TrialResult> TrialExecutor::examine(const Trial& trial, Scrutiny scrutiny) {
   const std::optional<Match> find = Search{*this, 1, [&](std::uint64_t) { return trial; },
-                                           [](const TrialResult&) { return true; }, true}
+                                           [](const TrialResult&) { return true; }, scrutiny}
                                         .run();
   return find ? std::optional{find->result} : std::nullopt;
 }

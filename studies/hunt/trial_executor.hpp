@@ -54,6 +54,10 @@ public:
   /// One trial in a process of its own, with its digest. None if the options end it early.
   std::optional<TrialResult> examine(const Trial& trial);
 
+  /// The same, with Python controllers that each have their own copy of the globals, as a first run
+  /// of the trial has left them. It goes otherwise only if state is kept there.
+  std::optional<TrialResult> examine_apart(const Trial& trial);
+
   const Scenario& scenario() const { return scenario_; }
 
   /// Of all searches so far. During one, only `runs` is kept up to date.
@@ -67,6 +71,9 @@ public:
 
 private:
   class Search;
+  enum class Scrutiny : std::uint8_t { none, digest, apart };
+
+  std::optional<TrialResult> examine(const Trial& trial, Scrutiny scrutiny);
 
   Scenario scenario_;
   SweepOptions options_;

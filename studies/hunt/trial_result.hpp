@@ -19,18 +19,24 @@ struct TrialResult {
   };
 
   Kind kind = Kind::passed;
-  bool fatal = false; ///< A C++ controller took its process along, so there is no digest.
+  bool fatal = false; ///< A controller took its process along, so there is no digest.
   Step step = 0;
   AgentId agent = 0;
   FixedText<128> expectation;
   FixedText<16> digest;
   FixedText<> reason;
+  FixedText<512> globals; ///< Those of Python that have changed, where there is a digest.
 
   /// Whether this is the same failure, though perhaps of another agent or at another step.
   bool resembles(const TrialResult& other) const;
 
   /// Whether this is the same run.
   bool repeats(const TrialResult& other) const;
+
+  /// The same, though a crash may be told in other words.
+  bool has_course_of(const TrialResult& other) const {
+    return name() == other.name() && step == other.step && digest.str() == other.digest.str();
+  }
 
   /// As results spell it: an expectation, or the kind.
   std::string name() const;

@@ -23,6 +23,7 @@ private:
 /// Runs a scenario a second time, and compares that with the trace of the first. Throws `RunError`
 /// if the second run breaks or is interrupted.
 std::optional<Difference> run_again(const Scenario& scenario, const std::string& trace,
-                                    BackendOptions backend, std::vector<RunObserver*> observers);
+                                    const BackendOptions& backend,
+                                    const std::vector<RunObserver*>& observers);
 
 } // namespace covey

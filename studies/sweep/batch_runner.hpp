@@ -7,8 +7,8 @@
 
 namespace covey {
 
-/// Makes a study's runs for one thread. Those of users' C++ controllers are made in a `Sandbox`, so
-/// that one that crashes or hangs costs only its run.
+/// Makes a study's runs for one thread. Those of users' code in this process are made in a
+/// `Sandbox`, so that one that crashes or hangs costs only its run.
 class BatchRunner {
 public:
   static constexpr std::uint64_t most_runs = 4096;

@@ -50,10 +50,8 @@ void share_map(Scenario& scenario, const std::vector<Variant>& earlier) {
 
 } // namespace
 
-Study load_study(const std::string& path, const std::vector<std::string>& overrides,
-                 const std::vector<Axis>& axes) {
+Study read_study(const Node& base, const std::string& path, const std::vector<Axis>& axes) {
   const std::size_t count = count_variants(axes);
-  const Node base = load_overridden(path, overrides);
   Study study;
   std::ranges::transform(axes, std::back_inserter(study.keys), &Axis::key);
   for (std::size_t index = 0; index < count; ++index) {
@@ -86,6 +84,8 @@ std::uint32_t fingerprint(const Scenario& scenario) {
   if (bare.expect.checker) {
     bare.expect.checker->folder.clear();
   }
+  Scenario::each_python_function(
+      bare, [](const std::string&, ExecCommand& name) { name.folder.clear(); });
   const std::string text = to_yaml(bare, true);
   return static_cast<std::uint32_t>(
       crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));

@@ -24,9 +24,9 @@ struct Study {
   Remarks remarks;
 };
 
-/// Reads and checks every variant. The seed is the scenario's. Throws `InputError`.
-Study load_study(const std::string& path, const std::vector<std::string>& overrides,
-                 const std::vector<Axis>& axes);
+/// Checks every variant of `base`, which is from the file `path`. The seed is the scenario's.
+/// Throws `InputError`.
+Study read_study(const Node& base, const std::string& path, const std::vector<Axis>& axes);
 
 /// Tells scenarios apart that differ in more than their seed and their programs' folders.
 std::uint32_t fingerprint(const Scenario& scenario);

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "network/worker/peer_port.hpp"
+#include "process/python_host.hpp"
 #include "studies/sweep/batch_runner.hpp"
 #include "studies/sweep/rank_messages.hpp"
 #include "util/descriptors.hpp"
@@ -27,6 +28,7 @@ public:
   SweepThreads(const Study& study, const SweepOptions& options) : study_(study), options_(options) {
     std::size_t descriptors = 0;
     for (const Variant& variant : study.variants) {
+      load_python(variant.scenario, options.timeout);
       descriptors = std::max(descriptors, descriptors_for_programs(variant.scenario));
     }
     reserve_descriptors(PeerPort::descriptors_for(0) + descriptors * options.threads,

@@ -39,7 +39,8 @@ Result run_everywhere(const Scenario& scenario,
   Result direct = run(scenario);
   CHECK(balances(direct));
   for (const auto& [backend, workers] : placements) {
-    const BackendOptions options{.backend = backend, .workers = workers, .program = COVEY_PROGRAM};
+    const BackendOptions options{
+        .backend = backend, .workers = workers, .program = {COVEY_PROGRAM}};
     CHECK(fingerprint(run_scenario(scenario, options).result) == fingerprint(direct));
   }
   return direct;

@@ -1,6 +1,7 @@
-"""Controllers for the Covey robot swarm emulator: subclass `Controller`, write `step`, call `run`.
+"""Controllers for the Covey robot swarm emulator: subclass `Controller`, and write `step`.
 
-This is all of the package, so a copy of this file beside a controller works as well as `pip`.
+This file is all that a controller needs, so a copy beside it works as well as `pip`. `run`, `sweep`
+and `hunt` come with the whole of Covey, and are in `covey_engine`.
 """
 
 import base64
@@ -12,9 +13,45 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
-__all__ = ["Cell", "Controller", "Map", "Message", "Observation", "Payload", "Reading"]
+if TYPE_CHECKING:
+    from covey_engine.driver import hunt as hunt
+    from covey_engine.driver import run as run
+    from covey_engine.driver import sweep as sweep
+    from covey_engine.results import HuntResult as HuntResult
+    from covey_engine.results import RunResult as RunResult
+
+__all__ = [
+    "AgentView",
+    "Cell",
+    "Controller",
+    "InputError",
+    "Map",
+    "Message",
+    "Observation",
+    "Payload",
+    "Reading",
+    "RunError",
+    "Swarm",
+    "Violation",
+]
+
+
+class InputError(ValueError):
+    """A bad scenario or option. The text gives the place, the cause and the remedy."""
+
+
+class RunError(RuntimeError):
+    """A run broke, so it says nothing about the swarm."""
+
+
+class Violation(AssertionError):
+    """What an invariant may raise to name the agents at fault."""
+
+    def __init__(self, reason: str, agents: Iterable[int] = ()) -> None:
+        super().__init__(reason)
+        self.agents = list(agents)
 
 
 class Cell(NamedTuple):
@@ -38,6 +75,11 @@ class Payload:
     values: Sequence[float] = ()
     data: bytes = b""
     body: Any = None  # Any JSON.
+
+    # Many controllers make one at each step, and this takes half the time of the generated one.
+    def __init__(self, values: Sequence[float] = (), data: bytes = b"", body: Any = None) -> None:
+        own = self.__dict__
+        own["values"], own["data"], own["body"] = values, data, body
 
 
 @dataclass(frozen=True)
@@ -79,20 +121,42 @@ class Observation:
     inbox: list[Message]  # By sender, then as they were sent.
 
 
-@dataclass
+@dataclass(frozen=True)
+class AgentView:
+    """One agent, as an invariant or a metric sees it."""
+
+    id: int
+    cell: Cell
+    up: bool  # False while it is crashed. It then has no vars.
+    state: list[float]
+    vars: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Swarm:
+    """All agents at the start of a step."""
+
+    step: int
+    agents: list[AgentView]
+
+
+@dataclass(slots=True)
 class _Exchange:
-    """What Covey gave at the start, and what the next reply takes to it, in JSON."""
+    """What Covey gave at the start, and what the next reply takes to it."""
 
     given: dict[str, Any] = field(default_factory=dict)
-    outbox: list[str] = field(default_factory=list)
+    # The receiver, the key under which the JSON goes ("" for a whole payload), and the JSON.
+    outbox: list[tuple[int | None, str, str]] = field(default_factory=list)
     disk: str | None = None
-    vars: dict[str, str] = field(default_factory=dict)
+    vars: dict[str, Any] = field(default_factory=dict)
 
 
 def _exchange(controller: object) -> _Exchange:
     """Kept under a key that is no identifier, so that no attribute of a subclass can clash."""
-    own = vars(controller)
-    exchange: _Exchange = own.get("covey.exchange") or own.setdefault("covey.exchange", _Exchange())
+    try:
+        exchange: _Exchange = controller.__dict__["covey.exchange"]
+    except KeyError:
+        exchange = vars(controller)["covey.exchange"] = _Exchange()
     return exchange
 
 
@@ -141,7 +205,7 @@ class Controller(ABC):
                 setattr(cls, name, vars(owners[1])[name])
 
     def start(self) -> None:  # noqa: B027 (a controller need not have one)
-        """Called once, and again in a new process after a crash."""
+        """Called once, and again on a new object after a crash."""
 
     @abstractmethod
     def step(self, seen: Observation) -> Cell | None:
@@ -149,12 +213,11 @@ class Controller(ABC):
 
     def send(self, to: int, body: Any) -> None:
         """Sends any JSON, or a `Payload`, to one agent at the next step."""
-        payload = _message_json(body)
-        _exchange(self).outbox.append(f'{{"to":{_json(to, "the receiver")},"payload":{payload}}}')
+        _exchange(self).outbox.append(_outgoing(to, body))
 
     def send_all(self, body: Any) -> None:
         """Sends it once to every peer."""
-        _exchange(self).outbox.append(f'{{"payload":{_message_json(body)}}}')
+        _exchange(self).outbox.append(_outgoing(None, body))
 
     def save(self, value: Any) -> None:
         """Replaces what was saved with any JSON. It outlives a crash."""
@@ -162,11 +225,11 @@ class Controller(ABC):
 
     def report(self, /, **values: float | bool | str | None) -> None:
         """Sets vars, which expectations, metrics and the page can read. None removes one."""
-        for name, value in values.items():
-            _exchange(self).vars[name] = _json(value, f"the var {name}", allow_nan=True)
+        _exchange(self).vars.update(values)
 
     def run(self) -> None:
         """Serves an agent on standard input and output. Whatever you print goes to its log."""
+        _stop_if_imported()
         with os.fdopen(os.dup(1), "w") as replies:
             os.dup2(2, 1)
             sys.stdout.flush()
@@ -174,6 +237,43 @@ class Controller(ABC):
             for line in sys.stdin.buffer:
                 replies.write(_answer(self, json.loads(line)) + "\n")
                 replies.flush()
+
+
+class _Imported(BaseException):
+    """Ends the import of a script where it would start to run."""
+
+
+_importing = False  # Whether Covey is importing a file for `{python: ...}`.
+
+
+def _stop_if_imported() -> None:
+    if _importing:
+        raise _Imported
+
+
+def _never_called(*words: Any, **options: Any) -> NoReturn:
+    raise _Imported
+
+
+def _from_engine(name: str) -> Any:
+    if name not in ("run", "sweep", "hunt", "RunResult", "HuntResult"):
+        raise AttributeError(f"module 'covey' has no attribute {name!r}")
+    if _importing and "covey_engine.driver" not in sys.modules:
+        return _never_called
+    try:
+        from covey_engine import driver
+    except ModuleNotFoundError as error:
+        if error.name != "covey_engine":
+            raise
+        raise AttributeError(
+            f"covey.{name} needs the whole of Covey, and {__file__} is only the package for "
+            "controllers; install Covey's wheel, or its repository's URL, with pip"
+        ) from None
+    return getattr(driver, name)
+
+
+if not TYPE_CHECKING:  # A type checker would take any name for granted.
+    __getattr__ = _from_engine
 
 
 def _answer(controller: Controller, request: dict[str, Any]) -> str:
@@ -184,6 +284,10 @@ def _answer(controller: Controller, request: dict[str, Any]) -> str:
         seen = _observation(request["step"])
         controller.cell = seen.cell
         move = controller.step(seen)
+    return _reply(controller, move)
+
+
+def _reply(controller: Controller, move: Cell | None) -> str:
     reply = {"state": json.dumps(_numbers(controller.state, "state"))}
     if (payload := controller.broadcast) is not None:
         if not isinstance(payload, Payload):
@@ -197,12 +301,14 @@ def _answer(controller: Controller, request: dict[str, Any]) -> str:
         reply["move"] = json.dumps({"x": x, "y": y})
     exchange = _exchange(controller)
     if exchange.outbox:
-        reply["send"] = f"[{','.join(exchange.outbox)}]"
+        reply["send"] = f"[{','.join(_outgoing_json(*entry) for entry in exchange.outbox)}]"
     if exchange.disk is not None:
         reply["save"] = exchange.disk
     if exchange.vars:
-        reply["report"] = _object_json(exchange.vars)
-    exchange.outbox, exchange.disk, exchange.vars = [], None, {}
+        reply["report"] = _object_json({n: _var_json(n, v) for n, v in exchange.vars.items()})
+    exchange.outbox.clear()
+    exchange.vars.clear()
+    exchange.disk = None
     return _object_json(reply)
 
 
@@ -210,12 +316,19 @@ def _object_json(entries: dict[str, str]) -> str:
     return "{" + ",".join(f"{json.dumps(key)}:{text}" for key, text in entries.items()) + "}"
 
 
-def _json(value: Any, name: str, allow_nan: bool = False) -> str:
+def _json(value: Any, name: str) -> str:
     """Made at once, so that a later change to the value changes nothing that was sent."""
     try:
-        return json.dumps(value, separators=(",", ":"), allow_nan=allow_nan, default=_plain)
+        return _encode(value)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name} must be JSON: {error}") from None
+
+
+def _var_json(name: str, value: Any) -> str:
+    try:
+        return json.dumps(value, default=_plain)
+    except (TypeError, ValueError):
+        raise TypeError(f"the var {name} must be a number, a flag or text, not {value!r}") from None
 
 
 def _plain(value: Any) -> Any:
@@ -225,10 +338,18 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-def _message_json(body: Any) -> str:
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_plain).encode
+
+
+def _outgoing(to: int | None, body: Any) -> tuple[int | None, str, str]:
     if isinstance(body, Payload):
-        return _payload_json(body)
-    return f'{{"body":{_json(body, "a body")}}}'
+        return to, "", _payload_json(body)
+    return to, "body", _json(body, "a body")
+
+
+def _outgoing_json(to: int | None, key: str, text: str) -> str:
+    payload = _object_json({key: text}) if key else text
+    return _object_json({"to": _json(to, "the receiver"), "payload": payload})
 
 
 def _payload_json(payload: Payload) -> str:

@@ -1,0 +1,41 @@
+#include "config/scenario_paths.hpp"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "config/keys/world.hpp"
+#include "config/overrides.hpp"
+
+namespace covey {
+
+void move_paths(Node& root, const std::string& source, const Scenario& scenario,
+                const std::string& home) {
+  namespace fs = std::filesystem;
+  const auto set = [&](const std::string& key, const fs::path& path) {
+    const fs::path moved = home.empty() ? fs::absolute(path) : fs::proximate(path, home);
+    apply_override(root, key + "=" + to_yaml(text_node(moved)), "a path");
+  };
+  const Value top{root};
+  const bool listed = top.find("agents").value().is_list();
+  if (const std::optional<Value> map = top.find("world").value_or(top).find("map")) {
+    set("world.map", map_path(*map, fs::path{source}.parent_path()));
+  }
+  for (std::size_t index = 0; index < scenario.groups.size(); ++index) {
+    const Group& group = scenario.groups[index];
+    const std::string key = listed ? fmt::format("agents.{}", index) : "agents";
+    if (group.program) {
+      set(key + ".controller.folder", group.program->folder);
+    } else if (group.has_robots()) {
+      set(key + ".folder", group.folder);
+    }
+  }
+  if (scenario.expect.checker) {
+    set("expect.checker.folder", scenario.expect.checker->folder);
+  }
+  Scenario::each_python_function(scenario, [&](const std::string& key, const ExecCommand& name) {
+    set(key + ".folder", name.folder);
+  });
+}
+
+} // namespace covey

@@ -1,0 +1,163 @@
+"""`covey.run`, `covey.sweep` and `covey.hunt`.
+
+Each takes a scenario as a dict or a path, and its command's options as keywords. `set` changes
+keys, as in `{"radio.loss": 0.3}`. Bad input raises `covey.InputError`.
+"""
+
+import contextlib
+import csv
+import json
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import covey
+import covey_engine
+from covey_engine import engine
+from covey_engine.host import Hang
+from covey_engine.request import Request, Scenario, label_of
+from covey_engine.results import HuntResult, Rows, RunResult, TraceFile, new_folder, table_of
+
+if TYPE_CHECKING:
+    import pandas
+
+__all__ = ["HuntResult", "RunResult", "hunt", "run", "sweep"]
+
+Changes = Mapping[str, Any] | None
+COUNTS = "seed", "steps", "swarm_size", "open_cells", "sent", "delivered", "dropped"
+TEXTS = "scenario", "outcome", "reason"
+
+
+def run(
+    scenario: Scenario,
+    seed: int | None = None,
+    *,
+    set: Changes = None,
+    trace: str | os.PathLike[str] | bool = True,
+    **options: Any,
+) -> RunResult:
+    """One run, which is recorded unless `trace` is False. A controller's exception is passed on."""
+    request = Request(scenario, set)
+    temporary = TraceFile() if trace is True else None
+    path = os.path.abspath(trace) if not isinstance(trace, bool) else temporary and temporary.path
+    # No limit by default, since a controller may be at a breakpoint.
+    with engine.stopping_hangs() if options.get("timeout") else contextlib.nullcontext():
+        reply = request.call("run", {"seed": seed, "trace": path, **options})
+    details = json.loads(reply.output)
+    if details["outcome"] in ("error", "interrupted"):
+        raise _error_of(details["reason"], reply.cause)
+    _warn(reply.warnings)
+    result = RunResult(
+        *(details[key] for key in ("outcome", "steps", "seed", "digest")),
+        metrics=details.get("metrics", {}),
+        passed=reply.status == 0,
+        reason="\n".join(reply.errors),
+        details=details,
+        trace=Path(path) if isinstance(path, str) else None,
+        _page=Path(details["report"]).absolute() if "report" in details else None,
+        _scenario={**request.resolved(), "seed": details["seed"]} if reply.status else {},
+        _needs_this_process=request.needs_this_process,
+        _keeps=temporary,
+    )
+    if not result.passed:
+        covey_engine.latest_failures.append(result)
+    return result
+
+
+def sweep(
+    scenario: Scenario,
+    runs: int | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    set: Changes = None,
+    **options: Any,
+) -> "pandas.DataFrame":
+    """Many runs on all cores, for each combination of the values in `vary`: a row for each."""
+    request = Request(scenario, set)
+    if not isinstance(vary, Mapping | None):
+        raise covey.InputError("vary must be a dict, as in {'radio.loss': [0, 0.3]}")
+    labels: dict[str, dict[str, Any]] = {}
+    words = []
+    for key, values in (vary or {}).items():
+        if not isinstance(values, Iterable) or isinstance(values, str | Mapping):
+            raise covey.InputError(f"vary[{key!r}] must be a list of values, not {values!r}")
+        spelled = [(request.encode(value), label_of(value)) for value in values]
+        labels[key] = dict(spelled)
+        words.append(f"--vary={key}={','.join(text for text, _ in spelled)}")
+    with tempfile.TemporaryDirectory() as folder:
+        table = options.pop("csv", None) or Path(folder) / "sweep.csv"
+        reply = request.call("sweep", {"runs": runs, "csv": table, **options}, *words)
+        rows = _read_table(table, labels)
+    broken = [text for text in reply.errors if "In the first, " in text]
+    if not json.loads(reply.output)["complete"] or all(r["outcome"] == "error" for r in rows):
+        raise covey.RunError("\n".join(broken or reply.errors))
+    _warn(reply.warnings + broken)
+    return table_of(rows)
+
+
+def hunt(
+    scenario: Scenario,
+    runs: int | None = None,
+    time: float | str | None = None,
+    *,
+    set: Changes = None,
+    **options: Any,
+) -> HuntResult:
+    """Searches for faults that break the swarm, for that many runs or seconds, and shrinks them."""
+    request = Request(scenario, set)
+    folder = new_folder()
+    files = {"out": folder / "failure.yaml", "report": folder / "failure.html"}
+    try:
+        reply = request.call("hunt", {"runs": runs, "time": time, **files, **options})
+    finally:
+        if not any(folder.iterdir()):
+            shutil.rmtree(folder)
+    details = json.loads(reply.output)
+    _warn(reply.warnings)
+    path = details.get("scenario")
+    result = HuntResult(
+        found=details["found"],
+        runs=details["runs"],
+        sentence=details["failure"]["sentence"] if path else None,
+        scenario=request.with_objects(request.resolved(os.path.abspath(path))) if path else None,
+        path=Path(path).absolute() if path else None,
+        page=Path(details["report"]).absolute() if "report" in details else None,
+        details=details,
+        _needs_this_process=request.needs_this_process,
+    )
+    if result.found:
+        covey_engine.latest_failures.append(result)
+    return result
+
+
+def _error_of(reason: str, cause: BaseException | None) -> BaseException:
+    if not isinstance(cause, Exception) or isinstance(cause, Hang):
+        return covey.RunError(reason)
+    if hasattr(cause, "add_note"):
+        cause.add_note(reason.partition(": ")[0])
+    return cause
+
+
+def _warn(texts: list[str]) -> None:
+    for text in texts:
+        warnings.warn(text, stacklevel=3)
+
+
+def _read_table(path: Path, labels: dict[str, dict[str, Any]]) -> Rows:
+    def value_of(column: str, text: str) -> Any:
+        text = text.removeprefix("'")  # It keeps a spreadsheet from seeing a formula.
+        if column in labels:
+            return labels[column].get(text, text)
+        if column in TEXTS:
+            return text
+        return int(text) if column in COUNTS else float(text or "nan")
+
+    with open(path, newline="", encoding="utf-8") as file:
+        return [
+            {column: value_of(column, text) for column, text in row.items() if column != "stamp"}
+            for row in csv.DictReader(file)
+        ]

@@ -1,0 +1,116 @@
+#include "python/objects.hpp"
+
+namespace covey {
+namespace {
+
+nb::object from_sdk(const char* name) { return nb::module_::import_("covey").attr(name); }
+
+nb::object whole(long number) { return own(PyLong_FromLong(number)); }
+nb::object real(double number) { return own(PyFloat_FromDouble(number)); }
+
+nb::object text(const std::string& utf8) {
+  return own(PyUnicode_FromStringAndSize(utf8.data(), std::ssize(utf8)));
+}
+
+template <class Items, class Convert>
+nb::object list_of(const Items& items, Convert convert) {
+  nb::object list = own(PyList_New(std::ssize(items)));
+  for (Py_ssize_t at = 0; const auto& item : items) {
+    PyList_SET_ITEM(list.ptr(), at++, convert(item).release().ptr());
+  }
+  return list;
+}
+
+/// Of a named tuple's type.
+nb::object pair_of(nb::handle type, nb::object first, nb::object second) {
+  auto* const tuple = reinterpret_cast<PyTypeObject*>(type.ptr());
+  nb::object pair = own(tuple->tp_alloc(tuple, 2));
+  PyTuple_SET_ITEM(pair.ptr(), 0, first.release().ptr());
+  PyTuple_SET_ITEM(pair.ptr(), 1, second.release().ptr());
+  return pair;
+}
+
+} // namespace
+
+ObjectMaker::Record::Record(const char* name) : type_(from_sdk(name)) {
+  for (const nb::handle field : nb::object{type_.attr("__match_args__")}) {
+    fields_.push_back(interned(nb::str{field}.c_str()));
+  }
+}
+
+nb::object ObjectMaker::Record::make(std::initializer_list<nb::object> values) const {
+  nb::object record = own(PyBaseObject_Type.tp_new(reinterpret_cast<PyTypeObject*>(type_.ptr()),
+                                                   no_arguments_.ptr(), nullptr));
+  for (auto field = fields_.begin(); const nb::object& value : values) {
+    if (PyObject_GenericSetAttr(record.ptr(), (field++)->ptr(), value.ptr()) != 0) {
+      nb::raise_python_error();
+    }
+  }
+  return record;
+}
+
+ObjectMaker::ObjectMaker()
+    : cell_type_(from_sdk("Cell")), reading_type_(from_sdk("Reading")),
+      scan_json_(nb::module_::import_("json").attr("JSONDecoder")().attr("scan_once")) {}
+
+nb::object ObjectMaker::cell(Cell cell) {
+  auto& [place, object] =
+      cells_[(static_cast<std::size_t>(cell.y) * 64 + static_cast<std::size_t>(cell.x)) %
+             cells_.size()];
+  if (!object.is_valid() || place != cell) {
+    object = pair_of(cell_type_, whole(cell.x), whole(cell.y));
+    place = cell;
+  }
+  return object;
+}
+
+nb::object ObjectMaker::payload(const Payload& payload) const {
+  return payload_.make(
+      {list_of(payload.values, real),
+       own(PyBytes_FromStringAndSize(payload.data.data(), std::ssize(payload.data))),
+       payload.body.empty()
+           ? nb::none()
+           : nb::borrow(PyTuple_GET_ITEM(scan_json_(text(payload.body), 0).ptr(), 0))});
+}
+
+nb::object ObjectMaker::observation(const Observation& seen) {
+  const auto reading = [&](const Reading& one) {
+    return pair_of(reading_type_, whole(one.feature), real(one.value));
+  };
+  const auto message = [&](const Message& one) {
+    return message_.make({whole(one.from), whole(one.sent), payload(one.payload)});
+  };
+  return observation_.make({whole(seen.number), cell(seen.cell),
+                            list_of(seen.moves, [&](Cell move) { return cell(move); }),
+                            list_of(seen.readings, reading), list_of(seen.inbox, message)});
+}
+
+nb::object ObjectMaker::var(const Param& value) const {
+  if (const auto* number = std::get_if<double>(&value);
+      number != nullptr && std::abs(*number) < 0x1p53) {
+    return std::floor(*number) == *number ? whole(static_cast<long>(*number)) : real(*number);
+  }
+  if (const auto* words = std::get_if<std::string>(&value)) {
+    return text(*words);
+  }
+  if (const auto* flag = std::get_if<bool>(&value)) {
+    return nb::bool_{*flag};
+  }
+  return nb::borrow(PyTuple_GET_ITEM(scan_json_(text(json_of(value)), 0).ptr(), 0));
+}
+
+nb::object ObjectMaker::swarm(const Swarm& swarm) {
+  const auto agent = [&](const AgentView& one) {
+    const nb::dict vars;
+    for (const auto& [name, value] : one.vars) {
+      if (PyDict_SetItem(vars.ptr(), text(name).ptr(), var(value).ptr()) != 0) {
+        nb::raise_python_error();
+      }
+    }
+    return agent_.make(
+        {whole(one.id), cell(one.cell), nb::bool_{one.up}, list_of(one.state, real), vars});
+  };
+  return swarm_.make({whole(swarm.step), list_of(swarm.agents, agent)});
+}
+
+} // namespace covey
