@@ -8,6 +8,9 @@ target_compile_definitions(covey_bench PRIVATE
   COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
   COVEY_BENCH_PYTHON="${PROJECT_BINARY_DIR}/bench-venv/bin/python")
 add_dependencies(covey_bench covey covey_bench_example)
+if(COVEY_PYTHON)
+  add_dependencies(covey_bench _engine)
+endif()
 
 # The starter project's controller, which has only the public interface.
 add_executable(covey_bench_example ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)

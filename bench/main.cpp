@@ -75,6 +75,9 @@ const std::vector<Comparison> comparisons{
      "itself at 10,000", [] { return swarm(Backend::actors, 10'000); }, 0.5, 1024},
 };
 
+/// Each is a Python file in this folder.
+constexpr std::array<std::string_view, 4> scripts{"growth", "python", "robots", "virtual"};
+
 const char* verdict(bool met) { return met ? "met" : "MISSED"; }
 
 // Taking turns lets both sides see the same noise.
@@ -144,7 +147,7 @@ int main(int argc, char** argv) try {
   const std::vector<std::string_view> names{argv + 1, argv + argc};
   for (const std::string_view name : names) {
     if (name != "realtime" && name != "containers" && name != "physics" && name != "page" &&
-        name != "growth" && name != "robots" && name != "virtual" &&
+        std::ranges::count(scripts, name) == 0 &&
         std::ranges::count(comparisons, name, &Comparison::name) == 0) {
       fmt::print(stderr, "no benchmark \"{}\"; docs/benchmarks.md has the names\n", name);
       return 2;
@@ -162,7 +165,7 @@ int main(int argc, char** argv) try {
   if (wanted("page")) {
     fmt::print("{}", page_figures());
   }
-  for (const std::string_view script : {"growth", "robots", "virtual"}) {
+  for (const std::string_view script : scripts) {
     if (wanted(script)) {
       fmt::print("{}", script_figures(script));
     }

@@ -96,7 +96,8 @@ std::string page_figures() {
 }
 
 std::string script_figures(std::string_view name) {
-  return output_of({"python3", COVEY_BENCH_DIR "/" + std::string{name} + ".py", COVEY_PROGRAM});
+  return output_of({name == "python" ? COVEY_BENCH_PYTHON : "python3", "-B",
+                    COVEY_BENCH_DIR "/" + std::string{name} + ".py", COVEY_PROGRAM});
 }
 
 // Through the program, since that is what loads the physics.

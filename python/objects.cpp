@@ -64,13 +64,27 @@ nb::object ObjectMaker::cell(Cell cell) {
   return object;
 }
 
-nb::object ObjectMaker::payload(const Payload& payload) const {
+nb::object ObjectMaker::parse(const std::string& json) const {
+  return nb::borrow(PyTuple_GET_ITEM(scan_json_(text(json), 0).ptr(), 0));
+}
+
+// Several agents often get the same body, and a copy costs a tenth of parsing it.
+nb::object ObjectMaker::body(const std::string& json) {
+  if (json.empty() || json.front() != '{' || json.find_first_of("[{", 1) != std::string::npos) {
+    return json.empty() ? nb::none() : parse(json);
+  }
+  if (json != last_flat_json_) {
+    last_flat_body_ = parse(json);
+    last_flat_json_ = json;
+  }
+  return own(PyDict_Copy(last_flat_body_.ptr()));
+}
+
+nb::object ObjectMaker::payload(const Payload& payload) {
   return payload_.make(
       {list_of(payload.values, real),
        own(PyBytes_FromStringAndSize(payload.data.data(), std::ssize(payload.data))),
-       payload.body.empty()
-           ? nb::none()
-           : nb::borrow(PyTuple_GET_ITEM(scan_json_(text(payload.body), 0).ptr(), 0))});
+       body(payload.body)});
 }
 
 nb::object ObjectMaker::observation(const Observation& seen) {
@@ -96,7 +110,7 @@ nb::object ObjectMaker::var(const Param& value) const {
   if (const auto* flag = std::get_if<bool>(&value)) {
     return nb::bool_{*flag};
   }
-  return nb::borrow(PyTuple_GET_ITEM(scan_json_(text(json_of(value)), 0).ptr(), 0));
+  return parse(json_of(value));
 }
 
 nb::object ObjectMaker::swarm(const Swarm& swarm) {

@@ -44,7 +44,9 @@ private:
     nb::object no_arguments_ = nb::tuple{};
   };
 
-  nb::object payload(const Payload& payload) const;
+  nb::object parse(const std::string& json) const;
+  nb::object body(const std::string& json);
+  nb::object payload(const Payload& payload);
   nb::object var(const Param& value) const;
 
   Record observation_{"Observation"};
@@ -55,6 +57,8 @@ private:
   nb::object cell_type_;
   nb::object reading_type_;
   nb::object scan_json_;
+  std::string last_flat_json_; ///< An object with no list or object in it.
+  nb::object last_flat_body_;
   std::array<std::pair<Cell, nb::object>, 4096> cells_; ///< The latest, by a hash.
 };
 

@@ -47,13 +47,21 @@ set(names analysis by_hand containers conversation examples growth hunts images 
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()
+set(packages ${PROJECT_SOURCE_DIR}/sdk/python)
+if(COVEY_PYTHON)
+  list(APPEND names driver python_classes wheel)
+  set(packages ${PROJECT_BINARY_DIR}/site-packages)
+endif()
 foreach(name IN LISTS names)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
   set_tests_properties("python: ${name}" PROPERTIES
     FIXTURES_REQUIRED venv LABELS python TIMEOUT 600 ENVIRONMENT
-    "COVEY=$<TARGET_FILE:covey>;PYTHONPATH=${PROJECT_SOURCE_DIR}/sdk/python:${PROJECT_BINARY_DIR}/python")
+    "COVEY=$<TARGET_FILE:covey>;PYTHONPATH=${packages}:${PROJECT_BINARY_DIR}/python")
 endforeach()
+if(COVEY_PYTHON) # It compiles all of Covey again.
+  set_tests_properties("python: wheel" PROPERTIES LABELS docker FIXTURES_REQUIRED "venv;images" SKIP_RETURN_CODE 77 TIMEOUT 2400)
+endif()
 
 add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
 set_tests_properties("docker: the images build" PROPERTIES

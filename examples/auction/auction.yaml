@@ -1,5 +1,5 @@
 # Three robots share out three tasks, and drive round the walls to them.
-#   PYTHONPATH=sdk/python build/covey run examples/auction/auction.yaml --report auction.html
+#   build/covey run examples/auction/auction.yaml --report auction.html
 max_steps: 100
 world:
   walls: |
@@ -11,7 +11,7 @@ world:
 radio: {range: 12}
 agents:
   count: 3
-  controller: {exec: [python3, auction.py]}
+  controller: {python: "auction.py:Robot"}
   start: [[0, 4], [2, 2], [9, 4]]
   knows: [map]
   params: {tasks: [[5, 0], [3, 0], [7, 4]]}

@@ -6,6 +6,9 @@ import covey
 
 
 class Raft(covey.Controller):
+    term: int
+    vote: int | None
+
     def start(self) -> None:
         self.term, self.vote = self.saved or (0, None)
         self.role = "follower"

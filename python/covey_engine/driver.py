@@ -52,7 +52,7 @@ def run(
         raise _error_of(details["reason"], reply.cause)
     _warn(reply.warnings)
     result = RunResult(
-        *(details[key] for key in ("outcome", "steps", "seed", "digest")),
+        **{key: details[key] for key in ("outcome", "steps", "seed", "digest")},
         metrics=details.get("metrics", {}),
         passed=reply.status == 0,
         reason="\n".join(reply.errors),

@@ -87,6 +87,8 @@ class _Listener:
         text = os.fsdecode(raw)
         if not self._has_file:  # A dict has no lines, and no command repeats it.
             text = re.sub(r"^scenario:\d+:\d+: |\nRepeat the first with: .*", "", text)
+        if text.startswith("there is no report"):  # A hunt's result says so.
+            return
         if kind == "note":
             self.wipe()
             print(f"covey: {text}", file=sys.stderr, flush=True)

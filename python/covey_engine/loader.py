@@ -24,7 +24,8 @@ class Loader:
     def __init__(self) -> None:
         self.given: dict[tuple[str, str], Any] = {}  # By `key_of`. These need no import.
         self._modules: dict[str, types.ModuleType] = {}  # By path.
-        self._folders: list[str] = []
+        self._folders: list[str] = []  # Those added to the path.
+        self._names_before: set[str] = set()
 
     def find(self, folder: str, source: str, name: str, kind: str) -> Any:
         key = key_of(folder, source, name)
@@ -40,13 +41,18 @@ class Loader:
 
     def close(self) -> None:
         """Undoes the imports, so that the next loader sees the files as they are by then."""
-        inside = tuple(os.path.join(folder, "") for folder in self._folders)
-        for name, module in list(sys.modules.items()):
-            file = getattr(module, "__dict__", {}).get("__file__") or ""
-            is_beside = os.path.join(os.path.dirname(file), "") in inside and file.endswith(".py")
-            if is_beside or self._modules.get(file) is module:
+        if not (self._modules or self._folders):
+            return
+        for name in sys.modules.keys() - self._names_before:
+            file = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
+            if file in self._modules or (file.endswith(".py") and self._is_beside(name, file)):
                 del sys.modules[name]
         sys.path[:] = [folder for folder in sys.path if folder not in self._folders]
+
+    def _is_beside(self, name: str, file: str) -> bool:
+        top = name.partition(".")[0]
+        starts = [os.path.join(folder, top + end) for folder in self._folders for end in "./"]
+        return file.startswith(tuple(starts))
 
     def _import(self, folder: str, source: str, name: str) -> Any:
         if source.startswith("<"):
@@ -54,6 +60,7 @@ class Loader:
                 "that was defined in a notebook or a function, so only its own process has it; "
                 "move it to the top level of a file"
             )
+        self._names_before = self._names_before or set(sys.modules)
         is_file = source.endswith(".py")
         home = os.path.dirname(source) if is_file else os.path.realpath(folder)
         if home not in map(os.path.realpath, sys.path):

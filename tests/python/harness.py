@@ -18,16 +18,17 @@ ROOT = Path(__file__).resolve().parents[2]
 COVEY = Path(os.environ["COVEY"])
 WAYWARD = COVEY.parent / "tests/wayward"
 RAFT = COVEY.parent / "covey-raft"
+ELECTION = ROOT / "examples/election"
 CONSENSUS = ROOT / "examples/python/agent.py"
 
 
-def call(*words, status=0, **settings):
+def call(*words, status=0, timeout=200, **settings):
     done = subprocess.run(
         list(map(str, words)),
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=200,
+        timeout=timeout,
         **settings,
     )
     if status is not None and done.returncode != status:

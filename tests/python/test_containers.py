@@ -47,6 +47,9 @@ class Backend(DockerCase):
         group = {"count": 2, "image": "covey-udp", "controller": {"exec": ["python3", "agent.py"]}}
         scenario = ["run", project / "scenario.yaml", *changes(agents=[group, {"count": 3}])]
         self.assertEqual(result(*scenario, *CONTAINERS)["digest"], result(*scenario)["digest"])
+        group["controller"] = {"python": "agent.py:Consensus"}
+        as_class = ["run", project / "scenario.yaml", *changes(agents=[group, {"count": 3}])]
+        self.assertEqual(result(*as_class, *CONTAINERS)["digest"], result(*scenario)["digest"])
 
         # A program that is only in the image starts in the image's own folder.
         group["controller"] = {"exec": ["sh", "-c", "pwd >&2; echo $COVEY_KEY >&2; exit 9"]}
