@@ -69,11 +69,6 @@ void run_or_end_world(World& world, const std::function<void()>& work) {
   }
 }
 
-/// With one for its log.
-std::size_t descriptors_for_robots(const Scenario& scenario) {
-  return scenario.robots_among({1, limits::agents}) * (Robot::descriptors + 1);
-}
-
 ExecOptions programs_for(const World& world, const BackendOptions& options) {
   return {assignments_of(world.scenario()), options.logs, options.deadlines.program};
 }
@@ -162,6 +157,10 @@ void run_in_a_loop(World& world, const BackendOptions& options) {
 }
 
 } // namespace
+
+std::size_t descriptors_for_robots(const Scenario& scenario) {
+  return scenario.robots_among({1, limits::agents}) * (Robot::descriptors + 1);
+}
 
 std::string_view name_of(Backend backend) {
   static constexpr std::array<std::string_view, 5> names{"actors", "processes", "direct",

@@ -54,6 +54,9 @@ struct FinishedRun {
 FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options,
                          std::vector<RunObserver*> observers = {});
 
+/// With one for the log of each.
+std::size_t descriptors_for_robots(const Scenario& scenario);
+
 /// A sentence for each program that is to run in Covey's own image, which has no interpreters.
 std::vector<std::string> missing_images(const Scenario& scenario);
 

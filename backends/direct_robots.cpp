@@ -23,7 +23,8 @@ void DirectRobots::run_step(std::span<const std::pair<AgentId, AgentReply>> repl
     swarm_->shared.rules.faults = world_.faults().plan();
   }
   swarm_->begin_step([&](AgentId id) { return world_.turn(id); });
-  swarm_->run_until(time_of(world_.snapshot().step + 1.0, world_.scenario().step_length()));
+  swarm_->run_until(std::min(time_of(world_.snapshot().step + 1.0, world_.scenario().step_length()),
+                             last_moment));
   for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
     world_.take_event(std::move(event));
   }

@@ -24,6 +24,12 @@ public:
 
   void stop() { swarm_.reset(); }
 
+  /// During a run, and after it until `stop`.
+  VirtualAgent& robot(AgentId id) { return swarm_.value().robots.at(id); }
+
+  /// No robot runs beyond this time, though its step goes on.
+  Time last_moment = Time::max();
+
 private:
   World& world_;
   ControllerSource& others_;

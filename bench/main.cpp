@@ -76,7 +76,7 @@ const std::vector<Comparison> comparisons{
 };
 
 /// Each is a Python file in this folder.
-constexpr std::array<std::string_view, 4> scripts{"growth", "python", "robots", "virtual"};
+constexpr std::array<std::string_view, 5> scripts{"growth", "hunts", "python", "robots", "virtual"};
 
 const char* verdict(bool met) { return met ? "met" : "MISSED"; }
 

@@ -133,6 +133,14 @@ std::optional<ReportFile> report_from(const Arguments& arguments) {
   return path ? std::optional{ReportFile{*path}} : std::nullopt;
 }
 
+void require_frames_for_pcap(const Arguments& arguments, const Scenario& scenario) {
+  if (arguments.has("pcap") && !scenario.has_robots()) {
+    throw InputError(
+        "--pcap records the frames of unmodified programs, and no group has a `command`; "
+        "for controllers' messages, use --trace");
+  }
+}
+
 std::string image_from(const Arguments& arguments) {
   const char* inherited = std::getenv("COVEY_IMAGE");
   std::string image = arguments.text("image").value_or(inherited == nullptr ? "covey" : inherited);

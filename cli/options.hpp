@@ -99,4 +99,7 @@ std::optional<ReportFile> report_from(const Arguments& arguments);
 /// From --image or the environment.
 std::string image_from(const Arguments& arguments);
 
+/// Fails if --pcap is given for a scenario without robots.
+void require_frames_for_pcap(const Arguments& arguments, const Scenario& scenario);
+
 } // namespace covey

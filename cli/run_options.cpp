@@ -47,11 +47,7 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
     throw InputError(
         "--verify needs a run that repeats, and one in real time does not; use another clock");
   }
-  if (options.pcap && !scenario.has_robots()) {
-    throw InputError(
-        "--pcap records the frames of unmodified programs, and no group has a `command`; "
-        "for controllers' messages, use --trace");
-  }
+  require_frames_for_pcap(arguments, scenario);
   for (const std::string_view other : {"trace", "report", "junit"}) {
     arguments.keep_apart("pcap", other);
   }

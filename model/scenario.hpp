@@ -71,6 +71,7 @@ struct Group {
   /// For robots.
   std::vector<std::string> command; ///< Empty for the image's own.
   std::map<std::string, std::string> env;
+  std::map<std::string, std::string> vars; ///< The pattern that sets each from a printed line.
   std::string folder;
   RobotLimits limits;
 

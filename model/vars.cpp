@@ -11,6 +11,12 @@
 
 namespace covey {
 
+std::string var_name_problem(std::string_view name) {
+  return name.empty() || name.size() > limits::name_bytes
+             ? fmt::format("must have 1 to {} bytes", limits::name_bytes)
+             : "";
+}
+
 void check_var(std::string_view name, Param& value) {
   if (name.empty() || name.size() > limits::name_bytes || !is_utf8(name)) {
     throw RunError(fmt::format("it reports the var {}, but a name has 1 to {} bytes of UTF-8",

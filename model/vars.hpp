@@ -24,4 +24,7 @@ inline const Param* find_var(const Params& vars, std::string_view name) {
   return found == vars.end() ? nullptr : &found->second;
 }
 
+/// What is wrong with a name that a scenario gives a var, if anything.
+std::string var_name_problem(std::string_view name);
+
 } // namespace covey

@@ -84,6 +84,7 @@ std::pair<int, nb::bytes> call_as_function(const RawWords& raw, std::optional<st
     const nb::gil_scoped_release unlocked;
     return call_command(words);
   }();
+  end_user_calls();
   if (python.error) {
     throw std::move(*python.error);
   }

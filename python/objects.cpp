@@ -105,7 +105,8 @@ nb::object ObjectMaker::var(const Param& value) const {
     return std::floor(*number) == *number ? whole(static_cast<long>(*number)) : real(*number);
   }
   if (const auto* words = std::get_if<std::string>(&value)) {
-    return text(*words);
+    const bool is_number = *words == "NaN" || *words == "Infinity" || *words == "-Infinity";
+    return is_number ? parse(*words) : text(*words);
   }
   if (const auto* flag = std::get_if<bool>(&value)) {
     return nb::bool_{*flag};

@@ -1,5 +1,7 @@
 #include "python/own_python.hpp"
 
+#include <thread>
+
 #include <unistd.h>
 
 #include "network/deadlines.hpp"
@@ -159,6 +161,16 @@ unsigned long overdue_thread() {
     thread = --call->ticks_left == 0 ? call->thread : thread;
   }
   return thread;
+}
+
+void end_user_calls() {
+  for (int tries = 100; tries > 0 && !UserCall::all.empty(); --tries) {
+    for (const UserCall* call : UserCall::all) {
+      PyThreadState_SetAsyncExc(call->thread, PyExc_SystemExit);
+    }
+    const nb::gil_scoped_release unlocked;
+    std::this_thread::sleep_for(std::chrono::milliseconds{20});
+  }
 }
 
 pid_t fork_python() {

@@ -13,6 +13,10 @@ std::shared_ptr<PythonHost> make_own_python(nb::object host);
 /// interpreter's lock.
 unsigned long overdue_thread();
 
+/// Raises an exception in the calls that a command has left behind on other threads, and waits a
+/// moment for them to end. It needs the interpreter's lock.
+void end_user_calls();
+
 /// `fork`, as Python needs it done.
 pid_t fork_python();
 

@@ -24,11 +24,15 @@ struct RunDetails {
   std::optional<Step> step_at_fault; ///< Of a violation.
   std::vector<AgentId> agents_at_fault;
   std::string var_at_fault;
+  Json without_faults; ///< The `run_data` of a run to show beside this one, if any.
 };
 
 RunDetails details_of(const Result& result);
 
-/// The replay page. It may thin the buffer further, to keep the page small.
+/// All that the replay page is given. It may thin the buffer further, to keep the page small.
+Json run_data(ReplayBuffer& buffer, const RunDetails& details);
+
+/// That page.
 std::string run_report(ReplayBuffer& buffer, const RunDetails& details);
 
 } // namespace covey

@@ -118,7 +118,7 @@ Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
           {"dropped", buffer.dropped()}};
 }
 
-std::string run_report(ReplayBuffer& buffer, const RunDetails& details) {
+Json run_data(ReplayBuffer& buffer, const RunDetails& details) {
   constexpr std::size_t comfortable = 8'000'000;
   constexpr std::size_t most = 18'000'000;
   std::string steps = pack_steps(buffer.steps(), sizeof(double));
@@ -128,10 +128,15 @@ std::string run_report(ReplayBuffer& buffer, const RunDetails& details) {
       steps = pack_steps(buffer.steps(), sizeof(double) / 2);
     } while (steps.size() > most && buffer.thin());
   }
-  return make_page("run", {{"setup", setup_data(buffer)},
-                           {"details", details_data(buffer, details)},
-                           {"rounded", rounded},
-                           {"snapshots", steps}});
+  return {{"setup", setup_data(buffer)},
+          {"details", details_data(buffer, details)},
+          {"rounded", rounded},
+          {"snapshots", steps},
+          {"withoutFaults", details.without_faults}};
+}
+
+std::string run_report(ReplayBuffer& buffer, const RunDetails& details) {
+  return make_page("run", run_data(buffer, details));
 }
 
 } // namespace covey

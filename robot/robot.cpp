@@ -1,5 +1,7 @@
 #include "robot/robot.hpp"
 
+#include <fstream>
+
 #include <fmt/core.h>
 
 #include "network/keys.hpp"
@@ -43,6 +45,12 @@ void Robot::order(pb::RobotOrder order, bool waits) {
   }
   orders_.push_back(std::move(order));
   send_orders(waits);
+}
+
+pid_t Robot::init() const {
+  pid_t child = 0;
+  std::ifstream{fmt::format("/proc/{0}/task/{0}/children", process_.id())} >> child;
+  return child;
 }
 
 void Robot::send_orders(bool waits) {

@@ -31,6 +31,9 @@ public:
   /// False if no event has come. Throws `RunError` if the process is gone.
   bool receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors);
 
+  /// The first process of its present life, by this machine's number; 0 between lives.
+  pid_t init() const;
+
   /// It becomes readable with an event.
   int descriptor() const { return channel_.descriptor(); }
 

@@ -39,6 +39,7 @@ public:
 
   void accept(Packet packet);
 
+  const pb::RobotPlan& plan() const { return plan_; }
   FrameLink& link() { return link_; }
   void shut_down() const { robot_.shut_down(); }
 

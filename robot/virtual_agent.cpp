@@ -94,6 +94,18 @@ void VirtualAgent::finish_advance() {
   await([&] { return !is_running_; });
 }
 
+std::optional<pid_t> VirtualAgent::release() {
+  if (!is_ready()) {
+    return std::nullopt;
+  }
+  pb::RobotOrder release;
+  release.set_release(true);
+  robot().order(std::move(release), true);
+  is_running_ = true;
+  finish_advance();
+  return robot().init();
+}
+
 void VirtualAgent::on_event(pb::RobotEvent& event) {
   if (event.has_rest()) {
     is_running_ = false;

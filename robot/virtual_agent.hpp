@@ -26,6 +26,10 @@ public:
   void begin_advance(Time until, Time round_trip, int core);
   void finish_advance();
 
+  /// Ends its time for good, and leaves its processes to a debugger. Returns the robot's first
+  /// process, or none if it is down.
+  std::optional<pid_t> release();
+
   /// About what an advance takes of real time, and where the last one ran.
   Time cost() const { return cost_; }
   int core() const { return core_; }

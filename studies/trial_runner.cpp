@@ -10,6 +10,14 @@
 #include "util/errors.hpp"
 
 namespace covey {
+namespace {
+
+std::vector<RunObserver*> those_present(std::vector<RunObserver*> observers) {
+  std::erase(observers, nullptr);
+  return observers;
+}
+
+} // namespace
 
 void require_direct(const Scenario& scenario, std::string_view command) {
   if (scenario.period) {
@@ -33,8 +41,8 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
       checker_(scenario_.expect.checker
                    ? std::make_unique<CheckerProgram>(*scenario_.expect.checker, options.timeout)
                    : nullptr),
-      world_(scenario_, std::vector<RunObserver*>(checker_ ? 1 : 0, checker_.get()),
-             options.digest || checker_),
+      world_(scenario_, those_present({checker_.get(), options.observer}),
+             options.digest || checker_ || options.observer != nullptr),
       robots_(world_, programs_, options.timeout, [this] { give_up_if_stopped(); }),
       direct_(world_, programs_, &robots_) {
   programs_.mark = robots_.mark = options.mark;

@@ -20,6 +20,7 @@ struct TrialOptions {
   std::chrono::milliseconds timeout = ExecOptions{}.timeout; ///< For one answer of a program.
   bool digest = false;                                       ///< It makes runs slower.
   CallMark* mark = nullptr;
+  RunObserver* observer = nullptr; ///< It makes runs slower too.
 };
 
 /// Makes one run of a scenario after another on the direct backend, in the same memory.

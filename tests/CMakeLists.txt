@@ -41,7 +41,7 @@ add_test(NAME "python: the packages install"
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-venv ${Python3_EXECUTABLE} ${venv})
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
-set(names analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
+set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs real_time reports robot_confinement robot_examples robot_links robot_page
   robots schema sdks sweeps virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)

@@ -22,9 +22,19 @@ Pattern::Pattern(const std::string& text) {
   }
 }
 
-bool Pattern::is_in(std::string_view line) const {
+bool Pattern::is_in(std::string_view line) const { return capture_in(line).has_value(); }
+
+bool Pattern::has_brackets() const { return compiled_->expression.mark_count() > 0; }
+
+std::optional<std::string> Pattern::capture_in(std::string_view line) const {
   try {
-    return boost::regex_search(line.begin(), line.end(), compiled_->expression);
+    boost::cmatch match;
+    if (!boost::regex_search(line.begin(), line.end(), match, compiled_->expression)) {
+      return std::nullopt;
+    }
+    const auto part = std::find_if(match.begin() + 1, match.end(),
+                                   [](const boost::csub_match& one) { return one.matched; });
+    return part == match.end() ? "" : part->str();
   } catch (const std::runtime_error&) {
     throw RunError(fmt::format("the pattern {} takes too long on the line {}; simplify it",
                                excerpt(compiled_->expression.str()), excerpt(line)));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,10 @@ public:
 
   /// Whether it matches anywhere in `line`. Throws `RunError` if finding out would take too long.
   bool is_in(std::string_view line) const;
+
+  /// What the first of its brackets that took part in a match holds. With none, that is empty.
+  std::optional<std::string> capture_in(std::string_view line) const;
+  bool has_brackets() const;
 
 private:
   struct Compiled;

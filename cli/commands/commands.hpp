@@ -13,6 +13,7 @@ Subcommand export_command();
 Subcommand fault_command();
 Subcommand hunt_command();
 Subcommand init_command();
+Subcommand inspect_command();
 Subcommand keygen_command();
 Subcommand plan_command();
 Subcommand replay_command();

@@ -1,48 +1,25 @@
 
 #include <fmt/format.h>
 
-#include "backends/plugins.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/status_line.hpp"
 #include "cli/output/sweep_summary.hpp"
+#include "cli/ranks.hpp"
 #include "report/report_file.hpp"
 #include "studies/sweep/sweep_report.hpp"
 #include "studies/sweep/sweep_session.hpp"
 #include "studies/trial_runner.hpp"
-#include "util/cores.hpp"
 #include "util/durations.hpp"
 #include "util/errors.hpp"
 #include "util/install_paths.hpp"
-#include "util/numbers.hpp"
 #include "util/shell.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
-
-std::uint64_t from_environment(const char* name) {
-  const char* text = std::getenv(name);
-  return parse_whole(text == nullptr ? "" : text).value_or(0);
-}
-
-/// Null unless `mpirun`, or `srun` through PMIx, has started this process.
-Ranks* join_ranks() {
-  const bool launched =
-      from_environment("OMPI_COMM_WORLD_SIZE") > 1 ||
-      (std::getenv("PMIX_RANK") != nullptr && from_environment("SLURM_NTASKS") > 1);
-  if (!launched) {
-    return nullptr;
-  }
-  Ranks* ranks =
-      reinterpret_cast<Ranks* (*)()>(load_plugin("mpi", "a sweep over ranks needs MPI"))();
-  if (ranks == nullptr) {
-    throw InputError("this MPI cannot be used from several threads; use OpenMPI 4 or later");
-  }
-  return ranks;
-}
 
 Study study_from(const Arguments& arguments) {
   constexpr std::uint64_t usual_runs = 1000;
@@ -119,12 +96,7 @@ Exit sweep_scenario(const Arguments& arguments) {
     throw InputError("--resume completes a table; name it with --csv");
   }
   const Study study = study_from(arguments);
-  SweepOptions options = sweep_options_from(arguments);
-  options.ranks = join_ranks();
-  if (const auto neighbours = from_environment("OMPI_COMM_WORLD_LOCAL_SIZE");
-      neighbours > 1 && !arguments.has("threads")) {
-    options.threads = cores_per_process(static_cast<unsigned>(neighbours));
-  }
+  SweepOptions options = ranked_options_from(arguments);
   if (options.ranks != nullptr && options.ranks->rank() > 0) {
     const Interrupts interrupts;
     options.goes_on = [] { return !Interrupts::pending(); };

@@ -39,6 +39,8 @@ void reserve_output() {
   }
 }
 
+int output_descriptor() { return fileno(results); }
+
 void print(std::string_view text) {
   if (caller != nullptr) {
     caller->output += text;

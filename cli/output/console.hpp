@@ -12,6 +12,9 @@ namespace covey {
 /// goes to standard error.
 void reserve_output();
 
+/// Where `print` writes, for a child whose output is the result.
+int output_descriptor();
+
 /// Writes a result to standard output. Throws `RunError` if that fails.
 void print(std::string_view text);
 

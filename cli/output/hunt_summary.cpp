@@ -12,6 +12,45 @@
 #include "util/text.hpp"
 
 namespace covey {
+namespace {
+
+std::uint64_t count_of(const Reach& reach, Sighting::Level level) {
+  return reach.counts.at(static_cast<std::size_t>(level));
+}
+
+std::uint64_t situations_in(const Reach& reach) {
+  return count_of(reach, Sighting::Level::reaction) + count_of(reach, Sighting::Level::swarm);
+}
+
+std::uint64_t last_with_news(const Reach& reach) {
+  return reach.runs_with_news.empty() ? 0 : reach.runs_with_news.back();
+}
+
+/// How many of the last quarter of the runs showed something new.
+std::uint64_t lately_new(const Reach& reach, std::uint64_t runs) {
+  return static_cast<std::uint64_t>(std::ranges::count_if(
+      reach.runs_with_news, [&](std::uint64_t run) { return 4 * run > 3 * runs; }));
+}
+
+} // namespace
+
+std::string HuntSummary::reach_text() const {
+  if (!reach) {
+    return why_blind(scenario).empty()
+               ? ""
+               : fmt::format("It drew its faults at random, since {}.\n", why_blind(scenario));
+  }
+  const std::uint64_t lately = lately_new(*reach, stats.runs);
+  return fmt::format(
+      "It reached {} of message, {} of change or printed line, and {}.\n{}\n",
+      counted(count_of(*reach, Sighting::Level::message), "kind"),
+      counted(count_of(*reach, Sighting::Level::change), "kind"),
+      counted(situations_in(*reach), "situation"),
+      lately > 0 ? fmt::format("It was still finding new ones, in {} of its last quarter, so a "
+                               "longer hunt may find more.",
+                               counted(lately, "run"))
+                 : fmt::format("It found nothing new after run {}.", last_with_news(*reach)));
+}
 
 std::string HuntSummary::failure_text() const {
   std::string text = fmt::format("{}: {}\n", scenario.name, failure_sentence(*failure, scenario));
@@ -26,6 +65,8 @@ std::string HuntSummary::failure_text() const {
   row("time", fmt::format("{:.2f} s", seconds));
   row("scenario", path);
   row("report", report);
+  row("capture", capture);
+  row("logs", logs);
   return text + fmt::format("Repeat with: {}\n", command);
 }
 
@@ -46,9 +87,10 @@ std::string HuntSummary::stats_text() const {
     rows.push_back({std::string{kind->name()}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
-  return fmt::format("{}: {}nothing failed in {}, with faults until step {}, in {:.2f} s\n{}",
+  return fmt::format("{}: {}nothing failed in {}, with faults until {}, in {:.2f} s\n{}{}",
                      scenario.name, interrupted ? "interrupted; " : "", counted(stats.runs, "run"),
-                     plan.until, seconds, aligned(rows));
+                     SentenceParts{{}, scenario}.moment(plan.until), seconds, aligned(rows),
+                     reach_text());
 }
 
 Json HuntSummary::to_json() const {
@@ -70,6 +112,13 @@ Json HuntSummary::to_json() const {
     }
     object["agent_steps"] = stats.agent_steps;
     object["tried"] = kinds;
+    if (reach) {
+      object["reached"] = {{"kinds_of_message", count_of(*reach, Sighting::Level::message)},
+                           {"kinds_of_change", count_of(*reach, Sighting::Level::change)},
+                           {"situations", situations_in(*reach)},
+                           {"last_new_run", last_with_news(*reach)},
+                           {"still_finding", lately_new(*reach, stats.runs) > 0}};
+    }
     object["interrupted"] = interrupted;
     return object;
   }
@@ -91,8 +140,10 @@ Json HuntSummary::to_json() const {
                        {"deterministic", failure->deterministic}};
   object["scenario"] = path;
   object["command"] = command;
-  if (!report.empty()) {
-    object["report"] = report;
+  for (const auto& [key, file] : {std::pair{"report", report}, {"pcap", capture}, {"logs", logs}}) {
+    if (!file.empty()) {
+      object[key] = file;
+    }
   }
   return object;
 }

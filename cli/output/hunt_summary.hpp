@@ -13,7 +13,9 @@ struct HuntSummary : HuntResult {
   double seconds = 0;
   bool interrupted = false; ///< During the search.
   std::string command;      ///< That repeats the failure.
-  std::string report;       ///< Empty without one.
+  std::string report;       ///< These three are paths, or empty.
+  std::string capture;
+  std::string logs;
 
   std::string to_text() const { return failure ? failure_text() : stats_text(); }
   Json to_json() const;
@@ -24,6 +26,7 @@ struct HuntSummary : HuntResult {
 private:
   std::string failure_text() const;
   std::string stats_text() const;
+  std::string reach_text() const;
 
   /// The kinds that were asked for or run, in the order in which they stack.
   std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> tried() const;

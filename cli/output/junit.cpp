@@ -8,6 +8,7 @@
 #include <pugixml.hpp>
 
 #include "config/keys/goal.hpp"
+#include "studies/hunt/sentence.hpp"
 #include "util/encoding.hpp"
 
 namespace covey {
@@ -51,6 +52,50 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
   return "";
 }
 
+struct Suite {
+  std::string name;
+  double seconds = 0; ///< They count for the first test.
+  std::string output;
+  std::string failure_type;
+  std::string reason;
+  std::string repeat;
+  std::vector<std::pair<std::string, std::string>> fates; ///< By test, as from `fate_of`.
+};
+
+std::string to_xml(const Suite& tests) {
+  const auto seconds = [&](bool spent) { return fmt::format("{:.3f}", spent ? tests.seconds : 0); };
+  pugi::xml_document document;
+  set_attributes(document.append_child(pugi::node_declaration),
+                 {{"version", "1.0"}, {"encoding", "UTF-8"}});
+  pugi::xml_node suite = document.append_child("testsuites").append_child("testsuite");
+  std::map<std::string, int> counts;
+  for (const auto& [test, fate] : tests.fates) {
+    pugi::xml_node test_case = suite.append_child("testcase");
+    set_attributes(test_case,
+                   {{"classname", tests.name}, {"name", test}, {"time", seconds(counts.empty())}});
+    ++counts[fate];
+    if (fate == "skipped") {
+      set_attributes(test_case.append_child("skipped"), {{"message", "the run ended first"}});
+    } else if (!fate.empty()) {
+      const pugi::xml_node failure = test_case.append_child(fate.c_str());
+      set_attributes(failure, {{"type", tests.failure_type}, {"message", tests.reason}});
+      failure.text() =
+          xml_text(tests.reason + (tests.repeat.empty() ? "" : "\nRepeat with: " + tests.repeat))
+              .c_str();
+    }
+  }
+  set_attributes(suite, {{"name", tests.name},
+                         {"tests", fmt::to_string(tests.fates.size())},
+                         {"failures", fmt::to_string(counts["failure"])},
+                         {"errors", fmt::to_string(counts["error"])},
+                         {"skipped", fmt::to_string(counts["skipped"])},
+                         {"time", seconds(true)}});
+  suite.append_child("system-out").text() = xml_text(tests.output).c_str();
+  std::ostringstream text;
+  document.save(text, "  ");
+  return text.str();
+}
+
 } // namespace
 
 std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
@@ -73,42 +118,26 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
     }
   }
   const Verdict& verdict = summary.result.verdict;
-  const auto seconds = [&](bool spent) {
-    return fmt::format("{:.3f}", spent ? summary.seconds : 0);
-  };
-  pugi::xml_document document;
-  set_attributes(document.append_child(pugi::node_declaration),
-                 {{"version", "1.0"}, {"encoding", "UTF-8"}});
-  pugi::xml_node suite = document.append_child("testsuites").append_child("testsuite");
-  std::map<std::string, int> counts;
+  Suite suite{scenario.name,     summary.seconds,
+              summary.to_text(), std::string{name_of(verdict.outcome)},
+              verdict.reason,    summary.repeat};
   for (const std::string& test : tests) {
-    pugi::xml_node test_case = suite.append_child("testcase");
-    set_attributes(
-        test_case,
-        {{"classname", scenario.name}, {"name", test}, {"time", seconds(test == "goal")}});
-    const std::string fate{fate_of(test, verdict)};
-    ++counts[fate];
-    if (fate == "skipped") {
-      set_attributes(test_case.append_child("skipped"), {{"message", "the run ended first"}});
-    } else if (!fate.empty()) {
-      const pugi::xml_node failure = test_case.append_child(fate.c_str());
-      set_attributes(
-          failure, {{"type", std::string{name_of(verdict.outcome)}}, {"message", verdict.reason}});
-      failure.text() = xml_text(verdict.reason +
-                                (summary.repeat.empty() ? "" : "\nRepeat with: " + summary.repeat))
-                           .c_str();
-    }
+    suite.fates.emplace_back(test, fate_of(test, verdict));
   }
-  set_attributes(suite, {{"name", scenario.name},
-                         {"tests", fmt::to_string(tests.size())},
-                         {"failures", fmt::to_string(counts["failure"])},
-                         {"errors", fmt::to_string(counts["error"])},
-                         {"skipped", fmt::to_string(counts["skipped"])},
-                         {"time", seconds(true)}});
-  suite.append_child("system-out").text() = xml_text(summary.to_text()).c_str();
-  std::ostringstream text;
-  document.save(text, "  ");
-  return text.str();
+  return to_xml(suite);
+}
+
+std::string to_junit(const HuntSummary& summary) {
+  const std::optional<Failure>& failure = summary.failure;
+  return to_xml({summary.scenario.name,
+                 summary.seconds,
+                 summary.to_text(),
+                 failure ? failure->result.name() : "",
+                 failure ? failure_sentence(*failure, summary.scenario) : "",
+                 summary.command,
+                 {{"hunt", failure               ? "failure"
+                           : summary.interrupted ? "skipped"
+                                                 : ""}}});
 }
 
 } // namespace covey

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "cli/output/hunt_summary.hpp"
 #include "cli/output/run_summary.hpp"
 
 namespace covey {
@@ -11,5 +12,8 @@ inline constexpr std::string_view junit_magic = "<?xml";
 
 /// A run as JUnit XML, with a test for the goal, for finite states and for each expectation.
 std::string to_junit(const Scenario& scenario, const RunSummary& summary);
+
+/// A hunt as one test, which fails if the hunt has found a failure.
+std::string to_junit(const HuntSummary& summary);
 
 } // namespace covey

@@ -188,7 +188,7 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
   if (context.scenario.radio.in_kernel || value.find("command")) {
     check_robot_keys(value, group, context);
   }
-  for (const std::string_view key : {"env", "folder", "limits"}) {
+  for (const std::string_view key : {"env", "vars", "folder", "limits"}) {
     if (const std::optional<Value> given = value.find(key); given && !group.has_robots()) {
       given->fail("is for an unmodified program; remove it, or give the group a `command`");
     }
@@ -235,6 +235,10 @@ const Section<Group>& group_keys() {
                .help = "An unmodified program and its arguments, in place of a controller"}),
           key(&Group::env, env_type(),
               {.name = "env", .help = "That program's environment variables"}),
+          key(&Group::vars, printed_vars_type(),
+              {.name = "vars",
+               .help = "Vars that its printed lines set: for each, a regular expression with the "
+                       "value in brackets"}),
           for_robots(key(
               &Group::folder, argument_type(),
               {.name = "folder", .help = "Where it starts, counted from the scenario's folder"})),

@@ -5,6 +5,7 @@
 #include "config/keys/python.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
+#include "model/vars.hpp"
 #include "model/world/swarm_functions.hpp"
 
 namespace covey {
@@ -38,12 +39,6 @@ ValueType<ExecCommand> checker_type() {
 ValueType<SwarmFunction> invariant_type() {
   return function_type([] { return invariant_registry().names(); },
                        "covey::add_invariant (in another language, use expect.checker)");
-}
-
-std::string var_name_problem(std::string_view name) {
-  return name.empty() || name.size() > limits::name_bytes
-             ? fmt::format("must have 1 to {} bytes", limits::name_bytes)
-             : "";
 }
 
 const Section<VarRules>& var_keys() {

@@ -4,6 +4,7 @@
 #include "config/keys/fault_targets.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
+#include "model/vars.hpp"
 #include "util/durations.hpp"
 #include "util/pattern.hpp"
 #include "util/units.hpp"
@@ -107,10 +108,11 @@ ValueType<std::vector<Probe>> probes_type() {
                                   limits::probes, "probes"));
 }
 
-ValueType<std::string> pattern_type() {
+namespace {
+
+ValueType<std::string> regular_expression_type() {
   ValueType<std::string> type = text_type();
-  type.read = [](const Value& value, ReadContext& context) {
-    require_robots(value, context.scenario);
+  type.read = [](const Value& value, ReadContext&) {
     if (value.is_list() || value.is_map() || value.node().text.empty()) {
       value.refuse(R"(a regular expression, as in "panic|split brain")");
     }
@@ -124,6 +126,22 @@ ValueType<std::string> pattern_type() {
     return value.text();
   };
   return type;
+}
+
+} // namespace
+
+ValueType<std::string> pattern_type() {
+  ValueType<std::string> type = regular_expression_type();
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    require_robots(value, context.scenario);
+    return read(value, context);
+  };
+  return type;
+}
+
+ValueType<std::map<std::string, std::string>> printed_vars_type() {
+  return named_type(regular_expression_type(), R"(a map, as in {term: 'term (\d+)'})",
+                    var_name_problem, limits::vars);
 }
 
 ValueType<std::vector<ExpectedLine>> expected_lines_type() {

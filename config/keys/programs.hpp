@@ -17,4 +17,7 @@ ValueType<std::vector<ExpectedLine>> expected_lines_type();
 /// Throws for `value` unless some group has robots.
 void require_robots(const Value& value, const Scenario& scenario);
 
+/// For each var, the pattern that sets it.
+ValueType<std::map<std::string, std::string>> printed_vars_type();
+
 } // namespace covey

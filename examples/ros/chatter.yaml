@@ -15,3 +15,6 @@ goal: {kind: checks}
 expect:
   programs_succeed: true
   all_print: {agents: [3], pattern: "heard 10 messages"}
+hunt:  # ROS 1 is not meant to outlive its master.
+  until: 10s
+  kinds: [loss, partition, delay, duplicate, reorder, pause, {kind: crash, agents: [2, 3]}]

@@ -118,6 +118,17 @@ struct Fault {
     return until == never ? Time::max() : time_of(until, step) - until_early;
   }
 
+  /// Makes it last from one time to another, exactly for frames. `step_length` must be set.
+  void set_times(Time first, Time end) {
+    const auto step_after = [&](Time time) {
+      return static_cast<Step>((time + step_length - Time{1}) / step_length);
+    };
+    from = step_after(first);
+    until = step_after(end);
+    from_early = time_of(from, step_length) - first;
+    until_early = time_of(until, step_length) - end;
+  }
+
   /// Whether it ends before it begins.
   bool has_no_window() const {
     return std::pair{until, from_early} <= std::pair{from, until_early};

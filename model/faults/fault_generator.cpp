@@ -10,6 +10,7 @@ namespace covey {
 Fault FaultGenerator::draw(const HuntedKind& hunted) {
   const FaultKind& kind = *hunted.kind;
   Fault fault = kind.make();
+  fault.step_length = has_frames() ? scenario_.step_length() : Time{};
   if (hunted.p) {
     fault.p = draw_within(*hunted.p, false);
   } else if (!kind.info().hunted_with_certainty) {

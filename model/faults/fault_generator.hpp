@@ -16,6 +16,7 @@ public:
   Fault draw(const HuntedKind& hunted);
 
   RandomStream& random() { return random_; }
+  bool has_frames() const { return scenario_.has_robots(); }
 
   /// The most steps for which a fault should hold a message back.
   Step longest_hold() const { return std::clamp<Step>(until_ / 2, 1, limits::delay_steps / 2); }

@@ -71,6 +71,7 @@ public:
     bool needs_target = false;          ///< Shrinking must not widen it to every link.
     bool hunted_by_default = false;     ///< For kinds that alter no value.
     bool hunted_with_certainty = false; ///< A hunt leaves `p` at 1.
+    double aimed_share = 1; ///< How often a hunt aims it at an event. Kinds that drop share theirs.
     bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
   };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <vector>
 
 #include "model/random.hpp"
 
@@ -35,6 +36,12 @@ public:
     const std::uint32_t low =
         1U << between(0, static_cast<std::uint32_t>(std::bit_width(high)) - 1);
     return between(low, std::min(2 * low - 1, high));
+  }
+
+  /// An index, each as likely as its weight. `sums` are the running sums of the weights.
+  std::size_t weighted(const std::vector<double>& sums) {
+    const double point = word() * 0x1p-32 * sums.back();
+    return static_cast<std::size_t>(std::ranges::upper_bound(sums, point) - sums.begin());
   }
 
 private:

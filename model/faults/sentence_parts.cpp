@@ -5,13 +5,12 @@
 #include <fmt/format.h>
 
 #include "model/faults/fault_kind.hpp"
+#include "util/durations.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 
-namespace {
-
-std::string who(const AgentSet& set, std::uint32_t agents, std::string_view all) {
+std::string agents_text(const AgentSet& set, std::uint32_t agents, std::string_view all) {
   if (set.empty() || (agents > 1 && set == AgentSet{{1, agents}})) {
     return std::string{all};
   }
@@ -26,6 +25,13 @@ std::string who(const AgentSet& set, std::uint32_t agents, std::string_view all)
   return (set.front().first == set.back().last ? "agent " : "agents ") + listed(parts);
 }
 
+std::string length_text(const Fault& fault, double steps) {
+  return fault.step_length == Time{} ? counted(static_cast<Step>(std::ceil(steps)), "step")
+                                     : time_text(time_of(steps, fault.step_length));
+}
+
+namespace {
+
 /// Whether a fault is on one direction of one link, for one step.
 bool hits_one_message(const Fault& fault) {
   const FaultTarget& target = fault.target;
@@ -36,13 +42,24 @@ bool hits_one_message(const Fault& fault) {
 } // namespace
 
 std::string SentenceParts::agents() const {
-  return who(fault_.target.agents, agents_,
-             fault_.p < 1 || fault_.target.region ? "agents" : "every agent");
+  return agents_text(fault_.target.agents, agents_,
+                     fault_.p < 1 || fault_.target.region ? "agents" : "every agent");
+}
+
+std::string SentenceParts::moment(Step step) const {
+  return step_length_ == Time{} ? fmt::format("step {}", step)
+                                : moment_text(time_of(step, step_length_));
 }
 
 std::string SentenceParts::when() const {
   if (fault_.until == never) {
-    return fmt::format("from step {} on", fault_.from);
+    return fmt::format("from {} on", moment(fault_.from));
+  }
+  if (step_length_ != Time{}) {
+    const bool exact = fault_.kind->hits_links();
+    return fmt::format("from {} to {}",
+                       exact ? moment_text(fault_.begins(step_length_)) : moment(fault_.from),
+                       exact ? moment_text(fault_.ends(step_length_)) : moment(fault_.until));
   }
   return fault_.until == fault_.from + 1
              ? fmt::format("at step {}", fault_.from)
@@ -50,7 +67,10 @@ std::string SentenceParts::when() const {
 }
 
 std::string SentenceParts::messages_were(std::string_view fate) const {
-  return hits_one_message(fault_)
+  if (!victims_.empty()) {
+    return fmt::format("{} {}", victims_, fate);
+  }
+  return hits_one_message(fault_) && step_length_ == Time{}
              ? fmt::format("one message{} was {} {}", which_links(), fate, when())
              : fmt::format("{}messages{} were {} {}", some(), which_links(), fate, when());
 }
@@ -59,14 +79,14 @@ std::string SentenceParts::which_links() const {
   const FaultTarget& target = fault_.target;
   if (!target.between.empty()) {
     return fmt::format(fmt::runtime(target.one_way ? " from {} to {}" : " between {} and {}"),
-                       who(target.between[0], agents_, "anyone"),
-                       who(target.between[1], agents_, "anyone"));
+                       agents_text(target.between[0], agents_, "anyone"),
+                       agents_text(target.between[1], agents_, "anyone"));
   }
   if (target.agents.empty()) {
     return "";
   }
   const bool senders_only = target.one_way || fault_.kind->stage() == FaultStage::forge;
-  return (senders_only ? " from " : " from or to ") + who(target.agents, agents_, "anyone");
+  return (senders_only ? " from " : " from or to ") + agents_text(target.agents, agents_, "anyone");
 }
 
 } // namespace covey

@@ -9,9 +9,12 @@ namespace covey {
 /// The parts of a fault's sentence that do not depend on its kind.
 class SentenceParts {
 public:
-  /// `fault` must outlive this.
-  SentenceParts(const Fault& fault, const Scenario& scenario)
-      : fault_(fault), agents_(scenario.agent_count()), has_state_(!scenario.features.empty()) {}
+  /// `fault` must outlive this. `victims`, if they are known, name what it hit, as in "the UDP
+  /// datagram from agent 2 to port 7946 of agent 1 at 3.214 s was".
+  SentenceParts(const Fault& fault, const Scenario& scenario, std::string victims = "")
+      : fault_(fault), agents_(scenario.agent_count()), has_state_(!scenario.features.empty()),
+        step_length_(scenario.has_robots() ? scenario.step_length() : Time{}),
+        victims_(std::move(victims)) {}
 
   /// False in a scenario without features.
   bool has_state() const { return has_state_; }
@@ -21,6 +24,9 @@ public:
 
   /// "some " if the fault hits by chance.
   std::string_view some() const { return fault_.p < 1 ? "some " : ""; }
+
+  /// As in "step 3", or with robots "0.300 s".
+  std::string moment(Step step) const;
 
   /// As in "at steps 3 to 7".
   std::string when() const;
@@ -34,6 +40,14 @@ private:
   const Fault& fault_;
   std::uint32_t agents_;
   bool has_state_;
+  Time step_length_; ///< 0 without robots.
+  std::string victims_;
 };
+
+/// As in "agents 1 and 3", or `all` for the whole swarm of that size.
+std::string agents_text(const AgentSet& set, std::uint32_t agents, std::string_view all);
+
+/// As in "3 steps", or "300ms" for a fault that counts in time.
+std::string length_text(const Fault& fault, double steps);
 
 } // namespace covey

@@ -115,14 +115,32 @@ std::string FrameHeaders::protocol_name() const {
   }
 }
 
-std::string FrameHeaders::name() const {
+std::uint8_t FrameHeaders::tcp_flags() const {
+  return protocol == tcp ? byte_at(transport, 13) & 7U : 0;
+}
+
+std::string FrameHeaders::noun() const {
+  if (protocol != tcp) {
+    return protocol_name() + (protocol == udp ? " datagram" : protocol ? " packet" : " frame");
+  }
+  const unsigned flags = tcp_flags();
+  return (flags & 4U) != 0    ? "TCP reset"
+         : (flags & 2U) != 0  ? "TCP SYN"
+         : !content().empty() ? "TCP segment"
+         : flags != 0         ? "TCP FIN"
+                              : "TCP acknowledgement";
+}
+
+bool FrameHeaders::goes_to_service() const {
   constexpr std::uint16_t first_ephemeral = 32'768;
+  return destination_port < first_ephemeral || destination_port <= source_port;
+}
+
+std::string FrameHeaders::name() const {
   if (!has_ports) {
     return protocol_name() + (protocol && transport.empty() ? " fragment" : "");
   }
-  return fmt::format("{} {}", protocol_name(),
-                     destination_port < first_ephemeral ? destination_port
-                                                        : std::min(source_port, destination_port));
+  return fmt::format("{} {}", protocol_name(), goes_to_service() ? destination_port : source_port);
 }
 
 std::string FrameHeaders::description() const {

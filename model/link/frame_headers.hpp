@@ -31,6 +31,15 @@ struct FrameHeaders {
   /// What follows a UDP or TCP header.
   std::string_view content() const;
 
+  /// Those of FIN, SYN and RST, which are 1, 2 and 4. None unless it is TCP.
+  std::uint8_t tcp_flags() const;
+
+  /// As in "UDP datagram" or "TCP acknowledgement".
+  std::string noun() const;
+
+  /// Whether the destination's port is a service's, and not one picked at random.
+  bool goes_to_service() const;
+
   /// As in "UDP 7946", "ICMPv6" or "ARP". Of two ports it names the one that was not picked at
   /// random.
   std::string name() const;

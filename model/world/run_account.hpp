@@ -12,6 +12,7 @@ public:
   /// Where the link layers' counts go. They join the totals when the step closes, so that the
   /// account of a run that broke off still balances.
   MessageStats& step_stats() { return step_; }
+  const MessageStats& step_stats() const { return step_; }
 
   MessageStats& totals() { return totals_; }
   const MessageStats& totals() const { return totals_; }

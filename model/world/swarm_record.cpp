@@ -72,7 +72,6 @@ void SwarmRecord::publish_step(MessageStats& step) {
     return std::tuple{frame.time, frame.robot(), frame.id.to == 0, frame.id};
   });
   publish();
-  snapshot_.programs.clear();
   snapshot_.states = next_states_;
   forget_events();
 }

@@ -38,7 +38,10 @@ public:
   void take_extras(std::size_t i, const ReplyExtras& extras, bool starts);
 
   /// What agent `i + 1` has saved; empty if nothing.
-  std::string disk(std::size_t i) const { return disks_.empty() ? "" : disks_[i]; }
+  const std::string& disk(std::size_t i) const {
+    static const std::string none;
+    return disks_.empty() ? none : disks_[i];
+  }
   void wipe_disk(std::size_t i);
 
   /// Clears the vars of the agents that are down.
@@ -53,6 +56,7 @@ public:
       publish_step(step);
     }
     step.drops.clear();
+    snapshot_.programs.clear();
     if (!next_vars_.empty()) {
       change_vars();
     }

@@ -157,7 +157,11 @@ void World::open_step() {
 
 void World::close_step() {
   if (programs_) {
+    const std::size_t known = snapshot().programs.size();
     programs_->enter_events(parts_.record.snapshot(), is_closing());
+    for (const ProgramEvent& event : std::span{snapshot().programs}.subspan(known)) {
+      parts_.record.take_extras(event.agent - 1, {printed_vars_.changes_by(event)}, false);
+    }
   }
   if (closing_) {
     const std::optional<Verdict> late =

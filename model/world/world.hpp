@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/world/fast_path_access.hpp"
+#include "model/world/printed_vars.hpp"
 #include "model/world/program_checker.hpp"
 
 namespace covey {
@@ -115,6 +116,7 @@ public:
 
   const Scenario& scenario() const { return parts_.scenario; }
   const Snapshot& snapshot() const { return parts_.record.snapshot(); }
+  const std::string& disk_of(AgentId id) const { return parts_.record.disk(id - 1); }
   FaultSchedule& faults() { return parts_.faults; }
   const FaultSchedule& faults() const { return parts_.faults; }
   RunAccount& account() { return parts_.account; }
@@ -130,6 +132,7 @@ private:
 
   WorldParts parts_;
   std::optional<ProgramChecker> programs_; ///< In a run with robots.
+  PrintedVars printed_vars_{parts_.scenario};
   Pictures pictures_;
   std::vector<Boot> boots_; ///< By group.
   std::vector<AgentId> starting_;

@@ -135,9 +135,15 @@ def _end_with_parent() -> None:
         ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGKILL)
 
 
+def read_vars(values: dict[str, Any]) -> dict[str, Any]:
+    """The engine keeps a number that is not finite by its name."""
+    names = "NaN", "Infinity", "-Infinity"
+    return {name: float(value) if value in names else value for name, value in values.items()}
+
+
 def _swarm(request: dict[str, Any]) -> covey.Swarm:
     agents = [
-        covey.AgentView(number, covey.Cell(*cell), up, list(map(float, state)), values)
+        covey.AgentView(number, covey.Cell(*cell), up, list(map(float, state)), read_vars(values))
         for number, cell, up, state, values in request["agents"]
     ]
     return covey.Swarm(request["step"], agents)
@@ -182,7 +188,11 @@ def _describe(error: BaseException) -> str:
     stack = traceback.StackSummary.extract(iter(frames[-MOST_FRAMES:]))
     place = f" at {os.path.basename(stack[-1].filename)}:{stack[-1].lineno}" if stack else ""
     headline = f"it raised {type(error).__name__}{place}" + (f": {error}" if str(error) else "")
-    if isinstance(error, Hang):
+    if isinstance(error, ModuleNotFoundError):
+        headline += f"; install it for {sys.executable}"
+    elif isinstance(error, ImportError) and "relative import" in str(error):
+        headline += '; name a file of a package as a module, as in "swarm.raft:Raft"'
+    elif isinstance(error, Hang):
         headline = f"it hangs{place}. If it only needs longer, raise --timeout"
     return "\n".join([headline[:2000], "".join(stack.format())]).rstrip()
 

@@ -57,7 +57,7 @@ class Loader:
     def _import(self, folder: str, source: str, name: str) -> Any:
         if source.startswith("<"):
             raise NotLoadable(
-                "that was defined in a notebook or a function, so only its own process has it; "
+                f"{name} was defined in a notebook or a function, so only its own process has it; "
                 "move it to the top level of a file"
             )
         self._names_before = self._names_before or set(sys.modules)
@@ -81,7 +81,7 @@ class Loader:
         except ModuleNotFoundError as error:
             if not f"{name}.".startswith(f"{error.name}."):
                 raise
-            raise NotLoadable(f"there is no such module; for a file, write {name}.py") from None
+            raise NotLoadable(f"there is no module {name}; a file's name ends in .py") from None
 
     def _run_file(self, path: str) -> types.ModuleType:
         name = os.path.basename(path).removesuffix(".py")

@@ -68,7 +68,10 @@ class Request:
 
     def _plain(self, value: Any) -> Any:
         if isinstance(value, covey.Controller):
-            raise TypeError(f"each agent needs its own, so give the class {type(value).__name__}")
+            name = type(value).__name__
+            raise TypeError(
+                f"a controller is a class and not an object, so give the class {name}, without ()"
+            )
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, timedelta):

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import covey
 from covey_engine import engine
+from covey_engine.host import read_vars
 
 if TYPE_CHECKING:
     import pandas
@@ -100,7 +101,7 @@ class RunResult:
                 row = {"step": line["step"], "id": agent["id"], "up": agent["up"]}
                 row.update(x=agent["cell"][0], y=agent["cell"][1], heard=agent["heard"])
                 row.update({f"state_{n}": float(v) for n, v in enumerate(agent.get("state", ()))})
-                own = agent.get("vars", {}).items()
+                own = read_vars(agent.get("vars", {})).items()
                 rows.append(row | {f"vars.{n}" if n in row else n: value for n, value in own})
         return pandas.DataFrame(rows)
 

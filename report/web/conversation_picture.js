@@ -12,7 +12,7 @@ export class Layout {
   constructor({agents, hasRobots, stepSeconds}, width, row) {
     this.stepSeconds = hasRobots ? stepSeconds : 0;
     this.margin = 46;
-    this.lane = Math.max((width - this.margin) / agents, 90);
+    this.lane = Math.max((width - this.margin) / agents, hasRobots ? 130 : 90);
     this.width = this.margin + agents * this.lane;
     this.row = row;
   }
@@ -131,6 +131,27 @@ export function drawMessage(layout, message, replay, labelled) {
     parts.push(svgElement("text", {x, y, ...aside}, payloadLabel(message)));
   }
   return titled("g", {class: `message ${kind}`}, describeMessage(message, replay), ...parts);
+}
+
+/** Beside each robot's line, at their times. Lines that are too close move down, or are counted. */
+export function drawPrinted(layout, lines, first, last) {
+  const texts = [];
+  const latest = new Map();  // By agent.
+  for (const [time, agent, , , line] of lines) {
+    const step = time / layout.stepSeconds;
+    if (step < first - 1 || step > last + 1) continue;
+    const before = latest.get(agent);
+    const y = Math.max(layout.y(step), before ? before.y + LINE_HEIGHT : 0);
+    if (y > layout.y(step) + 2 * LINE_HEIGHT) {
+      before.more++;
+    } else {
+      latest.set(agent, texts[texts.length] = {agent, time, line, y, more: 0});
+    }
+  }
+  const room = Math.floor((layout.lane - 14) / LETTER_WIDTH);
+  return texts.map(({agent, time, line, y, more}) => titled(
+      "text", {class: "printed-line", x: layout.x(agent - 1) + 7, y}, `${time.toFixed(3)} s: ${line}`,
+      (more > 0 ? `+${more} ` : "") + shorten(line, room - (more > 0 ? 4 : 0))));
 }
 
 export function drawFailure(layout, {details, agentsAtFault}) {

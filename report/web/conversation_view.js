@@ -1,4 +1,4 @@
-import {Layout, drawFailure, drawGrid, drawMessage, drawOutages, drawVarChanges} from "./conversation_picture.js";
+import {Layout, drawFailure, drawGrid, drawMessage, drawOutages, drawPrinted, drawVarChanges} from "./conversation_picture.js";
 import {byId, clamp, element, svgElement, whole} from "./dom.js";
 import {MessageLog, describeMessage, payloadText} from "./messages.js";
 
@@ -8,24 +8,28 @@ const MOST_PIXELS = 15e6;  // Browsers cannot scroll much further.
 
 /** The diagram of who said what. It draws only the steps that are scrolled into view. */
 export class ConversationView {
-  constructor(replay, seek) {
+  constructor(replay, seek, box) {
     this.replay = replay;
     this.log = new MessageLog(replay.setup);
     this.shown = false;
     this.row = 37;
     this.picked = null;
-    this.box = byId("conversation");
+    this.box = box;
+    this.twin = null;  // It shows another run on the same time axis.
     this.heads = element("div", {className: "heads"});
     this.picture = svgElement("svg", {role: "img", "aria-label": "The messages between agents"});
     this.sheet = element("div", {className: "sheet"}, this.picture);
     this.box.append(this.heads, this.sheet);
-    this.box.onscroll = () => this.draw();
+    this.box.onscroll = () => {
+      if (this.twin) this.twin.box.scrollTo(this.box.scrollLeft, this.box.scrollTop);
+      this.draw();
+    };
     this.picture.onclick = (event) => {
       const y = event.clientY - this.sheet.getBoundingClientRect().top;
       if (!event.target.closest(".message")) seek(this.layout.stepAt(y));
     };
-    byId("shorter").onclick = () => this.zoomBy(1 / 1.4);
-    byId("taller").onclick = () => this.zoomBy(1.4);
+    byId("shorter").addEventListener("click", () => this.zoomBy(1 / 1.4));
+    byId("taller").addEventListener("click", () => this.zoomBy(1.4));
     replay.on("snapshot", () => this.refresh());
     new ResizeObserver(() => this.arrange()).observe(this.box);
   }
@@ -60,11 +64,12 @@ export class ConversationView {
   arrange() {
     if (!this.visible) return;
     const {replay} = this;
-    const row = Math.min(this.row, MOST_PIXELS / (replay.lastStep + 3));
+    const lastStep = Math.max(replay.lastStep, this.twin ? this.twin.replay.lastStep : 0);
+    const row = Math.min(this.row, MOST_PIXELS / (lastStep + 3));
     const layout = (this.layout = new Layout(replay.setup, this.box.clientWidth, row));
     this.log.add(replay.snapshots);
     this.heads.style.width = this.sheet.style.width = `${Math.floor(layout.width)}px`;
-    this.sheet.style.height = `${layout.y(replay.lastStep + 1)}px`;
+    this.sheet.style.height = `${layout.y(lastStep + 1)}px`;
     for (let agent = this.heads.children.length; agent < replay.setup.agents; agent++) {
       const onclick = () => replay.select(replay.selected === agent ? null : agent);
       this.heads.append(element("button", {onclick, title: "Show only its messages"}, agent + 1));
@@ -91,6 +96,7 @@ export class ConversationView {
         ...agents.flatMap((agent) => drawOutages(layout, snapshots, agent)),
         ...this.arrows(first, last),
         ...agents.flatMap((agent) => drawVarChanges(layout, snapshots, agent)),
+        ...(replay.details.robots ? drawPrinted(layout, replay.details.robots.lines, first, last) : []),
         ...(replay.details.stepAtFault === null ? [] : drawFailure(layout, replay)));
     const [y, rest] = [Math.min(top, this.sheet.offsetHeight), this.sheet.offsetHeight - top];
     const size = [Math.floor(layout.width), clamp(rest, 1, height)];

@@ -33,9 +33,26 @@ function offerQuantities(replay) {
   };
 }
 
+/** The diagram, and for a hunt's failure one of the run without its faults, which follows it. */
+async function makeConversations(replay, seek) {
+  const own = new ConversationView(replay, seek, byId("conversation"));
+  if (!DATA.withoutFaults) return [own];
+  const {setup, details, snapshots} = DATA.withoutFaults;
+  const other = new Replay(setup);
+  Object.assign(other, {details, snapshots: await unpackSnapshots(snapshots, setup)});
+  other.select = (agent) => replay.select(agent);
+  own.twin = Object.assign(new ConversationView(other, seek, byId("without-faults")), {twin: own});
+  replay.on("snapshot", () => {
+    Object.assign(other, {selected: replay.selected, index: other.indexAt(replay.snapshot.step)});
+    own.twin.arrange();
+  });
+  document.querySelectorAll(".comparing").forEach((part) => (part.hidden = false));
+  document.body.classList.add("compares");
+  return [own.twin, own];
+}
+
 /** Switches between the map and the other views, and returns what does so. */
-function offerViews(replay, seek) {
-  const conversation = new ConversationView(replay, seek);
+function offerViews(replay, seek, conversations) {
   const ofRobots = {traffic: new TrafficView(replay), output: new OutputView(replay, seek)};
   const names = ["map", "conversation", ...Object.keys(ofRobots)];
   const show = (view) => {
@@ -43,7 +60,7 @@ function offerViews(replay, seek) {
       byId(`show-${name}`).setAttribute("aria-pressed", name === view);
       document.querySelectorAll(`.of-${name}`).forEach((part) => (part.hidden = name !== view));
     }
-    conversation.setShown(view === "conversation");
+    conversations.forEach((diagram) => diagram.setShown(view === "conversation"));
     if (view in ofRobots) ofRobots[view].draw();
   };
   for (const name of names) {
@@ -62,6 +79,7 @@ function offerViews(replay, seek) {
 /** The map comes first, unless it would say little. */
 function firstView({setup, details, varValues}) {
   const [failed, oneCell] = [details.stepAtFault !== null, setup.width * setup.height === 1];
+  if (DATA.withoutFaults && (oneCell || setup.hasRobots)) return "conversation";
   if (setup.hasRobots && (failed || oneCell)) return "output";
   return setup.hasMessages && (oneCell || (failed && varValues.names.length > 0)) ? "conversation" :
                                                                                     "map";
@@ -94,7 +112,7 @@ async function showRun() {
   new AgentPanel(replay, seek);
   replay.on("snapshot", () => showCounts(replay));
   const map = new MapView(replay, await inflate(DATA.setup.open));
-  const showView = offerViews(replay, seek);
+  const showView = offerViews(replay, seek, await makeConversations(replay, seek));
   if (DATA.live) {
     await watch(replay, map, player, timeline);
   } else {

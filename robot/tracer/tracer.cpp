@@ -103,6 +103,22 @@ bool Tracer::run_slice(Thread& thread) {
   return has_run_;
 }
 
+void Tracer::release() {
+  for (auto& [id, thread] : machine_.threads) {
+    if (thread.is_at_call) { // It is put back before the call, which the kernel would else make.
+      constexpr unsigned call_bytes = 2;
+      thread.registers.rax = std::exchange(thread.registers.orig_rax, -1ULL);
+      thread.registers.rip -= call_bytes;
+      thread.store_registers();
+    }
+    syscall(SYS_tgkill, thread.process->id, id, SIGSTOP);
+  }
+  for (auto& [id, thread] : machine_.threads) {
+    thread.control(PTRACE_DETACH);
+  }
+  machine_.threads.clear();
+}
+
 void Tracer::charge(bool is_free) {
   constexpr std::uint64_t most_free_calls = 20'000;
   constexpr std::uint64_t calls_per_switch = 8;

@@ -18,6 +18,9 @@ public:
   /// Runs a thread until it waits or ends, or its slice is over. False if it only went on waiting.
   bool run_slice(Thread& thread);
 
+  /// Stops every process and lets go of it, so that a debugger can attach. Nothing runs after this.
+  void release();
+
   /// The robot has been idle, or has sent a frame, so it is not merely polling.
   void note_progress() { busy_calls_ = 0; }
 

@@ -41,6 +41,10 @@ public:
                     std::chrono::microseconds{machine_.scheduling() % most_microseconds});
     } else if (order.has_paused()) {
       is_paused_ = order.paused();
+    } else if (order.has_release()) {
+      tracer_.release();
+      commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
+      commands_.outbox().flush();
     } else if (order.has_skew()) {
       machine_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
     }

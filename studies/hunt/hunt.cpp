@@ -2,7 +2,6 @@
 
 #include "process/python_host.hpp"
 #include "studies/hunt/schedule.hpp"
-#include "studies/hunt/sentence.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -20,11 +19,10 @@ std::optional<std::string> find_kept_state(const Scenario& scenario, const HuntR
   for (std::uint64_t index = 0, most = 2; index < std::min(most, hunt.stats.runs); ++index) {
     const Trial trial = draw_trial(scenario, hunt.plan, index);
     const std::optional<TrialResult> shared = executor.examine(trial);
-    const std::optional<TrialResult> apart = shared ? executor.examine_apart(trial) : std::nullopt;
-    if (!shared || !apart) {
+    if (!shared) {
       break;
     }
-    if (!apart->has_course_of(*shared)) {
+    if (executor.find_other_course(trial, *shared)) {
       return shared->globals.str();
     }
     most = shared->globals.str().empty() ? most : 20;
@@ -34,63 +32,34 @@ std::optional<std::string> find_kept_state(const Scenario& scenario, const HuntR
 
 } // namespace
 
-HuntResult run_hunt(const Scenario& scenario, std::uint64_t most_runs, SweepOptions options,
+HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
                     const std::function<bool(const HuntProgress&)>& goes_on) {
   load_python(scenario, options.timeout);
-  HuntResult hunt{plan_of(scenario)};
-  const auto trial = [&](std::uint64_t index) { return draw_trial(scenario, hunt.plan, index); };
-  std::optional<TrialExecutor> executor;
-  options.goes_on = [&] { return goes_on({executor->stats().runs}); };
-  const std::optional<TrialExecutor::Match> match =
-      executor.emplace(scenario, options).first(most_runs, trial, [](const TrialResult&) {
-        return true;
-      });
-  hunt.stats = executor->stats();
-  hunt.slow_trial = executor->slow_trial();
-  if (!match) {
+  const HuntPlan plan = plan_of(scenario);
+  HuntResult hunt{search_for_failure(scenario, plan, options,
+                                     [&](std::uint64_t runs) { return goes_on({runs}); }),
+                  plan};
+  if (options.ranks != nullptr && options.ranks->rank() > 0) {
+    return hunt;
+  }
+  if (!hunt.find) {
     options.goes_on = [&] { return goes_on({.runs = hunt.stats.runs, .is_checking = true}); };
     hunt.kept_state =
         uses_python(scenario) ? find_kept_state(scenario, hunt, options) : std::nullopt;
     return hunt;
   }
+  const auto& [trial, result] = *hunt.find;
   // A program that cannot even begin is no finding about the swarm.
-  if (match->index == 0 && match->result.step == 0 &&
-      match->result.kind == TrialResult::Kind::crash) {
-    throw RunError(match->result.reason.str());
+  if (hunt.stats.runs == 1 && result.step == 0 && result.kind == TrialResult::Kind::crash) {
+    throw RunError(result.reason.str());
   }
-  const Trial found = trial(match->index);
-  hunt.stats.runs = match->index + 1;
-  hunt.faults_at_first = found.faults.size();
+  hunt.faults_at_first = trial.faults.size();
   options.goes_on = [&] { return goes_on({hunt.stats.runs, hunt.faults_at_first}); };
-  hunt.failure = shrink(scenario, found, match->result, options);
+  hunt.failure = shrink(scenario, trial, result, options);
   if (hunt.failure->other_result && uses_python(scenario)) {
     hunt.kept_state = hunt.failure->other_result->globals.str();
   }
   return hunt;
-}
-
-bool has_report(const Failure& failure) {
-  return !failure.result.fatal || (failure.result.step > 0 && failure.deterministic);
-}
-
-std::string failure_report(Scenario reproducer, const Failure& failure, const std::string& command,
-                           const Deadlines& deadlines, std::vector<RunObserver*> observers) {
-  if (failure.result.fatal) { // The run must end before it takes this process along.
-    reproducer.max_steps = failure.result.step - 1;
-  }
-  ReplayBuffer buffer{reproducer};
-  observers.push_back(&buffer);
-  RunDetails details =
-      details_of(run_scenario(reproducer, {.backend = Backend::direct, .deadlines = deadlines},
-                              std::move(observers))
-                     .result);
-  if (failure.result.fatal) {
-    details.outcome = name_of(Outcome::error);
-    details.digest.clear();
-  }
-  details.reason = failure_sentence(failure, reproducer);
-  details.command = command;
-  return run_report(buffer, details);
 }
 
 } // namespace covey

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "backends/backend.hpp"
-#include "report/report.hpp"
+#include "studies/hunt/search.hpp"
 #include "studies/hunt/shrink.hpp"
 
 namespace covey {
@@ -13,10 +12,8 @@ struct HuntProgress {
   bool is_checking = false;             ///< The search has ended with nothing.
 };
 
-struct HuntResult {
+struct HuntResult : SearchResult {
   HuntPlan plan;
-  HuntStats stats;
-  std::optional<std::uint64_t> slow_trial; ///< As `TrialExecutor` gives it.
   std::optional<Failure> failure;
   std::size_t faults_at_first = 0;
 
@@ -24,16 +21,9 @@ struct HuntResult {
   std::optional<std::string> kept_state;
 };
 
-/// Makes up to `most_runs` trials, and shrinks the first that fails. `goes_on` is called several
+/// Makes trials, and on rank 0 shrinks the first that fails. `goes_on` is called several
 /// times a second; false ends the search, or the shrinking. Throws `RunError`.
-HuntResult run_hunt(const Scenario& scenario, std::uint64_t most_runs, SweepOptions options,
+HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
                     const std::function<bool(const HuntProgress&)>& goes_on);
-
-/// Whether any step of a failure can be shown.
-bool has_report(const Failure& failure);
-
-/// The replay page of a failure, from the scenario that repeats it. `command` does so too.
-std::string failure_report(Scenario reproducer, const Failure& failure, const std::string& command,
-                           const Deadlines& deadlines, std::vector<RunObserver*> observers);
 
 } // namespace covey

@@ -48,9 +48,9 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
     }
   }
   text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
-  for (const Fault& fault : failure.trial.faults) {
-    text += comment(fault.kind->sentence(fault, {fault, scenario}), "  ") + "  - " +
-            to_yaml(fault) + "\n";
+  for (std::size_t index = 0; const Fault& fault : failure.trial.faults) {
+    text +=
+        comment(fault_sentence(failure, index++, scenario), "  ") + "  - " + to_yaml(fault) + "\n";
   }
   return text;
 }

@@ -12,11 +12,18 @@ Step deadline_of(const Scenario& scenario) {
   for (const auto& [name, rules] : scenario.expect.vars) {
     deadline = std::min(deadline, rules.agree_by.value_or(never));
   }
+  for (const ExpectedLine& line : scenario.expect.all_print) {
+    deadline = std::min(deadline, line.by.value_or(never));
+  }
+  for (const Probe& probe : scenario.probes) { // One that is there from the start must bear faults.
+    deadline = std::min(deadline, probe.at == 0 ? never : probe.at);
+  }
   return deadline;
 }
 
 HuntPlan plan_of(const Scenario& scenario) {
-  constexpr Step usual_until = 200;
+  // A program's timers are slow beside a step, so with a duration it gets more.
+  const Step usual_until = scenario.has_robots() && !scenario.goal.on_exit ? 3000 : 200;
   HuntPlan plan = scenario.hunt;
   for (const FaultKind* kind : fault_kinds()) {
     if (scenario.hunt.kinds.empty() && kind->info().hunted_by_default &&

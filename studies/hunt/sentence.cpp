@@ -1,5 +1,7 @@
 #include "studies/hunt/sentence.hpp"
 
+#include <ranges>
+
 #include <fmt/format.h>
 
 #include "model/faults/fault_kind.hpp"
@@ -18,19 +20,34 @@ std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   if (result.lacks_consensus()) {
     return fmt::format("the swarm had not agreed by step {}", result.step);
   }
-  const std::string reason = result.reason.str();
+  std::string reason = result.reason.str();
+  if (const std::string start = fmt::format("at step {} ", result.step);
+      reason.starts_with(start)) {
+    reason.replace(0, start.size(),
+                   fmt::format("at {} ", SentenceParts{{}, scenario}.moment(result.step)));
+  }
   return printable(reason.substr(0, std::min(reason.find('\n'), reason.find(". It"))), 400);
 }
 
 } // namespace
 
+std::string fault_sentence(const Failure& failure, std::size_t index, const Scenario& scenario) {
+  const Fault& fault = failure.trial.faults.at(index);
+  return fault.kind->sentence(
+      fault, {fault, scenario, index < failure.victims.size() ? failure.victims[index] : ""});
+}
+
 std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
-  constexpr std::size_t most_told = 4;
-  Faults faults = failure.trial.faults;
-  std::ranges::stable_sort(faults, {}, &Fault::from);
+  std::multimap<std::pair<Step, Time>, std::string> by_time;
+  for (const Fault& fault : failure.trial.faults) {
+    by_time.emplace(std::pair{fault.from, -fault.from_early},
+                    fault_sentence(failure, by_time.size(), scenario));
+  }
   std::vector<std::string> causes;
-  for (const Fault& fault : faults) {
-    causes.push_back(fault.kind->sentence(fault, {fault, scenario}));
+  std::ranges::copy(std::views::values(by_time), std::back_inserter(causes));
+  if (constexpr std::size_t most_unshrunk = 4; !failure.shrunk && causes.size() > most_unshrunk) {
+    causes.resize(most_unshrunk);
+    causes.emplace_back("more faults that shrinking had no time to try");
   }
   const std::string what = what_failed(failure.result, scenario);
   if (!failure.deterministic) {
@@ -41,9 +58,7 @@ std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
   if (causes.empty()) {
     return what + ", with no fault at all";
   }
-  return what + ", after " +
-         (causes.size() > most_told ? fmt::format("{} faults", causes.size())
-                                    : listed(causes, ", and "));
+  return what + ", after " + listed(causes, ", and ");
 }
 
 } // namespace covey

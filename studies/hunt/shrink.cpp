@@ -37,7 +37,7 @@ private:
     for (bool changed = true; std::exchange(changed, false);) {
       remove_needless();
       for (std::size_t index = 0; index < faults().size(); ++index) {
-        while (take_first(with_shrunk(index))) {
+        while (take_first(with_fewer_frames(index)) || take_first(with_shrunk(index))) {
           changed = true;
         }
       }
@@ -66,6 +66,23 @@ private:
     if (fault.stream && std::ranges::count(faults(), fault.kind, &Fault::kind) == 1) {
       forms.emplace_back(fault).stream.reset();
     }
+    return with_each(index, std::move(forms));
+  }
+
+  /// A run of robots is slow, so this goes straight to the frames that the fault has hit.
+  std::vector<Faults> with_fewer_frames(std::size_t index) {
+    if (!executor_.scenario().has_robots() || !faults()[index].kind->hits_links() ||
+        executor_.was_stopped()) {
+      return {};
+    }
+    if (std::exchange(surveyed_, faults()) != faults()) {
+      victims_ = find_victims(executor_, failure_.trial);
+    }
+    return with_each(index, frame_candidates(faults()[index], victims_[index],
+                                             executor_.scenario().step_length()));
+  }
+
+  std::vector<Faults> with_each(std::size_t index, Faults forms) {
     std::vector<Faults> lists(forms.size(), faults());
     for (std::size_t i = 0; i < forms.size(); ++i) {
       lists[i][index] = std::move(forms[i]);
@@ -85,7 +102,8 @@ private:
 
   bool take_first(std::vector<Faults> candidates) {
     std::erase_if(candidates, [&](const Faults& list) {
-      return count_unasked(list) > count_unasked(faults());
+      return count_unasked(list) > count_unasked(faults()) ||
+             std::ranges::count(harmless_, list) > 0;
     });
     const std::optional<TrialExecutor::Match> find = executor_.first(
         executor_.was_stopped() ? 0 : candidates.size(),
@@ -93,6 +111,11 @@ private:
           return Trial{failure_.trial.seed, candidates[index]};
         },
         [&](const TrialResult& result) { return result.resembles(failure_.result); });
+    if (executor_.scenario().has_robots()) {
+      harmless_.insert(harmless_.end(), candidates.begin(),
+                       find ? candidates.begin() + static_cast<std::ptrdiff_t>(find->index)
+                            : candidates.end());
+    }
     if (find) {
       faults() = candidates[find->index];
       failure_.result = find->result;
@@ -102,6 +125,9 @@ private:
 
   TrialExecutor& executor_;
   Failure failure_;
+  std::vector<Faults> harmless_; ///< Tried already, where runs are slow.
+  Faults surveyed_;
+  std::vector<Victims> victims_; ///< Of those.
 };
 
 /// Runs a failure again, twice, for its digest and to see whether it repeats.
@@ -118,13 +144,14 @@ Failure confirm(TrialExecutor& executor, Failure failure) {
   }
   if (failure.deterministic && uses_python(executor.scenario()) && !failure.result.fatal &&
       failure.result.kind != TrialResult::Kind::hang && !executor.was_stopped()) {
-    if (const std::optional<TrialResult> apart = executor.examine_apart(failure.trial);
-        apart && !apart->has_course_of(failure.result)) {
-      failure.deterministic = false;
-      failure.other_result = apart;
-    }
+    failure.other_result = executor.find_other_course(failure.trial, failure.result);
+    failure.deterministic = !failure.other_result;
   }
   return failure;
+}
+
+std::chrono::milliseconds short_wait(const SweepOptions& options) {
+  return std::min<std::chrono::milliseconds>(options.timeout, std::chrono::seconds{1});
 }
 
 /// A run that hangs, or never agrees, takes long to fail. This shrinks against a shorter wait,
@@ -133,8 +160,8 @@ std::optional<Failure> shrink_with_short_wait(TrialExecutor& executor, const Fai
                                               SweepOptions options) {
   Scenario scenario = executor.scenario();
   const Step enough = std::max<Step>(1000, std::min(plan_of(scenario).until, never / 5) * 5);
-  if (failure.result.kind == TrialResult::Kind::hang && options.timeout > std::chrono::seconds{1}) {
-    options.timeout = std::chrono::seconds{1};
+  if (failure.result.kind == TrialResult::Kind::hang && options.timeout > short_wait(options)) {
+    options.timeout = short_wait(options);
   } else if (failure.result.kind == TrialResult::Kind::step_limit &&
              scenario.max_steps / 4 > enough) {
     scenario.max_steps = enough;
@@ -162,7 +189,17 @@ Failure shrink(const Scenario& scenario, const Trial& trial, const TrialResult& 
     return found;
   }
   const std::optional<Failure> small = shrink_with_short_wait(executor, found, options);
-  return confirm(executor, small ? *small : Shrinker{executor, found}.run());
+  found = confirm(executor, small ? *small : Shrinker{executor, found}.run());
+  // What a hang was sent is known after a second too.
+  SweepOptions impatient = options;
+  impatient.timeout =
+      found.result.kind == TrialResult::Kind::hang ? short_wait(options) : options.timeout;
+  TrialExecutor last{scenario, impatient};
+  for (const Victims& victims :
+       executor.was_stopped() ? std::vector<Victims>{} : find_victims(last, found.trial)) {
+    found.victims.push_back(victims_text(victims, found.trial.faults[found.victims.size()]));
+  }
+  return found;
 }
 
 } // namespace covey

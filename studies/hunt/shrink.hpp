@@ -11,6 +11,7 @@ struct Failure {
   bool deterministic = true;
   bool shrunk = false; ///< No fault can be left out, or made weaker in any way that was tried.
   std::optional<TrialResult> other_result; ///< What a run that is not deterministic also did.
+  std::vector<std::string> victims; ///< By fault, as `victims_text` gives them. It may be empty.
 };
 
 /// Runs a failure again to see that it repeats, and if so makes it as small as it can. If the

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <set>
 
-#include "model/faults/fault_kind.hpp"
+#include "model/faults/stages.hpp"
 #include "studies/hunt/schedule.hpp"
 
 namespace covey {
@@ -30,18 +31,40 @@ std::vector<std::vector<Item>> parts_of(const std::vector<Item>& items, std::siz
   return parts;
 }
 
+/// The fault, from the earlier of the two starts to the later of the two ends.
+Fault spanning(Fault fault, const Fault& other, Step until) {
+  if (std::pair{other.from, -other.from_early} < std::pair{fault.from, -fault.from_early}) {
+    fault.from = other.from;
+    fault.from_early = other.from_early;
+  }
+  if (other.until >= fault.until) {
+    fault.until = std::max(std::min(other.until, until), fault.until);
+    fault.until_early = {};
+  }
+  return fault;
+}
+
 class Forms {
 public:
   Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
 
   void shorten(Step last) {
     if (last != never && fault_.from <= last && fault_.until > last + 1) {
-      add([&](Fault& form) { form.until = last + 1; });
+      add([&](Fault& form) { form.until = last + 1, form.until_early = {}; });
     }
     const Step length = fault_.until == never ? 0 : fault_.until - fault_.from;
     for (Step cut = length / 2; cut > 0; cut /= 2) {
       add([&](Fault& form) { form.from += cut; });
       add([&](Fault& form) { form.until -= cut; });
+    }
+  }
+
+  /// An earlier outage may need less of the faults that lead up to it.
+  void advance() {
+    for (Step shift = 8; shift > 0 && fault_.until != never; shift /= 2) {
+      if (shift < fault_.from) {
+        add([&](Fault& form) { form.from -= shift, form.until -= shift; });
+      }
     }
   }
 
@@ -54,6 +77,7 @@ public:
         form = certain(form);
         form.from = fault_.until - 1 - back;
         form.until = form.from + 1;
+        form.from_early = form.until_early = {};
       });
     }
   }
@@ -154,7 +178,8 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
   const Step last = std::min(std::ranges::max(faults, {}, &Fault::until).until, until);
   for (const Fault& fault : faults) {
     Fault wide = fault;
-    wide.from = first;
+    wide.from_early = wide.until_early = {};
+    wide.from = first > 0 && fault.step_length != Time{} ? first - 1 : first;
     wide.until = std::max(last, first + 1);
     lists.push_back({wide});
     lists.push_back({certain(wide)});
@@ -164,15 +189,72 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
       lists.push_back({certain(wide)});
     }
   }
+  // Or it may do that of one other, if it lasts through that one's window too.
+  constexpr std::size_t few_faults = 6;
+  for (std::size_t kept = 0; kept < faults.size() && faults.size() <= few_faults; ++kept) {
+    for (std::size_t gone = 0; gone < faults.size() && faults.size() > 2; ++gone) {
+      if (gone != kept && faults[kept].kind->hits_links()) {
+        Faults& list = lists.emplace_back(faults);
+        list[kept] = spanning(certain(faults[kept]), faults[gone], until);
+        list.erase(list.begin() + static_cast<std::ptrdiff_t>(gone));
+      }
+    }
+  }
   return lists;
+}
+
+Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_length) {
+  using std::chrono::microseconds;
+  const auto during = [&](Fault form, Time first, Time last) {
+    form.step_length = step_length;
+    form.set_times(std::chrono::floor<microseconds>(first),
+                   std::chrono::floor<microseconds>(last) + microseconds{1});
+    return form;
+  };
+  Faults forms;
+  std::set<Time> times;
+  for (const Victims::One& one : victims.known()) {
+    if (one.time) {
+      Fault form = certain(fault);
+      form.groups.clear();
+      form.target = {.between = {{{one.from, one.from}}, {{one.to, one.to}}}, .one_way = true};
+      if (dynamic_cast<const DropFault*>(form.kind) !=
+          nullptr) { // They all do the same to one frame.
+        form = Fault{.kind = *std::ranges::find(fault_kinds(), "loss", &FaultKind::name),
+                     .target = form.target};
+      }
+      forms.push_back(during(form, *one.time, *one.time));
+      times.insert(*one.time);
+    }
+  }
+  if (victims.are_all_known() && times.size() > 1) {
+    forms.push_back(during(fault, *std::next(times.begin()), *times.rbegin()));
+    forms.push_back(during(fault, *times.begin(), *std::next(times.rbegin())));
+    forms.push_back(during(fault, *times.begin(), *times.rbegin()));
+  }
+  // Each must be shorter, or else narrower, so that shrinking ends.
+  const auto length = [&](const Fault& one) {
+    return one.ends(step_length) - one.begins(step_length);
+  };
+  std::erase_if(forms, [&](const Fault& form) {
+    return length(form) > length(fault) ||
+           (length(form) == length(fault) && form.target == fault.target) ||
+           !form.kind->problem(form).empty();
+  });
+  return forms;
 }
 
 Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last) {
   Forms forms{fault, agents};
   forms.shorten(last);
   forms.narrow();
-  forms.concentrate();
+  if (fault.step_length == Time{} || !fault.kind->hits_links()) { // Or see `frame_candidates`.
+    forms.concentrate();
+  }
   forms.weaken();
+  if (fault.kind->stage() == FaultStage::outage) {
+    forms.advance();
+  }
   return forms.take();
 }
 

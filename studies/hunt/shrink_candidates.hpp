@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/faults/fault.hpp"
+#include "studies/hunt/victims.hpp"
 
 /// Candidates for shrinking, the boldest first. Each is smaller in a way that cannot be undone, so
 /// that taking one after another comes to an end.
@@ -16,6 +16,10 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until);
 /// The fault with a shorter window, fewer agents or links, less strength or fewer words, in a swarm
 /// of that size. Nothing after step `last` matters.
 Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
+
+/// A fault on links, for just one of the frames that it has hit, or for just the time that they
+/// span.
+Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_length);
 
 /// The fault with a chance of 1.
 Fault certain(Fault fault);

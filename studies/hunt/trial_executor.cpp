@@ -1,5 +1,6 @@
 #include "studies/hunt/trial_executor.hpp"
 
+#include "backends/backend.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/python_host.hpp"
 #include "util/descriptors.hpp"
@@ -34,8 +35,8 @@ void HuntStats::add(const HuntStats& other) {
 class TrialExecutor::Search {
 public:
   Search(TrialExecutor& executor, std::uint64_t count, const MakeTrial& make, const Wanted& wanted,
-         Scrutiny scrutiny)
-      : executor_(executor), make_(make), wanted_(wanted), scrutiny_(scrutiny),
+         Scrutiny scrutiny, TrialObserver* observer = nullptr)
+      : executor_(executor), make_(make), wanted_(wanted), scrutiny_(scrutiny), observer_(observer),
         workers_(std::min<std::uint64_t>(executor.options_.threads, count)),
         starts_(workers_.size()), statuses_(workers_.size()), done_(executor.stats_) {
     queue_->end = count;
@@ -114,15 +115,23 @@ private:
   void work(WorkerStatus& status, CallMark& mark) {
     const std::atomic<bool> stop = false;
     const bool examining = scrutiny_ != Scrutiny::none;
-    TrialRunner runner{executor_.scenario_, {executor_.options_.timeout, examining, &mark}, stop};
+    TrialRunner runner{
+        executor_.scenario_, {executor_.options_.timeout, examining, &mark, observer_}, stop};
     while (!status.result && (status.trial = queue_->next++) < queue_->end) {
       Trial trial = make_(status.trial);
       runner.faults() = std::move(trial.faults);
-      if (scrutiny_ == Scrutiny::apart) {
+      if (observer_ != nullptr) {
+        observer_->begin_trial(status.trial);
+      }
+      if (scrutiny_ == Scrutiny::second_run) {
         runner.run(trial.seed);
+      } else if (scrutiny_ == Scrutiny::apart) {
         runner.keep_python_apart();
       }
       const World& world = *runner.run(trial.seed);
+      if (observer_ != nullptr) {
+        observer_->end_trial(world);
+      }
       status.stats.add(world);
       status.runs.store(status.stats.runs, std::memory_order_relaxed);
       if (examining || !is_success(world.verdict().outcome)) {
@@ -172,6 +181,7 @@ private:
   const MakeTrial& make_;
   const Wanted& wanted_;
   Scrutiny scrutiny_;
+  TrialObserver* observer_;
   std::vector<std::optional<Sandbox>> workers_;
   std::vector<TrialStart> starts_;
   Shared<WorkerStatus> statuses_;
@@ -183,21 +193,31 @@ private:
 TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
     : scenario_(std::move(scenario)), options_(std::move(options)) {
   reserve_descriptors(PeerPort::descriptors_for(0) + options_.threads +
-                          descriptors_for_programs(scenario_),
+                          descriptors_for_programs(scenario_) + descriptors_for_robots(scenario_),
                       "this hunt needs");
 }
 
 std::optional<TrialExecutor::Match> TrialExecutor::first(std::uint64_t count, const MakeTrial& make,
-                                                         const Wanted& wanted) {
-  return count == 0 ? std::nullopt : Search{*this, count, make, wanted, Scrutiny::none}.run();
+                                                         const Wanted& wanted,
+                                                         TrialObserver* observer) {
+  return count == 0 ? std::nullopt
+                    : Search{*this, count, make, wanted, Scrutiny::none, observer}.run();
 }
 
 std::optional<TrialResult> TrialExecutor::examine(const Trial& trial) {
   return examine(trial, Scrutiny::digest);
 }
 
-std::optional<TrialResult> TrialExecutor::examine_apart(const Trial& trial) {
-  return examine(trial, Scrutiny::apart);
+std::optional<TrialResult> TrialExecutor::find_other_course(const Trial& trial,
+                                                            const TrialResult& usual) {
+  for (const Scrutiny scrutiny : {Scrutiny::second_run, Scrutiny::apart}) {
+    if (std::optional<TrialResult> other = examine(trial, scrutiny);
+        other && !other->has_course_of(usual)) {
+      other->globals = usual.globals;
+      return other;
+    }
+  }
+  return std::nullopt;
 }
 
 std::optional<TrialResult> TrialExecutor::examine(const Trial& trial, Scrutiny scrutiny) {

@@ -31,6 +31,13 @@ struct HuntStats {
   void add(const HuntStats& other);
 };
 
+/// Follows trials in the processes that make them, so what it keeps must be in `Shared` memory.
+class TrialObserver : public RunObserver {
+public:
+  virtual void begin_trial(std::uint64_t index) = 0;
+  virtual void end_trial(const World& /*world*/) {}
+};
+
 /// Makes trials in sandboxes, since a controller may crash or hang, and so that none sees what an
 /// earlier search left in a controller's globals.
 class TrialExecutor {
@@ -49,14 +56,16 @@ public:
   /// The failing trial of the lowest index below `count` that is wanted, however many processes
   /// look. If the options end the search early, it is the lowest so far. Throws `RunError` if
   /// something else than a controller breaks.
-  std::optional<Match> first(std::uint64_t count, const MakeTrial& make, const Wanted& wanted);
+  std::optional<Match> first(std::uint64_t count, const MakeTrial& make, const Wanted& wanted,
+                             TrialObserver* observer = nullptr);
 
   /// One trial in a process of its own, with its digest. None if the options end it early.
   std::optional<TrialResult> examine(const Trial& trial);
 
-  /// The same, with Python controllers that each have their own copy of the globals, as a first run
-  /// of the trial has left them. It goes otherwise only if state is kept there.
-  std::optional<TrialResult> examine_apart(const Trial& trial);
+  /// For Python, whose trial has been examined as `usual`: makes it a second time in one
+  /// interpreter, and then with separate globals for each agent. Gives a result that differs, if
+  /// there is one.
+  std::optional<TrialResult> find_other_course(const Trial& trial, const TrialResult& usual);
 
   const Scenario& scenario() const { return scenario_; }
 
@@ -71,7 +80,7 @@ public:
 
 private:
   class Search;
-  enum class Scrutiny : std::uint8_t { none, digest, apart };
+  enum class Scrutiny : std::uint8_t { none, digest, second_run, apart };
 
   std::optional<TrialResult> examine(const Trial& trial, Scrutiny scrutiny);
 

@@ -104,6 +104,10 @@ void write_or_fail(Result& result, const std::function<void()>& write) {
 
 SessionResult run_session(const Scenario& scenario, const SessionOptions& options,
                           std::vector<RunObserver*> observers) {
+  std::optional<Verifier> verifier;
+  if (options.verifies) {
+    verifier.emplace(scenario, options.backend, observers);
+  }
   SessionObservers own{scenario, options};
   std::vector<RunObserver*> all = own.all;
   all.insert(all.end(), observers.begin(), observers.end());
@@ -114,9 +118,9 @@ SessionResult run_session(const Scenario& scenario, const SessionOptions& option
       run.trace = options.trace.value_or("");
     });
   }
-  if (options.verifies && run.result.verdict.by_the_rules()) {
+  if (verifier && run.result.verdict.by_the_rules()) {
     write_or_fail(run.result, [&] {
-      run.difference = run_again(scenario, own.trace_path, options.backend, observers);
+      run.difference = verifier->compare_with(own.trace_path);
       run.was_verified = true;
     });
   }

@@ -1,29 +1,11 @@
 #include "studies/sweep/rank_messages.hpp"
 
-#include <cstring>
-
 #include <boost/container_hash/hash.hpp>
 
-#include "util/errors.hpp"
+#include "studies/plain_bytes.hpp"
 
 namespace covey {
 namespace {
-
-template <class... Plain>
-void pack(std::string& bytes, const Plain&... values) {
-  (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...);
-}
-
-template <class Plain>
-Plain unpack(std::string_view& bytes) {
-  Plain value;
-  if (bytes.size() < sizeof value) {
-    throw RunError("an MPI rank sent something else than was due; give all the same command");
-  }
-  std::memcpy(&value, bytes.data(), sizeof value);
-  bytes.remove_prefix(sizeof value);
-  return value;
-}
 
 void pack_text(std::string& bytes, const std::string& text) {
   pack(bytes, text.size());

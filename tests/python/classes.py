@@ -64,6 +64,7 @@ class Fails(covey.Controller):
 
 STARTS = {}
 VOTES = {}
+KNOWN = set()
 
 
 class CountsRuns(covey.Controller):
@@ -87,6 +88,16 @@ class SharesAList(covey.Controller):
     def step(self, seen):
         self.heard.append(self.id)
         self.report(n=len(self.heard))
+
+
+class FillsASet(covey.Controller):
+    """Its state goes from agent to agent, and a second run changes it no further."""
+
+    def start(self):
+        KNOWN.add(self.id)
+
+    def step(self, seen):
+        self.report(n=len(KNOWN))
 
 
 class Caches(covey.Controller):

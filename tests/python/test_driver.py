@@ -124,6 +124,25 @@ class Runs(Case):
         ):
             covey.run(failing("spin"), timeout=0.3)
 
+    def test_ctrl_c_ends_a_controller_that_spins_on_another_thread(self):
+        script = """
+            import covey, signal, sys
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            class Spins(covey.Controller):
+                def step(self, seen):
+                    print("spinning", file=sys.stderr, flush=True)
+                    for _ in range(10**10):
+                        pass
+            try:
+                covey.run({"agents": {"count": 1, "controller": Spins}}, backend="actors")
+            except KeyboardInterrupt:
+                print(len(sys._current_frames()))
+        """
+        process = self.start(sys.executable, self.write("spins.py", script))
+        await_line(process, "spinning")
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(self.finish(process), 1)
+
     def test_a_file_is_read_anew_for_each_call(self):
         agents = {"count": 1, "controller": {"python": "mine.py:Mine", "folder": self.folder}}
         scenario = {"max_steps": 1, "agents": agents, "metrics": {"n": {"var": "n"}}}

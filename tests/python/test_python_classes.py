@@ -15,6 +15,11 @@ import covey as driver
 
 FILE = classes.__file__
 RAFT = ELECTION / "raft.yaml"
+KEPT_STATE = {
+    "CountsRuns": "global STARTS",
+    "SharesAList": "SharesAList.heard",
+    "FillsASet": "KNOWN",
+}
 
 
 def named(name):
@@ -100,21 +105,19 @@ class Plain(Case):
 
     def test_verify_names_the_state_that_is_kept_outside_self(self):
         for backend in "direct", "actors", "processes":
-            for name, place in (
-                ("CountsRuns", "global STARTS"),
-                ("SharesAList", "SharesAList.heard"),
-            ):
+            for name, place in KEPT_STATE.items():
                 words = "run", self.scenario(name), "--verify", "--backend", backend
                 self.assertIn(place, self.covey(*words, status=1).stderr)
         self.assertTrue(self.result("run", self.scenario("Caches"), "--verify")["verified"])
 
     def test_a_hunt_says_so_too_whether_or_not_it_finds_a_failure(self):
-        file = self.scenario("CountsRuns", expect={"vars": {"n": {"within": [0, 30]}}})
+        file = self.scenario("CountsRuns", expect={"vars": {"n": {"within": [0, 3]}}})
         hunt = self.result("hunt", file, "--out", self.folder / "f.yaml", status=1)
         self.assertFalse(hunt["failure"]["deterministic"])
         self.assertIn("keeps state in the global STARTS", hunt["failure"]["sentence"])
-        done = self.covey("hunt", self.scenario("SharesAList"), "--runs", 5)
-        self.assertRegex(done.stderr, "cannot be trusted.*SharesAList.heard")
+        for name, place in KEPT_STATE.items():
+            done = self.covey("hunt", self.scenario(name), "--runs", 5)
+            self.assertRegex(done.stderr, f"cannot be trusted.*{place}")
         self.assertNotIn("kept_state", self.result("hunt", self.scenario("Caches"), "--runs", 5))
 
     def test_an_invariant_may_assert_return_false_or_name_agents(self):
@@ -141,7 +144,7 @@ class Plain(Case):
             "broken.py:Raft": "SyntaxError",
             "needy.py:Raft": "needy.py:1: No module named 'no_such_package'",
             "needy:Raft": "No module named 'no_such_package'",
-            "absent:Raft": "write absent.py",
+            "absent:Raft": "ends in .py",
             f"{FILE}:Cachs": 'did you mean "Caches"?',
             f"{FILE}:summary": "no subclass of covey.Controller",
         }.items():

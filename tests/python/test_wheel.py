@@ -14,7 +14,8 @@ BUILD_TOOLS = "cmake", "ninja", "nanobind", "scikit-build-core"
 START = """
     cd /tmp && cp -r /given/project . && cd project
     python3 -m venv --without-pip /tmp/venv && . /tmp/venv/bin/activate
-    install() { python /given/wheels/pip-*.whl/pip install -q --no-index -f /given/wheels "$@"; }
+    pip=$(echo /given/wheels/pip-*.whl)
+    install() { python $pip/pip install -q --no-index -f /given/wheels "$@"; }
 """
 
 
@@ -37,7 +38,7 @@ class Wheel(Case):
         self.assertIn("manylinux", wheel)
         self.fetch(wheel.strip(), *TOOLS)
         [example] = re.findall(
-            r"^```python\n(.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S
+            r"^```python\n(import covey.*?)^```", (ROOT / "README.md").read_text(), re.M | re.S
         )
         (self.project / "example.py").write_text(example)
         (self.project / "test_fails.py").write_text(

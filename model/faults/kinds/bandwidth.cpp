@@ -9,7 +9,8 @@ class Bandwidth final : public TransitFault {
 public:
   Bandwidth()
       : TransitFault({.help = "Each direction of a link carries only so many bytes a step",
-                      .hunted_by_default = true}) {}
+                      .hunted_by_default = true,
+                      .aimed_share = 0.1}) {}
 
   bool apply(const Fault& fault, Transit& message) const override {
     // Where the link's queue ends, in bytes that the link could have carried since step 0.
@@ -34,10 +35,10 @@ public:
   }
 
   void draw_settings(FaultGenerator& generator, Fault& fault) const override {
-    const std::uint32_t bytes = generator.random().scale(64);
+    const std::uint32_t bytes = generator.random().scale(64) * (generator.has_frames() ? 512 : 1);
     const Step held = generator.random().scale(generator.longest_hold()) - 1;
     fault.set(bytes_, bytes);
-    fault.set(queue_, bytes * held);
+    fault.set(queue_, std::min(1.0 * bytes * held, most_bytes));
   }
 
   Step longest_hold(const Fault& fault) const override {

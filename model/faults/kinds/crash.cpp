@@ -13,6 +13,7 @@ public:
             {.help = "The agent stops and is no one's peer. At `until` its controller starts anew",
              .hunted_by_default = true,
              .hunted_with_certainty = true,
+             .aimed_share = 2.5,
              .may_bypass_walls = true}) {}
 
   Status status() const override { return Status::down; }
@@ -42,11 +43,11 @@ public:
     if (loses_disk(fault)) {
       what.emplace_back("the disk lost");
     }
-    const std::string restart = fault.until == never
-                                    ? ""
-                                    : fmt::format(" and restarted at step {}{}", fault.until,
-                                                  what.empty() ? "" : " with " + listed(what));
-    return fmt::format("{} crashed at step {}{}", parts.agents(), fault.from, restart);
+    const std::string restart =
+        fault.until == never ? ""
+                             : fmt::format(" and restarted at {}{}", parts.moment(fault.until),
+                                           what.empty() ? "" : " with " + listed(what));
+    return fmt::format("{} crashed at {}{}", parts.agents(), parts.moment(fault.from), restart);
   }
 
 private:

@@ -1,12 +1,13 @@
 #include "model/faults/stages.hpp"
-#include "util/text.hpp"
 
 namespace covey {
 namespace {
 
 class Delay final : public TransitFault {
 public:
-  Delay() : TransitFault({.help = "A message arrives late", .hunted_by_default = true}) {}
+  Delay()
+      : TransitFault(
+            {.help = "A message arrives late", .hunted_by_default = true, .aimed_share = 1.5}) {}
 
   bool apply(const Fault& fault, Transit& message) const override {
     const std::int64_t mean = message.ticks(fault[steps_]);
@@ -40,7 +41,7 @@ public:
 
   std::string fate(const Fault& fault) const override {
     return (fault[jitter_] > 0 ? "delayed by up to " : "delayed by ") +
-           counted(longest_hold(fault), "step");
+           length_text(fault, fault[steps_] + fault[jitter_]);
   }
 
 private:

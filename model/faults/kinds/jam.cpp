@@ -10,7 +10,8 @@ public:
                   {.help = "Nothing passes from or to an agent in a region",
                    .needs_region = true,
                    .hunted_by_default = true,
-                   .hunted_with_certainty = true}) {}
+                   .hunted_with_certainty = true,
+                   .aimed_share = 0}) {}
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
     fault.target.region = generator.draw_region();

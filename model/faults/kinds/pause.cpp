@@ -10,7 +10,8 @@ public:
   Pause()
       : OutageFault({.help = "The agent freezes, and hears what was sent to it when it wakes",
                      .hunted_by_default = true,
-                     .hunted_with_certainty = true}) {}
+                     .hunted_with_certainty = true,
+                     .aimed_share = 0.5}) {}
 
   Status status() const override { return Status::paused; }
 

@@ -1,5 +1,4 @@
 #include "model/faults/stages.hpp"
-#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -9,7 +8,8 @@ public:
   Reorder()
       : TransitFault({.help = "A message is held, so that later ones overtake it",
                       .needs_p = true,
-                      .hunted_by_default = true}) {}
+                      .hunted_by_default = true,
+                      .aimed_share = 0.4}) {}
 
   bool apply(const Fault& fault, Transit& message) const override {
     const std::int64_t most = std::max<std::int64_t>(message.ticks(fault[steps_]), fewest_steps);
@@ -32,8 +32,9 @@ public:
   }
 
   std::string fate(const Fault& fault) const override {
-    return (fault[steps_] > fewest_steps ? "held back for up to " : "held back for ") +
-           counted(longest_hold(fault), "step");
+    return (fault[steps_] > fewest_steps || fault.step_length != Time{} ? "held back for up to "
+                                                                        : "held back for ") +
+           length_text(fault, fault[steps_]);
   }
 
 private:

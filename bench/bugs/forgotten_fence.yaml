@@ -1,0 +1,3 @@
+max_steps: 120
+agents: {count: 3, controller: forgotten_fence}
+expect: {always: fence_holds}

@@ -1,0 +1,3 @@
+# The program is in build/bugs, which must be on the PATH.
+duration: 12s
+agents: {count: 2, command: [framing]}

@@ -1,0 +1,3 @@
+max_steps: 120
+agents: {count: 3, controller: unlogged_commit}
+expect: {always: one_decision}

@@ -1,0 +1,146 @@
+#include "studies/hunt/aimed_faults.hpp"
+
+#include "model/faults/stages.hpp"
+
+namespace covey {
+namespace {
+
+bool drops(const HuntedKind& hunted) {
+  const FaultStage stage = hunted.kind->stage();
+  return hunted.kind->info().aimed_share > 0 &&
+         (stage == FaultStage::link_drop || stage == FaultStage::message_drop);
+}
+
+AgentSet only(AgentId id) { return {{id, id}}; }
+
+} // namespace
+
+FaultAimer::FaultAimer(const Scenario& scenario, const HuntPlan& plan, RandomStream& random)
+    : scenario_(scenario), plan_(plan), random_(random), generator_(scenario, plan.until, random) {}
+
+const HuntedKind* FaultAimer::draw_kind() {
+  constexpr double share_of_drops = 3;
+  const auto dropping = static_cast<double>(std::ranges::count_if(plan_.kinds, drops));
+  std::vector<double> sums;
+  for (double sum = 0; const HuntedKind& hunted : plan_.kinds) {
+    sums.push_back(sum += hunted.kind->info().aimed_share *
+                          (drops(hunted) ? share_of_drops / dropping : 1));
+  }
+  return sums.empty() || sums.back() == 0 ? nullptr : &plan_.kinds[random_.weighted(sums)];
+}
+
+std::optional<Fault> FaultAimer::draw(const Sighting& at) {
+  constexpr int most_tries = 6;
+  for (int tried = 0; tried < most_tries; ++tried) {
+    const HuntedKind* hunted = draw_kind();
+    if (hunted == nullptr) {
+      break;
+    }
+    // A short hold seldom outlasts a timeout, so the longer of two is taken.
+    const Fault drawn =
+        std::ranges::max({generator_.draw(*hunted), generator_.draw(*hunted)}, {},
+                         [](const Fault& one) { return one.kind->longest_hold(one); });
+    Fault fault = drawn;
+    if (!hunted->p) {
+      fault.kind->make_certain(fault);
+    }
+    if (!hunted->target) {
+      fault.groups.clear();
+    }
+    if (!(fault.kind->hits_links() ? aim_at_links(at, fault) : aim_at_agent(at, fault))) {
+      continue;
+    }
+    fault.target = hunted->target.value_or(fault.target);
+    if (!hunted->admits(fault)) { // Its times are given.
+      fault.from = drawn.from;
+      fault.until = drawn.until;
+      fault.from_early = fault.until_early = {};
+    }
+    if (hunted->admits(fault) && fault.kind->problem(fault).empty()) {
+      return fault;
+    }
+  }
+  return std::nullopt;
+}
+
+// An agent is hit before what it has done gets out, just after that, or just after its answer.
+bool FaultAimer::aim_at_agent(const Sighting& at, Fault& fault) {
+  const bool hits_receiver = at.peer != 0 && random_.chance(0.5);
+  fault.target = {.agents = only(hits_receiver ? at.peer : at.agent)};
+  const bool is_late = random_.chance(0.15);
+  const Step delay = is_late ? random_.scale(16) : random_.chance(0.7) ? 1 : 0;
+  // A robot has answered within the step.
+  const Step answer = hits_receiver && at.time == Time{} ? 1 : 0;
+  // A crash does its harm at once, and a pause only by lasting.
+  const bool is_crash = fault.kind->stage() == FaultStage::outage &&
+                        kind_as<OutageFault>(fault).status() == Status::down;
+  const bool is_long = random_.chance(is_crash ? 0.25 : 0.9);
+  return set_window(fault, at.step + answer + delay, is_long);
+}
+
+FaultTarget FaultAimer::draw_links(const Sighting& at) {
+  const std::uint32_t agents = scenario_.agent_count();
+  AgentId peer = at.peer;
+  if (peer == 0 || peer == at.agent || random_.chance(0.25)) {
+    peer = (at.agent - 1 + random_.between(1, std::max(agents - 1, 1U))) % agents + 1;
+  }
+  std::vector<AgentId> others = members_of({{1, agents}});
+  std::erase_if(others, [&](AgentId id) { return id == at.agent || id == peer; });
+  const AgentSet pair = set_of({std::min(at.agent, peer), std::max(at.agent, peer)});
+  const AgentSet rest = others.empty() ? only(peer) : set_of(others);
+  enum Choice : std::uint8_t { one_way, link, all_but_peer, pair_alone, sender, receiver, all };
+  static const std::vector<double> sums_of_shares{25, 35, 47, 59, 77, 88, 100};
+  switch (peer == at.agent ? std::size_t{all} : random_.weighted(sums_of_shares)) {
+  case one_way:
+    return {.between = {only(at.agent), only(peer)}, .one_way = true};
+  case link:
+    return {.between = {only(at.agent), only(peer)}};
+  case all_but_peer:
+    return {.between = {only(at.agent), rest}, .one_way = true};
+  case pair_alone:
+    return {.between = {pair, rest}};
+  case sender:
+    return {.agents = only(at.agent), .one_way = random_.chance(0.5)};
+  case receiver:
+    return {.agents = only(peer)};
+  default:
+    return {};
+  }
+}
+
+bool FaultAimer::aim_at_links(const Sighting& at, Fault& fault) {
+  fault.target = draw_links(at);
+  const bool is_long = random_.chance(fault.target.one_way ? 0.35 : 0.8);
+  const bool is_after = is_long && random_.chance(0.25);
+  if (fault.kind->stage() == FaultStage::forge) {
+    fault.target = {.agents = only(at.agent)};
+  }
+  if (at.time == Time{}) {
+    return set_window(fault, at.step + (is_after ? 1 : 0), is_long);
+  }
+  using std::chrono::microseconds;
+  const Time first = std::chrono::floor<microseconds>(at.time) + microseconds{is_after ? 1 : 0};
+  if (!set_window(fault, static_cast<Step>(first / fault.step_length), is_long)) {
+    return false;
+  }
+  // After a line, it is what the robot sends next that matters.
+  fault.set_times(first, is_long || at.peer == 0 || fault.target.between.empty()
+                             ? fault.ends(fault.step_length)
+                             : first + microseconds{1});
+  return true;
+}
+
+bool FaultAimer::set_window(Fault& fault, Step from, bool is_long) {
+  const Step held = fault.kind->longest_hold(fault);
+  if (from + held >= plan_.until) {
+    return false;
+  }
+  const Step room = plan_.until - held - from;
+  fault.from = from;
+  fault.until = from + (!is_long              ? 1
+                        : random_.chance(0.5) ? random_.between(1, room)
+                                              : random_.scale(room));
+  return true;
+}
+
+} // namespace covey

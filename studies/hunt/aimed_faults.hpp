@@ -1,0 +1,30 @@
+#pragma once
+
+#include "model/faults/fault_generator.hpp"
+#include "studies/hunt/sighting.hpp"
+
+namespace covey {
+
+/// Draws faults that hit a message which a run has shown, or an agent just as it acts.
+class FaultAimer {
+public:
+  /// All three must outlive this.
+  FaultAimer(const Scenario& scenario, const HuntPlan& plan, RandomStream& random);
+
+  /// None if no kind of the plan can be aimed there.
+  std::optional<Fault> draw(const Sighting& at);
+
+private:
+  const HuntedKind* draw_kind();
+  FaultTarget draw_links(const Sighting& at);
+  bool aim_at_agent(const Sighting& at, Fault& fault);
+  bool aim_at_links(const Sighting& at, Fault& fault);
+  bool set_window(Fault& fault, Step from, bool is_long);
+
+  const Scenario& scenario_;
+  const HuntPlan& plan_;
+  RandomStream& random_;
+  FaultGenerator generator_;
+};
+
+} // namespace covey

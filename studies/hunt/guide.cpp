@@ -1,0 +1,105 @@
+#include "studies/hunt/guide.hpp"
+
+#include "studies/hunt/aimed_faults.hpp"
+#include "studies/hunt/schedule.hpp"
+
+namespace covey {
+namespace {
+
+constexpr std::size_t most_places = 50'000;
+
+} // namespace
+
+// Each level gets its share, and within it what is rare, little tried and near a sound run. Only
+// roots and quotients are used, which every machine rounds alike.
+double Guide::weight_of(const Place& place) const {
+  const auto alike =
+      static_cast<double>(reach_.counts.at(static_cast<std::size_t>(place.where.level)));
+  const double faults = 0.3 * place.faults_before;
+  return 1 / (std::sqrt(alike * std::sqrt(place.times_seen)) * (1 + place.times_chosen) *
+              (1 + faults * faults));
+}
+
+std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
+  std::vector<double> sums;
+  for (double sum = 0; const Place& place : places_) {
+    sums.push_back(sum += weight_of(place));
+  }
+  std::vector<Trial> trials;
+  for (std::uint64_t index = first; index < first + count; ++index) {
+    // Blind trials go on, since they find what nobody would aim at.
+    if (places_.empty() || index % (index < 16 ? 2 : 5) == 1) {
+      trials.push_back(draw_trial(scenario_, plan_, index));
+      continue;
+    }
+    RandomStream random{scenario_.seed, index};
+    Place& place = places_[random.weighted(sums)];
+    ++place.times_chosen;
+    trials.push_back(vary(place, random));
+  }
+  return trials;
+}
+
+Trial Guide::vary(const Place& place, RandomStream& random) const {
+  Trial trial{place.run->seed, scenario_.faults};
+  if (random.chance(0.04)) { // Other movement, timers and orders of threads.
+    trial.seed = random.word();
+    return trial;
+  }
+  // Its later faults did nothing to bring the place about.
+  std::ranges::copy_if(
+      place.run->faults, std::back_inserter(trial.faults), [&](const Fault& fault) {
+        return fault.from <= place.where.step + 1 ? !random.chance(0.05) : random.chance(0.1);
+      });
+  FaultAimer aimer{scenario_, plan_, random};
+  const std::uint32_t count = random.scale(7);
+  for (std::uint32_t added = 0; added < count && trial.faults.size() < limits::faults; ++added) {
+    const bool is_there = place.where.step < plan_.until && random.chance(added == 0 ? 0.8 : 0.2);
+    if (std::optional<Fault> fault =
+            aimer.draw(is_there ? place.where : draw_near(place, random))) {
+      trial.faults.push_back(std::move(*fault));
+    }
+  }
+  return trial;
+}
+
+const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const {
+  std::vector<double> sums;
+  for (double sum = 0; const Sighting& other : place.run->sightings) {
+    const double steps = std::abs(static_cast<double>(other.step) - place.where.step);
+    sums.push_back(sum += (other.step < plan_.until ? 1 : 1e-6) / (2 + steps));
+  }
+  return place.run->sightings[random.weighted(sums)];
+}
+
+void Guide::learn(std::uint64_t index, const Trial& trial, std::span<const Sighting> sightings) {
+  std::vector<Fault> added =
+      FaultPlan{trial.faults}.all(); // With their streams, they keep their hits.
+  added.erase(added.begin(), added.begin() + std::ssize(scenario_.faults));
+  std::shared_ptr<const KeptRun> run;
+  const std::size_t known = places_.size();
+  for (const Sighting& sighting : sightings) {
+    if (places_.size() == most_places && !by_key_.contains(sighting.key)) {
+      continue;
+    }
+    const auto [entry, is_new] = by_key_.try_emplace(sighting.key, places_.size());
+    Place& place = is_new ? places_.emplace_back() : places_[entry->second];
+    reach_.counts.at(static_cast<std::size_t>(sighting.level)) += is_new ? 1 : 0;
+    ++place.times_seen;
+    const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
+        added, [&](const Fault& fault) { return fault.from <= sighting.step + 1; }));
+    if (is_new || before <= place.faults_before) {
+      place.faults_before = before;
+      run = run ? run
+                : std::make_shared<const KeptRun>(
+                      KeptRun{trial.seed, added, {sightings.begin(), sightings.end()}});
+      place.run = run;
+      place.where = sighting;
+    }
+  }
+  if (places_.size() > known) {
+    reach_.runs_with_news.push_back(index + 1);
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "model/faults/random_stream.hpp"
+#include "studies/hunt/sighting.hpp"
+#include "studies/hunt/trial_executor.hpp"
+
+namespace covey {
+
+/// What a hunt's runs have shown.
+struct Reach {
+  std::array<std::uint64_t, Sighting::levels> counts{}; ///< Of different sightings, by level.
+  std::vector<std::uint64_t> runs_with_news;            ///< Rising, and counted from 1.
+};
+
+/// Chooses a hunt's trials from what the earlier ones have shown. For each sighting it keeps the
+/// run with the fewest faults that reached it. A new trial repeats the run of a rare one, and aims
+/// further faults at that moment and at those near it.
+class Guide {
+public:
+  /// Both must outlive this.
+  Guide(const Scenario& scenario, const HuntPlan& plan) : scenario_(scenario), plan_(plan) {}
+
+  /// The trials from number `first` on. They depend on all that was learned before, in its order.
+  std::vector<Trial> choose(std::uint64_t first, std::size_t count);
+  void learn(std::uint64_t index, const Trial& trial, std::span<const Sighting> sightings);
+
+  const Reach& reach() const { return reach_; }
+
+private:
+  struct KeptRun {
+    std::uint64_t seed = 0;
+    std::vector<Fault> faults; ///< Without the scenario's own.
+    std::vector<Sighting> sightings;
+  };
+
+  struct Place {
+    std::shared_ptr<const KeptRun> run;
+    Sighting where;
+    std::uint32_t faults_before = 0; ///< Those of the run that may have led there.
+    std::uint32_t times_seen = 0;
+    std::uint32_t times_chosen = 0;
+  };
+
+  double weight_of(const Place& place) const;
+  Trial vary(const Place& place, RandomStream& random) const;
+  const Sighting& draw_near(const Place& place, RandomStream& random) const;
+
+  const Scenario& scenario_;
+  const HuntPlan& plan_;
+  std::vector<Place> places_;
+  std::unordered_map<std::uint64_t, std::size_t> by_key_;
+  Reach reach_;
+};
+
+} // namespace covey

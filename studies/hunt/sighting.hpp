@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "model/time.hpp"
+
+namespace covey {
+
+/// The first time that a run showed something: a kind of message, or a situation around one.
+struct Sighting {
+  /// From the plainest to the most particular.
+  enum class Level : std::uint8_t {
+    message,  ///< A kind of message or frame.
+    change,   ///< A kind of change of a var, of save, or of printed line.
+    reaction, ///< What an agent in some state got, and did.
+    swarm,    ///< Such a change, in some state of the whole swarm.
+  };
+  static constexpr std::size_t levels = 4;
+
+  std::uint64_t key = 0;
+  Time time{};       ///< For a robot's frames and lines.
+  Step step = 0;     ///< At which the message is sent, or after which the change was made.
+  AgentId agent = 0; ///< Who sent or changed it.
+  AgentId peer = 0;  ///< Who it was for; 0 for a change.
+  Level level{};
+};
+
+/// One run's, in memory that can be shared or sent.
+struct Sightings {
+  std::uint32_t count = 0;
+  std::array<Sighting, 320> room;
+
+  std::span<const Sighting> all() const { return {room.data(), count}; }
+};
+
+} // namespace covey

@@ -1,0 +1,197 @@
+#include "studies/hunt/sighting_recorder.hpp"
+
+#include <set>
+
+#include "model/vars.hpp"
+#include "model/world/digest.hpp"
+
+namespace covey {
+namespace {
+
+using Level = Sighting::Level;
+
+std::uint64_t order_of(double before, double now) {
+  return now > before ? 1 : now < before ? 2 : 3;
+}
+
+/// 0 for any number.
+std::uint64_t word_of(const Param& value) {
+  const auto* text = std::get_if<std::string>(&value);
+  const auto* flag = std::get_if<bool>(&value);
+  return text != nullptr ? shape_of_text(*text).kind + 1 : flag != nullptr ? (*flag ? 2 : 3) : 0;
+}
+
+/// Adds to a set that is kept as a few bits, so that neither order nor repeats count.
+void add_to_set(std::uint64_t& set, std::uint64_t key) {
+  set |= std::uint64_t{1} << key % 64 | std::uint64_t{1} << key / 64 % 64;
+}
+
+} // namespace
+
+void SightingRecorder::begin_trial(std::uint64_t index) {
+  result_ = &results_[index];
+  seen_.clear();
+  agents_.clear();
+  in_flight_.clear();
+  last_numbers_.clear();
+}
+
+void SightingRecorder::note(Level level, std::uint64_t key, Sighting where) {
+  where.level = level;
+  where.key = mix_word(key, static_cast<std::uint64_t>(level));
+  // The last places are kept for the plainest.
+  const std::size_t room = result_->room.size() - (level > Level::change ? 64 : 0);
+  if (result_->count < room && seen_.insert(where.key).second) {
+    result_->room.at(result_->count++) = where;
+  }
+}
+
+void SightingRecorder::on_snapshot(const Snapshot& snapshot) {
+  if (snapshot.step > last_) {
+    return;
+  }
+  agents_.resize(snapshot.size());
+  deeds_.assign(snapshot.size(), 0);
+  std::vector<std::uint64_t> roles;
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    roles.push_back(agents_[i].role);
+    see_changes(snapshot, i);
+  }
+  for (const ProgramEvent& event : snapshot.programs) {
+    const std::uint64_t kind = shape_of_text(event.text).kind;
+    agents_[event.agent - 1].last_line = kind;
+    see_change(snapshot, kind,
+               {.time = event.time, .step = snapshot.step + 1, .agent = event.agent});
+  }
+  see_sent(snapshot);
+  // A controller's answer shows at the step after it has received. A robot's shows at once.
+  const bool is_at_once = !snapshot.log.frames.empty();
+  if (is_at_once) {
+    see_delivered(snapshot);
+  }
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    if (AgentState& agent = agents_[i]; agent.got != 0) {
+      const std::uint64_t state = mix_word(roles[i], agent.history);
+      note(Level::reaction, mix_word(mix_word(state, std::exchange(agent.got, 0)), deeds_[i]),
+           agent.got_from);
+    }
+  }
+  if (!is_at_once) {
+    see_delivered(snapshot);
+  }
+}
+
+void SightingRecorder::see_changes(const Snapshot& snapshot, std::size_t i) {
+  AgentState& agent = agents_[i];
+  const Sighting where{.step = snapshot.step, .agent = static_cast<AgentId>(i + 1)};
+  agent.history |= snapshot.status[i] == Status::down ? 1U : 0U;
+  const Params& vars = snapshot.vars_of(i);
+  std::uint64_t change = 0;
+  agent.role = agent.last_line;
+  for (const auto& [name, value] : vars) {
+    const std::uint64_t word = mix_text(word_of(value), name);
+    agent.role = mix_word(agent.role, word);
+    if (const Param* before = find_var(agent.vars, name); before == nullptr || *before != value) {
+      const auto number = [](const Param& var) {
+        return static_cast<double>(number_of(var).value_or(0));
+      };
+      change =
+          mix_word(change ^ word, before == nullptr ? 0 : order_of(number(*before), number(value)));
+    }
+  }
+  if (change != 0 || vars.size() != agent.vars.size()) {
+    change = mix_word(change, vars.size() < agent.vars.size() ? 1 : 0);
+    agent.vars = vars;
+  }
+  for (std::size_t k = 0; k < agent.values.size(); ++k) {
+    if (const double now = snapshot.state(i)[k]; now != agent.values[k]) {
+      change = mix_word(change, order_of(agent.values[k], now));
+    }
+  }
+  agent.values.assign(snapshot.state(i).begin(), snapshot.state(i).end());
+  const std::string& disk = world_->disk_of(where.agent);
+  if (std::exchange(agent.has_saved, disk != agent.disk)) {
+    change = mix_word(change, shape_of_text(agent.disk).kind + 1);
+  }
+  agent.disk = disk;
+  if (change != 0 && snapshot.up(i)) {
+    see_change(snapshot, change, where);
+  }
+}
+
+void SightingRecorder::see_change(const Snapshot& snapshot, std::uint64_t key,
+                                  const Sighting& where) {
+  add_to_set(deeds_[where.agent - 1], key);
+  note(Level::change, key, where);
+  note(Level::swarm, mix_word(key, swarm_state(snapshot)), where);
+}
+
+/// How many agents have each var, up to two, and whether they agree on it.
+std::uint64_t SightingRecorder::swarm_state(const Snapshot& snapshot) const {
+  struct Holders {
+    const Param* first = nullptr;
+    std::uint64_t count = 0;
+    bool differ = false;
+  };
+  std::map<std::uint64_t, Holders> by_word;
+  for (const Params& vars : snapshot.vars) {
+    for (const auto& [name, value] : vars) {
+      Holders& holders = by_word[mix_text(word_of(value), name)];
+      holders.first = holders.first == nullptr ? &value : holders.first;
+      holders.differ = holders.differ || *holders.first != value;
+      ++holders.count;
+    }
+  }
+  std::uint64_t state = 0;
+  for (const AgentState& agent : agents_) {
+    add_to_set(state, mix_word(agent.last_line, 0));
+  }
+  for (const auto& [word, holders] : by_word) {
+    const std::uint64_t count =
+        holders.count == snapshot.size() ? 3 : std::min<std::uint64_t>(holders.count, 2);
+    state = mix_word(state ^ word, 2 * count + (holders.differ ? 1 : 0));
+  }
+  return state;
+}
+
+void SightingRecorder::see_sent(const Snapshot& snapshot) {
+  const FramesSent frames{snapshot.log};
+  const Payload* last = nullptr;
+  Shape shape;
+  for (const auto& [id, payload] : snapshot.log.sent) {
+    const MessageLog::Frame* frame = frames.find(id);
+    if (std::exchange(last, payload.get()) != payload.get()) {
+      shape = frame != nullptr ? shape_of_frame(payload->data) : shape_of(*payload);
+    }
+    const Sighting where{.time = frame != nullptr ? frame->time : Time{},
+                         .step = id.sent,
+                         .agent = id.from,
+                         .peer = id.to};
+    in_flight_[id] = {shape, where};
+    add_to_set(deeds_[id.from - 1], shape.kind);
+    note(Level::message, shape.kind, where);
+  }
+  for (const Drop& drop : snapshot.drops) {
+    in_flight_.erase(drop.id());
+  }
+}
+
+void SightingRecorder::see_delivered(const Snapshot& snapshot) {
+  for (const MessageId& id : snapshot.log.delivered) {
+    const auto message = in_flight_.extract(id);
+    if (message.empty()) {
+      continue;
+    }
+    const auto& [shape, where] = message.mapped();
+    // A stale or a repeated message is another event than a fresh one.
+    const auto [last, is_first] =
+        last_numbers_.try_emplace(mix_word(mix_word(shape.kind, id.from), id.to), shape.numbers);
+    const std::uint64_t age = is_first ? 0 : order_of(last->second, shape.numbers);
+    last->second = std::max(last->second, shape.numbers);
+    AgentState& receiver = agents_[id.to - 1];
+    add_to_set(receiver.got, mix_word(shape.kind, age));
+    receiver.got_from = where;
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <unordered_map>
+#include <unordered_set>
+
+#include "studies/hunt/message_shape.hpp"
+#include "studies/hunt/sighting.hpp"
+#include "studies/hunt/trial_executor.hpp"
+
+namespace covey {
+
+/// Notes what each of some trials shows. It leaves out who did it and which numbers they used, so
+/// that two runs differ only where their course does.
+class SightingRecorder final : public TrialObserver {
+public:
+  /// It follows each trial up to step `last`.
+  SightingRecorder(std::size_t trials, Step last) : results_(trials), last_(last) {}
+
+  Sightings& of(std::size_t trial) { return results_[trial]; }
+
+  void begin_trial(std::uint64_t index) override;
+  void between_steps(World& world) override { world_ = &world; }
+  MessageDetail wants_messages() const override { return MessageDetail::payloads; }
+  void on_snapshot(const Snapshot& snapshot) override;
+
+private:
+  struct AgentState {
+    Params vars;
+    std::vector<double> values;
+    std::string disk;
+    bool has_saved = false; ///< At the step before.
+    std::uint64_t role = 0; ///< A hash of its vars, but for their numbers, and its last line.
+    std::uint64_t last_line = 0;
+    std::uint64_t history = 0; ///< Whether it has crashed or paused.
+    std::uint64_t got = 0;     ///< A hash of what it received at the step before,
+    Sighting got_from;         ///< and one of those messages.
+  };
+
+  struct InFlight {
+    Shape shape;
+    Sighting where;
+  };
+
+  void note(Sighting::Level level, std::uint64_t key, Sighting where);
+  void see_changes(const Snapshot& snapshot, std::size_t i);
+  void see_change(const Snapshot& snapshot, std::uint64_t key, const Sighting& where);
+  void see_sent(const Snapshot& snapshot);
+  void see_delivered(const Snapshot& snapshot);
+  std::uint64_t swarm_state(const Snapshot& snapshot) const;
+
+  Shared<Sightings> results_;
+  Step last_;
+  const World* world_ = nullptr;
+  Sightings* result_ = nullptr;
+  std::unordered_set<std::uint64_t> seen_;
+  std::vector<AgentState> agents_;
+  std::vector<std::uint64_t> deeds_; ///< By agent: a hash of what it changed and sent at this step.
+  std::map<MessageId, InFlight> in_flight_;
+  std::unordered_map<std::uint64_t, double> last_numbers_; ///< By link and kind.
+};
+
+} // namespace covey

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "model/result.hpp"
+#include "process/child_end.hpp"
+#include "process/exec_controllers.hpp"
+
+namespace covey {
+
+struct Inspection {
+  AgentId agent = 0;
+  std::optional<Time> time;         ///< None for the run's end.
+  std::vector<std::string> command; ///< Empty for a shell.
+  std::chrono::milliseconds timeout = ExecOptions{}.timeout;
+  int output = -1; ///< The command's standard output, if not this process's.
+  std::function<void(std::string_view)> on_note;
+  std::function<void()> on_start; ///< Just before the command.
+};
+
+/// Runs a scenario up to a time, and then a command inside one robot, on this process's terminal.
+/// Throws `InputError` and `RunError`.
+ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection);
+
+} // namespace covey
