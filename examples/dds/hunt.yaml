@@ -14,3 +14,5 @@ agents:
     peer_3: 'agent-3:.*: (new|gone)'
 expect:
   vars: {peer_1: {agree_by: 16s}, peer_2: {agree_by: 16s}, peer_3: {agree_by: 16s}}
+hunt:  # After a crash, the old participant's "gone" would come after the new one's "new".
+  kinds: [loss, burst_loss, partition, delay, duplicate, reorder, bandwidth, pause]

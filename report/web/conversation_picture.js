@@ -149,9 +149,11 @@ export function drawPrinted(layout, lines, first, last) {
     }
   }
   const room = Math.floor((layout.lane - 14) / LETTER_WIDTH);
-  return texts.map(({agent, time, line, y, more}) => titled(
-      "text", {class: "printed-line", x: layout.x(agent - 1) + 7, y}, `${time.toFixed(3)} s: ${line}`,
-      (more > 0 ? `+${more} ` : "") + shorten(line, room - (more > 0 ? 4 : 0))));
+  return texts.map(
+      ({agent, time, line, y, more}) => titled(
+          "text", {class: "printed-line", x: layout.x(agent - 1) + 7, y: y - 7},
+          `${time.toFixed(3)} s: ${line}`,
+          (more > 0 ? `+${more} ` : "") + shorten(line, room - (more > 0 ? 4 : 0))));
 }
 
 export function drawFailure(layout, {details, agentsAtFault}) {

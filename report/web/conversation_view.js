@@ -96,7 +96,8 @@ export class ConversationView {
         ...agents.flatMap((agent) => drawOutages(layout, snapshots, agent)),
         ...this.arrows(first, last),
         ...agents.flatMap((agent) => drawVarChanges(layout, snapshots, agent)),
-        ...(replay.details.robots ? drawPrinted(layout, replay.details.robots.lines, first, last) : []),
+        ...(replay.details.robots ? drawPrinted(layout, replay.details.robots.lines, first, last) :
+                                    []),
         ...(replay.details.stepAtFault === null ? [] : drawFailure(layout, replay)));
     const [y, rest] = [Math.min(top, this.sheet.offsetHeight), this.sheet.offsetHeight - top];
     const size = [Math.floor(layout.width), clamp(rest, 1, height)];

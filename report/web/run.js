@@ -1,7 +1,7 @@
 // The replay page, of a recorded run or a live one.
 import {AgentPanel} from "./agent_panel.js";
 import {ConversationView} from "./conversation_view.js";
-import {DATA, byId, element, showName} from "./dom.js";
+import {DATA, byId, clamp, element, showName} from "./dom.js";
 import {showCounts, showHeader} from "./header.js";
 import {MapView} from "./map_view.js";
 import {Player} from "./player.js";
@@ -46,6 +46,9 @@ async function makeConversations(replay, seek) {
     Object.assign(other, {selected: replay.selected, index: other.indexAt(replay.snapshot.step)});
     own.twin.arrange();
   });
+  // The cause and its effect are to be in view together.
+  const story = other.lastStep - Math.min(...DATA.details.faults.map(({from}) => from));
+  own.row = own.twin.row = clamp(innerHeight / 2.4 / (story + 3), 10, own.row);
   document.querySelectorAll(".comparing").forEach((part) => (part.hidden = false));
   document.body.classList.add("compares");
   return [own.twin, own];

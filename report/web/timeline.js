@@ -1,5 +1,12 @@
 import {byId, counted, element} from "./dom.js";
 
+function windowText({from, until, seconds}) {
+  const [start, end] =
+      seconds ? seconds.map((time) => `${time.toFixed(3)} s`) : [`step ${from}`, until];
+  if (until === undefined) return `from ${start}`;
+  return start === end ? `at ${start}` : `from ${start} until ${end}`;
+}
+
 /** A lane for each fault, under the scrubber and to its scale. */
 export class Timeline {
   constructor(replay, seek) {
@@ -35,9 +42,8 @@ export class Timeline {
       const {row, name, span, hits, heal} = this.lanes[index];
       const ends = fault.until !== undefined;
       row.title = fault.yaml;
-      name.textContent =
-          `${fault.kind}, from step ${fault.from}${ends ? ` until ${fault.until}` : ""}`;
-      span.hidden = fault.from > this.replay.lastStep || fault.until <= fault.from;
+      name.textContent = `${fault.kind}, ${windowText(fault)}`;
+      span.hidden = fault.from > this.replay.lastStep || (fault.until <= fault.from && !fault.hits);
       span.style.left = `${this.share(fault.from)}%`;
       span.style.right = `${ends ? 100 - this.share(fault.until) : 0}%`;
       hits.textContent = fault.hits === undefined ? "" : counted(fault.hits, "hit");

@@ -191,8 +191,7 @@ class Page(HuntCase, PageCase):
     def test_a_failures_page_has_its_frames_and_lines_beside_the_run_without_the_fault(self):
         self.hunt(DISPENSER, "--report", self.page)
         self.open()
-        for _ in range(5):
-            self.find("#shorter").click()
+        self.assertRegex(self.text("#faults"), r"loss, at 1\.\d+ s")
         for box, lost, last in ("#conversation", 1, "4"), ("#without-faults", 0, "3"):
             self.assertTrue(self.find(box).is_displayed())
             drawn = self.find(box).get_attribute("innerHTML")
