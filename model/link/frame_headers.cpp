@@ -11,6 +11,7 @@ namespace covey {
 namespace {
 
 constexpr std::size_t ethernet_bytes = 14;
+constexpr std::uint16_t first_ephemeral = 32'768;
 
 std::uint8_t byte_at(std::string_view bytes, std::size_t at) {
   return at < bytes.size() ? static_cast<std::uint8_t>(bytes[at]) : 0;
@@ -132,8 +133,12 @@ std::string FrameHeaders::noun() const {
 }
 
 bool FrameHeaders::goes_to_service() const {
-  constexpr std::uint16_t first_ephemeral = 32'768;
   return destination_port < first_ephemeral || destination_port <= source_port;
+}
+
+std::optional<std::uint16_t> FrameHeaders::service_port() const {
+  const std::uint16_t port = goes_to_service() ? destination_port : source_port;
+  return has_ports && port < first_ephemeral ? std::optional{port} : std::nullopt;
 }
 
 std::string FrameHeaders::name() const {

@@ -40,6 +40,9 @@ struct FrameHeaders {
   /// Whether the destination's port is a service's, and not one picked at random.
   bool goes_to_service() const;
 
+  /// The port that was not picked at random, if either.
+  std::optional<std::uint16_t> service_port() const;
+
   /// As in "UDP 7946", "ICMPv6" or "ARP". Of two ports it names the one that was not picked at
   /// random.
   std::string name() const;

@@ -59,7 +59,7 @@ Shape shape_of_frame(std::string_view frame) {
   const FrameHeaders headers{frame};
   Shape shape =
       shape_of_bytes(headers.has_ports ? headers.content() : headers.transport.substr(0, 1));
-  shape.kind = mix_word(mix_text(shape.kind, headers.name()), headers.tcp_flags());
+  shape.kind = mix_word(mix_text(shape.kind, headers.noun()), headers.service_port().value_or(0));
   return shape;
 }
 

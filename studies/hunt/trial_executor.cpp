@@ -77,8 +77,13 @@ public:
       }
       Sandbox::await(ends);
     }
+    // Beside the usual run, which with robots may itself take seconds.
+    const Clock::duration usual = (Clock::now() - executor_.start_) * executor_.options_.threads /
+                                  std::max<std::uint64_t>(executor_.stats_.runs, 1);
+    const Clock::duration slow = executor_.stats_.runs < 10 ? Clock::duration{} : 5 * usual;
     for (std::size_t i = 0; i < workers_.size(); ++i) {
-      if (workers_[i] && Clock::now() - starts_[i].first > std::chrono::seconds{1}) {
+      if (workers_[i] && Clock::now() - starts_[i].first >
+                             std::max<Clock::duration>(slow, std::chrono::seconds{1})) {
         executor_.slow_trial_ = starts_[i].trial;
       }
     }

@@ -75,7 +75,8 @@ public:
   /// Whether the options have ended a search.
   bool was_stopped() const { return stopped_; }
 
-  /// A trial that had then been going for over a second, and so may hang.
+  /// A trial that had then been going for over a second, and far longer than others, and so may
+  /// hang.
   std::optional<std::uint64_t> slow_trial() const { return slow_trial_; }
 
 private:
@@ -87,6 +88,7 @@ private:
   Scenario scenario_;
   SweepOptions options_;
   HuntStats stats_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   bool stopped_ = false;
   std::optional<std::uint64_t> slow_trial_;
 };
