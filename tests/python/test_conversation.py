@@ -107,7 +107,7 @@ class Conversation(PageCase):
         votes = {
             line for text in changes_shown for line in text.split("\n") if "voted_for =" in line
         }
-        self.assertEqual(len(votes), 2)
+        self.assertLessEqual({f"voted_for = {n}" for n in self.texts(".heads .at-fault")}, votes)
 
     def test_one_sweep_charts_push_sums_error_against_loss(self):
         table = self.folder / "table.csv"
