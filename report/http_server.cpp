@@ -69,7 +69,7 @@ private:
       connections.remove_if([](const Connection& connection) {
         return connection.served.wait_for(0s) == std::future_status::ready;
       });
-      if (!connections.empty() && (error || connections.size() == most_connections)) {
+      if (!closing_ && !connections.empty() && (error || connections.size() == most_connections)) {
         connections.pop_front(); // Silent clients must not lock others out.
       }
       if (!error) {
