@@ -22,6 +22,7 @@ const HuntedKind* FaultAimer::draw_kind() {
   constexpr double share_of_drops = 3;
   const auto dropping = static_cast<double>(std::ranges::count_if(plan_.kinds, drops));
   std::vector<double> sums;
+  sums.reserve(plan_.kinds.size());
   for (double sum = 0; const HuntedKind& hunted : plan_.kinds) {
     sums.push_back(sum += hunted.kind->info().aimed_share *
                           (drops(hunted) ? share_of_drops / dropping : 1));

@@ -22,6 +22,7 @@ double Guide::weight_of(const Place& place) const {
 
 std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
   std::vector<double> sums;
+  sums.reserve(places_.size());
   for (double sum = 0; const Place& place : places_) {
     sums.push_back(sum += weight_of(place));
   }
@@ -65,6 +66,7 @@ Trial Guide::vary(const Place& place, RandomStream& random) const {
 
 const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const {
   std::vector<double> sums;
+  sums.reserve(place.run->sightings.size());
   for (double sum = 0; const Sighting& other : place.run->sightings) {
     const double steps = std::abs(static_cast<double>(other.step) - place.where.step);
     sums.push_back(sum += (other.step < plan_.until ? 1 : 1e-6) / (2 + steps));
