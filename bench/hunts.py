@@ -16,6 +16,7 @@ COVEY = Path(sys.argv[1]).resolve()
 ROOT = Path(__file__).resolve().parents[1]
 os.environ["PATH"] = f"{COVEY.parent}/bugs:/usr/bin:{os.environ['PATH']}"
 FIRST, LAST = map(int, os.environ.get("SEEDS", "1..20").split(".."))
+SHRUNK = 3  # Only the first aimed hunts are shrunk, which takes most of the time.
 PROGRAMS = "dispenser", "framing", "ledger", "replica"
 
 BUGS: dict[str, list[Any]] = {
@@ -49,7 +50,10 @@ ratios = []
 print(f"{'bug':16} {'blind':>6} {'aimed':>6} {'ratio':>6} {'faults':>6} {'longest':>8}  not found")
 for name in sys.argv[2:] or BUGS:
     seeds = range(FIRST, LAST + 1)
-    blind, aimed = ([hunt(name, seed, *words) for seed in seeds] for words in (["--blind"], []))
+    blind = [hunt(name, seed, "--no-shrink", "--blind") for seed in seeds]
+    aimed = [
+        hunt(name, seed, *(["--no-shrink"] if seed >= FIRST + SHRUNK else [])) for seed in seeds
+    ]
     runs = [statistics.median(one["runs"] for one in hunts) for hunts in (blind, aimed)]
     missed = [sum(not one["found"] for one in hunts) for hunts in (blind, aimed)]
     faults = min(len(one["failure"]["faults"]) for one in blind + aimed if one["found"])

@@ -42,7 +42,7 @@ public:
       : arguments_(arguments), time_(arguments.duration("time")),
         options_{ranked_options_from(arguments),
                  arguments.whole("runs", 1, endless).value_or(time_ ? endless : 10'000),
-                 arguments.has("blind")},
+                 arguments.has("blind"), !arguments.has("no-shrink")},
         summary_{{}, scenario_from(arguments).scenario},
         root_(with_crashes_failing(scenario_root(arguments), summary_.scenario)) {
     Scenario& scenario = summary_.scenario;
@@ -216,6 +216,7 @@ Subcommand hunt_command() {
                   {"pcap", "FILE.pcapng", "where the frames of a failure of programs go"},
                   {"logs", "DIR", "where what they printed goes"},
                   option::junit,
+                  {"no-shrink", "", "write the failure as it was found"},
                   {"blind", "", "draw every run at random, without aiming at what others showed"},
                   option::set,
                   option::threads,

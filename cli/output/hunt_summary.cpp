@@ -9,6 +9,7 @@
 #include "model/faults/fault_kind.hpp"
 #include "process/python_host.hpp"
 #include "studies/hunt/sentence.hpp"
+#include "studies/run/warnings.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -159,6 +160,11 @@ void HuntSummary::mention_doubts() const {
                        "whether it hangs, hunt for longer or lower --timeout",
                        *slow_trial + 1));
     }
+    for (std::size_t index = 0; const auto& [name, rules] : scenario.expect.vars) {
+      if (!stats.vars_seen[index++] && stats.runs > 0) {
+        warn(missing_var_text(name, scenario.has_robots()));
+      }
+    }
     for (const auto& [kind, tries] : tried()) {
       if (tries.hits == 0) {
         warn(fmt::format("no {} fault ever hit anything, so this hunt says nothing about them",
@@ -175,8 +181,10 @@ void HuntSummary::mention_doubts() const {
             ? "failed in another course"
             : "failed otherwise: " + reason.substr(0, reason.find('\n')),
         path));
+  } else if (failure->result.name() == "goal" && failure->trial.faults.empty()) {
+    note("a program that is not meant to exit needs a `duration` in its scenario");
   } else if (!failure->shrunk) {
-    warn("shrinking was interrupted, so the scenario may have more faults than it needs");
+    warn("the failure is not fully shrunk, so its scenario may have more faults than it needs");
   } else if (failure->result.reason.str().find('\n') != std::string::npos ||
              failure->result.lacks_consensus()) {
     note(failure->result.reason.str());

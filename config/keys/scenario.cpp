@@ -15,6 +15,7 @@
 #include "config/keys/world.hpp"
 #include "config/reachability.hpp"
 #include "util/durations.hpp"
+#include "util/pattern.hpp"
 
 namespace covey {
 
@@ -56,6 +57,29 @@ ScenarioKey<Scenario> name_key(const KeyInfo& info) {
   return name;
 }
 
+/// These would leave a run with nothing to check.
+void warn_of_slips_with_programs(const Value& top, const Scenario& scenario, Remarks& remarks) {
+  if (const std::optional<Value> duration = top.find("duration");
+      duration && duration->is_number() && scenario.has_robots()) {
+    remarks.warnings.push_back(
+        fmt::format("{}: a bare number is steps, so this duration is {}; give it a unit, as in 90s",
+                    duration->node().place.str(),
+                    time_text(time_of(scenario.max_steps, scenario.step_length()))));
+  }
+  for (const Group& group : scenario.groups) {
+    for (const auto& [name, pattern] : group.vars) {
+      const auto rules = scenario.expect.vars.find(name);
+      if (rules != scenario.expect.vars.end() && !Pattern{pattern}.has_brackets() &&
+          (rules->second.never_falls || rules->second.never_rises || rules->second.within)) {
+        remarks.warnings.push_back(fmt::format("{}: the var {} is only ever true, since its "
+                                               "pattern has no brackets; put them round the number",
+                                               top.find("agents")->node().place.str(),
+                                               excerpt(name)));
+      }
+    }
+  }
+}
+
 void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) {
   Fields{top}.exclude("max_steps", "duration");
   const std::optional<Value> goal = top.find("goal");
@@ -78,6 +102,7 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
       scenario.radio.latency->steps == 0) {
     top.find("radio")->find("latency")->refuse("more than 0 in virtual time, as in 1ms");
   }
+  warn_of_slips_with_programs(top, scenario, context.remarks);
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);
   }

@@ -55,7 +55,8 @@ HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
   }
   hunt.faults_at_first = trial.faults.size();
   options.goes_on = [&] { return goes_on({hunt.stats.runs, hunt.faults_at_first}); };
-  hunt.failure = shrink(scenario, trial, result, options);
+  hunt.failure =
+      options.shrinks ? shrink(scenario, trial, result, options) : Failure{trial, result};
   if (hunt.failure->other_result && uses_python(scenario)) {
     hunt.kept_state = hunt.failure->other_result->globals.str();
   }

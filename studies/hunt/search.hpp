@@ -7,6 +7,7 @@ namespace covey {
 struct SearchOptions : SweepOptions {
   std::uint64_t most_runs = 0;
   bool blind = false; ///< No run learns from another.
+  bool shrinks = true;
 };
 
 struct SearchResult {

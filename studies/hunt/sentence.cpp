@@ -47,7 +47,7 @@ std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
   std::ranges::copy(std::views::values(by_time), std::back_inserter(causes));
   if (constexpr std::size_t most_unshrunk = 4; !failure.shrunk && causes.size() > most_unshrunk) {
     causes.resize(most_unshrunk);
-    causes.emplace_back("more faults that shrinking had no time to try");
+    causes.emplace_back("more faults that shrinking has not tried");
   }
   const std::string what = what_failed(failure.result, scenario);
   if (!failure.deterministic) {

@@ -11,6 +11,13 @@ namespace covey {
 void HuntStats::add(const World& world) {
   ++runs;
   agent_steps += world.snapshot().step * world.snapshot().size();
+  if (const auto& vars = world.scenario().expect.vars; vars_seen.count() < vars.size()) {
+    const std::vector<std::string> missing = world.result().missing_vars;
+    for (std::size_t index = 0; const auto& [name, rules] : vars) {
+      vars_seen.set(index, vars_seen[index] || std::ranges::count(missing, name) == 0);
+      ++index;
+    }
+  }
   std::uint64_t seen = 0;
   for (std::size_t index = 0; index < world.faults().plan().all().size(); ++index) {
     const std::size_t kind = world.faults().plan().all()[index].kind->order();
@@ -23,6 +30,7 @@ void HuntStats::add(const World& world) {
 
 void HuntStats::add(const HuntStats& other) {
   runs += other.runs;
+  vars_seen |= other.vars_seen;
   agent_steps += other.agent_steps;
   for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
     by_kind[kind].runs += other.by_kind[kind].runs;

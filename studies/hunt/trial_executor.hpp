@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -26,6 +27,7 @@ struct HuntStats {
   std::uint64_t runs = 0;
   std::uint64_t agent_steps = 0;
   std::array<OfKind, limits::fault_kinds> by_kind{}; ///< By `FaultKind::order`.
+  std::bitset<limits::vars> vars_seen;               ///< Of `expect.vars`, in order.
 
   void add(const World& world);
   void add(const HuntStats& other);

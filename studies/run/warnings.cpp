@@ -9,6 +9,13 @@
 
 namespace covey {
 
+std::string missing_var_text(const std::string& name, bool has_robots) {
+  return fmt::format(
+      "no agent ever reported the var {}, which the scenario names{}", excerpt(name),
+      has_robots ? "; check its pattern, and put stdbuf -oL before a C program that does not flush"
+                 : "");
+}
+
 std::vector<std::string> warnings_of(const Result& result) {
   std::vector<std::string> texts = result.losses;
   if (result.programs) {
@@ -31,7 +38,9 @@ std::vector<std::string> warnings_of(const Result& result) {
     } else if (fault.has_no_window()) {
       why = "it was healed before it began";
     } else if (fault.from == fault.until) {
-      why = "it begins and ends between two steps";
+      why = result.programs ? "no frame that it aims at left in its window; widen that, if the "
+                              "program has changed"
+                            : "it begins and ends between two steps";
     } else if (fault.from >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
                         result.steps);
@@ -39,8 +48,7 @@ std::vector<std::string> warnings_of(const Result& result) {
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, fault.kind->name(), why));
   }
   for (std::size_t i = 0; result.verdict.by_the_rules() && i < result.missing_vars.size(); ++i) {
-    texts.push_back(fmt::format("no agent ever reported the var {}, which the scenario names",
-                                excerpt(result.missing_vars[i])));
+    texts.push_back(missing_var_text(result.missing_vars[i], result.programs.has_value()));
   }
   for (std::size_t i = 0; result.verdict.by_the_rules() && i < result.missing_metrics.size(); ++i) {
     texts.push_back(fmt::format("the metric {} has no value, since what it measures is missing or "

@@ -43,6 +43,13 @@ class Aim(HuntCase):
                 mended = changes(agents__params={"mended": True})
                 self.hunt(file, *mended, "--runs", 1500, program=[PROTOCOLS], status=0)
 
+    def test_a_failure_that_is_not_shrunk_repeats_too(self):
+        hunt = self.hunt(BUGS / "late_award.yaml", "--no-shrink", "--blind", program=[PROTOCOLS])
+        failure = hunt["failure"]
+        self.assertEqual(len(failure["faults"]), failure["faults_at_first"])
+        run = json.loads(call(PROTOCOLS, "run", self.out, "--json", status=1).stdout)
+        self.assertEqual(run["reason"], failure["reason"])
+
     def test_the_forgotten_vote_takes_few_runs(self):
         words = ROOT / "examples/raft/raft.yaml", *changes(agents__params={"saves_vote": False})
         runs = [self.hunt(*words, "--seed", seed, program=[RAFT])["runs"] for seed in range(1, 21)]
@@ -149,6 +156,15 @@ class Programs(HuntCase):
         """
         failure = self.hunt(self.scenario(python(race), duration="1s"))["failure"]
         self.assertIn("with no fault at all", failure["sentence"])
+
+    def test_a_hunt_warns_of_what_leaves_it_nothing_to_check(self):
+        group = shell("echo term 1", vars={"term": r"term \d", "role": "is (.*)"})
+        expect = {"vars": {"term": {"never_falls": True}, "role": {"unique": True}}}
+        file = self.scenario(group, duration=4, expect=expect)
+        warnings = covey("hunt", file, "--runs", 3, "--out", self.out).stderr
+        for text in "this duration is 400ms", '"term" is only ever true', 'reported the var "role"':
+            self.assertIn(text, warnings)
+        self.assertNotIn('reported the var "term"', warnings)
 
     def test_printed_lines_set_vars(self):
         script = "echo term 007 as leader; sleep 1; echo term 1.5 as ; echo up; sleep 9"

@@ -139,7 +139,7 @@ TEST_CASE("every command has help with examples") {
   CHECK(call({"--version"}).out.starts_with("covey 0."));
   for (const char* command :
        {"run", "init", "check", "world", "agent", "fault", "export", "replay", "compose", "clean",
-        "keygen", "sweep", "analyze", "plan", "report", "hunt", "schema"}) {
+        "keygen", "sweep", "analyze", "plan", "report", "hunt", "inspect", "schema"}) {
     CHECK_HAS(call({"--help"}).out, std::string{"\n  "} + command);
     CHECK_HAS(call({command, "--help"}).out, std::string{"Examples:\n  covey "} + command);
   }
