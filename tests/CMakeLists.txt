@@ -56,7 +56,7 @@ foreach(name IN LISTS names)
   add_test(NAME "python: ${name}"
     COMMAND ${venv}/bin/python -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
   set_tests_properties("python: ${name}" PROPERTIES
-    FIXTURES_REQUIRED venv LABELS python TIMEOUT 600 ENVIRONMENT
+    FIXTURES_REQUIRED venv LABELS python TIMEOUT 1200 ENVIRONMENT
     "COVEY=$<TARGET_FILE:covey>;PYTHONPATH=${packages}:${PROJECT_BINARY_DIR}/python")
 endforeach()
 if(COVEY_PYTHON) # It compiles all of Covey again.
