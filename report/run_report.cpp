@@ -18,7 +18,8 @@ Json fault_data(const Fault& fault) {
     data["until"] = fault.until;
   }
   if (const Time step = fault.step_length; step != Time{}) { // It was given in times.
-    data["seconds"] = {in_seconds(fault.begins(step)), in_seconds(std::min(fault.ends(step), latest_time))};
+    data["seconds"] = {in_seconds(fault.begins(step)),
+                       in_seconds(std::min(fault.ends(step), latest_time))};
   }
   if (const std::optional<Region>& region = fault.target.region) {
     data["region"] = {{"low", cell_data(region->low)},
