@@ -18,11 +18,14 @@ void DirectRobots::begin_run() {
                  std::nullopt);
 }
 
-void DirectRobots::run_step(std::span<const std::pair<AgentId, AgentReply>> replies) {
+void DirectRobots::begin_step() {
   if (world_.faults().changed()) {
     swarm_->shared.rules.faults = world_.faults().plan();
   }
   swarm_->begin_step([&](AgentId id) { return world_.turn(id); });
+}
+
+void DirectRobots::run_step(std::span<const std::pair<AgentId, AgentReply>> replies) {
   swarm_->run_until(std::min(time_of(world_.snapshot().step + 1.0, world_.scenario().step_length()),
                              last_moment));
   for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
@@ -33,7 +36,8 @@ void DirectRobots::run_step(std::span<const std::pair<AgentId, AgentReply>> repl
     const std::vector<AgentId> heard = robot.link().take_heard();
     ReplyExtras extras = reply.extras != nullptr ? *reply.extras : ReplyExtras{};
     extras.bodies = robot.take_digest();
-    world_.take_reply(id, {reply.state, reply.move, heard, robot.link().held(), &extras});
+    world_.take_reply(id, {reply.state, reply.move, heard, robot.link().held(), &extras,
+                           robot.link().take_air_load()});
   }
 }
 

@@ -20,6 +20,7 @@ public:
   bool runs_in_process(const Boot& boot) const override { return others_.runs_in_process(boot); }
 
   void begin_run() override;
+  void begin_step() override;
   void run_step(std::span<const std::pair<AgentId, AgentReply>> replies) override;
 
   void stop() { swarm_.reset(); }

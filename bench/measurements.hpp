@@ -77,6 +77,10 @@ std::string script_figures(std::string_view name);
 /// `consensus` agents at the density of 1,000 on 141 by 141.
 double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t> workers = {});
 
+/// `gossip` agents on random waypoints, with path loss, shadowing and fading, on the direct
+/// backend. Each has about ten peers.
+double moving_swarm(std::uint32_t agents, bool shares_channel = false);
+
 /// One agent on the direct backend, whose controller is echo.py.
 double program();
 

@@ -1,1 +1,1 @@
-covey_library(config USES covey_model JPEG::JPEG PNG::PNG yaml-cpp)
+covey_library(config USES covey_model JPEG::JPEG PNG::PNG yaml-cpp ZLIB::ZLIB)

@@ -116,7 +116,9 @@ void plan_starts(const Value& agents, Scenario& scenario, std::vector<std::strin
   }
   const std::vector<Value> groups = group_values(agents);
   for (std::size_t i = 0; i < groups.size() && scenario.goal.consensus; ++i) {
-    check_group(groups[i], scenario.groups[i], scenario, reach, notes);
+    if (!scenario.groups[i].mobility.tracks) {
+      check_group(groups[i], scenario.groups[i], scenario, reach, notes);
+    }
   }
 }
 

@@ -54,7 +54,7 @@ CheckedScenario load_scenario(const std::string& path, const std::vector<std::st
 }
 
 CheckedScenario read_scenario(const Node& root, const std::string& path,
-                              std::shared_ptr<const Grid> grid) {
+                              std::shared_ptr<const Grid> grid, std::deque<Tracks> movements) {
   const Value top{root};
   check_version(top);
   if (top.find("image") && top.find("resolution")) {
@@ -63,7 +63,7 @@ CheckedScenario read_scenario(const Node& root, const std::string& path,
   const std::filesystem::path file{path};
   CheckedScenario checked{{.name = valid_utf8(file.stem().string()), .grid = std::move(grid)}};
   ReadContext context{checked.scenario, checked.remarks, file.parent_path(),
-                      checked.scenario.grid != nullptr};
+                      checked.scenario.grid != nullptr, std::move(movements)};
   scenario_keys().read(top, checked.scenario, context);
   return checked;
 }

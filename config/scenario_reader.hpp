@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <string>
 #include <vector>
@@ -28,9 +29,11 @@ CheckedScenario load_scenario(const std::string& path,
                               const std::vector<std::string>& overrides = {});
 
 /// Checks a parsed scenario. `path` gives its default name and its maps' folder. With `grid`, that
-/// is the world and no file is opened. Throws `InputError`.
+/// is the world, `movements` stand for its movement files, and no file is opened. Throws
+/// `InputError`.
 CheckedScenario read_scenario(const Node& root, const std::string& path,
-                              std::shared_ptr<const Grid> grid = nullptr);
+                              std::shared_ptr<const Grid> grid = nullptr,
+                              std::deque<Tracks> movements = {});
 
 /// Reads one fault, for a scenario that has been read. Throws `InputError`.
 Fault read_fault(const Value& value, const Scenario& scenario);

@@ -2,6 +2,7 @@
 
 #include "config/keys/exec.hpp"
 #include "config/keys/faults.hpp"
+#include "config/keys/mobility.hpp"
 #include "config/keys/scenario.hpp"
 
 namespace covey {
@@ -15,9 +16,14 @@ std::string to_yaml(const Fault& fault) {
   return to_yaml(type.write(fault));
 }
 
-std::string to_yaml(const Scenario& scenario, bool with_walls) {
+std::string to_yaml(const Scenario& scenario, bool with_files) {
   Node root = as_block(scenario_keys().write(scenario));
-  *root.find("world") = world_node(scenario, with_walls);
+  *root.find("world") = world_node(scenario, with_files);
+  for (std::size_t i = 0; with_files && i < scenario.groups.size(); ++i) {
+    if (!scenario.groups[i].mobility.file.empty()) {
+      *root.find("agents")->items[i].find("mobility") = mobility_with_text(scenario.groups[i]);
+    }
+  }
   return to_yaml(root) + "\n";
 }
 

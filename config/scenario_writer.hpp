@@ -13,9 +13,9 @@ std::string to_yaml(const ExecCommand& program);
 /// A fault on one line, as a scenario would give it.
 std::string to_yaml(const Fault& fault);
 
-/// A scenario with every default written out. Without its walls, it is read back together with
-/// its grid.
-std::string to_yaml(const Scenario& scenario, bool with_walls = false);
+/// A scenario with every default written out. Without its walls and what its movement files
+/// hold, it is read back together with those.
+std::string to_yaml(const Scenario& scenario, bool with_files = false);
 
 /// The JSON Schema of a scenario, with each key's help and default.
 Json scenario_schema();

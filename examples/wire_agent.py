@@ -62,6 +62,8 @@ class Agent:
             case "welcome":
                 self.welcome = frame.welcome
                 radio = self.welcome.radio
+                if radio.HasField("path_loss") or radio.HasField("channel"):
+                    raise RuntimeError("this agent needs a radio without path_loss and channel")
                 if radio.link_drop or radio.loss or radio.distance_loss or self.welcome.period_ms:
                     raise RuntimeError("this agent needs lock-step and a radio without loss")
             case "boot":

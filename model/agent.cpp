@@ -76,6 +76,7 @@ void Agent::forget_run() {
   walk_ = {};
   receiver_.reset();
   transmitter_.reset();
+  air_.reset();
 }
 
 void Agent::fail_position(const Turn& turn) const {
@@ -88,7 +89,7 @@ void Agent::fail_position(const Turn& turn) const {
 void Agent::apply_move(const Turn& turn) {
   const bool granted = turn.move == MoveAnswer::unstated ? turn.cell_on_record == proposal_
                                                          : turn.move == MoveAnswer::granted;
-  place(granted ? proposal_ : cell_);
+  place(granted ? proposal_ : turn.move == MoveAnswer::carried ? turn.cell_on_record : cell_);
   if (cell_ != turn.cell_on_record) [[unlikely]] {
     fail_position(turn);
   }
@@ -98,8 +99,10 @@ void Agent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& s
   if (turn.status == Status::running && !turn.peers.empty()) {
     apply_move(turn);
     const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
-    transmitter_.send(*rules_, {turn.step, {id_, cell_}, turn.peers, payload, features_}, out,
-                      stats);
+    const Transmission broadcast{turn.step, {id_, cell_}, turn.peers, payload, features_,
+                                 0,         nullptr,      turn.links};
+    transmitter_.send(*rules_, broadcast, out, stats);
+    hear_itself(broadcast);
     if (has_effects_) {
       send_outbox(turn, out, stats);
     }
@@ -107,7 +110,8 @@ void Agent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& s
 }
 
 void Agent::send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) {
-  Transmission transmission{turn.step, {id_, cell_}, turn.peers, nullptr, features_};
+  Transmission transmission{turn.step, {id_, cell_}, turn.peers, nullptr, features_,
+                            0,         nullptr,      turn.links};
   for (const Outgoing& message : effects().outbox()) {
     transmission.payload = &message.payload;
     ++transmission.number;
@@ -115,15 +119,45 @@ void Agent::send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats
       transmitter_.send(*rules_, transmission, out, stats);
     } else if (std::optional<Packet> own =
                    transmitter_.send_to(*message.to, *rules_, transmission, out, stats)) {
-      accept(std::move(*own));
+      receiver_.accept(std::move(*own));
+      continue;
     }
+    hear_itself(transmission);
   }
   effects().outbox().clear();
+}
+
+void Agent::hear_itself(const Transmission& transmission) {
+  if (transmission.takes_air(rules_->radio)) {
+    put_on_air(Transmitter::overheard_by(id_, *rules_, transmission));
+  }
+}
+
+void Agent::put_on_air(Packet packet) {
+  if (!air_) {
+    air_ = std::make_unique<SharedAir>(*rules_->radio.channel, rules_->step_length);
+  }
+  const Time due = start_of(packet.due, rules_->step_length);
+  air_->add(due, std::move(packet));
+}
+
+void Agent::use_air(const Turn& turn, MessageStats& stats) {
+  if (turn.status == Status::down || turn.status == Status::stopped) {
+    air_->discard(turn.status == Status::down ? Cause::crash : Cause::stopped, stats);
+  }
+  SharedAir::Passed passed;
+  air_->run_until(start_of(turn.step + 1, rules_->step_length), passed, stats);
+  for (auto& entry : passed) {
+    receiver_.accept(std::move(entry.second));
+  }
 }
 
 AgentReply Agent::act(const Turn& turn, MessageStats& stats) {
   apply_move(turn);
   heard_.clear();
+  if (air_) {
+    use_air(turn, stats);
+  }
   switch (turn.status) {
   case Status::running:
     break;

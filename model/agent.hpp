@@ -8,6 +8,7 @@
 #include "model/limits.hpp"
 #include "model/link/link_rules.hpp"
 #include "model/link/receiver.hpp"
+#include "model/link/shared_air.hpp"
 #include "model/link/transmitter.hpp"
 #include "model/turn.hpp"
 #include "model/walk.hpp"
@@ -21,7 +22,7 @@ std::string controller_failure_text(AgentId id, Step step, std::string_view what
 /// `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
 ///
 /// The agent owns its position. It proposes a move in `act`, and makes it when its next turn says
-/// that the world has granted it.
+/// that the world has granted it. Only one that follows a path is carried.
 class Agent {
 public:
   /// `rules` and `controllers` must outlive the agent.
@@ -34,7 +35,13 @@ public:
   /// Appends what this agent sends to its peers to `out`.
   void transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
-  void accept(Packet packet) { receiver_.accept(std::move(packet)); }
+  void accept(Packet packet) {
+    if (rules_->radio.channel) {
+      put_on_air(std::move(packet));
+    } else if (packet.payload) {
+      receiver_.accept(std::move(packet));
+    }
+  }
 
   /// Runs the controller and proposes a move. The reply lives until the next call. Throws
   /// `RunError` if the controller fails.
@@ -55,7 +62,7 @@ public:
   bool only_broadcasts() const { return !has_effects_; }
 
   /// The number of messages in flight to this agent.
-  std::size_t held() const { return receiver_.held(); }
+  std::size_t held() const { return receiver_.held() + (air_ ? air_->held() : 0); }
 
   /// Readies the agent for another run.
   void forget_run();
@@ -91,13 +98,21 @@ private:
   ActionEffects& effects();
   void send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
+  void hear_itself(const Transmission& transmission);
+  void put_on_air(Packet packet);
+  void use_air(const Turn& turn, MessageStats& stats);
+
   void apply_move(const Turn& turn);
   [[noreturn, gnu::cold, gnu::noinline]] void fail_position(const Turn& turn) const;
 
   AgentReply propose(Cell move) {
     proposal_ = move;
-    return {action_.state, move, heard_, receiver_.held(),
-            effects_ ? &effects_->take_extras() : nullptr};
+    return {action_.state,
+            move,
+            heard_,
+            held(),
+            effects_ ? &effects_->take_extras() : nullptr,
+            air_ ? air_->take_load(rules_->step_length) : 0};
   }
 
   const LinkRules* rules_;
@@ -117,6 +132,7 @@ private:
   std::vector<AgentId> heard_;
   Receiver receiver_;
   Transmitter transmitter_;
+  std::unique_ptr<SharedAir> air_; ///< Null until it hears something on a shared channel.
 };
 
 } // namespace covey

@@ -10,6 +10,10 @@ inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 
 inline constexpr std::size_t scenario_bytes = 4 * mebibyte;
 inline constexpr std::size_t map_bytes = 128 * mebibyte;
+inline constexpr std::size_t movement_bytes = 256 * mebibyte; ///< Of a file, also when unpacked.
+inline constexpr std::size_t track_points = 5'000'000;        ///< In all of a scenario's files.
+inline constexpr double metres = 1e9;                         ///< Of a coordinate or a length.
+inline constexpr double track_seconds = 1e10;
 inline constexpr std::size_t yaml_depth = 64;
 inline constexpr std::size_t params_depth = 30; ///< Protobuf reads 100 levels, and a map takes 3.
 inline constexpr std::size_t yaml_values = 1'000'000;

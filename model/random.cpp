@@ -1,29 +1,10 @@
 #include "model/random.hpp"
 
 #include <cmath>
-#include <numbers>
+
+#include "model/portable_math.hpp"
 
 namespace covey {
-namespace {
-
-// The C library's log differs in its last bit between versions and processors. This one uses only
-// operations that IEEE 754 rounds one way: ln m = 2 atanh((m - 1) / (m + 1)), as a series.
-double portable_log(double x) {
-  int exponent = 0;
-  double mantissa = std::frexp(x, &exponent);
-  if (mantissa < std::numbers::sqrt2 / 2) {
-    mantissa *= 2;
-    --exponent;
-  }
-  const double ratio = (mantissa - 1) / (mantissa + 1);
-  double series = 0;
-  for (int power = 21; power > 0; power -= 2) {
-    series = series * (ratio * ratio) + 1.0 / power;
-  }
-  return 2 * ratio * series + exponent * std::numbers::ln2;
-}
-
-} // namespace
 
 Block Draws::block(const DrawKey& key) const {
   const Words bits = words(key);
@@ -39,6 +20,24 @@ double Draws::normal(DrawKey key) const {
     const double s = u * u + v * v;
     if (s > 0 && s < 1) {
       return u * std::sqrt(-2 * portable_log(s) / s);
+    }
+  }
+}
+
+double Draws::log_of_gamma(DrawKey key, double shape) const {
+  // Marsaglia and Tsang's method needs a shape of 1 or more. A smaller one is raised by 1, and the
+  // value multiplied by a uniform one to the power of 1 / shape.
+  const double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
+  for (key.stream = 0;; key.stream += 2) {
+    const double x = normal(key);
+    const double root = 1 + x / std::sqrt(9 * d);
+    const double v = root * root * root;
+    DrawKey next = key;
+    ++next.stream;
+    const Block bits = block(next);
+    if (v > 0 &&
+        portable_log(1 - to_unit(bits.first)) < x * x / 2 + d * (1 - v + portable_log(v))) {
+      return portable_log(d * v) + (shape < 1 ? portable_log(1 - to_unit(bits.second)) / shape : 0);
     }
   }
 }

@@ -25,6 +25,9 @@ enum class Purpose : std::uint8_t {
   position_noise = 12,
   pixel_noise = 13,
   robot = 14,
+  waypoint = 15,
+  shadowing = 16,
+  fading = 17,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };
@@ -106,6 +109,9 @@ public:
 
   /// A standard normal value. Takes over the key's `variant`.
   double normal(DrawKey key) const;
+
+  /// The logarithm of a gamma value with that shape and a scale of 1. Takes over `stream` too.
+  double log_of_gamma(DrawKey key, double shape) const;
 
 private:
   std::uint64_t seed_ = 0;

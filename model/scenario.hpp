@@ -13,6 +13,8 @@
 #include "covey/controller.hpp"
 #include "model/faults/hunted_kind.hpp"
 #include "model/flight.hpp"
+#include "model/link/radio.hpp"
+#include "model/movement/mobility.hpp"
 #include "model/programs.hpp"
 #include "model/world/grid.hpp"
 
@@ -52,9 +54,6 @@ struct SwarmFunction {
 /// What a controller may be told beyond what a robot senses.
 enum class Knowledge : std::uint8_t { map, range };
 
-/// How an agent moves when its controller or program asks for no move.
-enum class Mobility : std::uint8_t { walk, still };
-
 /// Agents that share a controller, or an unmodified program.
 struct Group {
   AgentId first = 1;
@@ -66,7 +65,7 @@ struct Group {
   std::vector<Cell> starts;                ///< None, one for all, or one per agent.
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
   std::vector<Knowledge> knows;
-  Mobility mobility = Mobility::walk;
+  Mobility mobility;
 
   /// For robots.
   std::vector<std::string> command; ///< Empty for the image's own.
@@ -77,22 +76,17 @@ struct Group {
 
   /// Whether each agent is a robot, which runs an unmodified program.
   bool has_robots() const { return controller.empty(); }
+
+  /// The paths that its agents follow, unless they are on the grid or draw their waypoints.
+  std::span<const Track> tracks() const {
+    return mobility.tracks ? std::span{*mobility.tracks}.first(
+                                 std::min<std::size_t>(count, mobility.tracks->size()))
+                           : std::span<const Track>{};
+  }
+
   bool runs_python() const { return program && program->is_python; }
 
   bool operator==(const Group&) const = default;
-};
-
-/// Who is in contact, and what a contact loses without any fault.
-struct Radio {
-  double range = 0;
-  double link_drop = 0;
-  double loss = 0;
-  double distance_loss = 0; ///< The chance at full range; it grows with distance squared.
-  bool line_of_sight = false;
-  bool in_kernel = false; ///< Every group has robots, which run in real time.
-  std::optional<Duration> latency;
-
-  bool operator==(const Radio&) const = default;
 };
 
 /// When a run is done.
@@ -171,6 +165,7 @@ struct Scenario {
   std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
   std::optional<std::chrono::milliseconds> virtual_period; ///< What a step stands for in lock-step.
   std::shared_ptr<const Grid> grid;
+  Scale scale;
   std::optional<std::uint32_t> capacity;
   std::optional<Physics> physics;
   /// The indices of the cells on which agents without a `start` may begin.
@@ -231,8 +226,18 @@ struct Scenario {
   }
 
   bool all_walk() const {
-    return std::ranges::count(groups, Mobility::walk, &Group::mobility) == std::ssize(groups);
+    return std::ranges::all_of(
+        groups, [](const Group& group) { return group.mobility.kind == Mobility::Kind::walk; });
   }
+
+  bool has_positions() const {
+    return std::ranges::any_of(groups, &Mobility::has_positions, &Group::mobility);
+  }
+
+  /// Whether the run depends on `scale`.
+  bool uses_metres() const { return radio.path_loss || has_positions(); }
+
+  double range_in_metres() const { return radio.range * scale.cell_size; }
 
   std::uint32_t agent_count() const {
     return groups.empty() ? 0 : groups.back().first + groups.back().count - 1;

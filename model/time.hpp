@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include "model/basics.hpp"
 
@@ -19,6 +20,12 @@ inline Time time_of(double steps, Time step_length) {
   constexpr auto most = static_cast<double>(latest_time.count());
   return Time{
       std::llround(std::clamp(steps * static_cast<double>(step_length.count()), -most, most))};
+}
+
+/// When a step begins, without any rounding.
+inline Time start_of(std::uint64_t step, Time step_length) {
+  return std::cmp_less(step, latest_time / step_length) ? static_cast<Time::rep>(step) * step_length
+                                                        : latest_time;
 }
 
 /// A length that a scenario gives in steps, or as a time.

@@ -6,6 +6,7 @@
 
 #include "covey/controller.hpp"
 #include "model/faults/fault.hpp"
+#include "model/link/radio.hpp"
 #include "model/walk.hpp"
 
 namespace covey {
@@ -30,6 +31,7 @@ enum class MoveAnswer : std::uint8_t {
   unstated, ///< From a world that sends only its record of the agent's cell.
   granted,
   denied,
+  carried, ///< It follows a path, and is wherever the world has it.
 };
 
 /// What the world tells one agent at one step.
@@ -41,6 +43,7 @@ struct Turn {
   Exits exits = 0;
   std::span<const Peer> peers;
   std::span<const Reading> readings;
+  std::span<const LinkQuality> links; ///< One for each peer, where the world measures in metres.
 };
 
 /// What a reply has besides, if the controller uses vars, its disk or bodies.
@@ -57,6 +60,7 @@ struct AgentReply {
   std::span<const AgentId> heard;
   std::size_t held = 0; ///< Messages in flight to this agent.
   const ReplyExtras* extras = nullptr;
+  float air_load = 0; ///< For how much of the step it heard a shared channel in use.
 };
 
 } // namespace covey

@@ -55,7 +55,14 @@ void BatchCodec::append(const Packet& packet, std::string& bytes) {
   entry.set_due(packet.due);
   entry.set_copy(packet.copy);
   entry.set_number(packet.number);
-  encode(*packet.payload, *entry.mutable_payload());
+  packet.rssi ? entry.set_rssi(*packet.rssi) : entry.clear_rssi();
+  if (packet.payload) {
+    entry.clear_overheard_bytes();
+    encode(*packet.payload, *entry.mutable_payload());
+  } else {
+    entry.clear_payload();
+    entry.set_overheard_bytes(packet.overheard_bytes);
+  }
   single_.AppendToString(&bytes);
 }
 
@@ -76,11 +83,15 @@ std::vector<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) 
   std::shared_ptr<const Payload> payload;
   const auto add = [&](std::string_view entry) {
     require(parse(entry, packet_), "a packet does not parse");
-    if (!payload || !same_bits(packet_.payload(), *payload)) {
+    require(packet_.overheard_bytes() <= limits::payload_bytes && std::isfinite(packet_.rssi()),
+            "a packet's size or strength is out of range");
+    const bool is_overheard = packet_.has_overheard_bytes();
+    if (!is_overheard && (!payload || !same_bits(packet_.payload(), *payload))) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
     packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.number(), packet_.copy(),
-                       packet_.due(), payload});
+                       packet_.due(), is_overheard ? nullptr : payload, packet_.overheard_bytes(),
+                       packet_.has_rssi() ? std::optional{packet_.rssi()} : std::nullopt});
   };
   split_batch(bytes, add, [](std::string_view) {});
   return packets;

@@ -57,9 +57,14 @@ void encode(const MessageLog& log, pb::MessageLog& out) {
     }
     return place->second;
   };
-  for (const auto& [id, payload] : log.sent) {
+  const bool has_rssi = std::ranges::any_of(
+      log.sent, [](const MessageLog::Sent& sent) { return sent.rssi.has_value(); });
+  for (const auto& [id, payload, rssi] : log.sent) {
     add(id, *out.mutable_sent());
     out.add_sent(place_of(payload));
+    if (has_rssi) {
+      out.add_rssi(rssi.value_or(std::numeric_limits<double>::quiet_NaN()));
+    }
   }
   for (const MessageLog::Frame& frame : log.frames) {
     pb::MessageLog::Frame& entry = *out.add_frames();
@@ -90,6 +95,10 @@ void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
   for (int at = 0; at < in.sent_size(); at += id_size + 1) {
     require(in.sent(at + id_size) < payloads.size(), "a logged message lacks its payload");
     log.sent.push_back({id_at(in.sent(), at), payloads[in.sent(at + id_size)]});
+    if (const int place = at / (id_size + 1);
+        place < in.rssi_size() && std::isfinite(in.rssi(place))) {
+      log.sent.back().rssi = in.rssi(place);
+    }
   }
   for (int at = 0; at < in.delivered_size(); at += id_size) {
     log.delivered.push_back(id_at(in.delivered(), at));
@@ -100,6 +109,11 @@ void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
     log.frames.push_back({decode_time(frame.time_ns()), id_at(frame.id(), 0, 0), frame.size(),
                           payloads[frame.payload()]});
   }
+}
+
+float decode_air_load(float load) {
+  require(load >= 0 && load <= 1, "a load on the air is out of range");
+  return load;
 }
 
 Time decode_time(std::uint64_t ns) {

@@ -56,6 +56,7 @@ Params decode_vars(const std::string& json);
 /// Throws unless `json` is empty, or compact JSON of up to that size.
 void require_compact(const std::string& json, std::size_t most_bytes);
 
+float decode_air_load(float load);
 Time decode_time(std::uint64_t ns);
 
 void encode(const ProgramEvent& event, pb::ProgramEvent& out);

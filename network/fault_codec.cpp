@@ -164,6 +164,16 @@ void encode(const Radio& radio, pb::Radio& out) {
   if (radio.latency) {
     out.set_latency(radio.latency->steps);
   }
+  if (radio.path_loss) {
+    out.mutable_path_loss()->set_sensitivity_dbm(radio.sensitivity_dbm);
+    if (radio.path_loss->nakagami) {
+      out.mutable_path_loss()->set_nakagami(*radio.path_loss->nakagami);
+    }
+  }
+  if (radio.channel) {
+    out.mutable_channel()->set_rate(radio.channel->rate);
+    out.mutable_channel()->set_queue(radio.channel->queue);
+  }
 }
 
 void encode(const FaultPlan& plan, pb::FaultPlan& out) {
@@ -175,13 +185,29 @@ void encode(const FaultPlan& plan, pb::FaultPlan& out) {
 Radio decode(const pb::Radio& radio) {
   require(radio.latency() >= 0 && radio.latency() <= limits::delay_steps,
           "the latency is out of range");
-  return {radio.range(),
-          radio.link_drop(),
-          radio.loss(),
-          radio.distance_loss(),
-          radio.line_of_sight(),
-          false,
-          radio.has_latency() ? std::optional{Duration{radio.latency()}} : std::nullopt};
+  Radio out{radio.range(),
+            radio.link_drop(),
+            radio.loss(),
+            radio.distance_loss(),
+            radio.line_of_sight(),
+            false,
+            radio.has_latency() ? std::optional{Duration{radio.latency()}} : std::nullopt};
+  if (radio.has_path_loss()) {
+    const pb::Radio::PathLoss& loss = radio.path_loss();
+    require(!loss.has_nakagami() || (loss.nakagami() >= PathLoss::least_nakagami &&
+                                     loss.nakagami() <= PathLoss::most_nakagami),
+            "the fading is out of range");
+    out.sensitivity_dbm = loss.sensitivity_dbm();
+    out.path_loss = {.nakagami =
+                         loss.has_nakagami() ? std::optional{loss.nakagami()} : std::nullopt};
+  }
+  if (radio.has_channel()) {
+    out.channel = {radio.channel().rate(), radio.channel().queue()};
+    require(out.channel->rate > 0 && out.channel->rate <= SharedChannel::most_rate &&
+                out.channel->queue <= SharedChannel::most_queue,
+            "the channel is out of range");
+  }
+  return out;
 }
 
 FaultPlan decode(const pb::FaultPlan& plan) {

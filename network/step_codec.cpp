@@ -80,6 +80,10 @@ void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& 
     entry.set_y(peer.cell.y);
     entry.set_worker(hosts[peer.id - 1]);
   }
+  for (int peer = 0; const LinkQuality& link : turn.links) {
+    out.mutable_peers(peer)->set_squared_cells(link.squared_cells);
+    out.mutable_peers(peer++)->set_power_dbm(link.power_dbm);
+  }
   for (const Reading& reading : turn.readings) {
     encode(reading, *out.add_readings());
   }
@@ -90,6 +94,7 @@ void Turns::decode(const pb::Turn& turn) {
   turns_.clear();
   peers_.reset(count);
   hosts_.reset(count);
+  links_.reset(count);
   readings_.reset(count);
   for (const pb::Turn::Agent& agent : turn.agents()) {
     const std::size_t i = turns_.size();
@@ -99,7 +104,11 @@ void Turns::decode(const pb::Turn& turn) {
       previous = peer.id();
       peers_.add(i, {peer.id(), decode_cell(peer.x(), peer.y())});
       hosts_.add(i, peer.worker());
+      if (peer.has_squared_cells()) {
+        links_.add(i, {peer.squared_cells(), peer.power_dbm()});
+      }
     }
+    require(links_[i].empty() || links_[i].size() == peers_[i].size(), "a peer lacks its distance");
     for (const pb::Reading& reading : agent.readings()) {
       readings_.add(i, covey::decode(reading));
     }
@@ -112,6 +121,7 @@ void Turns::decode(const pb::Turn& turn) {
   for (std::size_t i = 0; i < count; ++i) {
     turns_[i].peers = peers_[i];
     turns_[i].readings = readings_[i];
+    turns_[i].links = links_[i];
   }
 }
 
@@ -129,6 +139,7 @@ void encode(const AgentReply& report, pb::Report::Agent& out) {
   out.set_y(report.move.y);
   out.mutable_heard()->Assign(report.heard.begin(), report.heard.end());
   out.set_held(static_cast<std::uint32_t>(report.held));
+  out.set_air_load(report.air_load);
   if (const ReplyExtras* extras = report.extras) {
     out.set_vars(extras->vars.empty() ? "" : json_of(extras->vars));
     out.set_disk(extras->disk);
@@ -142,11 +153,8 @@ AgentReply decode(const pb::Report::Agent& agent, ReplyExtras& extras) {
     require_compact(agent.disk(), limits::disk_bytes);
     extras = {decode_vars(agent.vars()), agent.disk(), agent.bodies()};
   }
-  return {view(agent.state()),
-          {agent.x(), agent.y()},
-          view(agent.heard()),
-          agent.held(),
-          has_extras ? &extras : nullptr};
+  return {view(agent.state()), {agent.x(), agent.y()},         view(agent.heard()),
+          agent.held(),        has_extras ? &extras : nullptr, decode_air_load(agent.air_load())};
 }
 
 void encode(const MessageStats& stats, pb::Report& out) {

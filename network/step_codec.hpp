@@ -39,6 +39,7 @@ private:
   std::vector<Turn> turns_;
   Lists<Peer> peers_;
   Lists<WorkerId> hosts_;
+  Lists<LinkQuality> links_;
   Lists<Reading> readings_;
 };
 

@@ -56,6 +56,11 @@ void set_message(Json& out, const Message& message) {
   out["from"] = message.from;
   out["sent"] = message.sent;
   set_payload(out["payload"], message.payload);
+  if (message.rssi) {
+    out["rssi"] = *message.rssi;
+  } else if (out.size() > 3) {
+    out.erase("rssi");
+  }
 }
 
 void write_line(const Json& request, std::string& line) {

@@ -92,7 +92,10 @@ nb::object ObjectMaker::observation(const Observation& seen) {
     return pair_of(reading_type_, whole(one.feature), real(one.value));
   };
   const auto message = [&](const Message& one) {
-    return message_.make({whole(one.from), whole(one.sent), payload(one.payload)});
+    // A field that is left out has its default.
+    return one.rssi ? message_.make(
+                          {whole(one.from), whole(one.sent), payload(one.payload), real(*one.rssi)})
+                    : message_.make({whole(one.from), whole(one.sent), payload(one.payload)});
   };
   return observation_.make({whole(seen.number), cell(seen.cell),
                             list_of(seen.moves, [&](Cell move) { return cell(move); }),

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include "model/link/signal.hpp"
+#include "model/movement/movers.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -30,11 +32,23 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   step.states.assign(snapshot.states.data(), snapshot.states.data() + agents_ * snapshot.features);
   for (std::size_t i = 0; i < agents_; ++i) {
     step.places.push_back(scenario_.grid->index(snapshot.cells[i]));
+    if (!snapshot.positions.empty() &&
+        scenario_.group_of(snapshot.peer(i).id).mobility.has_positions()) {
+      const Point position = position_of(scenario_.scale, snapshot, i);
+      step.positions.insert(step.positions.end(),
+                            {std::llround(position.x * 100), std::llround(position.y * 100)});
+    }
+    if (scenario_.radio.channel) {
+      step.air_loads.push_back(static_cast<std::uint8_t>(std::lround(snapshot.air_loads[i] * 100)));
+    }
     for (const Reading& reading : snapshot.readings[i]) {
       step.readings.push_back({snapshot.peer(i).id, reading});
     }
   }
   add_links(snapshot, step);
+  if (scenario_.radio.path_loss) {
+    add_powers(snapshot, step);
+  }
   if (robots_) {
     robots_->add(snapshot);
   }
@@ -119,6 +133,17 @@ void ReplayBuffer::add_links(const Snapshot& snapshot, ReplayStep& step) {
         add(peer.id, id, ReplayStep::Link::idle);
       }
     }
+  }
+}
+
+void ReplayBuffer::add_powers(const Snapshot& snapshot, ReplayStep& step) const {
+  step.has_powers = true;
+  for (ReplayStep::Link& link : step.links) {
+    const double power =
+        quality_between(scenario_, position_of(scenario_.scale, snapshot, link.from - 1),
+                        position_of(scenario_.scale, snapshot, link.to - 1))
+            .power_dbm;
+    link.power_dbm = static_cast<std::int16_t>(std::lround(std::clamp(power, -999.0, 999.0)));
   }
 }
 

@@ -24,8 +24,15 @@ void put_whole(std::string& out, std::uint64_t number) {
 }
 
 /// Small in either direction.
-std::uint64_t change(std::uint32_t from, std::uint32_t to) {
-  return to >= from ? std::uint64_t{to - from} * 2 : std::uint64_t{from - to} * 2 - 1;
+std::uint64_t change(std::int64_t from, std::int64_t to) {
+  return static_cast<std::uint64_t>(to >= from ? (to - from) * 2 : (from - to) * 2 - 1);
+}
+
+void put_positions_and_loads(std::string& out, const ReplayStep& step, const ReplayStep* before) {
+  for (std::size_t i = 0; i < step.positions.size(); ++i) {
+    put_whole(out, change(before == nullptr ? 0 : before->positions[i], step.positions[i]));
+  }
+  out.append(step.air_loads.begin(), step.air_loads.end());
 }
 
 void put_value(std::string& out, double value, std::size_t bytes) {
@@ -52,9 +59,9 @@ Json frame_words(const MessageLog::Frame& frame) {
 
 std::size_t ReplayStep::bytes() const {
   constexpr std::size_t overhead = 2000;
-  return overhead + places.size() * 5 + states.size() * sizeof(double) +
-         links.size() * sizeof(Link) + readings.size() * sizeof(Sensed) + flights.size() +
-         new_var_bytes;
+  return overhead + places.size() * 5 + positions.size() * sizeof(double) + air_loads.size() +
+         states.size() * sizeof(double) + links.size() * sizeof(Link) +
+         readings.size() * sizeof(Sensed) + flights.size() + new_var_bytes;
 }
 
 std::string flights_text(const std::vector<Flight>& flights) {
@@ -142,11 +149,15 @@ std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
         put_value(values, state(*step)[feature], value_bytes);
       }
     }
+    put_positions_and_loads(moves, *step, before);
     put_whole(events, step->links.size());
     AgentId last = 0;
     for (const ReplayStep::Link& link : step->links) {
       put_whole(events, change(std::exchange(last, link.to), link.to) * 16 + link.kind);
       put_whole(events, link.from);
+      if (step->has_powers) {
+        put_whole(events, change(0, link.power_dbm));
+      }
     }
     put_whole(events, step->readings.size());
     for (const auto& [agent, reading] : step->readings) {

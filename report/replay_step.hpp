@@ -21,6 +21,7 @@ struct ReplayStep {
     AgentId from = 0;
     AgentId to = 0;
     std::uint8_t kind = idle;
+    std::int16_t power_dbm = 0; ///< Before any fading, with path loss.
   };
 
   struct Sensed {
@@ -29,7 +30,10 @@ struct ReplayStep {
   };
 
   Step step = 0;
-  std::vector<std::uint32_t> places; ///< Cell indices.
+  std::vector<std::uint32_t> places;   ///< Cell indices.
+  std::vector<std::int64_t> positions; ///< x and y in centimetres, of those that have one.
+  std::vector<std::uint8_t> air_loads; ///< In percent, with a shared channel.
+  bool has_powers = false;
   std::vector<Status> status;
   std::vector<double> states;
   std::vector<Link> links;

@@ -29,6 +29,37 @@ Json fault_data(const Fault& fault) {
   return data;
 }
 
+/// Null for a scenario that counts only in cells.
+Json metres_data(const Scenario& scenario) {
+  if (!scenario.uses_metres()) {
+    return {};
+  }
+  Json movers = Json::array();
+  for (const Group& group : scenario.groups) {
+    if (group.mobility.has_positions()) {
+      movers.push_back({group.first - 1, group.count});
+    }
+  }
+  const Scale& scale = scenario.scale;
+  return {{"cellSize", scale.cell_size},
+          {"origin", {scale.origin.x, scale.origin.y}},
+          {"yUp", scale.y_up},
+          {"movers", movers}};
+}
+
+Json radio_data(const Radio& radio) {
+  Json data{{"range", radio.range},
+            {"lineOfSight", radio.line_of_sight},
+            {"hasChannel", radio.channel.has_value()}};
+  if (const std::optional<PathLoss>& loss = radio.path_loss) {
+    data["signal"] = {{"atOneMetre", radio.power_dbm - loss->reference_db},
+                      {"exponent", loss->exponent},
+                      {"wall", loss->wall_db},
+                      {"sensitivity", radio.sensitivity_dbm}};
+  }
+  return data;
+}
+
 } // namespace
 
 RunDetails details_of(const Result& result) {
@@ -73,6 +104,8 @@ Json setup_data(const ReplayBuffer& buffer) {
   return {
       {"name", scenario.name},
       {"physics", physics},
+      {"metres", metres_data(scenario)},
+      {"radio", radio_data(scenario.radio)},
       {"seed", std::to_string(scenario.seed)},
       {"width", grid.width()},
       {"height", grid.height()},

@@ -11,7 +11,8 @@ namespace covey {
 
 class LocalApiServer::Relay final : public Controller {
 public:
-  Relay(LocalApiServer& server, Step step) : server_(server), first_step_(step) {}
+  Relay(LocalApiServer& server, Step step, const FrameLink& link)
+      : server_(server), link_(link), first_step_(step) {}
 
   void start(const Start& start, Action& action) override {
     server_.wanted_ = action;
@@ -22,16 +23,21 @@ public:
   void step(const Observation& observation, Action& action) override {
     action = server_.wanted_;
     server_.wanted_ = {action.state};
-    write_request(observation, server_.observation_);
+    constexpr std::size_t most_senders = 500; // The answer must fit into a datagram.
+    const std::vector<Message> frames = link_.latest_frames();
+    Observation seen = observation;
+    seen.inbox = std::span{frames}.first(std::min(frames.size(), most_senders));
+    write_request(seen, server_.observation_);
   }
 
 private:
   LocalApiServer& server_;
+  const FrameLink& link_;
   Step first_step_;
 };
 
-std::unique_ptr<Controller> LocalApiServer::make_controller(Step step) {
-  return std::make_unique<Relay>(*this, step);
+std::unique_ptr<Controller> LocalApiServer::make_controller(Step step, const FrameLink& link) {
+  return std::make_unique<Relay>(*this, step, link);
 }
 
 bool LocalApiServer::serve(int socket) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/controllers/registry.hpp"
+#include "model/link/frame_link.hpp"
 
 namespace covey {
 
@@ -8,8 +9,9 @@ namespace covey {
 /// move and vars from it.
 class LocalApiServer {
 public:
-  /// The controller that stands for the program, from that step on. This must outlive it.
-  std::unique_ptr<Controller> make_controller(Step step);
+  /// The controller that stands for the program, from that step on. This and `link`, which tells it
+  /// the strength of frames, must outlive it.
+  std::unique_ptr<Controller> make_controller(Step step, const FrameLink& link);
 
   /// Answers a datagram. False if none has come on that socket.
   bool serve(int socket);

@@ -52,6 +52,7 @@ void RealTimeAgent::read_frames() {
 }
 
 std::optional<Time> RealTimeAgent::deliver() {
+  link().use_air_until(now(), shared_.stats);
   while (const std::optional<Packet> packet = link().deliver(now(), shared_.stats)) {
     write_frame(tap_.get(), packet->payload->data);
   }

@@ -27,7 +27,10 @@ public:
     }
     for (auto& [id, robot] : set_.robots) {
       robot.follow(turns[id - first_]);
-      robot.read_events(); // That also sends the orders which did not fit.
+      robot.read_events();                   // That also sends the orders which did not fit.
+      if (set_.shared.rules.radio.channel) { // Its own frames take air too.
+        holding_.insert(id);
+      }
     }
     alarm_.reset(); // The clock may have been corrected.
     work();

@@ -25,7 +25,7 @@ std::unique_ptr<Controller> RobotAgent::boot(const Boot& boot, Step step) {
     power_on(step, boot.start.disk.empty());
   }
   await([&] { return is_ready() || !boot_waits(step); });
-  return api_.make_controller(step);
+  return api_.make_controller(step, link_);
 }
 
 void RobotAgent::power_on(Step step, bool wipes_disk) {
@@ -63,6 +63,7 @@ void RobotAgent::follow(const Turn& turn) {
     power_off();
   } else if (is_on_) {
     turn_ = turn;
+    link_.forget_senders_but(turn.peers);
     start_what_is_due();
   }
 }
@@ -161,13 +162,13 @@ void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
 void RobotAgent::send_frame(std::string_view frame, Time time) {
   if (turn_) {
     link_.send(time, {id_, turn_->cell_on_record}, turn_->peers, frame, shared_.packets,
-               shared_.stats);
+               shared_.stats, turn_->links);
   }
 }
 
 void RobotAgent::accept(Packet packet) {
   is_ready() ? link_.accept(std::move(packet), shared_.stats)
-             : shared_.stats.count_drop(Drop::of(packet.id(), Cause::crash));
+             : packet.drop(Cause::crash, shared_.stats);
 }
 
 } // namespace covey

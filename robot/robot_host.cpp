@@ -7,7 +7,7 @@ namespace covey {
 RobotSetup setup_of(const RobotHost::Parts& parts) {
   const pb::Welcome& welcome = parts.welcome;
   WorkerContext& worker = parts.worker;
-  const std::chrono::milliseconds step{std::max(welcome.period_ms(), welcome.virtual_period_ms())};
+  const Time step = worker.rules.step_length;
   require(step.count() > 0, "the world's scenario has no robots, and this worker's has");
   return {.plans = worker.options.robots,
           .hosted = {welcome.first(), welcome.first() + worker.options.count - 1},
@@ -37,6 +37,7 @@ void add_to_report(RobotAgent& robot, pb::Report::Agent& entry) {
   const std::vector<AgentId> heard = robot.link().take_heard();
   entry.mutable_heard()->Assign(heard.begin(), heard.end());
   entry.set_held(static_cast<std::uint32_t>(robot.link().held()));
+  entry.set_air_load(robot.link().take_air_load());
 }
 
 } // namespace covey

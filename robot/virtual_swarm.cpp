@@ -48,17 +48,18 @@ Time VirtualSwarm::next() {
 
 void VirtualSwarm::run_until(Time horizon) {
   for (;;) {
-    Lookahead lookahead{latency_, horizon};
+    Lookahead lookahead{latency_, horizon, shared.rules.radio.channel.has_value()};
     for (auto& [id, robot] : robots) {
       lookahead.add(robot.next());
     }
     tasks_.clear();
     for (auto& [id, robot] : robots) {
+      robot.link().use_air_until(lookahead.safe_until(horizon), shared.stats);
       if (const Time next = robot.next(); next < lookahead.safe_until(next)) {
         tasks_.push_back({&robot, lookahead.safe_until(next), home_.core()});
       }
     }
-    if (tasks_.empty()) {
+    if (lookahead.is_done()) {
       return;
     }
     spread_over_cores();
@@ -74,7 +75,7 @@ void VirtualSwarm::run_until(Time horizon) {
 
 void VirtualSwarm::spread_over_cores() {
   constexpr Time cost_of_waking_a_core = std::chrono::microseconds{100};
-  if (keeps_to_home_ || tasks_.size() == 1) {
+  if (keeps_to_home_ || tasks_.size() <= 1) {
     return;
   }
   std::map<int, Time> loads;

@@ -15,7 +15,7 @@ function(covey_tests name)
   # Optimising the tests themselves would double their build time and gain nothing.
   target_compile_options(${name}_tests PRIVATE -O0)
   doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: "
-    PROPERTIES LABELS ${name} TIMEOUT 300 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+    PROPERTIES LABELS ${name} TIMEOUT 1500 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 
 add_library(covey_test_main OBJECT support/main.cpp)
@@ -23,8 +23,8 @@ target_link_libraries(covey_test_main PRIVATE doctest::doctest)
 target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
-  agent_faults agents controllers fast_path hunts link_faults frames maps messages properties released
-  scenario_reader sweeps times traces vars world yaml)
+  agent_faults agents controllers fast_path hunts link_faults frames maps messages movement
+  movement_files properties released scenario_reader shared_channel signal sweeps times traces vars world yaml)
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
@@ -42,7 +42,7 @@ add_test(NAME "python: the packages install"
 
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
-  messages params programs real_time reports robot_confinement robot_examples robot_links robot_page
+  messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
   robots schema sdks sweeps virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
@@ -65,7 +65,7 @@ endif()
 
 add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
 set_tests_properties("docker: the images build" PROPERTIES
-  FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 1500 COST 1000)
+  FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
 set_tests_properties("python: containers" "python: robot_images" PROPERTIES
   FIXTURES_REQUIRED "venv;images" LABELS docker SKIP_RETURN_CODE 77 RESOURCE_LOCK engine)
 

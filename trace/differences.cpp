@@ -24,6 +24,12 @@ std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& n
     return differs("cell", list(std::array{then.cells[i].x, then.cells[i].y}),
                    list(std::array{now.cells[i].x, now.cells[i].y}));
   }
+  if (then.position(i) != now.position(i)) {
+    const auto text = [&](std::optional<Point> at) {
+      return at ? list(std::array{at->x, at->y}) : "none";
+    };
+    return differs("position", text(then.position(i)), text(now.position(i)));
+  }
   if (then.up(i) != now.up(i)) {
     return differs("status", then.up(i) ? "up" : "down", now.up(i) ? "up" : "down");
   }

@@ -22,6 +22,12 @@ std::string json_line(const Snapshot& snapshot) {
     if (snapshot.features == 0) {
       agent.erase("state");
     }
+    if (const std::optional<Point> position = snapshot.position(i)) {
+      agent["position"] = {position->x, position->y};
+    }
+    if (!snapshot.air_loads.empty()) {
+      agent["air_load"] = std::round(snapshot.air_loads[i] * 1e4) / 1e4;
+    }
     if (!snapshot.vars_of(i).empty()) {
       agent["vars"] = json_from(snapshot.vars[i]);
     }
@@ -47,12 +53,12 @@ Json json_of(const ProgramEvent& event) {
   return object;
 }
 
-std::string csv_header(std::size_t features) {
+std::string csv_header(std::size_t features, bool has_positions) {
   std::string line = "step,id,x,y,";
   for (std::size_t feature = 0; feature < features; ++feature) {
     line += fmt::format("state_{},", feature);
   }
-  return line + "heard,up\n";
+  return line + (has_positions ? "heard,up,position_x,position_y\n" : "heard,up\n");
 }
 
 std::string csv_rows(const Snapshot& snapshot) {
@@ -64,7 +70,12 @@ std::string csv_rows(const Snapshot& snapshot) {
     for (const double value : snapshot.state(i)) {
       rows += format_number(value) + ',';
     }
-    fmt::format_to(out, "{},{}\n", fmt::join(snapshot.heard[i], " "), snapshot.up(i));
+    fmt::format_to(out, "{},{}", fmt::join(snapshot.heard[i], " "), snapshot.up(i));
+    if (const std::optional<Point> position = snapshot.position(i)) {
+      fmt::format_to(out, ",{},{}\n", format_number(position->x), format_number(position->y));
+    } else {
+      rows += snapshot.positions.empty() ? "\n" : ",,\n";
+    }
   }
   return rows;
 }

@@ -11,7 +11,7 @@ namespace covey {
 std::string json_line(const Snapshot& snapshot);
 
 /// The column names of `csv_rows`, as a line.
-std::string csv_header(std::size_t features);
+std::string csv_header(std::size_t features, bool has_positions = false);
 
 /// A snapshot as a line per agent.
 std::string csv_rows(const Snapshot& snapshot);

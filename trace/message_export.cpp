@@ -13,10 +13,11 @@ void MessageExport::add(const Snapshot& snapshot) {
       entry_for(frame.id).arrived_at = frame.time;
     }
   }
-  for (const auto& [id, payload] : snapshot.log.sent) {
+  for (const auto& [id, payload, rssi] : snapshot.log.sent) {
     Entry& entry = entry_for(id);
     entry.is_sent = true;
     entry.payload = payload;
+    entry.rssi = rssi;
     if (const MessageLog::Frame* frame = frames.find(id)) {
       entry.frame = *frame;
     }
@@ -50,6 +51,9 @@ void MessageExport::flush(bool all) {
     }
     if (entry.payload) {
       line["payload"] = payload_json(*entry.payload);
+    }
+    if (entry.rssi) {
+      line["rssi"] = *entry.rssi;
     }
     line["fate"] = entry.fate.empty() ? "in_flight" : entry.fate;
     if (entry.arrived) {

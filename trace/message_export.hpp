@@ -26,6 +26,7 @@ private:
     std::string_view fate;
     std::optional<Step> arrived;
     std::optional<MessageLog::Frame> frame; ///< As it left.
+    std::optional<double> rssi;
     std::optional<Time> arrived_at;
   };
 

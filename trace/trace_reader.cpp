@@ -12,6 +12,7 @@
 #include "model/limits.hpp"
 #include "network/codec.hpp"
 #include "trace/flight_codec.hpp"
+#include "trace/movement_codec.hpp"
 #include "trace/trace_format.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
@@ -91,6 +92,8 @@ void TraceReader::read_all_but_steps() {
     require(step.agents_size() > 0, "a step lacks agents");
     agents_ = static_cast<std::size_t>(step.agents_size());
     features_ = static_cast<std::size_t>(step.agents(0).state_size());
+    has_positions_ = std::ranges::any_of(
+        step.agents(), [](const pb::TraceStep::Agent& agent) { return agent.position_size() > 0; });
   }
   std::set<std::string> seen; // Parts that were merged may overlap.
   for (const mcap::Reader::Entry& entry : reader_.entries(faults_topic)) {
@@ -177,7 +180,8 @@ void TraceReader::read_header(std::string_view bytes) {
                     source_, header.format_version(), trace_version));
   }
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
-  scenario_ = read_scenario(root, source_, grid_of(header)).scenario;
+  scenario_ = read_scenario(root, source_, grid_of(header), decode_movements(header)).scenario;
+  has_positions_ = scenario_->has_positions();
   require(scenario_->seed == header.seed(), "it has two different seeds");
   detail_ = static_cast<MessageDetail>(std::clamp(header.detail(), pb::NO_MESSAGES, pb::PAYLOADS));
   faults_ = scenario_->faults.size();
@@ -199,6 +203,12 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.drops.clear();
   snapshot.vars.clear();
   snapshot.bodies.clear();
+  snapshot.positions.clear();
+  snapshot.air_loads.clear();
+  std::ranges::transform(step.air_loads(), std::back_inserter(snapshot.air_loads), decode_air_load);
+  require(snapshot.air_loads.size() == agents ||
+              (snapshot.air_loads.empty() && !(scenario_ && scenario_->radio.channel)),
+          "a step has not one load on the air for each agent");
   snapshot.log.clear();
   decode(step.log(), agents, snapshot.log);
   snapshot.programs.clear();
@@ -215,6 +225,9 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
             "an agent is off the grid");
     snapshot.states.insert(snapshot.states.end(), agent.state().begin(), agent.state().end());
     snapshot.status.push_back(decode(agent.status()));
+    if (has_positions_) {
+      snapshot.positions.push_back(decode_position(agent));
+    }
     if (!agent.vars().empty()) {
       snapshot.vars.resize(agents);
       snapshot.vars[i] = decode_vars(agent.vars());

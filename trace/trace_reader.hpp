@@ -28,6 +28,9 @@ public:
   /// The number of state values that each agent has.
   std::size_t features() const { return features_; }
 
+  /// Whether any agent has a position in metres.
+  bool has_positions() const { return has_positions_; }
+
   /// False for a trace of version 1.
   bool has_messages() const { return detail_ != MessageDetail::none; }
   MessageDetail detail() const { return detail_; }
@@ -55,6 +58,7 @@ private:
   std::optional<Scenario> scenario_;
   std::size_t agents_ = 0;
   std::size_t features_ = 0;
+  bool has_positions_ = false;
   std::size_t next_entry_ = 0;
   Step steps_read_ = 0;
   Step first_step_ = 0;

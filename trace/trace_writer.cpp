@@ -6,6 +6,7 @@
 #include "proto/foxglove.pb.h"
 #include "trace/flight_codec.hpp"
 #include "trace/mcap.hpp"
+#include "trace/movement_codec.hpp"
 #include "trace/trace_format.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
@@ -41,6 +42,7 @@ pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail) {
     bits[i / 8] |= (grid.is_open(grid.cell_at(i)) ? 1U : 0U) << i % 8;
   }
   header.set_open_cells(bits.data(), bits.size());
+  encode_movements(scenario, header);
   return header;
 }
 
@@ -75,10 +77,15 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
       agent.set_vars(json_of(snapshot.vars[i]));
     }
     agent.set_bodies(snapshot.bodies_of(i));
+    if (const std::optional<Point> position = snapshot.position(i)) {
+      agent.add_position(position->x);
+      agent.add_position(position->y);
+    }
     for (const Reading& reading : snapshot.readings[i]) {
       encode(reading, *agent.add_readings());
     }
   }
+  step.mutable_air_loads()->Assign(snapshot.air_loads.begin(), snapshot.air_loads.end());
   if (!snapshot.log.empty()) {
     encode(snapshot.log, *step.mutable_log());
   }

@@ -53,7 +53,10 @@ std::string to_utf8(std::string_view bytes, const std::string& source) {
 }
 
 std::string to_lines(std::string_view bytes, const std::string& source) {
-  const std::string raw = to_utf8(bytes, source);
+  std::string raw = to_utf8(bytes, source);
+  if (raw.find('\r') == std::string::npos && raw.find("\uFEFF") == std::string::npos) {
+    return raw.ends_with('\n') ? std::move(raw) : std::move(raw) + '\n';
+  }
   std::string text;
   for (std::size_t i = 0; i < raw.size(); ++i) {
     // Converting a file to CR LF twice leaves CR CR LF. A mark within is left of joining files.

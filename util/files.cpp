@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <filesystem>
 #include <memory>
 #include <system_error>
 
@@ -36,14 +37,21 @@ std::string read_file(const std::string& path, std::size_t limit) {
   if (!file) {
     throw unreadable();
   }
+  const auto refuse_beyond_limit = [&](std::uintmax_t size) {
+    if (size > limit) {
+      throw InputError(fmt::format("{}: larger than the limit of {} MiB; is it the right file?",
+                                   path, limit >> 20U));
+    }
+  };
+  std::error_code no_size; // As for a pipe.
+  if (const std::uintmax_t size = std::filesystem::file_size(path, no_size); !no_size) {
+    refuse_beyond_limit(size);
+  }
   std::string bytes;
   std::array<char, 65536> buffer{};
   while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
     bytes.append(buffer.data(), count);
-    if (bytes.size() > limit) {
-      throw InputError(fmt::format("{}: larger than the limit of {} MiB; is it the right file?",
-                                   path, limit >> 20U));
-    }
+    refuse_beyond_limit(bytes.size());
   }
   if (std::ferror(file.get()) != 0) {
     throw unreadable();

@@ -6,7 +6,9 @@ namespace covey {
 
 Direct::Direct(World& world, ControllerSource& controllers, RobotRunner* robots)
     : world_(world), robots_(world.scenario().has_robots() ? robots : nullptr),
-      rules_{.radio = world.scenario().radio, .detail = world.message_detail()} {
+      rules_{.radio = world.scenario().radio,
+             .detail = world.message_detail(),
+             .step_length = world.scenario().step_length()} {
   agents_.reserve(world.snapshot().size());
   while (agents_.size() < world.snapshot().size()) {
     agents_.emplace_back(rules_, robots_ != nullptr ? *robots_ : controllers);
@@ -16,6 +18,9 @@ Direct::Direct(World& world, ControllerSource& controllers, RobotRunner* robots)
 void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
   MessageStats& stats = world_.account().step_stats();
   packets_.clear();
+  if (robots_ != nullptr) {
+    robots_->begin_step();
+  }
   for (const AgentId id : ids) {
     if (fast_path_) { // It may have walked for the agent.
       agents_[id - 1].place(world_.snapshot().cells[id - 1]);

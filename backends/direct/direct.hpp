@@ -13,6 +13,9 @@ class RobotRunner : public ControllerSource {
 public:
   virtual void begin_run() = 0;
 
+  /// Gives the robots their turns, before their agents act.
+  virtual void begin_step() = 0;
+
   /// Takes the robots through the open step, and gives the world the replies of their agents, with
   /// what they heard.
   virtual void run_step(std::span<const std::pair<AgentId, AgentReply>> replies) = 0;

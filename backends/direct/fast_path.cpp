@@ -207,7 +207,9 @@ private:
 std::unique_ptr<FastPath> FastPath::make(World& whole_world, const LinkRules& rules,
                                          std::span<Agent> agents) {
   const FastPathAccess world = whole_world.fast_path_access();
-  if (!world.allows_fast_path() || world.scenario().radio.latency || !world.scenario().all_walk()) {
+  const Radio& radio = world.scenario().radio;
+  if (!world.allows_fast_path() || radio.latency || radio.path_loss || radio.channel ||
+      !world.scenario().all_walk()) {
     return nullptr;
   }
   if (std::ranges::all_of(agents, runs<Gossip>)) {

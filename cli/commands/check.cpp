@@ -3,6 +3,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
+#include "cli/output/movement_summary.hpp"
 #include "cli/output/run_summary.hpp"
 #include "config/maps/text_map.hpp"
 #include "model/world/crowding.hpp"
@@ -38,19 +39,22 @@ Exit check_scenario(const Arguments& arguments) {
                       counted(regions, "region"), counted(scenario.agent_count(), "agent"),
                       counted(scenario.features.size(), "feature"),
                       counted(scenario.faults.size(), "fault")));
+    print(movement_summary(scenario));
     return Exit::success;
   }
-  print_json({{"name", scenario.name},
-              {"width", grid.width()},
-              {"height", grid.height()},
-              {"open_cells", grid.open_cells()},
-              {"regions", regions},
-              {"agents", scenario.agent_count()},
-              {"features", scenario.features.size()},
-              {"faults", scenario.faults.size()},
-              {"drawing", json_list(rows)},
-              {"notes", json_list(remarks.notes)},
-              {"warnings", json_list(remarks.warnings)}});
+  Json facts{{"name", scenario.name},
+             {"width", grid.width()},
+             {"height", grid.height()},
+             {"open_cells", grid.open_cells()},
+             {"regions", regions},
+             {"agents", scenario.agent_count()},
+             {"features", scenario.features.size()},
+             {"faults", scenario.faults.size()},
+             {"drawing", json_list(rows)},
+             {"notes", json_list(remarks.notes)},
+             {"warnings", json_list(remarks.warnings)}};
+  facts.update(movement_json(scenario));
+  print_json(facts);
   return Exit::success;
 }
 
@@ -59,7 +63,7 @@ Exit check_scenario(const Arguments& arguments) {
 Subcommand check_command() {
   return {.name = "check",
           .usage = "SCENARIO [OPTIONS]",
-          .summary = "Check a scenario and its map without running it",
+          .summary = "Check a scenario, its map and its movement without running it",
           .operand = scenario_operand,
           .options = {option::set,
                       option::json,

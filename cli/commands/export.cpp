@@ -21,7 +21,7 @@ Exit export_trace(const Arguments& arguments) {
     messages.emplace(print);
   }
   if (csv) {
-    print(csv_header(trace.features()));
+    print(csv_header(trace.features(), trace.has_positions()));
   }
   for (Snapshot snapshot; trace.next(snapshot);) {
     messages ? messages->add(snapshot) : print(csv ? csv_rows(snapshot) : json_line(snapshot));

@@ -10,6 +10,7 @@
 #include "network/world/worker_registry.hpp"
 #include "studies/run/warnings.hpp"
 #include "trace/export.hpp"
+#include "util/durations.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 
@@ -144,6 +145,9 @@ std::string RunSummary::to_text() const {
   if (const std::optional<Violation>& violation = result.verdict.violation;
       violation && !violation->agents.empty()) {
     row("at fault", name_agents(violation->agents));
+  }
+  if (result.verdict.violation && step_length != Time{}) {
+    row("failed at", moment_text(time_of(result.step_at_fault(), step_length)));
   }
   row("seed", fmt::to_string(result.seed));
   row("digest",

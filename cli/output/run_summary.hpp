@@ -13,6 +13,7 @@ namespace covey {
 struct RunSummary : SessionResult {
   std::string name;
   Backend backend{};
+  Time step_length{}; ///< If it has robots, whose users think in times.
 
   std::string to_text() const;
   Json to_json() const;

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "config/keys/exec.hpp"
+#include "config/keys/mobility.hpp"
 #include "config/keys/params.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/python.hpp"
@@ -184,7 +185,19 @@ void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
   }
 }
 
+void count_from_tracks(const Value& value, Group& group, ReadContext& context) {
+  if (value.find("count")) {
+    return;
+  }
+  const auto mobility = context.mobilities.find(value.node().find("mobility"));
+  if (mobility == context.mobilities.end() || !mobility->second.tracks) {
+    Fields{value}.need("count", "5");
+  }
+  group.count = static_cast<std::uint32_t>(mobility->second.tracks->size());
+}
+
 void check_group_keys(const Value& value, Group& group, ReadContext& context) {
+  check_group_mobility(value, group, context);
   if (context.scenario.radio.in_kernel || value.find("command")) {
     check_robot_keys(value, group, context);
   }
@@ -209,7 +222,7 @@ const Section<Group>& group_keys() {
   static const Section<Group> keys{
       {
           key(&Group::count, count_type(1, limits::agents),
-              {.name = "count", .example = "5", .help = "The group's size"}),
+              {.name = "count", .help = "The group's size; by default its movement file's"}),
           {{.name = "controller",
             .fallback = "consensus",
             .help = "A controller's name, a Python class, as in {python: raft.py:Raft}, or a "
@@ -245,10 +258,11 @@ const Section<Group>& group_keys() {
           for_robots(key(
               &Group::limits, section_type(limits_keys()),
               {.name = "limits", .fallback = "{}", .help = "The most that each robot may use"})),
-          key(&Group::mobility, word_type<Mobility>({"walk", "still"}),
+          key(&Group::mobility, mobility_type(),
               {.name = "mobility",
                .fallback = "walk",
-               .help = "What an agent does when it asks for no move",
+               .help = "`walk` or `still` for an agent that asks for no move, or a path in metres: "
+                       "a `file`, `waypoints` or `random_waypoint`",
                .omit_default = true}),
           start_key({.name = "start",
                      .help = "One cell for all, or a list with a cell for each; by default drawn"}),
@@ -256,7 +270,8 @@ const Section<Group>& group_keys() {
                      .help = "One number for all, or a list with a state for each; by default "
                              "drawn, or 0 for gossip"}),
       },
-      check_group_keys};
+      check_group_keys,
+      count_from_tracks};
   return keys;
 }
 
@@ -288,7 +303,11 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
 } // namespace
 
 ValueType<std::vector<Group>> groups_type() {
-  const ValueType<Group> group = section_type(group_keys());
+  ValueType<Group> group = section_type(group_keys());
+  group.schema["type"] = "object";
+  group.schema["anyOf"] = json_list(std::array{"count", "mobility"}, [](const char* key) {
+    return json_object("required", Json::array({key}));
+  });
   return {read_groups,
           [write = group.write](const std::vector<Group>& groups) {
             return as_block(list_node(groups, write));

@@ -11,4 +11,7 @@ ScenarioKey<Scenario> clock_key(const KeyInfo& info);
 /// one that they cannot have.
 void choose_clock_for_programs(const Value& top, Scenario& scenario, ReadContext& context);
 
+/// Likewise, paths and a shared channel count in seconds, so a step needs a length.
+void choose_clock_for_seconds(const Value& top, Scenario& scenario, ReadContext& context);
+
 } // namespace covey

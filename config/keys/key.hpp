@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -16,10 +17,15 @@ namespace covey {
 
 /// What a key's reader may look at, beside its value.
 struct ReadContext {
-  const Scenario& scenario; ///< As far as it has been read.
-  Remarks& remarks;         ///< For what the user should know.
-  std::string folder;       ///< Paths count from here.
-  bool stored = false;      ///< A trace holds the scenario, and has given its grid.
+  const Scenario& scenario;            ///< As far as it has been read.
+  Remarks& remarks;                    ///< For what the user should know.
+  std::string folder;                  ///< Paths count from here.
+  bool stored = false;                 ///< A trace holds the scenario, and has given its grid,
+  std::deque<Tracks> stored_movements; ///< and what its files held.
+
+  /// The groups' `mobility` is read ahead, since its bounds may have to make the world.
+  std::map<const Node*, Mobility> mobilities;
+  std::optional<Bounds> world_to_make;
 };
 
 /// How one type of value is read, written and described. value_types.hpp has the common ones.

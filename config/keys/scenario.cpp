@@ -7,12 +7,14 @@
 #include "config/keys/goal.hpp"
 #include "config/keys/hunt.hpp"
 #include "config/keys/metrics.hpp"
+#include "config/keys/mobility.hpp"
 #include "config/keys/physics.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/radio.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "config/keys/world.hpp"
+#include "config/movement/path_warnings.hpp"
 #include "config/reachability.hpp"
 #include "util/durations.hpp"
 #include "util/pattern.hpp"
@@ -35,6 +37,8 @@ ScenarioKey<Scenario> world_key(const KeyInfo& info) {
             WorldSettings world;
             world_keys().read(value, world, context);
             scenario.grid = *world.grid;
+            scenario.scale = {world.cell_size.value_or(1), world.origin.value_or(Point{}),
+                              world.y_up.value_or(false)};
             scenario.capacity = world.capacity;
             scenario.physics = world.physics;
           },
@@ -80,6 +84,12 @@ void warn_of_slips_with_programs(const Value& top, const Scenario& scenario, Rem
   }
 }
 
+void prepare_scenario(const Value& top, Scenario& scenario, ReadContext& context) {
+  read_mobility_ahead(top, context);
+  choose_clock_for_programs(top, scenario, context);
+  choose_clock_for_seconds(top, scenario, context);
+}
+
 void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) {
   Fields{top}.exclude("max_steps", "duration");
   const std::optional<Value> goal = top.find("goal");
@@ -103,6 +113,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
     top.find("radio")->find("latency")->refuse("more than 0 in virtual time, as in 1ms");
   }
   warn_of_slips_with_programs(top, scenario, context.remarks);
+  check_radio_fits(top, scenario, context);
+  if (scenario.has_positions() && !context.stored) {
+    warn_about_paths(*top.find("agents"), scenario, context.remarks);
+  }
   if (scenario.physics) {
     check_physics_fits(*top.find("world")->find("physics"), scenario);
   }
@@ -144,11 +158,11 @@ const Section<Scenario>& scenario_keys() {
                      .help = "`lockstep`, or the length of a step, as in {virtual: 100ms} or "
                              "{realtime: 100ms}",
                      .read_first = true}),
-          world_key(
-              {.name = "world",
-               .fallback = "{size: 1}",
-               .help =
-                   "The grid: a size, drawn walls or a map. On the default, everyone is in range"}),
+          world_key({.name = "world",
+                     .fallback = "{size: 1}",
+                     .help = "The grid: a size, drawn walls or a map. By default the movement's "
+                             "bounds, or one cell for all",
+                     .read_first = true}),
           key(&Scenario::features,
               block_list_type(section_type(feature_keys()),
                               "a list of features, as in [{nodes: [4, 5, 6]}]", limits::features,
@@ -179,19 +193,23 @@ const Section<Scenario>& scenario_keys() {
                   {.name = "hunt", .help = "What `covey hunt` tries. It changes no run"})),
       },
       check_scenario,
-      choose_clock_for_programs};
+      prepare_scenario};
   return keys;
 }
 
 Node world_node(const Scenario& scenario, bool with_walls) {
   const Grid& grid = *scenario.grid;
-  return world_keys().write({.width = grid.width(),
-                             .height = grid.height(),
-                             .capacity = scenario.capacity,
-                             .physics = scenario.physics,
-                             .grid = with_walls && grid.open_cells() < grid.size()
-                                         ? std::optional{scenario.grid}
-                                         : std::nullopt});
+  const Scale scale = scenario.uses_metres() ? scenario.scale : Scale{};
+  return world_keys().write(
+      {.width = grid.width(),
+       .height = grid.height(),
+       .cell_size = scale.cell_size != 1 ? std::optional{scale.cell_size} : std::nullopt,
+       .origin = scale.origin != Point{} ? std::optional{scale.origin} : std::nullopt,
+       .y_up = scale.y_up ? std::optional{true} : std::nullopt,
+       .capacity = scenario.capacity,
+       .physics = scenario.physics,
+       .grid = with_walls && grid.open_cells() < grid.size() ? std::optional{scenario.grid}
+                                                             : std::nullopt});
 }
 
 std::vector<std::string_view> keys_replaced_by(std::string_view section, std::string_view key) {

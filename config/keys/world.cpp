@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "config/keys/physics.hpp"
+#include "config/keys/unit_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "config/maps/image.hpp"
 #include "config/maps/ros_map.hpp"
@@ -23,16 +24,16 @@ bool is_ros_map(const fs::path& path) {
   return extension == ".yaml" || extension == ".yml";
 }
 
-Grid read_map(const Value& map, const std::optional<Value>& cell_size, const std::string& folder,
-              Remarks& remarks) {
-  std::error_code ignored;
-  const fs::path path = map_path(map, folder);
-  if (!fs::is_regular_file(path, ignored)) {
-    map.fail(fmt::format("names {}, which is not a file; {}", excerpt(path.string()),
-                         path_remedy(map.text(), "paths count from the scenario's folder")));
-  }
+/// A ROS map knows its scale, and where it lies.
+Grid read_map(const Value& map, const std::optional<Value>& cell_size, WorldSettings& world,
+              ReadContext& context) {
+  const fs::path path = existing_file(map, context.folder);
   if (is_ros_map(path)) {
-    return read_ros_map(path, cell_size, remarks);
+    RosMap ros = read_ros_map(path, cell_size, context.remarks);
+    world.cell_size = ros.scale.cell_size;
+    world.origin = world.origin.value_or(world.y_up == false ? Point{} : ros.scale.origin);
+    world.y_up = world.y_up.value_or(true);
+    return std::move(ros.grid);
   }
   const std::string bytes = read_file(path, limits::map_bytes);
   if (is_image(bytes)) {
@@ -56,6 +57,30 @@ Grid plain_grid(const Value& value, const WorldSettings& world) {
                            limits::cells));
   }
   return {static_cast<std::int32_t>(width), static_cast<std::int32_t>(height)};
+}
+
+/// Unless a size is given, cells are a metre wide, or ten times wider as often as is needed.
+Grid grid_round(const Bounds& bounds, const Value& value, WorldSettings& world) {
+  if (const std::optional<Value> origin = value.find("origin")) {
+    origin->fail("is set by the movement's bounds; remove it, or give the world a size");
+  }
+  constexpr double most_by_default = 2048 * 2048;
+  for (double size = world.cell_size.value_or(1);; size *= 10) {
+    const Point low{std::floor(bounds.low.x / size), std::floor(bounds.low.y / size)};
+    const double width = std::floor(bounds.high.x / size) - low.x + 1;
+    const double height = std::floor(bounds.high.y / size) - low.y + 1;
+    if (width * height <= (world.cell_size ? limits::cells : most_by_default)) {
+      world.cell_size = size;
+      world.origin = {low.x * size, (world.y_up == true ? low.y + height : low.y) * size};
+      return {static_cast<std::int32_t>(width), static_cast<std::int32_t>(height)};
+    }
+    if (world.cell_size) {
+      value.find("cell_size")
+          ->fail(fmt::format(
+              "makes {:g} by {:g} cells of the movement's bounds, and the limit is {}; raise it",
+              width, height, limits::cells));
+    }
+  }
 }
 
 // A size may stand beside drawn walls, if it is theirs.
@@ -84,19 +109,23 @@ void make_grid(const Value& value, WorldSettings& world, ReadContext& context) {
   fields.exclude("size", "height");
   const std::optional<Value> map = fields["map"];
   const std::optional<Value> cell_size = fields["cell_size"];
-  if (cell_size && !(map && is_ros_map(map->text()))) {
-    cell_size->fail("applies only to a ROS map, which has a scale; remove it");
-  }
-  if (world.grid) {
+  if (context.world_to_make) {
+    world.grid = std::make_shared<const Grid>(grid_round(*context.world_to_make, value, world));
+  } else if (world.grid) {
     check_size(fields, **world.grid);
   } else {
-    world.grid = std::make_shared<const Grid>(
-        map ? read_map(*map, cell_size, context.folder, context.remarks)
-            : plain_grid(value, world));
+    world.grid = std::make_shared<const Grid>(map ? read_map(*map, cell_size, world, context)
+                                                  : plain_grid(value, world));
   }
   if ((*world.grid)->open_cells() == 0) {
-    value.fail(cell_size ? "has no open cell; choose a smaller cell_size"
-                         : "has no open cell; check the map");
+    value.fail(cell_size && map && is_ros_map(map->text())
+                   ? "has no open cell; choose a smaller cell_size"
+                   : "has no open cell; check the map");
+  }
+  const Grid& grid = **world.grid;
+  if (cell_size && *world.cell_size * std::max(grid.width(), grid.height()) > 3 * limits::metres) {
+    cell_size->fail(
+        fmt::format("makes the world larger than the limit of {:g} m; lower it", limits::metres));
   }
 }
 
@@ -118,7 +147,7 @@ const Section<WorldSettings>& world_keys() {
               count_type(1, static_cast<std::uint32_t>(std::sqrt(limits::cells))),
               {.name = "size",
                .help = "The side of a square grid",
-               .replaces = {"width", "height", "walls", "map", "cell_size"}}),
+               .replaces = {"width", "height", "walls", "map"}}),
           key(&WorldSettings::width, count_type(1, limits::cells),
               {.name = "width", .help = "The grid's cells across", .replaces = {"size"}}),
           key(&WorldSettings::height, count_type(1, limits::cells),
@@ -127,9 +156,17 @@ const Section<WorldSettings>& world_keys() {
             .help = "A Moving AI map, or a ROS map's YAML file",
             .replaces = {"size", "width", "height", "walls"}},
            text_type().schema},
-          {{.name = "cell_size",
-            .help = "For a ROS map: a cell's side in metres; by default one pixel"},
-           positive_type().schema},
+          key(&WorldSettings::cell_size, metres_type(),
+              {.name = "cell_size",
+               .help = "A cell's side in metres; by default 1, or a ROS map's pixel"}),
+          key(&WorldSettings::origin, point_type(),
+              {.name = "origin",
+               .help = "The position of the grid's top left corner; by default [0, 0], or where a "
+                       "ROS map has it"}),
+          key(&WorldSettings::y_up, either_type("down", "up"),
+              {.name = "y_axis",
+               .help =
+                   "Where a position's y points on the map; by default down, but up on a ROS map"}),
           key(&WorldSettings::capacity, count_type(1, limits::agents),
               {.name = "capacity", .help = "Agents per cell; by default any number"}),
           key(&WorldSettings::physics, physics_type(),
@@ -137,16 +174,27 @@ const Section<WorldSettings>& world_keys() {
           key(&WorldSettings::grid, walls_type(),
               {.name = "walls",
                .help = "Rows of . for open cells and # for walls",
-               .replaces = {"size", "width", "height", "map", "cell_size"}}),
+               .replaces = {"size", "width", "height", "map"}}),
       },
       make_grid};
   return keys;
 }
 
-std::string map_path(const Value& map, const std::string& folder) {
+bool has_own_grid(const std::optional<Value>& world) {
+  return world &&
+         std::ranges::any_of(std::array{"size", "width", "height", "walls", "map"},
+                             [&](const char* key) { return world->find(key).has_value(); });
+}
+
+std::string existing_file(const Value& name, const std::string& folder) {
   std::error_code ignored;
-  const bool typed_here = map.node().place.line == 0 && fs::exists(map.text(), ignored);
-  return typed_here ? fs::path{map.text()} : fs::path{folder} / map.text();
+  const bool typed_here = name.node().place.line == 0 && fs::exists(name.text(), ignored);
+  const fs::path path = typed_here ? fs::path{name.text()} : fs::path{folder} / name.text();
+  if (!fs::is_regular_file(path, ignored)) {
+    name.fail(fmt::format("names {}, which is not a file; {}", excerpt(path.string()),
+                          path_remedy(name.text(), "paths count from the scenario's folder")));
+  }
+  return path;
 }
 
 } // namespace covey

@@ -11,6 +11,9 @@ struct WorldSettings {
   std::optional<std::uint32_t> size;
   std::optional<std::uint32_t> width;
   std::optional<std::uint32_t> height;
+  std::optional<double> cell_size;
+  std::optional<Point> origin;
+  std::optional<bool> y_up;
   std::optional<std::uint32_t> capacity;
   std::optional<Physics> physics;
   std::optional<SharedGrid> grid; ///< Written as `walls`, if it is set.
@@ -18,7 +21,10 @@ struct WorldSettings {
 
 const Section<WorldSettings>& world_keys();
 
-/// The file that `world.map` names, in a scenario from that folder.
-std::string map_path(const Value& map, const std::string& folder);
+/// Whether there is a `world` section that gives a grid.
+bool has_own_grid(const std::optional<Value>& world);
+
+/// The file that a key names, in a scenario from that folder. Throws `InputError` if there is none.
+std::string existing_file(const Value& name, const std::string& folder);
 
 } // namespace covey

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "config/keys/unit_types.hpp"
 #include "config/maps/image.hpp"
 #include "model/limits.hpp"
 #include "util/errors.hpp"
@@ -44,8 +45,7 @@ void spell_plainly(Node& root) {
 }
 
 void note_unknown_keys(const Node& root, Remarks& remarks) {
-  // `origin` and `occupied_thresh` change nothing: cells count from the top left, and whatever is
-  // not free is closed.
+  // `occupied_thresh` changes nothing: whatever is not free is closed.
   const std::vector<std::string_view> known{"image",           "resolution",  "origin", "negate",
                                             "occupied_thresh", "free_thresh", "mode"};
   for (const Node& key : root.keys) {
@@ -55,6 +55,18 @@ void note_unknown_keys(const Node& root, Remarks& remarks) {
                       excerpt(key.text), fmt::join(known, ", ")));
     }
   }
+}
+
+/// Only positions in metres depend on it, so a map that lacks it is still read. Like Nav2, this
+/// leaves the yaw out.
+Point bottom_left_corner(const Node& root) {
+  const Node* origin = root.find("origin");
+  const auto coordinate = [&](std::size_t axis) {
+    return origin != nullptr && axis < origin->items.size()
+               ? parse_number(origin->items[axis].text).value_or(0)
+               : 0;
+  };
+  return {coordinate(0), coordinate(1)};
 }
 
 bool read_negate(const Value& negate) {
@@ -128,8 +140,8 @@ Grid coarsen(const Image& image, const Thresholds& thresholds, double pixels_per
 
 } // namespace
 
-Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size,
-                  Remarks& remarks) {
+RosMap read_ros_map(const std::string& path, const std::optional<Value>& cell_size,
+                    Remarks& remarks) {
   Node root = parse_yaml(read_file(path, limits::scenario_bytes), path);
   spell_plainly(root);
   const Fields fields{Value{root}};
@@ -138,7 +150,11 @@ Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size
   note_unknown_keys(root, remarks);
   const double resolution = fields.need("resolution", "0.05").positive();
   const Thresholds thresholds = read_thresholds(fields, remarks);
-  if (cell_size && cell_size->positive() < resolution) {
+  double side = resolution;
+  if (cell_size) {
+    side = cell_size->is_number() ? cell_size->positive() : parse_metres(*cell_size).value_or(0);
+  }
+  if (side < resolution) {
     cell_size->refuse(fmt::format("at least the map's resolution, {} metres", resolution));
   }
   if (std::error_code ignored; !std::filesystem::exists(image_path, ignored)) {
@@ -156,8 +172,9 @@ Grid read_ros_map(const std::string& path, const std::optional<Value>& cell_size
                     thresholds.free_below, image_path));
   }
   warn_about_grey(image, thresholds, free_thresh, remarks.notes);
-  const double pixels_per_cell = cell_size ? cell_size->positive() / resolution : 1;
-  return coarsen(image, thresholds, pixels_per_cell, path);
+  const Point corner = bottom_left_corner(root);
+  return {coarsen(image, thresholds, side / resolution, path),
+          {side, {corner.x, corner.y + image.height * resolution}, true}};
 }
 
 } // namespace covey

@@ -54,9 +54,20 @@ struct Message {
   AgentId from;
   Step sent;
   const Payload& payload;
+  std::optional<double> rssi{}; ///< Its strength in dBm, if the radio has `path_loss`.
 
   /// Parses the payload's body. Null if it has none.
   Param body() const { return payload.body.empty() ? Param::null() : parse_json(payload.body); }
+
+  /// For `auto [from, sent, payload] = message`, which leaves the strength out.
+  template <std::size_t index>
+  auto& get() {
+    return std::get<index>(std::tie(from, sent, payload));
+  }
+  template <std::size_t index>
+  const auto& get() const {
+    return std::get<index>(std::tie(from, sent, payload));
+  }
 };
 
 /// A message that is sent once.
@@ -156,3 +167,10 @@ struct std::tuple_size<covey::Payload> : std::integral_constant<std::size_t, 2> 
 template <std::size_t index>
 struct std::tuple_element<index, covey::Payload>
     : std::tuple_element<index, std::tuple<std::vector<double>, std::string>> {};
+
+template <>
+struct std::tuple_size<covey::Message> : std::integral_constant<std::size_t, 3> {};
+
+template <std::size_t index>
+struct std::tuple_element<index, covey::Message>
+    : std::tuple_element<index, std::tuple<covey::AgentId, covey::Step, const covey::Payload&>> {};

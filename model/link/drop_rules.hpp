@@ -14,11 +14,19 @@ struct DropRule {
   std::optional<std::uint32_t> fault; ///< None for the radio's own.
 };
 
+/// How one message reaches one receiver, where the world measures in metres.
+struct Reception {
+  std::optional<double> squared_cells; ///< None where the two cells tell the distance.
+  std::optional<double> rssi;
+
+  bool is_too_weak(const Radio& radio) const { return rssi && *rssi < radio.sensitivity_dbm; }
+};
+
 /// Calls `drops` with each rule that applies to a message, in stacking order, until it returns
 /// true. `number` is the message's, as in `MessageId`.
 template <class Drops>
 bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                   std::uint32_t number, Drops drops) {
+                   std::uint32_t number, const Reception& reception, Drops drops) {
   const Radio& radio = rules.radio;
   // Both ends draw by the same key, so a link fails in both directions at once.
   const AgentId low = std::min(sender.id, receiver.id);
@@ -36,12 +44,13 @@ bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver
                             per_link, index});
     });
   };
-  const double share =
-      radio.range > 0 ? squared_distance(sender.cell, receiver.cell) / (radio.range * radio.range)
-                      : 0;
+  const double squared_cells =
+      reception.squared_cells.value_or(squared_distance(sender.cell, receiver.cell));
+  const double share = radio.range > 0 ? squared_cells / (radio.range * radio.range) : 0;
   return by_radio(
              {Cause::link_drop, radio.link_drop, {Purpose::link_drop, step, low, high}, true}) ||
          by_faults(rules.dropping_links, true) ||
+         by_radio({Cause::signal, reception.is_too_weak(radio) ? 1.0 : 0.0}) ||
          by_radio({Cause::distance, radio.distance_loss * share,
                    for_message({Purpose::distance_loss, step, sender.id, receiver.id}, number)}) ||
          by_radio({Cause::loss, radio.loss,

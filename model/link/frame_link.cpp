@@ -13,7 +13,8 @@ bool FrameLink::is_within_limit(Time now) {
 }
 
 void FrameLink::send(Time now, Peer sender, std::span<const Peer> peers, std::string_view frame,
-                     std::vector<Packet>& out, MessageStats& stats) {
+                     std::vector<Packet>& out, MessageStats& stats,
+                     std::span<const LinkQuality> links) {
   if (const auto step = static_cast<Step>(now / rules_.step_length);
       std::exchange(step_, step) != step) {
     sent_in_step_ = 0;
@@ -28,32 +29,64 @@ void FrameLink::send(Time now, Peer sender, std::span<const Peer> peers, std::st
                                   .peers = peers,
                                   .payload = payload.get(),
                                   .number = sent_in_step_,
-                                  .frame = &details};
+                                  .frame = &details,
+                                  .links = links};
   const AgentId receiver = mac_addresses.agent_at(frame.substr(0, 6), agents_);
   if (receiver == 0) {
     transmitter_.send(rules_, transmission, out, stats);
   } else if (receiver != sender.id) {
     transmitter_.send_to(receiver, rules_, transmission, out, stats);
   }
+  if (receiver != sender.id && transmission.takes_air(rules_.radio)) {
+    accept(Transmitter::overheard_by(sender.id, rules_, transmission), stats);
+  }
 }
 
 void FrameLink::accept(Packet packet, MessageStats& stats) {
+  if (air_) {
+    const Time due{packet.due};
+    air_->add(due, std::move(packet));
+  } else if (packet.payload) {
+    hold(std::move(packet), stats);
+  }
+}
+
+void FrameLink::hold(Packet packet, MessageStats& stats) {
   held_.size() < limits::held_messages ? held_.push(std::move(packet))
-                                       : stats.count_drop(Drop::of(packet.id(), Cause::overflow));
+                                       : packet.drop(Cause::overflow, stats);
+}
+
+void FrameLink::use_air_until(Time end, MessageStats& stats) {
+  if (!air_) {
+    return;
+  }
+  SharedAir::Passed passed;
+  air_->run_until(end, passed, stats);
+  for (auto& [time, packet] : passed) {
+    packet.due = static_cast<std::uint64_t>(time.count());
+    hold(std::move(packet), stats);
+  }
 }
 
 std::optional<Time> FrameLink::next_due() const {
-  return held_.empty() ? std::nullopt : std::optional{Time{held_.top().due}};
+  if (held_.empty()) { // Otherwise those are earlier than all that is on the air.
+    return air_ ? air_->next_event() : std::nullopt;
+  }
+  return Time{held_.top().due};
 }
 
 std::optional<Packet> FrameLink::deliver(Time now, MessageStats& stats) {
-  if (next_due().value_or(Time::max()) > now) {
+  if (held_.empty() || Time{held_.top().due} > now) {
     return std::nullopt;
   }
   Packet packet = held_.top();
   held_.pop();
   ++stats.delivered;
   heard_.push_back(packet.from);
+  if (packet.rssi) {
+    Packet& latest = latest_.try_emplace(packet.from, packet).first->second;
+    latest = IsLater{}(packet, latest) ? packet : latest;
+  }
   if (rules_.detail != MessageDetail::none) {
     stats.log.delivered.push_back(packet.id());
   }
@@ -66,10 +99,30 @@ std::vector<AgentId> FrameLink::take_heard() {
   return std::exchange(heard_, {});
 }
 
+void FrameLink::forget_senders_but(std::span<const Peer> peers) {
+  std::erase_if(latest_, [&](const auto& entry) {
+    return !std::ranges::binary_search(peers, entry.first, {}, &Peer::id);
+  });
+}
+
+std::vector<Message> FrameLink::latest_frames() const {
+  static const Payload nothing;
+  std::vector<Message> messages;
+  messages.reserve(latest_.size());
+  for (const auto& [sender, packet] : latest_) {
+    messages.push_back({sender, packet.sent, nothing, packet.rssi});
+  }
+  return messages;
+}
+
 void FrameLink::crash(MessageStats& stats) {
   for (; !held_.empty(); held_.pop()) {
-    stats.count_drop(Drop::of(held_.top().id(), Cause::crash));
+    held_.top().drop(Cause::crash, stats);
   }
+  if (air_) {
+    air_->discard(Cause::crash, stats);
+  }
+  latest_.clear();
   transmitter_.reset();
 }
 

@@ -4,6 +4,7 @@
 #include <queue>
 #include <tuple>
 
+#include "model/link/shared_air.hpp"
 #include "model/link/transmitter.hpp"
 
 namespace covey {
@@ -14,15 +15,23 @@ class FrameLink {
 public:
   /// `rules` must outlive this.
   FrameLink(LinkRules& rules, std::uint32_t agents, std::uint32_t frames_per_second)
-      : rules_(rules), agents_(agents), frames_per_second_(frames_per_second) {}
+      : rules_(rules), agents_(agents), frames_per_second_(frames_per_second) {
+    if (rules.radio.channel) {
+      air_.emplace(*rules.radio.channel, Time{});
+    }
+  }
 
   /// Sends a frame to the agent that has its MAC address, or else to all peers.
   void send(Time now, Peer sender, std::span<const Peer> peers, std::string_view frame,
-            std::vector<Packet>& out, MessageStats& stats);
+            std::vector<Packet>& out, MessageStats& stats, std::span<const LinkQuality> links = {});
 
   /// Holds a packet until it is due.
   void accept(Packet packet, MessageStats& stats);
 
+  /// Lets a shared channel work up to a time, before which no further packet will be due.
+  void use_air_until(Time end, MessageStats& stats);
+
+  /// No frame is delivered before this. On a shared channel, it may be later.
   std::optional<Time> next_due() const;
 
   /// The next frame that is due, if any. It counts as delivered.
@@ -31,7 +40,14 @@ public:
   /// The senders of those delivered since the last call, in rising order.
   std::vector<AgentId> take_heard();
 
-  std::size_t held() const { return held_.size(); }
+  /// With `path_loss`, the latest frame from each sender, without its bytes.
+  std::vector<Message> latest_frames() const;
+
+  /// Leaves the senders out of that list who are not among `peers`.
+  void forget_senders_but(std::span<const Peer> peers);
+
+  std::size_t held() const { return held_.size() + (air_ ? air_->held() : 0); }
+  float take_air_load() { return air_ ? air_->take_load(rules_.step_length) : 0; }
 
   /// Drops what is held, and forgets what faults remember.
   void crash(MessageStats& stats);
@@ -46,6 +62,7 @@ private:
   void capture(Time now, const MessageId& id, std::shared_ptr<const Payload> payload,
                MessageStats& stats) const;
   bool is_within_limit(Time now);
+  void hold(Packet packet, MessageStats& stats);
 
   LinkRules& rules_;
   std::uint32_t agents_;
@@ -57,6 +74,8 @@ private:
   std::uint64_t sent_in_second_ = 0;
   std::priority_queue<Packet, std::vector<Packet>, IsLater> held_;
   std::vector<AgentId> heard_;
+  std::optional<SharedAir> air_;
+  std::map<AgentId, Packet> latest_; ///< By sender.
 };
 
 } // namespace covey

@@ -25,7 +25,7 @@ struct LinkRules {
   bool may_lose = true;  ///< Whether anything can drop a message at this step.
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
 
-  /// For frames only. A message counts in steps.
+  /// For frames, and for a shared channel. Otherwise a message counts in steps.
   Time step_length{};
 
   void begin_step(Step step) {
@@ -53,7 +53,7 @@ struct LinkRules {
       }
     }
     may_lose = !dropping_links.empty() || !dropping_messages.empty() || radio.link_drop > 0 ||
-               radio.loss > 0 || radio.distance_loss > 0;
+               radio.loss > 0 || radio.distance_loss > 0 || radio.path_loss;
     may_alter = !forging.empty() || !in_transit.empty();
   }
 

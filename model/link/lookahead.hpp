@@ -13,7 +13,10 @@ inline Time virtual_latency(const Radio& radio, Time step_length) {
 /// Tells how far each of several robots, or workers, may run without hearing from the others.
 class Lookahead {
 public:
-  Lookahead(Time latency, Time horizon) : latency_(latency), horizon_(horizon) {}
+  /// The earliest of them may go on until an answer to a frame of its own could come. Not so if
+  /// they `share_air`, where such a frame would hold up others that it has already been given.
+  Lookahead(Time latency, Time horizon, bool share_air)
+      : latency_(latency), horizon_(horizon), share_air_(share_air) {}
 
   /// Call it for each, with the time at which that next has something to do.
   void add(Time next) {
@@ -22,12 +25,16 @@ public:
   }
 
   Time safe_until(Time own_next) const {
-    return std::min((own_next == first_ ? second_ : first_) + latency_, horizon_);
+    return std::min((own_next == first_ && !share_air_ ? second_ : first_) + latency_, horizon_);
   }
+
+  /// Whether none has anything to do before the horizon.
+  bool is_done() const { return first_ >= horizon_; }
 
 private:
   Time latency_;
   Time horizon_;
+  bool share_air_;
   Time first_ = latest_time;
   Time second_ = latest_time;
 };

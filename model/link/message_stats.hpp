@@ -27,9 +27,11 @@ enum class Cause : std::uint8_t {
   overflow,     ///< Too many were waiting in one agent.
   out_of_range, ///< It was addressed to an agent that is no peer.
   corrupt,      ///< Its body was damaged, and is no longer JSON.
+  signal,       ///< It was weaker than the radio's sensitivity.
+  congestion,   ///< The shared channel's queue was full.
 };
 
-inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::corrupt) + 1;
+inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::congestion) + 1;
 
 /// The cause as results spell it.
 std::string_view name_of(Cause cause);
@@ -53,6 +55,7 @@ struct MessageLog {
   struct Sent {
     MessageId id;
     std::shared_ptr<const Payload> payload; ///< Null unless payloads are logged.
+    std::optional<double> rssi;
   };
 
   /// A frame as it left its robot, or as it reached another.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "model/link/message_stats.hpp"
 
@@ -15,10 +16,23 @@ struct Packet {
   Step sent = 0;
   std::uint32_t number = 0; ///< These two as in `MessageId`.
   std::uint32_t copy = 0;
-  std::uint64_t due = 0; ///< In the ticks of `Transit`.
-  std::shared_ptr<const Payload> payload;
+  std::uint64_t due = 0;                  ///< In the ticks of `Transit`.
+  std::shared_ptr<const Payload> payload; ///< Null if it is only overheard on a shared channel,
+  std::uint32_t overheard_bytes = 0;      ///< where it takes this much air.
+  std::optional<double> rssi;
 
   MessageId id() const { return {from, to, sent, number, copy}; }
+
+  std::size_t bytes_on_air() const {
+    return std::max<std::size_t>(payload ? payload->bytes() : overheard_bytes, 1);
+  }
+
+  /// Accounts for its loss. One that is only overheard was never counted as sent.
+  void drop(Cause cause, MessageStats& stats) const {
+    if (payload) {
+      stats.count_drop(Drop::of(id(), cause));
+    }
+  }
 };
 
 } // namespace covey

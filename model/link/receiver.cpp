@@ -28,7 +28,7 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
                     [](const Packet& p) { return std::tie(p.from, p.sent, p.number, p.copy); });
   inbox_.clear();
   for (const Packet& packet : due_) {
-    inbox_.push_back({packet.from, packet.sent, *packet.payload});
+    inbox_.push_back({packet.from, packet.sent, *packet.payload, packet.rssi});
   }
   stats.delivered += inbox_.size();
   wait(stats);
@@ -63,7 +63,7 @@ void Receiver::free_inbox() {
 
 void Receiver::drop_beyond(std::size_t count, Cause cause, MessageStats& stats) {
   for (; held_.size() > count; held_.pop_back()) {
-    stats.count_drop(Drop::of(held_.back().id(), cause));
+    held_.back().drop(cause, stats);
   }
   waiting_ = std::min(waiting_, held_.size());
 }

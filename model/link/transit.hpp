@@ -23,10 +23,19 @@ using LinkMemories = std::map<std::pair<std::uint32_t, AgentId>, LinkMemory>;
 /// Its times are in ticks, which are steps for a controller's message and nanoseconds for a frame.
 class Transit {
 public:
-  Transit(const Draws& draws, LinkMemories& memories, std::uint64_t now,
-          std::uint64_t ticks_per_step)
-      : due(now), draws_(&draws), memories_(&memories), now_(now), ticks_per_step_(ticks_per_step) {
-  }
+  struct Clock {
+    std::uint64_t now = 0;
+    std::uint64_t ticks_per_step = 1;
+    std::uint64_t latest = 0;
+
+    std::int64_t ticks(double steps) const {
+      return ticks_per_step == 1 ? Duration{steps}.whole_steps()
+                                 : time_of(steps, Time{ticks_per_step}).count();
+    }
+  };
+
+  Transit(const Draws& draws, LinkMemories& memories, const Clock& clock)
+      : due(clock.now), draws_(&draws), memories_(&memories), clock_(clock) {}
 
   /// Readies `pick` and `memory` for the fault of that index, which draws by `key`.
   void meet(std::uint32_t fault, const DrawKey& key) {
@@ -35,15 +44,12 @@ public:
   }
 
   /// When it was sent.
-  std::uint64_t now() const { return now_; }
+  std::uint64_t now() const { return clock_.now; }
 
-  std::uint64_t ticks_per_step() const { return ticks_per_step_; }
+  std::uint64_t ticks_per_step() const { return clock_.ticks_per_step; }
 
   /// A setting's number of steps as ticks: rounded up for a message, and exact for a frame.
-  std::int64_t ticks(double steps) const {
-    return ticks_per_step_ == 1 ? Duration{steps}.whole_steps()
-                                : time_of(steps, Time{ticks_per_step_}).count();
-  }
+  std::int64_t ticks(double steps) const { return clock_.ticks(steps); }
 
   /// False for a duplicate.
   bool is_original() const { return key_.variant == 0; }
@@ -64,8 +70,7 @@ public:
 private:
   const Draws* draws_;
   LinkMemories* memories_;
-  std::uint64_t now_;
-  std::uint64_t ticks_per_step_;
+  Clock clock_;
   std::uint32_t fault_ = 0;
   DrawKey key_;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "model/link/drop_rules.hpp"
+#include "model/link/signal.hpp"
 
 namespace covey {
 namespace {
@@ -32,43 +32,83 @@ std::shared_ptr<const Payload> forged(const LinkRules& rules, const Transmission
 }
 
 void log_sent(const LinkRules& rules, const MessageId& id,
-              const std::shared_ptr<const Payload>& payload, MessageStats& stats) {
+              const std::shared_ptr<const Payload>& payload, std::optional<double> rssi,
+              MessageStats& stats) {
   if (rules.detail != MessageDetail::none) {
-    stats.log.sent.push_back({id, rules.detail == MessageDetail::payloads ? payload : nullptr});
+    stats.log.sent.push_back(
+        {id, rules.detail == MessageDetail::payloads ? payload : nullptr, rssi});
+  }
+}
+
+/// `peer` is an element of the transmission's peers.
+Reception reception_at(const Peer& peer, const LinkRules& rules, const Transmission& transmission) {
+  if (transmission.links.empty()) {
+    return {};
+  }
+  const LinkQuality& link =
+      transmission.links[static_cast<std::size_t>(&peer - transmission.peers.data())];
+  if (!rules.radio.path_loss) {
+    return {link.squared_cells};
+  }
+  const DrawKey key{Purpose::fading, transmission.step, transmission.sender.id, peer.id};
+  return {link.squared_cells,
+          faded_power_dbm(rules.radio, link, rules.draws, for_message(key, transmission.number))};
+}
+
+/// A message's are steps, and a frame's nanoseconds.
+Transit::Clock clock_of(const LinkRules& rules, const Transmission& transmission) {
+  return transmission.frame == nullptr
+             ? Transit::Clock{transmission.step, 1, never}
+             : Transit::Clock{static_cast<std::uint64_t>(transmission.frame->time.count()),
+                              static_cast<std::uint64_t>(rules.step_length.count()),
+                              static_cast<std::uint64_t>(latest_time.count())};
+}
+
+/// When something that leaves at that tick arrives.
+std::uint64_t after_latency(std::uint64_t leaves, const Radio& radio, const Transit::Clock& clock) {
+  const auto latency =
+      static_cast<std::uint64_t>(radio.latency ? clock.ticks(radio.latency->steps) : 0);
+  return std::min(std::clamp(leaves, clock.now, clock.latest) + latency, clock.latest);
+}
+
+/// The packets from `first` on are the transmission's own, by rising receiver.
+void add_overheard(const LinkRules& rules, const Transmission& transmission, std::size_t first,
+                   std::vector<Packet>& out) {
+  const std::size_t end = out.size();
+  for (const Peer& peer : transmission.peers) {
+    const std::span<const Packet> own = std::span{out}.subspan(first, end - first);
+    if (!std::ranges::binary_search(own, peer.id, {}, &Packet::to) &&
+        !reception_at(peer, rules, transmission).is_too_weak(rules.radio)) {
+      out.push_back(Transmitter::overheard_by(peer.id, rules, transmission));
+    }
   }
 }
 
 } // namespace
 
 bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                           std::uint32_t number, MessageStats& stats) {
-  return !any_drop_rule(rules, step, sender, receiver, number, [&](const DropRule& rule) {
-    if (!rules.draws.chance(rule.key, rule.chance)) {
-      return false;
-    }
-    stats.count_drop({sender.id, receiver.id, step, rule.cause, number});
-    if (rule.fault) {
-      stats.count_hits(*rule.fault);
-    }
-    return true;
-  });
+                           std::uint32_t number, const Reception& reception, MessageStats& stats) {
+  return !any_drop_rule(rules, step, sender, receiver, number, reception,
+                        [&](const DropRule& rule) {
+                          if (!rules.draws.chance(rule.key, rule.chance)) {
+                            return false;
+                          }
+                          stats.count_drop({sender.id, receiver.id, step, rule.cause, number});
+                          if (rule.fault) {
+                            stats.count_hits(*rule.fault);
+                          }
+                          return true;
+                        });
 }
 
 void Transmitter::carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
-                        std::shared_ptr<const Payload> payload, std::vector<Packet>& out,
-                        MessageStats& stats) {
+                        std::shared_ptr<const Payload> payload, std::optional<double> rssi,
+                        std::vector<Packet>& out, MessageStats& stats) {
   const Step step = transmission.step;
   const Peer sender = transmission.sender;
   const Transmission::Frame* frame = transmission.frame;
-  Transit message =
-      frame == nullptr
-          ? Transit{rules.draws, memories_, step, 1}
-          : Transit{rules.draws, memories_, static_cast<std::uint64_t>(frame->time.count()),
-                    static_cast<std::uint64_t>(rules.step_length.count())};
-  const std::uint64_t latest =
-      frame == nullptr ? never : static_cast<std::uint64_t>(latest_time.count());
-  const auto latency = static_cast<std::uint64_t>(
-      rules.radio.latency ? message.ticks(rules.radio.latency->steps) : 0);
+  const Transit::Clock clock = clock_of(rules, transmission);
+  Transit message{rules.draws, memories_, clock};
   message.payload = std::move(payload);
   if (frame != nullptr && frame->is_over_limit) {
     message.dropped = Cause::overflow;
@@ -93,14 +133,13 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
         ++stats.duplicated;
       }
     }
-    log_sent(rules, id, message.payload, stats);
+    log_sent(rules, id, message.payload, rssi, stats);
     if (message.dropped) {
       stats.count_drop(Drop::of(id, *message.dropped));
     } else {
-      const std::uint64_t due =
-          std::min(std::clamp(message.due, message.now(), latest) + latency, latest);
-      out.push_back(
-          {sender.id, receiver.id, step, id.number, id.copy, due, std::move(message.payload)});
+      out.push_back({sender.id, receiver.id, step, id.number, id.copy,
+                     after_latency(message.due, rules.radio, clock), std::move(message.payload), 0,
+                     rssi});
     }
     if (copy == duplicates.size()) {
       return;
@@ -127,8 +166,24 @@ std::shared_ptr<const Payload> Transmitter::share(const Transmission& transmissi
   return fresh;
 }
 
+Packet Transmitter::overheard_by(AgentId listener, const LinkRules& rules,
+                                 const Transmission& transmission) {
+  return {.from = transmission.sender.id,
+          .to = listener,
+          .sent = transmission.step,
+          .number = transmission.number,
+          .due = after_latency(0, rules.radio, clock_of(rules, transmission)),
+          .overheard_bytes = static_cast<std::uint32_t>(transmission.payload->bytes())};
+}
+
 void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
                        std::vector<Packet>& out, MessageStats& stats) {
+  send_among(transmission.peers, rules, transmission, out, stats);
+}
+
+void Transmitter::send_among(std::span<const Peer> addressed, const LinkRules& rules,
+                             const Transmission& transmission, std::vector<Packet>& out,
+                             MessageStats& stats) {
   if (!memories_.empty() && std::exchange(pruned_at_, transmission.step) != transmission.step) {
     std::erase_if(memories_,
                   [&](const auto& entry) { return entry.second.expires <= transmission.step; });
@@ -137,24 +192,35 @@ void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
   if (transmission.payload != nullptr) {
     payload = share(transmission);
   }
-  for (const Peer& peer : transmission.peers) {
+  const std::size_t first = out.size();
+  for (const Peer& peer : addressed) {
     std::shared_ptr<const Payload> said = forged(rules, transmission, peer, payload, stats);
-    if (said && gets_through(rules, transmission.step, transmission.sender, peer, stats,
-                             transmission.number)) {
-      carry(rules, transmission, peer, std::move(said), out, stats);
-    } else if (said) {
-      log_sent(rules, {transmission.sender.id, peer.id, transmission.step, transmission.number},
-               said, stats);
+    if (!said) {
+      continue;
     }
+    const Reception reception = reception_at(peer, rules, transmission);
+    if (gets_through(rules, transmission.step, transmission.sender, peer, stats,
+                     transmission.number, reception)) {
+      carry(rules, transmission, peer, std::move(said), reception.rssi, out, stats);
+    } else {
+      log_sent(rules, {transmission.sender.id, peer.id, transmission.step, transmission.number},
+               said, reception.rssi, stats);
+    }
+  }
+  if (transmission.takes_air(rules.radio)) {
+    add_overheard(rules, transmission, first, out);
   }
 }
 
 std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& rules,
-                                           Transmission transmission, std::vector<Packet>& out,
-                                           MessageStats& stats) {
-  transmission.peers = std::ranges::equal_range(transmission.peers, receiver, {}, &Peer::id);
-  if (!transmission.peers.empty()) {
-    send(rules, transmission, out, stats);
+                                           const Transmission& transmission,
+                                           std::vector<Packet>& out, MessageStats& stats) {
+  const std::span<const Peer> addressed =
+      std::ranges::equal_range(transmission.peers, receiver, {}, &Peer::id);
+  if (receiver != transmission.sender.id) {
+    send_among(addressed, rules, transmission, out, stats);
+  }
+  if (!addressed.empty()) {
     return std::nullopt;
   }
   const Packet packet{.from = transmission.sender.id,
@@ -164,7 +230,7 @@ std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& ru
                       .due = transmission.step,
                       .payload = share(transmission)};
   ++stats.sent;
-  log_sent(rules, packet.id(), packet.payload, stats);
+  log_sent(rules, packet.id(), packet.payload, std::nullopt, stats);
   if (receiver == packet.from) {
     return packet;
   }

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/link/link_rules.hpp"
+#include "model/link/drop_rules.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/link/packet.hpp"
 #include "model/link/transit.hpp"
@@ -26,40 +26,59 @@ struct Transmission {
   std::span<const Peer> peers;
   const Payload* payload = nullptr; ///< Null for silence.
   std::size_t features = 0;
-  std::uint32_t number = 0;     ///< As in `MessageId`.
-  const Frame* frame = nullptr; ///< If it is a robot's.
+  std::uint32_t number = 0;           ///< As in `MessageId`.
+  const Frame* frame = nullptr;       ///< If it is a robot's.
+  std::span<const LinkQuality> links; ///< As in `Turn`.
+
+  /// Whether anyone has to share a channel with it.
+  bool takes_air(const Radio& radio) const {
+    return radio.channel && payload != nullptr && !peers.empty() &&
+           (frame == nullptr || !frame->is_over_limit);
+  }
 };
 
 /// The sending half of an agent's link layer: decides what becomes of each message.
 class Transmitter {
 public:
-  /// Appends the packets that survive to `out`, and accounts for all of them in `stats`.
+  /// Appends the packets that survive to `out`, and accounts for all of them in `stats`. On a
+  /// shared channel, it adds one without a payload for each other peer that hears the transmission.
   void send(const LinkRules& rules, const Transmission& transmission, std::vector<Packet>& out,
             MessageStats& stats);
 
   /// The same for a message to one agent, which `transmission.peers` may lack. One to the sender
   /// itself meets no radio, and is returned.
-  std::optional<Packet> send_to(AgentId receiver, const LinkRules& rules, Transmission transmission,
-                                std::vector<Packet>& out, MessageStats& stats);
+  std::optional<Packet> send_to(AgentId receiver, const LinkRules& rules,
+                                const Transmission& transmission, std::vector<Packet>& out,
+                                MessageStats& stats);
+
+  /// A transmission as that agent overhears it. The sender does too, since it cannot receive then.
+  static Packet overheard_by(AgentId listener, const LinkRules& rules,
+                             const Transmission& transmission);
 
   /// Accounts for one message as sent, and as dropped unless it survives every kind of loss.
   static bool gets_through(const LinkRules& rules, Step step, Peer sender, Peer receiver,
-                           MessageStats& stats, std::uint32_t number = 0) {
+                           MessageStats& stats, std::uint32_t number = 0,
+                           const Reception& reception = {}) {
     ++stats.sent;
-    return !rules.may_lose || survives(rules, step, sender, receiver, number, stats);
+    return !rules.may_lose || survives(rules, step, sender, receiver, number, reception, stats);
   }
 
   /// Forgets what faults remember about its links, as a crash does.
   void reset() { memories_.clear(); }
 
 private:
+  /// `addressed` is a part of the transmission's peers.
+  void send_among(std::span<const Peer> addressed, const LinkRules& rules,
+                  const Transmission& transmission, std::vector<Packet>& out, MessageStats& stats);
+
   /// Takes a message that has got through, and its duplicates, past the transit faults.
   void carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
-             std::shared_ptr<const Payload> payload, std::vector<Packet>& out, MessageStats& stats);
+             std::shared_ptr<const Payload> payload, std::optional<double> rssi,
+             std::vector<Packet>& out, MessageStats& stats);
 
-  [[gnu::noinline, gnu::flatten]] static bool survives(const LinkRules& rules, Step step,
-                                                       Peer sender, Peer receiver,
-                                                       std::uint32_t number, MessageStats& stats);
+  [[gnu::noinline, gnu::flatten]] static bool
+  survives(const LinkRules& rules, Step step, Peer sender, Peer receiver, std::uint32_t number,
+           const Reception& reception, MessageStats& stats);
 
   /// A copy that packets can share, in memory that earlier packets are done with if there is any.
   std::shared_ptr<const Payload> share(const Transmission& transmission);

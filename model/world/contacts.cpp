@@ -7,18 +7,45 @@
 #include <fmt/core.h>
 
 #include "model/limits.hpp"
+#include "model/link/signal.hpp"
+#include "model/movement/movers.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
+
+bool in_contact(const Scenario& scenario, Point a, Point b) {
+  constexpr double rounding = 1 + 1e-12; // A range in metres has been through cells.
+  const double range = scenario.range_in_metres();
+  return squared_metres(a, b) <= range * range * rounding &&
+         (!scenario.radio.line_of_sight ||
+          walls_between(*scenario.grid, scenario.scale, a, b) == 0);
+}
+
 Contacts::Contacts(const Scenario& scenario)
-    : scenario_(scenario), tile_side_(static_cast<std::int32_t>(
-                               std::clamp<double>(scenario.radio.range, 1, limits::cells))),
-      reach_(scenario.radio.range < 1 ? 0 : 1),
+    : scenario_(scenario), by_positions_(scenario.has_positions() && scenario.radio.range > 0),
+      tile_side_(static_cast<std::int32_t>(
+          std::clamp<double>(scenario.radio.range + (by_positions_ ? 1 : 0), 1, limits::cells))),
+      reach_(scenario.radio.range < 1 && !by_positions_ ? 0 : 1),
       mixed_(scenario.has_robots() && !scenario.has_only_robots()),
       first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
-      tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1) {}
+      tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1),
+      points_(scenario.uses_metres() ? scenario.agent_count() : 0) {
+  links_.reset(points_.size());
+}
+
+void Contacts::measure_links(const Snapshot& snapshot) {
+  links_.reset(snapshot.size());
+  for (std::size_t i = 0; i < snapshot.size(); ++i) {
+    for (const Peer& peer : snapshot.peers[i]) {
+      links_.add(i, quality_between(scenario_, points_[i], points_[peer.id - 1]));
+    }
+  }
+}
 
 void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    points_[i] = position_of(scenario_.scale, snapshot, i);
+  }
   std::ranges::fill(first_, 0);
   for (std::size_t i = snapshot.size(); i-- > 0;) {
     suspects_[i + 1] = 0;
@@ -75,7 +102,9 @@ void Contacts::collect(const Snapshot& snapshot, std::size_t i, Cell tile) {
   const Cell here = snapshot.cells[i];
   for (AgentId other = first_[slot_of(tile)]; other != 0; other = next_[other - 1]) {
     const Cell there = snapshot.cells[other - 1];
-    if (other != i + 1 && tiles_[other - 1] == tile && in_contact(scenario_, here, there)) {
+    if (other != i + 1 && tiles_[other - 1] == tile &&
+        (by_positions_ ? in_contact(scenario_, points_[i], points_[other - 1])
+                       : in_contact(scenario_, here, there))) {
       found_.push_back({other, there});
     }
   }

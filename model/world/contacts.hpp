@@ -16,6 +16,9 @@ inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
          (!radio.line_of_sight || scenario.grid->in_sight(a, b));
 }
 
+/// The same for two positions.
+bool in_contact(const Scenario& scenario, Point a, Point b);
+
 inline bool has_radio(Status status) {
   return status == Status::running || status == Status::paused;
 }
@@ -30,16 +33,26 @@ public:
   void survey(Snapshot& snapshot) {
     survey(snapshot, snapshot.peers);
     snapshot.has_peers = true;
+    if (!points_.empty()) {
+      measure_links(snapshot);
+    }
   }
 
   void survey(const Snapshot& snapshot, Lists<Peer>& peers);
 
+  /// As in `Turn`, for agent `i + 1` of the snapshot that was last filled.
+  std::span<const LinkQuality> links_of(std::size_t i) const {
+    return points_.empty() ? std::span<const LinkQuality>{} : links_[i];
+  }
+
 private:
+  void measure_links(const Snapshot& snapshot);
   Cell tile_of(Cell cell) const;
   std::size_t slot_of(Cell tile) const;
   void collect(const Snapshot& snapshot, std::size_t i, Cell tile);
 
   const Scenario& scenario_;
+  bool by_positions_;      ///< Otherwise the cells decide.
   std::int32_t tile_side_; ///< No peer is further than one tile away.
   std::int32_t reach_;     ///< 0 where peers share a cell, otherwise 1.
   bool mixed_;             ///< Robots and controllers are then no peers of each other.
@@ -49,6 +62,8 @@ private:
   std::vector<Cell> tiles_;            ///< By agent.
   std::vector<std::uint8_t> suspects_; ///< By agent number: whether it may have a peer.
   std::vector<Peer> found_;
+  std::vector<Point> points_; ///< By agent. Empty unless the scenario uses metres.
+  Lists<LinkQuality> links_;
 };
 
 } // namespace covey

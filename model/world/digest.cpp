@@ -31,6 +31,10 @@ void Digest::add(const Snapshot& snapshot) {
     if (const std::uint64_t bodies = snapshot.bodies_of(i); bodies != 0) {
       add(bodies);
     }
+    if (const std::optional<Point> position = snapshot.position(i)) {
+      add(canonical_bits(position->x));
+      add(canonical_bits(position->y));
+    }
     if (!snapshot.vars.empty() && !snapshot.vars[i].empty()) {
       hash_ = mix_text(hash_, json_of(snapshot.vars[i]));
     }

@@ -34,13 +34,19 @@ MetricTaker::MetricTaker(const Scenario& scenario)
 void MetricTaker::restart(const Snapshot& swarm) {
   if (counts_distance_) {
     cells_ = swarm.cells;
+    positions_ = swarm.positions;
     distances_.assign(swarm.size(), 0);
   }
 }
 
 void MetricTaker::follow(const Snapshot& swarm) {
   for (std::size_t i = 0; i < cells_.size(); ++i) {
-    distances_[i] += std::exchange(cells_[i], swarm.cells[i]) == swarm.cells[i] ? 0 : 1;
+    if (const std::optional<Point> position = swarm.position(i)) {
+      distances_[i] += metres_between(*std::exchange(positions_[i], position), *position) /
+                       scenario_.scale.cell_size;
+    } else {
+      distances_[i] += std::exchange(cells_[i], swarm.cells[i]) == swarm.cells[i] ? 0 : 1;
+    }
   }
 }
 

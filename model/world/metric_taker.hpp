@@ -29,6 +29,7 @@ private:
   const Scenario& scenario_;
   bool counts_distance_;
   std::vector<Cell> cells_;
+  std::vector<std::optional<Point>> positions_;
   std::vector<double> distances_;
 };
 

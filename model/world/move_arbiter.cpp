@@ -6,7 +6,13 @@
 namespace covey {
 
 MoveArbiter::MoveArbiter(const Scenario& scenario)
-    : scenario_(scenario), occupants_(scenario.capacity ? scenario.grid->size() : 0) {}
+    : scenario_(scenario), occupants_(scenario.capacity ? scenario.grid->size() : 0) {
+  if (scenario.has_positions()) {
+    for (const Group& group : scenario.groups) {
+      carried_.insert(carried_.end(), group.count, group.mobility.has_positions());
+    }
+  }
+}
 
 void MoveArbiter::place(Snapshot& snapshot) {
   constexpr Cell unplaced{-1, -1};
@@ -42,7 +48,9 @@ void MoveArbiter::grant(Snapshot& snapshot) {
   queue_.clear();
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Cell wanted = proposals_[i];
-    if (!grid.is_open(wanted) || squared_distance(wanted, snapshot.cells[i]) > 1) {
+    if (is_carried(i)) { // In real time, a late reply names a cell that it has since left.
+      denied_.illegal += wanted != snapshot.cells[i] && !scenario_.period ? 1U : 0U;
+    } else if (!grid.is_open(wanted) || squared_distance(wanted, snapshot.cells[i]) > 1) {
       ++denied_.illegal;
     } else if (!scenario_.capacity) {
       snapshot.cells[i] = wanted;

@@ -40,17 +40,23 @@ public:
   /// What became of the last proposal of agent `i + 1`, which is on record at `cell`. In real time
   /// that may be several steps old.
   MoveAnswer answer(std::size_t i, Cell cell) const {
+    if (is_carried(i)) {
+      return MoveAnswer::carried;
+    }
     return last_proposals_[i] == cell ? MoveAnswer::granted : MoveAnswer::denied;
   }
 
   const DeniedMoves& denied() const { return denied_; }
 
 private:
+  bool is_carried(std::size_t i) const { return !carried_.empty() && carried_[i]; }
+
   /// Takes a place in a cell, if it has one.
   bool enter(Cell cell);
 
   const Scenario& scenario_;
   DeniedMoves denied_;
+  std::vector<bool> carried_; ///< By agent: whether it follows a path. Empty if none does.
   std::vector<Cell> proposals_;
   std::vector<Cell> last_proposals_;
   std::vector<std::uint32_t> occupants_; ///< By cell index; empty without a capacity.

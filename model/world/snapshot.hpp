@@ -7,6 +7,7 @@
 #include "model/flight.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/lists.hpp"
+#include "model/movement/geometry.hpp"
 #include "model/programs.hpp"
 #include "model/turn.hpp"
 
@@ -30,6 +31,10 @@ struct Snapshot {
   std::vector<Flight> flights;        ///< Empty without physics.
   std::vector<ProgramEvent> programs; ///< What has become known at this step, by its time.
 
+  /// At the step's start, for those that have one. Empty if none has.
+  std::vector<std::optional<Point>> positions;
+  std::vector<float> air_loads; ///< As in `AgentReply`. Empty without a shared channel.
+
   std::size_t size() const { return cells.size(); }
   bool up(std::size_t i) const { return status[i] != Status::down; }
 
@@ -43,6 +48,10 @@ struct Snapshot {
   }
 
   std::uint64_t bodies_of(std::size_t i) const { return bodies.empty() ? 0 : bodies[i]; }
+
+  std::optional<Point> position(std::size_t i) const {
+    return positions.empty() ? std::nullopt : positions[i];
+  }
 
   Peer peer(std::size_t i) const { return {static_cast<AgentId>(i + 1), cells[i]}; }
 };

@@ -95,6 +95,7 @@ void SwarmRecord::forget_events() {
   snapshot_.drops.clear();
   snapshot_.log.clear();
   snapshot_.bodies.clear();
+  std::ranges::fill(snapshot_.air_loads, 0);
   snapshot_.has_peers = false;
 }
 

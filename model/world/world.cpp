@@ -14,7 +14,7 @@ World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool
     Start& start = boots_
                        .emplace_back(Boot{group.controller,
                                           {.agents = agents, .params = group.params},
-                                          group.mobility == Mobility::still})
+                                          group.mobility.kind != Mobility::Kind::walk})
                        .start;
     if (std::ranges::count(group.knows, Knowledge::map) > 0) {
       start.map = map = map ? map : std::make_shared<const Map>(Map{draw_walls(*scenario.grid)});
@@ -30,6 +30,8 @@ void World::restart() {
   parts_.faults.restart(scenario().faults);
   parts_.arbiter.place(parts_.record.snapshot());
   parts_.record.restart();
+  parts_.record.snapshot().air_loads.resize(scenario().radio.channel ? snapshot().size() : 0);
+  parts_.movers.place(parts_.record.snapshot());
   parts_.motion->place(parts_.record.snapshot());
   parts_.outages.restart();
   parts_.invariants.restart();
@@ -172,6 +174,7 @@ void World::close_step() {
     return;
   }
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
+  parts_.movers.move(parts_.record.snapshot());
   parts_.motion->move(parts_.record.snapshot());
   parts_.metrics.follow(snapshot());
 }

@@ -52,13 +52,15 @@ public:
     const std::size_t i = id - 1;
     const Snapshot& swarm = snapshot();
     const Cell cell = swarm.cells[i];
+    const MoveAnswer move = parts_.arbiter.answer(i, cell);
     return {swarm.step,
             swarm.status[i],
-            parts_.arbiter.answer(i, cell),
+            move,
             cell,
-            scenario().grid->exits(cell),
+            move == MoveAnswer::carried ? Exits{} : scenario().grid->exits(cell),
             swarm.peers[i],
-            swarm.readings[i]};
+            swarm.readings[i],
+            parts_.contacts.links_of(i)};
   }
 
   /// An agent that is down need not reply after its first such turn.
@@ -68,6 +70,9 @@ public:
     const bool running = swarm.status[i] == Status::running;
     parts_.account.count_waiting(reply.held);
     parts_.arbiter.propose(i, reply.move, running);
+    if (!swarm.air_loads.empty()) {
+      swarm.air_loads[i] = reply.air_load;
+    }
     if (reply.extras != nullptr) {
       parts_.record.take_extras(i, *reply.extras, false);
     }

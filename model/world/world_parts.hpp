@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/movement/movers.hpp"
 #include "model/world/contacts.hpp"
 #include "model/world/fault_schedule.hpp"
 #include "model/world/invariant_checker.hpp"
@@ -17,7 +18,7 @@ namespace covey {
 struct WorldParts {
   WorldParts(const Scenario& scenario, std::vector<RunObserver*> all_observers, bool recording)
       : scenario(scenario), observers(std::move(all_observers)), faults(observers),
-        record(scenario.features.size(), recording, observers), arbiter(scenario),
+        record(scenario.features.size(), recording, observers), arbiter(scenario), movers(scenario),
         motion(make_motion_model(scenario)), contacts(scenario),
         sensors(scenario, faults.plan(), *motion), outages(scenario, faults.plan()),
         invariants(scenario, outages), metrics(scenario) {}
@@ -38,6 +39,7 @@ struct WorldParts {
   SwarmRecord record;
   RunAccount account;
   MoveArbiter arbiter;
+  Movers movers;
   std::unique_ptr<MotionModel> motion;
   Contacts contacts;
   Sensors sensors;

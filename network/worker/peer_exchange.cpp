@@ -89,7 +89,7 @@ bool PeerExchange::send_frames_to(WorkerId worker, std::span<const Packet* const
     return true;
   }
   for (const Packet* packet : packets) {
-    stats_.count_drop(Drop::of(packet->id(), Cause::overflow));
+    packet->drop(Cause::overflow, stats_);
   }
   return false;
 }

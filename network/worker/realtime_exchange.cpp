@@ -27,10 +27,10 @@ bool RealtimeExchange::admit(Batch batch) {
   for (Packet& packet : batch.packets) {
     std::vector<Packet>& inbox = arrived_for(packet.to);
     if (inbox.size() >= limits::held_messages) {
-      stats().count_drop(Drop::of(packet.id(), Cause::overflow));
+      packet.drop(Cause::overflow, stats());
       continue;
     }
-    if (sent_at > 0) {
+    if (sent_at > 0 && packet.payload) {
       const std::uint64_t latency =
           on_the_wire + (packet.due - packet.sent) * static_cast<std::uint64_t>(period_.count());
       latencies_us_.push_back(static_cast<std::uint32_t>(
@@ -42,9 +42,7 @@ bool RealtimeExchange::admit(Batch batch) {
 }
 
 // The receiver's worker is still starting, after a crash.
-void RealtimeExchange::on_no_route(const Packet& packet) {
-  stats().count_drop(Drop::of(packet.id(), Cause::crash));
-}
+void RealtimeExchange::on_no_route(const Packet& packet) { packet.drop(Cause::crash, stats()); }
 
 void RealtimeExchange::stamp(pb::PeerBatch& batch) const { batch.set_sent_at_us(now_us()); }
 

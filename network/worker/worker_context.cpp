@@ -41,6 +41,9 @@ void WorkerContext::accept_welcome(const pb::Welcome& welcome) {
   joined_ = true;
   rules = {Draws{welcome.seed()}, decode(welcome.radio())};
   rules.detail = static_cast<MessageDetail>(std::min(welcome.detail(), pb::PAYLOADS));
+  rules.step_length =
+      std::chrono::milliseconds{std::max(welcome.period_ms(), welcome.virtual_period_ms())};
+  require(!rules.radio.channel || rules.step_length > Time{}, "a shared channel needs a clock");
 }
 
 void WorkerContext::begin_step(const pb::Turn& turn) {

@@ -7,7 +7,6 @@
 #include <fmt/core.h>
 
 #include "model/controllers/registry.hpp"
-#include "model/link/lookahead.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
 #include "network/worker/peer_port.hpp"
@@ -44,7 +43,7 @@ Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadl
                          OnNote on_note)
     : world_(world), socket_(socket), launcher_(launcher), on_note_(std::move(on_note)),
       registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines),
-      time_keeper_(virtual_latency(world.scenario().radio, world.scenario().step_length()),
+      time_keeper_(world.scenario().radio, world.scenario().step_length(),
                    [this](WorkerId worker, const pb::Advance& order) {
                      pb::ToWorker frame;
                      *frame.mutable_advance() = order;

@@ -1,7 +1,5 @@
 #include "network/world/time_keeper.hpp"
 
-#include "model/link/lookahead.hpp"
-
 namespace covey {
 
 void TimeKeeper::expect(WorkerId worker, Time step_end) {
@@ -33,13 +31,12 @@ bool TimeKeeper::take(WorkerId worker, const pb::Progress& progress) {
 }
 
 void TimeKeeper::let_run() {
-  Lookahead lookahead{latency_, step_end_};
-  bool is_last = true;
+  Lookahead lookahead{latency_, step_end_, share_air_};
   for (auto& [id, worker] : workers_) {
     worker.next = std::min(worker.next, std::exchange(worker.first_due, latest_time));
     lookahead.add(worker.next);
-    is_last = is_last && worker.next >= step_end_;
   }
+  const bool is_last = lookahead.is_done();
   for (auto& [id, worker] : workers_) {
     if (const Time until = lookahead.safe_until(worker.next); is_last || worker.next < until) {
       pb::Advance order;

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "model/time.hpp"
+#include "model/link/lookahead.hpp"
 #include "network/step_codec.hpp"
 
 namespace covey {
@@ -15,7 +15,9 @@ class TimeKeeper {
 public:
   using Send = std::function<void(WorkerId, const pb::Advance&)>;
 
-  TimeKeeper(Time latency, Send send) : latency_(latency), send_(std::move(send)) {}
+  TimeKeeper(const Radio& radio, Time step_length, Send send)
+      : latency_(virtual_latency(radio, step_length)), share_air_(radio.channel.has_value()),
+        send_(std::move(send)) {}
 
   /// A worker has been sent its turn of a step that ends then.
   void expect(WorkerId worker, Time step_end);
@@ -35,6 +37,7 @@ private:
   void let_run();
 
   Time latency_;
+  bool share_air_;
   Send send_;
   Time step_end_{};
   std::map<WorkerId, Worker> workers_;

@@ -100,6 +100,10 @@ class RunResult:
             for agent in line["agents"]:
                 row = {"step": line["step"], "id": agent["id"], "up": agent["up"]}
                 row.update(x=agent["cell"][0], y=agent["cell"][1], heard=agent["heard"])
+                if "position" in agent:
+                    row["position_x"], row["position_y"] = agent["position"]
+                if "air_load" in agent:
+                    row["air_load"] = agent["air_load"]
                 row.update({f"state_{n}": float(v) for n, v in enumerate(agent.get("state", ()))})
                 own = read_vars(agent.get("vars", {})).items()
                 rows.append(row | {f"vars.{n}" if n in row else n: value for n, value in own})

@@ -1,12 +1,12 @@
 import {CROWD, brief, byId, element, table, tableRow, whole} from "./dom.js";
 import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flight_view.js";
-import {FeatureState, varLabel} from "./quantities.js";
-import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink, whyLost} from "./snapshots.js";
+import {AIR_LOAD, FeatureState, varLabel} from "./quantities.js";
+import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink, powersOf, whyLost} from "./snapshots.js";
 
 const MOST_ROWS = 25;
 const MOST_ENTRIES = 40;
 const MOST_VAR_COLUMNS = 4;
-const WIDE_COLUMNS = ["state", FLIGHT_TITLES[1]];
+const WIDE_COLUMNS = ["state", "position", FLIGHT_TITLES[1]];
 
 /** A table of the agents at the shown step, or the diary of the selected one. */
 export class AgentPanel {
@@ -77,8 +77,17 @@ export class AgentPanel {
     const entry = (title, text, agent, shown) =>
         element("span", {title}, text, ...(shown ? [swatch(agent)] : []));
     const columns = [];
+    const place = (agent) => {
+      const position = replay.position(agent);
+      return position ? `${position.map((at) => at.toFixed(1)).join(", ")} m` :
+                        `[${replay.cell(agent).join(", ")}]`;
+    };
     if (setup.width * setup.height > 1 || setup.features.length > 0)
-      columns.push(["cell", (agent) => `[${replay.cell(agent).join(", ")}]`]);
+      columns.push([replay.snapshot.positions ? "position" : "cell", place]);
+    if (setup.radio.hasChannel) {
+      const load = (agent) => `${replay.snapshot.airLoads[agent]}%`;
+      columns.push(["air", (agent) => entry(AIR_LOAD, load(agent), agent, chosen === AIR_LOAD)]);
+    }
     if (setup.features.length > 0) {
       const states = "truth" in quantity ? quantity : new FeatureState(replay, 0);
       columns.push([
@@ -128,7 +137,7 @@ export class AgentPanel {
       ];
       const camera = flights ? [cameraFigure(flights[selected], setup.physics.camera)] : [];
       parts.push(element(
-          "div", {className: "diary"}, ...camera, ...this.varList(),
+          "div", {className: "diary"}, ...camera, ...this.varList(), ...this.signalList(),
           ...lists.map((title) => this.list(title))));
     }
     byId("agents").replaceChildren(...parts);
@@ -156,6 +165,17 @@ export class AgentPanel {
     const items = vars.map(([name, json]) => element("li", {}, element("b", {}, name), " ", json));
     const list = element("ol", {id: "vars"}, ...items);
     return vars.length > 0 ? [element("div", {}, element("h3", {}, "Vars"), list)] : [];
+  }
+
+  /** The strength of each of the selected agent's links. */
+  signalList() {
+    const {snapshot, selected} = this.replay;
+    if (!snapshot.powers) return [];
+    const items = powersOf(snapshot, selected)
+                      .slice(0, MOST_ENTRIES)
+                      .map(([peer, dbm]) => element("li", {}, `agent ${peer + 1}: ${dbm} dBm`));
+    return [element(
+        "div", {}, element("h3", {}, "Signal"), element("ol", {id: "signal"}, ...items))];
   }
 
   /** Up to the shown step, the latest first. */

@@ -1,6 +1,8 @@
 // Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
-import {BLUE, CROWD, INK, VERMILION, clamp, element} from "./dom.js";
+import {CROWD, INK, VERMILION, clamp, element} from "./dom.js";
+import {strengthClasses} from "./radio_picture.js";
 import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./snapshots.js";
+import {powersOf} from "./snapshots.js";
 
 const TURN = 2 * Math.PI;
 const FLOOR = [247, 248, 250, 255];
@@ -20,12 +22,16 @@ export function floorPlan({width, height}, open) {
   return canvas;
 }
 
-/** Each agent's centre and radius. Those that share a cell stand in a ring, or a spiral. */
+/**
+ * Each agent's centre and radius. Those that share a cell stand in a ring, or a spiral. One
+ * with a position of its own has no radius here.
+ */
 function spotsIn(replay, snapshot) {
   const crowds = new Map();
   const ranks = snapshot.places.map(
       (place) => crowds.set(place, (crowds.get(place) || 0) + 1).get(place) - 1);
   return Array.from(snapshot.places, (place, agent) => {
+    if (replay.position(agent, snapshot)) return [...replay.point(agent, snapshot), null];
     const crowd = crowds.get(place);
     const flown = snapshot.flights && snapshot.flights[agent].position;
     const [x, y] = flown ? [flown[0], -flown[1]] : replay.cell(agent, snapshot);
@@ -37,18 +43,26 @@ function spotsIn(replay, snapshot) {
   });
 }
 
-/** The same at this moment. They rest for the first half of a step, to show their messages. */
+/**
+ * The same at this moment. Those on the grid rest for the first half of a step, to show their
+ * messages; those on a path move evenly.
+ */
 export function spotsOf(replay, pixel) {
   let spots = spotsIn(replay, replay.snapshot);
   const next = replay.snapshots[replay.index + 1];
-  const way = clamp(2 * replay.glide - 1, 0, 1);
-  if (way > 0 && next && next.step === replay.snapshot.step + 1) {
+  const hop =
+      next && next.step === replay.snapshot.step + 1 ? clamp(2 * replay.glide - 1, 0, 1) : 0;
+  if (next && (hop > 0 || (next.positions && replay.glide > 0))) {
     const goals = spotsIn(replay, next);
-    spots =
-        spots.map((spot, agent) => spot.map((from, k) => from + (goals[agent][k] - from) * way));
+    spots = spots.map((spot, agent) => {
+      const way = spot[2] === null ? replay.glide : hop;
+      return spot.map((from, k) => from === null ? null : from + (goals[agent][k] - from) * way);
+    });
   }
   const least = (spots.length > CROWD ? 2.5 : 4.5) * pixel;
-  return spots.map(([x, y, radius]) => [x, y, clamp(radius, least, 22 * pixel)]);
+  const onPath = (spots.length > 50 ? 0 : 9) * pixel;
+  return spots.map(
+      ([x, y, radius]) => [x, y, clamp(radius === null ? onPath : radius, least, 22 * pixel)]);
 }
 
 function stroke(pen, colour, width, dashes = []) {
@@ -128,20 +142,20 @@ export function drawPath(pen, pixel, replay) {
            [Math.max(replay.index - 3000, 0), "#e69f0060", 2], [recent, "#e69f00", 3]]) {
     pen.beginPath();
     for (let index = first; index <= replay.index; index++) {
-      const [x, y] = replay.cell(replay.selected, replay.snapshots[index]);
-      pen.lineTo(x + 0.5, y + 0.5);
+      pen.lineTo(...replay.point(replay.selected, replay.snapshots[index]));
     }
     stroke(pen, colour, width * pixel);
   }
 }
 
 /** A message runs on the right of its link, so that both directions show. */
-export function drawLinks(pen, pixel, snapshot, spots) {
-  const roomy = pixel < 1 / 14 && snapshot.links.length < 1500;
-  const draw = (wanted, shift, mark) => {
+export function drawLinks(pen, pixel, {snapshot, setup, selected}, spots) {
+  const roomy = (pixel < 1 / 14 || (snapshot.positions && spots.length <= 50)) &&
+      snapshot.links.length < 1500;
+  const draw = (wanted, shift, mark, has = () => true) => {
     pen.beginPath();
-    eachLink(snapshot, (from, to, kind) => {
-      if (Math.min(kind, DROPPED) !== wanted) return;
+    eachLink(snapshot, (from, to, kind, link) => {
+      if (Math.min(kind, DROPPED) !== wanted || !has(link)) return;
       const [[x0, y0], [x1, y1, radius]] = [spots[from], spots[to]];
       const length = Math.hypot(x1 - x0, y1 - y0) || 1;
       if (kind < DROPPED && length < radius + 2 * pixel) return;  // The agents would hide it.
@@ -160,18 +174,36 @@ export function drawLinks(pen, pixel, snapshot, spots) {
       roomy ? [3.5 * pixel, 2 * pixel] : [pixel, (spots.length > CROWD ? 1 : 1.5) * pixel];
   draw(IDLE, 0, line);
   stroke(pen, "#8d97a6", pixel);
-  draw(DELIVERED, shift, (at, length, radius) => {
+  const arrow = (at, length, radius) => {
     line(at, length);
     if (!roomy) return;
     pen.moveTo(...at(radius, 0));
     pen.lineTo(...at(radius + 7 * pixel, 5 * pixel));
-  });
-  stroke(pen, BLUE, width);
-  draw(DROPPED, shift, line);
+  };
+  for (const {colour, boldness, has} of strengthClasses(setup.radio, snapshot)) {
+    draw(DELIVERED, shift, arrow, has);
+    stroke(pen, colour, width * boldness);
+  }
+  // At the edge of the range most messages are too weak, and would hide all others.
+  const isWeak = (link) => setup.causes[snapshot.links[3 * link + 2] - DROPPED] === "signal";
+  draw(DROPPED, shift, line, isWeak);
+  stroke(pen, `${VERMILION}40`, pixel, [4 * pixel, 3 * pixel]);
+  const isLost = (link) => !isWeak(link);
+  draw(DROPPED, shift, line, isLost);
   stroke(pen, VERMILION, width, [4 * pixel, 3 * pixel]);
-  draw(
-      DROPPED, shift, (at, length) => cross(pen, ...at(length * 0.42, 0), (roomy ? 4 : 3) * pixel));
+  const mark = (at, length) => cross(pen, ...at(length * 0.42, 0), (roomy ? 4 : 3) * pixel);
+  draw(DROPPED, shift, mark, isLost);
   stroke(pen, VERMILION, width);
+  if (snapshot.powers && selected !== null) labelPowers(pen, pixel, snapshot, selected, spots);
+}
+
+function labelPowers(pen, pixel, snapshot, selected, spots) {
+  for (const [peer, dbm] of powersOf(snapshot, selected).slice(0, 16)) {
+    const [x, y] = [0, 1].map((k) => 0.35 * spots[selected][k] + 0.65 * spots[peer][k]);
+    pen.fillStyle = "#ffffffd8";
+    pen.fillRect(x - 26 * pixel, y - 7 * pixel, 52 * pixel, 14 * pixel);
+    label(pen, `${dbm} dBm`, x, y, 11 * pixel, INK);
+  }
 }
 
 const stamps = new Map();

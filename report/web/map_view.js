@@ -1,6 +1,7 @@
 import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
 import {floorPlan, spotsOf} from "./map_picture.js";
+import {coverageOf, drawCoverage} from "./radio_picture.js";
 
 const MOST_KEYS = 8;
 
@@ -10,6 +11,8 @@ export class MapView {
     this.replay = replay;
     this.canvas = byId("map");
     this.plan = floorPlan(replay.setup, open);
+    this.open = open;
+    this.coverage = {key: null, picture: null};
     this.zoom = 1;
     this.centre = [replay.setup.width / 2, replay.setup.height / 2];
     this.drag = null;
@@ -42,6 +45,24 @@ export class MapView {
     });
     byId("colours").replaceChildren(...parts);
     byId("feature-key").hidden = setup.features.length === 0;
+    byId("coverage-key").hidden = !this.hasCoverage;
+    byId("strength-key").hidden = !setup.radio.signal;
+  }
+
+  get hasCoverage() {
+    const {metres, radio} = this.replay.setup;
+    return metres !== null && radio.range > 0;
+  }
+
+  /** It is worked out once for each place that a snapshot has the selected agent in. */
+  showCoverage(pen) {
+    const point = this.replay.point(this.replay.selected);
+    if (this.coverage.key !== String(point))
+      this.coverage = {
+        key: String(point),
+        picture: coverageOf(this.replay.setup, this.open, point)
+      };
+    if (this.coverage.picture) drawCoverage(pen, this.coverage.picture);
   }
 
   /** A pixel's length in cells. */
@@ -140,6 +161,7 @@ export class MapView {
     pen.translate(-this.centre[0], -this.centre[1]);
     pen.lineJoin = "round";
     drawFloor(pen, pixel, replay.setup, this.plan);
+    if (this.hasCoverage && replay.selected !== null) this.showCoverage(pen);
     drawFeatures(pen, pixel, replay);
     for (const fault of replay.details.faults) {
       if (fault.region && replay.isActive(fault)) drawRegion(pen, pixel, fault.region, fault.kind);
@@ -147,7 +169,7 @@ export class MapView {
     if (this.drag && this.onRegion) drawRegion(pen, pixel, this.draggedRegion(), "jam");
     if (replay.selected !== null) drawPath(pen, pixel, replay);
     const spots = spotsOf(replay, pixel);
-    drawLinks(pen, pixel, replay.snapshot, spots);
+    drawLinks(pen, pixel, replay, spots);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
     drawAgents(pen, pixel, replay, spots, marked);
   }

@@ -119,7 +119,7 @@ export class Player {
     byId("play").textContent = going ? "Pause" : "Play";
     if (!snapshot) return;
     Object.assign(byId("scrubber"), {max: lastStep, value: snapshot.step});
-    byId("step").textContent = this.replay.setup.hasRobots ?
+    byId("step").textContent = this.replay.setup.hasRobots || snapshot.positions ?
         `${brief(snapshot.step * this.replay.setup.stepSeconds)} s, step ${whole(snapshot.step)}` :
         `step ${whole(snapshot.step)} of ${whole(lastStep)}`;
   }

@@ -1,4 +1,5 @@
-// What the map's colours and the chart can show of each agent: a feature's state, or a var.
+// What the map's colours and the chart can show of each agent: a feature's state, the load on the
+// air, or a var.
 import {SERIES, inkOn, shade} from "./dom.js";
 
 const NO_VALUE = {
@@ -37,6 +38,20 @@ export class FeatureState extends Scale {
 
   read(agent, snapshot) {
     return snapshot.states[agent * this.stride + this.feature];
+  }
+}
+
+export const AIR_LOAD = "air in use, %";
+
+/** For how much of a step an agent heard the shared channel in use. */
+export class AirLoad extends Scale {
+  constructor() {
+    super(AIR_LOAD, 0, 100);
+    this.limits = {min: 0, max: 100};
+  }
+
+  read(agent, snapshot) {
+    return snapshot.airLoads[agent];
   }
 }
 

@@ -1,5 +1,5 @@
 import {clamp} from "./dom.js";
-import {FeatureState, NOTHING, VarValues} from "./quantities.js";
+import {AIR_LOAD, AirLoad, FeatureState, NOTHING, VarValues} from "./quantities.js";
 
 /** What the replay's panels show, and tell each other through. */
 export class Replay {
@@ -70,9 +70,26 @@ export class Replay {
     return [place % this.setup.width, Math.floor(place / this.setup.width)];
   }
 
-  /** The features' numbers, then the vars' names. */
+  /** In metres, or null for an agent on the grid. */
+  position(agent, {positions} = this.snapshot) {
+    if (!positions || Number.isNaN(positions[2 * agent])) return null;
+    return [positions[2 * agent] / 100, positions[2 * agent + 1] / 100];
+  }
+
+  /** Where it is on the map, in cells from the top left corner. */
+  point(agent, snapshot = this.snapshot) {
+    const position = this.position(agent, snapshot);
+    if (!position) return this.cell(agent, snapshot).map((at) => at + 0.5);
+    const {origin, cellSize, yUp} = this.setup.metres;
+    return [
+      (position[0] - origin[0]) / cellSize, (yUp ? -1 : 1) * (position[1] - origin[1]) / cellSize
+    ];
+  }
+
+  /** The features' numbers, the load on a shared channel, then the vars' names. */
   get choices() {
-    return [...this.setup.features.keys(), ...this.varValues.names];
+    const air = this.setup.radio.hasChannel ? [AIR_LOAD] : [];
+    return [...this.setup.features.keys(), ...air, ...this.varValues.names];
   }
 
   /** By default, the var that broke an expectation. */
@@ -84,6 +101,7 @@ export class Replay {
   chosenQuantity() {
     const {chosen} = this;
     if (chosen === undefined) return NOTHING;
+    if (chosen === AIR_LOAD) return new AirLoad();
     return typeof chosen === "number" ? new FeatureState(this, chosen) :
                                         this.varValues.quantity(chosen);
   }

@@ -48,7 +48,7 @@ class Cursor {
 }
 
 function signed(change) {
-  return change & 1 ? -((change + 1) >> 1) : change >> 1;
+  return change % 2 ? -(change + 1) / 2 : change / 2;
 }
 
 /** Each agent's vars, as a map from a name to JSON. */
@@ -57,9 +57,17 @@ function varsFrom(lists, agents) {
   return Array.from({length: agents}, (_, agent) => lists[agent] ? new Map(lists[agent]) : none);
 }
 
+/** The agents that have positions in metres. */
+function moversOf({metres, agents}) {
+  return (metres ? metres.movers : [])
+      .flatMap(([first, count]) => Array.from({length: count}, (_, member) => first + member))
+      .filter((agent) => agent < agents);
+}
+
 /**
  * `links` holds three numbers for each: sender, receiver and kind. Agents count from 0 here.
- * `messages` stays JSON until the conversation is shown.
+ * `powers` has each link's dBm, and `positions` x and y in centimetres, or NaN for an agent on the
+ * grid. `messages` stays JSON until the conversation is shown.
  */
 export async function unpackSnapshots(base64, setup) {
   const moves = new Cursor(await inflate(base64), 0);
@@ -70,6 +78,8 @@ export async function unpackSnapshots(base64, setup) {
   let places = new Int32Array(setup.agents);
   let states = new Float64Array(setup.agents * features);
   let vars = varsFrom([], setup.agents);
+  const movers = moversOf(setup);
+  let positions = movers.length > 0 ? new Float64Array(2 * setup.agents).fill(NaN) : null;
   const snapshots = [];
   while (snapshots.length < count) {
     const step = events.whole();
@@ -82,13 +92,19 @@ export async function unpackSnapshots(base64, setup) {
       status[i] = code & 3;
       for (let f = 0; code & 4 && f < features; f++) states[i * features + f] = values.value(size);
     }
+    positions = positions && positions.slice();
+    for (const at of movers.flatMap((agent) => [2 * agent, 2 * agent + 1]))
+      positions[at] = (positions[at] || 0) + signed(moves.whole());
+    const airLoads = setup.radio.hasChannel ? status.map(() => moves.whole()) : null;
     const links = new Int32Array(3 * events.whole());
+    const powers = setup.radio.signal ? new Int16Array(links.length / 3) : null;
     for (let k = 0, to = -1; k < links.length; k += 3) {
       const code = events.whole();
       to += signed(code >> 4);
       links[k] = events.whole() - 1;
       links[k + 1] = to;
       links[k + 2] = code & 15;
+      if (powers) powers[k / 3] = signed(events.whole());
     }
     const readings = Array.from({length: events.whole()}, () => ({
                                                             agent: events.whole() - 1,
@@ -99,14 +115,37 @@ export async function unpackSnapshots(base64, setup) {
     const newVars = events.text();
     vars = newVars ? varsFrom(JSON.parse(newVars), setup.agents) : vars;
     const messages = events.text();
-    snapshots.push({step, places, status, states, links, readings, flights, vars, messages});
+    snapshots.push({
+      step,
+      places,
+      positions,
+      airLoads,
+      status,
+      states,
+      links,
+      powers,
+      readings,
+      flights,
+      vars,
+      messages
+    });
   }
   return snapshots;
 }
 
 export function eachLink(snapshot, visit) {
   const {links} = snapshot;
-  for (let k = 0; k < links.length; k += 3) visit(links[k], links[k + 1], links[k + 2]);
+  for (let k = 0; k < links.length; k += 3) visit(links[k], links[k + 1], links[k + 2], k / 3);
+}
+
+/** An agent's peers, each with its link's dBm, the strongest first. */
+export function powersOf(snapshot, agent) {
+  const powers = new Map();
+  eachLink(snapshot, (from, to, kind, link) => {
+    if ((from === agent) !== (to === agent))
+      powers.set(from === agent ? to : from, snapshot.powers[link]);
+  });
+  return [...powers].sort((a, b) => b[1] - a[1]);
 }
 
 const WHY_LOST = {
@@ -119,6 +158,8 @@ const WHY_LOST = {
   stopped: "receiver stopped",
   overflow: "inbox full",
   corrupt: "body damaged",
+  signal: "signal too weak",
+  congestion: "channel full",
 };
 
 /** The cause of a drop, in words. */

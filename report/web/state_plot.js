@@ -10,7 +10,8 @@ function loneRadius({dataset, dataIndex}) {
   return has(dataIndex - 1) || has(dataIndex + 1) ? 0 : 2.5;
 }
 
-function varTicks({categories}) {
+function varTicks({categories, limits}) {
+  if (limits) return limits;
   if (!categories) return {grace: "5%", ticks: {callback: (value) => brief(value)}};
   const afterBuildTicks = (scale) => (scale.ticks = categories.map((_, value) => ({value})));
   const ticks = {callback: (place) => shorten(categories[place], 14)};

@@ -1,7 +1,7 @@
 // Each function gives the Chart.js settings of one of a sweep's charts.
 import {axis} from "./charts.js";
 import {BLUE, DATA, INK, SERIES, VERMILION, brief, counted, inkOn, shade, shorten, whole} from "./dom.js";
-import {hasFigures, isPartial} from "./sweep.js";
+import {hasFigures, isPartial, numberOf} from "./sweep.js";
 
 const MARKS = ["circle", "rect", "rectRot"];
 
@@ -101,7 +101,7 @@ export function againstKey(sweep, key, by) {
     const aside = (index - (groups.length - 1) / 2) * 0.06;
     const data = sweep.values[key]
                      .map((value, place) => ({
-                            x: numeric ? Number(value) : place + aside,
+                            x: numeric ? numberOf(value) : place + aside,
                             cell: sweep.cellWith({...group, [key]: value})
                           }))
                      .filter(({cell}) => hasFigures(cell))
@@ -117,10 +117,10 @@ export function againstKey(sweep, key, by) {
   const neverNegative = sweep.isTime || cells.every(({histogram}) => histogram.start >= 0);
   const afterBuildTicks = (scale) => {
     if (sweep.values[key].length <= 20)
-      scale.ticks = sweep.values[key].map((text) => ({value: Number(text)}));
+      scale.ticks = sweep.values[key].map((text) => ({value: numberOf(text)}));
   };
   const scales = {
-    x: numeric ? axis(sweep.keys[key], {offset: true, bounds: "data", afterBuildTicks}) :
+    x: numeric ? axis(sweep.titleOf(key), {offset: true, bounds: "data", afterBuildTicks}) :
                  listAxis(sweep, key),
     y: axis(
         `${sweep.measure.axis}, mean ± sd`,

@@ -20,6 +20,17 @@ export const MEASURES = [
                       })),
 ];
 
+const UNIT = /[a-z/]*$/i;
+
+function unitOf(value) {
+  return UNIT.exec(value)[0];
+}
+
+/** 250 for "250m". */
+export function numberOf(value) {
+  return Number(value.replace(UNIT, "").trim() || NaN);
+}
+
 /** A sweep's cells with their figures of one measure, and the cell that the user has chosen. */
 export class Sweep {
   constructor(measure) {
@@ -33,13 +44,23 @@ export class Sweep {
     this.byValues = new Map(this.cells.map((cell) => [JSON.stringify(cell.values), cell]));
     this.values =
         this.keys.map((_, key) => [...new Set(this.cells.map((cell) => cell.values[key]))]);
-    this.values.forEach((values, key) => this.isNumeric(key) && values.sort((a, b) => a - b));
+    this.values.forEach(
+        (values, key) => this.isNumeric(key) && values.sort((a, b) => numberOf(a) - numberOf(b)));
     this.chosen = this.cells[0].values;
     this.onChoice = () => {};
   }
 
+  /** Whether all values are numbers in one unit, or in none. */
   isNumeric(key) {
-    return this.values[key].every((value) => value.trim() !== "" && Number.isFinite(Number(value)));
+    const values = this.values[key];
+    return values.every(
+        (value) => Number.isFinite(numberOf(value)) && unitOf(value) === unitOf(values[0]));
+  }
+
+  /** The key's name, with the unit of its numbers. */
+  titleOf(key) {
+    const unit = unitOf(this.values[key][0]);
+    return unit ? `${this.keys[key]}, ${unit}` : this.keys[key];
   }
 
   /** The chosen values, but for those that `changes` gives by key. */

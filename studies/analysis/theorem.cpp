@@ -56,10 +56,12 @@ std::vector<std::string> broken_assumptions(const Scenario& scenario) {
          "world.capacity makes the walks depend on each other");
   const Radio& radio = scenario.radio;
   assume(radio.range < 1, "agents talk beyond their own cell");
-  assume(radio.link_drop == 0 && radio.loss == 0, "the radio loses messages");
+  assume(radio.link_drop == 0 && radio.loss == 0 && !radio.path_loss && !radio.channel,
+         "the radio loses messages");
   assume(std::ranges::all_of(scenario.faults, &Fault::inert), "faults are injected");
   assume(!radio.latency || radio.latency->steps == 0, "messages take time");
-  assume(scenario.all_walk(), "agents stand still");
+  assume(scenario.all_walk(),
+         scenario.has_positions() ? "agents follow paths" : "agents stand still");
   assume(!scenario.period, "it runs in real time");
   return broken;
 }

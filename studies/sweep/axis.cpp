@@ -1,5 +1,7 @@
 #include "studies/sweep/axis.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
@@ -41,18 +43,37 @@ std::vector<std::string_view> split_values(std::string_view text) {
   return parts;
 }
 
+/// The letters after a number, as in 250m or 1Mbit/s.
+std::string_view unit_of(std::string_view text) {
+  return without_blanks(text.substr(text.find_last_of("0123456789") + 1));
+}
+
 /// Appends a range's values. False if the text is no range.
 bool expand_range(std::string_view text, const Place& place, std::vector<std::string>& values) {
   const std::size_t dots = text.find("..");
-  const std::optional<double> first = parse_number(text.substr(0, dots));
-  if (dots == std::string_view::npos || !first) {
+  if (dots == std::string_view::npos) {
     return false;
   }
   const std::string_view rest = text.substr(dots + 2);
   const std::size_t colon = rest.find(':');
   const bool stepped = colon != std::string_view::npos;
-  const std::optional<double> last = parse_number(rest.substr(0, colon));
-  const std::optional<double> step = stepped ? parse_number(rest.substr(colon + 1)) : 1.0;
+  const std::array parts{text.substr(0, dots), rest.substr(0, colon),
+                         stepped ? rest.substr(colon + 1) : "1"};
+  const auto number = [](std::string_view part) {
+    return parse_number(without_blanks(part.substr(0, part.rfind(unit_of(part)))));
+  };
+  const std::optional<double> first = number(parts[0]);
+  const std::optional<double> last = number(parts[1]);
+  const std::optional<double> step = number(parts[2]);
+  const std::string_view unit = unit_of(parts[1]);
+  if (!first || (!last && !unit_of(parts[0]).empty())) {
+    return false;
+  }
+  if (last && std::ranges::any_of(parts, [&](std::string_view part) {
+        return !unit_of(part).empty() && unit_of(part) != unit;
+      })) {
+    place.fail(fmt::format("{} needs one unit throughout, as in 100m..300m:50m", excerpt(text)));
+  }
   if (!last || !step || *step <= 0 || *last < *first) {
     place.fail(fmt::format(
         "{} is no range; write the lower end first and any step above 0, as in 2..14 or 0..1:0.1",
@@ -68,7 +89,7 @@ bool expand_range(std::string_view text, const Place& place, std::vector<std::st
   for (int i = 0; i <= static_cast<int>(steps); ++i) {
     // Fewer digits than a double has, so that three steps of 0.1 make 0.3.
     const double value = *first + i * *step;
-    values.push_back(fmt::format("{:.14g}", std::abs(value) < *step * 1e-9 ? 0 : value));
+    values.push_back(fmt::format("{:.14g}{}", std::abs(value) < *step * 1e-9 ? 0 : value, unit));
   }
   return true;
 }

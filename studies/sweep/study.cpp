@@ -48,6 +48,15 @@ void share_map(Scenario& scenario, const std::vector<Variant>& earlier) {
   }
 }
 
+/// The same goes for their movement.
+void share_tracks(Scenario& scenario, const Scenario& last) {
+  for (std::size_t i = 0; i < std::min(scenario.groups.size(), last.groups.size()); ++i) {
+    std::shared_ptr<const Tracks>& own = scenario.groups[i].mobility.tracks;
+    const std::shared_ptr<const Tracks>& other = last.groups[i].mobility.tracks;
+    own = own && other && *own == *other ? other : own;
+  }
+}
+
 } // namespace
 
 Study read_study(const Node& base, const std::string& path, const std::vector<Axis>& axes) {
@@ -67,6 +76,9 @@ Study read_study(const Node& base, const std::string& path, const std::vector<Ax
     study.remarks.merge(checked.remarks);
     variant.scenario = std::move(checked.scenario);
     share_map(variant.scenario, study.variants);
+    if (index > 0) {
+      share_tracks(variant.scenario, study.variants.back().scenario);
+    }
     study.variants.push_back(std::move(variant));
   }
   study.first_seed = study.variants.front().scenario.seed;

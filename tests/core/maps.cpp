@@ -44,7 +44,7 @@ std::string ros_drawing(const std::string& image, const std::string& keys = "fre
 
   Remarks remarks;
   const Node size = parse_yaml(cell_size, "s.yaml");
-  return drawing(read_ros_map(folder / "map.yaml", Value{size}, remarks));
+  return drawing(read_ros_map(folder / "map.yaml", Value{size}, remarks).grid);
 }
 
 CheckedScenario on_walls(const std::string& walls, Settings settings) {
@@ -157,7 +157,7 @@ TEST_CASE("the public maps have the figures of their README") {
   for (const auto& [name, figures] : maps) {
     const std::string path = public_map(name);
     const Grid grid = name.ends_with(".map") ? parse_moving_ai_map(contents(path), path)
-                                             : read_ros_map(path, {}, remarks);
+                                             : read_ros_map(path, {}, remarks).grid;
     CAPTURE(path);
     CHECK(Figures{grid.width(), grid.height(), grid.open_cells(), Regions{grid}.count} == figures);
   }

@@ -27,6 +27,9 @@ TEST_CASE("--vary takes lists, ranges and values with commas inside") {
   CHECK(parse_axis("a.b=2..4,10").values == Values{"2", "3", "4", "10"});
   CHECK(parse_axis("p=0..0.3:0.1").values == Values{"0", "0.1", "0.2", "0.3"});
   CHECK(parse_axis("p=-0.3..0.1:0.1").values == Values{"-0.3", "-0.2", "-0.1", "0", "0.1"});
+  CHECK(parse_axis("r=100m..200m:50m").values == Values{"100m", "150m", "200m"});
+  CHECK(parse_axis("r=1..2Mbit/s").values == Values{"1Mbit/s", "2Mbit/s"});
+  CHECK(parse_axis("m=1st../a.map").values == Values{"1st../a.map"});
   CHECK(parse_axis("f=[], [{kind: loss, p: 1}]").values == Values{"[]", "[{kind: loss, p: 1}]"});
   CHECK(parse_axis(R"(n="a,\",b",it's,'c'',d',../m.map)").values ==
         Values{R"("a,\",b")", "it's", "'c'',d'", "../m.map"});
@@ -39,6 +42,7 @@ TEST_CASE("a wrong --vary says what to write") {
                                                         {"k=0..1:0", "is no range"},
                                                         {"k=0..0.5", "needs a step"},
                                                         {"k=2-4", "as in 2..4"},
+                                                        {"k=500m..2km", "one unit"},
                                                         {"k=1,,2", "stray comma"},
                                                         {"k=1..3,2", "\"2\" twice"},
                                                         {"k=1..1e9", "more than 10000"},

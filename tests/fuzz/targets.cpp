@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "config/maps/ros_map.hpp"
+#include "config/movement/movement_file.hpp"
 #include "config/scenario_reader.hpp"
 #include "config/scenario_writer.hpp"
 #include "model/agent.hpp"
@@ -33,12 +34,17 @@ void insist(bool fact, const char* otherwise) {
   }
 }
 
+bool names_a_file(const Node& node) {
+  return node.find("file") != nullptr || std::ranges::any_of(node.items, names_a_file);
+}
+
 void read_a_scenario(std::string_view bytes) {
   Scenario scenario;
   error_of([&] {
     const Node root = parse_yaml(bytes, "fuzz");
     const Node* world = root.find("world");
-    if (world == nullptr || world->find("map") == nullptr) { // It must open no file.
+    if ((world == nullptr || world->find("map") == nullptr) &&
+        !names_a_file(root)) { // It must open none.
       scenario = read_scenario(root, "fuzz").scenario;
     }
   });
@@ -66,6 +72,24 @@ void read_an_image(std::string_view bytes) {
       parse_yaml(fmt::format("{}", 1 + static_cast<double>(bytes.size() % 7) / 2), "fuzz");
   Remarks remarks;
   error_of([&] { read_ros_map(map, Value{cell_size}, remarks); });
+}
+
+void read_a_movement(std::string_view bytes) {
+  Remarks remarks;
+  Tracks tracks;
+  const auto dimensions = static_cast<std::uint32_t>(bytes.size() % 4 < 2 ? 0 : bytes.size() % 4);
+  const std::string error = error_of(
+      [&] { tracks = parse_movement(std::string{bytes}, "fuzz", dimensions, remarks).tracks; });
+  if (tracks.empty()) {
+    insist(error.starts_with("fuzz:"), "an error names no place");
+    return;
+  }
+  insist(std::ranges::equal(parse_movement(movement_csv(tracks), "again", 0, remarks).tracks,
+                            tracks, {}, &Track::points, &Track::points),
+         "a movement changes when it is written and read");
+  for (const Track& track : tracks) {
+    insist(std::isfinite(track.position_at(1.5).x), "a position is no number");
+  }
 }
 
 void read_a_trace(std::string_view bytes) {
@@ -105,6 +129,7 @@ void as_world(const pb::ToWorld& frame) {
 
 void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   LinkRules rules{Draws{1}, decode(frame.welcome().radio()), decode(frame.turn().faults())};
+  rules.step_length = std::chrono::seconds{1};
   ControllerSource registered;
   Agent agent{rules, registered};
   agent.boot({"gossip", {.id = 1, .state = {1}}}, 0);
@@ -169,9 +194,9 @@ void read_a_frame(std::string_view bytes) {
 
 const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
   static const std::map<std::string_view, void (*)(std::string_view)> targets{
-      {"scenario", read_a_scenario}, {"map", read_a_map},    {"image", read_an_image},
-      {"trace", read_a_trace},       {"wire", read_a_frame}, {"reply", read_a_reply},
-      {"table", read_a_table},
+      {"scenario", read_a_scenario}, {"map", read_a_map},           {"image", read_an_image},
+      {"trace", read_a_trace},       {"wire", read_a_frame},        {"reply", read_a_reply},
+      {"table", read_a_table},       {"movement", read_a_movement},
   };
   return targets;
 }

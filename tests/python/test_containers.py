@@ -41,6 +41,16 @@ class Backend(DockerCase):
             self.assertEqual(run[key], direct[key])
         self.assertEqual((run["outcome"], run["warnings"]), ("consensus", []))
 
+    def test_a_movement_file_path_loss_and_a_shared_channel_give_the_direct_run(self):
+        inputs = ROOT / "tests/fuzz/inputs"
+        walk = {"file": str(inputs / "movement/walk.ns_movements")}
+        keys = changes(max_steps=60, goal__kind="none", agents__0__mobility=walk)
+        run, direct = (
+            result("run", inputs / "scenario/radio.yaml", *keys, "--backend", backend)
+            for backend in ("containers", "direct")
+        )
+        self.assertEqual((run["digest"], run["messages"]), (direct["digest"], direct["messages"]))
+
     def test_a_python_controller_runs_in_an_image_that_knows_nothing_of_covey(self):
         project = self.folder / 'a, "b": c'
         covey("init", project)

@@ -177,6 +177,14 @@ class Studies(PageCase):
         [bins] = self.chart("Distribution in the chosen cell")["points"]
         self.assertEqual(sum(count for _, count in bins), 50)
 
+    def test_values_in_one_unit_are_charted_as_numbers(self):
+        ranges = "--vary", "radio.range=10m,1m..3m:2m"
+        covey("sweep", "paper", "--runs", 5, *ranges, "--report", self.page)
+        self.open()
+        chart = self.chart("Time against radio.range")
+        self.assertEqual(chart["axes"][0], "radio.range, m")
+        self.assertEqual([x for x, _ in chart["points"][0]], [1, 3, 10])
+
     def test_a_table_in_a_legacy_code_page_gets_a_warning(self):
         table = self.folder / "table.csv"
         covey("sweep", "paper", "--runs", 1, "--vary", "name=é", "--csv", table)

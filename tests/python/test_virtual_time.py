@@ -2,10 +2,11 @@
 
 import csv
 import json
+import os
 import re
 import unittest
 
-from harness import Swarm, call, covey, eventually, result
+from harness import Swarm, call, covey, eventually, processes_with, result
 from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, python, shell
 
 PINGER = {"count": 1, "command": ["ping", "-c", "20", "-i", "0.1", "agent-2"]}
@@ -70,6 +71,29 @@ class Tcp(VirtualCase):
             ]
             self.assertRepeats(self.scenario(server, client, radio={"loss": 0.1}, faults=faults))
             self.assertEqual(self.log(1), self.log(2))
+
+    @unittest.skipIf(os.geteuid() != 0, "only root can watch another network namespace")
+    def test_an_open_connection_does_not_keep_its_namespace_after_the_run(self):
+        mark = f"100.{os.getpid()}"
+        client = f"""
+            import os, socket, time
+            time.sleep(1)
+            stream = socket.create_connection(("agent-2", 7))
+            stream.set_inheritable(True)
+            os.execvp("sleep", ["sleep", "{mark}"])
+        """
+        server = shell("socat -u TCP-LISTEN:7 -")
+        swarm = self.swarm(
+            "run", self.scenario(python(client), server, duration="90s"), "--pace", "100ms"
+        )
+        [robot] = eventually(lambda: processes_with(mark))
+        # A namespace has an id in another for as long as it lives. The id does not hold it.
+        watch = f"""mount -t tmpfs tmpfs /run; ip netns attach it {robot}; ip netns set it 7
+            ip netns delete it; ip netns list-id; while ip netns list-id | grep -q .; do :; done"""
+        watcher = self.start("unshare", "-mn", "sh", "-ec", watch)
+        self.assertIn("nsid 7", watcher.stdout.readline())
+        swarm.interrupt()
+        eventually(lambda: watcher.poll() == 0)
 
     def test_a_connection_to_a_robot_that_is_down_times_out_as_on_linux(self):
         script = """

@@ -199,13 +199,17 @@ void TcpConnection::send_probe() const {
   ends_.to_radio(last_sent_.bare(Segment::ack, oldest_ - 1, last_sent_.acknowledged()));
 }
 
-// A reset is the only way to end the kernel's socket. Its error is then told as a timeout.
+void TcpConnection::reset_socket() const {
+  ends_.to_kernel(last_sent_.reversed().bare(Segment::rst | Segment::ack, last_sent_.acknowledged(),
+                                             next_sequence_ - shift_));
+}
+
+// The reset's error is told as a timeout.
 void TcpConnection::give_up(bool by_timeout) {
   if (by_timeout) {
     ends_.note_timeout(last_sent_);
   }
-  ends_.to_kernel(last_sent_.reversed().bare(Segment::rst | Segment::ack, last_sent_.acknowledged(),
-                                             next_sequence_ - shift_));
+  reset_socket();
   is_over_ = true;
 }
 

@@ -52,6 +52,9 @@ public:
 
   bool is_over() const { return is_over_; }
 
+  /// The only way to end the kernel's socket.
+  void reset_socket() const;
+
 private:
   struct Sent {
     Segment segment;

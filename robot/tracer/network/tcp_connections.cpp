@@ -124,6 +124,12 @@ void TcpConnections::fire_timers() {
   }
 }
 
+void TcpConnections::reset_all() const {
+  for (const auto& [key, connection] : connections_) {
+    connection.reset_socket();
+  }
+}
+
 Descriptor TcpConnections::find_socket(const Segment& sent) {
   Descriptor found;
   machine_.find_descriptor([&](Descriptor& copy) {

@@ -26,6 +26,9 @@ public:
   Time next() const;
   void fire_timers();
 
+  /// Ends the kernel's sockets. Its own timers would take hours, and keep the namespace that long.
+  void reset_all() const;
+
 private:
   /// The robot's own address and port, then the other end's.
   using Key = std::tuple<std::string, std::uint32_t, std::string, std::uint32_t>;

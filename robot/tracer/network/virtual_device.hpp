@@ -13,6 +13,9 @@ public:
   /// Brings the network up. All but `robot` must outlive this.
   VirtualDevice(const pb::RobotOrder::PowerOn& robot, Network& network, Machine& machine,
                 Outbox& outbox);
+  VirtualDevice(const VirtualDevice&) = delete;
+  VirtualDevice& operator=(const VirtualDevice&) = delete;
+  ~VirtualDevice() { connections_.reset_all(); }
 
   void expect(const pb::RobotOrder::Frame& frame);
 

@@ -89,6 +89,7 @@ class Message:
     sender: int
     sent: int
     payload: Payload
+    rssi: float | None = None  # Its strength in dBm, if the radio has path_loss.
 
     @property
     def body(self) -> Any:
@@ -382,7 +383,10 @@ def _observation(step: dict[str, Any]) -> Observation:
         _cell(step["cell"]),
         [_cell(move) for move in step["moves"]],
         [Reading(reading["feature"], float(reading["value"])) for reading in step["readings"]],
-        [Message(item["from"], item["sent"], _payload(item["payload"])) for item in step["inbox"]],
+        [
+            Message(item["from"], item["sent"], _payload(item["payload"]), item.get("rssi"))
+            for item in step["inbox"]
+        ],
     )
 
 

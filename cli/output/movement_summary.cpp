@@ -1,0 +1,109 @@
+#include "cli/output/movement_summary.hpp"
+
+#include <fmt/core.h>
+
+#include "model/link/signal.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+namespace {
+
+std::string short_number(double value) {
+  return fmt::format("{:.10g}", std::round(value * 100) / 100 + 0.0);
+}
+
+std::string bounds_text(const Bounds& bounds) {
+  return fmt::format("x from {} to {} m, y from {} to {} m", short_number(bounds.low.x),
+                     short_number(bounds.high.x), short_number(bounds.low.y),
+                     short_number(bounds.high.y));
+}
+
+Json bounds_json(const Bounds& bounds) {
+  return json_object("x", std::array{bounds.low.x, bounds.high.x}, "y",
+                     std::array{bounds.low.y, bounds.high.y});
+}
+
+/// From step 0 until its last point.
+double duration_of(const Group& group) {
+  double last = group.mobility.start_time;
+  for (const Track& track : group.tracks()) {
+    last = std::max(last, track.points.back().seconds);
+  }
+  return last - group.mobility.start_time;
+}
+
+std::string path_text(const Group& group) {
+  const Mobility& mobility = group.mobility;
+  const std::span<const Track> tracks = group.tracks();
+  if (tracks.empty()) {
+    return fmt::format("random waypoints at {:g} to {:g} m/s, with pauses of {:g} s",
+                       mobility.random.speed[0], mobility.random.speed[1], mobility.random.pause);
+  }
+  const std::string source =
+      mobility.kind == Mobility::Kind::waypoints
+          ? fmt::format("{} at {:g} m/s", counted(mobility.waypoints.size(), "waypoint"),
+                        mobility.speed)
+          : fmt::format("{} ({}), {} ({}{})", mobility.file.empty() ? "the text" : mobility.file,
+                        mobility.format, counted(tracks.size(), "node"), tracks.front().node,
+                        tracks.size() > 1 ? " to " + tracks.back().node : "");
+  return fmt::format("{}, {} {} s; {}", source, mobility.loop ? "round in" : "for",
+                     short_number(duration_of(group)), bounds_text(bounds_of(tracks)));
+}
+
+std::string radio_text(const Scenario& scenario) {
+  const Radio& radio = scenario.radio;
+  std::string text =
+      radio.range == 0 ? "radio: within one cell"
+                       : fmt::format("radio: range {} m", short_number(scenario.range_in_metres()));
+  if (radio.path_loss) {
+    text += fmt::format("; the mean power falls to the sensitivity, {:g} dBm, at {} m",
+                        radio.sensitivity_dbm, short_number(metres_to_sensitivity(radio)));
+  }
+  if (radio.channel) {
+    text += fmt::format("; a shared channel of {:g} kbit/s, with a queue of {} bytes",
+                        static_cast<double>(radio.channel->rate) / 1000, radio.channel->queue);
+  }
+  return text;
+}
+
+bool has_metres_to_tell(const Scenario& scenario) {
+  return scenario.uses_metres() || scenario.radio.channel ||
+         (scenario.scale.cell_size != 1 && scenario.radio.range > 0);
+}
+
+} // namespace
+
+std::string movement_summary(const Scenario& scenario) {
+  if (!has_metres_to_tell(scenario)) {
+    return "";
+  }
+  std::string text = fmt::format("  world: cells of {:g} m; {}\n", scenario.scale.cell_size,
+                                 bounds_text(scenario.scale.bounds_of(*scenario.grid)));
+  for (const Group& group : scenario.groups) {
+    if (group.mobility.has_positions()) {
+      text += fmt::format("  {}: {}\n",
+                          group.count == 1 ? fmt::format("agent {}", group.first)
+                                           : fmt::format("agents {} to {}", group.first,
+                                                         group.first + group.count - 1),
+                          path_text(group));
+    }
+  }
+  return text + "  " + radio_text(scenario) + "\n";
+}
+
+Json movement_json(const Scenario& scenario) {
+  Json movements = Json::array();
+  for (const Group& group : scenario.groups) {
+    if (!group.tracks().empty()) {
+      movements.push_back(json_object(
+          "first_agent", group.first, "nodes", group.count, "format",
+          group.mobility.kind == Mobility::Kind::file ? group.mobility.format : "waypoints",
+          "duration", duration_of(group), "bounds", bounds_json(bounds_of(group.tracks()))));
+    }
+  }
+  return json_object("cell_size", scenario.scale.cell_size, "bounds",
+                     bounds_json(scenario.scale.bounds_of(*scenario.grid)), "range_metres",
+                     scenario.range_in_metres(), "movement", std::move(movements));
+}
+
+} // namespace covey
