@@ -110,6 +110,10 @@ private:
           "faults may last until step {}, and the swarm is judged at step {}, so even a "
           "sound controller may fail; lower hunt.until",
           until, deadline));
+    } else if (scenario.hunt.until > scenario.max_steps) {
+      warn(fmt::format("hunt.until is step {}, and the run ends at step {}, so many faults will "
+                       "come too late; lower it",
+                       until, scenario.max_steps));
     } else if (scenario.has_robots() && scenario.hunt.until == 0 &&
                deadline < scenario.max_steps / 4) {
       note(fmt::format("faults end at {}, in good time for the first probe or deadline; for more, "

@@ -11,6 +11,10 @@ bool drops(const HuntedKind& hunted) {
          (stage == FaultStage::link_drop || stage == FaultStage::message_drop);
 }
 
+bool is_allowed(const Fault& fault, const HuntedKind& hunted) {
+  return hunted.admits(fault) && fault.kind->problem(fault).empty();
+}
+
 AgentSet only(AgentId id) { return {{id, id}}; }
 
 } // namespace
@@ -57,11 +61,26 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
       fault.until = drawn.until;
       fault.from_early = fault.until_early = {};
     }
-    if (hunted->admits(fault) && fault.kind->problem(fault).empty()) {
+    if (is_allowed(fault, *hunted)) {
       return fault;
     }
   }
   return std::nullopt;
+}
+
+std::optional<Fault> FaultAimer::lose_only(const Sighting& message) {
+  const auto hunted = std::ranges::find_if(
+      plan_.kinds, [](const HuntedKind& kind) { return drops(kind) && !kind.target && !kind.p; });
+  if (hunted == plan_.kinds.end() || message.peer == message.agent) {
+    return std::nullopt;
+  }
+  Fault fault = generator_.draw(*hunted);
+  fault.kind->make_certain(fault);
+  fault.groups.clear();
+  fault.target = {.between = {only(message.agent), only(message.peer)}, .one_way = true};
+  return set_link_window(fault, message, false, false) && is_allowed(fault, *hunted)
+             ? std::optional{fault}
+             : std::nullopt;
 }
 
 // An agent is hit before what it has done gets out, just after that, or just after its answer.
@@ -116,6 +135,10 @@ bool FaultAimer::aim_at_links(const Sighting& at, Fault& fault) {
   if (fault.kind->stage() == FaultStage::forge) {
     fault.target = {.agents = only(at.agent)};
   }
+  return set_link_window(fault, at, is_long, is_after);
+}
+
+bool FaultAimer::set_link_window(Fault& fault, const Sighting& at, bool is_long, bool is_after) {
   if (at.time == Time{}) {
     return set_window(fault, at.step + (is_after ? 1 : 0), is_long);
   }

@@ -14,11 +14,15 @@ public:
   /// None if no kind of the plan can be aimed there.
   std::optional<Fault> draw(const Sighting& at);
 
+  /// Drops that message and no other. None if no kind of the plan can.
+  std::optional<Fault> lose_only(const Sighting& message);
+
 private:
   const HuntedKind* draw_kind();
   FaultTarget draw_links(const Sighting& at);
   bool aim_at_agent(const Sighting& at, Fault& fault);
   bool aim_at_links(const Sighting& at, Fault& fault);
+  bool set_link_window(Fault& fault, const Sighting& at, bool is_long, bool is_after);
   bool set_window(Fault& fault, Step from, bool is_long);
 
   const Scenario& scenario_;

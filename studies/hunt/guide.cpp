@@ -34,11 +34,32 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
       continue;
     }
     RandomStream random{scenario_.seed, index};
+    if (std::optional<Trial> trial = lose_next_kind(random)) {
+      trials.push_back(std::move(*trial));
+      continue;
+    }
     Place& place = places_[random.weighted(sums)];
     ++place.times_chosen;
     trials.push_back(vary(place, random));
   }
   return trials;
+}
+
+// Each kind of message in a sound run is lost once, alone, since another fault might move it.
+std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
+  FaultAimer aimer{scenario_, plan_, random};
+  while (next_to_lose_ < places_.size()) {
+    const Place& place = places_[next_to_lose_++];
+    if (place.where.level != Sighting::Level::message || place.faults_before > 0) {
+      continue;
+    }
+    if (std::optional<Fault> fault = aimer.lose_only(place.where)) {
+      Trial trial{place.run->seed, scenario_.faults};
+      trial.faults.push_back(std::move(*fault));
+      return trial;
+    }
+  }
+  return std::nullopt;
 }
 
 Trial Guide::vary(const Place& place, RandomStream& random) const {

@@ -44,6 +44,7 @@ private:
   };
 
   double weight_of(const Place& place) const;
+  std::optional<Trial> lose_next_kind(RandomStream& random);
   Trial vary(const Place& place, RandomStream& random) const;
   const Sighting& draw_near(const Place& place, RandomStream& random) const;
 
@@ -51,6 +52,7 @@ private:
   const HuntPlan& plan_;
   std::vector<Place> places_;
   std::unordered_map<std::uint64_t, std::size_t> by_key_;
+  std::size_t next_to_lose_ = 0; ///< Of the places.
   Reach reach_;
 };
 

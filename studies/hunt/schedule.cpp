@@ -54,7 +54,10 @@ Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t i
       --wanted;
       for (std::uint32_t count = random.scale(3); count > 0 && trial.faults.size() < limits::faults;
            --count) {
-        trial.faults.push_back(generator.draw(kind));
+        // Settings that are each within their bounds may not go together.
+        if (Fault fault = generator.draw(kind); fault.kind->problem(fault).empty()) {
+          trial.faults.push_back(std::move(fault));
+        }
       }
     }
   }

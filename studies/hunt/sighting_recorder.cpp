@@ -1,7 +1,5 @@
 #include "studies/hunt/sighting_recorder.hpp"
 
-#include <set>
-
 #include "model/vars.hpp"
 #include "model/world/digest.hpp"
 
@@ -72,8 +70,12 @@ void SightingRecorder::on_snapshot(const Snapshot& snapshot) {
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     if (AgentState& agent = agents_[i]; agent.got != 0) {
       const std::uint64_t state = mix_word(roles[i], agent.history);
-      note(Level::reaction, mix_word(mix_word(state, std::exchange(agent.got, 0)), deeds_[i]),
-           agent.got_from);
+      const std::uint64_t got = std::exchange(agent.got, 0);
+      note(Level::reaction, mix_word(mix_word(state, got), deeds_[i]), agent.got_from);
+      // It goes on while a peer has missed something, which neither may know.
+      for (const auto& [kind, peer] : agent.lost) {
+        note(Level::reaction, mix_word(got, kind), agent.got_from);
+      }
     }
   }
   if (!is_at_once) {
@@ -158,7 +160,7 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
   const FramesSent frames{snapshot.log};
   const Payload* last = nullptr;
   Shape shape;
-  for (const auto& [id, payload] : snapshot.log.sent) {
+  for (const auto& [id, payload, rssi] : snapshot.log.sent) {
     const MessageLog::Frame* frame = frames.find(id);
     if (std::exchange(last, payload.get()) != payload.get()) {
       shape = frame != nullptr ? shape_of_frame(payload->data) : shape_of(*payload);
@@ -172,7 +174,9 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
     note(Level::message, shape.kind, where);
   }
   for (const Drop& drop : snapshot.drops) {
-    in_flight_.erase(drop.id());
+    if (const auto message = in_flight_.extract(drop.id()); !message.empty()) {
+      agents_[message.key().from - 1].lost.emplace(message.mapped().shape.kind, message.key().to);
+    }
   }
 }
 
@@ -188,6 +192,7 @@ void SightingRecorder::see_delivered(const Snapshot& snapshot) {
         last_numbers_.try_emplace(mix_word(mix_word(shape.kind, id.from), id.to), shape.numbers);
     const std::uint64_t age = is_first ? 0 : order_of(last->second, shape.numbers);
     last->second = std::max(last->second, shape.numbers);
+    agents_[id.from - 1].lost.erase({shape.kind, id.to});
     AgentState& receiver = agents_[id.to - 1];
     add_to_set(receiver.got, mix_word(shape.kind, age));
     receiver.got_from = where;

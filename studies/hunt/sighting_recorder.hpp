@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -34,6 +35,8 @@ private:
     std::uint64_t history = 0; ///< Whether it has crashed or paused.
     std::uint64_t got = 0;     ///< A hash of what it received at the step before,
     Sighting got_from;         ///< and one of those messages.
+    std::set<std::pair<std::uint64_t, AgentId>>
+        lost; ///< Kinds whose last to that peer was dropped.
   };
 
   struct InFlight {

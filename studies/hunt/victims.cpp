@@ -70,7 +70,8 @@ private:
     if (const auto* dropping = dynamic_cast<const DropFault*>(fault.kind)) {
       return drop != snapshot.drops.end() && drop->cause == dropping->cause();
     }
-    return drop == snapshot.drops.end() || drop->cause == Cause::bandwidth;
+    return drop == snapshot.drops.end() || drop->cause == Cause::bandwidth ||
+           drop->cause == Cause::congestion;
   }
 
   static Victims::One describe(const MessageLog::Sent& sent, const MessageLog::Frame* frame) {

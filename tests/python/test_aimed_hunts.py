@@ -95,6 +95,14 @@ class Programs(HuntCase):
                     self.assertEqual(run["digest"], failure["digest"])
                 self.run_file(self.out, "--set", "agents.env.MENDED=1")
 
+    def test_a_bug_that_one_lost_frame_shows_is_found_within_two_runs_for_each_kind(self):
+        framing = BUGS / "framing.yaml"
+        mended = "--set", "agents.env.MENDED=1", "--runs", 1
+        kinds = self.hunt(framing, *mended, status=0)["reached"]["kinds_of_message"]
+        for seed in 1, 2, 3:
+            hunt = self.hunt(framing, "--seed", seed, "--no-shrink")
+            self.assertLessEqual(hunt["runs"], 1 + 2 * kinds)
+
     def test_the_readmes_sentence_names_the_one_frame_that_the_capture_lacks(self):
         hunt = self.hunt(DISPENSER)
         sentence = hunt["failure"]["sentence"]
@@ -103,7 +111,8 @@ class Programs(HuntCase):
         told = re.search(
             r"UDP datagram from port 7000 of agent 1 to agent 2 at (\S+) s was lost", sentence
         )
-        self.run_file(self.out, "--trace", self.trace, status=1)
+        repeat = covey("run", self.out, "--trace", self.trace, status=1).stdout
+        self.assertIn("failed at 3.600 s", repeat)
         frames = map(json.loads, covey("export", self.trace, "--messages").stdout.splitlines())
         [lost] = [frame for frame in frames if frame["fate"] != "delivered"]
         self.assertEqual((f"{lost['time']:.3f}", lost["from"]), (told[1], 1))
@@ -160,10 +169,11 @@ class Programs(HuntCase):
     def test_a_hunt_warns_of_what_leaves_it_nothing_to_check(self):
         group = shell("echo term 1", vars={"term": r"term \d", "role": "is (.*)"})
         expect = {"vars": {"term": {"never_falls": True}, "role": {"unique": True}}}
-        file = self.scenario(group, duration=4, expect=expect)
+        file = self.scenario(group, duration=4, expect=expect, hunt={"until": 9})
         warnings = covey("hunt", file, "--runs", 3, "--out", self.out).stderr
         for text in "this duration is 400ms", '"term" is only ever true', 'reported the var "role"':
             self.assertIn(text, warnings)
+        self.assertIn("hunt.until is step 9, and the run ends at step 4", warnings)
         self.assertNotIn('reported the var "term"', warnings)
 
     def test_printed_lines_set_vars(self):
