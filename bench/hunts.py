@@ -37,7 +37,7 @@ def hunt(name: str, seed: int, *words: str) -> dict[str, Any]:
     """A hunt that finds nothing counts with the runs that it was given."""
     program, *scenario = BUGS[name]
     with tempfile.TemporaryDirectory() as folder:
-        most = 1000 if name in PROGRAMS else 20_000
+        most = 300 if name in PROGRAMS else 20_000
         options = f"--seed={seed}", f"--runs={most}", f"--out={folder}/failure.yaml", "--json"
         done = subprocess.run([program, "hunt", *scenario, *options, *words], capture_output=True)
     if done.returncode > 1:

@@ -91,12 +91,16 @@ double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t>
 
 double moving_swarm(std::uint32_t agents, bool shares_channel) {
   const std::string yaml = fmt::format(
-      "{{world: {{size: {:.0f}, cell_size: 10}}, features: [{{nodes: [4, 5, 6]}}], goal: {{kind: "
-      "none}}, "
-      "max_steps: 1000000000, agents: {{count: {}, controller: gossip, mobility: "
-      "{{random_waypoint: "
-      "{{speed: [0.5, 1.5], pause: 30s}}}}}}, radio: {{path_loss: {{exponent: 3, shadowing_db: 4, "
-      "nakagami: 1}}{}}}}}",
+      R"(
+world: {{size: {:.0f}, cell_size: 10}}
+features: [{{nodes: [4, 5, 6]}}]
+goal: {{kind: none}}
+max_steps: 1000000000
+agents:
+  count: {}
+  controller: gossip
+  mobility: {{random_waypoint: {{speed: [0.5, 1.5], pause: 30s}}}}
+radio: {{path_loss: {{exponent: 3, shadowing_db: 4, nakagami: 1}}{}}})",
       20 * std::sqrt(agents), agents, shares_channel ? ", channel: {rate: 1Mbit}" : "");
   return rate_of(read_scenario(parse_yaml(yaml, "bench"), "bench").scenario,
                  {.backend = Backend::direct});

@@ -34,8 +34,8 @@ Words scenario_words(const Scenario& scenario) {
   const std::string text = to_yaml(scenario, true);
   if (text.size() > limits::mebibyte) {
     throw InputError("the scenario, its map and its movement take more than 1 MiB, which a Compose "
-                     "file cannot carry; "
-                     "set a larger world.cell_size, or use `covey run --backend containers`");
+                     "file cannot carry; set a larger world.cell_size, or use `covey run --backend "
+                     "containers`");
   }
   Words words;
   for (std::size_t start = 0; start < text.size(); start += words.back().size()) {

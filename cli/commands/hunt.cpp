@@ -165,7 +165,15 @@ private:
       summary_.interrupted = Interrupts::pending();
       return !summary_.interrupted && spent < 1;
     };
-    static_cast<HuntResult&>(summary_) = run_hunt(summary_.scenario, options_, goes_on);
+    try {
+      static_cast<HuntResult&>(summary_) = run_hunt(summary_.scenario, options_, goes_on);
+    } catch (const RunError& error) {
+      summary_.seconds = seconds();
+      if (junit_) { // Or CI would read the report of an earlier hunt.
+        junit_->write(to_junit(summary_, error));
+      }
+      throw;
+    }
   }
 
   void write_reproducer(const Failure& failure) {

@@ -140,4 +140,9 @@ std::string to_junit(const HuntSummary& summary) {
                                                  : ""}}});
 }
 
+std::string to_junit(const HuntSummary& summary, const std::exception& error) {
+  return to_xml(
+      {summary.scenario.name, summary.seconds, "", "error", error.what(), "", {{"hunt", "error"}}});
+}
+
 } // namespace covey

@@ -16,4 +16,7 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary);
 /// A hunt as one test, which fails if the hunt has found a failure.
 std::string to_junit(const HuntSummary& summary);
 
+/// A hunt that could not be made, as one test with an error.
+std::string to_junit(const HuntSummary& summary, const std::exception& error);
+
 } // namespace covey

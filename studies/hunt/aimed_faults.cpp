@@ -15,6 +15,16 @@ bool is_allowed(const Fault& fault, const HuntedKind& hunted) {
   return hunted.admits(fault) && fault.kind->problem(fault).empty();
 }
 
+/// Takes the drawn chance and groups away, unless the plan gives them.
+void free_for_aim(Fault& fault, const HuntedKind& hunted) {
+  if (!hunted.p) {
+    fault.kind->make_certain(fault);
+  }
+  if (!hunted.target) {
+    fault.groups.clear();
+  }
+}
+
 AgentSet only(AgentId id) { return {{id, id}}; }
 
 } // namespace
@@ -46,12 +56,7 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
         std::ranges::max({generator_.draw(*hunted), generator_.draw(*hunted)}, {},
                          [](const Fault& one) { return one.kind->longest_hold(one); });
     Fault fault = drawn;
-    if (!hunted->p) {
-      fault.kind->make_certain(fault);
-    }
-    if (!hunted->target) {
-      fault.groups.clear();
-    }
+    free_for_aim(fault, *hunted);
     if (!(fault.kind->hits_links() ? aim_at_links(at, fault) : aim_at_agent(at, fault))) {
       continue;
     }
@@ -69,18 +74,31 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
 }
 
 std::optional<Fault> FaultAimer::lose_only(const Sighting& message) {
+  const FaultTarget link{.between = {only(message.agent), only(message.peer)}, .one_way = true};
+  return drop_all(link, [&](Fault& fault) {
+    return message.peer != message.agent && set_link_window(fault, message, false, false);
+  });
+}
+
+std::optional<Fault> FaultAimer::cut_sender_off(const Sighting& message) {
+  return drop_all({.agents = only(message.agent)}, [&](Fault& fault) {
+    fault.from = message.step + 1;
+    fault.until = plan_.until;
+    return fault.from < fault.until;
+  });
+}
+
+std::optional<Fault> FaultAimer::drop_all(FaultTarget target,
+                                          const std::function<bool(Fault&)>& set_times) {
   const auto hunted = std::ranges::find_if(
       plan_.kinds, [](const HuntedKind& kind) { return drops(kind) && !kind.target && !kind.p; });
-  if (hunted == plan_.kinds.end() || message.peer == message.agent) {
+  if (hunted == plan_.kinds.end()) {
     return std::nullopt;
   }
   Fault fault = generator_.draw(*hunted);
-  fault.kind->make_certain(fault);
-  fault.groups.clear();
-  fault.target = {.between = {only(message.agent), only(message.peer)}, .one_way = true};
-  return set_link_window(fault, message, false, false) && is_allowed(fault, *hunted)
-             ? std::optional{fault}
-             : std::nullopt;
+  free_for_aim(fault, *hunted);
+  fault.target = std::move(target);
+  return set_times(fault) && is_allowed(fault, *hunted) ? std::optional{fault} : std::nullopt;
 }
 
 // An agent is hit before what it has done gets out, just after that, or just after its answer.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "model/faults/fault_generator.hpp"
 #include "studies/hunt/sighting.hpp"
 
@@ -17,7 +19,11 @@ public:
   /// Drops that message and no other. None if no kind of the plan can.
   std::optional<Fault> lose_only(const Sighting& message);
 
+  /// Drops all from and to its sender, from the next step on. None if no kind of the plan can.
+  std::optional<Fault> cut_sender_off(const Sighting& message);
+
 private:
+  std::optional<Fault> drop_all(FaultTarget target, const std::function<bool(Fault&)>& set_times);
   const HuntedKind* draw_kind();
   FaultTarget draw_links(const Sighting& at);
   bool aim_at_agent(const Sighting& at, Fault& fault);

@@ -45,18 +45,26 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
   return trials;
 }
 
-// Each kind of message in a sound run is lost once, alone, since another fault might move it.
+// Each kind of message in a sound run is lost once, alone, since another fault might move it. Then
+// each is lost again, and its sender gets no chance to repeat it.
 std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
   FaultAimer aimer{scenario_, plan_, random};
-  while (next_to_lose_ < places_.size()) {
-    const Place& place = places_[next_to_lose_++];
-    if (place.where.level != Sighting::Level::message || place.faults_before > 0) {
-      continue;
-    }
-    if (std::optional<Fault> fault = aimer.lose_only(place.where)) {
-      Trial trial{place.run->seed, scenario_.faults};
-      trial.faults.push_back(std::move(*fault));
-      return trial;
+  for (const bool cuts_off : {false, true}) {
+    for (std::size_t& next = cuts_off ? next_to_cut_off_ : next_to_lose_; next < places_.size();) {
+      const Place& place = places_[next++];
+      if (place.where.level != Sighting::Level::message || place.faults_before > 0) {
+        continue;
+      }
+      const std::optional<Fault> loss = aimer.lose_only(place.where);
+      const std::optional<Fault> cut = cuts_off ? aimer.cut_sender_off(place.where) : std::nullopt;
+      if (loss && cuts_off == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
+        Trial trial{place.run->seed, scenario_.faults};
+        trial.faults.push_back(*loss);
+        if (cut) {
+          trial.faults.push_back(*cut);
+        }
+        return trial;
+      }
     }
   }
   return std::nullopt;

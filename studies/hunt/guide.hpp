@@ -53,6 +53,7 @@ private:
   std::vector<Place> places_;
   std::unordered_map<std::uint64_t, std::size_t> by_key_;
   std::size_t next_to_lose_ = 0; ///< Of the places.
+  std::size_t next_to_cut_off_ = 0;
   Reach reach_;
 };
 

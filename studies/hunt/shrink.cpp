@@ -1,10 +1,12 @@
 #include "studies/hunt/shrink.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "process/python_host.hpp"
 #include "studies/hunt/schedule.hpp"
 #include "studies/hunt/shrink_candidates.hpp"
+#include "studies/hunt/sighting_recorder.hpp"
 
 namespace covey {
 namespace {
@@ -37,7 +39,8 @@ private:
     for (bool changed = true; std::exchange(changed, false);) {
       remove_needless();
       for (std::size_t index = 0; index < faults().size(); ++index) {
-        while (take_first(with_fewer_frames(index)) || take_first(with_shrunk(index))) {
+        while (take_first(with_fewer_frames(index)) || take_first(with_unmoved_frame(index)) ||
+               take_first(with_shrunk(index))) {
           changed = true;
         }
       }
@@ -80,6 +83,28 @@ private:
     }
     return with_each(index, frame_candidates(faults()[index], victims_[index],
                                              executor_.scenario().step_length()));
+  }
+
+  /// A fault moves the frames that follow its first, so the one that matters has another time in
+  /// the run without it. For a lone fault, this tries the first of each kind there.
+  std::vector<Faults> with_unmoved_frame(std::size_t index) {
+    const Fault fault = faults()[index];
+    if (surveyed_ != faults() || victims_[index].count < 2 || faults().size() > 1 ||
+        std::exchange(has_tried_unmoved_, true)) {
+      return {};
+    }
+    SightingRecorder recorder{1, failure_.result.step};
+    executor_.first(
+        1, [&](std::uint64_t) { return Trial{failure_.trial.seed}; },
+        [](const TrialResult&) { return true; }, &recorder);
+    Faults forms;
+    for (const Sighting& frame : std::views::reverse(recorder.of(0).all())) {
+      if (frame.level == Sighting::Level::message && frame.time != Time{}) {
+        forms.push_back(for_one_frame(fault, frame.agent, frame.peer, frame.time,
+                                      executor_.scenario().step_length()));
+      }
+    }
+    return with_each(index, std::move(forms));
   }
 
   std::vector<Faults> with_each(std::size_t index, Faults forms) {
@@ -128,6 +153,7 @@ private:
   std::vector<Faults> harmless_; ///< Tried already, where runs are slow.
   Faults surveyed_;
   std::vector<Victims> victims_; ///< Of those.
+  bool has_tried_unmoved_ = false;
 };
 
 /// Runs a failure again, twice, for its digest and to see whether it repeats.

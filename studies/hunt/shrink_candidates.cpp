@@ -44,6 +44,15 @@ Fault spanning(Fault fault, const Fault& other, Step until) {
   return fault;
 }
 
+/// The fault, for the frames from `first` to `last`.
+Fault between_frames(Fault fault, Time first, Time last, Time step_length) {
+  using std::chrono::microseconds;
+  fault.step_length = step_length;
+  fault.set_times(std::chrono::floor<microseconds>(first),
+                  std::chrono::floor<microseconds>(last) + microseconds{1});
+  return fault;
+}
+
 class Forms {
 public:
   Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
@@ -203,27 +212,25 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
   return lists;
 }
 
+Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length) {
+  // All that drop do the same to one frame.
+  Fault form = dynamic_cast<const DropFault*>(fault.kind) != nullptr
+                   ? Fault{.kind = *std::ranges::find(fault_kinds(), "loss", &FaultKind::name)}
+                   : certain(fault);
+  form.groups.clear();
+  form.target = {.between = {{{from, from}}, {{to, to}}}, .one_way = true};
+  return between_frames(form, time, time, step_length);
+}
+
 Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_length) {
-  using std::chrono::microseconds;
-  const auto during = [&](Fault form, Time first, Time last) {
-    form.step_length = step_length;
-    form.set_times(std::chrono::floor<microseconds>(first),
-                   std::chrono::floor<microseconds>(last) + microseconds{1});
-    return form;
+  const auto during = [&](const Fault& form, Time first, Time last) {
+    return between_frames(form, first, last, step_length);
   };
   Faults forms;
   std::set<Time> times;
   for (const Victims::One& one : victims.known()) {
     if (one.time) {
-      Fault form = certain(fault);
-      form.groups.clear();
-      form.target = {.between = {{{one.from, one.from}}, {{one.to, one.to}}}, .one_way = true};
-      if (dynamic_cast<const DropFault*>(form.kind) !=
-          nullptr) { // They all do the same to one frame.
-        form = Fault{.kind = *std::ranges::find(fault_kinds(), "loss", &FaultKind::name),
-                     .target = form.target};
-      }
-      forms.push_back(during(form, *one.time, *one.time));
+      forms.push_back(for_one_frame(fault, one.from, one.to, *one.time, step_length));
       times.insert(*one.time);
     }
   }

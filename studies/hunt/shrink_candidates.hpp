@@ -17,6 +17,9 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until);
 /// of that size. Nothing after step `last` matters.
 Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
 
+/// A fault on links, for nothing but the frame that is sent then.
+Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length);
+
 /// A fault on links, for just one of the frames that it has hit, or for just the time that they
 /// span.
 Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_length);

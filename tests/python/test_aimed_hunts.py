@@ -81,6 +81,9 @@ class Aim(HuntCase):
         sentence = self.hunt(*words, program=[PROTOCOLS])["failure"]["sentence"]
         self.assertEqual(ElementTree.parse(junit).find(".//failure").get("message"), sentence)
         self.assertRegex(sentence, 'the "award" message from agent 1 to agent . at step')
+        absent = changes(agents__controller={"exec": ["false"]}, agents__params={})
+        error = call(PROTOCOLS, "hunt", *words, *absent, "--out", self.out, status=3).stderr
+        self.assertIn(ElementTree.parse(junit).find(".//error").get("message"), error)
         quiet = covey("hunt", self.scenario(IDLE, duration="1s"), "--runs", 40, "--out", self.out)
         self.assertIn("It found nothing new after run", quiet.stdout)
 
@@ -102,6 +105,20 @@ class Programs(HuntCase):
         for seed in 1, 2, 3:
             hunt = self.hunt(framing, "--seed", seed, "--no-shrink")
             self.assertLessEqual(hunt["runs"], 1 + 2 * kinds)
+
+    def test_a_bug_that_needs_a_loss_and_then_silence_takes_four_runs_for_each_kind(self):
+        replica = BUGS / "replica.yaml"
+        mended = "--set", "agents.env.MENDED=1", "--runs", 1
+        kinds = self.hunt(replica, *mended, status=0)["reached"]["kinds_of_message"]
+        for seed in 1, 2, 3:
+            hunt = self.hunt(replica, "--seed", seed, "--no-shrink")
+            self.assertLessEqual(hunt["runs"], 1 + 4 * kinds)
+
+    def test_a_fault_that_has_moved_the_frame_that_matters_shrinks_to_that_frame(self):
+        fault = {"kind": "reorder", "p": 1, "time": "200ms", "until": "6s"}
+        words = BUGS / "framing.yaml", *changes(faults=[fault]), "--runs", 1
+        sentence = self.hunt(*words, "--seed", 1)["failure"]["sentence"]
+        self.assertRegex(sentence, "after the TCP segment from agent 2 .* was held back")
 
     def test_the_readmes_sentence_names_the_one_frame_that_the_capture_lacks(self):
         hunt = self.hunt(DISPENSER)
