@@ -64,6 +64,9 @@ public:
   /// The number of messages in flight to this agent.
   std::size_t held() const { return receiver_.held() + (air_ ? air_->held() : 0); }
 
+  /// Whether there is any, but for those on a shared channel.
+  bool has_messages_coming() const { return !receiver_.empty(); }
+
   /// Readies the agent for another run.
   void forget_run();
 
@@ -98,14 +101,14 @@ private:
   ActionEffects& effects();
   void send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
-  void hear_itself(const Transmission& transmission);
+  [[gnu::always_inline]] inline void hear_itself(const Transmission& transmission);
   void put_on_air(Packet packet);
   void use_air(const Turn& turn, MessageStats& stats);
 
-  void apply_move(const Turn& turn);
+  [[gnu::always_inline]] inline void apply_move(const Turn& turn);
   [[noreturn, gnu::cold, gnu::noinline]] void fail_position(const Turn& turn) const;
 
-  AgentReply propose(Cell move) {
+  [[gnu::always_inline]] AgentReply propose(Cell move) {
     proposal_ = move;
     return {action_.state,
             move,

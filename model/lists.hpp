@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -14,7 +15,8 @@ public:
   /// Makes `count` empty lists.
   void reset(std::size_t count) {
     items_.clear();
-    ranges_.assign(count, {});
+    ranges_.resize(count);
+    std::ranges::fill(std::as_writable_bytes(std::span{ranges_}), std::byte{}); // One memset.
   }
 
   /// Appends to a list. Lists can be filled in any order, but only one at a time.

@@ -21,7 +21,7 @@ inline constexpr Exits all_exits = (1U << directions.size()) - 1;
 class Moves {
 public:
   Moves(Cell from, Exits exits) : cells_{from} {
-    for (std::size_t i = 0; i < directions.size(); ++i) {
+    for (std::size_t i = 0; exits != 0 && i < directions.size(); ++i) {
       cells_[size_] = {from.x + directions[i].x, from.y + directions[i].y};
       size_ += (exits >> i) & 1U;
     }

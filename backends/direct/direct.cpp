@@ -26,7 +26,7 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
       agents_[id - 1].place(world_.snapshot().cells[id - 1]);
     }
     if (!world_.snapshot().peers[id - 1].empty()) {
-      agents_[id - 1].transmit(world_.turn(id), packets_, stats);
+      agents_[id - 1].transmit(world_.turn(id, false), packets_, stats);
     }
   }
   for (Packet& packet : packets_) {
@@ -35,12 +35,12 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
   }
   std::vector<std::pair<AgentId, AgentReply>> of_robots;
   for (const AgentId id : ids) {
-    Turn turn = world_.turn(id);
-    turn.exits = choose_moves ? turn.exits : 0;
-    const AgentReply reply = agents_[id - 1].act(turn, stats);
-    robots_ != nullptr&& world_.scenario().group_of(id).has_robots()
-        ? static_cast<void>(of_robots.emplace_back(id, reply))
-        : world_.take_reply(id, reply);
+    const AgentReply reply = agents_[id - 1].act(world_.turn(id, choose_moves), stats);
+    if (robots_ != nullptr && world_.scenario().group_of(id).has_robots()) {
+      of_robots.emplace_back(id, reply);
+    } else {
+      world_.take_reply(id, reply);
+    }
   }
   if (robots_ != nullptr) {
     robots_->run_step(of_robots);
@@ -60,11 +60,13 @@ void Direct::full_step() {
   const Snapshot& swarm = world_.snapshot();
   busy_.resize(agents_.size());
   std::size_t count = 0;
-  for (std::size_t i = 0; i < agents_.size();
-       ++i) { // Without a branch, which would often be mispredicted.
-    busy_[count] = static_cast<AgentId>(i + 1);
-    const std::size_t events = swarm.peers[i].size() + swarm.readings[i].size() + agents_[i].held();
-    count += std::min<std::size_t>((sparse ? 0 : 1) + events, 1);
+  // Without a branch, which would often be mispredicted.
+  for (AgentId id = 1; const Agent& agent : agents_) {
+    busy_[count] = id;
+    const std::size_t events = swarm.peers[id - 1].size() | swarm.readings[id - 1].size() |
+                               (agent.has_messages_coming() ? 1U : 0U) | (sparse ? 0U : 1U);
+    count += events != 0 ? 1 : 0;
+    ++id;
   }
   take_turns({busy_.data(), count}, !sparse);
   sparse ? fast_path_->close_step() : world_.close_step();

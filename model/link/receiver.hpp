@@ -40,6 +40,7 @@ public:
 
   /// The number of messages in flight to this agent.
   std::size_t held() const { return held_.size(); }
+  bool empty() const { return held_.empty(); }
 
 private:
   static constexpr std::size_t usual_inbox = 128;

@@ -37,6 +37,10 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
   depend_on_cells_ = std::ranges::any_of(
       active_, [&](std::uint32_t index) { return faults_[index].target.region.has_value(); });
   anyone_paused_ = shifted_ = false;
+  const bool all_run = active_.empty() && stopping_.empty() && !anyone_lost_;
+  if (std::exchange(all_ran_, all_run) && all_run) {
+    return returns_;
+  }
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Status status = status_of(snapshot, i, stats);
     if (!snapshot.up(i) && status != Status::down) {
@@ -52,6 +56,7 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
 }
 
 bool Outages::lose(AgentRange agents) {
+  anyone_lost_ = true;
   for (AgentId id = agents.first; id <= agents.last; ++id) {
     records_[id - 1].lost = true;
   }

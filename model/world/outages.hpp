@@ -24,6 +24,7 @@ public:
 
   void restart() {
     records_.assign(scenario_.agent_count(), {});
+    anyone_lost_ = all_ran_ = false;
     ++revision_;
   }
 
@@ -71,6 +72,8 @@ private:
   std::vector<Return> returns_;
   bool depend_on_cells_ = false;
   bool anyone_paused_ = false;
+  bool anyone_lost_ = false;
+  bool all_ran_ = false; ///< After the last `apply`, so that the next may have nothing to do.
   bool all_gone_ = false;
   bool shifted_ = false;
   std::vector<AgentRange> stopping_; ///< The groups under `stop_when_settled`.

@@ -48,7 +48,8 @@ public:
   /// Finds each agent's peers and readings.
   void open_step();
 
-  Turn turn(AgentId id) const {
+  /// An agent gets no exits unless it `may_move`.
+  Turn turn(AgentId id, bool may_move = true) const {
     const std::size_t i = id - 1;
     const Snapshot& swarm = snapshot();
     const Cell cell = swarm.cells[i];
@@ -57,7 +58,7 @@ public:
             swarm.status[i],
             move,
             cell,
-            move == MoveAnswer::carried ? Exits{} : scenario().grid->exits(cell),
+            may_move && move != MoveAnswer::carried ? scenario().grid->exits(cell) : Exits{},
             swarm.peers[i],
             swarm.readings[i],
             parts_.contacts.links_of(i)};
