@@ -74,12 +74,8 @@ bool BatchCodec::read_head(std::string_view bytes, pb::PeerBatch& head) {
          parse(head_bytes_, head);
 }
 
-std::vector<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) {
-  std::vector<Packet> packets;
-  std::size_t count = 0;
-  split_batch(
-      bytes, [&](std::string_view) { ++count; }, [](std::string_view) {});
-  packets.reserve(count);
+std::deque<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) {
+  std::deque<Packet> packets;
   std::shared_ptr<const Payload> payload;
   const auto add = [&](std::string_view entry) {
     require(parse(entry, packet_), "a packet does not parse");

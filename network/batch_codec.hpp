@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,7 +21,7 @@ public:
   bool read_head(std::string_view bytes, pb::PeerBatch& head);
 
   /// The packets of such a batch. Equal payloads in a row are shared. Throws `MalformedMessage`.
-  std::vector<Packet> read_packets(std::string_view bytes, Step sent);
+  std::deque<Packet> read_packets(std::string_view bytes, Step sent);
 
 private:
   pb::PeerBatch single_;

@@ -49,7 +49,8 @@ bool LockstepExchange::apply(Batch& batch) {
   if (!std::ranges::all_of(batch.packets, between_peers)) {
     return false;
   }
-  for (Packet& packet : batch.packets) {
+  for (; !batch.packets.empty(); batch.packets.pop_front()) { // A crowd's are never held twice.
+    Packet& packet = batch.packets.front();
     arrived_for(packet.to).push_back(std::move(packet));
   }
   missing_.erase(awaited);

@@ -82,7 +82,7 @@ protected:
   /// One that has come. Its packets are from its worker's agents, and for this one's.
   struct Batch {
     pb::PeerBatch head; ///< Without them.
-    std::vector<Packet> packets;
+    std::deque<Packet> packets;
   };
 
   explicit PeerExchange(const Parts& parts);

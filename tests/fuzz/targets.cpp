@@ -141,7 +141,9 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   }
   Turns turns;
   turns.decode(frame.turn());
-  std::vector<Packet> packets = BatchCodec{}.read_packets(batch.SerializeAsString(), batch.step());
+  std::vector<Packet> packets;
+  std::ranges::move(BatchCodec{}.read_packets(batch.SerializeAsString(), batch.step()),
+                    std::back_inserter(packets));
   MessageStats stats;
   rules.begin_step(frame.turn().step());
   for (std::size_t i = 0; i < turns.size(); ++i) {
