@@ -55,7 +55,7 @@ void BatchCodec::append(const Packet& packet, std::string& bytes) {
   entry.set_due(packet.due);
   entry.set_copy(packet.copy);
   entry.set_number(packet.number);
-  packet.rssi ? entry.set_rssi(*packet.rssi) : entry.clear_rssi();
+  packet.rssi() ? entry.set_rssi(packet.rssi_dbm) : entry.clear_rssi();
   if (packet.payload) {
     entry.clear_overheard_bytes();
     encode(*packet.payload, *entry.mutable_payload());
@@ -86,8 +86,8 @@ std::deque<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
     packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.number(), packet_.copy(),
-                       packet_.due(), is_overheard ? nullptr : payload, packet_.overheard_bytes(),
-                       packet_.has_rssi() ? std::optional{packet_.rssi()} : std::nullopt});
+                       packet_.overheard_bytes(), packet_.due(), is_overheard ? nullptr : payload,
+                       packet_.has_rssi() ? packet_.rssi() : Packet::no_rssi});
   };
   split_batch(bytes, add, [](std::string_view) {});
   return packets;

@@ -83,7 +83,7 @@ std::optional<Packet> FrameLink::deliver(Time now, MessageStats& stats) {
   held_.pop();
   ++stats.delivered;
   heard_.push_back(packet.from);
-  if (packet.rssi) {
+  if (packet.rssi()) {
     Packet& latest = latest_.try_emplace(packet.from, packet).first->second;
     latest = IsLater{}(packet, latest) ? packet : latest;
   }
@@ -110,7 +110,7 @@ std::vector<Message> FrameLink::latest_frames() const {
   std::vector<Message> messages;
   messages.reserve(latest_.size());
   for (const auto& [sender, packet] : latest_) {
-    messages.push_back({sender, packet.sent, nothing, packet.rssi});
+    messages.push_back({sender, packet.sent, nothing, packet.rssi()});
   }
   return messages;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 
@@ -16,10 +18,17 @@ struct Packet {
   Step sent = 0;
   std::uint32_t number = 0; ///< These two as in `MessageId`.
   std::uint32_t copy = 0;
+  std::uint32_t overheard_bytes = 0;      ///< The air that it takes if it has no payload.
   std::uint64_t due = 0;                  ///< In the ticks of `Transit`.
-  std::shared_ptr<const Payload> payload; ///< Null if it is only overheard on a shared channel,
-  std::uint32_t overheard_bytes = 0;      ///< where it takes this much air.
-  std::optional<double> rssi;
+  std::shared_ptr<const Payload> payload; ///< Null if it is only overheard on a shared channel.
+  double rssi_dbm = no_rssi;
+
+  /// A crowd holds millions of packets, and an optional would add a seventh to each.
+  static constexpr double no_rssi = std::numeric_limits<double>::quiet_NaN();
+
+  std::optional<double> rssi() const {
+    return std::isnan(rssi_dbm) ? std::nullopt : std::optional{rssi_dbm};
+  }
 
   MessageId id() const { return {from, to, sent, number, copy}; }
 

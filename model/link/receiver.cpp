@@ -28,7 +28,7 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
                     [](const Packet& p) { return std::tie(p.from, p.sent, p.number, p.copy); });
   inbox_.clear();
   for (const Packet& packet : due_) {
-    inbox_.push_back({packet.from, packet.sent, *packet.payload, packet.rssi});
+    inbox_.push_back({packet.from, packet.sent, *packet.payload, packet.rssi()});
   }
   stats.delivered += inbox_.size();
   wait(stats);

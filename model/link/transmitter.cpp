@@ -137,9 +137,9 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
     if (message.dropped) {
       stats.count_drop(Drop::of(id, *message.dropped));
     } else {
-      out.push_back({sender.id, receiver.id, step, id.number, id.copy,
-                     after_latency(message.due, rules.radio, clock), std::move(message.payload), 0,
-                     rssi});
+      out.push_back({sender.id, receiver.id, step, id.number, id.copy, 0,
+                     after_latency(message.due, rules.radio, clock), std::move(message.payload),
+                     rssi.value_or(Packet::no_rssi)});
     }
     if (copy == duplicates.size()) {
       return;
@@ -172,8 +172,8 @@ Packet Transmitter::overheard_by(AgentId listener, const LinkRules& rules,
           .to = listener,
           .sent = transmission.step,
           .number = transmission.number,
-          .due = after_latency(0, rules.radio, clock_of(rules, transmission)),
-          .overheard_bytes = static_cast<std::uint32_t>(transmission.payload->bytes())};
+          .overheard_bytes = static_cast<std::uint32_t>(transmission.payload->bytes()),
+          .due = after_latency(0, rules.radio, clock_of(rules, transmission))};
 }
 
 void Transmitter::send(const LinkRules& rules, const Transmission& transmission,

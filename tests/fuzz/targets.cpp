@@ -1,5 +1,7 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <algorithm>
+#include <iterator>
 #include <sstream>
 
 #include <fmt/core.h>
