@@ -98,21 +98,18 @@ class Programs(HuntCase):
                     self.assertEqual(run["digest"], failure["digest"])
                 self.run_file(self.out, "--set", "agents.env.MENDED=1")
 
-    def test_a_bug_that_one_lost_frame_shows_is_found_within_two_runs_for_each_kind(self):
-        framing = BUGS / "framing.yaml"
+    def assert_found_within(self, bug, runs_for_each_kind):
         mended = "--set", "agents.env.MENDED=1", "--runs", 1
-        kinds = self.hunt(framing, *mended, status=0)["reached"]["kinds_of_message"]
+        kinds = self.hunt(bug, *mended, status=0)["reached"]["kinds_of_message"]
         for seed in 1, 2, 3:
-            hunt = self.hunt(framing, "--seed", seed, "--no-shrink")
-            self.assertLessEqual(hunt["runs"], 1 + 2 * kinds)
+            hunt = self.hunt(bug, "--seed", seed, "--no-shrink")
+            self.assertLessEqual(hunt["runs"], 1 + runs_for_each_kind * kinds)
+
+    def test_a_bug_that_one_lost_frame_shows_is_found_within_two_runs_for_each_kind(self):
+        self.assert_found_within(BUGS / "framing.yaml", runs_for_each_kind=2)
 
     def test_a_bug_that_needs_a_loss_and_then_silence_takes_four_runs_for_each_kind(self):
-        replica = BUGS / "replica.yaml"
-        mended = "--set", "agents.env.MENDED=1", "--runs", 1
-        kinds = self.hunt(replica, *mended, status=0)["reached"]["kinds_of_message"]
-        for seed in 1, 2, 3:
-            hunt = self.hunt(replica, "--seed", seed, "--no-shrink")
-            self.assertLessEqual(hunt["runs"], 1 + 4 * kinds)
+        self.assert_found_within(BUGS / "replica.yaml", runs_for_each_kind=4)
 
     def test_a_fault_that_has_moved_the_frame_that_matters_shrinks_to_that_frame(self):
         fault = {"kind": "reorder", "p": 1, "time": "200ms", "until": "6s"}
