@@ -145,7 +145,9 @@ std::vector<Value> Value::items(std::string_view wanted) const {
 
 Fields Value::fields(const std::vector<std::string_view>& known, std::string_view owner) const {
   if (!is_map() && node_->kind != Node::Kind::null) {
-    refuse("a map of keys and values");
+    refuse(known.empty()
+               ? "a map of keys and values"
+               : fmt::format("a map of keys and values, as in {{{}: ...}}", known.front()));
   }
   for (std::size_t i = 0; i < node_->keys.size(); ++i) {
     const Node& key = node_->keys[i];

@@ -39,7 +39,7 @@ std::vector<std::string> warnings_of(const Result& result) {
       why = "it was healed before it began";
     } else if (fault.from == fault.until) {
       why = result.programs ? "no frame that it aims at left in its window; widen that, if the "
-                              "program has changed"
+                              "program or its interpreter has changed"
                             : "it begins and ends between two steps";
     } else if (fault.from >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,

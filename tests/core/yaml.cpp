@@ -103,6 +103,7 @@ TEST_CASE("an error names the slip that caused it") {
            {{R"(world.map="maps\work.map")"}, "a backslash starts an escape"},
            {{"faults=[{kind:loss, p: 1}]"}, R"(needs a space after it, as in "kind: loss")"},
            {{"radio={loss: 0, loss: 1}"}, "is repeated; remove one"},
+           {{"radio.channel=1Mbit"}, "as in {rate: ...}"},
            {{three, "agents.state=[0, 0, 0]"}, "write [[0, 0, 0]]"},
            {{"agents.controller=gossip", "agents.params.alpha=1"}, "for the controller gossip"},
            {{"agents={count: 1, controller: {exec: [a]}, params: {gain:2}}"},
