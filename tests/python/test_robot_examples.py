@@ -6,7 +6,7 @@ import shutil
 import unittest
 
 from harness import ROOT, call, covey, steps
-from robot_harness import VIRTUAL_TIME, RobotCase
+from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, shell
 
 
 class Examples(RobotCase):
@@ -60,6 +60,16 @@ class Examples(RobotCase):
 
 class InVirtualTime(Examples):
     clock = VIRTUAL_TIME
+
+    def test_the_probe_waits_while_babeld_has_withdrawn_the_route(self):
+        shutil.copy(ROOT / "examples/babeld/reach.sh", self.folder)
+        script = """
+            ip route add unreachable 198.18.0.2
+            (sleep 5; ip route del unreachable 198.18.0.2) &
+            sh reach.sh -4 agent-2 64 10
+        """
+        self.run_robots(shell(script), IDLE, world={"size": 1}, duration="15s")
+        self.assertIn("ttl=64", self.log())
 
     def test_each_repeats(self):
         for name in "babeld/crash", "dds/partition", "serf/partition", "ros/chatter":
