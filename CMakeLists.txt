@@ -19,8 +19,8 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 include(GNUInstallDirs)
-include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/compiler.cmake)
 include(cmake/embed.cmake)
 
 # From the bottom up: a folder uses only those before it.

@@ -10,7 +10,7 @@ RUN apt-get update -qq \
 FROM tools AS build
 COPY . /source
 RUN cmake -S /source -B /build -G Ninja >/dev/null \
- && cmake --build /build --parallel "$(nproc)" --target covey \
+ && cmake --build /build --parallel "$(nproc)" --target covey_programs \
  && /source/docker/bundle /build/covey /opt/covey
 
 FROM ${BASE}

@@ -5,8 +5,9 @@
 namespace covey {
 
 AgentActor::AgentActor(caf::actor_config& config, const LinkRules* rules,
-                       ControllerSource* controllers)
-    : AgentHandle::base(config), agent_(*rules, *controllers) {
+                       ControllerSource* controllers, Agent* robot)
+    : AgentHandle::base(config),
+      agent_(robot != nullptr ? *robot : with_controller_.emplace(*rules, *controllers)) {
   set_exception_handler([](caf::scheduled_actor*, std::exception_ptr& error) {
     return caf::make_error(caf::sec::runtime_error, AgentFailure{error});
   });

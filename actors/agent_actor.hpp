@@ -7,7 +7,7 @@
 #include <caf/allowed_unsafe_message_type.hpp>
 #include <caf/typed_event_based_actor.hpp>
 
-#include "model/agent.hpp"
+#include "model/controller_agent.hpp"
 
 namespace covey {
 
@@ -65,18 +65,20 @@ using AgentHost = caf::typed_actor<caf::reacts_to<Acted>, caf::reacts_to<Transmi
 using AgentHandle = caf::typed_actor<caf::reacts_to<ActOrder>, caf::reacts_to<TransmitOrder>,
                                      caf::reacts_to<StartOrder>>;
 
-/// One robot as an actor. It answers its worker's orders, and ends if its controller fails.
+/// One agent as an actor. It answers its worker's orders, and ends if the agent fails.
 class AgentActor final : public AgentHandle::base {
 public:
-  /// `rules` and `controllers` must outlive the actor.
-  AgentActor(caf::actor_config& config, const LinkRules* rules, ControllerSource* controllers);
+  /// It is `robot`, or without one it runs a controller. All three must outlive the actor.
+  AgentActor(caf::actor_config& config, const LinkRules* rules, ControllerSource* controllers,
+             Agent* robot);
 
   behavior_type make_behavior() override;
 
 private:
   AgentHost host() { return caf::actor_cast<AgentHost>(current_sender()); }
 
-  Agent agent_;
+  std::optional<ControllerAgent> with_controller_;
+  Agent& agent_;
   std::unique_ptr<MessageStats> stats_; ///< Of the last `Acted` that had any.
 };
 

@@ -2,7 +2,7 @@
 
 #include <caf/send.hpp>
 
-#include "actors/scheduler.hpp"
+#include "actors/actor_scheduler.hpp"
 #include "network/deadlines.hpp"
 
 namespace covey {
@@ -10,7 +10,7 @@ namespace covey {
 EventLoop::EventLoop() {
   config_.set("logger.verbosity", caf::atom("quiet"));
   config_.module_factories.emplace_back([this](caf::actor_system& system) {
-    scheduler_ = new Scheduler{system}; // The system takes ownership.
+    scheduler_ = new ActorScheduler{system}; // The system takes ownership.
     return scheduler_;
   });
   system_ = std::make_unique<caf::actor_system>(config_);

@@ -14,7 +14,7 @@
 
 namespace covey {
 
-class Scheduler;
+class ActorScheduler;
 
 /// A watched socket has a frame, or the watched descriptor has bytes.
 struct Readable {
@@ -73,7 +73,7 @@ private:
 
   caf::actor_system_config config_;
   std::unique_ptr<caf::actor_system> system_;
-  Scheduler* scheduler_ = nullptr;
+  ActorScheduler* scheduler_ = nullptr;
   std::vector<Socket*> watched_;
   int descriptor_ = -1;
   std::optional<std::chrono::steady_clock::time_point> alarm_;

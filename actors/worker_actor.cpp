@@ -104,16 +104,16 @@ private:
     if (exchange_->listening_time()) {
       loop_.watch(host_.port.inbox());
     }
-    ControllerSource* controllers = &host_.programs;
     if (robots > 0) {
       robots_ = (welcome.period_ms() > 0 ? make_real_time_host
                                          : make_virtual_host)({host_, welcome, *exchange_, stats_});
-      controllers = &robots_->controllers();
       loop_.watch(robots_->descriptor());
       loop_.watch(host_.port.inbox());
     }
-    while (agents_.size() < host_.options.count) {
-      agents_.push_back(spawn<AgentActor, caf::monitored>(&host_.rules, controllers));
+    ControllerSource* controllers = &host_.programs;
+    for (AgentId id = hosted.first; id <= hosted.last; ++id) {
+      agents_.push_back(spawn<AgentActor, caf::monitored>(&host_.rules, controllers,
+                                                          robots_ ? robots_->find(id) : nullptr));
     }
   }
 
@@ -189,7 +189,8 @@ private:
     for (const Packet& packet : sent.packets) {
       exchange_->post(packet);
     }
-    if (--transmitting_ == 0) {
+    --transmitting_;
+    if (transmitting_ == 0) {
       exchange_->send();
       awaiting_peers_ = !exchange_->listening_time();
       loop_.watch(host_.port.inbox());
@@ -224,9 +225,8 @@ private:
     if (acted.stats != nullptr) {
       stats_.add(*acted.stats);
     }
-    if (--unanswered_ == 0) {
-      report_if_done();
-    }
+    --unanswered_;
+    report_if_done();
     give_orders();
   }
 
@@ -276,7 +276,10 @@ private:
     host_.check_world();
     if (exchange_) {
       read_peers(); // So that stray frames do not pile up.
-    } else if (++ticks_alone_ >= in_ticks(options.deadlines.join)) {
+      return;
+    }
+    ++ticks_alone_;
+    if (ticks_alone_ >= in_ticks(options.deadlines.join)) {
       throw RunError(fmt::format("no world answered at {} within {} s; start `covey world` there, "
                                  "or raise --join-timeout",
                                  options.world, in_seconds(options.deadlines.join)));

@@ -3,3 +3,4 @@ covey_library(direct SOURCES ${direct_sources} USES covey_model)
 covey_compile_for_speed(covey_direct)
 
 covey_library(backends EXCLUDE ^direct/ USES covey_actors covey_direct covey_trace)
+covey_compile_quickly(covey_backends)

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "actors/world_actor.hpp"
+#include "backends/call_logs.hpp"
 #include "backends/checker_program.hpp"
 #include "backends/containers/container_launcher.hpp"
 #include "backends/direct/direct.hpp"
@@ -35,7 +36,8 @@ public:
   explicit RunNotes(const BackendOptions& options) : options_(options) {}
 
   void between_steps(World& world) override {
-    if (world.nobody_left() && !std::exchange(told_, true)) {
+    if (world.nobody_left() && !told_) {
+      told_ = true;
       options_.on_note("every agent is down for good, so nothing more happens until max_steps; a "
                        "crash with `until` brings them back");
     }
@@ -152,7 +154,7 @@ void run_in_a_loop(World& world, const BackendOptions& options) {
   };
   ExecControllers programs{programs_for(world, options), on_wait};
   programs.keeps_python_apart = options.keeps_python_apart;
-  DirectRobots robots{world, programs, options.deadlines.program, on_wait};
+  DirectRobots robots{world, options.deadlines.program, on_wait};
   run_or_end_world(world, [&] { run_direct(world, programs, &robots); });
 }
 
@@ -171,11 +173,10 @@ std::string_view name_of(Backend backend) {
 std::vector<std::string> missing_images(const Scenario& scenario) {
   std::vector<std::string> notes;
   for (const Group& group : scenario.groups) {
-    if ((group.program || group.has_robots()) && group.image.empty()) {
-      notes.push_back(
-          fmt::format("{} will run in Covey's own image, which has little more than a "
-                      "shell; give its group an `image` that has what it needs",
-                      excerpt((group.program ? group.program->command : group.command).front())));
+    if (group.command() != nullptr && group.image.empty()) {
+      notes.push_back(fmt::format("{} will run in Covey's own image, which has little more than a "
+                                  "shell; give its group an `image` that has what it needs",
+                                  excerpt(group.command()->front())));
     }
   }
   return notes;
@@ -200,6 +201,10 @@ FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options
   std::optional<RobotLogs> logs;
   if (scenario.has_robots()) {
     observers.push_back(&logs.emplace(scenario, options.logs));
+  }
+  std::optional<CallLogs> calls;
+  if (!options.strace.empty()) {
+    observers.push_back(&calls.emplace(scenario, options.strace));
   }
   RunNotes notes{options};
   observers.push_back(&notes);

@@ -26,6 +26,7 @@ struct BackendOptions {
   Deadlines deadlines;
   std::vector<std::string> program; ///< What `processes` starts.
   std::string logs;                 ///< The folder for the logs of the scenario's programs, if any.
+  std::string strace;               ///< The folder for the robots' calls, if any.
   Endpoint listen;                  ///< Where workers in other processes join.
   std::optional<CurveKey> key;      ///< The world's, for workers started by hand.
   std::string image;                ///< Covey's own, for `containers`.

@@ -33,7 +33,7 @@ std::uint32_t usual_threads(std::uint32_t agents, bool programs) {
 void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& ranges) {
   for (const Group& group : scenario.groups) {
     const ControllerType* type = find_controller(group.controller);
-    const bool built_in = group.has_robots() || (type != nullptr && type->built_in);
+    const bool built_in = group.robot || (type != nullptr && type->built_in);
     share_out(group.count, built_in ? usual_threads(group.count, false) : group.count, ranges);
   }
 }
@@ -43,7 +43,7 @@ void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& range
 std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOptions& options) {
   std::vector<AgentRange> ranges;
   for (const Group& group : scenario.groups) {
-    if (group.has_robots() && group.command.empty() && options.is_on_this_machine()) {
+    if (group.robot && group.robot->command.empty() && options.is_on_this_machine()) {
       throw InputError(
           fmt::format("agent {} runs what its image {} does; use `covey run --backend containers`, "
                       "or give its group a `command` of this machine",

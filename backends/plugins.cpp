@@ -5,7 +5,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <fmt/core.h>
 
-#include "model/world/motion_model.hpp"
+#include "model/world/detector.hpp"
 #include "util/errors.hpp"
 #include "util/install_paths.hpp"
 
@@ -33,9 +33,9 @@ void* load_plugin(std::string_view name, std::string_view need) {
 
 void register_physics_plugin() {
   register_physics([](const Scenario& scenario) {
-    const auto make = reinterpret_cast<MotionModel* (*)(const Scenario&)>(
+    const auto make = reinterpret_cast<Aircraft* (*)(const Scenario&)>(
         load_plugin("physics", "world.physics needs the optional physics"));
-    return std::unique_ptr<MotionModel>{make(scenario)};
+    return std::unique_ptr<Aircraft>{make(scenario)};
   });
 }
 

@@ -8,7 +8,7 @@ namespace covey {
 
 RobotLogs::RobotLogs(const Scenario& scenario, const std::string& folder) {
   for (const Group& group : scenario.groups) {
-    for (AgentId id = group.first; group.has_robots() && id < group.first + group.count; ++id) {
+    for (AgentId id = group.first; group.robot && id < group.first + group.count; ++id) {
       // Its worker keeps to `limits.output`.
       logs_.try_emplace(id, folder, id, true, std::numeric_limits<std::streamoff>::max());
     }

@@ -7,7 +7,7 @@ target_compile_definitions(covey_bench PRIVATE
   COVEY_EXAMPLE="$<TARGET_FILE:covey_bench_example>" COVEY_RAFT="$<TARGET_FILE:covey_raft>"
   COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
   COVEY_BENCH_PYTHON="${PROJECT_BINARY_DIR}/bench-venv/bin/python")
-add_dependencies(covey_bench covey covey_bench_example covey_planted_bugs)
+add_dependencies(covey_bench covey_programs  covey_bench_example covey_planted_bugs)
 if(COVEY_PYTHON)
   add_dependencies(covey_bench _engine)
 endif()

@@ -14,7 +14,6 @@ covey_embed(covey_cli starter_files.hpp
 add_executable(covey main.cpp)
 target_link_libraries(covey PRIVATE covey_cli)
 set_target_properties(covey PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-add_dependencies(covey covey_plugins)
 install(TARGETS covey)
 
 # Shared, so that a user's project needs none of the libraries' headers.
@@ -26,7 +25,9 @@ target_compile_features(covey_sdk INTERFACE cxx_std_20)
 target_compile_options(covey_sdk INTERFACE -ffp-contract=off)
 set_target_properties(covey_sdk PROPERTIES
   OUTPUT_NAME covey EXPORT_NAME covey SOVERSION 1) # Raise it when a public struct changes.
-add_dependencies(covey covey_sdk)
+
+# All that a user may run. `covey` alone will do for the built-in controllers.
+add_custom_target(covey_programs DEPENDS covey covey_plugins covey_sdk)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/covey)
 install(TARGETS covey_sdk EXPORT covey)

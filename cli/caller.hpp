@@ -13,8 +13,16 @@ struct Caller {
   /// In place of the file that the command names.
   std::optional<std::string> scenario;
 
-  /// Gets a "note", a "warning", an "error", or the latest line of "progress".
-  std::function<void(std::string_view kind, std::string_view text)> tell;
+  /// python/covey_engine/engine.py has the same numbers.
+  enum class Told : std::uint8_t {
+    note,
+    warning,
+    error,
+    broken_runs, ///< Some runs of a sweep have broken, and the others count.
+    progress,    ///< The latest line of it.
+  };
+
+  std::function<void(Told, std::string_view text)> tell;
   std::function<bool()> is_interrupted;
 
   std::string output; ///< What would have gone to standard output.

@@ -121,6 +121,7 @@ BackendOptions backend_from(const Arguments& arguments) {
           .deadlines = deadlines_from(arguments),
           .program = program_words(),
           .logs = logs_from(arguments),
+          .strace = arguments.text("strace").value_or(""),
           .image = image_from(arguments),
           .on_note = note};
 }

@@ -44,6 +44,8 @@ inline constexpr Option timeout{
 inline constexpr Option logs{
     "logs", "DIR",
     "keep each robot's output, or controller's standard error, here, as agent-N.log"};
+inline constexpr Option strace{"strace", "DIR",
+                               "keep each robot's system calls here, as agent-N.strace"};
 inline constexpr Option junit{"junit", "FILE",
                               "write the goal and the expectations as JUnit XML tests"};
 inline constexpr Option join_timeout{

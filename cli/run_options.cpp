@@ -65,7 +65,7 @@ RunSummary run_at_terminal(const Scenario& scenario, const SessionOptions& optio
   Interrupts interrupts;
   Progress progress{scenario};
   return {run_session(scenario, options, {&interrupts, &progress}), scenario.name,
-          options.backend.backend, scenario.has_robots() ? scenario.step_length() : Time{}};
+          options.backend.backend, scenario.spoken_step_length()};
 }
 
 } // namespace

@@ -6,9 +6,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-# Most of the build's time goes into the libraries' headers, which files compiled together share.
+# Most of the build's time goes into the libraries' templates, which files compiled together share.
 option(CMAKE_UNITY_BUILD "Compile several files as one" ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 # A fused multiply-add rounds differently, so the same seed would give another run.
@@ -30,11 +30,24 @@ function(covey_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
 endfunction()
 
-# For code in which sweeps spend their time. As one unit, its small parts can be inlined.
+# For code that reads and writes files. It compiles in two thirds of the time, and is nearly as fast.
+function(covey_compile_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
+# For code in which sweeps spend their time.
 function(covey_compile_for_speed target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3>)
 endfunction()
+
+# Clang refuses a precompiled header whose options differ in any way.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_UNITY_BUILD AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+  add_library(covey_common_headers OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+  target_precompile_headers(covey_common_headers PRIVATE ${CMAKE_CURRENT_LIST_DIR}/common_headers.hpp)
+  target_include_directories(covey_common_headers SYSTEM PRIVATE ${Protobuf_INCLUDE_DIRS})
+  target_link_libraries(covey_common_headers PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+endif()
 
 add_custom_target(covey_plugins)
 
@@ -63,4 +76,7 @@ function(covey_library name)
   add_library(covey_${name} STATIC ${arg_SOURCES})
   target_include_directories(covey_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(covey_${name} PUBLIC ${arg_USES})
+  if(TARGET covey_common_headers)
+    target_precompile_headers(covey_${name} REUSE_FROM covey_common_headers)
+  endif()
 endfunction()

@@ -32,8 +32,8 @@ void move_paths(Node& root, const std::string& source, const Scenario& scenario,
     }
     if (group.program) {
       set(key + ".controller.folder", group.program->folder);
-    } else if (group.has_robots()) {
-      set(key + ".folder", group.folder);
+    } else if (group.robot) {
+      set(key + ".folder", group.robot->folder);
     }
   }
   if (scenario.expect.checker) {

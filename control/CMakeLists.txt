@@ -1,1 +1,2 @@
 covey_library(control USES covey_config covey_network)
+covey_compile_quickly(covey_control)

@@ -21,7 +21,9 @@ namespace {
 using namespace std::chrono_literals;
 using Indices = std::set<std::uint32_t>;
 
-bool is_over(const Fault& fault, Step step) { return fault.until <= step || fault.has_no_window(); }
+bool is_over(const Fault& fault, Step step) {
+  return fault.until.step <= step || fault.has_no_window();
+}
 
 Indices add(const std::string& yaml, World& world) {
   if (yaml.size() > limits::scenario_bytes ||
@@ -35,7 +37,7 @@ Indices add(const std::string& yaml, World& world) {
   if (is_over(fault, world.faults().next_boundary())) {
     throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "
                                  "`until`, or leave it out",
-                                 fault.until, world.faults().next_boundary()));
+                                 fault.until.step, world.faults().next_boundary()));
   }
   return {world.faults().add(std::move(fault)).index};
 }

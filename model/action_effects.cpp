@@ -29,7 +29,7 @@ void ActionEffects::take_payload(Payload& payload, std::string_view what, AgentI
       make_compact(payload.body, "the body of ", what);
       last_body_ = payload.body;
     }
-    untold_.bodies = mix_text(mix_word(untold_.bodies, other), payload.body);
+    untold_.traffic = mix_text(mix_word(untold_.traffic, other), payload.body);
   }
   if (payload.bytes() > limits::payload_bytes) {
     throw RunError(fmt::format("{} has {} bytes, and the limit is {}", what, payload.bytes(),
@@ -82,7 +82,7 @@ void ActionEffects::take(Action& action, std::uint32_t agents) {
 void ActionEffects::hear(std::span<const Message> inbox) {
   for (const Message& message : inbox) {
     if (!message.payload.body.empty()) {
-      untold_.bodies = mix_text(mix_word(untold_.bodies, message.from), message.payload.body);
+      untold_.traffic = mix_text(mix_word(untold_.traffic, message.from), message.payload.body);
     }
   }
 }

@@ -8,6 +8,9 @@ namespace covey {
 
 __extension__ using Wide = unsigned __int128;
 
+/// One of a run's networks. A scenario's `radio` is number 0.
+using NetworkId = std::uint8_t;
+
 /// A step that no run reaches.
 inline constexpr Step never = std::numeric_limits<Step>::max();
 

@@ -24,6 +24,17 @@ struct RobotLimits {
   bool operator==(const RobotLimits&) const = default;
 };
 
+/// What each robot of a group runs.
+struct RobotSpec {
+  std::vector<std::string> command; ///< Empty for the image's own.
+  std::map<std::string, std::string> env;
+  std::map<std::string, std::string> vars; ///< The pattern that sets each from a printed line.
+  std::string folder;
+  RobotLimits limits;
+
+  bool operator==(const RobotSpec&) const = default;
+};
+
 /// A command that runs inside robots, and must succeed.
 struct Probe {
   Step at = 0;
@@ -53,6 +64,7 @@ struct ProgramEvent {
     power_cut,    ///< The robot crashed.
     output_limit, ///< The robot's further output is left out.
     unrepeatable, ///< It did what `text` tells, which may differ between runs.
+    call,         ///< `text` is a line of --strace, without its time.
   };
 
   Time time{};

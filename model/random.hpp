@@ -76,6 +76,12 @@ public:
   Draws() = default;
   explicit Draws(std::uint64_t seed) : seed_(seed) {}
 
+  /// The draws of one network, which are independent of any other's. A `DrawKey` has no bit to
+  /// spare, so the number goes into the generator's key. Network 0 has the run's own draws.
+  Draws of_network(NetworkId network) const {
+    return Draws{seed_ ^ network * 0x9E37'79B9'7F4A'7C15ULL};
+  }
+
   /// A block's bits, lowest first.
   using Words = std::array<std::uint32_t, 4>;
 

@@ -54,11 +54,12 @@ struct SwarmFunction {
 /// What a controller may be told beyond what a robot senses.
 enum class Knowledge : std::uint8_t { map, range };
 
-/// Agents that share a controller, or an unmodified program.
+/// Agents that run the same: a `robot` each, or else a `controller`.
 struct Group {
   AgentId first = 1;
   std::uint32_t count = 0;
-  std::string controller;             ///< Empty for robots.
+  std::optional<RobotSpec> robot;
+  std::string controller;
   std::optional<ExecCommand> program; ///< For the controller "exec".
   Params params;
   std::string image;                       ///< Of its containers; empty for Covey's own.
@@ -67,15 +68,10 @@ struct Group {
   std::vector<Knowledge> knows;
   Mobility mobility;
 
-  /// For robots.
-  std::vector<std::string> command; ///< Empty for the image's own.
-  std::map<std::string, std::string> env;
-  std::map<std::string, std::string> vars; ///< The pattern that sets each from a printed line.
-  std::string folder;
-  RobotLimits limits;
-
-  /// Whether each agent is a robot, which runs an unmodified program.
-  bool has_robots() const { return controller.empty(); }
+  /// The words that start what it runs, if that is a program.
+  const std::vector<std::string>* command() const {
+    return robot ? &robot->command : program ? &program->command : nullptr;
+  }
 
   /// The paths that its agents follow, unless they are on the grid or draw their waypoints.
   std::span<const Track> tracks() const {
@@ -194,7 +190,14 @@ struct Scenario {
     return period.value_or(virtual_period.value_or(std::chrono::milliseconds{}));
   }
 
-  bool has_robots() const { return std::ranges::any_of(groups, &Group::has_robots); }
+  bool has_robots() const {
+    return std::ranges::any_of(groups, &std::optional<RobotSpec>::has_value, &Group::robot);
+  }
+  bool is_robot(AgentId id) const { return group_of(id).robot.has_value(); }
+
+  /// The length of a step where the run speaks in times, as one with robots does. Otherwise 0.
+  Time spoken_step_length() const { return has_robots() ? step_length() : Time{}; }
+
   bool has_python_controllers() const { return std::ranges::any_of(groups, &Group::runs_python); }
 
   /// Calls `visit` with the key and the name of each Python invariant and metric. `Self` is a
@@ -213,12 +216,14 @@ struct Scenario {
     }
   }
 
-  bool has_only_robots() const { return std::ranges::all_of(groups, &Group::has_robots); }
+  bool has_only_robots() const {
+    return std::ranges::all_of(groups, &std::optional<RobotSpec>::has_value, &Group::robot);
+  }
   std::uint32_t robots_among(AgentRange agents) const {
     std::uint32_t count = 0;
     for (const Group& group : groups) {
       const AgentId first = std::max(group.first, agents.first);
-      count += group.has_robots()
+      count += group.robot
                    ? std::max(std::min(group.first + group.count, agents.last + 1), first) - first
                    : 0;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "model/basics.hpp"
@@ -31,9 +32,10 @@ inline Time start_of(std::uint64_t step, Time step_length) {
 /// A length that a scenario gives in steps, or as a time.
 struct Duration {
   double steps = 0;
-  Time time{}; ///< 0 unless it was given so.
+  std::optional<Time> time; ///< If it was given so.
 
   Step whole_steps() const { return static_cast<Step>(std::ceil(steps)); }
+  Time length(Time step_length) const { return time.value_or(time_of(steps, step_length)); }
 
   bool operator==(const Duration&) const = default;
 };

@@ -46,11 +46,14 @@ struct Turn {
   std::span<const LinkQuality> links; ///< One for each peer, where the world measures in metres.
 };
 
-/// What a reply has besides, if the controller uses vars, its disk or bodies.
+/// What a reply has besides, if the agent uses vars, its disk, bodies or frames.
 struct ReplyExtras {
-  Params vars;              ///< Those that have changed. Null removes one.
-  std::string disk;         ///< What it has saved, if anything.
-  std::uint64_t bodies = 0; ///< A hash of those that it got and gave; 0 if there were none.
+  Params vars;      ///< Those that have changed. Null removes one.
+  std::string disk; ///< What it has saved, if anything.
+
+  /// A hash of what it sent and got: a controller's bodies, or a robot's frames and exits. It is 0
+  /// if there was nothing. The wire and traces have it under the name `bodies`.
+  std::uint64_t traffic = 0;
 };
 
 /// What an agent tells the world after a turn. It holds no payload.

@@ -45,6 +45,14 @@ bool same_bits(const pb::Payload& sent, const Payload& known) {
          std::ranges::equal(sent.values(), known.values, {}, bits, bits);
 }
 
+Due due_of(const pb::PeerBatch::Packet& packet, const pb::PeerBatch& head) {
+  if (head.frames()) {
+    return Due::at(decode_time(packet.due()));
+  }
+  require(packet.due() >= head.step() && packet.due() <= never, "a packet's step is out of range");
+  return Due::at_step(static_cast<Step>(packet.due()));
+}
+
 } // namespace
 
 void BatchCodec::append(const Packet& packet, std::string& bytes) {
@@ -52,7 +60,9 @@ void BatchCodec::append(const Packet& packet, std::string& bytes) {
       single_.packets().empty() ? *single_.add_packets() : *single_.mutable_packets(0);
   entry.set_sender(packet.from);
   entry.set_receiver(packet.to);
-  entry.set_due(packet.due);
+  entry.set_due(packet.due.is_time() ? static_cast<std::uint64_t>(packet.due.time().count())
+                                     : packet.due.step());
+  entry.set_network(packet.network);
   entry.set_copy(packet.copy);
   entry.set_number(packet.number);
   packet.rssi() ? entry.set_rssi(packet.rssi_dbm) : entry.clear_rssi();
@@ -74,19 +84,21 @@ bool BatchCodec::read_head(std::string_view bytes, pb::PeerBatch& head) {
          parse(head_bytes_, head);
 }
 
-std::deque<Packet> BatchCodec::read_packets(std::string_view bytes, Step sent) {
+std::deque<Packet> BatchCodec::read_packets(std::string_view bytes, const pb::PeerBatch& head) {
   std::deque<Packet> packets;
   std::shared_ptr<const Payload> payload;
   const auto add = [&](std::string_view entry) {
     require(parse(entry, packet_), "a packet does not parse");
     require(packet_.overheard_bytes() <= limits::payload_bytes && std::isfinite(packet_.rssi()),
             "a packet's size or strength is out of range");
+    require(packet_.network() == 0, "a packet is for a network that the run lacks");
     const bool is_overheard = packet_.has_overheard_bytes();
     if (!is_overheard && (!payload || !same_bits(packet_.payload(), *payload))) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
-    packets.push_back({packet_.sender(), packet_.receiver(), sent, packet_.number(), packet_.copy(),
-                       packet_.overheard_bytes(), packet_.due(), is_overheard ? nullptr : payload,
+    packets.push_back({packet_.sender(), packet_.receiver(), head.step(), packet_.number(),
+                       packet_.copy(), packet_.overheard_bytes(), packet_.network(),
+                       due_of(packet_, head), is_overheard ? nullptr : payload,
                        packet_.has_rssi() ? packet_.rssi() : Packet::no_rssi});
   };
   split_batch(bytes, add, [](std::string_view) {});

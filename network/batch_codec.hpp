@@ -21,7 +21,7 @@ public:
   bool read_head(std::string_view bytes, pb::PeerBatch& head);
 
   /// The packets of such a batch. Equal payloads in a row are shared. Throws `MalformedMessage`.
-  std::deque<Packet> read_packets(std::string_view bytes, Step sent);
+  std::deque<Packet> read_packets(std::string_view bytes, const pb::PeerBatch& head);
 
 private:
   pb::PeerBatch single_;

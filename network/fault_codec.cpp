@@ -107,10 +107,10 @@ std::optional<double> decode_setting(const FaultKind& kind, const FaultKey& key,
 void encode_fault(const Fault& fault, pb::Fault& out) {
   const FaultKind& kind = *fault.kind;
   out.set_kind(static_cast<pb::Fault::Kind>(kind.number()));
-  out.set_from_step(fault.from);
-  out.set_until_step(fault.until);
-  out.set_from_early_ns(static_cast<std::uint64_t>(fault.from_early.count()));
-  out.set_until_early_ns(static_cast<std::uint64_t>(fault.until_early.count()));
+  out.set_from_step(fault.from.step);
+  out.set_until_step(fault.until.step);
+  out.set_from_early_ns(static_cast<std::uint64_t>(fault.from.early.count()));
+  out.set_until_early_ns(static_cast<std::uint64_t>(fault.until.early.count()));
   encode_target(fault.target, out);
   out.set_p(fault.p);
   if (fault.stream) {
@@ -132,13 +132,11 @@ Fault decode_fault(const pb::Fault& in) {
   require(found != fault_kinds().end(), "a fault has an unknown kind");
   const FaultKind& kind = **found;
   Fault fault{.kind = &kind,
-              .from = in.from_step(),
-              .until = in.until_step(),
+              .from = {in.from_step(), decode_time(in.from_early_ns())},
+              .until = {in.until_step(), decode_time(in.until_early_ns())},
               .target = decode_target(in),
               .stream = in.has_stream() ? std::optional{in.stream()} : std::nullopt,
-              .p = in.p(),
-              .from_early = decode_time(in.from_early_ns()),
-              .until_early = decode_time(in.until_early_ns())};
+              .p = in.p()};
   for (std::size_t i = 0; i < kind.keys().size(); ++i) {
     const FaultKey& key = kind.keys()[i];
     const std::optional<double> value = fault.settings.at(i) = decode_setting(kind, key, in);
@@ -163,6 +161,9 @@ void encode(const Radio& radio, pb::Radio& out) {
   out.set_line_of_sight(radio.line_of_sight);
   if (radio.latency) {
     out.set_latency(radio.latency->steps);
+    if (radio.latency->time) {
+      out.set_latency_ns(static_cast<std::uint64_t>(radio.latency->time->count()));
+    }
   }
   if (radio.path_loss) {
     out.mutable_path_loss()->set_sensitivity_dbm(radio.sensitivity_dbm);
@@ -192,6 +193,9 @@ Radio decode(const pb::Radio& radio) {
             radio.line_of_sight(),
             false,
             radio.has_latency() ? std::optional{Duration{radio.latency()}} : std::nullopt};
+  if (out.latency && radio.has_latency_ns()) {
+    out.latency->time = decode_time(radio.latency_ns());
+  }
   if (radio.has_path_loss()) {
     const pb::Radio::PathLoss& loss = radio.path_loss();
     require(!loss.has_nakagami() || (loss.nakagami() >= PathLoss::least_nakagami &&

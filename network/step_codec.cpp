@@ -143,7 +143,7 @@ void encode(const AgentReply& report, pb::Report::Agent& out) {
   if (const ReplyExtras* extras = report.extras) {
     out.set_vars(extras->vars.empty() ? "" : json_of(extras->vars));
     out.set_disk(extras->disk);
-    out.set_bodies(extras->bodies);
+    out.set_bodies(extras->traffic);
   }
 }
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <opencv2/imgproc.hpp>
 
-#include "model/world/motion_model.hpp"
+#include "model/world/detector.hpp"
 #include "physics/airspace.hpp"
 #include "physics/camera.hpp"
 #include "physics/classifier.hpp"
@@ -14,7 +14,7 @@ namespace covey {
 namespace {
 
 /// Quadrotors that fly to their cells, and detect the target with a camera.
-class Quadrotors final : public MotionModel {
+class Quadrotors final : public Aircraft {
 public:
   explicit Quadrotors(const Scenario& scenario)
       : scenario_(scenario), physics_(scenario.physics.value()), camera_(physics_.camera),
@@ -77,7 +77,7 @@ public:
     }
   }
 
-  std::optional<FlightLog> log() const override { return log_; }
+  FlightLog log() const override { return log_; }
 
 private:
   void develop(Snapshot& snapshot, std::size_t i, Pictures pictures) {
@@ -143,7 +143,7 @@ private:
 } // namespace
 
 /// The caller owns them.
-extern "C" [[gnu::visibility("default")]] MotionModel* covey_physics(const Scenario& scenario) {
+extern "C" [[gnu::visibility("default")]] Aircraft* covey_physics(const Scenario& scenario) {
   cv::setNumThreads(0); // Sweeps have their own threads, and a hunt forks.
   return new Quadrotors{scenario};
 }

@@ -23,6 +23,8 @@ foreach(target covey_proto covey_robot_proto)
     $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}> ${Protobuf_INCLUDE_DIRS})
   target_compile_options(${target} PRIVATE -w)
 endforeach()
+covey_compile_lightly(covey_proto)
+set_source_files_properties(wire.pb.cc PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 set_target_properties(covey_proto PROPERTIES UNITY_BUILD OFF)
 
 install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/covey/proto)

@@ -17,6 +17,9 @@ set_target_properties(_engine PROPERTIES UNITY_BUILD ON
   LIBRARY_OUTPUT_DIRECTORY ${packages}/covey_engine)
 file(MAKE_DIRECTORY ${packages}/covey_engine)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/sdk/python/covey ${packages}/covey SYMBOLIC)
+file(WRITE ${packages}/covey-${PROJECT_VERSION}.dist-info/METADATA "Name: covey\nVersion: ${PROJECT_VERSION}\n")
+file(WRITE ${packages}/covey-${PROJECT_VERSION}.dist-info/entry_points.txt
+  "[covey.driver]\nengine = covey_engine.driver\n")
 file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS covey_engine/*.py)
 foreach(file IN LISTS files)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${packages}/${file} SYMBOLIC)

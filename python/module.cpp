@@ -43,13 +43,14 @@ class PythonCaller : public Caller {
 public:
   PythonCaller(std::optional<std::string> text, nb::handle listener) {
     scenario = std::move(text);
-    tell = [this, listener](std::string_view kind, std::string_view words) {
-      in_python([&] { listener(std::string{kind}, nb::bytes{words.data(), words.size()}); });
+    tell = [this, listener](Told kind, std::string_view words) {
+      in_python([&] { listener(static_cast<int>(kind), nb::bytes{words.data(), words.size()}); });
     };
     is_interrupted = [this] {
       timespec now{};
       clock_gettime(CLOCK_MONOTONIC_COARSE, &now); // It moves every few milliseconds.
-      if (std::exchange(looked_at_, now.tv_nsec) != now.tv_nsec) {
+      if (looked_at_ != now.tv_nsec) {
+        looked_at_ = now.tv_nsec;
         in_python([] { PyErr_CheckSignals() == 0 ? void() : nb::raise_python_error(); });
       }
       return error.has_value();

@@ -4,7 +4,7 @@
 #include <ranges>
 
 #include "model/link/signal.hpp"
-#include "model/movement/movers.hpp"
+#include "model/movement/path_mover.hpp"
 #include "util/errors.hpp"
 
 namespace covey {

@@ -13,13 +13,13 @@ namespace {
 Json cell_data(Cell cell) { return {cell.x, cell.y}; }
 
 Json fault_data(const Fault& fault) {
-  Json data{{"kind", fault.kind->name()}, {"from", fault.from}, {"yaml", to_yaml(fault)}};
-  if (fault.until != never) {
-    data["until"] = fault.until;
+  Json data{{"kind", fault.kind->name()}, {"from", fault.from.step}, {"yaml", to_yaml(fault)}};
+  if (fault.until.step != never) {
+    data["until"] = fault.until.step;
   }
   if (const Time step = fault.step_length; step != Time{}) { // It was given in times.
-    data["seconds"] = {in_seconds(fault.begins(step)),
-                       in_seconds(std::min(fault.ends(step), latest_time))};
+    data["seconds"] = {in_seconds(fault.from.time(step)),
+                       in_seconds(std::min(fault.until.time(step), latest_time))};
   }
   if (const std::optional<Region>& region = fault.target.region) {
     data["region"] = {{"low", cell_data(region->low)},
@@ -101,27 +101,24 @@ Json setup_data(const ReplayBuffer& buffer) {
     physics = {{"stepTime", given->step_time},
                {"camera", {given->camera.width, given->camera.height}}};
   }
-  return {
-      {"name", scenario.name},
-      {"physics", physics},
-      {"metres", metres_data(scenario)},
-      {"radio", radio_data(scenario.radio)},
-      {"seed", std::to_string(scenario.seed)},
-      {"width", grid.width()},
-      {"height", grid.height()},
-      {"open", pack_bytes(open)},
-      {"features", features},
-      {"epsilon", scenario.goal.epsilon},
-      {"swarm", scenario.agent_count()},
-      {"agents", buffer.agents()},
-      {"stepSeconds", in_seconds(scenario.step_length())},
-      {"latencySeconds", in_seconds(scenario.virtual_period
-                                        ? virtual_latency(scenario.radio, scenario.step_length())
-                                        : time_of(scenario.radio.latency.value_or(Duration{}).steps,
-                                                  scenario.step_length()))},
-      {"hasRobots", scenario.has_robots()},
-      {"hasMessages", buffer.keeps_messages()},
-      {"causes", causes}};
+  return {{"name", scenario.name},
+          {"physics", physics},
+          {"metres", metres_data(scenario)},
+          {"radio", radio_data(scenario.radio)},
+          {"seed", std::to_string(scenario.seed)},
+          {"width", grid.width()},
+          {"height", grid.height()},
+          {"open", pack_bytes(open)},
+          {"features", features},
+          {"epsilon", scenario.goal.epsilon},
+          {"swarm", scenario.agent_count()},
+          {"agents", buffer.agents()},
+          {"stepSeconds", in_seconds(scenario.step_length())},
+          {"latencySeconds", in_seconds(frame_latency(scenario.radio, scenario.step_length(),
+                                                      scenario.virtual_period.has_value()))},
+          {"hasRobots", scenario.has_robots()},
+          {"hasMessages", buffer.keeps_messages()},
+          {"causes", causes}};
 }
 
 Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {

@@ -31,7 +31,7 @@ inline AgentId neighbour_at(std::string_view address, AgentId self, std::uint32_
   return 0;
 }
 
-/// This fails only where the robot's kernel would have dropped the frame, as when eth0 is down.
+/// This fails only where the robot's kernel would have dropped the frame, as when the link is down.
 inline void write_frame(int tap, std::string_view frame) {
   [[maybe_unused]] const ssize_t size = write(tap, frame.data(), frame.size());
 }

@@ -9,35 +9,14 @@
 
 namespace covey {
 
-class LocalApiServer::Relay final : public Controller {
-public:
-  Relay(LocalApiServer& server, Step step, const FrameLink& link)
-      : server_(server), link_(link), first_step_(step) {}
+void LocalApiServer::show(const Observation& observation) {
+  write_request(observation, observation_);
+}
 
-  void start(const Start& start, Action& action) override {
-    server_.wanted_ = action;
-    action.disk = "true"; // A `Boot` then lacks it only if a crash has lost the disk.
-    write_request(Observation{first_step_, start.cell, {&start.cell, 1}}, server_.observation_);
-  }
-
-  void step(const Observation& observation, Action& action) override {
-    action = server_.wanted_;
-    server_.wanted_ = {action.state};
-    constexpr std::size_t most_senders = 500; // The answer must fit into a datagram.
-    const std::vector<Message> frames = link_.latest_frames();
-    Observation seen = observation;
-    seen.inbox = std::span{frames}.first(std::min(frames.size(), most_senders));
-    write_request(seen, server_.observation_);
-  }
-
-private:
-  LocalApiServer& server_;
-  const FrameLink& link_;
-  Step first_step_;
-};
-
-std::unique_ptr<Controller> LocalApiServer::make_controller(Step step, const FrameLink& link) {
-  return std::make_unique<Relay>(*this, step, link);
+Action LocalApiServer::take_action() {
+  Action action = std::move(wanted_);
+  wanted_ = {action.state};
+  return action;
 }
 
 bool LocalApiServer::serve(int socket) {

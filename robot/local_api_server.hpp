@@ -1,7 +1,8 @@
 #pragma once
 
-#include "model/controllers/registry.hpp"
-#include "model/link/frame_link.hpp"
+#include <string_view>
+
+#include "covey/controller.hpp"
 
 namespace covey {
 
@@ -9,16 +10,19 @@ namespace covey {
 /// move and vars from it.
 class LocalApiServer {
 public:
-  /// The controller that stands for the program, from that step on. This and `link`, which tells it
-  /// the strength of frames, must outlive it.
-  std::unique_ptr<Controller> make_controller(Step step, const FrameLink& link);
+  /// For a new life of the robot, which begins in that state.
+  void restart(std::vector<double> state) { wanted_ = {std::move(state)}; }
+
+  /// What it answers from now on.
+  void show(const Observation& observation);
+
+  /// What the program has asked for since the last call, and its state.
+  Action take_action();
 
   /// Answers a datagram. False if none has come on that socket.
   bool serve(int socket);
 
 private:
-  class Relay;
-
   std::string reply_to(std::string_view request);
   void take_request(std::string_view request);
 

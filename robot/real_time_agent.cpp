@@ -32,7 +32,7 @@ void RealTimeAgent::read_frames() {
   for (int count = 0; count < most_at_once; ++count) {
     const ssize_t size = read(tap_.get(), buffer.data(), buffer.size());
     if (size < 0) {
-      if (errno != EAGAIN) { // The program has removed eth0.
+      if (errno != EAGAIN) { // The program has removed the interface.
         shared_.poller.unwatch(tap_.get());
       }
       return;
@@ -42,6 +42,7 @@ void RealTimeAgent::read_frames() {
     if (const AgentId owner = neighbour_at(headers.address_sought(), id(), shared_.agents);
         owner != 0) {
       pb::RobotOrder neighbour;
+      neighbour.mutable_neighbour()->set_network(shared_.rules.network);
       neighbour.mutable_neighbour()->set_agent(owner);
       neighbour.mutable_neighbour()->set_address(std::string{headers.address_sought()});
       order(std::move(neighbour));

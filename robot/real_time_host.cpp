@@ -11,22 +11,20 @@ public:
       : worker_(parts.worker), exchange_(parts.exchange), first_(parts.welcome.first()),
         set_(setup_of(parts)) {
     exchange_.on_frame = [this](Packet packet) {
-      if (const auto robot = set_.robots.find(packet.to); robot != set_.robots.end()) {
+      if (RobotAgent* robot = set_.find(packet.to)) {
         holding_.insert(packet.to);
-        robot->second.accept(std::move(packet));
+        robot->accept_frame(std::move(packet));
       }
     };
   }
 
-  ControllerSource& controllers() override { return set_; }
+  Agent* find(AgentId id) override { return set_.find(id); }
 
   void begin_turn(const pb::Turn& order, const Turns& turns) override {
     set_.shared.clock.hear(Time{order.time_ns()});
-    if (order.has_faults()) {
-      set_.shared.rules.faults = worker_.rules.faults;
-    }
+    set_.begin_step(order.has_faults() ? &worker_.rules.faults : nullptr,
+                    [&](AgentId id) { return turns[id - first_]; });
     for (auto& [id, robot] : set_.robots) {
-      robot.follow(turns[id - first_]);
       robot.read_events();                   // That also sends the orders which did not fit.
       if (set_.shared.rules.radio.channel) { // Its own frames take air too.
         holding_.insert(id);
@@ -48,9 +46,7 @@ public:
   }
 
   bool finish_turn(pb::Report& report) override {
-    for (auto& [id, robot] : set_.robots) {
-      add_to_report(robot, *report.mutable_agents(static_cast<int>(id - first_)));
-    }
+    set_.finish_step(enter_into(report, first_));
     return true;
   }
 
@@ -62,9 +58,10 @@ private:
       next = due ? std::min(*due, next.value_or(*due)) : next;
       id = due ? std::next(id) : holding_.erase(id);
     }
-    if (std::exchange(alarm_, next) != next && next) {
+    if (next && next != alarm_) {
       set_.shared.poller.set_alarm(set_.shared.clock.when(*next));
     }
+    alarm_ = next;
   }
 
   WorkerContext& worker_;

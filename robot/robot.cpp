@@ -14,8 +14,8 @@ namespace {
 ExecCommand robot_program() {
   static const std::optional<std::filesystem::path> path = private_file_path("covey-robot");
   if (!path) {
-    throw RunError(
-        "cannot find covey-robot, which runs unmodified programs; build or install Covey again");
+    throw RunError("cannot find covey-robot, which runs unmodified programs; run `./dev build`, or "
+                   "install Covey again");
   }
   return {{*path}};
 }

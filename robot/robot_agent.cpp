@@ -11,30 +11,79 @@
 namespace covey {
 
 RobotAgent::RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
-    : id_(id), plan_(plan_for_robot(plan, id, shared.agents)), shared_(shared),
+    : Agent(id), plan_(plan_for_robot(plan, id, shared.agents)), shared_(shared),
       link_(shared.rules, shared.agents,
             static_cast<std::uint32_t>(plan.limits().frames_per_second())) {}
 
-std::unique_ptr<Controller> RobotAgent::boot(const Boot& boot, Step step) {
+AgentReply RobotAgent::boot(const Boot& boot, Step step) try {
   if (!boot.controller.empty()) {
     throw RunError("the world has a controller for it, and this worker a program; give both the "
                    "same scenario");
   }
+  begin_life(boot);
   if (step > 0) {
     power_off(); // A slow worker may have missed every turn of the crash.
     power_on(step, boot.start.disk.empty());
   }
   await([&] { return is_ready() || !boot_waits(step); });
-  return api_.make_controller(step, link_);
+  state_ = boot.start.state;
+  api_.restart(state_);
+  api_.show({step, cell(), {&boot.start.cell, 1}});
+  // The world forgets this mark when a crash loses the disk, and the next `Boot` then lacks it.
+  Action mark{.disk = "true"};
+  effects_ = {};
+  effects_.take(mark, shared_.agents);
+  return propose(cell());
+} catch (...) {
+  fail_controller(step);
+}
+
+AgentReply RobotAgent::act(const Turn& turn, MessageStats& /*stats*/) {
+  apply_move(turn);
+  if (turn.status != Status::running) {
+    return propose(cell());
+  }
+  constexpr std::size_t most_senders = 500; // The answer must fit into a datagram.
+  const Moves moves{cell(), turn.exits};
+  const std::vector<Message> frames = link_.latest_frames();
+  api_.show({turn.step, cell(), moves.cells(), turn.readings,
+             std::span{frames}.first(std::min(frames.size(), most_senders))});
+  Action action = api_.take_action();
+  state_ = action.state;
+  try {
+    effects_.take(action, shared_.agents);
+  } catch (...) {
+    fail_controller(turn.step);
+  }
+  return propose(choose_move(action.move, shared_.rules.draws, turn.step, moves));
+}
+
+AgentReply RobotAgent::propose(Cell move) {
+  set_proposal(move);
+  extras_ = effects_.take_extras();
+  reply_ = {.state = state_, .move = move, .extras = &extras_};
+  return reply_;
+}
+
+AgentReply RobotAgent::finish_step() {
+  heard_ = link_.take_heard();
+  extras_.traffic = take_traffic();
+  reply_.heard = heard_;
+  reply_.held = link_.held();
+  reply_.air_load = link_.take_air_load();
+  return reply_;
 }
 
 void RobotAgent::power_on(Step step, bool wipes_disk) {
   pb::RobotOrder power_on;
   pb::RobotOrder::PowerOn& power = *power_on.mutable_power_on();
-  power.set_id(id_);
+  power.set_id(id());
   power.set_agents(shared_.agents);
   *power.mutable_plan() = plan_;
   power.set_wipes_disk(wipes_disk);
+  pb::RobotOrder::PowerOn::Interface& interface = *power.add_interfaces();
+  interface.set_network(shared_.rules.network);
+  interface.set_name(interface_name(0));
   add_clock(power, step);
   order(std::move(power_on));
   is_on_ = true;
@@ -55,10 +104,10 @@ void RobotAgent::power_off() {
   turn_.reset();
   started_.erase(0);
   link_.crash(shared_.stats);
-  shared_.events.push_back({now(), id_, 0, ProgramEvent::Kind::power_cut});
+  shared_.events.push_back({now(), id(), 0, ProgramEvent::Kind::power_cut});
 }
 
-void RobotAgent::follow(const Turn& turn) {
+void RobotAgent::begin_step(const Turn& turn) {
   if (turn.status == Status::down) {
     power_off();
   } else if (is_on_) {
@@ -73,7 +122,8 @@ void RobotAgent::start_what_is_due() {
     return;
   }
   const bool paused = turn_->status != Status::running;
-  if (std::exchange(is_paused_, paused) != paused) {
+  if (is_paused_ != paused) {
+    is_paused_ = paused;
     pb::RobotOrder pause;
     pause.set_paused(paused);
     order(std::move(pause));
@@ -91,7 +141,8 @@ void RobotAgent::start_what_is_due() {
 
 void RobotAgent::start(std::uint32_t process,
                        const google::protobuf::RepeatedPtrField<std::string>& command) {
-  if (started_.insert(process).second) {
+  if (!started_.contains(process)) {
+    started_.insert(process);
     pb::RobotOrder start;
     start.mutable_start()->set_process(process);
     *start.mutable_start()->mutable_command() = command;
@@ -117,12 +168,15 @@ bool RobotAgent::read_events() {
   }
   for (pb::RobotEvent& event : *received_.mutable_events()) {
     if (event.has_failure()) {
-      throw RobotError(fmt::format("agent {} {}", id_, event.failure()),
+      throw RobotError(fmt::format("agent {} {}", id(), event.failure()),
                        event.hung() ? FailureKind::hang : FailureKind::unstarted, false);
     }
     if (!event.has_ready()) {
       on_event(event);
-    } else if (--lives_starting_ == 0 && is_on_) {
+      continue;
+    }
+    --lives_starting_;
+    if (lives_starting_ == 0 && is_on_) {
       if (descriptors.empty()) {
         throw RunError("a robot needs more file descriptors; raise the limit with `ulimit -n`");
       }
@@ -138,35 +192,38 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
   using Kind = ProgramEvent::Kind;
   if (event.has_output()) {
     take_output(event.output(), time);
+  } else if (event.has_call()) {
+    shared_.events.push_back({time, id(), 0, Kind::call, event.call()});
   } else if (event.has_unrepeatable()) {
-    shared_.events.push_back({time, id_, 0, Kind::unrepeatable, event.unrepeatable()});
+    shared_.events.push_back({time, id(), 0, Kind::unrepeatable, event.unrepeatable()});
   } else if (event.has_exit() && is_ready()) {
     const pb::RobotEvent::Exit& exit = event.exit();
     shared_.events.push_back(
-        {time, id_, exit.process(), exit.succeeded() ? Kind::success : Kind::failure, exit.how()});
+        {time, id(), exit.process(), exit.succeeded() ? Kind::success : Kind::failure, exit.how()});
   }
 }
 
 void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
   const std::uint64_t limit = plan_.limits().output_bytes();
-  const std::uint64_t before = std::exchange(output_bytes_, output_bytes_ + output.text().size());
+  const std::uint64_t before = output_bytes_;
+  output_bytes_ += output.text().size();
   if (before < limit) {
-    shared_.events.push_back({time, id_, output.process(), ProgramEvent::Kind::output,
+    shared_.events.push_back({time, id(), output.process(), ProgramEvent::Kind::output,
                               output.text().substr(0, limit - before)});
   }
   if (before <= limit && output_bytes_ > limit) {
-    shared_.events.push_back({time, id_, 0, ProgramEvent::Kind::output_limit});
+    shared_.events.push_back({time, id(), 0, ProgramEvent::Kind::output_limit});
   }
 }
 
 void RobotAgent::send_frame(std::string_view frame, Time time) {
   if (turn_) {
-    link_.send(time, {id_, turn_->cell_on_record}, turn_->peers, frame, shared_.packets,
+    link_.send(time, {id(), turn_->cell_on_record}, turn_->peers, frame, shared_.packets,
                shared_.stats, turn_->links);
   }
 }
 
-void RobotAgent::accept(Packet packet) {
+void RobotAgent::accept_frame(Packet packet) {
   is_ready() ? link_.accept(std::move(packet), shared_.stats)
              : packet.drop(Cause::crash, shared_.stats);
 }

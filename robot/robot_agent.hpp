@@ -2,16 +2,18 @@
 
 #include <set>
 
+#include "model/action_effects.hpp"
+#include "model/agent.hpp"
 #include "model/link/frame_link.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
 
 namespace covey {
 
-/// The side of an agent that has a robot: it switches the robot on and off, starts its program and
+/// An agent that has a robot. It switches the robot on and off, starts its program and
 /// probes, and takes its output. A subclass for each clock carries its frames. All throws
 /// `RunError`.
-class RobotAgent {
+class RobotAgent : public Agent {
 public:
   /// What a worker's robots share. It must outlive them.
   struct Shared {
@@ -19,6 +21,7 @@ public:
     MessageStats& stats;
     std::uint32_t agents;
     std::chrono::milliseconds timeout;
+    bool logs_calls;
     std::function<void()> on_wait;
     std::chrono::steady_clock::time_point next_on_wait;
     std::vector<Packet> packets;      ///< Those that wait to be sent to the peers,
@@ -26,24 +29,33 @@ public:
   };
 
   RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared);
-  virtual ~RobotAgent() = default;
 
   /// Begins a life at that step, and does not wait for it.
   void power_on(Step step, bool wipes_disk);
 
-  /// For a `Boot`: starts a new life unless it is the first, and gives the agent's controller.
-  std::unique_ptr<Controller> boot(const Boot& boot, Step step);
+  /// Starts a new life unless it is the first.
+  AgentReply boot(const Boot& boot, Step step) override;
 
-  /// What `turn` points to must live until the next call.
-  void follow(const Turn& turn);
+  /// A step has three parts: this, `act`, and once the robot has run, `finish_step`. What `turn`
+  /// points to must live until the next call.
+  virtual void begin_step(const Turn& turn);
 
-  void accept(Packet packet);
+  /// Trades the step's observation for what the program has asked of the local interface.
+  AgentReply act(const Turn& turn, MessageStats& stats) override;
+
+  /// The reply of `act`, with what the robot has heard meanwhile.
+  AgentReply finish_step();
+
+  void accept_frame(Packet packet);
 
   const pb::RobotPlan& plan() const { return plan_; }
   FrameLink& link() { return link_; }
   void shut_down() const { robot_.shut_down(); }
 
 protected:
+  /// A hash of its frames and exits since the last call, where those repeat; otherwise 0.
+  virtual std::uint64_t take_traffic() { return 0; }
+
   /// The time of what the agent does now.
   virtual Time now() = 0;
 
@@ -73,24 +85,28 @@ protected:
   bool is_ready() const { return api_socket_.get() >= 0; }
   bool serve_api() { return api_.serve(api_socket_.get()); }
 
-  AgentId id() const { return id_; }
   Robot& robot() { return robot_; }
   const std::optional<Turn>& turn() const { return turn_; }
   int api_socket() const { return api_socket_.get(); }
 
 private:
+  AgentReply propose(Cell move);
   void power_off();
   void start_what_is_due();
   void start(std::uint32_t process, const google::protobuf::RepeatedPtrField<std::string>& command);
   void take_output(const pb::RobotEvent::Output& output, Time time);
 
-  AgentId id_;
   pb::RobotPlan plan_;
   Shared& shared_;
   Robot robot_;
   FrameLink link_;
   LocalApiServer api_;
   Descriptor api_socket_;
+  std::vector<double> state_;
+  ActionEffects effects_;
+  AgentReply reply_; ///< It points into the next two.
+  ReplyExtras extras_;
+  std::vector<AgentId> heard_;
   pb::RobotEvents received_;
   std::optional<Turn> turn_; ///< None until this life's first.
   bool is_on_ = false;

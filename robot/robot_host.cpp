@@ -1,5 +1,6 @@
 #include "robot/robot_host.hpp"
 
+#include "model/link/lookahead.hpp"
 #include "network/codec.hpp"
 
 namespace covey {
@@ -7,37 +8,38 @@ namespace covey {
 RobotSetup setup_of(const RobotHost::Parts& parts) {
   const pb::Welcome& welcome = parts.welcome;
   WorkerContext& worker = parts.worker;
-  const Time step = worker.rules.step_length;
-  require(step.count() > 0, "the world's scenario has no robots, and this worker's has");
+  require(worker.rules.step_length > Time{},
+          "the world's scenario has no robots, and this worker's has");
   return {.plans = worker.options.robots,
           .hosted = {welcome.first(), welcome.first() + worker.options.count - 1},
           .agents = welcome.agents(),
-          .rules = worker.rules,
-          .step_length = step,
+          .rules = for_frames(worker.rules, welcome.period_ms() == 0),
           .timeout = worker.options.programs.timeout,
+          .logs_calls = welcome.logs_calls(),
           .stats = parts.stats,
-          .others = worker.programs,
           .on_wait = [&worker] { worker.on_wait(); }};
 }
 
 void send_events(std::vector<ProgramEvent>& events, WorkerContext& worker) {
-  if (events.empty()) {
-    return;
-  }
-  pb::ToWorld frame;
-  for (const ProgramEvent& event : events) {
-    encode(event, *frame.mutable_programs()->add_events());
-  }
-  if (worker.link.socket().send(frame)) { // Otherwise the world is behind, and they wait.
-    events.clear();
+  constexpr std::size_t most_bytes = 16 * limits::mebibyte; // A step may have millions of calls.
+  while (!events.empty()) {
+    pb::ToWorld frame;
+    auto end = events.begin();
+    for (std::size_t bytes = 0; end != events.end() && bytes < most_bytes; ++end) {
+      encode(*end, *frame.mutable_programs()->add_events());
+      bytes += end->text.size();
+    }
+    if (!worker.link.socket().send(frame)) { // The world is behind, and they wait.
+      return;
+    }
+    events.erase(events.begin(), end);
   }
 }
 
-void add_to_report(RobotAgent& robot, pb::Report::Agent& entry) {
-  const std::vector<AgentId> heard = robot.link().take_heard();
-  entry.mutable_heard()->Assign(heard.begin(), heard.end());
-  entry.set_held(static_cast<std::uint32_t>(robot.link().held()));
-  entry.set_air_load(robot.link().take_air_load());
+std::function<void(AgentId, const AgentReply&)> enter_into(pb::Report& report, AgentId first) {
+  return [&report, first](AgentId id, const AgentReply& reply) {
+    encode(reply, *report.mutable_agents(static_cast<int>(id - first)));
+  };
 }
 
 } // namespace covey

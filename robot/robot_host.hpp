@@ -20,8 +20,8 @@ public:
 
   virtual ~RobotHost() = default;
 
-  /// For all of the worker's agents.
-  virtual ControllerSource& controllers() = 0;
+  /// Null if that agent has no robot.
+  virtual Agent* find(AgentId id) = 0;
 
   /// `turns` are those of `order`, and must live until the next call.
   virtual void begin_turn(const pb::Turn& order, const Turns& turns) = 0;
@@ -44,6 +44,8 @@ std::unique_ptr<RobotHost> make_virtual_host(const RobotHost::Parts& parts);
 /// What both hosts do alike.
 RobotSetup setup_of(const RobotHost::Parts& parts);
 void send_events(std::vector<ProgramEvent>& events, WorkerContext& worker);
-void add_to_report(RobotAgent& robot, pb::Report::Agent& entry);
+
+/// For `RobotSet::finish_step`, in a worker whose first agent is `first`.
+std::function<void(AgentId, const AgentReply&)> enter_into(pb::Report& report, AgentId first);
 
 } // namespace covey

@@ -81,24 +81,24 @@ Variables inherited_variables(bool in_image) {
 std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
   std::vector<pb::RobotPlan> plans;
   for (const Group& group : scenario.groups) {
-    if (!group.has_robots()) {
+    if (!group.robot) {
       continue;
     }
     pb::RobotPlan& plan = plans.emplace_back();
     plan.set_first(group.first);
     plan.set_last(group.first + group.count - 1);
-    plan.mutable_command()->Assign(group.command.begin(), group.command.end());
-    for (const auto& [name, value] : group.env) {
+    plan.mutable_command()->Assign(group.robot->command.begin(), group.robot->command.end());
+    for (const auto& [name, value] : group.robot->env) {
       plan.add_environment(std::string{name}.append("=").append(value));
     }
-    plan.set_folder(group.folder);
+    plan.set_folder(group.robot->folder);
     plan.set_expands(!scenario.radio.in_kernel);
     pb::RobotLimits& limits = *plan.mutable_limits();
-    limits.set_processes(group.limits.processes);
-    limits.set_memory_bytes(group.limits.memory);
-    limits.set_file_bytes(group.limits.files);
-    limits.set_output_bytes(group.limits.output);
-    limits.set_frames_per_second(group.limits.frames);
+    limits.set_processes(group.robot->limits.processes);
+    limits.set_memory_bytes(group.robot->limits.memory);
+    limits.set_file_bytes(group.robot->limits.files);
+    limits.set_output_bytes(group.robot->limits.output);
+    limits.set_frames_per_second(group.robot->limits.frames);
     add_probes(scenario, plan);
   }
   return plans;

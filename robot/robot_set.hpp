@@ -11,20 +11,19 @@ namespace covey {
 struct RobotSetup {
   std::vector<pb::RobotPlan> plans;
   AgentRange hosted;
-  std::uint32_t agents = 0; ///< In the swarm.
-  LinkRules rules;
-  Time step_length{};
+  std::uint32_t agents = 0;            ///< In the swarm.
+  LinkRules rules;                     ///< With the length of a step, and `frame_latency`.
   std::chrono::milliseconds timeout{}; ///< For a thread that spins.
+  bool logs_calls = false;
   MessageStats& stats;
-  ControllerSource& others; ///< For the agents without a robot.
 
   /// Is called several times a second while robots keep the thread. It may throw.
   std::function<void()> on_wait;
 };
 
 /// Those robots, each with its `RobotAgent` of that class.
-template <class Agent>
-class RobotSet : public ControllerSource {
+template <class Member>
+class RobotSet {
 public:
   /// What `setup` refers to must outlive this.
   explicit RobotSet(const RobotSetup& setup)
@@ -32,9 +31,8 @@ public:
                 .stats = setup.stats,
                 .agents = setup.agents,
                 .timeout = setup.timeout,
-                .on_wait = setup.on_wait}},
-        others_(setup.others) {
-    shared.rules.step_length = setup.step_length;
+                .logs_calls = setup.logs_calls,
+                .on_wait = setup.on_wait}} {
     for (const pb::RobotPlan& plan : setup.plans) {
       for (AgentId id = std::max(plan.first(), setup.hosted.first);
            id <= std::min(plan.last(), setup.hosted.last); ++id) {
@@ -46,24 +44,37 @@ public:
   RobotSet(const RobotSet&) = delete;
   RobotSet& operator=(const RobotSet&) = delete;
 
-  ~RobotSet() override {
+  ~RobotSet() {
     for (const auto& [id, robot] : robots) {
       robot.shut_down();
     }
   }
 
-  std::unique_ptr<Controller> make(const Boot& boot, Step step) override {
-    const auto robot = robots.find(boot.start.id);
-    return robot == robots.end() ? others_.make(boot, step) : robot->second.boot(boot, step);
+  /// Null if that agent is not among them.
+  Member* find(AgentId id) {
+    const auto robot = robots.find(id);
+    return robot == robots.end() ? nullptr : &robot->second;
   }
 
-  void crashed(AgentId id) override { others_.crashed(id); }
+  /// Every backend takes robots through a step by these two. In between, each robot's agent acts,
+  /// and then the robots run. `faults` is null unless they have changed.
+  void begin_step(const FaultPlan* faults, const std::function<Turn(AgentId)>& turn_of) {
+    if (faults != nullptr) {
+      shared.rules.faults = *faults;
+    }
+    for (auto& [id, robot] : robots) {
+      robot.begin_step(turn_of(id));
+    }
+  }
 
-  typename Agent::Shared shared;
-  std::map<AgentId, Agent> robots;
+  void finish_step(const std::function<void(AgentId, const AgentReply&)>& take_reply) {
+    for (auto& [id, robot] : robots) {
+      take_reply(id, robot.finish_step());
+    }
+  }
 
-private:
-  ControllerSource& others_;
+  typename Member::Shared shared;
+  std::map<AgentId, Member> robots;
 };
 
 } // namespace covey

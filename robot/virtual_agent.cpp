@@ -11,6 +11,7 @@ void VirtualAgent::add_clock(pb::RobotOrder::PowerOn& order, Step step) {
   time.set_now_ns(step_start_.count());
   time.set_seed(shared_.rules.draws.block({Purpose::robot, step, id()}).first);
   time.set_timeout_ms(static_cast<std::uint32_t>(shared_.timeout.count()));
+  time.set_logs_calls(shared_.logs_calls);
 }
 
 void VirtualAgent::on_power_off() {
@@ -33,7 +34,7 @@ void VirtualAgent::begin_step(const Turn& turn) {
   if (turn.status != Status::down) {
     follow_skew(turn);
   }
-  follow(turn);
+  RobotAgent::begin_step(turn);
   for (pb::RobotEvent& event : std::exchange(later_, {})) {
     on_event(event);
   }
@@ -55,7 +56,7 @@ void VirtualAgent::follow_skew(const Turn& turn) {
   double drift = 0;
   for (const std::uint32_t index : skews) {
     const ClockFault::Skew skew = kind_as<ClockFault>(plan[index]).skew(plan[index]);
-    offset += skew.offset_steps + skew.drift * (turn.step - plan[index].from);
+    offset += skew.offset_steps + skew.drift * (turn.step - plan[index].from.step);
     drift += skew.drift;
     shared_.stats.count_hits(index, std::ranges::count(skews_, index) == 0 ? 1 : 0);
   }
@@ -71,11 +72,14 @@ void VirtualAgent::begin_advance(Time until, Time round_trip, int core) {
   std::size_t bytes = 0;
   for (std::optional<Time> due; (due = link().next_due()) && due < until;) {
     const Packet packet = link().deliver(*due, shared_.stats).value();
-    if (std::exchange(bytes, bytes + packet.payload->data.size() + 64) > Channel::most_bytes / 2) {
+    if (bytes > Channel::most_bytes / 2) {
       robot().order(std::exchange(advance, {}), true);
-      bytes = packet.payload->data.size();
+      bytes = 0;
     }
+    constexpr std::size_t framing = 64;
+    bytes += packet.payload->data.size() + framing;
     pb::RobotOrder::Frame& frame = *advance.mutable_advance()->add_frames();
+    frame.set_network(packet.network);
     frame.set_due_ns(due->count());
     for (const std::uint32_t number : {packet.from, packet.sent, packet.number, packet.copy}) {
       frame.add_id(number);
@@ -85,7 +89,8 @@ void VirtualAgent::begin_advance(Time until, Time round_trip, int core) {
   }
   advance.mutable_advance()->set_until_ns(until.count());
   advance.mutable_advance()->set_round_trip_ns(round_trip.count());
-  advance.mutable_advance()->set_core(core_ = core);
+  advance.mutable_advance()->set_core(core);
+  core_ = core;
   robot().order(std::move(advance), true);
   is_running_ = true;
 }
@@ -131,14 +136,14 @@ void VirtualAgent::enter(const pb::RobotEvent& event) {
   }
   const std::vector<Drop>& drops = shared_.stats.drops;
   const std::size_t earlier = drops.size();
-  send_frame(event.frame(), time);
-  add_to_digest(time, 0, event.frame());
+  send_frame(event.frame().bytes(), time);
+  add_to_digest(time, 0, event.frame().bytes());
   for (const Drop& drop : std::span{drops}.subspan(earlier)) {
     add_to_digest(time, drop.to, name_of(drop.cause));
   }
 }
 
-// A sum, since what is sent and what is received come in an order that depends on the workers.
+// It adds hashes up, so that their order makes no difference: that depends on the workers.
 void VirtualAgent::add_to_digest(Time time, std::uint64_t what, std::string_view content) {
   digest_ +=
       mix_text(mix_word(mix_word(0, static_cast<std::uint64_t>(time.count())), what), content);

@@ -14,8 +14,7 @@ public:
   VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
       : RobotAgent(id, plan, shared), shared_(shared) {}
 
-  /// In place of `follow`.
-  void begin_step(const Turn& turn);
+  void begin_step(const Turn& turn) override;
 
   /// When it next has something to do.
   Time next() { return std::min(next_, link().next_due().value_or(Time::max())); }
@@ -34,10 +33,8 @@ public:
   Time cost() const { return cost_; }
   int core() const { return core_; }
 
-  /// A hash of its frames and exits since the last call; 0 if there were none.
-  std::uint64_t take_digest() { return std::exchange(digest_, 0); }
-
 private:
+  std::uint64_t take_traffic() override { return std::exchange(digest_, 0); }
   Time now() override { return step_start_; }
   void add_clock(pb::RobotOrder::PowerOn& order, Step step) override;
   void on_ready(std::vector<Descriptor>& /*descriptors*/) override {}
@@ -54,8 +51,8 @@ private:
   Time step_start_{};
   Time next_ = Time::max();
   bool is_running_ = false;
-  std::deque<pb::RobotEvent>
-      later_; ///< A slice may end in the next step, whose peers are not yet known.
+  /// Events of a slice that has reached into the next step, whose peers are not yet known.
+  std::deque<pb::RobotEvent> later_;
   std::vector<std::uint32_t> skews_; ///< The faults that act on its clock.
   std::uint64_t digest_ = 0;
   Time cost_{};

@@ -17,19 +17,21 @@ public:
     exchange_.on_frame = [this](Packet packet) { swarm_.accept(std::move(packet)); };
   }
 
-  ControllerSource& controllers() override { return swarm_; }
+  Agent* find(AgentId id) override { return swarm_.find(id); }
 
   void begin_turn(const pb::Turn& order, const Turns& turns) override {
-    if (order.has_faults()) {
-      swarm_.shared.rules.faults = worker_.rules.faults;
-    }
-    swarm_.begin_step([&](AgentId id) { return turns[id - first_]; });
+    swarm_.begin_step(order.has_faults() ? &worker_.rules.faults : nullptr,
+                      [&](AgentId id) { return turns[id - first_]; });
     allowed_.emplace().set_until_ns(
         is_alone_ ? time_of(order.step() + 1.0, swarm_.shared.rules.step_length).count() : 0);
     allowed_->set_is_last(is_alone_);
   }
 
-  bool advance(const pb::Advance& order) override { return !std::exchange(allowed_, order); }
+  bool advance(const pb::Advance& order) override {
+    const bool is_expected = !allowed_;
+    allowed_ = order;
+    return is_expected;
+  }
 
   bool finish_turn(pb::Report& report) override {
     const auto is_missing = [&](const auto& sent) {
@@ -46,11 +48,7 @@ public:
       return false;
     }
     send_events(swarm_.shared.events, worker_);
-    for (auto& [id, robot] : swarm_.robots) {
-      pb::Report::Agent& entry = *report.mutable_agents(static_cast<int>(id - first_));
-      add_to_report(robot, entry);
-      entry.set_bodies(robot.take_digest());
-    }
+    swarm_.finish_step(enter_into(report, first_));
     return true;
   }
 
@@ -62,7 +60,7 @@ private:
     for (const auto& [worker, first_due] : exchange_.send_frames(swarm_.leaving)) {
       pb::Progress::Batch& batch = *progress.add_batches();
       batch.set_worker(worker);
-      batch.set_first_due_ns(static_cast<std::int64_t>(first_due));
+      batch.set_first_due_ns(first_due.count());
     }
     swarm_.leaving.clear();
     worker_.link.socket().send(frame);

@@ -5,22 +5,17 @@
 namespace covey {
 
 VirtualSwarm::VirtualSwarm(const RobotSetup& setup, std::optional<std::size_t> place)
-    : RobotSet(setup), latency_(virtual_latency(setup.rules.radio, setup.step_length)),
-      home_(place), keeps_to_home_(place.has_value()) {
-  shared.rules.radio.latency = Duration{static_cast<double>(latency_.count()) /
-                                        static_cast<double>(setup.step_length.count())};
-}
+    : RobotSet(setup), home_(place), keeps_to_home_(place.has_value()) {}
 
-void VirtualSwarm::begin_step(const std::function<Turn(AgentId)>& turn_of) {
-  for (auto& [id, robot] : robots) {
-    robot.begin_step(turn_of(id));
-  }
-  route_packets();
+void VirtualSwarm::begin_step(const FaultPlan* faults,
+                              const std::function<Turn(AgentId)>& turn_of) {
+  RobotSet::begin_step(faults, turn_of);
+  route_packets(); // The last slice of the step before may have reached into this one.
 }
 
 void VirtualSwarm::accept(Packet packet) {
-  if (const auto robot = robots.find(packet.to); robot != robots.end()) {
-    robot->second.accept(std::move(packet));
+  if (RobotAgent* robot = find(packet.to)) {
+    robot->accept_frame(std::move(packet));
   }
 }
 
@@ -30,7 +25,7 @@ Time VirtualSwarm::route_packets() {
     if (robots.contains(packet.to)) {
       accept(std::move(packet));
     } else {
-      first_due = std::min(first_due, Time{packet.due});
+      first_due = std::min(first_due, packet.due.time());
       leaving.push_back(std::move(packet));
     }
   }
@@ -47,8 +42,9 @@ Time VirtualSwarm::next() {
 }
 
 void VirtualSwarm::run_until(Time horizon) {
+  const Time latency = shared.rules.frame_latency;
   for (;;) {
-    Lookahead lookahead{latency_, horizon, shared.rules.radio.channel.has_value()};
+    Lookahead lookahead{latency, horizon, shared.rules.radio.channel.has_value()};
     for (auto& [id, robot] : robots) {
       lookahead.add(robot.next());
     }
@@ -64,12 +60,12 @@ void VirtualSwarm::run_until(Time horizon) {
     }
     spread_over_cores();
     for (const Task& task : tasks_) {
-      task.robot->begin_advance(task.until, 2 * latency_, task.core);
+      task.robot->begin_advance(task.until, 2 * latency, task.core);
     }
     for (const Task& task : tasks_) {
       task.robot->finish_advance();
     }
-    horizon = std::min(horizon, route_packets() + latency_);
+    horizon = std::min(horizon, route_packets() + latency);
   }
 }
 
@@ -82,7 +78,6 @@ void VirtualSwarm::spread_over_cores() {
   for (const int core : home_.cores_to_share()) {
     loads[core] = core == home_.core() ? Time{} : cost_of_waking_a_core;
   }
-  // One on this core would hold the others' orders up, so those go first.
   for (Task& task : tasks_) {
     const auto finish_on = [&](const auto& load) {
       return load.second + (load.first == task.robot->core() ? Time{} : task.robot->cost() / 2);
@@ -91,6 +86,7 @@ void VirtualSwarm::spread_over_cores() {
     task.core = core;
     load += task.robot->cost();
   }
+  // A robot that runs on this core keeps the thread from giving orders, so it gets its own last.
   std::ranges::stable_partition(tasks_,
                                 [&](const Task& task) { return task.core != home_.core(); });
 }

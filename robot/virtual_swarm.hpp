@@ -13,7 +13,8 @@ public:
   /// `place` is as for `HomeCore`. With one, the robots keep to that core.
   VirtualSwarm(const RobotSetup& setup, std::optional<std::size_t> place);
 
-  void begin_step(const std::function<Turn(AgentId)>& turn_of);
+  /// As in `RobotSet`.
+  void begin_step(const FaultPlan* faults, const std::function<Turn(AgentId)>& turn_of);
 
   /// For a frame from a robot that is not among these.
   void accept(Packet packet);
@@ -38,7 +39,6 @@ private:
     int core;
   };
 
-  Time latency_;
   HomeCore home_;
   bool keeps_to_home_;
   std::vector<Task> tasks_;

@@ -62,7 +62,8 @@ bool Sandbox::hangs() {
   const auto now = std::chrono::steady_clock::now();
   const auto gap = std::min(now - std::exchange(looked_at_, now), longest_gap);
   const std::pair<std::uint64_t, AgentId> call{status_->mark.count, status_->mark.agent};
-  const bool same_call = std::exchange(call_, call) == call && call.first % 2 == 1;
+  const bool same_call = call_ == call && call.first % 2 == 1;
+  call_ = call;
   in_call_ = same_call ? in_call_ + gap : gap.zero();
   return in_call_ >= timeout_;
 }

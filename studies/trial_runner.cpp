@@ -43,9 +43,9 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
                    : nullptr),
       world_(scenario_, those_present({checker_.get(), options.observer}),
              options.digest || checker_ || options.observer != nullptr),
-      robots_(world_, programs_, options.timeout, [this] { give_up_if_stopped(); }),
+      robots_(world_, options.timeout, [this] { give_up_if_stopped(); }),
       direct_(world_, programs_, &robots_) {
-  programs_.mark = robots_.mark = options.mark;
+  programs_.mark = options.mark;
 }
 
 void TrialRunner::give_up_if_stopped() const {

@@ -25,13 +25,23 @@ target_compile_options(covey_test_main PRIVATE -O0)
 covey_tests(core
   agent_faults agents controllers fast_path hunts link_faults frames maps messages movement
   movement_files properties released scenario_reader shared_channel signal sweeps times traces vars world yaml)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  # The tracer's parts are of another program, so their core tests are too.
+  file(GLOB sources CONFIGURE_DEPENDS tracer/*.cpp)
+  add_executable(tracer_tests ${sources} $<TARGET_OBJECTS:covey_test_main>)
+  target_link_libraries(tracer_tests PRIVATE covey_robot_parts doctest::doctest)
+  target_compile_options(tracer_tests PRIVATE -O0)
+  doctest_discover_tests(tracer_tests TEST_PREFIX "tracer: " PROPERTIES LABELS core TIMEOUT 300)
+  add_dependencies(core_tests tracer_tests)
+  add_subdirectory(programs/pinned)
+endif()
 covey_tests(statistics reference)
 covey_tests(system backends command_line failures live packaging wire)
 target_sources(system_tests PRIVATE support/process.cpp)
 target_compile_definitions(system_tests PRIVATE
   COVEY_PROGRAM="$<TARGET_FILE:covey>" COVEY_BINARY_DIR="${PROJECT_BINARY_DIR}"
   COVEY_PHYSICS=$<BOOL:${COVEY_PHYSICS}> COVEY_CMAKE="${CMAKE_COMMAND}" COVEY_CPACK="${CMAKE_CPACK_COMMAND}")
-add_dependencies(system_tests covey)
+add_dependencies(system_tests covey_programs)
 
 add_executable(wayward python/wayward.cpp)
 target_link_libraries(wayward PRIVATE covey_sdk)
@@ -43,7 +53,7 @@ add_test(NAME "python: the packages install"
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
-  robots schema sdks sweeps virtual_calls virtual_languages virtual_time watch wrong_programs)
+  robots schema sdks strace sweeps pinned_robots virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()

@@ -43,8 +43,8 @@ std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& n
     return differs("list of vars", printable(json_of(then.vars_of(i)), 300),
                    printable(json_of(now.vars_of(i)), 300));
   }
-  if (then.bodies_of(i) != now.bodies_of(i)) {
-    return fmt::format("agent {} gets or gives other bodies than {}", i + 1, names.first);
+  if (then.traffic_of(i) != now.traffic_of(i)) {
+    return fmt::format("agent {} sends or gets something else than {}", i + 1, names.first);
   }
   return std::nullopt;
 }
@@ -135,6 +135,17 @@ std::optional<std::string> first_difference(const Snapshot& then, const Snapshot
   };
   return messages ? std::optional{messages.text("a message differs", names, describe)}
                   : std::nullopt;
+}
+
+std::optional<std::string> first_call_that_differs(const Snapshot& then, const Snapshot& now,
+                                                   const RunNames& names) {
+  const Mismatch calls{then.calls, now.calls, std::equal_to{}};
+  const auto describe = [](const ProgramEvent& call, const ProgramEvent* /*other*/) {
+    return fmt::format("at {:.6f} s agent {} {}", in_seconds(call.time), call.agent,
+                       printable(call.text, 600));
+  };
+  return calls ? std::optional{calls.text("the first call that differs", names, describe)}
+               : std::nullopt;
 }
 
 } // namespace covey

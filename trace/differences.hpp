@@ -18,4 +18,8 @@ struct RunNames {
 std::optional<std::string> first_difference(const Snapshot& then, const Snapshot& now,
                                             bool have_logs, const RunNames& names);
 
+/// The first of their calls that differs, if any.
+std::optional<std::string> first_call_that_differs(const Snapshot& then, const Snapshot& now,
+                                                   const RunNames& names);
+
 } // namespace covey

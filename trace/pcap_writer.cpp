@@ -45,7 +45,7 @@ PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
   std::uint32_t count = 0;
   for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
     interfaces_.push_back(count);
-    if (scenario.group_of(id).has_robots()) {
+    if (scenario.is_robot(id)) {
       ++count;
       blocks_ +=
           pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +

@@ -18,7 +18,7 @@ Replay::Replay(TraceReader& trace, const RunNames& names)
         "what happened");
   }
   for (const Group& group : trace.scenario().groups) {
-    if (!group.program && !group.has_robots() && find_controller(group.controller) == nullptr) {
+    if (group.command() == nullptr && find_controller(group.controller) == nullptr) {
       throw InputError(fmt::format(
           "this program has no controller {}; replay the trace with the one that made it",
           excerpt(group.controller)));
@@ -48,9 +48,12 @@ void Replay::on_snapshot(const Snapshot& snapshot) {
   if (snapshot.step < expected_.step) { // It was filtered out.
     return;
   }
+  if (trace_.has_calls() && !first_other_call_) {
+    first_other_call_ = first_call_that_differs(expected_, snapshot, names_);
+  }
   if (std::optional<std::string> what =
           first_difference(expected_, snapshot, trace_.has_messages(), names_)) {
-    difference_ = {snapshot.step, std::move(*what)};
+    difference_ = {snapshot.step, *what + (first_other_call_ ? "\n" + *first_other_call_ : "")};
     return;
   }
   last_step_ = snapshot.step;

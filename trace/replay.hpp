@@ -24,6 +24,7 @@ public:
   explicit Replay(TraceReader& trace, const RunNames& names = {});
 
   MessageDetail wants_messages() const override { return trace_.detail(); }
+  bool wants_calls() const override { return trace_.has_calls(); }
 
   void between_steps(World& world) override;
   bool may_change_faults() const override { return next_change_ < trace_.changes().size(); }
@@ -51,6 +52,9 @@ private:
   Step last_step_ = 0;
   Digest digest_;
   std::optional<Difference> difference_;
+
+  /// It only explains a difference. Calls on the host's files may differ without any effect.
+  std::optional<std::string> first_other_call_;
 };
 
 } // namespace covey

@@ -184,6 +184,7 @@ void TraceReader::read_header(std::string_view bytes) {
   has_positions_ = scenario_->has_positions();
   require(scenario_->seed == header.seed(), "it has two different seeds");
   detail_ = static_cast<MessageDetail>(std::clamp(header.detail(), pb::NO_MESSAGES, pb::PAYLOADS));
+  has_calls_ = header.has_calls();
   faults_ = scenario_->faults.size();
   agents_ = scenario_->agent_count();
   features_ = scenario_->features.size();
@@ -202,7 +203,7 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.readings.reset(agents);
   snapshot.drops.clear();
   snapshot.vars.clear();
-  snapshot.bodies.clear();
+  snapshot.traffic.clear();
   snapshot.positions.clear();
   snapshot.air_loads.clear();
   std::ranges::transform(step.air_loads(), std::back_inserter(snapshot.air_loads), decode_air_load);
@@ -214,6 +215,10 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.programs.clear();
   for (const pb::ProgramEvent& event : step.programs()) {
     snapshot.programs.push_back(decode(event, agents));
+  }
+  snapshot.calls.clear();
+  for (const pb::ProgramEvent& call : step.calls()) {
+    snapshot.calls.push_back(decode(call, agents));
   }
   for (const pb::TraceStep::Agent& agent : step.agents()) {
     const std::size_t i = snapshot.size();
@@ -233,8 +238,8 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
       snapshot.vars[i] = decode_vars(agent.vars());
     }
     if (agent.bodies() != 0) {
-      snapshot.bodies.resize(agents);
-      snapshot.bodies[i] = agent.bodies();
+      snapshot.traffic.resize(agents);
+      snapshot.traffic[i] = agent.bodies();
     }
     for (const AgentId sender : agent.heard()) {
       require(exists(sender), "an agent heard one that does not exist");

@@ -32,6 +32,7 @@ public:
   bool has_positions() const { return has_positions_; }
 
   /// False for a trace of version 1.
+  bool has_calls() const { return has_calls_; }
   bool has_messages() const { return detail_ != MessageDetail::none; }
   MessageDetail detail() const { return detail_; }
 
@@ -58,6 +59,7 @@ private:
   std::optional<Scenario> scenario_;
   std::size_t agents_ = 0;
   std::size_t features_ = 0;
+  bool has_calls_ = false;
   bool has_positions_ = false;
   std::size_t next_entry_ = 0;
   Step steps_read_ = 0;

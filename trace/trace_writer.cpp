@@ -27,12 +27,13 @@ std::uint64_t step_ns_of(const Scenario& scenario) {
              : second_ns;
 }
 
-pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail) {
+pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail, bool calls) {
   const Grid& grid = *scenario.grid;
   pb::TraceHeader header;
   header.set_format_version(trace_version);
   header.set_covey_version(COVEY_VERSION);
   header.set_detail(static_cast<pb::MessageDetail>(detail));
+  header.set_has_calls(calls);
   header.set_seed(scenario.seed);
   header.set_scenario(to_yaml(scenario));
   header.set_width(static_cast<std::uint32_t>(grid.width()));
@@ -49,18 +50,18 @@ pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail) {
 } // namespace
 
 TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool images,
-                         MessageDetail detail)
+                         MessageDetail detail, bool calls)
     : file_(path, "trace", mcap::magic), writer_(file_, "covey " COVEY_VERSION),
       steps_(writer_.add_channel(steps_topic, *pb::TraceStep::descriptor())),
       faults_(writer_.add_channel(faults_topic, *pb::TraceFaultChange::descriptor())),
       result_(writer_.add_channel(result_topic, *pb::TraceResult::descriptor())),
-      step_ns_(step_ns_of(scenario)), detail_(detail) {
+      step_ns_(step_ns_of(scenario)), detail_(detail), has_calls_(calls) {
   for (AgentId id = 1; images && id <= scenario.agent_count(); ++id) {
     cameras_.push_back(writer_.add_channel(std::string{camera_topic} + std::to_string(id),
                                            *foxglove::CompressedImage::descriptor()));
   }
   writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
-              header_of(scenario, detail));
+              header_of(scenario, detail, calls));
 }
 
 void TraceWriter::on_snapshot(const Snapshot& snapshot) {
@@ -76,7 +77,7 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
     if (!snapshot.vars_of(i).empty()) {
       agent.set_vars(json_of(snapshot.vars[i]));
     }
-    agent.set_bodies(snapshot.bodies_of(i));
+    agent.set_bodies(snapshot.traffic_of(i));
     if (const std::optional<Point> position = snapshot.position(i)) {
       agent.add_position(position->x);
       agent.add_position(position->y);
@@ -97,6 +98,9 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
   }
   for (const ProgramEvent& event : snapshot.programs) {
     encode(event, *step.add_programs());
+  }
+  for (std::size_t i = 0; has_calls_ && i < snapshot.calls.size(); ++i) {
+    encode(snapshot.calls[i], *step.add_calls());
   }
   for (const Drop& drop : snapshot.drops) {
     encode(drop, *step.add_drops());

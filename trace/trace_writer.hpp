@@ -16,11 +16,13 @@ namespace covey {
 /// Records a run as it goes. A write that fails throws `RunError`, which ends the run.
 class TraceWriter final : public RunObserver {
 public:
-  /// `images` adds the cameras' whole images. Throws `InputError` if `path` cannot be used.
+  /// `images` adds the cameras' whole images, and `calls` the robots' calls. Throws `InputError` if
+  /// `path` cannot be used.
   TraceWriter(const std::string& path, const Scenario& scenario, bool images = false,
-              MessageDetail detail = MessageDetail::payloads);
+              MessageDetail detail = MessageDetail::payloads, bool calls = false);
 
   MessageDetail wants_messages() const override { return detail_; }
+  bool wants_calls() const override { return has_calls_; }
 
   Pictures wants_pictures() const override {
     return cameras_.empty() ? Pictures::thumbnails : Pictures::images;
@@ -46,6 +48,7 @@ private:
   std::vector<std::uint16_t> cameras_; ///< By agent.
   std::uint64_t step_ns_;
   MessageDetail detail_;
+  bool has_calls_;
   MessageArena<pb::TraceStep> step_;
   std::chrono::steady_clock::time_point next_flush_;
   std::exception_ptr failure_;

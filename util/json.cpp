@@ -38,9 +38,10 @@ void append_double(std::string& out, double value, JsonStyle style) {
 
 void append_json(std::string& out, const Json& value, JsonStyle style) {
   const auto separate = [&](bool& first) {
-    if (!std::exchange(first, false)) {
+    if (!first) {
       out += style == JsonStyle::spaced ? std::string_view{", "} : ",";
     }
+    first = false;
   };
   if (bool first = true; value.is_object()) {
     out += '{';

@@ -236,7 +236,7 @@ std::unique_ptr<Launcher> make_container_launcher(const Scenario& scenario,
   for (const Group& group : scenario.groups) {
     if (!group.image.empty()) {
       const bool has_entrypoint = require_image(group.image, false);
-      if (!has_entrypoint && !group.program && !group.has_robots()) {
+      if (!has_entrypoint && group.command() == nullptr) {
         throw InputError(
             fmt::format("the image {} has no `covey` as its entrypoint, to run {}; remove "
                         "`image`, or give the group a controller: {{exec: [...]}}",

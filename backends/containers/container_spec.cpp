@@ -46,12 +46,16 @@ std::uint64_t ContainerSpec::most_processes(std::uint32_t count) const {
 ContainerSpec::ContainerSpec(const Scenario& scenario, const Group& group,
                              const std::string& covey_image)
     : image(group.image.empty() ? covey_image : group.image),
-      mounts_bundle((group.program || group.has_robots()) && !group.image.empty()) {
-  if (group.has_robots()) {
+      mounts_bundle(group.command() != nullptr && !group.image.empty()) {
+  if (group.robot) {
     robots = plans_among(robot_plans_of(scenario), {group.first, group.first}).at(0);
     robots->clear_folder();
     robots->set_image_user("");
-    group.image.empty() ? static_cast<void>(folder = group.folder) : adopt_image(image, *robots);
+    if (group.image.empty()) {
+      folder = group.robot->folder;
+    } else {
+      adopt_image(image, *robots);
+    }
   }
   if (!group.program) {
     return;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/agent.hpp"
+#include "model/controller_agent.hpp"
 #include "model/controllers/consensus.hpp"
 
 /// How `FastPath` consults the controllers. A batch's `react` runs that of agent `i + 1`, on the
@@ -16,8 +16,9 @@ namespace covey {
 /// For `consensus` on one feature, where a broadcast is just the state.
 class ScalarConsensusBatch {
 public:
-  explicit ScalarConsensusBatch(std::span<Agent> agents) : agents_(agents), said_(agents.size()) {
-    for (const Agent& agent : agents) {
+  explicit ScalarConsensusBatch(std::span<ControllerAgent> agents)
+      : agents_(agents), said_(agents.size()) {
+    for (const ControllerAgent& agent : agents) {
       rules_.push_back(static_cast<const Consensus&>(*agent.controller()));
     }
   }
@@ -48,7 +49,7 @@ public:
   }
 
 private:
-  std::span<Agent> agents_;
+  std::span<ControllerAgent> agents_;
   std::vector<Consensus> rules_;
   std::vector<double> said_;
 };
@@ -57,7 +58,8 @@ private:
 template <class BuiltIn>
 class MessageBatch {
 public:
-  explicit MessageBatch(std::span<Agent> agents) : agents_(agents), said_(agents.size()) {}
+  explicit MessageBatch(std::span<ControllerAgent> agents)
+      : agents_(agents), said_(agents.size()) {}
 
   bool speaks(std::size_t peer, std::size_t i) { return said(peer, i).has_value(); }
 
@@ -83,7 +85,7 @@ private:
     return peer < i ? said_[peer] : agents_[peer].action().broadcast;
   }
 
-  std::span<Agent> agents_;
+  std::span<ControllerAgent> agents_;
   std::vector<std::optional<Payload>> said_;
   std::vector<Message> inbox_;
 };

@@ -11,16 +11,13 @@ Direct::Direct(World& world, ControllerSource& controllers, RobotRunner* robots)
              .step_length = world.scenario().step_length()} {
   agents_.reserve(world.snapshot().size());
   while (agents_.size() < world.snapshot().size()) {
-    agents_.emplace_back(rules_, robots_ != nullptr ? *robots_ : controllers);
+    agents_.emplace_back(rules_, controllers);
   }
 }
 
 void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
   MessageStats& stats = world_.account().step_stats();
   packets_.clear();
-  if (robots_ != nullptr) {
-    robots_->begin_step();
-  }
   for (const AgentId id : ids) {
     if (fast_path_) { // It may have walked for the agent.
       agents_[id - 1].place(world_.snapshot().cells[id - 1]);
@@ -30,20 +27,11 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
     }
   }
   for (Packet& packet : packets_) {
-    Agent& receiver = agents_[packet.to - 1];
+    ControllerAgent& receiver = agents_[packet.to - 1];
     receiver.accept(std::move(packet));
   }
-  std::vector<std::pair<AgentId, AgentReply>> of_robots;
   for (const AgentId id : ids) {
-    const AgentReply reply = agents_[id - 1].act(world_.turn(id, choose_moves), stats);
-    if (robots_ != nullptr && world_.scenario().group_of(id).has_robots()) {
-      of_robots.emplace_back(id, reply);
-    } else {
-      world_.take_reply(id, reply);
-    }
-  }
-  if (robots_ != nullptr) {
-    robots_->run_step(of_robots);
+    world_.take_reply(id, agents_[id - 1].act(world_.turn(id, choose_moves), stats));
   }
 }
 
@@ -61,12 +49,18 @@ void Direct::full_step() {
   busy_.resize(agents_.size());
   std::size_t count = 0;
   // Without a branch, which would often be mispredicted.
-  for (AgentId id = 1; const Agent& agent : agents_) {
+  for (AgentId id = 1; const ControllerAgent& agent : agents_) {
     busy_[count] = id;
     const std::size_t events = swarm.peers[id - 1].size() | swarm.readings[id - 1].size() |
                                (agent.has_messages_coming() ? 1U : 0U) | (sparse ? 0U : 1U);
     count += events != 0 ? 1 : 0;
     ++id;
+  }
+  if (robots_ != nullptr) {
+    count = busy_.size() - std::ranges::remove_if(busy_, [&](AgentId id) {
+                             return robots_->find(id) != nullptr;
+                           }).size();
+    robots_->take_turns();
   }
   take_turns({busy_.data(), count}, !sparse);
   sparse ? fast_path_->close_step() : world_.close_step();
@@ -76,13 +70,14 @@ void Direct::start_agents(std::span<const AgentId> starting) {
   const Step step = world_.snapshot().step;
   if (step == 0) {
     rules_.draws = Draws{world_.scenario().seed};
-    std::ranges::for_each(agents_, &Agent::forget_run);
+    std::ranges::for_each(agents_, &ControllerAgent::forget_run);
     if (robots_ != nullptr) {
       robots_->begin_run();
     }
   }
   for (const AgentId id : starting) {
-    world_.booted(id, agents_[id - 1].boot(world_.boot(id), step));
+    Agent* robot = robots_ != nullptr ? robots_->find(id) : nullptr;
+    world_.booted(id, (robot != nullptr ? *robot : agents_[id - 1]).boot(world_.boot(id), step));
   }
   if (step == 0 && !fast_path_ && robots_ == nullptr) {
     fast_path_ = FastPath::make(world_, rules_, agents_);

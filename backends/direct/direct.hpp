@@ -8,17 +8,18 @@
 
 namespace covey {
 
-/// Gives the direct backend its robots, and all its other controllers too.
-class RobotRunner : public ControllerSource {
+/// The direct backend's robots.
+class RobotRunner {
 public:
+  virtual ~RobotRunner() = default;
+
   virtual void begin_run() = 0;
 
-  /// Gives the robots their turns, before their agents act.
-  virtual void begin_step() = 0;
+  /// Null if that agent has no robot.
+  virtual Agent* find(AgentId id) = 0;
 
-  /// Takes the robots through the open step, and gives the world the replies of their agents, with
-  /// what they heard.
-  virtual void run_step(std::span<const std::pair<AgentId, AgentReply>> replies) = 0;
+  /// Takes the robots through the open step, and gives the world their replies.
+  virtual void take_turns() = 0;
 };
 
 /// The `direct` backend: a world and its agents in a plain loop.
@@ -46,7 +47,7 @@ private:
   World& world_;
   RobotRunner* robots_;
   LinkRules rules_;
-  std::vector<Agent> agents_;
+  std::vector<ControllerAgent> agents_; ///< By number. Those of robots stay unused.
   std::vector<AgentId> busy_;
   std::vector<Packet> packets_;
   std::unique_ptr<FastPath> fast_path_; ///< Null unless the agents can take it.

@@ -11,14 +11,14 @@ namespace covey {
 namespace {
 
 template <class BuiltIn>
-bool runs(const Agent& agent) {
+bool runs(const ControllerAgent& agent) {
   return dynamic_cast<const BuiltIn*>(agent.controller()) != nullptr;
 }
 
 template <class ControllerBatch>
 class FastPathFor final : public FastPath {
 public:
-  FastPathFor(FastPathAccess world, const LinkRules& rules, std::span<Agent> agents)
+  FastPathFor(FastPathAccess world, const LinkRules& rules, std::span<ControllerAgent> agents)
       : world_(world), rules_(rules), lookahead_(world.scenario()), controllers_(agents) {}
 
   bool run() override {
@@ -70,7 +70,8 @@ public:
   void close_step() override { walk_to(world_.snapshot().step + 1); }
 
   void sync_agents() override {
-    if (std::exchange(agents_behind_, false)) {
+    if (agents_behind_) {
+      agents_behind_ = false;
       controllers_.sync_agents(world_.snapshot());
     }
   }
@@ -85,7 +86,8 @@ private:
   };
 
   Step look_ahead() {
-    if (std::exchange(status_revision_, world_.status_revision()) != world_.status_revision()) {
+    if (status_revision_ != world_.status_revision()) {
+      status_revision_ = world_.status_revision();
       lookahead_.forget();
     }
     return lookahead_.extend_to(world_.snapshot());
@@ -205,7 +207,7 @@ private:
 } // namespace
 
 std::unique_ptr<FastPath> FastPath::make(World& whole_world, const LinkRules& rules,
-                                         std::span<Agent> agents) {
+                                         std::span<ControllerAgent> agents) {
   const FastPathAccess world = whole_world.fast_path_access();
   const Radio& radio = world.scenario().radio;
   if (!world.allows_fast_path() || radio.latency || radio.path_loss || radio.channel ||

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/agent.hpp"
+#include "model/controller_agent.hpp"
 #include "model/world/world.hpp"
 
 namespace covey {
@@ -14,7 +14,7 @@ public:
   /// For agents that have just started; null if there is none for them. The world, `rules` and
   /// `agents` must outlive it.
   static std::unique_ptr<FastPath> make(World& world, const LinkRules& rules,
-                                        std::span<Agent> agents);
+                                        std::span<ControllerAgent> agents);
 
   virtual ~FastPath() = default;
 

@@ -13,7 +13,7 @@ constexpr std::uint32_t most_listed_cells = 128 * 128;
 
 class UserFastPath final : public FastPath {
 public:
-  UserFastPath(World& world, const LinkRules& rules, std::span<Agent> agents)
+  UserFastPath(World& world, const LinkRules& rules, std::span<ControllerAgent> agents)
       : whole_world_(world), world_(world.fast_path_access()), rules_(rules), agents_(agents),
         lookahead_(world.scenario()), details_(agents.size()) {
     const Grid& grid = *world.scenario().grid;
@@ -30,17 +30,19 @@ public:
     const Snapshot& swarm = world_.snapshot();
     Step until = world_.quiet_until();
     if (full_steps_due_ > 0 || until == swarm.step || rules_.may_alter ||
-        !std::ranges::all_of(agents_, &Agent::only_broadcasts)) {
+        !std::ranges::all_of(agents_, &ControllerAgent::only_broadcasts)) {
       full_steps_due_ -= full_steps_due_ > 0 ? 1 : 0;
       return false;
     }
-    if (std::exchange(status_revision_, world_.status_revision()) != world_.status_revision()) {
+    if (status_revision_ != world_.status_revision()) {
+      status_revision_ = world_.status_revision();
       lookahead_.forget();
       list_running();
       may_have_steered_ = true; // In its start.
     }
-    if (std::exchange(may_have_steered_, false)) {
-      std::ranges::for_each(agents_, [](Agent& agent) { agent.action().move.reset(); });
+    if (may_have_steered_) {
+      may_have_steered_ = false;
+      std::ranges::for_each(agents_, [](ControllerAgent& agent) { agent.action().move.reset(); });
     }
     until = std::min(until, lookahead_.extend_to(swarm));
     const bool small = swarm.size() <= WalkLookahead::small_swarm;
@@ -66,7 +68,7 @@ private:
   /// All that one call of a controller needs.
   struct Call {
     Controller* controller = nullptr;
-    Agent* agent = nullptr;
+    ControllerAgent* agent = nullptr;
     AgentId id = 0;
     std::size_t first_state = 0; ///< Its place among the snapshot's.
     Observation seen;
@@ -84,7 +86,7 @@ private:
     calls_.clear();
     mark_ = &unread_mark_;
     for (std::size_t i = 0; i < agents_.size(); ++i) {
-      if (Agent& agent = agents_[i]; world_.snapshot().status[i] == Status::running) {
+      if (ControllerAgent& agent = agents_[i]; world_.snapshot().status[i] == Status::running) {
         calls_.push_back({agent.controller(), &agent, static_cast<AgentId>(i + 1),
                           i * world_.snapshot().features});
         mark_ = agent.mark() == nullptr ? mark_ : agent.mark();
@@ -164,7 +166,7 @@ private:
     CallMark* const mark = mark_;
     const CallMark::Calls marked{mark, 1, step};
     for (const Call& call : calls_) {
-      Agent& agent = *call.agent;
+      ControllerAgent& agent = *call.agent;
       try {
         mark->agent.store(call.id, std::memory_order_relaxed);
         call.controller->step(call.seen, agent.action());
@@ -286,7 +288,7 @@ private:
   World& whole_world_;
   FastPathAccess world_;
   const LinkRules& rules_;
-  std::span<Agent> agents_;
+  std::span<ControllerAgent> agents_;
   WalkLookahead lookahead_;
   std::uint64_t status_revision_ = 0;
   std::uint32_t full_steps_due_ = 0;
@@ -303,7 +305,7 @@ private:
 } // namespace
 
 std::unique_ptr<FastPath> make_user_fast_path(World& world, const LinkRules& rules,
-                                              std::span<Agent> agents) {
+                                              std::span<ControllerAgent> agents) {
   const bool has_programs = std::ranges::any_of(world.scenario().groups, [](const Group& group) {
     return group.program && !group.runs_python();
   });

@@ -127,7 +127,7 @@ private:
       write_reproducer(*summary_.failure);
       record(*summary_.failure);
     } else if (arguments_.has("report")) {
-      note("there is no report, since nothing failed");
+      print_error_text("note: there is no report, since nothing failed\n");
     }
     summary_.seconds = seconds();
     if (junit_) {
@@ -191,7 +191,7 @@ private:
       return;
     }
     if (Interrupts::pending() || !can_be_recorded(failure)) {
-      note("there is no report, since no step of the failure could be shown");
+      print_error_text("note: there is no report, since no step of the failure could be shown\n");
       return;
     }
     Interrupts interrupts;

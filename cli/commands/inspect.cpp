@@ -29,7 +29,7 @@ Exit inspect_scenario(const Arguments& arguments) {
   require_direct(scenario, "inspect");
   const auto agent =
       static_cast<AgentId>(arguments.whole("agent", 1, scenario.agent_count()).value_or(1));
-  if (scenario.group_of(agent).command.empty()) {
+  if (!scenario.is_robot(agent) || scenario.group_of(agent).robot->command.empty()) {
     throw InputError(
         fmt::format("agent {} has no `command`, and so no robot of this machine to look "
                     "into; choose another --agent",

@@ -31,14 +31,15 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
     commands += fmt::format("\n  {}   (a probe)", shell_line(probe.command));
   }
   for (const Group& group : scenario.groups) {
-    if (group.has_robots()) {
+    if (group.robot) {
       std::vector<std::string> words;
-      words.reserve(group.env.size() + group.command.size());
-      for (const auto& [name, value] : group.env) {
+      words.reserve(group.robot->env.size() + group.robot->command.size());
+      for (const auto& [name, value] : group.robot->env) {
         words.push_back(fmt::format("{}={}", name, value));
       }
-      words.insert(words.end(), group.command.begin(), group.command.end());
-      commands += fmt::format("\n  {}   (in {})", shell_line(words), shell_word(group.folder));
+      words.insert(words.end(), group.robot->command.begin(), group.robot->command.end());
+      commands +=
+          fmt::format("\n  {}   (in {})", shell_line(words), shell_word(group.robot->folder));
     }
     if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
       commands += "\n  the image " + group.image;
@@ -90,6 +91,9 @@ Exit replay_trace(const Arguments& arguments) {
   if (difference) {
     complain(
         fmt::format("the replay first differs at step {}: {}", difference->step, difference->what));
+    if (trace.scenario().has_robots() && !trace.has_calls()) {
+      note("a trace that was made with --strace also names the first call that differs");
+    }
     return Exit::failed;
   }
   if (!compared) {
@@ -110,6 +114,7 @@ Subcommand replay_command() {
                       option::json,
                       {"allow-exec", "", "run the programs that the trace names"},
                       option::logs,
+                      option::strace,
                       option::image,
                       option::timeout,
                       option::join_timeout},

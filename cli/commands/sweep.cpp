@@ -1,6 +1,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/caller.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/options.hpp"
@@ -70,10 +71,13 @@ void mention_failures(const Arguments& arguments, const Study& study, const Swee
         study.variants[static_cast<std::size_t>(variant - result.variants.begin())].scenario);
   }
   const std::string& error = variant->tally.error();
-  complain(fmt::format(
-      "{} {}{}{}\nRepeat the first with: {}", counted(summary.count(outcome), "run"), what,
-      result.has_features ? ", which no time includes" : "",
-      outcome == Outcome::error && !error.empty() ? ". In the first, " + error : "", command));
+  const bool has_broken = outcome == Outcome::error && !error.empty();
+  const bool has_file = caller == nullptr || !caller->scenario; // No command repeats any other.
+  const std::string text = fmt::format("{} {}{}{}{}", counted(summary.count(outcome), "run"), what,
+                                       result.has_features ? ", which no time includes" : "",
+                                       has_broken ? ". In the first, " + error : "",
+                                       has_file ? "\nRepeat the first with: " + command : "");
+  has_broken ? complain_of_broken_runs(text) : complain(text);
 }
 
 SweepSummary lead_sweep(const Arguments& arguments, const Study& study,

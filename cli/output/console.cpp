@@ -23,9 +23,12 @@ void check_output(bool written) {
   }
 }
 
-void remark(std::string_view kind, std::string_view label, std::string_view text) {
-  caller != nullptr ? caller->tell(kind, text)
-                    : print_error_text(fmt::format("{}: {}\n", label, text));
+void remark(Caller::Told kind, std::string_view label, std::string_view text) {
+  if (caller == nullptr) {
+    print_error_text(fmt::format("{}: {}\n", label, text));
+  } else {
+    caller->tell(kind, text);
+  }
 }
 
 } // namespace
@@ -59,13 +62,17 @@ void print_error_text(std::string_view text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
-void note(std::string_view text) { remark("note", "note", text); }
-void warn(std::string_view text) { remark("warning", "warning", text); }
+void note(std::string_view text) { remark(Caller::Told::note, "note", text); }
+void warn(std::string_view text) { remark(Caller::Told::warning, "warning", text); }
 void print_remarks(const Remarks& remarks) {
   std::ranges::for_each(remarks.notes, note);
   std::ranges::for_each(remarks.warnings, warn);
 }
 
-void complain(std::string_view text) { remark("error", "covey", text); }
+void complain(std::string_view text) { remark(Caller::Told::error, "covey", text); }
+
+void complain_of_broken_runs(std::string_view text) {
+  remark(Caller::Told::broken_runs, "covey", text);
+}
 
 } // namespace covey

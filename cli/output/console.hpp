@@ -28,6 +28,7 @@ void print_error_text(std::string_view text);
 void note(std::string_view text);
 void warn(std::string_view text);
 void complain(std::string_view text);
+void complain_of_broken_runs(std::string_view text);
 
 void print_remarks(const Remarks& remarks);
 

@@ -35,7 +35,7 @@ StatusLine::~StatusLine() { print_error_text(at_terminal_ ? wipe_line : ""); }
 
 void StatusLine::show(std::string_view text) {
   next_update_ = std::chrono::steady_clock::now() + tick_period;
-  caller != nullptr ? caller->tell("progress", text)
+  caller != nullptr ? caller->tell(Caller::Told::progress, text)
                     : print_error_text(fmt::format("{}{}", wipe_line, text));
 }
 

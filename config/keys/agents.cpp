@@ -44,14 +44,14 @@ void read_controller(const Value& value, Group& group, ReadContext& context) {
 }
 
 std::optional<Node> write_controller(const Group& group) {
-  if (group.has_robots()) {
+  if (group.robot) {
     return std::nullopt;
   }
   return group.program ? exec_or_python_type().write(*group.program) : text_node(group.controller);
 }
 
 std::optional<Node> write_params(const Group& group) {
-  return group.has_robots() ? std::nullopt : std::optional{params_node(group.params)};
+  return group.robot ? std::nullopt : std::optional{params_node(group.params)};
 }
 
 ValueType<std::string> image_type() {
@@ -144,25 +144,29 @@ ScenarioKey<Group> state_key(const KeyInfo& info) {
   return state;
 }
 
-/// A key that only a group of robots has.
-ScenarioKey<Group> for_robots(ScenarioKey<Group> key) {
-  key.write = [write = key.write](const Group& group) {
-    return group.has_robots() ? write(group) : std::nullopt;
-  };
-  return key;
+/// A key of `RobotSpec`, as a key of its group.
+ScenarioKey<Group> for_robots(const ScenarioKey<RobotSpec>& inner) {
+  return {inner.info, inner.schema,
+          [read = inner.read](const Value& value, Group& group, ReadContext& context) {
+            if (group.robot) { // Otherwise `check_group_keys` refuses it.
+              read(value, *group.robot, context);
+            }
+          },
+          [write = inner.write](const Group& group) {
+            return group.robot ? write(*group.robot) : std::nullopt;
+          }};
 }
 
 ScenarioKey<Group> command_key(const KeyInfo& info) {
-  ScenarioKey<Group> command = key(&Group::command, or_empty(words_type()), info);
-  command.write = [](const Group& group) {
-    return words_type().write(group.command);
-  }; // Even if empty.
+  ScenarioKey<RobotSpec> command = key(&RobotSpec::command, or_empty(words_type()), info);
+  // Even if it is empty.
+  command.write = [](const RobotSpec& robot) { return words_type().write(robot.command); };
   return for_robots(command);
 }
 
 void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
   const Fields fields{value};
-  if (group.command.empty() && group.image.empty()) {
+  if (group.robot->command.empty() && group.image.empty()) {
     fields["command"]
         ? fields["command"]->refuse("a program and its arguments, as in [./robot, -v]")
         : static_cast<void>(fields.need("image", "my-robot"));
@@ -177,15 +181,18 @@ void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
     }
   }
   group.controller.clear();
-  group.folder = absolute_folder(group.folder, context);
-  if (std::error_code error;
-      fields["folder"] && !context.stored && !std::filesystem::is_directory(group.folder, error)) {
+  group.robot->folder = absolute_folder(group.robot->folder, context);
+  if (std::error_code error; fields["folder"] && !context.stored &&
+                             !std::filesystem::is_directory(group.robot->folder, error)) {
     context.remarks.warnings.push_back(fmt::format(
-        "{}: there is no folder {}", fields["folder"]->node().place.str(), group.folder));
+        "{}: there is no folder {}", fields["folder"]->node().place.str(), group.robot->folder));
   }
 }
 
-void count_from_tracks(const Value& value, Group& group, ReadContext& context) {
+void prepare_group(const Value& value, Group& group, ReadContext& context) {
+  if (context.scenario.radio.in_kernel || value.find("command")) {
+    group.robot.emplace();
+  }
   if (value.find("count")) {
     return;
   }
@@ -198,11 +205,11 @@ void count_from_tracks(const Value& value, Group& group, ReadContext& context) {
 
 void check_group_keys(const Value& value, Group& group, ReadContext& context) {
   check_group_mobility(value, group, context);
-  if (context.scenario.radio.in_kernel || value.find("command")) {
+  if (group.robot) {
     check_robot_keys(value, group, context);
   }
   for (const std::string_view key : {"env", "vars", "folder", "limits"}) {
-    if (const std::optional<Value> given = value.find(key); given && !group.has_robots()) {
+    if (const std::optional<Value> given = value.find(key); given && !group.robot) {
       given->fail("is for an unmodified program; remove it, or give the group a `command`");
     }
   }
@@ -210,9 +217,9 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
     require_python_file(Fields{value}.need("controller", ""), *group.program, context);
   }
   const ControllerType* type = find_controller(group.controller);
-  const std::optional<double> initial_state = group.has_robots() ? 0.0
-                                              : type != nullptr  ? type->initial_state
-                                                                 : std::nullopt;
+  const std::optional<double> initial_state = group.robot       ? 0.0
+                                              : type != nullptr ? type->initial_state
+                                                                : std::nullopt;
   if (group.states.empty() && initial_state && !context.scenario.features.empty()) {
     group.states.emplace_back(context.scenario.features.size(), *initial_state);
   }
@@ -246,17 +253,18 @@ const Section<Group>& group_keys() {
           command_key(
               {.name = "command",
                .help = "An unmodified program and its arguments, in place of a controller"}),
-          key(&Group::env, env_type(),
-              {.name = "env", .help = "That program's environment variables"}),
-          key(&Group::vars, printed_vars_type(),
+          for_robots(key(&RobotSpec::env, env_type(),
+                         {.name = "env", .help = "That program's environment variables"})),
+          for_robots(key(
+              &RobotSpec::vars, printed_vars_type(),
               {.name = "vars",
                .help = "Vars that its printed lines set: for each, a regular expression with the "
-                       "value in brackets"}),
+                       "value in brackets"})),
           for_robots(key(
-              &Group::folder, argument_type(),
+              &RobotSpec::folder, argument_type(),
               {.name = "folder", .help = "Where it starts, counted from the scenario's folder"})),
           for_robots(key(
-              &Group::limits, section_type(limits_keys()),
+              &RobotSpec::limits, section_type(limits_keys()),
               {.name = "limits", .fallback = "{}", .help = "The most that each robot may use"})),
           key(&Group::mobility, mobility_type(),
               {.name = "mobility",
@@ -271,7 +279,7 @@ const Section<Group>& group_keys() {
                              "drawn, or 0 for gossip"}),
       },
       check_group_keys,
-      count_from_tracks};
+      prepare_group};
   return keys;
 }
 
@@ -283,7 +291,7 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
     group_keys().read(values[i], groups[i], context);
     groups[i].first = swarm + 1;
     swarm += groups[i].count;
-    if (groups[i].has_robots() && swarm > limits::robots) {
+    if (groups[i].robot && swarm > limits::robots) {
       values[i].fail(
           fmt::format("has robots beyond agent {}, which is the limit; use fewer, or list "
                       "them before the other groups",

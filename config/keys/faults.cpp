@@ -119,33 +119,32 @@ ScenarioKey<Fault> target_key(const ScenarioKey<FaultTarget>& inner) {
 
 /// `from`, or with `is_end`, `until`.
 ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
-  const auto step = is_end ? &Fault::until : &Fault::from;
-  const auto early = is_end ? &Fault::until_early : &Fault::from_early;
+  const auto trigger = is_end ? &Fault::until : &Fault::from;
   const Step high = limits::steps + (is_end ? 1 : 0);
-  return {
-      info, duration_type(is_end ? 1 : 0, high).schema,
-      [=](const Value& value, Fault& fault, ReadContext& context) {
-        const std::optional<Duration> time = read_time(value, context.scenario, high);
-        fault.*step =
-            time
-                ? time->whole_steps()
-                : value.count(is_end ? fault.from + (fault.from_early == Time{} ? 1 : 0) : 0, high);
-        if (time) {
-          fault.step_length = context.scenario.step_length();
-          fault.*early = time_of(fault.*step, fault.step_length) - time->time;
-        }
-        if (fault.has_no_window()) {
-          value.refuse("later than `from`");
-        }
-      },
-      [=](const Fault& fault) -> std::optional<Node> {
-        if (fault.*step == (is_end ? never : 0)) {
-          return std::nullopt;
-        }
-        return fault.step_length == Time{}
-                   ? plain_node(fault.*step)
-                   : plain_node(time_text(time_of(fault.*step, fault.step_length) - fault.*early));
-      }};
+  return {info, duration_type(is_end ? 1 : 0, high).schema,
+          [=](const Value& value, Fault& fault, ReadContext& context) {
+            const std::optional<Duration> time = read_time(value, context.scenario, high);
+            if (time) {
+              fault.step_length = context.scenario.step_length();
+              fault.*trigger = Trigger::at(*time->time, fault.step_length);
+            } else {
+              const Step least =
+                  is_end ? fault.from.step + (fault.from.early == Time{} ? 1 : 0) : 0;
+              fault.*trigger = {value.count(least, high)};
+            }
+            if (fault.has_no_window()) {
+              value.refuse("later than `from`");
+            }
+          },
+          [=](const Fault& fault) -> std::optional<Node> {
+            const Trigger& when = fault.*trigger;
+            if (when.step == (is_end ? never : 0)) {
+              return std::nullopt;
+            }
+            return fault.step_length == Time{}
+                       ? plain_node(when.step)
+                       : plain_node(time_text(when.time(fault.step_length)));
+          }};
 }
 
 void check_fault(const Value& value, Fault& fault, ReadContext& context) {

@@ -98,11 +98,14 @@ ScenarioKey<Goal> goal_kind_key(const KeyInfo& info) {
 }
 
 void fit_goal_to_features(const Value& value, Goal& goal, ReadContext& context) {
-  if (context.scenario.features.empty() && std::exchange(goal.consensus, false) &&
-      value.find("kind")) {
+  if (!context.scenario.features.empty()) {
+    return;
+  }
+  if (goal.consensus && value.find("kind")) {
     value.find("kind")->fail(
         "needs features to agree on; remove it, or use expect.vars with agree_by");
   }
+  goal.consensus = false;
 }
 
 } // namespace

@@ -81,8 +81,8 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
                            : std::nullopt;
   };
   hunted.p = bounds("p", low.p, high.p);
-  hunted.from = bounds("from", low.from, high.from);
-  hunted.until = bounds("until", low.until, high.until);
+  hunted.from = bounds("from", low.from.step, high.from.step);
+  hunted.until = bounds("until", low.until.step, high.until.step);
   for (std::size_t i = 0; i < hunted.kind->keys().size(); ++i) {
     const FaultKey& key = hunted.kind->keys()[i];
     const auto setting = [&](const Fault& fault) {

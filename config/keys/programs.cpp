@@ -35,7 +35,7 @@ ValueType<AgentSet> robots_type() {
   type.read = [read = type.read](const Value& value, ReadContext& context) {
     AgentSet agents = read(value, context);
     for (const AgentId id : members_of(agents)) {
-      if (!context.scenario.group_of(id).has_robots()) {
+      if (!context.scenario.is_robot(id)) {
         value.fail(
             fmt::format("names agent {}, which has a controller and no `command`; remove it", id));
       }

@@ -71,7 +71,10 @@ void warn_of_slips_with_programs(const Value& top, const Scenario& scenario, Rem
                     time_text(time_of(scenario.max_steps, scenario.step_length()))));
   }
   for (const Group& group : scenario.groups) {
-    for (const auto& [name, pattern] : group.vars) {
+    if (!group.robot) {
+      continue;
+    }
+    for (const auto& [name, pattern] : group.robot->vars) {
       const auto rules = scenario.expect.vars.find(name);
       if (rules != scenario.expect.vars.end() && !Pattern{pattern}.has_brackets() &&
           (rules->second.never_falls || rules->second.never_rises || rules->second.within)) {
@@ -102,7 +105,7 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
         "waits for `probes` and `expect.all_print`, and there are none; add one");
   }
   if (const std::optional<Duration> latency = scenario.radio.latency;
-      scenario.has_robots() && latency && latency->steps > 0 && latency->time == Time{}) {
+      scenario.has_robots() && latency && latency->steps > 0 && !latency->time) {
     context.remarks.warnings.push_back(
         fmt::format("{}: a bare number is steps, so this latency is {}; give it a unit, as in 2ms",
                     top.find("radio")->find("latency")->node().place.str(),

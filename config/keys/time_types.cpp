@@ -49,8 +49,8 @@ ValueType<Duration> duration_type(Step low, Step high) {
             return time ? *time : Duration{static_cast<double>(value.count(low, high))};
           },
           [](const Duration& duration) {
-            return duration.time == Time{} ? plain_node(duration.whole_steps())
-                                           : plain_node(time_text(duration.time));
+            return duration.time.value_or(Time{}) == Time{} ? plain_node(duration.whole_steps())
+                                                            : plain_node(time_text(*duration.time));
           },
           or_with_unit(count_type(low, high).schema)};
 }

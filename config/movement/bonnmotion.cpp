@@ -19,9 +19,10 @@ bool fits_waypoints_of(MovementText text, std::size_t numbers) {
       if (count++ % numbers == 0) {
         text.count_point();
         const std::optional<double> seconds = parse_number(word);
-        if (!seconds || *seconds < std::exchange(before, *seconds)) {
+        if (!seconds || *seconds < before) {
           return false;
         }
+        before = *seconds;
       }
     }
     if (count % numbers != 0) {

@@ -241,7 +241,8 @@ private:
   void warn_if_like_row() {
     split_fields(text_.line());
     if (fields_.size() == width_ && parse_number(with_points(fields_[places_[y_column]])) &&
-        !std::exchange(has_warned_of_comment_, true)) {
+        !has_warned_of_comment_) {
+      has_warned_of_comment_ = true;
       text_.warn_at(text_.line_number(),
                     "this row begins with #, so it and any like it are left out as comments; to "
                     "keep one, mend its first field or put that in quotes");

@@ -66,7 +66,8 @@ void MovementText::count_point() {
 
 void MovementText::leave_out_height(double height) {
   first_height_ = first_height_.value_or(height);
-  if (height != first_height_ && !std::exchange(has_noted_heights_, true)) {
+  if (height != first_height_ && !has_noted_heights_) {
+    has_noted_heights_ = true;
     remarks_->notes.push_back(
         fmt::format("{}:{}: heights are left out, since the world is flat", source_, number_));
   }

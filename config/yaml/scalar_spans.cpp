@@ -174,9 +174,10 @@ std::string ScalarSpans::text_for_parser() const {
 }
 
 std::shared_ptr<const std::vector<Node>> ScalarSpans::comments_below(std::size_t line) const {
-  if (std::exchange(commented_line_, line) == line) {
+  if (commented_line_ == line) {
     return comments_;
   }
+  commented_line_ = line;
   const auto block = block_ends_.find(line);
   std::vector<Node> comments;
   for (std::size_t number = block == block_ends_.end() ? line + 1 : block->second;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/basics.hpp"
+#include "model/faults/trigger.hpp"
 #include "model/limits.hpp"
 #include "model/random.hpp"
 #include "model/time.hpp"
@@ -78,8 +79,8 @@ struct FaultSetting {
 /// One injected failure. `FaultKind::make` gives one with its defaults.
 struct Fault {
   const FaultKind* kind = nullptr;
-  Step from = 0;
-  Step until = never;
+  Trigger from;
+  Trigger until{never};
   FaultTarget target;
 
   /// Tells this fault's draws from those of others of its kind. `FaultPlan` picks one if unset.
@@ -89,11 +90,8 @@ struct Fault {
   std::array<std::optional<double>, limits::fault_settings> settings;
   std::vector<AgentSet> groups; ///< For a key of the type `agent_groups`.
 
-  /// Where keys were given as times: the length of a step, and how long before the steps `from`
-  /// and `until` the fault begins and ends for frames.
+  /// The length of a step, if its keys were given as times and are to be written so. Otherwise 0.
   Time step_length{};
-  Time from_early{};
-  Time until_early{};
 
   /// A setting that is required, or has a default.
   double operator[](FaultSetting setting) const { return *settings[setting.index]; }
@@ -111,28 +109,19 @@ struct Fault {
   /// A copy with one setting changed.
   Fault with(FaultSetting setting, double value) const;
 
-  bool active_at(Step step) const { return from <= step && step < until; }
-
-  Time begins(Time step) const { return time_of(from, step) - from_early; }
-  Time ends(Time step) const {
-    return until == never ? Time::max() : time_of(until, step) - until_early;
+  bool active_at(Step step) const { return from.step <= step && step < until.step; }
+  bool active_at(Time time, Time step) const {
+    return from.time(step) <= time && time < until.time(step);
   }
 
   /// Makes it last from one time to another, exactly for frames. `step_length` must be set.
   void set_times(Time first, Time end) {
-    const auto step_after = [&](Time time) {
-      return static_cast<Step>((time + step_length - Time{1}) / step_length);
-    };
-    from = step_after(first);
-    until = step_after(end);
-    from_early = time_of(from, step_length) - first;
-    until_early = time_of(until, step_length) - end;
+    from = Trigger::at(first, step_length);
+    until = Trigger::at(end, step_length);
   }
 
   /// Whether it ends before it begins.
-  bool has_no_window() const {
-    return std::pair{until, from_early} <= std::pair{from, until_early};
-  }
+  bool has_no_window() const { return until <= from; }
 
   /// Whether it can never hit anything.
   bool inert() const;

@@ -10,7 +10,7 @@ namespace covey {
 Fault FaultGenerator::draw(const HuntedKind& hunted) {
   const FaultKind& kind = *hunted.kind;
   Fault fault = kind.make();
-  fault.step_length = has_frames() ? scenario_.step_length() : Time{};
+  fault.step_length = scenario_.spoken_step_length();
   if (hunted.p) {
     fault.p = draw_within(*hunted.p, false);
   } else if (!kind.info().hunted_with_certainty) {
@@ -65,16 +65,18 @@ void FaultGenerator::draw_window(Fault& fault, const HuntedKind& hunted) {
   const Step held = fault.kind->longest_hold(fault);
   const Step end = until_ > held ? until_ - held : 1;
   const Step horizon = random_.chance(0.5) ? end : random_.scale(end);
-  fault.from = random_.chance(0.2) ? 0 : random_.between(0, horizon - 1);
-  fault.from = hunted.from ? static_cast<Step>(draw_within(*hunted.from, true)) : fault.from;
+  fault.from.step = random_.chance(0.2) ? 0 : random_.between(0, horizon - 1);
+  fault.from.step =
+      hunted.from ? static_cast<Step>(draw_within(*hunted.from, true)) : fault.from.step;
   if (hunted.until) {
-    fault.from = std::min(fault.from, static_cast<Step>(hunted.until->high) - 1);
-    fault.until = static_cast<Step>(
-        draw_within({std::max(hunted.until->low, fault.from + 1.0), hunted.until->high}, true));
+    fault.from.step = std::min(fault.from.step, static_cast<Step>(hunted.until->high) - 1);
+    fault.until.step = static_cast<Step>(draw_within(
+        {std::max(hunted.until->low, fault.from.step + 1.0), hunted.until->high}, true));
     return;
   }
-  const Step last = std::max(end, fault.from + 1);
-  fault.until = random_.chance(0.15) ? last : fault.from + random_.scale(last - fault.from);
+  const Step last = std::max(end, fault.from.step + 1);
+  fault.until.step =
+      random_.chance(0.15) ? last : fault.from.step + random_.scale(last - fault.from.step);
 }
 
 AgentSet FaultGenerator::draw_agents() {

@@ -21,9 +21,8 @@ std::uint32_t FaultPlan::add(Fault fault) {
 
 void FaultPlan::heal(std::uint32_t index, Step step) {
   Fault& fault = faults_.at(index);
-  if (step < fault.until) {
-    fault.until = step;
-    fault.until_early = {};
+  if (step < fault.until.step) {
+    fault.until = {step};
   }
   ++revision_;
 }
@@ -31,8 +30,8 @@ void FaultPlan::heal(std::uint32_t index, Step step) {
 Step FaultPlan::next_change(Step step) const {
   Step next = never;
   for (const Fault& fault : faults_) {
-    next = std::min(
-        {next, fault.from > step ? fault.from : never, fault.until > step ? fault.until : never});
+    next = std::min({next, fault.from.step > step ? fault.from.step : never,
+                     fault.until.step > step ? fault.until.step : never});
   }
   return next;
 }

@@ -36,8 +36,8 @@ struct HuntedKind {
     }
     const bool widened =
         target && fault.target != *target && fault.target == FaultTarget{.region = target->region};
-    return fault.kind == kind && within(p, fault.p) && within(from, fault.from) &&
-           within(until, fault.until) && !widened;
+    return fault.kind == kind && within(p, fault.p) && within(from, fault.from.step) &&
+           within(until, fault.until.step) && !widened;
   }
 };
 

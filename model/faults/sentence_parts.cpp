@@ -35,7 +35,7 @@ namespace {
 /// Whether a fault is on one direction of one link, for one step.
 bool hits_one_message(const Fault& fault) {
   const FaultTarget& target = fault.target;
-  return fault.until - fault.from == 1 && target.one_way && target.between.size() == 2 &&
+  return fault.until.step - fault.from.step == 1 && target.one_way && target.between.size() == 2 &&
          std::ranges::all_of(target.between, is_one_agent);
 }
 
@@ -52,18 +52,19 @@ std::string SentenceParts::moment(Step step) const {
 }
 
 std::string SentenceParts::when() const {
-  if (fault_.until == never) {
-    return fmt::format("from {} on", moment(fault_.from));
+  if (fault_.until.step == never) {
+    return fmt::format("from {} on", moment(fault_.from.step));
   }
   if (step_length_ != Time{}) {
     const bool exact = fault_.kind->hits_links();
-    return fmt::format("from {} to {}",
-                       exact ? moment_text(fault_.begins(step_length_)) : moment(fault_.from),
-                       exact ? moment_text(fault_.ends(step_length_)) : moment(fault_.until));
+    return fmt::format(
+        "from {} to {}",
+        exact ? moment_text(fault_.from.time(step_length_)) : moment(fault_.from.step),
+        exact ? moment_text(fault_.until.time(step_length_)) : moment(fault_.until.step));
   }
-  return fault_.until == fault_.from + 1
-             ? fmt::format("at step {}", fault_.from)
-             : fmt::format("at steps {} to {}", fault_.from, fault_.until - 1);
+  return fault_.until.step == fault_.from.step + 1
+             ? fmt::format("at step {}", fault_.from.step)
+             : fmt::format("at steps {} to {}", fault_.from.step, fault_.until.step - 1);
 }
 
 std::string SentenceParts::messages_were(std::string_view fate) const {

@@ -13,8 +13,7 @@ public:
   /// datagram from agent 2 to port 7946 of agent 1 at 3.214 s was".
   SentenceParts(const Fault& fault, const Scenario& scenario, std::string victims = "")
       : fault_(fault), agents_(scenario.agent_count()), has_state_(!scenario.features.empty()),
-        step_length_(scenario.has_robots() ? scenario.step_length() : Time{}),
-        victims_(std::move(victims)) {}
+        step_length_(scenario.spoken_step_length()), victims_(std::move(victims)) {}
 
   /// False in a scenario without features.
   bool has_state() const { return has_state_; }

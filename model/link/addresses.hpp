@@ -59,6 +59,9 @@ inline constexpr AddressPlan ipv6_addresses{{"\xFD\x63\x6F\x76\x65\x79\0\0\0\0\0
 inline constexpr AddressPlan link_local_addresses{{"\xFE\x80\0\0\0\0\0\0\0\0\0\xFF\xFE\0\0\0", 16},
                                                   64};
 
+/// For a robot's interfaces in their order, from 0.
+inline std::string interface_name(std::size_t place) { return "eth" + std::to_string(place); }
+
 inline std::string host_name_of(AgentId id) { return "agent-" + std::to_string(id); }
 
 } // namespace covey

@@ -5,8 +5,8 @@
 namespace covey {
 
 bool FrameLink::is_within_limit(Time now) {
-  if (const std::int64_t second = now / std::chrono::seconds{1};
-      std::exchange(second_, second) != second) {
+  if (const std::int64_t second = now / std::chrono::seconds{1}; second_ != second) {
+    second_ = second;
     sent_in_second_ = 0;
   }
   return ++sent_in_second_ <= frames_per_second_;
@@ -15,8 +15,8 @@ bool FrameLink::is_within_limit(Time now) {
 void FrameLink::send(Time now, Peer sender, std::span<const Peer> peers, std::string_view frame,
                      std::vector<Packet>& out, MessageStats& stats,
                      std::span<const LinkQuality> links) {
-  if (const auto step = static_cast<Step>(now / rules_.step_length);
-      std::exchange(step_, step) != step) {
+  if (const auto step = static_cast<Step>(now / rules_.step_length); step_ != step) {
+    step_ = step;
     sent_in_step_ = 0;
   }
   sent_in_step_ = sent_in_step_ % DrawKey::last_message + 1;
@@ -44,7 +44,7 @@ void FrameLink::send(Time now, Peer sender, std::span<const Peer> peers, std::st
 
 void FrameLink::accept(Packet packet, MessageStats& stats) {
   if (air_) {
-    const Time due{packet.due};
+    const Time due = packet.due.time();
     air_->add(due, std::move(packet));
   } else if (packet.payload) {
     hold(std::move(packet), stats);
@@ -63,7 +63,7 @@ void FrameLink::use_air_until(Time end, MessageStats& stats) {
   SharedAir::Passed passed;
   air_->run_until(end, passed, stats);
   for (auto& [time, packet] : passed) {
-    packet.due = static_cast<std::uint64_t>(time.count());
+    packet.due = Due::at(time);
     hold(std::move(packet), stats);
   }
 }
@@ -72,11 +72,11 @@ std::optional<Time> FrameLink::next_due() const {
   if (held_.empty()) { // Otherwise those are earlier than all that is on the air.
     return air_ ? air_->next_event() : std::nullopt;
   }
-  return Time{held_.top().due};
+  return held_.top().due.time();
 }
 
 std::optional<Packet> FrameLink::deliver(Time now, MessageStats& stats) {
-  if (held_.empty() || Time{held_.top().due} > now) {
+  if (held_.empty() || held_.top().due.time() > now) {
     return std::nullopt;
   }
   Packet packet = held_.top();

@@ -10,7 +10,7 @@
 namespace covey {
 
 /// A robot's link layer. Its frames pass the same `Transmitter` as a controller's messages, but
-/// leave and arrive at exact times. A packet's `due` is then in nanoseconds.
+/// leave and arrive at exact times.
 class FrameLink {
 public:
   /// `rules` must outlive this.

@@ -9,9 +9,9 @@
 
 namespace covey {
 
-/// What the link layers of a run have in common. It changes only between steps.
+/// What the link layers on one network have in common. It changes only between steps.
 struct LinkRules {
-  Draws draws;
+  Draws draws; ///< As `Draws::of_network` gives them.
   Radio radio;
   FaultPlan faults;
   MessageDetail detail = MessageDetail::none;
@@ -27,6 +27,8 @@ struct LinkRules {
 
   /// For frames, and for a shared channel. Otherwise a message counts in steps.
   Time step_length{};
+  Time frame_latency{};
+  NetworkId network = 0;
 
   void begin_step(Step step) {
     list_faults([&](const Fault& fault) { return fault.active_at(step); });
@@ -34,9 +36,7 @@ struct LinkRules {
 
   /// The same for a frame that leaves at that time.
   void begin_time(Time now) {
-    list_faults([&](const Fault& fault) {
-      return fault.begins(step_length) <= now && now < fault.ends(step_length);
-    });
+    list_faults([&](const Fault& fault) { return fault.active_at(now, step_length); });
   }
 
   template <class IsActive>

@@ -1,13 +1,22 @@
 #pragma once
 
-#include "model/scenario.hpp"
+#include "model/link/link_rules.hpp"
 
 namespace covey {
 
-/// How long a frame takes at least, in virtual time. It is never 0.
-inline Time virtual_latency(const Radio& radio, Time step_length) {
-  return radio.latency ? std::max(time_of(radio.latency->steps, step_length), Time{1})
-                       : std::chrono::milliseconds{1};
+/// How long a frame takes at least. In virtual time that is never 0.
+inline Time frame_latency(const Radio& radio, Time step_length, bool is_virtual) {
+  if (!radio.latency) {
+    return std::chrono::milliseconds{is_virtual ? 1 : 0};
+  }
+  return std::max(radio.latency->length(step_length), Time{is_virtual ? 1 : 0});
+}
+
+/// A run's rules, as its robots need them.
+inline LinkRules for_frames(LinkRules rules, bool is_virtual) {
+  rules.frame_latency = frame_latency(rules.radio, rules.step_length, is_virtual);
+  rules.draws = rules.draws.of_network(rules.network);
+  return rules;
 }
 
 /// Tells how far each of several robots, or workers, may run without hearing from the others.

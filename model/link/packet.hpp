@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "model/link/due.hpp"
 #include "model/link/message_stats.hpp"
 
 namespace covey {
@@ -18,12 +19,13 @@ struct Packet {
   Step sent = 0;
   std::uint32_t number = 0; ///< These two as in `MessageId`.
   std::uint32_t copy = 0;
-  std::uint32_t overheard_bytes = 0;      ///< The air that it takes if it has no payload.
-  std::uint64_t due = 0;                  ///< In the ticks of `Transit`.
+  std::uint32_t overheard_bytes : 24 = 0; ///< The air that it takes if it has no payload.
+  std::uint32_t network : 8 = 0;          ///< A `NetworkId`.
+  Due due;
   std::shared_ptr<const Payload> payload; ///< Null if it is only overheard on a shared channel.
   double rssi_dbm = no_rssi;
 
-  /// A crowd holds millions of packets, and an optional would add a seventh to each.
+  /// Not an optional, which would add 8 bytes to each of the millions of packets in a crowd.
   static constexpr double no_rssi = std::numeric_limits<double>::quiet_NaN();
 
   std::optional<double> rssi() const {

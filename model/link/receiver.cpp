@@ -15,10 +15,10 @@ std::span<const Message> Receiver::deliver(Step step, MessageStats& stats) {
   }
   const auto due =
       std::partition(held_.begin() + static_cast<std::ptrdiff_t>(waiting_), held_.end(),
-                     [&](const Packet& packet) { return packet.due > step; });
+                     [&](const Packet& packet) { return packet.due > Due::at_step(step); });
   due_.assign(std::make_move_iterator(due), std::make_move_iterator(held_.end()));
   held_.erase(due, held_.end());
-  while (waiting_ > 0 && held_.front().due <= step) {
+  while (waiting_ > 0 && held_.front().due <= Due::at_step(step)) {
     std::ranges::pop_heap(std::span{held_}.first(waiting_--), std::greater{}, &Packet::due);
     std::swap(held_[waiting_], held_.back());
     due_.push_back(std::move(held_.back()));

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "model/link/due.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/random.hpp"
 #include "model/time.hpp"
@@ -23,15 +24,34 @@ using LinkMemories = std::map<std::pair<std::uint32_t, AgentId>, LinkMemory>;
 /// Its times are in ticks, which are steps for a controller's message and nanoseconds for a frame.
 class Transit {
 public:
-  struct Clock {
-    std::uint64_t now = 0;
-    std::uint64_t ticks_per_step = 1;
-    std::uint64_t latest = 0;
+  /// The only place where steps and times become ticks, and ticks a `Due`.
+  class Clock {
+  public:
+    static Clock for_message(Step sent, Step latency) { return {sent, 1, never, latency, false}; }
+    static Clock for_frame(Time sent, Time step_length, Time latency) {
+      return {ticks_in(sent), ticks_in(step_length), ticks_in(latest_time), ticks_in(latency),
+              true};
+    }
 
     std::int64_t ticks(double steps) const {
-      return ticks_per_step == 1 ? Duration{steps}.whole_steps()
-                                 : time_of(steps, Time{ticks_per_step}).count();
+      return is_frame ? time_of(steps, Time{ticks_per_step}).count()
+                      : Duration{steps}.whole_steps();
     }
+
+    /// When something arrives that leaves at that tick.
+    Due arrival(std::uint64_t leaves) const {
+      const std::uint64_t tick = std::min(std::clamp(leaves, now, latest) + latency, latest);
+      return is_frame ? Due::at(Time{tick}) : Due::at_step(static_cast<Step>(tick));
+    }
+
+    std::uint64_t now;
+    std::uint64_t ticks_per_step;
+    std::uint64_t latest;
+    std::uint64_t latency;
+    bool is_frame;
+
+  private:
+    static std::uint64_t ticks_in(Time time) { return static_cast<std::uint64_t>(time.count()); }
   };
 
   Transit(const Draws& draws, LinkMemories& memories, const Clock& clock)
@@ -63,7 +83,7 @@ public:
   LinkMemory& memory() const { return (*memories_)[{fault_, key_.object}]; }
 
   std::shared_ptr<const Payload> payload; ///< Shared with other receivers: replace it to change it.
-  std::uint64_t due = 0;                  ///< When it arrives; never before `now`.
+  std::uint64_t due = 0;                  ///< When it leaves; never before `now`.
   std::optional<Cause> dropped;           ///< Set it to lose the message.
   bool duplicate = false; ///< Set it for a second copy, which meets the later faults on its own.
 

@@ -55,20 +55,12 @@ Reception reception_at(const Peer& peer, const LinkRules& rules, const Transmiss
           faded_power_dbm(rules.radio, link, rules.draws, for_message(key, transmission.number))};
 }
 
-/// A message's are steps, and a frame's nanoseconds.
 Transit::Clock clock_of(const LinkRules& rules, const Transmission& transmission) {
-  return transmission.frame == nullptr
-             ? Transit::Clock{transmission.step, 1, never}
-             : Transit::Clock{static_cast<std::uint64_t>(transmission.frame->time.count()),
-                              static_cast<std::uint64_t>(rules.step_length.count()),
-                              static_cast<std::uint64_t>(latest_time.count())};
-}
-
-/// When something that leaves at that tick arrives.
-std::uint64_t after_latency(std::uint64_t leaves, const Radio& radio, const Transit::Clock& clock) {
-  const auto latency =
-      static_cast<std::uint64_t>(radio.latency ? clock.ticks(radio.latency->steps) : 0);
-  return std::min(std::clamp(leaves, clock.now, clock.latest) + latency, clock.latest);
+  return transmission.frame != nullptr
+             ? Transit::Clock::for_frame(transmission.frame->time, rules.step_length,
+                                         rules.frame_latency)
+             : Transit::Clock::for_message(
+                   transmission.step, rules.radio.latency ? rules.radio.latency->whole_steps() : 0);
 }
 
 /// The packets from `first` on are the transmission's own, by rising receiver.
@@ -128,7 +120,8 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
       if (rules.draws.chance(key, fault.p) && kind_as<TransitFault>(fault).apply(fault, message)) {
         stats.count_hits(index);
       }
-      if (std::exchange(message.duplicate, false)) {
+      if (message.duplicate) {
+        message.duplicate = false;
         duplicates.emplace_back(message, next + 1);
         ++stats.duplicated;
       }
@@ -137,8 +130,8 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
     if (message.dropped) {
       stats.count_drop(Drop::of(id, *message.dropped));
     } else {
-      out.push_back({sender.id, receiver.id, step, id.number, id.copy, 0,
-                     after_latency(message.due, rules.radio, clock), std::move(message.payload),
+      out.push_back({sender.id, receiver.id, step, id.number, id.copy, 0, rules.network,
+                     clock.arrival(message.due), std::move(message.payload),
                      rssi.value_or(Packet::no_rssi)});
     }
     if (copy == duplicates.size()) {
@@ -173,7 +166,8 @@ Packet Transmitter::overheard_by(AgentId listener, const LinkRules& rules,
           .sent = transmission.step,
           .number = transmission.number,
           .overheard_bytes = static_cast<std::uint32_t>(transmission.payload->bytes()),
-          .due = after_latency(0, rules.radio, clock_of(rules, transmission))};
+          .network = rules.network,
+          .due = clock_of(rules, transmission).arrival(0)};
 }
 
 void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
@@ -184,7 +178,8 @@ void Transmitter::send(const LinkRules& rules, const Transmission& transmission,
 void Transmitter::send_among(std::span<const Peer> addressed, const LinkRules& rules,
                              const Transmission& transmission, std::vector<Packet>& out,
                              MessageStats& stats) {
-  if (!memories_.empty() && std::exchange(pruned_at_, transmission.step) != transmission.step) {
+  if (!memories_.empty() && pruned_at_ != transmission.step) {
+    pruned_at_ = transmission.step;
     std::erase_if(memories_,
                   [&](const auto& entry) { return entry.second.expires <= transmission.step; });
   }
@@ -227,7 +222,8 @@ std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& ru
                       .to = receiver,
                       .sent = transmission.step,
                       .number = transmission.number,
-                      .due = transmission.step,
+                      .network = rules.network,
+                      .due = Due::at_step(transmission.step),
                       .payload = share(transmission)};
   ++stats.sent;
   log_sent(rules, packet.id(), packet.payload, std::nullopt, stats);

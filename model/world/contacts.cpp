@@ -8,7 +8,7 @@
 
 #include "model/limits.hpp"
 #include "model/link/signal.hpp"
-#include "model/movement/movers.hpp"
+#include "model/movement/path_mover.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -69,10 +69,9 @@ void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
       }
     }
     if (mixed_) {
-      const bool is_robot = scenario_.group_of(snapshot.peer(i).id).has_robots();
-      std::erase_if(found_, [&](const Peer& peer) {
-        return scenario_.group_of(peer.id).has_robots() != is_robot;
-      });
+      const bool is_robot = scenario_.is_robot(snapshot.peer(i).id);
+      std::erase_if(found_,
+                    [&](const Peer& peer) { return scenario_.is_robot(peer.id) != is_robot; });
     }
     if (reach_ > 0) {
       std::ranges::sort(found_, {}, &Peer::id);

@@ -28,8 +28,8 @@ void Digest::add(const Snapshot& snapshot) {
     for (const AgentId sender : snapshot.heard[i]) {
       add(sender);
     }
-    if (const std::uint64_t bodies = snapshot.bodies_of(i); bodies != 0) {
-      add(bodies);
+    if (const std::uint64_t traffic = snapshot.traffic_of(i); traffic != 0) {
+      add(traffic);
     }
     if (const std::optional<Point> position = snapshot.position(i)) {
       add(canonical_bits(position->x));

@@ -14,8 +14,8 @@ std::uint64_t canonical_bits(double value);
 std::uint64_t mix_word(std::uint64_t hash, std::uint64_t word);
 std::uint64_t mix_text(std::uint64_t hash, std::string_view text);
 
-/// A fingerprint of a run: every step's cells, positions, states, vars, senders, bodies and who was
-/// up. It tells runs apart; it is no defence against forgery.
+/// A fingerprint of a run: every step's cells, positions, states, vars, senders, traffic and who
+/// was up. It tells runs apart; it is no defence against forgery.
 class Digest {
 public:
   void add(const Snapshot& snapshot);

@@ -18,9 +18,8 @@ public:
 
   /// Adds a fault from that step, or from its own `from` if that is later.
   FaultChange add(Fault fault) {
-    if (fault.from <= boundary_) {
-      fault.from = boundary_;
-      fault.from_early = {};
+    if (fault.from.step <= boundary_) {
+      fault.from = {boundary_};
     }
     const std::uint32_t index = plan_.add(std::move(fault));
     return announce({boundary_, index, plan_[index]});

@@ -45,7 +45,8 @@ void InvariantChecker::forget_state(AgentId id) {
 }
 
 std::optional<Verdict> InvariantChecker::check(const Snapshot& snapshot, bool last) {
-  if (std::exchange(suspicious_, false)) {
+  if (suspicious_) {
+    suspicious_ = false;
     if (std::optional<Verdict> verdict = check_states(snapshot)) {
       return verdict;
     }

@@ -45,7 +45,8 @@ void MetricTaker::follow(const Snapshot& swarm) {
       distances_[i] += metres_between(*std::exchange(positions_[i], position), *position) /
                        scenario_.scale.cell_size;
     } else {
-      distances_[i] += std::exchange(cells_[i], swarm.cells[i]) == swarm.cells[i] ? 0 : 1;
+      distances_[i] += cells_[i] == swarm.cells[i] ? 0 : 1;
+      cells_[i] = swarm.cells[i];
     }
   }
 }

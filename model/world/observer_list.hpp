@@ -20,6 +20,10 @@ public:
     return std::ranges::any_of(observers_, &RunObserver::may_change_faults);
   }
 
+  bool wants_calls() const override {
+    return std::ranges::any_of(observers_, &RunObserver::wants_calls);
+  }
+
   MessageDetail wants_messages() const override {
     MessageDetail most = MessageDetail::none;
     for (const RunObserver* observer : observers_) {

@@ -38,16 +38,18 @@ const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageSt
       active_, [&](std::uint32_t index) { return faults_[index].target.region.has_value(); });
   anyone_paused_ = shifted_ = false;
   const bool all_run = active_.empty() && stopping_.empty() && !anyone_lost_;
-  if (std::exchange(all_ran_, all_run) && all_run) {
+  if (all_ran_ && all_run) {
     return returns_;
   }
+  all_ran_ = all_run;
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Status status = status_of(snapshot, i, stats);
     if (!snapshot.up(i) && status != Status::down) {
       returns_.push_back({snapshot.peer(i).id, std::exchange(records_[i].state_lost, false),
                           std::exchange(records_[i].disk_lost, false)});
     }
-    shifted_ = std::exchange(snapshot.status[i], status) != status || shifted_;
+    shifted_ = shifted_ || snapshot.status[i] != status;
+    snapshot.status[i] = status;
     anyone_paused_ = anyone_paused_ || status == Status::paused;
   }
   all_gone_ = std::ranges::all_of(records_, &Record::gone);
@@ -81,10 +83,10 @@ Status Outages::status_of(const Snapshot& snapshot, std::size_t i, MessageStats&
       continue;
     }
     status = kind.status();
-    if (snapshot.status[i] != status || fault.from == snapshot.step) {
+    if (snapshot.status[i] != status || fault.from.step == snapshot.step) {
       stats.count_hits(index);
     }
-    record.gone = record.gone || (crash && fault.until == never);
+    record.gone = record.gone || (crash && fault.until.step == never);
     record.state_lost = record.state_lost || kind.loses_state(fault);
     record.disk_lost = record.disk_lost || kind.loses_disk(fault);
   }

@@ -25,7 +25,10 @@ Param printed_value(const std::string& text) {
 
 PrintedVars::PrintedVars(const Scenario& scenario) : scenario_(scenario) {
   for (const Group& group : scenario.groups) {
-    for (const auto& [name, pattern] : group.vars) {
+    if (!group.robot) {
+      continue;
+    }
+    for (const auto& [name, pattern] : group.robot->vars) {
       patterns_.try_emplace(pattern, pattern);
     }
   }
@@ -36,7 +39,7 @@ Params PrintedVars::changes_by(const ProgramEvent& event) const {
   if (event.kind != ProgramEvent::Kind::output || event.process != 0) {
     return changes;
   }
-  for (const auto& [name, text] : scenario_.group_of(event.agent).vars) {
+  for (const auto& [name, text] : scenario_.group_of(event.agent).robot->vars) {
     const Pattern& pattern = patterns_.at(text);
     if (const std::optional<std::string> value = pattern.capture_in(event.text)) {
       changes[name] = pattern.has_brackets() ? printed_value(*value) : Param{true};

@@ -61,7 +61,7 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
     const std::string sentence =
         fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "
                     "limits.output in its group",
-                    event.agent, size_text(scenario_.group_of(event.agent).limits.output),
+                    event.agent, size_text(scenario_.group_of(event.agent).robot->limits.output),
                     moment_text(event.time), forbidden_ ? "cannot be checked" : "is left out");
     forbidden_ ? fail("never_prints", event.agent, step, sentence) : warn(sentence);
   }
@@ -200,7 +200,7 @@ std::vector<AgentId> ProgramChecker::yet_to_print(std::size_t line) const {
 std::vector<AgentId> ProgramChecker::robots_among(const AgentSet& agents) const {
   std::vector<AgentId> ids =
       members_of(agents.empty() ? AgentSet{{1, scenario_.agent_count()}} : agents);
-  std::erase_if(ids, [&](AgentId id) { return !scenario_.group_of(id).has_robots(); });
+  std::erase_if(ids, [&](AgentId id) { return !scenario_.is_robot(id); });
   const auto is_gone = [&](AgentId id) { return outages_.gone(id - 1); };
   if (agents.empty() && !std::ranges::all_of(ids, is_gone)) {
     std::erase_if(ids, is_gone);
@@ -221,8 +221,8 @@ std::optional<ProgramChecker::Source> ProgramChecker::unfinished_probe() const {
 
 std::string ProgramChecker::name_of(Source source) const {
   const auto [agent, process] = source;
-  const std::vector<std::string>& command =
-      process == 0 ? scenario_.group_of(agent).command : scenario_.probes.at(process - 1).command;
+  const std::vector<std::string>& command = process == 0 ? scenario_.group_of(agent).robot->command
+                                                         : scenario_.probes.at(process - 1).command;
   const std::string line = fmt::to_string(fmt::join(command, " "));
   const std::string words = printable(line.substr(0, line.find('\n')), 60);
   return process == 0

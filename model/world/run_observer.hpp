@@ -40,6 +40,9 @@ public:
   /// What the snapshots' logs should hold.
   virtual MessageDetail wants_messages() const { return MessageDetail::none; }
 
+  /// Whether the snapshots should hold the robots' calls.
+  virtual bool wants_calls() const { return false; }
+
   /// Whether it may yet add or heal a fault.
   virtual bool may_change_faults() const { return false; }
 

@@ -4,8 +4,8 @@
 
 namespace covey {
 
-Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults, const MotionModel& motion)
-    : scenario_(scenario), faults_(faults), motion_(motion), detected_(scenario.agent_count()) {
+Sensors::Sensors(const Scenario& scenario, const FaultPlan& faults, const Detector& detector)
+    : scenario_(scenario), faults_(faults), detector_(detector), detected_(scenario.agent_count()) {
   if (scenario.features.size() == 1 && scenario.features.front().noise == 0) {
     constant_ = {0, scenario.features.front().value};
   }
@@ -19,7 +19,7 @@ void Sensors::follow_faults(Step step) {
 
 void Sensors::read(Snapshot& snapshot, MessageStats& stats) {
   snapshot.readings.reset(snapshot.size());
-  motion_.detect(snapshot, detected_);
+  detector_.detect(snapshot, detected_);
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     if (snapshot.status[i] == Status::running && (may_invent_ || detected_[i] != 0)) {
       for (const Reading& reading : read(snapshot.step, snapshot.peer(i), detected_[i], stats)) {

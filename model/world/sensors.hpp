@@ -8,7 +8,7 @@
 
 #include "model/faults/fault_plan.hpp"
 #include "model/scenario.hpp"
-#include "model/world/motion_model.hpp"
+#include "model/world/detector.hpp"
 #include "model/world/snapshot.hpp"
 
 namespace covey {
@@ -17,7 +17,7 @@ namespace covey {
 class Sensors {
 public:
   /// All three must outlive this.
-  Sensors(const Scenario& scenario, const FaultPlan& faults, const MotionModel& motion);
+  Sensors(const Scenario& scenario, const FaultPlan& faults, const Detector& detector);
 
   /// Call it whenever a fault begins or ends.
   void follow_faults(Step step);
@@ -43,8 +43,8 @@ private:
 
   const Scenario& scenario_;
   const FaultPlan& faults_;
-  const MotionModel& motion_;
-  std::vector<std::uint64_t> detected_; ///< By agent, as `MotionModel` gives it.
+  const Detector& detector_;
+  std::vector<std::uint64_t> detected_; ///< By agent, as `Detector` gives it.
   std::optional<Reading> constant_;
   std::vector<std::uint32_t> active_;
   bool may_invent_ = false;

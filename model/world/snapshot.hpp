@@ -27,9 +27,10 @@ struct Snapshot {
   std::vector<Drop> drops;            ///< Sorted.
   MessageLog log;                     ///< Sorted. Empty unless an observer wants messages.
   std::vector<Params> vars;           ///< At the step's start. Empty until an agent reports one.
-  std::vector<std::uint64_t> bodies;  ///< As in `ReplyExtras`. Empty if none has any.
+  std::vector<std::uint64_t> traffic; ///< As in `ReplyExtras`. Empty if none has any.
   std::vector<Flight> flights;        ///< Empty without physics.
   std::vector<ProgramEvent> programs; ///< What has become known at this step, by its time.
+  std::vector<ProgramEvent> calls;    ///< By their time. Empty unless an observer wants them.
 
   /// At the step's start, for those that have one. Empty if none has.
   std::vector<std::optional<Point>> positions;
@@ -47,7 +48,7 @@ struct Snapshot {
     return vars.empty() ? none : vars[i];
   }
 
-  std::uint64_t bodies_of(std::size_t i) const { return bodies.empty() ? 0 : bodies[i]; }
+  std::uint64_t traffic_of(std::size_t i) const { return traffic.empty() ? 0 : traffic[i]; }
 
   std::optional<Point> position(std::size_t i) const {
     return positions.empty() ? std::nullopt : positions[i];

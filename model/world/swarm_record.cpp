@@ -26,9 +26,9 @@ void SwarmRecord::take_extras(std::size_t i, const ReplyExtras& extras, bool sta
     disks_.resize(snapshot_.size());
     disks_[i] = extras.disk;
   }
-  if (recording_ && extras.bodies != 0) {
-    snapshot_.bodies.resize(snapshot_.size());
-    snapshot_.bodies[i] = mix_word(snapshot_.bodies[i], extras.bodies);
+  if (recording_ && extras.traffic != 0) {
+    snapshot_.traffic.resize(snapshot_.size());
+    snapshot_.traffic[i] = mix_word(snapshot_.traffic[i], extras.traffic);
   }
   if (extras.vars.empty() || !snapshot_.up(i)) { // In real time, a reply may come after a crash.
     return;
@@ -71,6 +71,9 @@ void SwarmRecord::publish_step(MessageStats& step) {
   std::ranges::stable_sort(snapshot_.log.frames, {}, [](const MessageLog::Frame& frame) {
     return std::tuple{frame.time, frame.robot(), frame.id.to == 0, frame.id};
   });
+  std::ranges::stable_sort(snapshot_.calls, {}, [](const ProgramEvent& call) {
+    return std::pair{call.time, call.agent};
+  });
   publish();
   snapshot_.states = next_states_;
   forget_events();
@@ -94,7 +97,8 @@ void SwarmRecord::forget_events() {
   snapshot_.readings.reset(snapshot_.size());
   snapshot_.drops.clear();
   snapshot_.log.clear();
-  snapshot_.bodies.clear();
+  snapshot_.calls.clear();
+  snapshot_.traffic.clear();
   std::ranges::fill(snapshot_.air_loads, 0);
   snapshot_.has_peers = false;
 }

@@ -37,8 +37,8 @@ public:
       if (value == nullptr) {
         continue;
       }
-      if (std::optional<Verdict> verdict = check_value(
-              rules, i, *value, about_changes ? std::exchange(before[i], *value) : std::nullopt)) {
+      const auto last = about_changes ? std::exchange(before[i], *value) : std::nullopt;
+      if (std::optional<Verdict> verdict = check_value(rules, i, *value, last)) {
         return verdict;
       }
     }

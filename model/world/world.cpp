@@ -31,8 +31,9 @@ void World::restart() {
   parts_.arbiter.place(parts_.record.snapshot());
   parts_.record.restart();
   parts_.record.snapshot().air_loads.resize(scenario().radio.channel ? snapshot().size() : 0);
-  parts_.movers.place(parts_.record.snapshot());
-  parts_.motion->place(parts_.record.snapshot());
+  for (Mover* mover : parts_.movers) {
+    mover->place(parts_.record.snapshot());
+  }
   parts_.outages.restart();
   parts_.invariants.restart();
   parts_.account.restart();
@@ -133,6 +134,10 @@ std::optional<Verdict> World::find_verdict() {
 }
 
 void World::take_event(ProgramEvent event) {
+  if (event.kind == ProgramEvent::Kind::call) {
+    parts_.record.snapshot().calls.push_back(std::move(event));
+    return;
+  }
   if (scenario().radio.in_kernel && !scenario().expect.programs_succeed && event.process == 0 &&
       event.kind == ProgramEvent::Kind::failure) {
     const std::string why =
@@ -152,7 +157,7 @@ void World::take_event(ProgramEvent event) {
 void World::open_step() {
   Snapshot& swarm = parts_.record.snapshot();
   parts_.contacts.survey(swarm);
-  parts_.motion->look(swarm, pictures_);
+  parts_.detector.look(swarm, pictures_);
   parts_.sensors.read(swarm, parts_.account.totals());
   parts_.arbiter.open_step(swarm);
 }
@@ -174,8 +179,9 @@ void World::close_step() {
     return;
   }
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
-  parts_.movers.move(parts_.record.snapshot());
-  parts_.motion->move(parts_.record.snapshot());
+  for (Mover* mover : parts_.movers) {
+    mover->move(parts_.record.snapshot());
+  }
   parts_.metrics.follow(snapshot());
 }
 
@@ -218,7 +224,7 @@ Result World::result() const {
                 .denied_moves = parts_.arbiter.denied(),
                 .faults = faults().plan().all(),
                 .changed_live = faults().plan().revision() > 0,
-                .flight = parts_.motion->log()};
+                .flight = parts_.aircraft ? std::optional{parts_.aircraft->log()} : std::nullopt};
   result.metrics = metrics_;
   result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
   const auto look_for = [&](const std::string& var) {

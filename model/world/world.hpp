@@ -119,6 +119,7 @@ public:
   const Metrics& metrics() const { return metrics_; }
 
   MessageDetail message_detail() const { return parts_.observers.wants_messages(); }
+  bool logs_calls() const { return parts_.observers.wants_calls(); }
 
   const Scenario& scenario() const { return parts_.scenario; }
   const Snapshot& snapshot() const { return parts_.record.snapshot(); }

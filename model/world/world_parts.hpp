@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/movement/movers.hpp"
+#include "model/movement/path_mover.hpp"
 #include "model/world/contacts.hpp"
 #include "model/world/fault_schedule.hpp"
 #include "model/world/invariant_checker.hpp"
@@ -18,10 +18,18 @@ namespace covey {
 struct WorldParts {
   WorldParts(const Scenario& scenario, std::vector<RunObserver*> all_observers, bool recording)
       : scenario(scenario), observers(std::move(all_observers)), faults(observers),
-        record(scenario.features.size(), recording, observers), arbiter(scenario), movers(scenario),
-        motion(make_motion_model(scenario)), contacts(scenario),
-        sensors(scenario, faults.plan(), *motion), outages(scenario, faults.plan()),
-        invariants(scenario, outages), metrics(scenario) {}
+        record(scenario.features.size(), recording, observers), arbiter(scenario), paths(scenario),
+        aircraft(make_aircraft(scenario)), cells(scenario),
+        detector(aircraft ? static_cast<Detector&>(*aircraft) : cells), contacts(scenario),
+        sensors(scenario, faults.plan(), detector), outages(scenario, faults.plan()),
+        invariants(scenario, outages), metrics(scenario) {
+    if (scenario.has_positions()) {
+      movers.push_back(&paths);
+    }
+    if (aircraft) {
+      movers.push_back(aircraft.get());
+    }
+  }
 
   /// Enters the open step into the account and the record, and sets the clock to a later one.
   template <class MoveAgents>
@@ -39,8 +47,11 @@ struct WorldParts {
   SwarmRecord record;
   RunAccount account;
   MoveArbiter arbiter;
-  Movers movers;
-  std::unique_ptr<MotionModel> motion;
+  PathMover paths;
+  std::unique_ptr<Aircraft> aircraft;
+  std::vector<Mover*> movers; ///< Those of these two that the scenario uses.
+  CellDetector cells;
+  Detector& detector;
   Contacts contacts;
   Sensors sensors;
   Outages outages;

@@ -57,16 +57,15 @@ void PeerExchange::send() {
   }
 }
 
-std::vector<std::pair<WorkerId, std::uint64_t>>
-PeerExchange::send_frames(std::span<const Packet> packets) {
+std::vector<std::pair<WorkerId, Time>> PeerExchange::send_frames(std::span<const Packet> packets) {
   std::map<std::pair<WorkerId, Step>, std::vector<const Packet*>> batches;
   for (const Packet& packet : packets) {
     batches[{turns_.host_of(index_of(packet.from), packet.to), packet.sent}].push_back(&packet);
   }
-  std::vector<std::pair<WorkerId, std::uint64_t>> sent;
+  std::vector<std::pair<WorkerId, Time>> sent;
   for (const auto& [key, batch] : batches) {
     if (send_frames_to(key.first, batch)) {
-      sent.emplace_back(key.first, std::ranges::min(batch, {}, &Packet::due)->due);
+      sent.emplace_back(key.first, std::ranges::min(batch, {}, &Packet::due)->due.time());
     }
   }
   return sent;
@@ -119,15 +118,12 @@ std::optional<PeerExchange::Batch> PeerExchange::unpack(std::string_view bytes) 
     return std::nullopt;
   }
   try {
-    batch.packets = codec_.read_packets(bytes, head.step());
+    batch.packets = codec_.read_packets(bytes, head);
   } catch (const MalformedMessage&) {
     return std::nullopt;
   }
   const auto fits = [&](const Packet& packet) {
-    return index_of(packet.to) < arrived_.size() &&
-           (head.frames() ? packet.due <= static_cast<std::uint64_t>(latest_time.count())
-                          : packet.due >= packet.sent && packet.due <= never) &&
-           packet.from - head.worker() < head.count();
+    return index_of(packet.to) < arrived_.size() && packet.from - head.worker() < head.count();
   };
   return std::ranges::all_of(batch.packets, fits) ? std::optional{std::move(batch)} : std::nullopt;
 }

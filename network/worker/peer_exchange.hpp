@@ -46,7 +46,7 @@ public:
 
   /// Sends robots' frames at once, to the workers of the open step's routes. Returns for each
   /// batch its worker, and when its first frame is due.
-  std::vector<std::pair<WorkerId, std::uint64_t>> send_frames(std::span<const Packet> packets);
+  std::vector<std::pair<WorkerId, Time>> send_frames(std::span<const Packet> packets);
 
   /// Gets each of a robot's frames that `collect` finds.
   std::function<void(Packet)> on_frame;

@@ -31,8 +31,8 @@ bool RealtimeExchange::admit(Batch batch) {
       continue;
     }
     if (sent_at > 0 && packet.payload) {
-      const std::uint64_t latency =
-          on_the_wire + (packet.due - packet.sent) * static_cast<std::uint64_t>(period_.count());
+      const std::uint64_t latency = on_the_wire + (packet.due.step() - packet.sent) *
+                                                      static_cast<std::uint64_t>(period_.count());
       latencies_us_.push_back(static_cast<std::uint32_t>(
           std::min<std::uint64_t>(latency, std::numeric_limits<std::uint32_t>::max())));
     }

@@ -61,7 +61,7 @@ bool WorkerContext::handle_stop(const pb::ToWorker& frame) {
                                  frame.refusal().reason()));
   }
   if (frame.has_stop()) {
-    exit_status = {frame.stop().failed(), frame.stop().reason(), true};
+    exit_status = {frame.stop().failed(), frame.stop().reason()};
   }
   return frame.has_stop();
 }

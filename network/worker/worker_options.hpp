@@ -36,7 +36,6 @@ struct WorkerOptions {
 struct WorkerExit {
   bool failed = false;
   std::string reason;
-  bool told_by_world = false;
 };
 
 } // namespace covey

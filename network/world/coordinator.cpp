@@ -2,16 +2,11 @@
 
 #include <algorithm>
 #include <numeric>
-#include <random>
 
 #include <fmt/core.h>
 
 #include "model/controllers/registry.hpp"
 #include "network/codec.hpp"
-#include "network/fault_codec.hpp"
-#include "network/worker/peer_port.hpp"
-#include "network/world/welcome.hpp"
-#include "util/descriptors.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
 
@@ -26,33 +21,20 @@ std::vector<bool> who_needs_a_program(const Scenario& scenario) {
   return needs;
 }
 
-bool runs_what_is_named(const Scenario& scenario, const WorkerRecord& member,
-                        const pb::Join& join) {
-  for (AgentId id = member.first; id < member.first + member.count; ++id) {
-    const std::optional<ExecCommand>& named = scenario.group_of(id).program;
-    if (!named || !std::ranges::equal(named->command, join.command())) {
-      return false;
-    }
-  }
-  return true;
-}
-
 } // namespace
 
 Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines,
                          OnNote on_note)
-    : world_(world), socket_(socket), launcher_(launcher), on_note_(std::move(on_note)),
+    : world_(world), socket_(socket), launcher_(launcher),
       registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines),
+      admission_(world, socket, registry_, watchdog_, launcher == nullptr, std::move(on_note)),
       time_keeper_(world.scenario().radio, world.scenario().step_length(),
                    [this](WorkerId worker, const pb::Advance& order) {
                      pb::ToWorker frame;
                      *frame.mutable_advance() = order;
-                     send(registry_.members().at(worker), frame);
+                     registry_.members().at(worker).send(socket_, frame);
                    }),
-      robots_(world.scenario().robots_among({1, limits::agents})) {
-  std::random_device entropy;
-  run_ = std::uniform_int_distribution<std::uint64_t>{}(entropy);
-}
+      robots_(world.scenario().robots_among({1, limits::agents})) {}
 
 void Coordinator::read() {
   for (int frames = 0; frames < Socket::frames_per_read && !done(); ++frames) {
@@ -72,47 +54,16 @@ void Coordinator::read() {
 }
 
 void Coordinator::tick() {
-  // A socket's queue is bounded, so a worker that does not read gets only so many probes.
-  constexpr std::uint32_t most_probes = 200;
-  if (!world_.keep_waiting()) {
-    return;
-  }
-  const bool probing = watchdog_.tick();
-  check_workers();
-  pb::ToWorker frame;
-  frame.mutable_probe();
-  for (auto& [worker, member] : registry_.members()) {
-    const bool late = ++member.silent_ticks % Watchdog::ticks_per_probe == 0;
-    if ((probing || late) && member.unanswered_probes < most_probes) {
-      ++member.unanswered_probes;
-      send(member, frame);
-    }
-  }
-}
-
-void Coordinator::free_lost_places() {
-  if (started_ || launcher_ != nullptr) {
-    return;
-  }
-  for (auto entry = registry_.members().begin(); entry != registry_.members().end();) {
-    const WorkerRecord& member = (entry++)->second;
-    if (member.disconnected) {
-      on_note_(fmt::format("{} has left before the first step, so its place is free",
-                           watchdog_.name(member.first)));
-      const AgentRange agents = member.agents();
-      release(agents.first);
-      for (AgentId id = agents.first; id <= agents.last; ++id) {
-        registry_.recall(id);
-      }
-      watchdog_.note_progress();
-    }
+  if (world_.keep_waiting()) {
+    watchdog_.tick(socket_);
+    check_workers();
   }
 }
 
 void Coordinator::check_workers() {
-  if (!started_ && launcher_ == nullptr) {
+  if (admission_.frees_places()) {
     read(); // A worker that has failed says so before it leaves.
-    free_lost_places();
+    admission_.free_lost_places();
   }
   const Step step = world_.snapshot().step;
   if (const std::optional<Watchdog::Loss> loss = watchdog_.find_lost(step)) {
@@ -132,7 +83,7 @@ void Coordinator::stop() {
   frame.mutable_stop()->set_reason(
       valid_utf8(verdict.reason.empty() ? name_of(verdict.outcome) : verdict.reason));
   for (auto& [worker, member] : registry_.members()) {
-    send(member, frame);
+    member.send(socket_, frame);
   }
 }
 
@@ -171,51 +122,12 @@ bool Coordinator::handle(const pb::ToWorld& frame) {
   return frame.has_report() && take_report(*member, frame.report());
 }
 
-WorkerRecord& Coordinator::find_place(const pb::Join& join) {
-  const std::string host = socket_.last_sender_host();
-  if (launcher_ != nullptr) {
-    return registry_.admit(join, sender_, host);
-  }
-  // Only a frame to a worker shows that its connection has closed.
-  pb::ToWorker probe;
-  probe.mutable_probe();
-  for (auto& [worker, member] : registry_.members()) {
-    if (join.first() == 0
-            ? registry_.full()
-            : worker < join.first() + join.count() && join.first() < worker + member.count) {
-      send(member, probe);
-    }
-  }
-  free_lost_places();
-  if (const WorkerId lost = started_ ? registry_.lost_worker(join.first()) : 0) {
-    throw InputError(
-        fmt::format("the worker of agent {} was lost after the run had begun, and a run takes no "
-                    "worker back; start the world again. To test a restart, use a crash fault",
-                    lost));
-  }
-  return registry_.admit(join, sender_, host);
-}
-
 bool Coordinator::admit(const pb::Join& join) {
-  pb::ToWorker frame;
-  WorkerRecord* member = nullptr;
-  try {
-    member = &find_place(join);
-  } catch (const InputError& refusal) {
-    frame.mutable_refusal()->set_reason(refusal.what());
-    socket_.send(frame, sender_);
+  WorkerRecord* member = admission_.admit(join, sender_);
+  if (member == nullptr) {
     return false;
   }
-  reserve_descriptors(PeerPort::descriptors_for(registry_.members().size()), "these workers need");
-  if (launcher_ == nullptr && join.own_controller() &&
-      !runs_what_is_named(world_.scenario(), *member, join)) {
-    world_.account().mark_irreproducible(fmt::format(
-        "{} brought a controller that the scenario does not name", watchdog_.name(member->first)));
-  }
-  *frame.mutable_welcome() = welcome_for(*member, world_, run_);
-  send(*member, frame);
-  watchdog_.note_progress();
-  if (booted_ && !started_) { // It stands in for one that left.
+  if (has_booted_ && !admission_.has_started()) { // It stands in for one that left.
     std::vector<AgentId> ids(member->count);
     std::iota(ids.begin(), ids.end(), member->first);
     send_boots(ids);
@@ -250,10 +162,7 @@ bool Coordinator::take_report(WorkerRecord& member, const pb::Report& report) {
     world_.account().timing().count_latency(microseconds);
   }
   world_.account().count_refused(report.refused());
-  member.owes.reset();
-  member.starting.clear();
-  member.waits_for.clear();
-  --reports_owed_;
+  registry_.note_report(member);
   watchdog_.note_progress();
   if (boot) {
     on_ready(member);
@@ -269,8 +178,7 @@ void Coordinator::take_events(const WorkerRecord& member, const pb::ProgramEvent
   try {
     for (const pb::ProgramEvent& entry : events.events()) {
       ProgramEvent event = decode(entry, scenario.agent_count());
-      require(event.agent - member.first < member.count &&
-                  scenario.group_of(event.agent).has_robots() &&
+      require(event.agent - member.first < member.count && scenario.is_robot(event.agent) &&
                   event.process <= scenario.probes.size(),
               "it has no such robot or probe");
       world_.take_event(std::move(event));
@@ -292,12 +200,12 @@ std::span<const AgentId> Coordinator::prepare_step() {
 }
 
 void Coordinator::send_boots(std::span<const AgentId> ids) {
-  booted_ = true;
+  has_booted_ = true;
   while (!ids.empty()) {
     WorkerRecord& member = registry_.members().at(registry_.hosts()[ids.front() - 1]);
     member.starting.assign(ids.begin(), std::ranges::lower_bound(ids, member.first + member.count));
     ids = ids.subspan(member.starting.size());
-    pb::ToWorker& frame = outgoing_.fresh();
+    pb::ToWorker& frame = boot_.fresh();
     frame.mutable_boot()->set_step(world_.snapshot().step);
     for (const AgentId id : member.starting) {
       encode(world_.boot(id), *frame.mutable_boot());
@@ -307,57 +215,18 @@ void Coordinator::send_boots(std::span<const AgentId> ids) {
 }
 
 void Coordinator::send_turn(WorkerRecord& member) {
-  // A crowd's turn is serialised in parts, which protobuf merges, to save memory.
-  constexpr std::size_t peers_per_part = 100'000;
-  started_ = true;
-  std::string first_parts;
-  pb::ToWorker* frame = &outgoing_.fresh();
-  frame->mutable_turn()->mutable_agents()->Reserve(static_cast<int>(member.count));
-  routes_.clear();
-  std::size_t peers = 0;
-  for (AgentId id = member.first; id < member.first + member.count; ++id) {
-    const Turn own = world_.turn(id);
-    encode(own, registry_.hosts(), *frame->mutable_turn()->add_agents());
-    peers += own.peers.size();
-    if (peers > peers_per_part) {
-      frame->AppendToString(&first_parts);
-      frame = &outgoing_.fresh();
-      peers = 0;
-    }
-    const bool is_robot = robots_ > 0 && world_.scenario().group_of(id).has_robots();
-    for (const Peer& peer : own.peers) {
-      const WorkerId host = registry_.hosts()[peer.id - 1];
-      auto place = std::ranges::lower_bound(routes_, std::pair{host, false});
-      place = place == routes_.end() || place->first != host ? routes_.insert(place, {host, true})
-                                                             : place;
-      place->second = place->second && is_robot;
-    }
-  }
-  pb::Turn& turn = *frame->mutable_turn();
-  turn.set_step(world_.snapshot().step);
-  turn.set_time_ns(static_cast<std::uint64_t>(run_time().count()));
-  for (const auto& [worker, only_robots] : routes_) {
-    // In real time a peer's new process may not have joined yet.
-    if (const WorkerRecord* other = registry_.find(worker)) {
-      pb::Turn::Route& route = *turn.add_routes();
-      route.set_worker(worker);
-      route.set_endpoint(other->endpoint);
-      route.set_only_robots(only_robots);
-      route.set_life(other->life);
-      route.set_ticket(ticket_for(other->seal, member.first, member.count));
-    }
-  }
-  if (member.plan_revision != world_.faults().plan().revision()) {
-    member.plan_revision = world_.faults().plan().revision();
-    encode(world_.faults().plan(), *turn.mutable_faults());
-  }
+  admission_.note_start();
   if (const Scenario& scenario = world_.scenario(); robots_ > 0 && scenario.virtual_period) {
     if (const std::uint32_t own = scenario.robots_among(member.agents());
         own > 0 && own < robots_) {
-      time_keeper_.expect(member.first, time_of(turn.step() + 1.0, scenario.step_length()));
+      time_keeper_.expect(member.first,
+                          time_of(world_.snapshot().step + 1.0, scenario.step_length()));
     }
   }
-  expect_report(member, *frame, first_parts);
+  std::string first_parts;
+  const pb::ToWorker& frame =
+      turn_writer_.write(world_, registry_, member, run_time(), first_parts);
+  expect_report(member, frame, first_parts);
 }
 
 void Coordinator::kill_crashed_workers() {
@@ -365,31 +234,16 @@ void Coordinator::kill_crashed_workers() {
        launcher_ != nullptr && entry != registry_.members().end();) {
     const WorkerRecord& member = (entry++)->second;
     if (member.count == 1 && !world_.snapshot().up(member.first - 1) &&
-        !world_.scenario().group_of(member.first).has_robots() && launcher_->kill(member.first)) {
-      release(member.first);
+        !world_.scenario().is_robot(member.first) && launcher_->kill(member.first)) {
+      registry_.suspend(member.first);
     }
-  }
-}
-
-void Coordinator::release(WorkerId worker) {
-  if (const WorkerRecord* member = registry_.find(worker)) {
-    reports_owed_ -= member->owes ? 1 : 0;
-    registry_.suspend(worker);
-  }
-}
-
-void Coordinator::send(WorkerRecord& member, const pb::ToWorker& frame,
-                       std::string_view first_parts) {
-  if (!socket_.send(first_parts, frame, member.identity)) {
-    member.disconnected = true;
   }
 }
 
 void Coordinator::expect_report(WorkerRecord& member, const pb::ToWorker& frame,
                                 std::string_view first_parts) {
-  send(member, frame, first_parts);
-  member.owes = world_.snapshot().step;
-  ++reports_owed_;
+  member.send(socket_, frame, first_parts);
+  registry_.expect_report(member, world_.snapshot().step);
 }
 
 } // namespace covey

@@ -10,17 +10,18 @@
 #include "model/world/world.hpp"
 #include "network/message_arena.hpp"
 #include "network/socket.hpp"
+#include "network/world/admission.hpp"
 #include "network/world/time_keeper.hpp"
-#include "network/world/watchdog.hpp"
+#include "network/world/turn_writer.hpp"
 
 namespace covey {
 
-/// The world's side of the wire protocol: admits workers, sends them orders and takes their
-/// reports. When a step begins and ends is up to the clock's subclass.
+/// The world's side of the wire protocol: sends workers their orders and takes their reports.
+/// When a step begins and ends is up to the clock's subclass.
 class Coordinator {
 public:
   using Instant = std::chrono::steady_clock::time_point;
-  using OnNote = std::function<void(const std::string&)>;
+  using OnNote = Admission::OnNote;
 
   /// `socket` is a bound ROUTER. All three must outlive this; `launcher` may be null.
   Coordinator(World& world, Socket& socket, Launcher* launcher, Deadlines deadlines,
@@ -66,12 +67,9 @@ protected:
   /// Kills each process whose only agent is down. A robot's stays, and keeps its disk.
   void kill_crashed_workers();
 
-  /// Stops waiting for a worker, and forgets it.
-  void release(WorkerId worker);
+  bool all_answered() const { return registry_.all_answered(); }
 
-  bool all_answered() const { return reports_owed_ == 0 && registry_.full(); }
-  void send(WorkerRecord& member, const pb::ToWorker& frame, std::string_view first_parts = {});
-
+  Socket& socket() { return socket_; }
   World& world() { return world_; }
   WorkerRegistry& registry() { return registry_; }
   Watchdog& watchdog() { return watchdog_; }
@@ -79,12 +77,6 @@ protected:
 
 private:
   bool handle(const pb::ToWorld& frame);
-
-  /// Throws `InputError`, with the reason for the worker.
-  WorkerRecord& find_place(const pb::Join& join);
-
-  /// Until the first turn, a worker that was started by hand may be started again.
-  void free_lost_places();
   bool admit(const pb::Join& join);
   bool take_report(WorkerRecord& member, const pb::Report& report);
   void take_events(const WorkerRecord& member, const pb::ProgramEvents& events);
@@ -94,19 +86,16 @@ private:
   World& world_;
   Socket& socket_;
   Launcher* launcher_;
-  OnNote on_note_;
   WorkerRegistry registry_;
   Watchdog watchdog_;
+  Admission admission_;
   TimeKeeper time_keeper_;
+  TurnWriter turn_writer_;
   std::uint32_t robots_;
-  std::uint64_t run_;
-  std::size_t reports_owed_ = 0;
-  bool booted_ = false;                           ///< The first boots have gone out,
-  bool started_ = false;                          ///< and so has the first turn.
-  std::vector<std::pair<WorkerId, bool>> routes_; ///< With whether only robots use them.
+  bool has_booted_ = false; ///< The first boots have gone out.
   std::string sender_;
   MessageArena<pb::ToWorld> incoming_;
-  MessageArena<pb::ToWorker> outgoing_;
+  MessageArena<pb::ToWorker> boot_;
 };
 
 } // namespace covey

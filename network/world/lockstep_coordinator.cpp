@@ -32,7 +32,8 @@ void LockstepCoordinator::on_all_answered() {
 
 void LockstepCoordinator::send_turns() {
   // After their first turn down, agents have nothing more to say.
-  if (!std::exchange(nobody_left_, world().nobody_left() && !world().faults_may_change())) {
+  if (!nobody_left_) {
+    nobody_left_ = world().nobody_left() && !world().faults_may_change();
     for (auto& [worker, member] : registry().members()) {
       send_turn(member);
     }

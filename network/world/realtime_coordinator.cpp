@@ -7,7 +7,8 @@
 namespace covey {
 
 void RealtimeCoordinator::on_all_answered() {
-  if (!std::exchange(booting_, true)) {
+  if (!booting_) {
+    booting_ = true;
     send_boots(prepare_step());
   } else if (!due_ && (launcher() == nullptr || !launcher()->busy())) {
     due_ = start_ = std::chrono::steady_clock::now();
@@ -97,21 +98,22 @@ void RealtimeCoordinator::check_workers() {
     pb::ToWorker frame;
     frame.mutable_stop()->set_failed(true);
     frame.mutable_stop()->set_reason(loss->what);
-    send(registry().members().at(loss->worker), frame);
+    registry().members().at(loss->worker).send(socket(), frame);
     leave_behind(loss->worker, loss->what);
   }
 }
 
 void RealtimeCoordinator::leave_behind(WorkerId worker, const std::string& why) {
-  if (!left_behind_.insert(worker).second) {
+  if (left_behind_.contains(worker)) {
     return; // One that was given up on has now ended.
   }
+  left_behind_.insert(worker);
   const WorkerRecord* member = registry().find(worker);
   const AgentRange agents{worker, worker + (member == nullptr ? 0 : member->count - 1)};
   if (launcher() != nullptr) {
     launcher()->kill(worker);
   }
-  release(worker);
+  registry().suspend(worker);
   if (!world().lose(agents, why + "; the run went on without it")) {
     throw RunError(why + ", and no agent is left");
   }

@@ -4,7 +4,8 @@ namespace covey {
 
 void TimeKeeper::expect(WorkerId worker, Time step_end) {
   step_end_ = step_end;
-  running_ += std::exchange(workers_[worker].is_running, true) ? 0 : 1;
+  running_ += workers_[worker].is_running ? 0 : 1;
+  workers_[worker].is_running = true;
 }
 
 bool TimeKeeper::take(WorkerId worker, const pb::Progress& progress) {
@@ -24,7 +25,8 @@ bool TimeKeeper::take(WorkerId worker, const pb::Progress& progress) {
     receiver.new_senders.insert(worker);
     receiver.first_due = std::clamp(Time{batch.first_due_ns()}, Time{}, receiver.first_due);
   }
-  if (--running_ == 0) {
+  --running_;
+  if (running_ == 0) {
     let_run();
   }
   return true;

@@ -16,7 +16,7 @@ public:
   using Send = std::function<void(WorkerId, const pb::Advance&)>;
 
   TimeKeeper(const Radio& radio, Time step_length, Send send)
-      : latency_(virtual_latency(radio, step_length)), share_air_(radio.channel.has_value()),
+      : latency_(frame_latency(radio, step_length, true)), share_air_(radio.channel.has_value()),
         send_(std::move(send)) {}
 
   /// A worker has been sent its turn of a step that ends then.

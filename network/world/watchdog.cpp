@@ -13,6 +13,7 @@ namespace {
 // One probe may still be under way. A worker that is alive has answered the one before it.
 constexpr std::uint32_t probes_for_silence = 2;
 constexpr std::int64_t fewest_ticks = 4;
+constexpr std::int64_t ticks_per_probe = 5;
 
 bool is_silent(const WorkerRecord& member) {
   return member.unanswered_probes >= probes_for_silence;
@@ -20,8 +21,22 @@ bool is_silent(const WorkerRecord& member) {
 
 } // namespace
 
-bool Watchdog::tick() {
-  return ++idle_ticks_ % std::min(deadline_ticks() / fewest_ticks, ticks_per_probe) == 0;
+void Watchdog::tick(Socket& socket) {
+  // A socket's queue is bounded, so a worker that does not read gets only so many probes.
+  constexpr std::uint32_t most_probes = 200;
+  ++idle_ticks_;
+  const bool has_stalled =
+      idle_ticks_ % std::min(deadline_ticks() / fewest_ticks, ticks_per_probe) == 0;
+  pb::ToWorker frame;
+  frame.mutable_probe();
+  for (auto& [worker, member] : registry_.members()) {
+    ++member.silent_ticks;
+    const bool is_late = member.silent_ticks % ticks_per_probe == 0;
+    if ((has_stalled || is_late) && member.unanswered_probes < most_probes) {
+      ++member.unanswered_probes;
+      member.send(socket, frame);
+    }
+  }
 }
 
 std::optional<Watchdog::Loss> Watchdog::find_lost(Step step) {

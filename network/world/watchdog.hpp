@@ -19,16 +19,14 @@ public:
     bool crashed = false;
   };
 
-  static constexpr std::int64_t ticks_per_probe = 5;
-
   /// `registry` and `launcher` must outlive this. There is no launcher for workers started by hand.
-  Watchdog(const WorkerRegistry& registry, Launcher* launcher, Deadlines deadlines)
+  Watchdog(WorkerRegistry& registry, Launcher* launcher, Deadlines deadlines)
       : registry_(registry), launcher_(launcher), deadlines_(deadlines) {}
 
   void note_progress() { idle_ticks_ = 0; }
 
-  /// True if the run has stalled, and it is time to probe all workers.
-  bool tick();
+  /// Counts a tick, and probes the workers that are late, or all if the run has stalled.
+  void tick(Socket& socket);
 
   /// A worker that has ended, or whose connection has closed.
   std::optional<Loss> find_lost(Step step);
@@ -46,7 +44,7 @@ private:
   std::int64_t deadline_ticks() const;
   std::string silence_of(WorkerId worker, Step step) const;
 
-  const WorkerRegistry& registry_;
+  WorkerRegistry& registry_;
   Launcher* launcher_;
   Deadlines deadlines_;
   std::int64_t idle_ticks_ = 0;

@@ -13,6 +13,7 @@ pb::Welcome welcome_for(const WorkerRecord& member, const World& world, std::uin
   welcome.set_agents(static_cast<std::uint32_t>(world.snapshot().size()));
   welcome.set_step(world.snapshot().step);
   welcome.set_detail(static_cast<pb::MessageDetail>(world.message_detail()));
+  welcome.set_logs_calls(world.logs_calls());
   welcome.set_seed(scenario.seed);
   welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
   welcome.set_virtual_period_ms(static_cast<std::uint32_t>(

@@ -59,9 +59,24 @@ WorkerRecord& WorkerRegistry::admit(const pb::Join& join, const std::string& ide
   return member;
 }
 
+void WorkerRegistry::expect_report(WorkerRecord& member, Step step) {
+  member.owes = step;
+  ++reports_owed_;
+}
+
+void WorkerRegistry::note_report(WorkerRecord& member) {
+  member.owes.reset();
+  member.starting.clear();
+  member.waits_for.clear();
+  --reports_owed_;
+}
+
 void WorkerRegistry::suspend(WorkerId worker) {
-  by_identity_[members_.at(worker).identity] = nullptr;
-  members_.erase(worker);
+  if (const WorkerRecord* member = find(worker)) {
+    reports_owed_ -= member->owes ? 1 : 0;
+    by_identity_[member->identity] = nullptr;
+    members_.erase(worker);
+  }
 }
 
 bool WorkerRegistry::recall(AgentId id) {

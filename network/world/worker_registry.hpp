@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/faults/fault.hpp"
+#include "network/socket.hpp"
 #include "network/step_codec.hpp"
 
 namespace covey {
@@ -32,6 +33,11 @@ struct WorkerRecord {
   std::uint32_t unanswered_probes = 0;
   std::vector<WorkerId> waits_for; ///< As it last answered a probe.
 
+  /// Notes a connection that has closed.
+  void send(Socket& socket, const pb::ToWorker& frame, std::string_view first_parts = {}) {
+    disconnected = !socket.send(first_parts, frame, identity) || disconnected;
+  }
+
   AgentRange agents() const { return {first, first + count - 1}; }
 };
 
@@ -49,7 +55,14 @@ public:
   /// Gives a worker its agents. Throws `InputError`, with the reason for the worker, if it cannot.
   WorkerRecord& admit(const pb::Join& join, const std::string& identity, const std::string& host);
 
-  /// Forgets a worker that was killed. Its agents wait for no one until `recall`.
+  /// It has been sent an order of that step, or has answered it.
+  void expect_report(WorkerRecord& member, Step step);
+  void note_report(WorkerRecord& member);
+
+  /// Whether no agent waits for a worker, and no report is owed.
+  bool all_answered() const { return reports_owed_ == 0 && full(); }
+
+  /// Forgets a worker that was killed, if it has joined. Its agents wait for no one until `recall`.
   void suspend(WorkerId worker);
 
   /// Whether an agent's worker was suspended. If so, the agent now waits for a new one.
@@ -88,6 +101,7 @@ private:
   std::map<WorkerId, WorkerRecord> members_;
   std::unordered_map<std::string, WorkerRecord*> by_identity_; ///< Null for one that has left.
   std::uint32_t lives_ = 0;
+  std::size_t reports_owed_ = 0;
 };
 
 } // namespace covey

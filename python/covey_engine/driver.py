@@ -92,10 +92,9 @@ def sweep(
         table = options.pop("csv", None) or Path(folder) / "sweep.csv"
         reply = request.call("sweep", {"runs": runs, "csv": table, **options}, *words)
         rows = _read_table(table, labels)
-    broken = [text for text in reply.errors if "In the first, " in text]
     if not json.loads(reply.output)["complete"] or all(r["outcome"] == "error" for r in rows):
-        raise covey.RunError("\n".join(broken or reply.errors))
-    _warn(reply.warnings + broken)
+        raise covey.RunError("\n".join(reply.broken_runs or reply.errors))
+    _warn(reply.warnings + reply.broken_runs)
     return table_of(rows)
 
 

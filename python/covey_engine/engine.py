@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 import covey
@@ -66,6 +67,12 @@ def stopping_hangs() -> Iterator[None]:
         done.set()
 
 
+class Told(IntEnum):
+    """As in cli/caller.hpp."""
+
+    NOTE, WARNING, ERROR, BROKEN_RUNS, PROGRESS = range(5)
+
+
 @dataclass
 class Reply:
     """What a command said."""
@@ -74,6 +81,7 @@ class Reply:
     output: str = ""
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    broken_runs: list[str] = field(default_factory=list)  # Of a sweep that went on.
     cause: BaseException | None = None  # The first that a user's code raised in this process.
 
 
@@ -83,17 +91,19 @@ class _Listener:
         self._shows_from = time.monotonic() + (QUIET_SECONDS if shows_progress else float("inf"))
         self._width = 0
 
-    def tell(self, kind: str, raw: bytes) -> None:
+    def tell(self, kind: int, raw: bytes) -> None:
         text = os.fsdecode(raw)
-        if not self._has_file:  # A dict has no lines, and no command repeats it.
-            text = re.sub(r"^scenario:\d+:\d+: |\nRepeat the first with: .*", "", text)
-        if text.startswith("there is no report"):  # A hunt's result says so.
-            return
-        if kind == "note":
+        if not self._has_file:  # A dict has no lines.
+            text = re.sub(r"^scenario:\d+:\d+: ", "", text)
+        if kind == Told.NOTE:
             self.wipe()
             print(f"covey: {text}", file=sys.stderr, flush=True)
-        elif kind != "progress":
-            (self._reply.warnings if kind == "warning" else self._reply.errors).append(text)
+        elif kind == Told.WARNING:
+            self._reply.warnings.append(text)
+        elif kind == Told.ERROR:
+            self._reply.errors.append(text)
+        elif kind == Told.BROKEN_RUNS:
+            self._reply.broken_runs.append(text)
         elif time.monotonic() >= self._shows_from:
             print(f"\r{text:{self._width}}", end="", file=sys.stderr, flush=True)
             self._width = len(text)

@@ -153,10 +153,11 @@ FileSystem::FileSystem() {
 }
 
 void FileSystem::make_disk(const pb::RobotLimits& limits) {
-  if (std::exchange(has_disk_, true)) {
+  if (has_disk_) {
     must(umount2(disk.c_str(), MNT_DETACH), "wipe the disk");
   }
   mount_memory(disk, limits.file_bytes(), "777");
+  has_disk_ = true;
 }
 
 void FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {

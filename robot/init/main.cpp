@@ -44,7 +44,7 @@ void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot, const
   const std::string name = host_name_of(robot.id());
   must(sethostname(name.data(), name.size()), "set the host name");
   files.enter(robot);
-  Network network;
+  Network network{robot};
   protect_kernel_settings();
   Commands commands{robot.plan(), outbox};
   if (!robot.has_virtual_time()) {

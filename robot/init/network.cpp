@@ -23,8 +23,6 @@
 namespace covey {
 namespace {
 
-constexpr const char* device_name = "eth0";
-
 /// Frames that may wait for the agent to read them.
 constexpr unsigned queue_length = 8192;
 
@@ -73,13 +71,13 @@ void set_defaults() {
   set("ipv4/ping_group_range", "0 2147483647");
 }
 
-Descriptor open_tap() {
+Descriptor open_tap(const std::string& name) {
   Descriptor tap{open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC)};
   must(tap.get(), "open /dev/net/tun",
        errno == EACCES ? "run `sudo chmod 666 /dev/net/tun`, which is its usual mode"
                        : "run `sudo modprobe tun`, or give this container --device /dev/net/tun");
   ifreq request{};
-  std::strcpy(request.ifr_name, device_name);
+  name.copy(request.ifr_name, IFNAMSIZ - 1);
   request.ifr_flags = IFF_TAP | IFF_NO_PI;
   must(ioctl(tap.get(), TUNSETIFF, &request), "make a TAP device");
   // Then it goes with the namespace. Removing it on close makes robots wait for one another.
@@ -101,21 +99,63 @@ void await_address(std::string_view address, int device) {
   }
 }
 
+/// An interface gets `mac` too.
+void raise_link(nl_sock* netlink, int index, std::string_view mac, bool may_batch) {
+  const auto link = owned(rtnl_link_alloc(), rtnl_link_put);
+  const auto change = owned(rtnl_link_alloc(), rtnl_link_put);
+  rtnl_link_set_ifindex(link.get(), index);
+  rtnl_link_set_flags(change.get(), IFF_UP);
+  if (!mac.empty()) {
+    rtnl_link_set_addr(change.get(), netlink_address(mac).get());
+    rtnl_link_set_txqlen(change.get(), queue_length);
+  }
+  nl_msg* request = nullptr;
+  check_netlink(rtnl_link_build_change_request(link.get(), change.get(), 0, &request),
+                "raise a link");
+  if (!may_batch) {
+    nla_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
+  }
+  check_netlink(nl_send_sync(netlink, request), "raise a link");
+}
+
 } // namespace
 
 void set_network_sysctl(const std::string& name, std::string_view value) {
   write_small_file("/proc/sys/net/" + name, value);
 }
 
-Network::Network() : netlink_(owned(nl_socket_alloc(), nl_socket_free)) {
+Network::Network(const pb::RobotOrder::PowerOn& robot)
+    : netlink_(owned(nl_socket_alloc(), nl_socket_free)) {
   set_defaults();
-  tap_ = open_tap();
-  device_ = static_cast<int>(if_nametoindex(device_name));
   check_netlink(nl_connect(netlink_.get(), NETLINK_ROUTE), "open a netlink socket");
+  for (const pb::RobotOrder::PowerOn::Interface& plan : robot.interfaces()) {
+    interfaces_.try_emplace(static_cast<NetworkId>(plan.network()), *netlink_, plan);
+  }
 }
 
 void Network::raise(AgentId id, bool may_batch) {
-  raise_links(id, may_batch);
+  raise_link(netlink_.get(), static_cast<int>(if_nametoindex("lo")), {}, may_batch);
+  for (const auto& [number, interface] : interfaces_) {
+    interface.raise(id, may_batch);
+  }
+  local_api_.reset(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  const sockaddr_in place{AF_INET, htons(local_api_port), {htonl(INADDR_LOOPBACK)}};
+  must(bind(local_api(), reinterpret_cast<const sockaddr*>(&place), sizeof place),
+       "open the local interface");
+}
+
+Interface::Interface(nl_sock& netlink, const pb::RobotOrder::PowerOn::Interface& plan)
+    : netlink_(&netlink), name_(plan.name()), network_(static_cast<NetworkId>(plan.network())),
+      tap_(open_tap(name_)), device_(static_cast<int>(if_nametoindex(name_.c_str()))) {}
+
+void Interface::raise(AgentId id, bool may_batch) const {
+  // The machine's default queueing discipline might pace or drop frames. A kernel may have none.
+  const auto queue = owned(rtnl_qdisc_alloc(), rtnl_qdisc_put);
+  rtnl_tc_set_ifindex(TC_CAST(queue.get()), device_);
+  rtnl_tc_set_parent(TC_CAST(queue.get()), TC_H_ROOT);
+  rtnl_tc_set_kind(TC_CAST(queue.get()), "noqueue");
+  rtnl_qdisc_add(netlink_, queue.get(), NLM_F_CREATE | NLM_F_REPLACE);
+  raise_link(netlink_, device_, mac_addresses.address_of(id), may_batch);
   add_address(ipv4_addresses.address_of(id), ipv4_addresses.prefix_bits);
   add_default_route(AF_INET);
   if (has_ipv6()) {
@@ -125,39 +165,9 @@ void Network::raise(AgentId id, bool may_batch) {
     }
     add_default_route(AF_INET6);
   }
-  local_api_.reset(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  const sockaddr_in place{AF_INET, htons(local_api_port), {htonl(INADDR_LOOPBACK)}};
-  must(bind(local_api(), reinterpret_cast<const sockaddr*>(&place), sizeof place),
-       "open the local interface");
 }
 
-void Network::raise_links(AgentId id, bool may_batch) const {
-  // The machine's default queueing discipline might pace or drop frames. A kernel may have none.
-  const auto queue = owned(rtnl_qdisc_alloc(), rtnl_qdisc_put);
-  rtnl_tc_set_ifindex(TC_CAST(queue.get()), device_);
-  rtnl_tc_set_parent(TC_CAST(queue.get()), TC_H_ROOT);
-  rtnl_tc_set_kind(TC_CAST(queue.get()), "noqueue");
-  rtnl_qdisc_add(netlink_.get(), queue.get(), NLM_F_CREATE | NLM_F_REPLACE);
-  for (const int index : {static_cast<int>(if_nametoindex("lo")), device_}) {
-    const auto link = owned(rtnl_link_alloc(), rtnl_link_put);
-    const auto change = owned(rtnl_link_alloc(), rtnl_link_put);
-    rtnl_link_set_ifindex(link.get(), index);
-    rtnl_link_set_flags(change.get(), IFF_UP);
-    if (index == device_) {
-      rtnl_link_set_addr(change.get(), netlink_address(mac_addresses.address_of(id)).get());
-      rtnl_link_set_txqlen(change.get(), queue_length);
-    }
-    nl_msg* request = nullptr;
-    check_netlink(rtnl_link_build_change_request(link.get(), change.get(), 0, &request),
-                  "raise a link");
-    if (!may_batch) {
-      nla_put_u32(request, IFLA_GSO_MAX_SEGS, 1);
-    }
-    check_netlink(nl_send_sync(netlink_.get(), request), "raise a link");
-  }
-}
-
-void Network::add_address(std::string_view address, int prefix_bits) const {
+void Interface::add_address(std::string_view address, int prefix_bits) const {
   const auto entry = owned(rtnl_addr_alloc(), rtnl_addr_put);
   rtnl_addr_set_ifindex(entry.get(), device_);
   rtnl_addr_set_local(entry.get(), netlink_address(address).get());
@@ -168,12 +178,12 @@ void Network::add_address(std::string_view address, int prefix_bits) const {
   } else {
     rtnl_addr_set_flags(entry.get(), IFA_F_NODAD);
   }
-  check_netlink(rtnl_addr_add(netlink_.get(), entry.get(), 0), "give eth0 an address");
+  check_netlink(rtnl_addr_add(netlink_, entry.get(), 0), "give " + name_ + " an address");
 }
 
 // Broadcast and multicast take it, and programs find their own address by it. Its metric lets a
 // routing daemon's win.
-void Network::add_default_route(int family) const {
+void Interface::add_default_route(int family) const {
   constexpr std::uint32_t metric = 65'535;
   const auto route = owned(rtnl_route_alloc(), rtnl_route_put);
   const auto everywhere = netlink_address(std::string(family == AF_INET ? 4 : 16, '\0'));
@@ -183,21 +193,21 @@ void Network::add_default_route(int family) const {
   rtnl_nexthop* hop = owned(rtnl_route_nh_alloc(), rtnl_route_nh_free).release();
   rtnl_route_nh_set_ifindex(hop, device_);
   rtnl_route_add_nexthop(route.get(), hop);
-  check_netlink(rtnl_route_add(netlink_.get(), route.get(), 0), "add a route");
+  check_netlink(rtnl_route_add(netlink_, route.get(), 0), "add a route");
 }
 
-bool Network::knows_neighbour(std::string_view address) const {
+bool Interface::knows_neighbour(std::string_view address) const {
   nl_cache* all = nullptr;
-  check_netlink(rtnl_neigh_alloc_cache(netlink_.get(), &all), "list neighbours");
+  check_netlink(rtnl_neigh_alloc_cache(netlink_, &all), "list neighbours");
   const auto cache = owned(all, nl_cache_free);
   rtnl_neigh* found = rtnl_neigh_get(all, device_, netlink_address(address).get());
   return found == nullptr ||
          rtnl_neigh_get_state(owned(found, rtnl_neigh_put).get()) != NUD_INCOMPLETE;
 }
 
-bool Network::has_address(std::string_view address) const {
+bool Interface::has_address(std::string_view address) const {
   nl_cache* all = nullptr;
-  check_netlink(rtnl_addr_alloc_cache(netlink_.get(), &all), "list addresses");
+  check_netlink(rtnl_addr_alloc_cache(netlink_, &all), "list addresses");
   const auto cache = owned(all, nl_cache_free);
   for (nl_object* entry = nl_cache_get_first(all); entry != nullptr;
        entry = nl_cache_get_next(entry)) {
@@ -210,22 +220,22 @@ bool Network::has_address(std::string_view address) const {
   return false;
 }
 
-void Network::add_neighbour(AgentId id, std::string_view address) const {
+void Interface::add_neighbour(AgentId id, std::string_view address) const {
   const auto entry = owned(rtnl_neigh_alloc(), rtnl_neigh_put);
   rtnl_neigh_set_ifindex(entry.get(), device_);
   rtnl_neigh_set_dst(entry.get(), netlink_address(address).get());
   rtnl_neigh_set_lladdr(entry.get(), netlink_address(mac_addresses.address_of(id)).get());
   rtnl_neigh_set_state(entry.get(), NUD_PERMANENT);
   // This fails only if the program has removed the device.
-  rtnl_neigh_add(netlink_.get(), entry.get(), NLM_F_CREATE | NLM_F_REPLACE);
+  rtnl_neigh_add(netlink_, entry.get(), NLM_F_CREATE | NLM_F_REPLACE);
 }
 
-void Network::give_up_neighbour(std::string_view address) const {
+void Interface::give_up_neighbour(std::string_view address) const {
   const auto entry = owned(rtnl_neigh_alloc(), rtnl_neigh_put);
   rtnl_neigh_set_ifindex(entry.get(), device_);
   rtnl_neigh_set_dst(entry.get(), netlink_address(address).get());
   rtnl_neigh_set_state(entry.get(), NUD_FAILED);
-  rtnl_neigh_add(netlink_.get(), entry.get(), NLM_F_REPLACE);
+  rtnl_neigh_add(netlink_, entry.get(), NLM_F_REPLACE);
 }
 
 } // namespace covey

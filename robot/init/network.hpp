@@ -1,11 +1,13 @@
 #pragma once
 
+#include <map>
 #include <memory>
+#include <string>
 #include <string_view>
 
 #include "model/basics.hpp"
+#include "proto/robot.pb.h"
 #include "util/descriptors.hpp"
-#include <string>
 
 struct nl_sock;
 
@@ -14,20 +16,21 @@ namespace covey {
 /// Sets one under /proc/sys/net, unless the kernel lacks it.
 void set_network_sysctl(const std::string& name, std::string_view value);
 
-/// A robot's `lo` and `eth0`. Make it in a new network namespace. All throws `RunError`.
-class Network {
+/// A robot's TAP device on one network. All throws `RunError`.
+class Interface {
 public:
-  Network();
+  /// `netlink` must outlive this.
+  Interface(nl_sock& netlink, const pb::RobotOrder::PowerOn::Interface& plan);
 
-  /// Brings both up, with that agent's addresses. TCP decides by the real clock how many segments
-  /// it sends at once, if it `may_batch`.
-  void raise(AgentId id, bool may_batch);
+  /// Brings it up, with that agent's addresses. TCP decides by the real clock how many segments it
+  /// sends at once, if it `may_batch`.
+  void raise(AgentId id, bool may_batch) const;
 
-  /// The other end of `eth0`: each read or write is one frame.
+  const std::string& name() const { return name_; }
+  NetworkId network() const { return network_; }
+
+  /// Its other end: each read or write is one frame.
   int tap() const { return tap_.get(); }
-
-  /// The socket of the local interface.
-  int local_api() const { return local_api_.get(); }
 
   /// Tells the kernel for good that this agent has that address. The packets that wait for it leave
   /// at once. Entries that the kernel learned itself would fill a table that the machine shares.
@@ -40,14 +43,33 @@ public:
   bool has_address(std::string_view address) const;
 
 private:
-  void raise_links(AgentId id, bool may_batch) const;
   void add_address(std::string_view address, int prefix_bits) const;
   void add_default_route(int family) const;
 
+  nl_sock* netlink_;
+  std::string name_;
+  NetworkId network_;
   Descriptor tap_;
-  Descriptor local_api_;
+  int device_;
+};
+
+/// A robot's `lo` and its interfaces. Make it in a new network namespace. All throws `RunError`.
+class Network {
+public:
+  explicit Network(const pb::RobotOrder::PowerOn& robot);
+
+  /// As `Interface::raise`, for all.
+  void raise(AgentId id, bool may_batch);
+
+  const std::map<NetworkId, Interface>& interfaces() const { return interfaces_; }
+
+  /// The socket of the local interface.
+  int local_api() const { return local_api_.get(); }
+
+private:
   std::unique_ptr<nl_sock, void (*)(nl_sock*)> netlink_;
-  int device_ = 0;
+  std::map<NetworkId, Interface> interfaces_;
+  Descriptor local_api_;
 };
 
 } // namespace covey

@@ -51,9 +51,11 @@ std::uint64_t sum_of_fields(const char* file, std::initializer_list<std::string_
 
 void stop_processes() {
   std::set<std::string> stopped;
-  for (bool found = true; std::exchange(found, false);) {
+  for (bool found = true; found;) {
+    found = false;
     for (const std::string& folder : other_processes()) {
-      if (stopped.insert(folder).second) {
+      if (!stopped.contains(folder)) {
+        stopped.insert(folder);
         send_signal(folder, SIGSTOP);
         found = true;
       }

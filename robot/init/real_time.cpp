@@ -22,7 +22,10 @@ bool obey_orders(const Channel& worker, const Network& network, Commands& comman
     if (order.has_start()) {
       commands.start(order.start());
     } else if (order.has_neighbour()) {
-      network.add_neighbour(order.neighbour().agent(), order.neighbour().address());
+      const pb::RobotOrder::Neighbour& neighbour = order.neighbour();
+      network.interfaces()
+          .at(static_cast<NetworkId>(neighbour.network()))
+          .add_neighbour(neighbour.agent(), neighbour.address());
     } else if (order.has_paused()) {
       order.paused() ? stop_processes() : continue_processes();
     } else {
@@ -56,7 +59,11 @@ void reap(const Descriptor& children, Commands& commands) {
 void serve_in_real_time(const Channel& worker, const Network& network, Commands& commands) {
   using Clock = std::chrono::steady_clock;
   const Descriptor children = watch_children();
-  commands.outbox().tell_ready({network.local_api(), network.tap()});
+  std::vector<int> descriptors{network.local_api()};
+  for (const auto& [number, interface] : network.interfaces()) {
+    descriptors.push_back(interface.tap());
+  }
+  commands.outbox().tell_ready(descriptors);
   for (auto next_check = Clock::now(); obey_orders(worker, network, commands);) {
     commands.read_output();
     reap(children, commands);

@@ -7,7 +7,7 @@
 
 namespace covey {
 
-int poll_now(std::vector<pollfd>& descriptors) {
+int poll_now(std::span<pollfd> descriptors) {
   int count = 0;
   do {
     count = poll(descriptors.data(), descriptors.size(), 0);
@@ -15,9 +15,10 @@ int poll_now(std::vector<pollfd>& descriptors) {
   return count;
 }
 
-bool is_ready(const Descriptor& descriptor, short events) {
-  std::vector<pollfd> one{{descriptor.get(), events, 0}};
-  return poll_now(one) > 0;
+short events_of(int descriptor, short wanted) {
+  pollfd one{descriptor, wanted, 0};
+  poll_now({&one, 1});
+  return one.revents;
 }
 
 std::optional<std::string> read_small_file(const std::string& path) {

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstring>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,9 +34,10 @@ public:
 };
 
 /// Fills in the `revents` without waiting, and returns how many have any.
-int poll_now(std::vector<pollfd>& descriptors);
+int poll_now(std::span<pollfd> descriptors);
 
-bool is_ready(const Descriptor& descriptor, short events);
+/// The same for one descriptor: its `revents`.
+short events_of(int descriptor, short wanted);
 
 /// All of a small file, such as one of /proc, if it can be read.
 std::optional<std::string> read_small_file(const std::string& path);

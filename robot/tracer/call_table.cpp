@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "util/invariant.hpp"
 
 namespace covey {
 
@@ -14,9 +15,9 @@ const CallTable& CallTable::all() {
   static const CallTable table = [] {
     CallTable calls;
     for (const auto add :
-         {add_clock_calls, add_file_calls, add_futex_calls, add_harmless_calls, add_io_calls,
-          add_lock_calls, add_poll_calls, add_process_calls, add_signal_calls, add_sleep_calls,
-          add_socket_calls, add_system_calls, add_timer_calls}) {
+         {add_clock_calls, add_descriptor_calls, add_file_calls, add_futex_calls,
+          add_harmless_calls, add_io_calls, add_lock_calls, add_poll_calls, add_process_calls,
+          add_signal_calls, add_sleep_calls, add_socket_calls, add_system_calls, add_timer_calls}) {
       add(calls);
     }
     return calls;
@@ -24,27 +25,39 @@ const CallTable& CallTable::all() {
   return table;
 }
 
+std::size_t CallTable::claim(long number) const {
+  const auto index = static_cast<std::size_t>(number);
+  invariant(handlers_.at(index) == nullptr && watchers_[index] == nullptr && !passed_[index],
+            "only one family in robot/tracer/calls names a call");
+  return index;
+}
+
+void CallTable::watch(std::initializer_list<long> numbers, Watcher watcher) {
+  for (const long number : numbers) {
+    watchers_[claim(number)] = watcher;
+  }
+}
+
 void CallTable::handle(std::initializer_list<long> numbers, Handler handler) {
   for (const long number : numbers) {
-    handlers_.at(static_cast<std::size_t>(number)) = handler;
+    handlers_[claim(number)] = handler;
   }
 }
 
 void CallTable::pass(std::initializer_list<long> numbers) {
   for (const long number : numbers) {
-    passed_.set(static_cast<std::size_t>(number));
+    passed_.set(claim(number));
   }
 }
 
-Decision CallTable::decide(Machine& machine, Thread& thread) const {
-  thread.require_64_bits();
+Decision CallTable::decide(Guest& guest, Thread& thread) const {
   Call& call = *thread.call;
   const auto index = static_cast<std::size_t>(call.number);
   if (index < size && handlers_[index] != nullptr) {
-    return handlers_[index](machine, thread, call);
+    return handlers_[index](guest, thread, call);
   }
   // A program's own seccomp filter may stop one that would pass.
-  return index < size && passed_[index] ? Decision::run() : run_unrepeatable(machine, call);
+  return index < size && passed_[index] ? Decision::run() : run_unrepeatable(guest, call);
 }
 
 // By hand, since libseccomp takes milliseconds over this many rules, in every robot.
@@ -54,7 +67,7 @@ void CallTable::install_filter() const {
                                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0), trace,
                                 BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr))};
   for (std::uint32_t end = 1; end <= size; ++end) {
-    if (end == size || passed_[end] != passed_[end - 1]) { // A run of like calls ends here.
+    if (end == size || passed_[end] != passed_[end - 1]) { // One jump serves each range of numbers.
       code.push_back(BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, end, 1, 0));
       code.push_back(passed_[end - 1] ? sock_filter BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)
                                       : trace);
@@ -72,19 +85,19 @@ std::string name_of_call(long number) {
   return name ? name.get() : fmt::format("system call {}", number);
 }
 
-Decision run_unrepeatable(Machine& machine, const Call& call, std::string_view detail) {
-  machine.mark_unrepeatable(fmt::format("called {}{}", name_of_call(call.number), detail));
+Decision run_unrepeatable(Guest& guest, const Call& call, std::string_view detail) {
+  guest.mark_unrepeatable(fmt::format("called {}{}", name_of_call(call.number), detail));
   return Decision::run();
 }
 
-Decision attempt_or_wait(Machine& machine, Call& call, Decision attempt, Wait wait,
+Decision attempt_or_wait(Guest& guest, Call& call, Decision attempt, Wait wait,
                          long timeout_result) {
   if (!call.would_block) {
     return attempt;
   }
   wait.until = call.deadline;
-  Decision decision = machine.clock.has_passed(call.deadline) ? Decision::answer(timeout_result)
-                                                              : Decision::wait_for(std::move(wait));
+  Decision decision = guest.clock.has_passed(call.deadline) ? Decision::answer(timeout_result)
+                                                            : Decision::wait_for(std::move(wait));
   decision.is_free = attempt.is_free;
   return decision;
 }

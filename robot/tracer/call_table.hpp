@@ -5,12 +5,16 @@
 
 #include <sys/syscall.h>
 
-#include "robot/tracer/machine.hpp"
+#include "robot/tracer/decision.hpp"
+#include "robot/tracer/guest.hpp"
 
 namespace covey {
 
 /// Looks at a thread's call, when that is entered and after each wait.
-using Handler = Decision (*)(Machine& machine, Thread& thread, Call& call);
+using Handler = Decision (*)(Guest& guest, Thread& thread, Call& call);
+
+/// Looks at a call before it runs. Unlike a `Handler` it cannot change the call, and costs no time.
+using Watcher = void (*)(Guest& guest, Thread& thread, const Call& call);
 
 /// What becomes of each system call. One that no family names runs, and marks the run as not
 /// reproducible.
@@ -20,10 +24,19 @@ public:
 
   void handle(std::initializer_list<long> numbers, Handler handler);
 
+  /// For calls that could pass, but that the tracer must know of.
+  void watch(std::initializer_list<long> numbers, Watcher watcher);
+
   /// These neither block nor tell the time or chance, so they do not even stop the thread.
   void pass(std::initializer_list<long> numbers);
 
-  Decision decide(Machine& machine, Thread& thread) const;
+  /// Null unless that call is only watched.
+  Watcher watcher_of(long number) const {
+    const auto index = static_cast<std::size_t>(number);
+    return index < size ? watchers_[index] : nullptr;
+  }
+
+  Decision decide(Guest& guest, Thread& thread) const;
 
   /// Makes every other call of this process and its children stop for the tracer.
   void install_filter() const;
@@ -31,12 +44,17 @@ public:
 private:
   static constexpr std::size_t size = 512;
 
+  /// The place of a call that no family has named yet.
+  std::size_t claim(long number) const;
+
   std::array<Handler, size> handlers_{};
+  std::array<Watcher, size> watchers_{};
   std::bitset<size> passed_;
 };
 
 /// Each is a file in calls/.
 void add_clock_calls(CallTable& table);
+void add_descriptor_calls(CallTable& table);
 void add_file_calls(CallTable& table);
 void add_futex_calls(CallTable& table);
 void add_harmless_calls(CallTable& table);
@@ -50,14 +68,17 @@ void add_socket_calls(CallTable& table);
 void add_system_calls(CallTable& table);
 void add_timer_calls(CallTable& table);
 
+/// Signals, or makes readable, the timers that are due.
+void fire_timers(Guest& guest);
+
 std::string name_of_call(long number);
 
 /// Lets a call run, and marks the run as not reproducible. `detail` follows the call's name.
-Decision run_unrepeatable(Machine& machine, const Call& call, std::string_view detail = {});
+Decision run_unrepeatable(Guest& guest, const Call& call, std::string_view detail = {});
 
 /// Attempts a call. If it would block, it waits for `wait` and tries again, or gives
 /// `timeout_result` once its deadline has passed.
-Decision attempt_or_wait(Machine& machine, Call& call, Decision attempt, Wait wait,
+Decision attempt_or_wait(Guest& guest, Call& call, Decision attempt, Wait wait,
                          long timeout_result = -EAGAIN);
 
 } // namespace covey

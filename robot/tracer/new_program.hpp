@@ -10,6 +10,6 @@ void prepare_for_tracing();
 
 /// For a thread at PTRACE_EVENT_EXEC: gives the new program the virtual clock and its first random
 /// bytes.
-void set_up_program(Machine& machine, Stops& stops, Thread& thread);
+void set_up_program(Guest& guest, Stops& stops, Thread& thread);
 
 } // namespace covey

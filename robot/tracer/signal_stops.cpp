@@ -1,28 +1,22 @@
 #include "robot/tracer/signal_stops.hpp"
 
-#include <sys/ptrace.h>
 #include <sys/syscall.h>
 
 namespace covey {
 namespace {
 
 /// The counter runs at 1 GHz. False if the thread stands at another instruction.
-bool emulate_rdtsc(Machine& machine, Thread& thread) {
-  thread.load_registers();
-  user_regs_struct& registers = thread.registers;
-  const auto code = thread.read<std::array<std::uint8_t, 3>>(registers.rip)
+bool emulate_rdtsc(Guest& guest, Thread& thread) {
+  Registers registers = thread.load_registers();
+  const auto code = thread.read<std::array<std::uint8_t, 3>>(registers.instruction())
                         .value_or(std::array<std::uint8_t, 3>{});
   const bool is_rdtscp = code == std::array<std::uint8_t, 3>{0x0F, 0x01, 0xF9};
   if (!is_rdtscp && (code[0] != 0x0F || code[1] != 0x31)) {
     return false;
   }
-  const auto count = static_cast<std::uint64_t>(machine.clock.uptime().count());
-  registers.rax = count & 0xFFFF'FFFF;
-  registers.rdx = count >> 32U;
-  registers.rcx = is_rdtscp ? 0 : registers.rcx;
-  registers.rip += is_rdtscp ? 3 : 2;
-  thread.store_registers();
-  machine.clock.spend(Time{ClockPage::tick});
+  registers.read_counter(static_cast<std::uint64_t>(guest.clock.uptime().count()), is_rdtscp);
+  thread.store_registers(registers);
+  guest.clock.spend(Time{ClockPage::tick});
   return true;
 }
 
@@ -33,44 +27,43 @@ bool stops_process(const Thread& thread, int signal) {
            bit_of_signal(signal)) == 0);
 }
 
-void end_interrupted_call(Thread& thread) {
-  const auto on_interrupt = std::move(thread.call->on_interrupt);
-  if (const std::optional<long> result = on_interrupt ? on_interrupt() : std::nullopt) {
-    thread.load_registers();
-    thread.registers.rax = static_cast<std::uint64_t>(*result);
-    thread.store_registers();
+/// A handler is about to run, so the thread will not come back to its call as it left it.
+void end_interrupted_call(const Guest& guest, Thread& thread, CallLog& log) {
+  guest.tell_time_left(thread);
+  if (const auto done = static_cast<long>(thread.call->bytes_done); done > 0) {
+    Registers registers = thread.load_registers();
+    registers.set_result(done);
+    thread.store_registers(registers);
+    log.note_result(thread, done);
+  } else {
+    log.note_interruption(thread);
   }
   thread.call.reset();
 }
 
 } // namespace
 
-bool has_signal_to_take(const Thread& thread, Address mask) {
-  const std::uint64_t pending = thread.pending_signals();
-  return pending != 0 && (pending & ~(mask != 0 ? thread.read<std::uint64_t>(mask).value_or(0)
-                                                : thread.blocked_signals())) != 0;
-}
-
-bool on_signal_stop(Machine& machine, Thread& thread, int signal) {
-  siginfo_t details{};
-  ptrace(PTRACE_GETSIGINFO, thread.id, nullptr, &details);
-  if (signal == SIGSEGV && details.si_code == SI_KERNEL && emulate_rdtsc(machine, thread)) {
-    return !machine.clock.slice_is_over();
+bool on_signal_stop(Guest& guest, Thread& thread, int signal, CallLog& log) {
+  siginfo_t details = thread.signal_details();
+  if (signal == SIGSEGV && details.si_code == SI_KERNEL && emulate_rdtsc(guest, thread)) {
+    return !guest.clock.slice_is_over();
   }
+  log.note_signal(thread, signal);
   if (stops_process(thread, signal)) { // The kernel's own stop would need each thread to run.
-    thread.process->is_stopped = true;
+    guest.threads.process_of(thread).is_stopped = true;
     return false;
   }
   if (signal == SIGCHLD && details.si_code > 0) {
     details.si_utime = details.si_stime = 0;
-    ptrace(PTRACE_SETSIGINFO, thread.id, nullptr, &details);
+    thread.set_signal_details(details);
   }
   if (thread.call && (thread.signals_in_status("SigCgt") & bit_of_signal(signal)) != 0) {
-    end_interrupted_call(thread);
+    end_interrupted_call(guest, thread, log);
   }
+  guest.descriptors.forget_all(); // The signal may end the process.
   thread.signal_to_deliver = signal;
-  thread.may_have_signal =
-      true; // The handler may leave another blocked, for a wait with its own mask.
+  // The handler may leave another signal blocked, which a wait with its own mask then takes.
+  thread.may_have_signal = true;
   return true;
 }
 

@@ -22,37 +22,46 @@ Time cpu_time_of(const Thread& thread) {
 
 } // namespace
 
-Stops::Stops(Machine& machine, Commands& commands, std::chrono::milliseconds timeout)
-    : machine_(machine), commands_(commands), timeout_(timeout) {
+Stops::Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout)
+    : guest_(guest), commands_(commands), timeout_(timeout) {
   struct sigaction interrupt {};
   interrupt.sa_handler = [](int) { is_check_due = 1; };
-  sigaction(SIGALRM, &interrupt, nullptr);
   const timeval period{0, 250'000};
   const itimerval every{period, period};
-  setitimer(ITIMER_REAL, &every, nullptr);
+  must(sigaction(SIGALRM, &interrupt, nullptr) | setitimer(ITIMER_REAL, &every, nullptr),
+       "set a timer");
 }
 
 std::optional<int> Stops::resume(Thread& thread, int request) {
-  thread.control(request, std::exchange(thread.signal_to_deliver, 0));
+  thread.control(request, thread.signal_to_deliver);
+  thread.signal_to_deliver = 0;
   return await(thread);
+}
+
+bool Stops::run_to_call_stop(Thread& thread) {
+  for (;;) {
+    if (const std::optional<int> stop = resume(thread, PTRACE_SYSCALL);
+        !stop || stop == call_stop) {
+      return stop.has_value();
+    }
+  }
 }
 
 // It waits for any child, since a leader's end is reported only once the other threads are reaped.
 std::optional<int> Stops::await(Thread& thread) {
-  std::optional<std::pair<Time, Time>> since;
-  while (!thread.is_gone) {
+  while (thread.state() != Thread::State::gone) {
     if (is_check_due != 0) {
       is_check_due = 0;
-      check_running(thread, since);
+      check_running(thread);
     }
     int status = 0;
     rusage usage{};
     const pid_t id = wait4(-1, &status, __WALL, &usage);
     if (id < 0) {
-      must(errno == EINTR ? 0 : -1, "wait for " + thread.name());
+      must(errno == EINTR ? 0 : -1, "wait for a thread");
     } else if (!WIFSTOPPED(status)) {
       on_end(id, status, usage);
-    } else if (id == thread.id || (id == thread.process->id && status >> 16 == PTRACE_EVENT_EXEC)) {
+    } else if (id == thread.id || (id == thread.process && status >> 16 == PTRACE_EVENT_EXEC)) {
       return status >> 8;
     } else {
       early_births_.insert(id);
@@ -61,25 +70,23 @@ std::optional<int> Stops::await(Thread& thread) {
   return std::nullopt;
 }
 
-/// `since` is the wall clock and the thread's CPU time. By the second, a busy machine makes no
-/// spin.
-void Stops::check_running(const Thread& thread, std::optional<std::pair<Time, Time>>& since) {
+// A spin is judged by the thread's CPU time, so that a loaded host causes no false alarm.
+void Stops::check_running(const Thread& thread) {
   commands_.check_memory();
   commands_.outbox().flush();
   if (commands_.outbox().is_abandoned()) {
     _exit(EXIT_SUCCESS);
   }
-  const std::pair<Time, Time> now{std::chrono::steady_clock::now().time_since_epoch(),
-                                  cpu_time_of(thread)};
-  since = since.value_or(now);
+  const Stall now{std::chrono::steady_clock::now(), cpu_time_of(thread)};
+  stall_ = stall_.value_or(now);
   const double seconds = std::chrono::duration<double>{timeout_}.count();
-  if (now.second - since->second >= timeout_) {
+  if (now.cpu_time - stall_->cpu_time >= timeout_) {
     throw HangError(fmt::format(
         "has a thread that spins: {} has run for {} s without waiting or reading a clock, so "
         "virtual time stands still; if it only computes, raise --timeout",
         thread.name(), seconds));
   }
-  if (now.first - since->first >= timeout_ && now.second == since->second &&
+  if (now.began - stall_->began >= timeout_ && now.cpu_time == stall_->cpu_time &&
       thread.stat_field(3) == "S") {
     const std::string call =
         read_small_file(fmt::format("/proc/{}/syscall", thread.id)).value_or("-1");
@@ -91,39 +98,38 @@ void Stops::check_running(const Thread& thread, std::optional<std::pair<Time, Ti
 }
 
 void Stops::on_end(pid_t id, int status, const rusage& usage) {
-  if (Thread* thread = machine_.find_thread(id)) {
-    thread->is_gone = true;
-    thread->wait.reset();
-    thread->call.reset();
-    if (id == thread->process->id) {
-      machine_.timers.remove_of(id, false);
-      machine_.note_signal();
-      if (Thread* parent = machine_.find_thread(thread->process->vfork_parent)) {
-        parent->is_in_vfork = false;
-      }
+  note_progress();
+  guest_.descriptors.forget_thread(id);
+  if (Thread* thread = guest_.threads.find(id)) {
+    thread->end();
+    if (id == thread->process) {
+      guest_.timers.remove_of(id, false);
+      guest_.threads.note_signal();
+      guest_.threads.release_vfork_parent(*thread);
     }
   }
   commands_.on_exit(id, status, usage);
 }
 
-bool Stops::await_birth(Thread& thread) {
-  return early_births_.erase(thread.id) > 0 || await(thread);
+void Stops::await_birth(Thread& thread) {
+  note_progress();
+  if (early_births_.contains(thread.id)) {
+    early_births_.erase(thread.id);
+  } else {
+    await(thread);
+  }
 }
 
 void Stops::await_deaths() {
+  // ptrace refuses every request for a thread that has a SIGKILL.
   const auto is_dying = [&](const Thread& thread) {
-    if (thread.has_exited) {
-      return std::ranges::none_of(machine_.threads, [&](const auto& other) {
-        return other.second.process == thread.process && !other.second.is_gone &&
-               !other.second.has_exited;
-      });
-    }
-    unsigned long message = 0; // Any request fails for a thread that has a SIGKILL.
-    return ptrace(PTRACE_GETEVENTMSG, thread.id, nullptr, &message) != 0;
+    return thread.state() == Thread::State::exited ? !guest_.threads.has_siblings(thread)
+                                                   : !thread.has_ended() && !thread.event_message();
   };
-  for (bool found = true; std::exchange(found, false);) {
-    for (auto& [id, thread] : machine_.threads) {
-      if (!thread.is_gone && is_dying(thread)) {
+  for (bool found = true; found;) {
+    found = false;
+    for (Thread& thread : guest_.threads.all()) {
+      if (is_dying(thread)) {
         await(thread);
         found = true;
       }
@@ -136,7 +142,7 @@ void Stops::await_lone_exit(Thread& leader) {
   while (leader.stat_field(3) != "Z") {
     std::this_thread::sleep_for(std::chrono::microseconds{50}); // Nothing tells of this.
   }
-  leader.has_exited = true;
+  leader.exit_alone();
 }
 
 } // namespace covey

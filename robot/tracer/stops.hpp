@@ -3,22 +3,28 @@
 #include <set>
 
 #include "robot/init/commands.hpp"
-#include "robot/tracer/machine.hpp"
+#include "robot/tracer/guest.hpp"
 
 namespace covey {
+
+/// The stop at a call's entry or exit, under PTRACE_SYSCALL.
+inline constexpr int call_stop = SIGTRAP | 0x80;
 
 /// Waits for the stops and the ends of traced threads. All throws `RunError`.
 class Stops {
 public:
-  /// The first two must outlive this. A thread may run for `timeout` between two stops.
-  Stops(Machine& machine, Commands& commands, std::chrono::milliseconds timeout);
+  /// The first two must outlive this. A thread may run for `timeout` without any progress.
+  Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout);
 
   /// Resumes a thread with PTRACE_CONT or PTRACE_SYSCALL, and gives its next stop, as a status of
   /// `wait` shifted right by 8. None if it has ended instead.
   std::optional<int> resume(Thread& thread, int request);
 
-  /// Waits for the first stop of a thread that has just been made. False if it has ended.
-  bool await_birth(Thread& thread);
+  /// Resumes it until its next `call_stop`. False if it has ended instead.
+  bool run_to_call_stop(Thread& thread);
+
+  /// Waits for the first stop of a thread that has just been made, or for its end.
+  void await_birth(Thread& thread);
 
   /// Waits for all threads that are dying, so that none is at work beside the next that runs.
   void await_deaths();
@@ -26,15 +32,25 @@ public:
   /// Resumes a leader that exits alone, whose end is reported only with that of its process.
   void await_lone_exit(Thread& leader);
 
+  /// The thread that runs has done something by which virtual time can go on.
+  void note_progress() { stall_.reset(); }
+
 private:
+  /// When a thread was first seen to make no progress.
+  struct Stall {
+    std::chrono::steady_clock::time_point began;
+    Time cpu_time;
+  };
+
   std::optional<int> await(Thread& thread);
   void on_end(pid_t id, int status, const rusage& usage);
-  void check_running(const Thread& thread, std::optional<std::pair<Time, Time>>& since);
+  void check_running(const Thread& thread);
 
-  Machine& machine_;
+  Guest& guest_;
   Commands& commands_;
   std::chrono::milliseconds timeout_;
-  std::set<pid_t> early_births_;
+  std::optional<Stall> stall_;
+  std::set<pid_t> early_births_; ///< Those that have stopped before their parents told of them.
 };
 
 } // namespace covey

@@ -27,8 +27,7 @@ Timer* Timers::find(const Key& key) {
 
 void Timers::remove_of(pid_t process, bool on_exec) {
   std::erase_if(timers_, [&](const auto& entry) {
-    return std::get<0>(entry.first) == process &&
-           !(on_exec && std::get<1>(entry.first) == Kind::interval);
+    return entry.first.process == process && !(on_exec && entry.first.kind == Kind::interval);
   });
 }
 
@@ -40,19 +39,18 @@ Time Timers::next(const VirtualClock& clock) const {
   return first;
 }
 
-void Timers::fire(const VirtualClock& clock) {
-  for (auto entry = timers_.begin(); entry != timers_.end();) {
-    Timer& timer = entry->second;
-    bool stays = true;
+std::vector<Timers::Expiry> Timers::take_expiries(const VirtualClock& clock) {
+  std::vector<Expiry> expiries;
+  for (auto& [key, timer] : timers_) {
     if (clock.has_passed(timer.due)) {
       const std::int64_t count =
           timer.interval == Time{} ? 1 : 1 - clock.left_until(*timer.due) / timer.interval;
       timer.due->time += count * timer.interval;
       timer.due = timer.interval == Time{} ? std::nullopt : timer.due;
-      stays = timer.on_expiry(timer, static_cast<std::uint64_t>(count));
+      expiries.push_back({key, static_cast<std::uint64_t>(count)});
     }
-    entry = stays ? std::next(entry) : timers_.erase(entry);
   }
+  return expiries;
 }
 
 } // namespace covey

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <functional>
+#include <csignal>
 #include <map>
+#include <vector>
 
 #include "robot/tracer/virtual_clock.hpp"
 
@@ -18,8 +19,11 @@ struct Timer {
   Time interval{};
   int overruns = 0;
 
-  /// Gets how often it has expired. False removes the timer.
-  std::function<bool(Timer&, std::uint64_t)> on_expiry;
+  sigevent event{}; ///< For a POSIX timer: whom it tells, and how.
+
+  /// For a timerfd: where to look for it first.
+  pid_t maker = 0;
+  int descriptor = -1;
 };
 
 /// All of a robot's.
@@ -27,21 +31,35 @@ class Timers {
 public:
   enum class Kind : std::uint8_t { interval, posix, descriptor };
 
-  /// With the process that owns it, or 0, and its number there.
-  using Key = std::tuple<pid_t, Kind, std::int64_t>;
+  struct Key {
+    pid_t process = 0; ///< 0 for a timerfd, which any process may hold.
+    Kind kind{};
+    std::int64_t number = 0;
+
+    auto operator<=>(const Key&) const = default;
+  };
+
+  struct Expiry {
+    Key key;
+    std::uint64_t count = 0; ///< More than 1 if a whole interval has passed since.
+  };
 
   Timer* find(const Key& key);
   Timer& add(const Key& key) { return timers_[key]; }
-  bool remove(const Key& key) { return timers_.erase(key) > 0; }
+  void remove(const Key& key) { timers_.erase(key); }
+  Key key_for_new_timerfd() { return {0, Kind::descriptor, ++timerfds_made_}; }
 
   /// Only the interval timer outlives an exec.
   void remove_of(pid_t process, bool on_exec);
 
   Time next(const VirtualClock& clock) const;
-  void fire(const VirtualClock& clock);
+
+  /// Those that are due. Each is set for its next time, or disarmed.
+  std::vector<Expiry> take_expiries(const VirtualClock& clock);
 
 private:
   std::map<Key, Timer> timers_;
+  std::int64_t timerfds_made_ = 0;
 };
 
 } // namespace covey

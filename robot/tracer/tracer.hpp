@@ -1,5 +1,7 @@
 #pragma once
 
+#include "robot/tracer/call_log.hpp"
+#include "robot/tracer/decision.hpp"
 #include "robot/tracer/stops.hpp"
 
 namespace covey {
@@ -9,8 +11,10 @@ namespace covey {
 class Tracer {
 public:
   /// The first two must outlive this.
-  Tracer(Machine& machine, Commands& commands, std::chrono::milliseconds timeout)
-      : machine_(machine), commands_(commands), stops_(machine, commands, timeout) {}
+  Tracer(Guest& guest, Commands& commands, const pb::RobotOrder::PowerOn::VirtualTime& settings)
+      : guest_(guest), commands_(commands),
+        stops_(guest, commands, std::chrono::milliseconds{settings.timeout_ms()}),
+        log_(commands.outbox(), settings.logs_calls()) {}
 
   /// Starts a program or a probe, which first runs after `delay`.
   void start(const pb::RobotOrder::Start& order, Time delay);
@@ -21,26 +25,25 @@ public:
   /// Stops every process and lets go of it, so that a debugger can attach. Nothing runs after this.
   void release();
 
-  /// The robot has been idle, or has sent a frame, so it is not merely polling.
-  void note_progress() { busy_calls_ = 0; }
-
 private:
   /// These return whether the thread may go on.
   bool serve_call(Thread& thread);
   bool run_in_kernel(Thread& thread, Decision decision);
   bool follow_to_next_stop(Thread& thread);
-  bool on_birth(Thread& parent, int event);
+  bool on_call_entry(Thread& thread);
 
+  /// False if the child has ended before its `exec`.
   bool adopt(pid_t child);
+  void finish_call(Thread& thread);
+  void on_birth(Thread& parent, int event);
   void on_exec(Thread& thread);
-  void charge(bool is_free);
+  void await_deaths();
 
-  Machine& machine_;
+  Guest& guest_;
   Commands& commands_;
   Stops stops_;
-  std::uint64_t busy_calls_ = 0;
-  std::uint64_t free_calls_ = 0; ///< In this slice.
-  bool has_run_ = false;         ///< Likewise: whether a call has returned.
+  CallLog log_;
+  bool has_run_ = false; ///< Whether a call has returned in this slice.
 };
 
 } // namespace covey

@@ -1,21 +1,5 @@
 #include "robot/tracer/virtual_clock.hpp"
 
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-
-#include "robot/contract.hpp"
-#include "robot/init/system.hpp"
-
-// The two libraries of guest/.
-asm(".pushsection .rodata\n"
-    "covey_vdso_begin: .incbin \"" GUEST_FOLDER "/libcovey_vdso.so\"\ncovey_vdso_end:\n"
-    "covey_preload_begin: .incbin \"" GUEST_FOLDER
-    "/libcovey_random_device.so\"\ncovey_preload_end:\n"
-    ".popsection\n");
-extern "C" [[gnu::visibility("hidden")]] const char covey_vdso_begin[], covey_vdso_end[],
-    covey_preload_begin[], covey_preload_end[];
-
 namespace covey {
 namespace {
 
@@ -26,22 +10,7 @@ constexpr std::int64_t longest_seconds = 4'000'000'000;
 
 } // namespace
 
-const char* VirtualClock::path() { return "/dev/covey/clock"; }
-
-std::size_t VirtualClock::file_size() {
-  return ClockPage::size + static_cast<std::size_t>(covey_vdso_end - covey_vdso_begin);
-}
-
-VirtualClock::VirtualClock(Time now) {
-  must(write_small_file(
-           path(), std::string(ClockPage::size, '\0').append(covey_vdso_begin, covey_vdso_end)) |
-           chmod(path(), 0666) |
-           write_small_file(preload_library, {covey_preload_begin, covey_preload_end}),
-       "make the virtual clock");
-  const Descriptor file{open(path(), O_RDWR | O_CLOEXEC)};
-  void* page = mmap(nullptr, ClockPage::size, PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0);
-  must(page == MAP_FAILED ? -1 : 0, "map the virtual clock");
-  page_ = static_cast<ClockPage*>(page);
+VirtualClock::VirtualClock(ClockPage& page, Time now) : page_(&page) {
   *page_ = {
       .now = now.count(), .base_time = now.count(), .base_uptime = Time{first_uptime}.count()};
   set_skew({}, 0);

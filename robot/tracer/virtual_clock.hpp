@@ -25,12 +25,8 @@ public:
   /// Every run begins on 2025-01-01 at 00:00 UTC.
   static constexpr std::chrono::seconds first_date{1'735'689'600};
 
-  /// Makes the files that the robot's processes map. Throws `RunError`.
-  explicit VirtualClock(Time now);
-
-  /// The file that has the page and then the vDSO, and its size.
-  static const char* path();
-  static std::size_t file_size();
+  /// Boots at that time of the run. `page` must outlive this.
+  VirtualClock(ClockPage& page, Time now);
 
   Time now() const { return Time{page_->now}; }
   Time uptime() const { return Time{page_->uptime()}; }

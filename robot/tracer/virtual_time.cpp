@@ -4,8 +4,9 @@
 
 #include "robot/contract.hpp"
 #include "robot/init/system.hpp"
-#include "robot/tracer/network/virtual_device.hpp"
-#include "robot/tracer/scheduler.hpp"
+#include "robot/tracer/call_table.hpp"
+#include "robot/tracer/clock_file.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 #include "robot/tracer/tracer.hpp"
 
 namespace covey {
@@ -18,11 +19,11 @@ class VirtualRobot {
 public:
   VirtualRobot(const pb::RobotOrder::PowerOn& robot, Network& network, Commands& commands)
       : network_(network), commands_(commands),
-        machine_(Time{robot.virtual_time().now_ns()}, robot.virtual_time().seed(),
-                 commands.outbox()),
-        tracer_(machine_, commands, std::chrono::milliseconds{robot.virtual_time().timeout_ms()}),
-        scheduler_(machine_), device_(robot, network, machine_, commands.outbox()) {
-    commands.outbox().now = [this] { return machine_.clock.now(); };
+        guest_(make_clock_file(), Time{robot.virtual_time().now_ns()}, robot.virtual_time().seed(),
+               commands.outbox()),
+        tracer_(guest_, commands, robot.virtual_time()),
+        interfaces_(robot, network, guest_, commands.outbox()) {
+    commands.outbox().now = [this] { return guest_.clock.now(); };
   }
 
   VirtualRobot(const VirtualRobot&) = delete;
@@ -31,14 +32,14 @@ public:
 
   /// False when the power is cut.
   bool obey(const pb::RobotOrder& order) {
-    machine_.clock.advance_to(Time{order.time_ns()});
+    guest_.clock.advance_to(Time{order.time_ns()});
     if (order.has_advance()) {
       advance(order.advance());
     } else if (order.has_start()) {
       // Robots that started at the very same time would seed their generators alike.
       constexpr std::uint64_t most_microseconds = 1000;
       tracer_.start(order.start(),
-                    std::chrono::microseconds{machine_.scheduling() % most_microseconds});
+                    std::chrono::microseconds{guest_.scheduler.draw() % most_microseconds});
     } else if (order.has_paused()) {
       is_paused_ = order.paused();
     } else if (order.has_release()) {
@@ -46,7 +47,7 @@ public:
       commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
       commands_.outbox().flush();
     } else if (order.has_skew()) {
-      machine_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
+      guest_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
     }
     return !order.has_power_off();
   }
@@ -54,49 +55,55 @@ public:
 private:
   void advance(const pb::RobotOrder::Advance& order) {
     for (const pb::RobotOrder::Frame& frame : order.frames()) {
-      device_.expect(frame);
+      interfaces_.expect(frame);
     }
     if (order.until_ns() == 0) { // More frames follow.
       return;
     }
     if (order.core() != core_) {
-      move_to_core(0, core_ = order.core());
+      core_ = order.core();
+      move_to_core(0, core_);
     }
     const auto start = std::chrono::steady_clock::now();
-    device_.look_for_timer_frames();
+    interfaces_.look_for_timer_frames();
     const Time next = run_until(Time{order.until_ns()}, Time{order.round_trip_ns()});
     pb::RobotEvent::Rest& rest = *commands_.outbox().add().mutable_rest();
     rest.set_next_ns(next.count());
     rest.set_real_ns(Time{std::chrono::steady_clock::now() - start}.count());
-    rest.set_asks_agent(next < Time{order.until_ns()} && std::exchange(asks_agent_, false));
+    if (asks_agent_ && next < Time{order.until_ns()}) {
+      rest.set_asks_agent(true);
+      asks_agent_ = false;
+    }
     commands_.outbox().flush();
   }
 
   /// Returns when it next has something to do.
   Time run_until(Time until, Time round_trip) {
-    VirtualClock& clock = machine_.clock;
+    VirtualClock& clock = guest_.clock;
     while (clock.now() < until) {
       if (asks_agent_) {
         return clock.now();
       }
-      device_.work();
-      machine_.timers.fire(clock);
-      Thread* thread = is_paused_ ? nullptr : scheduler_.choose();
+      interfaces_.work();
+      fire_timers(guest_);
+      Thread* thread = is_paused_ ? nullptr : guest_.scheduler.choose(guest_.threads, clock);
       if (thread != nullptr) {
         run(*thread);
       }
-      if (const std::optional<Time> sent = device_.take_first_send()) {
+      if (const std::optional<Time> sent = interfaces_.take_first_send()) {
         until = std::min(until, *sent + round_trip); // An answer may come then.
-        tracer_.note_progress();
+        guest_.scheduler.note_progress();
       }
       if (thread == nullptr) {
-        const Time next = std::min({device_.next(), machine_.timers.next(clock),
-                                    is_paused_ ? Time::max() : scheduler_.next_deadline()});
-        tracer_.note_progress();
+        const Time next = std::min(
+            {interfaces_.next(), guest_.timers.next(clock),
+             is_paused_ ? Time::max() : ThreadScheduler::next_deadline(guest_.threads, clock)});
+        guest_.scheduler.note_progress();
         // In real time the memory would be looked at during such a rest.
-        if (std::exchange(has_run_, false) && next - clock.now() > std::chrono::milliseconds{500}) {
+        if (has_run_ && next - clock.now() > std::chrono::milliseconds{500}) {
           commands_.check_memory();
         }
+        has_run_ = false;
         if (next >= until) {
           return next;
         }
@@ -108,37 +115,43 @@ private:
 
   void run(Thread& thread) {
     if (thread.core != core_) {
-      move_to_core(thread.id, thread.core = core_);
+      thread.core = core_;
+      move_to_core(thread.id, core_);
     }
     if (tracer_.run_slice(thread)) {
       has_run_ = true;
-      scheduler_.note_activity();
-      if (machine_.kernel_sends_signals) {
-        machine_.note_signal();
+      guest_.scheduler.note_activity();
+      if (guest_.threads.kernel_sends_signals) {
+        guest_.threads.note_signal();
       }
     }
-    std::vector<pollfd> sources{{network_.tap(), POLLIN},
-                                {device_.route_changes(), POLLIN},
-                                {network_.local_api(), POLLIN}};
+    collect();
+  }
+
+  /// Takes what a slice has sent and printed.
+  void collect() {
+    sources_ = interfaces_.sources();
+    const std::size_t api = sources_.size();
+    sources_.push_back({network_.local_api(), POLLIN});
     for (const int output : commands_.outputs()) {
-      sources.push_back({output, POLLIN});
+      sources_.push_back({output, POLLIN});
     }
-    poll_now(sources);
-    if ((sources[0].revents | sources[1].revents) != 0) {
-      device_.collect();
+    poll_now(sources_);
+    if (std::ranges::any_of(std::span{sources_}.first(api), &pollfd::revents)) {
+      interfaces_.collect();
     }
-    asks_agent_ = sources[2].revents != 0;
-    if (std::ranges::any_of(std::span{sources}.subspan(3), &pollfd::revents)) {
+    asks_agent_ = sources_[api].revents != 0;
+    if (std::ranges::any_of(std::span{sources_}.subspan(api + 1), &pollfd::revents)) {
       commands_.read_output();
     }
   }
 
   Network& network_;
   Commands& commands_;
-  Machine machine_;
+  Guest guest_;
   Tracer tracer_;
-  Scheduler scheduler_;
-  VirtualDevice device_;
+  Interfaces interfaces_;
+  std::vector<pollfd> sources_;
   bool is_paused_ = false;
   bool has_run_ = false;    ///< Since its last rest.
   bool asks_agent_ = false; ///< A datagram waits at the local interface, which the worker serves.

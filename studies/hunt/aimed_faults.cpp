@@ -64,7 +64,6 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
     if (!hunted->admits(fault)) { // Its times are given.
       fault.from = drawn.from;
       fault.until = drawn.until;
-      fault.from_early = fault.until_early = {};
     }
     if (is_allowed(fault, *hunted)) {
       return fault;
@@ -82,9 +81,9 @@ std::optional<Fault> FaultAimer::lose_only(const Sighting& message) {
 
 std::optional<Fault> FaultAimer::cut_sender_off(const Sighting& message) {
   return drop_all({.agents = only(message.agent)}, [&](Fault& fault) {
-    fault.from = message.step + 1;
-    fault.until = plan_.until;
-    return fault.from < fault.until;
+    fault.from.step = message.step + 1;
+    fault.until.step = plan_.until;
+    return fault.from.step < fault.until.step;
   });
 }
 
@@ -108,7 +107,7 @@ bool FaultAimer::aim_at_agent(const Sighting& at, Fault& fault) {
   const bool is_late = random_.chance(0.15);
   const Step delay = is_late ? random_.scale(16) : random_.chance(0.7) ? 1 : 0;
   // A robot has answered within the step.
-  const Step answer = hits_receiver && at.time == Time{} ? 1 : 0;
+  const Step answer = hits_receiver && !at.time ? 1 : 0;
   // A crash does its harm at once, and a pause only by lasting.
   const bool is_crash = fault.kind->stage() == FaultStage::outage &&
                         kind_as<OutageFault>(fault).status() == Status::down;
@@ -157,17 +156,17 @@ bool FaultAimer::aim_at_links(const Sighting& at, Fault& fault) {
 }
 
 bool FaultAimer::set_link_window(Fault& fault, const Sighting& at, bool is_long, bool is_after) {
-  if (at.time == Time{}) {
+  if (!at.time) {
     return set_window(fault, at.step + (is_after ? 1 : 0), is_long);
   }
   using std::chrono::microseconds;
-  const Time first = std::chrono::floor<microseconds>(at.time) + microseconds{is_after ? 1 : 0};
+  const Time first = std::chrono::floor<microseconds>(*at.time) + microseconds{is_after ? 1 : 0};
   if (!set_window(fault, static_cast<Step>(first / fault.step_length), is_long)) {
     return false;
   }
   // After a line, it is what the robot sends next that matters.
   fault.set_times(first, is_long || at.peer == 0 || fault.target.between.empty()
-                             ? fault.ends(fault.step_length)
+                             ? fault.until.time(fault.step_length)
                              : first + microseconds{1});
   return true;
 }
@@ -178,10 +177,10 @@ bool FaultAimer::set_window(Fault& fault, Step from, bool is_long) {
     return false;
   }
   const Step room = plan_.until - held - from;
-  fault.from = from;
-  fault.until = from + (!is_long              ? 1
-                        : random_.chance(0.5) ? random_.between(1, room)
-                                              : random_.scale(room));
+  fault.from.step = from;
+  fault.until.step = from + (!is_long              ? 1
+                             : random_.chance(0.5) ? random_.between(1, room)
+                                                   : random_.scale(room));
   return true;
 }
 

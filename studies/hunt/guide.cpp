@@ -79,7 +79,7 @@ Trial Guide::vary(const Place& place, RandomStream& random) const {
   // Its later faults did nothing to bring the place about.
   std::ranges::copy_if(
       place.run->faults, std::back_inserter(trial.faults), [&](const Fault& fault) {
-        return fault.from <= place.where.step + 1 ? !random.chance(0.05) : random.chance(0.1);
+        return fault.from.step <= place.where.step + 1 ? !random.chance(0.05) : random.chance(0.1);
       });
   FaultAimer aimer{scenario_, plan_, random};
   const std::uint32_t count = random.scale(7);
@@ -118,7 +118,7 @@ void Guide::learn(std::uint64_t index, const Trial& trial, std::span<const Sight
     reach_.counts.at(static_cast<std::size_t>(sighting.level)) += is_new ? 1 : 0;
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
-        added, [&](const Fault& fault) { return fault.from <= sighting.step + 1; }));
+        added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
     if (is_new || before <= place.faults_before) {
       place.faults_before = before;
       run = run ? run

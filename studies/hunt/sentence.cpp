@@ -38,10 +38,9 @@ std::string fault_sentence(const Failure& failure, std::size_t index, const Scen
 }
 
 std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
-  std::multimap<std::pair<Step, Time>, std::string> by_time;
+  std::multimap<Trigger, std::string> by_time;
   for (const Fault& fault : failure.trial.faults) {
-    by_time.emplace(std::pair{fault.from, -fault.from_early},
-                    fault_sentence(failure, by_time.size(), scenario));
+    by_time.emplace(fault.from, fault_sentence(failure, by_time.size(), scenario));
   }
   std::vector<std::string> causes;
   std::ranges::copy(std::views::values(by_time), std::back_inserter(causes));

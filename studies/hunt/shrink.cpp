@@ -36,7 +36,8 @@ private:
   }
 
   void shrink_each() {
-    for (bool changed = true; std::exchange(changed, false);) {
+    for (bool changed = true; changed;) {
+      changed = false;
       remove_needless();
       for (std::size_t index = 0; index < faults().size(); ++index) {
         while (take_first(with_fewer_frames(index)) || take_first(with_unmoved_frame(index)) ||
@@ -62,7 +63,7 @@ private:
     const Fault& fault = faults()[index];
     // An endless crash that ended just after the deadline would fail any swarm.
     const Step last =
-        failure_.result.is_late() && fault.until == never ? never : failure_.result.step;
+        failure_.result.is_late() && fault.until.step == never ? never : failure_.result.step;
     Faults forms = shrink_candidates(fault, executor_.scenario().agent_count(), last);
     std::erase_if(forms, [](const Fault& form) { return !form.kind->problem(form).empty(); });
     // The only fault of its kind gets the first stream by itself, whichever others are removed.
@@ -78,7 +79,8 @@ private:
         executor_.was_stopped()) {
       return {};
     }
-    if (std::exchange(surveyed_, faults()) != faults()) {
+    if (surveyed_ != faults()) {
+      surveyed_ = faults();
       victims_ = find_victims(executor_, failure_.trial);
     }
     return with_each(index, frame_candidates(faults()[index], victims_[index],
@@ -90,17 +92,18 @@ private:
   std::vector<Faults> with_unmoved_frame(std::size_t index) {
     const Fault fault = faults()[index];
     if (surveyed_ != faults() || victims_[index].count < 2 || faults().size() > 1 ||
-        std::exchange(has_tried_unmoved_, true)) {
+        has_tried_unmoved_) {
       return {};
     }
+    has_tried_unmoved_ = true;
     SightingRecorder recorder{1, failure_.result.step};
     executor_.first(
         1, [&](std::uint64_t) { return Trial{failure_.trial.seed}; },
         [](const TrialResult&) { return true; }, &recorder);
     Faults forms;
     for (const Sighting& frame : std::views::reverse(recorder.of(0).all())) {
-      if (frame.level == Sighting::Level::message && frame.time != Time{}) {
-        forms.push_back(for_one_frame(fault, frame.agent, frame.peer, frame.time,
+      if (frame.level == Sighting::Level::message && frame.time) {
+        forms.push_back(for_one_frame(fault, frame.agent, frame.peer, *frame.time,
                                       executor_.scenario().step_length()));
       }
     }

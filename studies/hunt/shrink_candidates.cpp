@@ -33,13 +33,9 @@ std::vector<std::vector<Item>> parts_of(const std::vector<Item>& items, std::siz
 
 /// The fault, from the earlier of the two starts to the later of the two ends.
 Fault spanning(Fault fault, const Fault& other, Step until) {
-  if (std::pair{other.from, -other.from_early} < std::pair{fault.from, -fault.from_early}) {
-    fault.from = other.from;
-    fault.from_early = other.from_early;
-  }
-  if (other.until >= fault.until) {
-    fault.until = std::max(std::min(other.until, until), fault.until);
-    fault.until_early = {};
+  fault.from = std::min(fault.from, other.from);
+  if (other.until.step >= fault.until.step) {
+    fault.until = {std::max(std::min(other.until.step, until), fault.until.step)};
   }
   return fault;
 }
@@ -58,21 +54,21 @@ public:
   Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
 
   void shorten(Step last) {
-    if (last != never && fault_.from <= last && fault_.until > last + 1) {
-      add([&](Fault& form) { form.until = last + 1, form.until_early = {}; });
+    if (last != never && fault_.from.step <= last && fault_.until.step > last + 1) {
+      add([&](Fault& form) { form.until = {last + 1}; });
     }
-    const Step length = fault_.until == never ? 0 : fault_.until - fault_.from;
+    const Step length = fault_.until.step == never ? 0 : fault_.until.step - fault_.from.step;
     for (Step cut = length / 2; cut > 0; cut /= 2) {
-      add([&](Fault& form) { form.from += cut; });
-      add([&](Fault& form) { form.until -= cut; });
+      add([&](Fault& form) { form.from.step += cut; });
+      add([&](Fault& form) { form.until.step -= cut; });
     }
   }
 
   /// An earlier outage may need less of the faults that lead up to it.
   void advance() {
-    for (Step shift = 8; shift > 0 && fault_.until != never; shift /= 2) {
-      if (shift < fault_.from) {
-        add([&](Fault& form) { form.from -= shift, form.until -= shift; });
+    for (Step shift = 8; shift > 0 && fault_.until.step != never; shift /= 2) {
+      if (shift < fault_.from.step) {
+        add([&](Fault& form) { form.from.step -= shift, form.until.step -= shift; });
       }
     }
   }
@@ -80,13 +76,12 @@ public:
   /// One step at full strength may do what several did by chance.
   void concentrate() {
     constexpr Step most_steps = 48;
-    const Step length = fault_.until == never ? 0 : fault_.until - fault_.from;
+    const Step length = fault_.until.step == never ? 0 : fault_.until.step - fault_.from.step;
     for (Step back = 0; length > 1 && back < std::min(length, most_steps); ++back) {
       add([&](Fault& form) {
         form = certain(form);
-        form.from = fault_.until - 1 - back;
-        form.until = form.from + 1;
-        form.from_early = form.until_early = {};
+        form.from = {fault_.until.step - 1 - back};
+        form.until = {form.from.step + 1};
       });
     }
   }
@@ -116,7 +111,7 @@ public:
     // A chance means nothing once there is only one thing to hit, and little at a single step.
     const bool one_draw = fault_.kind->stage() == FaultStage::outage
                               ? is_one_agent(fault_.target.agents)
-                              : fault_.until - fault_.from == 1;
+                              : fault_.until.step - fault_.from.step == 1;
     if (one_draw && fault_.p < 1) {
       add([](Fault& form) { form = certain(form); });
     }
@@ -183,13 +178,12 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
     return lists;
   }
   // One fault that hits everything in the others' windows may do the work of several.
-  const Step first = std::ranges::min(faults, {}, &Fault::from).from;
-  const Step last = std::min(std::ranges::max(faults, {}, &Fault::until).until, until);
+  const Step first = std::ranges::min(faults, {}, &Fault::from).from.step;
+  const Step last = std::min(std::ranges::max(faults, {}, &Fault::until).until.step, until);
   for (const Fault& fault : faults) {
     Fault wide = fault;
-    wide.from_early = wide.until_early = {};
-    wide.from = first > 0 && fault.step_length != Time{} ? first - 1 : first;
-    wide.until = std::max(last, first + 1);
+    wide.from = {first > 0 && fault.step_length != Time{} ? first - 1 : first};
+    wide.until = {std::max(last, first + 1)};
     lists.push_back({wide});
     lists.push_back({certain(wide)});
     if (!fault.kind->info().needs_target) {
@@ -241,7 +235,7 @@ Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_le
   }
   // Each must be shorter, or else narrower, so that shrinking ends.
   const auto length = [&](const Fault& one) {
-    return one.ends(step_length) - one.begins(step_length);
+    return one.until.time(step_length) - one.from.time(step_length);
   };
   std::erase_if(forms, [&](const Fault& form) {
     return length(form) > length(fault) ||

@@ -19,10 +19,10 @@ struct Sighting {
   static constexpr std::size_t levels = 4;
 
   std::uint64_t key = 0;
-  Time time{};       ///< For a robot's frames and lines.
-  Step step = 0;     ///< At which the message is sent, or after which the change was made.
-  AgentId agent = 0; ///< Who sent or changed it.
-  AgentId peer = 0;  ///< Who it was for; 0 for a change.
+  std::optional<Time> time; ///< For a robot's frames and lines.
+  Step step = 0;            ///< At which the message is sent, or after which the change was made.
+  AgentId agent = 0;        ///< Who sent or changed it.
+  AgentId peer = 0;         ///< Who it was for; 0 for a change.
   Level level{};
 };
 

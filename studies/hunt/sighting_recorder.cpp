@@ -112,7 +112,9 @@ void SightingRecorder::see_changes(const Snapshot& snapshot, std::size_t i) {
   }
   agent.values.assign(snapshot.state(i).begin(), snapshot.state(i).end());
   const std::string& disk = world_->disk_of(where.agent);
-  if (std::exchange(agent.has_saved, disk != agent.disk)) {
+  const bool had_saved = agent.has_saved;
+  agent.has_saved = disk != agent.disk;
+  if (had_saved) {
     change = mix_word(change, shape_of_text(agent.disk).kind + 1);
   }
   agent.disk = disk;
@@ -162,10 +164,11 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
   Shape shape;
   for (const auto& [id, payload, rssi] : snapshot.log.sent) {
     const MessageLog::Frame* frame = frames.find(id);
-    if (std::exchange(last, payload.get()) != payload.get()) {
+    if (last != payload.get()) {
+      last = payload.get();
       shape = frame != nullptr ? shape_of_frame(payload->data) : shape_of(*payload);
     }
-    const Sighting where{.time = frame != nullptr ? frame->time : Time{},
+    const Sighting where{.time = frame != nullptr ? std::optional{frame->time} : std::nullopt,
                          .step = id.sent,
                          .agent = id.from,
                          .peer = id.to};

@@ -59,9 +59,8 @@ public:
 private:
   bool hits(const Fault& fault, const Snapshot& snapshot, const MessageId& id,
             const MessageLog::Frame* frame) const {
-    const bool is_active = frame == nullptr ? fault.active_at(id.sent)
-                                            : fault.begins(step_length_) <= frame->time &&
-                                                  frame->time < fault.ends(step_length_);
+    const bool is_active =
+        frame == nullptr ? fault.active_at(id.sent) : fault.active_at(frame->time, step_length_);
     if (!is_active || !fault.kind->hits_links() || id.copy > 0 || id.from == id.to ||
         !fault.target.covers(snapshot.peer(id.from - 1), snapshot.peer(id.to - 1))) {
       return false;

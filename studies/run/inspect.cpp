@@ -49,7 +49,7 @@ ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection) {
   World world{scenario};
   ExecControllers programs{{.assignments = assignments_of(scenario), .timeout = inspection.timeout},
                            [] {}};
-  DirectRobots robots{world, programs, inspection.timeout, [] {}};
+  DirectRobots robots{world, inspection.timeout, [] {}};
   robots.last_moment = inspection.time.value_or(Time::max());
   const auto now = [&] { return time_of(world.snapshot().step, scenario.step_length()); };
   for (Direct direct{world, programs, &robots}; direct.advance() && now() < robots.last_moment;) {
@@ -60,7 +60,7 @@ ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection) {
     inspection.on_note(
         fmt::format("the run has ended at {}{}", moment, reason.empty() ? "" : ": " + reason));
   }
-  const std::optional<pid_t> init = robots.robot(inspection.agent).release();
+  const std::optional<pid_t> init = robots.find(inspection.agent)->release();
   if (!init) {
     throw InputError(
         fmt::format("agent {} is down at {}; choose another --at", inspection.agent, moment));
@@ -69,7 +69,7 @@ ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection) {
       "agent {} stands still at {}; `ps` shows its processes, and `gdb -p` attaches to one",
       inspection.agent, moment));
   inspection.on_start();
-  return run_inside(*init, robots.robot(inspection.agent).plan(), inspection);
+  return run_inside(*init, robots.find(inspection.agent)->plan(), inspection);
 }
 
 } // namespace covey

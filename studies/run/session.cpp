@@ -30,14 +30,15 @@ private:
 /// The observers that the options ask for.
 struct SessionObservers {
   SessionObservers(const Scenario& scenario, const SessionOptions& options) {
-    if (options.trace || options.verifies) {
-      trace_path = options.trace ? *options.trace : temporary.emplace().path();
-      all.push_back(
-          &trace.emplace(trace_path, scenario, options.camera_images,
-                         options.payloads ? MessageDetail::payloads : MessageDetail::fates));
-    }
-    if (!options.trace) {
+    const MessageDetail detail = options.payloads ? MessageDetail::payloads : MessageDetail::fates;
+    if (options.trace) {
+      all.push_back(&trace.emplace(*options.trace, scenario, options.camera_images, detail,
+                                   options.payloads && !options.backend.strace.empty()));
+    } else {
       all.push_back(&unrecorded);
+    }
+    if (options.verifies) { // It has the calls, which the user's trace should not get unasked.
+      all.push_back(&to_verify.emplace(temporary.emplace().path(), scenario, false, detail, true));
     }
     if (options.pcap) {
       all.push_back(&pcap.emplace(*options.pcap, scenario));
@@ -69,7 +70,7 @@ struct SessionObservers {
   std::vector<RunObserver*> all;
   UnrecordedChanges unrecorded;
   std::optional<TemporaryTrace> temporary;
-  std::string trace_path;
+  std::optional<TraceWriter> to_verify;
   std::optional<TraceWriter> trace;
   std::optional<PcapWriter> pcap;
   std::optional<ReplayBuffer> buffer;
@@ -115,12 +116,13 @@ SessionResult run_session(const Scenario& scenario, const SessionOptions& option
   if (own.trace) {
     write_or_fail(run.result, [&] {
       own.trace->finish(run.result);
-      run.trace = options.trace.value_or("");
+      run.trace = *options.trace;
     });
   }
   if (verifier && run.result.verdict.by_the_rules()) {
     write_or_fail(run.result, [&] {
-      run.difference = verifier->compare_with(own.trace_path);
+      own.to_verify->finish(run.result);
+      run.difference = verifier->compare_with(own.temporary->path());
       run.was_verified = true;
     });
   }

@@ -18,8 +18,7 @@ TemporaryTrace::TemporaryTrace() {
   path_ = std::filesystem::temp_directory_path(ignored) / "covey-verify-XXXXXX";
   if (Descriptor{mkstemp(path_.data())}.get() < 0) {
     throw InputError(
-        fmt::format("--verify cannot make a temporary file: {}; set TMPDIR, or add --trace",
-                    std::strerror(errno)));
+        fmt::format("--verify cannot make a temporary file: {}; set TMPDIR", std::strerror(errno)));
   }
 }
 
@@ -60,6 +59,7 @@ std::optional<Difference> Verifier::compare(const std::string& trace, BackendOpt
   TraceReader reader{trace};
   Replay replay{reader, names};
   backend.logs.clear();
+  backend.strace.clear();
   backend.on_note = [](std::string_view) {};
   std::vector<RunObserver*> all{&replay};
   all.insert(all.end(), observers_.begin(), observers_.end());

@@ -37,12 +37,12 @@ std::vector<std::string> warnings_of(const Result& result) {
       why = fault.p == 0 ? "its chance is 0" : "its settings change nothing";
     } else if (fault.has_no_window()) {
       why = "it was healed before it began";
-    } else if (fault.from == fault.until) {
+    } else if (fault.from.step == fault.until.step) {
       why = result.programs ? "no frame that it aims at left in its window; widen that, if the "
                               "program or its interpreter has changed"
                             : "it begins and ends between two steps";
-    } else if (fault.from >= result.steps) {
-      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from,
+    } else if (fault.from.step >= result.steps) {
+      why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from.step,
                         result.steps);
     }
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, fault.kind->name(), why));

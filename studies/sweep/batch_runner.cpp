@@ -48,7 +48,8 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
     run_in_sandbox(scenario, made);
     return;
   }
-  if (std::exchange(variant_, batch.variant) != batch.variant || !runner_) {
+  if (variant_ != batch.variant || !runner_) {
+    variant_ = batch.variant;
     runner_.emplace(scenario, TrialOptions{timeout_}, stop_);
   }
   take_turn(*runner_, batch, usual_turn, [&](const auto&... run) {

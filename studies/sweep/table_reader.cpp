@@ -195,7 +195,11 @@ bool TableReader::next(TableRow& row) {
       return false;
     }
     // Tables that were joined have a header each.
-    if (is_header() && !at_end_ && !order_keys(std::exchange(keys_, find_columns()))) {
+    if (!is_header() || at_end_) {
+      continue;
+    }
+    const auto first_keys = std::exchange(keys_, find_columns());
+    if (!order_keys(first_keys)) {
       fail("this header has other varied keys than the first; keep different sweeps in different "
            "files");
     }

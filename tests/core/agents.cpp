@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "model/agent.hpp"
+#include "model/controller_agent.hpp"
 #include "tests/support/scenarios.hpp"
 
 using namespace covey;
@@ -35,7 +35,7 @@ struct Walker final : ControllerSource {
   }
 
   LinkRules rules;
-  Agent agent{rules, *this};
+  ControllerAgent agent{rules, *this};
   MessageStats stats;
   Cell seen;
 };

@@ -3,6 +3,7 @@
 #include "model/link/addresses.hpp"
 #include "model/link/frame_headers.hpp"
 #include "model/link/frame_link.hpp"
+#include "model/link/lookahead.hpp"
 #include "model/world/line_joiner.hpp"
 #include "network/world/time_keeper.hpp"
 #include "tests/support/scenarios.hpp"
@@ -20,6 +21,7 @@ struct TwoRobots {
     const Scenario scenario = busy(settings);
     rules = {.draws = Draws{1}, .radio = scenario.radio, .faults = FaultPlan{scenario.faults}};
     rules.step_length = 100ms;
+    rules = for_frames(rules, false);
   }
 
   /// When each copy is due.
@@ -31,7 +33,7 @@ struct TwoRobots {
     std::vector<Time> times;
     times.reserve(packets.size());
     for (const Packet& packet : packets) {
-      times.emplace_back(packet.due);
+      times.push_back(packet.due.time());
     }
     return times;
   }
@@ -90,7 +92,7 @@ TEST_CASE("frames are delivered in the order in which they are due") {
     robots.link.accept(
         {.from = ms,
          .to = 1,
-         .due = ms * 1'000'000ULL,
+         .due = Due::at(ms * 1ms),
          .payload = std::make_shared<const Payload>(Payload{.data = std::to_string(ms)})},
         robots.stats);
   }

@@ -32,7 +32,7 @@ TEST_CASE("drawn faults heal in time, and can be written and read as they are sh
           held += name == "queue" ? fault.settings.at(i).value_or(0) / fault.settings[0].value_or(1)
                                   : 0;
         }
-        CHECK(fault.until + held <= until);
+        CHECK(fault.until.step + held <= until);
         Fault form = fault;
         for (std::size_t round = 0;; ++round) {
           REQUIRE(round < 200); // Or shrinking might never end.

@@ -3,7 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "config/scenario_writer.hpp"
-#include "model/movement/movers.hpp"
+#include "model/movement/path_mover.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scripted.hpp"
 

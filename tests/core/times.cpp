@@ -72,12 +72,12 @@ expect: {programs_succeed: true, never_prints: 'a|b', all_print: {pattern: up, b
   CHECK(second.probes == first.probes);
   CHECK(second.expect == first.expect);
   CHECK(second.goal == first.goal);
-  CHECK(first.groups[0].limits.memory == 1'500'000'000);
+  CHECK(first.groups[0].robot->limits.memory == 1'500'000'000);
   pb::FaultPlan sent;
   encode(FaultPlan{first.faults}, sent);
   const FaultPlan received = decode(sent);
-  CHECK(received[0].begins(first.step_length()) == std::chrono::milliseconds{20'010});
-  CHECK(received[0].ends(first.step_length()) == std::chrono::milliseconds{20'020});
+  CHECK(received[0].from.time(first.step_length()) == std::chrono::milliseconds{20'010});
+  CHECK(received[0].until.time(first.step_length()) == std::chrono::milliseconds{20'020});
   for (std::uint32_t i = 0; i < 3; ++i) {
     CHECK(received[i].settings == first.faults[i].settings);
   }

@@ -10,7 +10,7 @@
 #include "config/movement/movement_file.hpp"
 #include "config/scenario_reader.hpp"
 #include "config/scenario_writer.hpp"
-#include "model/agent.hpp"
+#include "model/controller_agent.hpp"
 #include "network/batch_codec.hpp"
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
@@ -133,7 +133,7 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   LinkRules rules{Draws{1}, decode(frame.welcome().radio()), decode(frame.turn().faults())};
   rules.step_length = std::chrono::seconds{1};
   ControllerSource registered;
-  Agent agent{rules, registered};
+  ControllerAgent agent{rules, registered};
   agent.boot({"gossip", {.id = 1, .state = {1}}}, 0);
   for (const pb::Boot::Group& group : frame.boot().groups()) {
     for (const pb::Boot::Agent& order : group.agents()) {
@@ -144,7 +144,7 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   Turns turns;
   turns.decode(frame.turn());
   std::vector<Packet> packets;
-  std::ranges::move(BatchCodec{}.read_packets(batch.SerializeAsString(), batch.step()),
+  std::ranges::move(BatchCodec{}.read_packets(batch.SerializeAsString(), batch),
                     std::back_inserter(packets));
   MessageStats stats;
   rules.begin_step(frame.turn().step());

@@ -153,12 +153,13 @@ class Honesty(VirtualCase):
             self.assertFalse(run["reproducible"], script)
             self.assertIn(cause, run["why_not_reproducible"])
 
-    def test_verify_shows_the_first_line_that_differs(self):
+    def test_verify_shows_the_first_line_and_call_that_differs(self):
         self.write("chance.c", CHANCE)
         call("cc", "-mrdrnd", "-o", self.folder / "chance", self.folder / "chance.c")
         file = self.scenario({"count": 1, "command": ["./chance"]})
         error = covey("run", file, "--verify", status=1).stderr
         self.assertRegex(error, r"a line differs\n.*printed drew \d+\n.*printed drew \d+")
+        self.assertRegex(error, r'first call that differs\n.*write\(1, "same\\ndrew \d+')
 
     def test_verify_checks_controllers_too(self):
         self.assertTrue(result("run", "paper", "--verify")["verified"])

@@ -56,7 +56,7 @@ private:
     const double enter = fault.p;
     const double stay = 1 - 1 / fault[length_];
     bool inverted = false;
-    for (Step at = step + 1; enter > 0 && at > fault.from; --at) {
+    for (Step at = step + 1; enter > 0 && at > fault.from.step; --at) {
       const double draw = to_unit(draws.block(fault.key(at - 1, from, to)).first);
       const bool bad_after_good = draw < enter;
       const bool bad_after_bad = draw < stay;

@@ -44,10 +44,12 @@ public:
       what.emplace_back("the disk lost");
     }
     const std::string restart =
-        fault.until == never ? ""
-                             : fmt::format(" and restarted at {}{}", parts.moment(fault.until),
-                                           what.empty() ? "" : " with " + listed(what));
-    return fmt::format("{} crashed at {}{}", parts.agents(), parts.moment(fault.from), restart);
+        fault.until.step == never
+            ? ""
+            : fmt::format(" and restarted at {}{}", parts.moment(fault.until.step),
+                          what.empty() ? "" : " with " + listed(what));
+    return fmt::format("{} crashed at {}{}", parts.agents(), parts.moment(fault.from.step),
+                       restart);
   }
 
 private:

@@ -9,48 +9,49 @@ namespace covey {
 namespace {
 
 /// A negative id names a process or a thread, as ~id << 3, plus 4 for a thread.
-std::optional<Time> cpu_clock(Machine& machine, Thread& thread, int id) {
+std::optional<Time> cpu_clock(Guest& guest, Thread& thread, int id) {
   const bool of_thread = id < 0 ? (id & 4) != 0 : id == CLOCK_THREAD_CPUTIME_ID;
-  const Thread* owner = id < 0 && ~(id >> 3) != 0 ? machine.find_thread(~(id >> 3)) : &thread;
+  const Thread* owner = id < 0 && ~(id >> 3) != 0 ? guest.threads.find(~(id >> 3)) : &thread;
   if (owner == nullptr) {
     return std::nullopt;
   }
-  return of_thread ? owner->cpu_time : owner->process->cpu_time;
+  return of_thread ? owner->cpu_time : guest.threads.process_of(*owner).cpu_time;
 }
 
-Decision on_clock_gettime(Machine& machine, Thread& thread, Call& call) {
+Decision on_clock_gettime(Guest& guest, Thread& thread, Call& call) {
   const ClockKind kind = kind_of_clock(call.integer(0));
-  const std::optional<Time> time = kind == ClockKind::date     ? machine.clock.date()
-                                   : kind == ClockKind::uptime ? machine.clock.uptime()
+  const std::optional<Time> time = kind == ClockKind::date     ? guest.clock.date()
+                                   : kind == ClockKind::uptime ? guest.clock.uptime()
                                    : kind == ClockKind::cpu
-                                       ? cpu_clock(machine, thread, call.integer(0))
+                                       ? cpu_clock(guest, thread, call.integer(0))
                                        : std::nullopt;
   return Decision::answer(time ? thread.write(call[1], timespec_of(*time)) : -EINVAL);
 }
 
-Decision on_gettimeofday(Machine& machine, Thread& thread, Call& call) {
-  return Decision::answer(thread.write_if_asked(call[0], timeval_of(machine.clock.date())) |
+Decision on_gettimeofday(Guest& guest, Thread& thread, Call& call) {
+  return Decision::answer(thread.write_if_asked(call[0], timeval_of(guest.clock.date())) |
                           thread.write_if_asked(call[1], std::array<int, 2>{}));
 }
 
-Decision on_time(Machine& machine, Thread& thread, Call& call) {
-  const time_t seconds = timespec_of(machine.clock.date()).tv_sec;
+Decision on_time(Guest& guest, Thread& thread, Call& call) {
+  const time_t seconds = timespec_of(guest.clock.date()).tv_sec;
   return Decision::answer(thread.write_if_asked(call[0], seconds) == 0 ? seconds : -EFAULT);
 }
 
-Decision on_getrusage(Machine& /*machine*/, Thread& thread, Call& call) {
+Decision on_getrusage(Guest& guest, Thread& thread, Call& call) {
   const int who = call.integer(0);
   const Time used = who == RUSAGE_THREAD ? thread.cpu_time
-                    : who == RUSAGE_SELF ? thread.process->cpu_time
+                    : who == RUSAGE_SELF ? guest.threads.process_of(thread).cpu_time
                                          : Time{};
   return Decision::answer(who < RUSAGE_CHILDREN || who > RUSAGE_THREAD
                               ? -EINVAL
                               : thread.write(call[1], rusage{timeval_of(used)}));
 }
 
-Decision on_times(Machine& machine, Thread& thread, Call& call) {
-  const long failed = thread.write_if_asked(call[0], tms{thread.process->cpu_time / clock_tick});
-  return Decision::answer(failed != 0 ? failed : machine.clock.uptime() / clock_tick);
+Decision on_times(Guest& guest, Thread& thread, Call& call) {
+  const long failed =
+      thread.write_if_asked(call[0], tms{guest.threads.process_of(thread).cpu_time / clock_tick});
+  return Decision::answer(failed != 0 ? failed : guest.clock.uptime() / clock_tick);
 }
 
 } // namespace

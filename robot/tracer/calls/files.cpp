@@ -8,38 +8,29 @@
 namespace covey {
 namespace {
 
-/// A date of the kernel's from during the run becomes that of the file's last write, or else of the
-/// first look at it.
-timespec virtual_date(Machine& machine, const FileId& file, timespec real) {
-  timespec now{};
-  clock_gettime(CLOCK_REALTIME, &now);
-  const Time date = time_from(real).value_or(Time{});
-  if (date < machine.real_start || date > time_from(now)) {
-    return real;
-  }
-  return timespec_of(machine.file_dates.try_emplace(file, machine.clock.date()).first->second);
+timespec virtual_date(Guest& guest, const FileId& file, timespec real) {
+  return guest.disk.shown_date(file, real, guest.clock.date());
 }
 
-// The date of the last read is the machine's own business, so it is given as that of the last
-// write.
-Decision on_stat(Machine& machine, Thread& thread, Call& call) {
+// The date of the last read depends on the host, so that of the last write is given instead.
+Decision on_stat(Guest& guest, Thread& thread, Call& call) {
   const Address place = call[call.number == SYS_newfstatat ? 2 : 1];
-  return Decision::run(on_success([&machine, &thread, place](long) {
+  return Decision::run(on_success([&guest, &thread, place](long) {
            if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
-             file->st_atim = file->st_mtim = virtual_date(machine, id_of(*file), file->st_mtim);
-             file->st_ctim = virtual_date(machine, id_of(*file), file->st_ctim);
+             file->st_atim = file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
+             file->st_ctim = virtual_date(guest, id_of(*file), file->st_ctim);
              thread.write(place, *file);
            }
          }))
       .for_free();
 }
 
-Decision on_statx(Machine& machine, Thread& thread, Call& call) {
-  return Decision::run(on_success([&machine, &thread, place = call[4]](long) {
+Decision on_statx(Guest& guest, Thread& thread, Call& call) {
+  return Decision::run(on_success([&guest, &thread, place = call[4]](long) {
            if (std::optional<struct statx> file = thread.read<struct statx>(place)) {
              const FileId id{makedev(file->stx_dev_major, file->stx_dev_minor), file->stx_ino};
              for (statx_timestamp* stamp : {&file->stx_mtime, &file->stx_ctime, &file->stx_btime}) {
-               const timespec date = virtual_date(machine, id, {stamp->tv_sec, stamp->tv_nsec});
+               const timespec date = virtual_date(guest, id, {stamp->tv_sec, stamp->tv_nsec});
                *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
              }
              file->stx_atime = file->stx_mtime;
@@ -50,38 +41,39 @@ Decision on_statx(Machine& machine, Thread& thread, Call& call) {
 }
 
 /// As `touch` does.
-Decision on_set_dates(Machine& machine, Thread& thread, Call& call) {
+Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_utimensat || call.number == SYS_futimesat;
   const std::string path =
       has_folder ? thread.path_at(call.integer(0), call[1]) : thread.path_at(AT_FDCWD, call[0]);
-  return Decision::run(on_success([&machine, path](long) {
+  return Decision::run(on_success([&guest, path](long) {
            if (struct stat file{}; stat(path.c_str(), &file) == 0) {
-             machine.file_dates[id_of(file)] = machine.clock.date();
+             guest.disk.note_write(id_of(file), guest.clock.date());
            }
          }))
       .for_free();
 }
 
-/// A reader that waits is stood in for by the tracer, so that a writer finds it.
-Decision open_fifo(Machine& machine, Thread& thread, Call& call, const std::string& path,
+/// While a reader waits, the tracer holds the pipe open in its place, so that a writer finds one.
+Decision open_fifo(Guest& guest, Thread& thread, Call& call, const std::string& path,
                    std::size_t flags_at) {
   const auto flags = static_cast<int>(call[flags_at]);
   const bool reads = (flags & O_ACCMODE) == O_RDONLY;
-  if (call.held.get() >= 0 &&
-      is_ready(call.held, POLLIN)) { // A writer has come, and may be gone again.
-    return Decision::run(on_success([&thread, flags](long descriptor) {
-             fcntl(thread.copy_descriptor(static_cast<int>(descriptor)).get(), F_SETFL, flags);
+  if (call.held && call.held->is_ready(POLLIN)) { // A writer has come, and may be gone again.
+    return Decision::run(on_success([&guest, &thread, flags](long descriptor) {
+             fcntl(guest.descriptors.find(thread, static_cast<int>(descriptor))->get(), F_SETFL,
+                   flags);
            }))
         .with_argument(call, flags_at, call[flags_at] | O_NONBLOCK);
   }
-  if (call.would_block && reads && call.held.get() < 0) {
-    call.held.reset(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  if (call.would_block && reads && !call.held) {
+    call.held = std::make_shared<OpenFile>(
+        Descriptor{open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)});
   }
-  return attempt_or_wait(machine, call, Decision::attempt().for_free(),
+  return attempt_or_wait(guest, call, Decision::attempt().for_free(),
                          {.for_activity = true, .restarts = true});
 }
 
-Decision on_open(Machine& machine, Thread& thread, Call& call) {
+Decision on_open(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_openat;
   const std::size_t flags_at = has_folder ? 2 : 1;
   const auto flags = static_cast<int>(call[flags_at]);
@@ -92,20 +84,16 @@ Decision on_open(Machine& machine, Thread& thread, Call& call) {
     const bool is_own = path.starts_with("/dev/fd") || path.starts_with("/dev/std") ||
                         path.starts_with("/proc/self");
     if (struct stat file{}; !is_own && stat(path.c_str(), &file) == 0 && S_ISFIFO(file.st_mode)) {
-      return open_fifo(machine, thread, call, path, flags_at);
+      return open_fifo(guest, thread, call, path, flags_at);
     }
   }
   if ((flags & (O_CREAT | O_TRUNC)) == 0) {
     return Decision::run().for_free();
   }
-  return Decision::run(on_success([&machine, &thread, flags](long descriptor) {
-           if (struct stat file{};
-               fstat(thread.copy_descriptor(static_cast<int>(descriptor)).get(), &file) == 0) {
-             (flags & O_TRUNC) != 0
-                 ? static_cast<void>(machine.file_dates[id_of(file)] = machine.clock.date())
-                 : static_cast<void>(
-                       machine.file_dates.try_emplace(id_of(file), machine.clock.date()));
-           }
+  return Decision::run(on_success([&guest, &thread, flags](long descriptor) {
+           const FileId file = guest.descriptors.find(thread, static_cast<int>(descriptor))->id;
+           (flags & O_TRUNC) != 0 ? guest.disk.note_write(file, guest.clock.date())
+                                  : guest.disk.note_open(file, guest.clock.date());
          }))
       .for_free();
 }

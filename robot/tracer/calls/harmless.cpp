@@ -37,10 +37,6 @@ void add_harmless_calls(CallTable& table) {
               SYS_clone3,
               SYS_fork,
               SYS_vfork,
-              SYS_execve,
-              SYS_exit_group,
-              SYS_execveat,
-
               SYS_arch_prctl,
               SYS_prctl,
               SYS_personality,
@@ -58,7 +54,6 @@ void add_harmless_calls(CallTable& table) {
               SYS_setsid,
               SYS_pidfd_open,
               SYS_pidfd_getfd,
-              SYS_unshare,
               SYS_setns,
               SYS_kcmp,
               SYS_uname,
@@ -90,11 +85,7 @@ void add_harmless_calls(CallTable& table) {
   table.pass({SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigpending, SYS_rt_sigreturn,
               SYS_sigaltstack, SYS_restart_syscall});
   // Descriptors, and the making of things to wait on.
-  table.pass({SYS_close,
-              SYS_close_range,
-              SYS_dup,
-              SYS_dup2,
-              SYS_dup3,
+  table.pass({SYS_dup,
               SYS_pipe,
               SYS_pipe2,
               SYS_eventfd,

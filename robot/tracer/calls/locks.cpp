@@ -8,22 +8,22 @@
 namespace covey {
 namespace {
 
-Decision on_lock(Machine& machine, Thread& /*thread*/, Call& call) {
+Decision on_lock(Guest& guest, Thread& /*thread*/, Call& call) {
   const bool is_file_lock = call.number == SYS_flock || call.number == SYS_fcntl;
-  return attempt_or_wait(machine, call, Decision::attempt().for_free(),
+  return attempt_or_wait(guest, call, Decision::attempt().for_free(),
                          {.for_activity = true, .restarts = is_file_lock});
 }
 
-Decision on_fcntl(Machine& machine, Thread& thread, Call& call) {
+Decision on_fcntl(Guest& guest, Thread& thread, Call& call) {
   const int command = call.integer(1);
   if (command == F_SETOWN || command == F_SETOWN_EX || command == F_NOTIFY) {
-    machine.kernel_sends_signals = true;
+    guest.threads.kernel_sends_signals = true;
   }
-  return command == F_SETLKW || command == F_OFD_SETLKW ? on_lock(machine, thread, call)
+  return command == F_SETLKW || command == F_OFD_SETLKW ? on_lock(guest, thread, call)
                                                         : Decision::run().for_free();
 }
 
-Decision on_timed_lock(Machine& machine, Thread& thread, Call& call) {
+Decision on_timed_lock(Guest& guest, Thread& thread, Call& call) {
   const bool is_queue = call.number != SYS_semtimedop;
   const std::size_t timeout = is_queue ? 4 : 3;
   if (call[timeout] != 0 && !call.deadline) {
@@ -32,10 +32,10 @@ Decision on_timed_lock(Machine& machine, Thread& thread, Call& call) {
     if (!time) {
       return Decision::run();
     }
-    call.deadline = is_queue ? Deadline{*time, true} : machine.clock.after(*time);
+    call.deadline = is_queue ? Deadline{*time, true} : guest.clock.after(*time);
   }
   return attempt_or_wait(
-      machine, call, Decision::attempt().with_argument(call, timeout, 0).for_free(),
+      guest, call, Decision::attempt().with_argument(call, timeout, 0).for_free(),
       {.for_activity = true, .restarts = is_queue}, is_queue ? -ETIMEDOUT : -EAGAIN);
 }
 

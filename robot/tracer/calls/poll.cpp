@@ -2,6 +2,7 @@
 
 #include <sys/select.h>
 
+#include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
 
 namespace covey {
@@ -17,7 +18,7 @@ struct Shape {
 };
 
 /// False if the call does not wait at all, or the kernel would refuse its timeout.
-bool read_poll_timeout(Machine& machine, Thread& thread, Call& call, Shape shape) {
+bool read_poll_timeout(Guest& guest, Thread& thread, Call& call, Shape shape) {
   const std::uint64_t given = call[shape.timeout];
   const bool is_endless =
       shape.unit == Shape::Unit::milliseconds ? call.integer(shape.timeout) < 0 : given == 0;
@@ -30,41 +31,37 @@ bool read_poll_timeout(Machine& machine, Thread& thread, Call& call, Shape shape
       : shape.unit == Shape::Unit::timeval
           ? time_from(thread.read<timeval>(given).value_or(timeval{-1}))
           : time_from(thread.read<timespec>(given).value_or(timespec{-1}));
-  call.deadline = machine.clock.after(time.value_or(Time{}));
+  call.deadline = guest.clock.after(time.value_or(Time{}));
   return time > Time{};
 }
 
 /// `clear` gives the program's sets as after a timeout.
-Decision wait_for_any(Machine& machine, Thread& thread, Call& call, Shape shape,
+Decision wait_for_any(Guest& guest, Thread& thread, Call& call, Shape shape,
                       const std::vector<pollfd>& wanted, Address mask,
                       const std::function<void()>& clear = nullptr) {
-  if (!read_poll_timeout(machine, thread, call, shape)) {
+  if (!read_poll_timeout(guest, thread, call, shape)) {
     return Decision::run();
   }
-  const bool tells_time_left = shape.tells_time_left && call.deadline;
-  const auto tell_time_left = [&machine, &thread, &call, shape] {
-    const Time left = machine.clock.left_until(*call.deadline);
-    shape.unit == Shape::Unit::timeval ? thread.write(call[shape.timeout], timeval_of(left))
-                                       : thread.write(call[shape.timeout], timespec_of(left));
-    return std::nullopt;
-  };
-  if (tells_time_left) {
-    call.on_interrupt = tell_time_left;
+  if (shape.tells_time_left && call.deadline) {
+    call.time_left = {call[shape.timeout], shape.unit == Shape::Unit::timeval};
   }
   Wait wait{.until = call.deadline, .signal_mask = mask};
+  std::vector<pollfd> copies;
   bool has_bad_descriptor = false;
   for (const pollfd& entry : wanted) {
-    if (entry.fd >= 0) {
-      wait.watch(thread.copy_descriptor(entry.fd), entry.events);
-      has_bad_descriptor = has_bad_descriptor || wait.watched.back().fd < 0;
+    if (const SharedFile file =
+            entry.fd >= 0 ? guest.descriptors.find(thread, entry.fd) : nullptr) {
+      wait.watched.push_back({file, entry.events});
+      copies.push_back({file->get(), entry.events});
+    } else if (entry.fd >= 0) {
+      has_bad_descriptor = true;
     }
   }
   // Polling a signalfd here would look at the tracer's signals, and epoll would then forget it.
-  const bool must_ask_thread = thread.process->has_signalfd || has_bad_descriptor;
-  if (!call.would_block &&
-      (must_ask_thread || (!wait.watched.empty() && poll_now(wait.watched) > 0))) {
-    if (tells_time_left) {
-      return Decision::attempt(on_success([=](long) { tell_time_left(); }))
+  const bool must_ask_thread = guest.threads.process_of(thread).has_signalfd || has_bad_descriptor;
+  if (!call.would_block && (must_ask_thread || (!copies.empty() && poll_now(copies) > 0))) {
+    if (call.time_left) {
+      return Decision::attempt(on_success([&](long) { guest.tell_time_left(thread); }))
           .with_argument(call, shape.timeout, 0);
     }
     // select does not count all that poll does as ready.
@@ -72,29 +69,27 @@ Decision wait_for_any(Machine& machine, Thread& thread, Call& call, Shape shape,
                ? Decision::attempt()
                : Decision::run();
   }
-  if (!machine.clock.has_passed(call.deadline)) {
+  if (!guest.clock.has_passed(call.deadline)) {
     return Decision::wait_for(std::move(wait));
   }
-  if (tells_time_left) {
-    tell_time_left();
-  }
+  guest.tell_time_left(thread);
   if (clear) {
     clear();
   }
   return Decision::answer(0);
 }
 
-constexpr std::size_t most_descriptors = 1 << 20;
+constexpr std::size_t most_polled = 1 << 20;
 
-Decision on_poll(Machine& machine, Thread& thread, Call& call) {
+Decision on_poll(Guest& guest, Thread& thread, Call& call) {
   const auto count = static_cast<std::uint32_t>(call[1]);
   std::vector<pollfd> wanted =
-      thread.read_array<pollfd>(call[0], std::min<std::size_t>(count, most_descriptors));
+      thread.read_array<pollfd>(call[0], std::min<std::size_t>(count, most_polled));
   if (wanted.size() != count) {
     return Decision::attempt();
   }
   const bool is_plain = call.number == SYS_poll;
-  return wait_for_any(machine, thread, call,
+  return wait_for_any(guest, thread, call,
                       is_plain ? Shape{2, Shape::Unit::milliseconds}
                                : Shape{2, Shape::Unit::timespec, true},
                       wanted, is_plain ? 0 : call[3], [&] {
@@ -103,10 +98,10 @@ Decision on_poll(Machine& machine, Thread& thread, Call& call) {
                       });
 }
 
-Decision on_select(Machine& machine, Thread& thread, Call& call) {
+Decision on_select(Guest& guest, Thread& thread, Call& call) {
   constexpr std::array<short, 3> events{POLLIN, POLLOUT, POLLPRI};
   const int count = call.integer(0);
-  if (count < 0 || count > static_cast<int>(most_descriptors)) {
+  if (count < 0 || count > static_cast<int>(most_polled)) {
     return Decision::attempt();
   }
   const auto words = static_cast<std::size_t>(count + 63) / 64;
@@ -122,7 +117,7 @@ Decision on_select(Machine& machine, Thread& thread, Call& call) {
   }
   const bool is_plain = call.number == SYS_select;
   return wait_for_any(
-      machine, thread, call, {4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true},
+      guest, thread, call, {4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true},
       wanted, is_plain ? 0 : thread.read<Address>(call[5]).value_or(0), [&] {
         const std::vector<std::uint64_t> none(words);
         for (std::size_t set = 1; set <= events.size(); ++set) {
@@ -131,12 +126,12 @@ Decision on_select(Machine& machine, Thread& thread, Call& call) {
       });
 }
 
-Decision on_epoll_wait(Machine& machine, Thread& thread, Call& call) {
+Decision on_epoll_wait(Guest& guest, Thread& thread, Call& call) {
   if (call.integer(0) < 0 || call.integer(2) <= 0) {
     return Decision::run();
   }
   return wait_for_any(
-      machine, thread, call,
+      guest, thread, call,
       {3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds},
       {{call.integer(0), POLLIN}}, call.number == SYS_epoll_wait ? 0 : call[4]);
 }

@@ -5,17 +5,24 @@
 namespace covey {
 namespace {
 
-Decision on_kill(Machine& machine, Thread& /*thread*/, Call& call) {
+Decision on_kill(Guest& guest, Thread& /*thread*/, Call& call) {
   const bool is_for_thread = call.number == SYS_tgkill || call.number == SYS_rt_tgsigqueueinfo;
   const int signal = call.integer(is_for_thread ? 2 : 1);
-  return Decision::run(on_success([&machine, &call, is_for_thread, signal](long) {
+  if (signal == SIGKILL) { // Any other signal stops its thread first.
+    guest.descriptors.forget_all();
+  }
+  return Decision::run(on_success([&guest, &call, is_for_thread, signal](long) {
     Thread* target =
-        is_for_thread && signal != SIGCONT ? machine.find_thread(call.integer(1)) : nullptr;
-    target != nullptr ? static_cast<void>(target->may_have_signal = true) : machine.note_signal();
+        is_for_thread && signal != SIGCONT ? guest.threads.find(call.integer(1)) : nullptr;
+    if (target != nullptr) {
+      target->may_have_signal = true;
+    } else {
+      guest.threads.note_signal();
+    }
   }));
 }
 
-Decision on_pause(Machine& /*machine*/, Thread& thread, Call& call) {
+Decision on_pause(Guest& /*guest*/, Thread& thread, Call& call) {
   if (call.number == SYS_pause) {
     return Decision::wait_for({});
   }
@@ -23,21 +30,21 @@ Decision on_pause(Machine& /*machine*/, Thread& thread, Call& call) {
                                              : Decision::answer(-EFAULT);
 }
 
-Decision on_sigtimedwait(Machine& machine, Thread& thread, Call& call) {
+Decision on_sigtimedwait(Guest& guest, Thread& thread, Call& call) {
   if (call[2] != 0 && !call.deadline) {
     const std::optional<Time> time =
         time_from(thread.read<timespec>(call[2]).value_or(timespec{-1}));
     if (time <= Time{}) {
       return Decision::run();
     }
-    call.deadline = machine.clock.after(*time);
+    call.deadline = guest.clock.after(*time);
   }
-  return attempt_or_wait(machine, call, Decision::attempt().with_argument(call, 2, 0),
+  return attempt_or_wait(guest, call, Decision::attempt().with_argument(call, 2, 0),
                          {.for_any_signal = true});
 }
 
-Decision on_signalfd(Machine& /*machine*/, Thread& thread, Call& /*call*/) {
-  thread.process->has_signalfd = true;
+Decision on_signalfd(Guest& guest, Thread& thread, Call& /*call*/) {
+  guest.threads.process_of(thread).has_signalfd = true;
   return Decision::run();
 }
 

@@ -5,7 +5,7 @@
 namespace covey {
 namespace {
 
-Decision sleep_on(Machine& machine, Thread& thread, Call& call, int clock, bool is_absolute,
+Decision sleep_on(Guest& guest, Thread& thread, Call& call, int clock, bool is_absolute,
                   Address wanted, Address left) {
   if (!call.deadline) {
     const std::optional<timespec> given = thread.read<timespec>(wanted);
@@ -14,28 +14,26 @@ Decision sleep_on(Machine& machine, Thread& thread, Call& call, int clock, bool 
       return Decision::answer(given ? -EINVAL : -EFAULT);
     }
     call.deadline = is_absolute ? Deadline{*time, kind_of_clock(clock) == ClockKind::date}
-                                : machine.clock.after(*time);
-    call.on_interrupt = [&machine, &thread, left = is_absolute ? 0 : left,
-                         deadline = *call.deadline] {
-      thread.write_if_asked(left, timespec_of(machine.clock.left_until(deadline)));
-      return std::nullopt;
-    };
+                                : guest.clock.after(*time);
+    if (!is_absolute && left != 0) {
+      call.time_left = {left};
+    }
   }
-  return machine.clock.has_passed(call.deadline) ? Decision::answer(0)
-                                                 : Decision::wait_for({.until = call.deadline});
+  return guest.clock.has_passed(call.deadline) ? Decision::answer(0)
+                                               : Decision::wait_for({.until = call.deadline});
 }
 
-Decision on_nanosleep(Machine& machine, Thread& thread, Call& call) {
-  return sleep_on(machine, thread, call, CLOCK_MONOTONIC, false, call[0], call[1]);
+Decision on_nanosleep(Guest& guest, Thread& thread, Call& call) {
+  return sleep_on(guest, thread, call, CLOCK_MONOTONIC, false, call[0], call[1]);
 }
 
-Decision on_clock_nanosleep(Machine& machine, Thread& thread, Call& call) {
-  return sleep_on(machine, thread, call, call.integer(0), (call[1] & TIMER_ABSTIME) != 0, call[2],
+Decision on_clock_nanosleep(Guest& guest, Thread& thread, Call& call) {
+  return sleep_on(guest, thread, call, call.integer(0), (call[1] & TIMER_ABSTIME) != 0, call[2],
                   call[3]);
 }
 
-Decision on_sched_yield(Machine& machine, Thread& /*thread*/, Call& /*call*/) {
-  machine.clock.end_slice();
+Decision on_sched_yield(Guest& guest, Thread& /*thread*/, Call& /*call*/) {
+  guest.clock.end_slice();
   return Decision::answer(0);
 }
 

@@ -4,9 +4,8 @@
 
 #include <cstring>
 
-#include <fcntl.h>
-#include <linux/tcp.h>
 #include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/socket.h>
 
 #include "robot/tracer/call_table.hpp"
@@ -14,68 +13,46 @@
 namespace covey {
 namespace {
 
-/// The port is at the same place for IPv4 and IPv6.
-in_port_t& port_of(sockaddr_storage& address) {
-  return reinterpret_cast<sockaddr_in&>(address).sin_port;
-}
-
-bool lacks_port(const Descriptor& copy, sockaddr_storage& address) {
-  return (address.ss_family == AF_INET || address.ss_family == AF_INET6) && port_of(address) == 0 &&
-         socket_option(copy, SOL_SOCKET, SO_TYPE) != SOCK_RAW;
-}
-
-/// Returns as a call does.
-long bind_next_port(Machine& machine, const Descriptor& copy, sockaddr_storage address,
-                    socklen_t size) {
-  constexpr std::uint32_t first = 32'768;
-  constexpr std::uint32_t count = 28'232;
-  for (std::uint32_t tried = 0; tried < count; ++tried) {
-    port_of(address) = htons(static_cast<std::uint16_t>(first + machine.ports_given++ % count));
-    if (bind(copy.get(), reinterpret_cast<const sockaddr*>(&address), size) == 0) {
-      return 0;
-    }
-    if (errno != EADDRINUSE) {
-      break;
-    }
-  }
-  return -errno;
-}
-
-Decision on_bind(Machine& machine, Thread& thread, Call& call) {
+Decision on_bind(Guest& guest, Thread& thread, Call& call) {
   sockaddr_storage address{};
   const auto size = static_cast<socklen_t>(call[2]);
-  const Descriptor copy = thread.copy_descriptor(call.integer(0));
-  return size <= sizeof address && thread.read_bytes(call[1], &address, size) &&
-                 lacks_port(copy, address)
-             ? Decision::answer(bind_next_port(machine, copy, address, size))
+  const SharedFile socket = guest.file_at(thread, 0);
+  return socket && size <= sizeof address && thread.read_bytes(call[1], &address, size) &&
+                 Sockets::lacks_port(*socket, address)
+             ? Decision::answer(guest.sockets.bind_next_port(*socket, address, size))
              : Decision::run();
 }
 
-Decision on_listen(Machine& machine, Thread& thread, Call& call) {
-  choose_port(machine, thread.copy_descriptor(call.integer(0)));
+Decision on_listen(Guest& guest, Thread& thread, Call& /*call*/) {
+  if (const SharedFile socket = guest.file_at(thread, 0)) {
+    guest.sockets.choose_port(*socket);
+  }
   return Decision::run();
 }
 
-Decision on_connect(Machine& machine, Thread& thread, Call& call) {
-  Descriptor copy = thread.copy_descriptor(call.integer(0));
-  if (take_timeout(machine, copy)) {
-    return Decision::answer(-ETIMEDOUT);
-  }
-  const bool is_local = socket_option(copy, SOL_SOCKET, SO_DOMAIN) == AF_UNIX;
-  choose_port(machine, copy);
-  if (copy.get() < 0 || (fcntl(copy.get(), F_GETFL) & O_NONBLOCK) != 0) {
+Decision on_connect(Guest& guest, Thread& thread, Call& call) {
+  const SharedFile socket = guest.file_at(thread, 0);
+  if (!socket) {
     return Decision::run();
   }
-  call.deadline = call.deadline ? call.deadline : deadline_of_socket(machine, copy, true);
+  if (guest.sockets.take_timeout(*socket)) {
+    return Decision::answer(-ETIMEDOUT);
+  }
+  guest.sockets.choose_port(*socket);
+  if (!socket->blocks()) {
+    return Decision::run();
+  }
+  const bool is_local = socket->domain == AF_UNIX;
+  call.deadline = call.deadline ? call.deadline : deadline_of_socket(guest, *socket, true);
   Wait wait{.for_activity = is_local, .restarts = !call.deadline};
   if (!is_local) {
-    wait.watch(std::move(copy), POLLOUT);
+    wait.watched = {{socket, POLLOUT}};
   }
-  return attempt_or_wait(machine, call, Decision::attempt(), std::move(wait),
+  return attempt_or_wait(guest, call, Decision::attempt(), std::move(wait),
                          is_local ? -EAGAIN : -EINPROGRESS);
 }
 
-Decision on_setsockopt(Machine& machine, Thread& thread, Call& call) {
+Decision on_setsockopt(Guest& guest, Thread& thread, Call& call) {
   if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_LINGER) {
     // `close` would wait in real time. The data is still delivered.
     if (const auto setting = thread.read<linger>(call[3]);
@@ -89,7 +66,7 @@ Decision on_setsockopt(Machine& machine, Thread& thread, Call& call) {
     return Decision::answer(0); // These only tune, and would go by the real clock.
   }
   const bool paces = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_MAX_PACING_RATE;
-  return paces ? run_unrepeatable(machine, call, " for SO_MAX_PACING_RATE") : Decision::run();
+  return paces ? run_unrepeatable(guest, call, " for SO_MAX_PACING_RATE") : Decision::run();
 }
 
 void hide_real_times(const Thread& thread, Address place, Address size_place) {
@@ -108,12 +85,13 @@ void hide_real_times(const Thread& thread, Address place, Address size_place) {
   thread.write_bytes(place, bytes.data(), bytes.size());
 }
 
-Decision on_getsockopt(Machine& machine, Thread& thread, Call& call) {
+Decision on_getsockopt(Guest& guest, Thread& thread, Call& call) {
   if (call.integer(1) == IPPROTO_TCP && call.integer(2) == TCP_INFO) {
     return Decision::run(on_success([&](long) { hide_real_times(thread, call[3], call[4]); }));
   }
-  if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR &&
-      take_timeout(machine, thread.copy_descriptor(call.integer(0)))) {
+  const bool asks_error = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR;
+  if (const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;
+      socket && guest.sockets.take_timeout(*socket)) {
     return Decision::answer(thread.write(call[3], int{ETIMEDOUT}));
   }
   return Decision::run();
@@ -121,38 +99,16 @@ Decision on_getsockopt(Machine& machine, Thread& thread, Call& call) {
 
 } // namespace
 
-int socket_option(const Descriptor& copy, int level, int name) {
-  int value = 0;
-  socklen_t size = sizeof value;
-  return getsockopt(copy.get(), level, name, &value, &size) == 0 ? value : -1;
-}
-
-void choose_port(Machine& machine, const Descriptor& copy) {
-  sockaddr_storage address{};
-  socklen_t size = sizeof address;
-  if (getsockname(copy.get(), reinterpret_cast<sockaddr*>(&address), &size) == 0 &&
-      lacks_port(copy, address)) {
-    bind_next_port(machine, copy, address, size);
-  }
-}
-
-bool take_timeout(Machine& machine, const Descriptor& copy) {
-  struct stat file {};
-  return !machine.timed_out_sockets.empty() && fstat(copy.get(), &file) == 0 &&
-         machine.timed_out_sockets.erase(id_of(file)) > 0 &&
-         socket_option(copy, SOL_SOCKET, SO_ERROR) > 0;
-}
-
-std::optional<Deadline> deadline_of_socket(Machine& machine, const Descriptor& copy, bool sends) {
+std::optional<Deadline> deadline_of_socket(const Guest& guest, const OpenFile& socket, bool sends) {
   timeval timeout{};
   socklen_t size = sizeof timeout;
-  getsockopt(copy.get(), SOL_SOCKET, sends ? SO_SNDTIMEO : SO_RCVTIMEO, &timeout, &size);
+  getsockopt(socket.get(), SOL_SOCKET, sends ? SO_SNDTIMEO : SO_RCVTIMEO, &timeout, &size);
   return timerisset(&timeout)
-             ? std::optional{machine.clock.after(time_from(timeout).value_or(Time{}))}
+             ? std::optional{guest.clock.after(time_from(timeout).value_or(Time{}))}
              : std::nullopt;
 }
 
-void stamp_message(Machine& machine, const Thread& thread, Address header) {
+void stamp_message(Guest& guest, const Thread& thread, Address header) {
   msghdr message = thread.read<msghdr>(header).value_or(msghdr{});
   const auto place = reinterpret_cast<Address>(message.msg_control);
   std::vector<char> control = thread.read_array<char>(place, message.msg_controllen);
@@ -166,10 +122,10 @@ void stamp_message(Machine& machine, const Thread& thread, Address header) {
     const Address data =
         place + static_cast<Address>(reinterpret_cast<char*>(CMSG_DATA(part)) - control.data());
     if (type == SO_TIMESTAMP_OLD || type == SO_TIMESTAMP_NEW) {
-      thread.write(data, timeval_of(machine.clock.date()));
+      thread.write(data, timeval_of(guest.clock.date()));
     } else if (type == SO_TIMESTAMPNS_OLD || type == SO_TIMESTAMPNS_NEW ||
                type == SO_TIMESTAMPING_OLD || type == SO_TIMESTAMPING_NEW) {
-      thread.write(data, timespec_of(machine.clock.date()));
+      thread.write(data, timespec_of(guest.clock.date()));
     }
   }
 }

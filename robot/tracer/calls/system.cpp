@@ -1,4 +1,4 @@
-// Chance, and what a program may ask about its machine. A robot has one core.
+// Chance, and what a program may ask about its computer. A robot has one core.
 
 #include <sys/ioctl.h>
 #include <sys/random.h>
@@ -7,51 +7,51 @@
 #include <linux/sockios.h>
 
 #include "robot/tracer/call_table.hpp"
-#include "robot/tracer/calls/kernel_files.hpp"
+#include "robot/tracer/kernel_files.hpp"
 
 namespace covey {
 namespace {
 
-Decision on_getrandom(Machine& machine, Thread& thread, Call& call) {
+Decision on_getrandom(Guest& guest, Thread& thread, Call& call) {
   constexpr std::uint64_t most_bytes = 32 << 20;
-  const std::string bytes = machine.random_bytes(std::min(call[1], most_bytes));
+  const std::string bytes = guest.chance.bytes(std::min(call[1], most_bytes));
   return Decision::answer(
       thread.write_bytes(call[0], bytes.data(), bytes.size()) ? std::ssize(bytes) : -EFAULT);
 }
 
-Decision on_sysinfo(Machine& machine, Thread& thread, Call& call) {
+Decision on_sysinfo(Guest& guest, Thread& thread, Call& call) {
   struct sysinfo figures {};
-  figures.uptime = timespec_of(machine.clock.uptime()).tv_sec;
-  figures.totalram = machine_memory_bytes;
-  figures.freeram = machine_memory_bytes / 2;
-  figures.procs = static_cast<unsigned short>(machine.threads.size());
+  figures.uptime = timespec_of(guest.clock.uptime()).tv_sec;
+  figures.totalram = guest_memory_bytes;
+  figures.freeram = guest_memory_bytes / 2;
+  figures.procs = static_cast<unsigned short>(guest.threads.size());
   figures.mem_unit = 1;
   return Decision::answer(thread.write(call[0], figures)).for_free();
 }
 
-Decision on_sched_getaffinity(Machine& /*machine*/, Thread& thread, Call& call) {
+Decision on_sched_getaffinity(Guest& /*guest*/, Thread& thread, Call& call) {
   const std::uint64_t first_core = 1;
   const long failed = call.integer(1) < 8 ? -EINVAL : thread.write(call[2], first_core);
   return Decision::answer(failed != 0 ? failed : 8).for_free();
 }
 
-Decision on_getcpu(Machine& /*machine*/, Thread& thread, Call& call) {
+Decision on_getcpu(Guest& /*guest*/, Thread& thread, Call& call) {
   return Decision::answer(thread.write_if_asked(call[0], 0) | thread.write_if_asked(call[1], 0));
 }
 
-Decision on_ioctl(Machine& machine, Thread& thread, Call& call) {
+Decision on_ioctl(Guest& guest, Thread& thread, Call& call) {
   switch (static_cast<unsigned>(call[1])) {
   case SIOCGSTAMP_OLD:
   case SIOCGSTAMP_NEW:
-    return Decision::answer(thread.write(call[2], timeval_of(machine.clock.date())));
+    return Decision::answer(thread.write(call[2], timeval_of(guest.clock.date())));
   case SIOCGSTAMPNS_OLD:
   case SIOCGSTAMPNS_NEW:
-    return Decision::answer(thread.write(call[2], timespec_of(machine.clock.date())));
+    return Decision::answer(thread.write(call[2], timespec_of(guest.clock.date())));
   case FIOASYNC:
   case FIOSETOWN:
   case TIOCSCTTY:
   case TIOCSPTLCK:
-    machine.kernel_sends_signals = true;
+    guest.threads.kernel_sends_signals = true;
     [[fallthrough]];
   default:
     return Decision::run().for_free();
@@ -65,13 +65,13 @@ void add_system_calls(CallTable& table) {
   table.handle({SYS_sysinfo}, on_sysinfo);
   table.handle({SYS_sched_getaffinity}, on_sched_getaffinity);
   table.handle({SYS_sched_setaffinity},
-               [](Machine&, Thread&, Call&) { return Decision::answer(0).for_free(); });
+               [](Guest&, Thread&, Call&) { return Decision::answer(0).for_free(); });
   table.handle({SYS_getcpu}, on_getcpu);
   table.handle({SYS_ioctl}, on_ioctl);
   // Older kernels lack these, so programs know another way. They would show the real core, or work
   // behind the tracer's back.
   table.handle({SYS_rseq, SYS_io_uring_setup, SYS_io_setup, SYS_futex_waitv, SYS_openat2},
-               [](Machine&, Thread&, Call&) { return Decision::answer(-ENOSYS).for_free(); });
+               [](Guest&, Thread&, Call&) { return Decision::answer(-ENOSYS).for_free(); });
 }
 
 } // namespace covey

@@ -73,6 +73,16 @@ std::uint64_t Transfer::size() const {
   return bytes;
 }
 
+std::string Transfer::contents(std::size_t most) const {
+  std::string bytes;
+  for (const iovec& buffer : buffers()) {
+    const std::vector<char> piece = thread_.read_array<char>(
+        reinterpret_cast<Address>(buffer.iov_base), std::min(buffer.iov_len, most - bytes.size()));
+    bytes.append(piece.begin(), piece.end());
+  }
+  return bytes;
+}
+
 long Transfer::fill(std::string_view bytes) const {
   std::size_t done = 0;
   for (const iovec& buffer : buffers()) {

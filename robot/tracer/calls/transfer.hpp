@@ -10,7 +10,7 @@ namespace covey {
 class Transfer {
 public:
   /// Both must outlive this.
-  Transfer(const Thread& thread, const Call& call) : thread_(thread), call_(call) {}
+  Transfer(const Tracee& thread, const Call& call) : thread_(thread), call_(call) {}
 
   bool writes() const;
 
@@ -24,6 +24,9 @@ public:
   std::vector<iovec> buffers() const;
   std::uint64_t size() const;
 
+  /// Up to that many bytes of what the buffers hold.
+  std::string contents(std::size_t most) const;
+
   /// Copies as much of `bytes` as fits into the buffers, and returns as the call would.
   long fill(std::string_view bytes) const;
 
@@ -31,7 +34,7 @@ public:
   std::pair<long, Arguments> rest(bool is_socket) const;
 
 private:
-  const Thread& thread_;
+  const Tracee& thread_;
   const Call& call_;
 };
 

@@ -6,7 +6,6 @@
 #include <linux/rtnetlink.h>
 #include <sys/socket.h>
 
-#include "robot/init/network.hpp"
 #include "robot/init/system.hpp"
 
 namespace covey {
@@ -44,8 +43,8 @@ constexpr std::array<std::pair<const char*, const char*>, 26> settings{{
     {"ipv6/ip6frag_time", "2000000"},
 }};
 
-/// The kernel halves no window for a lost SYN if that is 1 anyway, and it counts those in real
-/// time.
+/// The first window is one segment. The kernel would shrink a larger one after it has repeated a
+/// SYN, which it does by the real clock.
 const std::map<std::uint16_t, std::uint32_t> route_metrics{{RTAX_LOCK, 1U << RTAX_RTO_MIN},
                                                            {RTAX_RTO_MIN, 120'000},
                                                            {RTAX_QUICKACK, 1},
@@ -119,17 +118,19 @@ Descriptor open_netlink(std::uint32_t groups) {
 
 } // namespace
 
-KernelTimers::KernelTimers()
+KernelTimers::KernelTimers(const Network& network)
     : changes_(open_netlink(RTMGRP_IPV4_ROUTE | RTMGRP_IPV6_ROUTE)), requests_(open_netlink(0)) {
   for (const auto& [name, value] : settings) {
     set_network_sysctl(name, value);
   }
-  for (const std::string family : {"ipv4", "ipv6"}) {
-    for (const char* name : {"retrans_time_ms", "base_reachable_time_ms"}) {
-      set_network_sysctl(family + "/neigh/eth0/" + name, "1000000000");
+  for (const auto& [number, interface] : network.interfaces()) {
+    for (const char* family : {"ipv4", "ipv6"}) {
+      const std::string folder = fmt::format("{}/neigh/{}/", family, interface.name());
+      set_network_sysctl(folder + "retrans_time_ms", "1000000000");
+      set_network_sysctl(folder + "base_reachable_time_ms", "1000000000");
+      set_network_sysctl(folder + "delay_first_probe_time", "1000000");
+      set_network_sysctl(folder + "unres_qlen_bytes", "16000000");
     }
-    set_network_sysctl(family + "/neigh/eth0/delay_first_probe_time", "1000000");
-    set_network_sysctl(family + "/neigh/eth0/unres_qlen_bytes", "16000000");
   }
 }
 

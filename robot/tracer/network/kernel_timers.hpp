@@ -1,6 +1,6 @@
 #pragma once
 
-#include "util/descriptors.hpp"
+#include "robot/init/network.hpp"
 
 namespace covey {
 
@@ -8,7 +8,7 @@ namespace covey {
 /// before the network is up. All throws `RunError`.
 class KernelTimers {
 public:
-  KernelTimers();
+  explicit KernelTimers(const Network& network);
 
   /// It is readable when a route has changed.
   int descriptor() const { return changes_.get(); }

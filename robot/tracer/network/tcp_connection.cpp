@@ -20,24 +20,23 @@ constexpr Time least_idle_time = 1s;
 
 } // namespace
 
-TcpConnection::TcpConnection(const Ends& ends, const Segment& syn, std::uint32_t first_sequence,
-                             Time now)
-    : ends_(ends), first_sequence_(first_sequence), shift_(first_sequence - syn.sequence()),
+TcpConnection::TcpConnection(const Segment& syn, std::uint32_t first_sequence, Time now)
+    : first_sequence_(first_sequence), shift_(first_sequence - syn.sequence()),
       oldest_(first_sequence), next_sequence_(first_sequence), last_sent_(syn), last_heard_(now) {}
 
-void TcpConnection::from_kernel(Segment segment, Time now) {
+void TcpConnection::from_kernel(Ends& ends, Segment segment, Time now) {
   segment.set_numbers(segment.sequence() + shift_, segment.acknowledged());
   const std::uint32_t end = segment.sequence() + segment.length();
   if (segment.has(Segment::rst)) {
     is_over_ = !is_opening() || segment.has(Segment::ack); // Otherwise it refuses an old segment.
-    ends_.to_radio(segment);
+    ends.to_radio(segment);
     return;
   }
   if (segment.length() == 0 &&
       is_before(end, oldest_)) { // The kernel's own probe gets its answer here.
     Segment answer = segment.reversed();
     answer.set(answer.transport_start() + 14, 2, peer_window_);
-    ends_.to_kernel(answer.bare(Segment::ack, segment.acknowledged(), oldest_ - shift_));
+    ends.to_kernel(answer.bare(Segment::ack, segment.acknowledged(), oldest_ - shift_));
     return;
   }
   if (segment.length() > 0) {
@@ -52,16 +51,16 @@ void TcpConnection::from_kernel(Segment segment, Time now) {
     }
   }
   last_sent_ = segment.bare(Segment::ack, next_sequence_, segment.acknowledged());
-  ends_.to_radio(segment);
+  ends.to_radio(segment);
 }
 
-void TcpConnection::from_radio(Segment segment, Time now) {
+void TcpConnection::from_radio(Ends& ends, Segment segment, Time now) {
   last_heard_ = now;
   unanswered_probes_ = 0;
   idle_check_at_ = now + least_idle_time;
   if (has_closed() && segment.length() > 0 && !segment.has(Segment::syn) &&
       !is_before(last_sent_.acknowledged(), segment.sequence() + segment.length())) {
-    ends_.to_radio(last_sent_); // As TIME_WAIT would, which the kernel does without.
+    ends.to_radio(last_sent_); // As TIME_WAIT would, which the kernel does without.
     return;
   }
   has_got_fin_ = has_got_fin_ || segment.has(Segment::fin);
@@ -71,31 +70,35 @@ void TcpConnection::from_radio(Segment segment, Time now) {
         segment.sequence() == last_sent_.acknowledged() ||
         (is_opening() && segment.has(Segment::ack) && segment.acknowledged() == next_sequence_);
   } else if (segment.has(Segment::ack)) {
-    take_acknowledgement(segment, now);
+    take_acknowledgement(ends, segment, now);
   }
   if (segment.has(Segment::ack)) {
     segment.set_numbers(segment.sequence(), segment.acknowledged() - shift_);
   }
-  ends_.to_kernel(segment);
+  ends.to_kernel(segment);
 }
 
 // NewReno, as in RFC 6582, with the round trip as in RFC 6298.
-void TcpConnection::take_acknowledgement(const Segment& segment, Time now) {
+void TcpConnection::take_acknowledgement(Ends& ends, const Segment& segment, Time now) {
   const std::uint32_t acknowledged = segment.acknowledged();
   if (is_before(acknowledged, oldest_) || is_before(next_sequence_, acknowledged)) {
     return;
   }
-  const bool has_same_window = std::exchange(peer_window_, segment.window()) == segment.window();
-  if (std::exchange(oldest_, acknowledged) == acknowledged) {
-    if (unacknowledged_.empty()) {
-      has_same_window ? void() : restart_retries(now);
-    } else if (has_same_window && segment.length() == 0 && ++duplicates_ == 3 &&
-               !recovering_until_) {
-      recovering_until_ = next_sequence_;
-      resend(1);
+  const bool has_same_window = peer_window_ == segment.window();
+  peer_window_ = segment.window();
+  if (acknowledged == oldest_) {
+    if (unacknowledged_.empty() && !has_same_window) {
+      restart_retries(now);
+    } else if (!unacknowledged_.empty() && has_same_window && segment.length() == 0) {
+      ++duplicates_;
+      if (duplicates_ == 3 && !recovering_until_) {
+        recovering_until_ = next_sequence_;
+        resend(ends, 1);
+      }
     }
     return;
   }
+  oldest_ = acknowledged;
   for (; !unacknowledged_.empty(); unacknowledged_.pop_front()) {
     const Sent& sent = unacknowledged_.front();
     if (is_before(acknowledged, sent.segment.sequence() + sent.segment.length())) {
@@ -111,14 +114,14 @@ void TcpConnection::take_acknowledgement(const Segment& segment, Time now) {
   duplicates_ = 0;
   restart_retries(now);
   if (recovering_until_ && is_before(acknowledged, *recovering_until_)) {
-    resend(2);
+    resend(ends, 2);
   } else {
     recovering_until_.reset();
     resent_ = 0;
   }
 }
 
-void TcpConnection::resend(std::size_t count) {
+void TcpConnection::resend(Ends& ends, std::size_t count) {
   for (; count > 0 && resent_ < unacknowledged_.size(); --count) {
     Sent& sent = unacknowledged_[resent_];
     if (!is_before(sent.segment.sequence(), *recovering_until_)) {
@@ -130,7 +133,7 @@ void TcpConnection::resend(std::size_t count) {
       sent.segment.set(sent.segment.transport_start() + 14, 2, last_sent_.window());
       sent.segment.set_numbers(sent.segment.sequence(), last_sent_.acknowledged());
     }
-    ends_.to_radio(sent.segment);
+    ends.to_radio(sent.segment);
   }
 }
 
@@ -147,69 +150,74 @@ Time TcpConnection::timeout() const {
   return std::min(first * (1 << std::min(retries_, 10)), longest_timeout);
 }
 
-void TcpConnection::on_timer(Time now) {
+void TcpConnection::on_timer(Ends& ends, Time now) {
   if (retry_at_ <= now) {
-    retry(now);
+    retry(ends, now);
   }
   if (idle_check_at_ <= now && !is_over_) {
-    check_idle(now);
+    check_idle(ends, now);
   }
 }
 
-void TcpConnection::retry(Time now) {
+void TcpConnection::retry(Ends& ends, Time now) {
   if (unacknowledged_.empty()) {
-    ++unanswered_probes_ > data_retries ? give_up(true) : send_probe();
+    ++unanswered_probes_;
+    unanswered_probes_ > data_retries ? give_up(ends, true) : send_probe(ends);
   } else {
-    const std::optional<Time> most = ends_.options_of(last_sent_).value_or(Options{}).user_timeout;
+    const std::optional<Time> most = ends.options_of(last_sent_).value_or(Options{}).user_timeout;
     if (most ? now - unacknowledged_.front().time >= *most
              : retries_ >= (is_opening() ? syn_retries : data_retries)) {
-      give_up(true);
+      give_up(ends, true);
       return;
     }
     recovering_until_ = next_sequence_;
     resent_ = 0;
-    resend(1);
+    resend(ends, 1);
   }
   ++retries_;
   retry_at_ = now + timeout();
 }
 
-void TcpConnection::check_idle(Time now) {
+void TcpConnection::check_idle(Ends& ends, Time now) {
   const Time idle = now - last_heard_;
-  const std::optional<Options> options = has_closed() ? std::nullopt : ends_.options_of(last_sent_);
   idle_check_at_ = now + std::min(idle, closing_time); // A program may yet set its options.
   if (retry_at_ != Time::max()) {
     return;
   }
-  if (!options && has_sent_fin_ && idle >= closing_time) {
-    has_closed() ? static_cast<void>(is_over_ = true) : give_up(false);
-  } else if (options && options->keepalive_idle && idle < *options->keepalive_idle) {
-    idle_check_at_ = last_heard_ + *options->keepalive_idle;
-  } else if (options && options->keepalive_idle) {
-    const bool is_dead = options->user_timeout
-                             ? unanswered_probes_ > 0 && idle >= *options->user_timeout
-                             : unanswered_probes_ >= options->keepalive_probes;
-    is_dead ? give_up(true) : send_probe();
+  const std::optional<Options> found = has_closed() ? std::nullopt : ends.options_of(last_sent_);
+  const Options options = found.value_or(Options{});
+  if (!found && has_sent_fin_ && idle >= closing_time) {
+    if (!has_closed()) {
+      give_up(ends, false);
+    }
+    is_over_ = true;
+  } else if (options.keepalive_idle && idle < *options.keepalive_idle) {
+    idle_check_at_ = last_heard_ + *options.keepalive_idle;
+  } else if (options.keepalive_idle) {
+    const bool is_dead = options.user_timeout
+                             ? unanswered_probes_ > 0 && idle >= *options.user_timeout
+                             : unanswered_probes_ >= options.keepalive_probes;
+    is_dead ? give_up(ends, true) : send_probe(ends);
     ++unanswered_probes_;
-    idle_check_at_ = now + options->keepalive_interval;
+    idle_check_at_ = now + options.keepalive_interval;
   }
 }
 
-void TcpConnection::send_probe() const {
-  ends_.to_radio(last_sent_.bare(Segment::ack, oldest_ - 1, last_sent_.acknowledged()));
+void TcpConnection::send_probe(Ends& ends) const {
+  ends.to_radio(last_sent_.bare(Segment::ack, oldest_ - 1, last_sent_.acknowledged()));
 }
 
-void TcpConnection::reset_socket() const {
-  ends_.to_kernel(last_sent_.reversed().bare(Segment::rst | Segment::ack, last_sent_.acknowledged(),
-                                             next_sequence_ - shift_));
+void TcpConnection::reset_socket(Ends& ends) const {
+  ends.to_kernel(last_sent_.reversed().bare(Segment::rst | Segment::ack, last_sent_.acknowledged(),
+                                            next_sequence_ - shift_));
 }
 
-// The reset's error is told as a timeout.
-void TcpConnection::give_up(bool by_timeout) {
+// The kernel can only be given a reset. `note_timeout` has the program see ETIMEDOUT instead.
+void TcpConnection::give_up(Ends& ends, bool by_timeout) {
   if (by_timeout) {
-    ends_.note_timeout(last_sent_);
+    ends.note_timeout(last_sent_);
   }
-  reset_socket();
+  reset_socket(ends);
   is_over_ = true;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <functional>
 #include <optional>
 
 #include "model/time.hpp"
@@ -24,23 +23,25 @@ public:
   };
 
   /// Where segments go, and how to reach the socket.
-  struct Ends {
-    std::function<void(const Segment&)> to_radio;
-    std::function<void(const Segment&)> to_kernel;
+  class Ends {
+  public:
+    virtual ~Ends() = default;
+    virtual void to_radio(const IpFrame& frame) = 0;
+    virtual void to_kernel(const IpFrame& frame) = 0;
 
     /// These get a segment that the socket sent. The first gives none if no program has it open.
-    std::function<std::optional<Options>(const Segment&)> options_of;
-    std::function<void(const Segment&)> note_timeout;
+    virtual std::optional<Options> options_of(const Segment& sent) = 0;
+    virtual void note_timeout(const Segment& sent) = 0;
   };
 
-  /// For the kernel's SYN, whose random number becomes `first_sequence`. `ends` must outlive this.
-  TcpConnection(const Ends& ends, const Segment& syn, std::uint32_t first_sequence, Time now);
+  /// For the kernel's SYN, whose random number becomes `first_sequence`.
+  TcpConnection(const Segment& syn, std::uint32_t first_sequence, Time now);
 
   /// Whether this SYN is the one that it began with.
   bool began_with(const Segment& syn) const { return syn.sequence() + shift_ == first_sequence_; }
 
-  void from_kernel(Segment segment, Time now);
-  void from_radio(Segment segment, Time now);
+  void from_kernel(Ends& ends, Segment segment, Time now);
+  void from_radio(Ends& ends, Segment segment, Time now);
 
   /// Takes an ICMP error that quotes this sequence number, and gives the number as the kernel knows
   /// it.
@@ -48,12 +49,12 @@ public:
 
   /// When `on_timer` is due.
   Time next() const { return std::min(retry_at_, idle_check_at_); }
-  void on_timer(Time now);
+  void on_timer(Ends& ends, Time now);
 
   bool is_over() const { return is_over_; }
 
   /// The only way to end the kernel's socket.
-  void reset_socket() const;
+  void reset_socket(Ends& ends) const;
 
 private:
   struct Sent {
@@ -62,18 +63,17 @@ private:
     bool was_resent = false;
   };
 
-  void take_acknowledgement(const Segment& segment, Time now);
-  void resend(std::size_t count);
-  void retry(Time now);
-  void check_idle(Time now);
+  void take_acknowledgement(Ends& ends, const Segment& segment, Time now);
+  void resend(Ends& ends, std::size_t count);
+  void retry(Ends& ends, Time now);
+  void check_idle(Ends& ends, Time now);
   void restart_retries(Time now);
-  void give_up(bool by_timeout);
-  void send_probe() const;
+  void give_up(Ends& ends, bool by_timeout);
+  void send_probe(Ends& ends) const;
   Time timeout() const;
   bool is_opening() const { return oldest_ == first_sequence_; }
   bool has_closed() const { return has_sent_fin_ && has_got_fin_ && unacknowledged_.empty(); }
 
-  const Ends& ends_;
   std::uint32_t first_sequence_;
   std::uint32_t shift_; ///< From the kernel's numbers to those on the radio, which all below use.
   std::uint32_t oldest_;

@@ -4,44 +4,36 @@
 
 #include "model/link/addresses.hpp"
 #include "robot/contract.hpp"
+#include "robot/tracer/network/tcp_sockets.hpp"
 
 namespace covey {
-
-VirtualDevice::VirtualDevice(const pb::RobotOrder::PowerOn& robot, Network& network,
-                             Machine& machine, Outbox& outbox)
-    : id_(robot.id()), agents_(robot.agents()), network_(network), machine_(machine),
-      outbox_(outbox), connections_(
-                           machine, [this](const IpFrame& frame) { to_radio(frame); },
-                           [this](const IpFrame& frame) { to_kernel(frame.bytes()); }) {
-  network.raise(id_, false);
-  collect();
-}
 
 void VirtualDevice::expect(const pb::RobotOrder::Frame& frame) {
   expected_[{Time{frame.due_ns()}, {frame.id().begin(), frame.id().end()}}] = frame.bytes();
 }
 
 void VirtualDevice::work() {
-  const Time now = machine_.clock.now();
+  const Time now = guest_.clock.now();
   while (!expected_.empty() && expected_.begin()->first.first <= now) {
     from_radio(expected_.extract(expected_.begin()).mapped());
     read_frames();
   }
-  connections_.fire_timers();
+  connections_.fire_timers(*this, now);
   repeat_look_ups(now);
 }
 
 void VirtualDevice::repeat_look_ups(Time now) {
   bool has_failed = false;
   for (auto& [address, look_up] : look_ups_) {
-    if (look_up.next > now || network_.knows_neighbour(address)) {
+    if (look_up.next > now || interface_.knows_neighbour(address)) {
       continue;
     }
-    if (look_up.tries_left-- > 0) {
+    if (look_up.tries_left > 0) {
+      --look_up.tries_left;
       send(look_up.frame);
       look_up.next = now + std::chrono::seconds{1};
     } else {
-      network_.give_up_neighbour(address);
+      interface_.give_up_neighbour(address);
       has_failed = true;
     }
   }
@@ -60,22 +52,9 @@ Time VirtualDevice::next() const {
   return first;
 }
 
-void VirtualDevice::collect() {
-  timers_.follow_routes();
-  read_frames();
-}
-
-void VirtualDevice::look_for_timer_frames() {
-  read_frames();
-  if (first_send_) {
-    machine_.mark_unrepeatable(
-        "has a kernel that sent a frame by a timer of its own, in real time");
-  }
-}
-
 void VirtualDevice::read_frames() {
   static std::array<char, 65'536> buffer;
-  for (ssize_t size = 0; (size = read(network_.tap(), buffer.data(), buffer.size())) > 0;) {
+  for (ssize_t size = 0; (size = read(interface_.tap(), buffer.data(), buffer.size())) > 0;) {
     from_kernel({buffer.data(), static_cast<std::size_t>(size)});
   }
 }
@@ -84,22 +63,27 @@ void VirtualDevice::from_kernel(std::string frame) {
   const FrameHeaders headers{frame};
   const std::string sought{headers.address_sought()};
   if (const AgentId owner = neighbour_at(sought, id_, agents_); owner != 0) {
-    network_.add_neighbour(owner, sought);
+    interface_.add_neighbour(owner, sought);
     return;
   }
   if (headers.is_group_report()) {
     return;
   }
   if (!sought.empty()) {
-    look_ups_[sought] = {frame, machine_.clock.now() + std::chrono::seconds{1}};
+    look_ups_[sought] = {frame, guest_.clock.now() + std::chrono::seconds{1}};
   }
   IpFrame packet{std::move(frame)};
   if (!packet.is_ip() || other_sources_.contains(packet.source())) {
     send(packet.bytes());
   } else if (packet.is_tcp()) {
-    connections_.from_kernel(Segment{std::move(packet)});
+    const Segment segment{std::move(packet)};
+    if (connections_.is_new(segment)) {
+      connections_.open(segment, static_cast<std::uint32_t>(guest_.scheduler.draw()),
+                        guest_.clock.now());
+    }
+    connections_.from_kernel(*this, segment, guest_.clock.now());
   } else {
-    to_radio(std::move(packet));
+    to_radio(packet);
   }
 }
 
@@ -107,22 +91,34 @@ void VirtualDevice::from_radio(const std::string& frame) {
   constexpr std::size_t most_sources = 100'000;
   IpFrame packet{frame};
   if (!packet.is_ip() || !frame.starts_with(mac_addresses.address_of(id_))) {
-    to_kernel(frame);
+    write_frame(interface_.tap(), frame);
     return;
   }
   // A routing loop may bring the robot's own packet back.
   if (other_sources_.size() < most_sources && !other_sources_.contains(packet.source()) &&
-      !network_.has_address(packet.source())) {
+      !interface_.has_address(packet.source())) {
     other_sources_.insert(packet.source());
   }
-  if (!connections_.from_radio(std::move(packet))) {
-    to_kernel(frame);
+  if (!connections_.from_radio(*this, std::move(packet), guest_.clock.now())) {
+    write_frame(interface_.tap(), frame);
   }
 }
 
-void VirtualDevice::to_radio(IpFrame frame) {
-  number_packet(frame);
-  send(frame.bytes());
+void VirtualDevice::to_radio(const IpFrame& frame) {
+  IpFrame numbered = frame;
+  number_packet(numbered);
+  send(numbered.bytes());
+}
+
+std::optional<TcpConnection::Options> VirtualDevice::options_of(const Segment& sent) {
+  const SharedFile socket = find_tcp_socket(guest_, sent);
+  return socket ? std::optional{tcp_options_of(*socket)} : std::nullopt;
+}
+
+void VirtualDevice::note_timeout(const Segment& sent) {
+  if (const SharedFile socket = find_tcp_socket(guest_, sent)) {
+    guest_.sockets.note_timeout(*socket);
+  }
 }
 
 // The kernel numbers packets at random.
@@ -148,12 +144,10 @@ void VirtualDevice::number_packet(IpFrame& frame) {
 }
 
 void VirtualDevice::send(const std::string& frame) {
-  outbox_.add().set_frame(frame);
-  first_send_ = first_send_.value_or(machine_.clock.now());
-}
-
-void VirtualDevice::to_kernel(const std::string& frame) const {
-  write_frame(network_.tap(), frame);
+  pb::RobotEvent::Frame& sent = *outbox_.add().mutable_frame();
+  sent.set_network(interface_.network());
+  sent.set_bytes(frame);
+  first_send_ = first_send_.value_or(guest_.clock.now());
 }
 
 } // namespace covey

@@ -1,21 +1,25 @@
 #pragma once
 
+#include "robot/contract.hpp"
 #include "robot/init/network.hpp"
-#include "robot/tracer/network/kernel_timers.hpp"
+#include "robot/tracer/guest.hpp"
 #include "robot/tracer/network/tcp_connections.hpp"
 
 namespace covey {
 
-/// The far side of a robot's eth0 in virtual time. It gives the kernel each frame when that is due,
-/// and takes all chance and real time out of those that the kernel sends. All throws `RunError`.
-class VirtualDevice {
+/// The far side of one of a robot's interfaces in virtual time. It gives the kernel each frame when
+/// that is due, and takes all chance and real time out of those that the kernel sends. All throws
+/// `RunError`.
+class VirtualDevice final : private TcpConnection::Ends {
 public:
-  /// Brings the network up. All but `robot` must outlive this.
-  VirtualDevice(const pb::RobotOrder::PowerOn& robot, Network& network, Machine& machine,
-                Outbox& outbox);
+  /// All but `robot` must outlive this.
+  VirtualDevice(const pb::RobotOrder::PowerOn& robot, const Interface& interface, Guest& guest,
+                Outbox& outbox)
+      : id_(robot.id()), agents_(robot.agents()), interface_(interface), guest_(guest),
+        outbox_(outbox) {}
   VirtualDevice(const VirtualDevice&) = delete;
   VirtualDevice& operator=(const VirtualDevice&) = delete;
-  ~VirtualDevice() { connections_.reset_all(); }
+  ~VirtualDevice() override { connections_.reset_all(*this); }
 
   void expect(const pb::RobotOrder::Frame& frame);
 
@@ -23,15 +27,12 @@ public:
   void work();
   Time next() const;
 
-  /// Call it when the TAP device or `route_changes` is readable.
-  void collect();
-  int route_changes() const { return timers_.descriptor(); }
-
-  /// The same, while nothing in the robot has run. A frame then comes from a real timer.
-  void look_for_timer_frames();
+  /// Takes the frames that the kernel has sent.
+  void read_frames();
 
   /// When the first frame left since the last call.
   std::optional<Time> take_first_send() { return std::exchange(first_send_, std::nullopt); }
+  bool has_sent() const { return first_send_.has_value(); }
 
 private:
   /// A look-up of an address that is no robot's own, which the kernel would repeat in real time.
@@ -42,20 +43,20 @@ private:
   };
 
   void repeat_look_ups(Time now);
-  void read_frames();
   void from_kernel(std::string frame);
   void from_radio(const std::string& frame);
-  void to_radio(IpFrame frame);
-  void to_kernel(const std::string& frame) const;
+  void to_radio(const IpFrame& frame) override;
+  void to_kernel(const IpFrame& frame) override { write_frame(interface_.tap(), frame.bytes()); }
+  std::optional<TcpConnection::Options> options_of(const Segment& sent) override;
+  void note_timeout(const Segment& sent) override;
   void send(const std::string& frame);
   void number_packet(IpFrame& frame);
 
   AgentId id_;
   std::uint32_t agents_;
-  Network& network_;
-  Machine& machine_;
+  const Interface& interface_;
+  Guest& guest_;
   Outbox& outbox_;
-  KernelTimers timers_;
   TcpConnections connections_;
   std::map<std::pair<Time, std::vector<std::uint32_t>>, std::string> expected_; ///< By time and id.
   std::map<std::string, LookUp> look_ups_;                                      ///< By the address.

@@ -1,7 +1,7 @@
 """Controllers for the Covey robot swarm emulator: subclass `Controller`, and write `step`.
 
 This file is all that a controller needs, so a copy beside it works as well as `pip`. `run`, `sweep`
-and `hunt` come with the whole of Covey, and are in `covey_engine`.
+and `hunt` come with the whole of Covey, which offers them as the entry point `covey.driver`.
 """
 
 import base64
@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # Only for their signatures. At run time this file imports no engine.
     from covey_engine.driver import hunt as hunt
     from covey_engine.driver import run as run
     from covey_engine.driver import sweep as sweep
@@ -256,25 +256,29 @@ def _never_called(*words: Any, **options: Any) -> NoReturn:
     raise _Imported
 
 
-def _from_engine(name: str) -> Any:
+_driver: Any = None
+
+
+def _from_driver(name: str) -> Any:
+    global _driver
     if name not in ("run", "sweep", "hunt", "RunResult", "HuntResult"):
         raise AttributeError(f"module 'covey' has no attribute {name!r}")
-    if _importing and "covey_engine.driver" not in sys.modules:
-        return _never_called
-    try:
-        from covey_engine import driver
-    except ModuleNotFoundError as error:
-        if error.name != "covey_engine":
-            raise
-        raise AttributeError(
-            f"covey.{name} needs the whole of Covey, and {__file__} is only the package for "
-            "controllers; install Covey's wheel, or its repository's URL, with pip"
-        ) from None
-    return getattr(driver, name)
+    if _driver is None:
+        if _importing:
+            return _never_called
+        from importlib.metadata import entry_points
+
+        if (offer := next(iter(entry_points(group="covey.driver")), None)) is None:
+            raise AttributeError(
+                f"covey.{name} needs the whole of Covey, and {__file__} is only the package for "
+                "controllers; install Covey's wheel, or its repository's URL, with pip"
+            )
+        _driver = offer.load()
+    return getattr(_driver, name)
 
 
 if not TYPE_CHECKING:  # A type checker would take any name for granted.
-    __getattr__ = _from_engine
+    __getattr__ = _from_driver
 
 
 def _answer(controller: Controller, request: dict[str, Any]) -> str:

@@ -1,7 +1,7 @@
 import os
 import time
 
-from observe import c, longs, show
+from observe import c, is_about, longs, show
 
 for clock in range(8):
     first = time.clock_gettime(clock)
@@ -14,8 +14,8 @@ show("nanosleep", c, "nanosleep", longs(0, 50_000_000), None, lasts=0.05)
 show("too many nanoseconds", c, "nanosleep", longs(0, 10**9), None)
 end = time.time_ns() + 50_000_000
 c("clock_nanosleep", time.CLOCK_REALTIME, 1, longs(*divmod(end, 10**9)), None)
-print("sleep until a date", time.time_ns() >= end)
+print("sleep until a date", is_about((time.time_ns() - end) / 1e9, 0))
 with open("/proc/uptime") as file:
     uptime = float(file.read().split()[0])
-print("uptime", 0 <= time.clock_gettime(time.CLOCK_BOOTTIME) - uptime < 30)
+print("uptime", is_about(time.clock_gettime(time.CLOCK_BOOTTIME) - uptime, 0, 0.01))
 print("chance", os.urandom(8) != os.urandom(8), len(os.getrandom(300)))

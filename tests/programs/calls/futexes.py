@@ -2,7 +2,7 @@ import ctypes
 import queue
 import threading
 
-from observe import c, later, longs, show
+from observe import LATER, c, later, longs, show
 
 FUTEX, WAIT, WAKE = 202, 128, 129
 word = ctypes.byref(ctypes.c_int(1))
@@ -14,7 +14,7 @@ lock = threading.Lock()
 lock.acquire()
 show("a held lock refuses", lambda: not lock.acquire(timeout=0.05), lasts=0.05)
 later(lock.release)
-show("a released lock", lock.acquire)
+show("a released lock", lock.acquire, **LATER)
 
 numbers, barrier = queue.Queue(2), threading.Barrier(8)
 

@@ -1,7 +1,7 @@
 import os
 import select
 
-from observe import later, show
+from observe import LATER, later, show
 
 out, into = os.pipe()
 poll, epoll = select.poll(), select.epoll()
@@ -15,12 +15,12 @@ for name, wait in {
     show(f"{name} at once", wait, 0)
     show(f"{name} times out", wait, 0.05, lasts=0.05)
     later(os.write, into, b"x")
-    show(f"{name} is woken", wait, 30)
+    show(f"{name} is woken", wait, 30, **LATER)
     show(f"{name} again", wait, 0)
     os.read(out, 1)
 show("select on a closed one", select.select, [20], [], [], 1)
 later(os.close, into)
-show("a hang-up", poll.poll)
+show("a hang-up", poll.poll, **LATER)
 counter = os.eventfd(0)
 later(os.eventfd_write, counter, 7)
-show("eventfd", os.eventfd_read, counter)
+show("eventfd", os.eventfd_read, counter, **LATER)

@@ -2,7 +2,7 @@ import os
 import signal
 import time
 
-from observe import c, longs, show
+from observe import c, is_about, longs, show
 
 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
 
@@ -12,7 +12,7 @@ def ring(times=1):
 
 
 signal.alarm(100)
-print("alarm's rest", 50 < signal.alarm(0) <= 100)
+print("alarm's rest", is_about(100 - signal.alarm(0), 0))
 show("setitimer", lambda: signal.setitimer(signal.ITIMER_REAL, 0.05, 0.02) and ring(3), lasts=0.09)
 print("its interval", signal.setitimer(signal.ITIMER_REAL, 0)[1])
 signal.sigtimedwait([signal.SIGALRM], 0)
@@ -32,7 +32,9 @@ show(
 )
 c("timerfd_settime", descriptor, 0, longs(0, 10_000_000, 0, 1), None)
 time.sleep(0.1)
-print("missed expiries", int.from_bytes(os.read(descriptor, 8), "little") >= 10)
+print(
+    "missed expiries", is_about(int.from_bytes(os.read(descriptor, 8), "little") / 100, 0.1, 0.01)
+)
 c("timerfd_settime", descriptor, 0, longs(0, 0, 0, 0), None)
 os.set_blocking(descriptor, False)
 show("disarmed", os.read, descriptor, 8)

@@ -1,0 +1,55 @@
+#include "network/world/turn_writer.hpp"
+
+#include "network/fault_codec.hpp"
+#include "network/keys.hpp"
+
+namespace covey {
+
+const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& registry,
+                                      WorkerRecord& member, Time time, std::string& first_parts) {
+  // A crowd's turn is serialised in parts, which protobuf merges, to save memory.
+  constexpr std::size_t peers_per_part = 100'000;
+  pb::ToWorker* frame = &arena_.fresh();
+  frame->mutable_turn()->mutable_agents()->Reserve(static_cast<int>(member.count));
+  routes_.clear();
+  std::size_t peers = 0;
+  for (AgentId id = member.first; id < member.first + member.count; ++id) {
+    const Turn own = world.turn(id);
+    encode(own, registry.hosts(), *frame->mutable_turn()->add_agents());
+    peers += own.peers.size();
+    if (peers > peers_per_part) {
+      frame->AppendToString(&first_parts);
+      frame = &arena_.fresh();
+      peers = 0;
+    }
+    const bool is_robot = !own.peers.empty() && world.scenario().is_robot(id);
+    for (const Peer& peer : own.peers) {
+      const WorkerId host = registry.hosts()[peer.id - 1];
+      auto place = std::ranges::lower_bound(routes_, std::pair{host, false});
+      place = place == routes_.end() || place->first != host ? routes_.insert(place, {host, true})
+                                                             : place;
+      place->second = place->second && is_robot;
+    }
+  }
+  pb::Turn& turn = *frame->mutable_turn();
+  turn.set_step(world.snapshot().step);
+  turn.set_time_ns(static_cast<std::uint64_t>(time.count()));
+  for (const auto& [worker, only_robots] : routes_) {
+    // In real time a peer's new process may not have joined yet.
+    if (const WorkerRecord* other = registry.find(worker)) {
+      pb::Turn::Route& route = *turn.add_routes();
+      route.set_worker(worker);
+      route.set_endpoint(other->endpoint);
+      route.set_only_robots(only_robots);
+      route.set_life(other->life);
+      route.set_ticket(ticket_for(other->seal, member.first, member.count));
+    }
+  }
+  if (member.plan_revision != world.faults().plan().revision()) {
+    member.plan_revision = world.faults().plan().revision();
+    encode(world.faults().plan(), *turn.mutable_faults());
+  }
+  return *frame;
+}
+
+} // namespace covey

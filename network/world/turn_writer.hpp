@@ -1,0 +1,23 @@
+#pragma once
+
+#include "model/world/world.hpp"
+#include "network/message_arena.hpp"
+#include "network/world/worker_registry.hpp"
+
+namespace covey {
+
+/// Puts a worker's order for the open step together: its agents' turns, the routes to their peers'
+/// workers, and the faults if those have changed.
+class TurnWriter {
+public:
+  /// The order is `first_parts`, which this fills, and then the result. That lives until the next
+  /// call.
+  const pb::ToWorker& write(const World& world, const WorkerRegistry& registry,
+                            WorkerRecord& member, Time time, std::string& first_parts);
+
+private:
+  MessageArena<pb::ToWorker> arena_;
+  std::vector<std::pair<WorkerId, bool>> routes_; ///< With whether only robots use them.
+};
+
+} // namespace covey

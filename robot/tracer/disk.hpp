@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+
+#include "robot/tracer/open_file.hpp"
+#include "robot/tracer/virtual_clock.hpp"
+
+namespace covey {
+
+/// The virtual dates of a robot's files. The kernel stamps them with the real one.
+class Disk {
+public:
+  /// `real_start` is the real date before the robot's first life. Older files keep their dates.
+  explicit Disk(Time real_start) : real_start_(real_start) {}
+
+  void note_write(const FileId& file, Time date) { dates_[file] = date; }
+
+  /// For a file that may have just been made.
+  void note_open(const FileId& file, Time date) { dates_.try_emplace(file, date); }
+
+  /// What a program is told in place of one of the kernel's dates. One from during the run becomes
+  /// that of the file's last write, or else `today`, at the first look.
+  timespec shown_date(const FileId& file, timespec real, Time today) {
+    timespec now{};
+    clock_gettime(CLOCK_REALTIME, &now);
+    const Time date = time_from(real).value_or(Time{});
+    if (date < real_start_ || date > time_from(now)) {
+      return real;
+    }
+    note_open(file, today);
+    return timespec_of(dates_.at(file));
+  }
+
+private:
+  Time real_start_;
+  std::map<FileId, Time> dates_;
+};
+
+} // namespace covey

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <set>
+
+#include <netinet/in.h>
+
+#include "robot/tracer/open_file.hpp"
+
+namespace covey {
+
+/// What the tracer decides about a robot's sockets in the kernel's place.
+class Sockets {
+public:
+  /// Ports are given out in turn, beginning at one that follows from `seed`.
+  explicit Sockets(std::uint64_t seed) : ports_given_(static_cast<std::uint16_t>(seed)) {}
+
+  /// Whether the kernel would pick a port at random for a socket with that address.
+  static bool lacks_port(const OpenFile& socket, const sockaddr_storage& address);
+
+  /// Binds it to that address with the next free port. Returns as a call does.
+  long bind_next_port(const OpenFile& socket, sockaddr_storage address, socklen_t size);
+
+  /// Does so for an internet socket that has no port yet.
+  void choose_port(const OpenFile& socket);
+
+  /// The tracer has reset the socket's connection, and the program is to see ETIMEDOUT.
+  void note_timeout(const OpenFile& socket) { timed_out_.insert(socket.id); }
+
+  /// Whether the error that waits in it stands for a timeout, in which case this takes it.
+  bool take_timeout(const OpenFile& socket);
+
+private:
+  std::uint32_t ports_given_;
+  std::set<FileId> timed_out_;
+};
+
+} // namespace covey

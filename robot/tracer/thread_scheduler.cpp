@@ -1,0 +1,119 @@
+#include "robot/tracer/thread_scheduler.hpp"
+
+#include "robot/init/system.hpp"
+
+namespace covey {
+namespace {
+
+/// Whether it cannot run, whatever it waits for.
+bool is_held(const ThreadTable& threads, const Thread& thread) {
+  return thread.has_ended() || thread.state() == Thread::State::in_vfork ||
+         threads.process_of(thread).is_stopped;
+}
+
+bool is_woken_by_signal(const Thread& thread, const Process& process) {
+  const Wait& wait = thread.wait();
+  return wait.for_any_signal || (process.has_signalfd && !wait.watched.empty()) ||
+         thread.has_signal_to_take(wait.signal_mask);
+}
+
+// A leader comes before its other threads, as the kernel would have it.
+Thread* find_signalled(ThreadTable& threads) {
+  for (Thread& thread : threads.all()) {
+    if (!thread.may_have_signal || thread.has_ended()) {
+      continue;
+    }
+    Process& process = threads.process_of(thread);
+    if (process.is_stopped && (thread.pending_signals() & bit_of_signal(SIGCONT)) != 0) {
+      process.is_stopped = false;
+    }
+    if (is_held(threads, thread)) {
+      continue;
+    }
+    if (is_woken_by_signal(thread, process)) {
+      // One that stands in its own code takes the signal as it resumes.
+      thread.may_have_signal = thread.stands_before_call();
+      return &thread;
+    }
+    thread.may_have_signal = false;
+  }
+  return nullptr;
+}
+
+} // namespace
+
+void ThreadScheduler::end_waits(ThreadTable& threads, const VirtualClock& clock) {
+  static std::vector<pollfd> watched; // Only to save allocations.
+  static std::vector<Thread*> watchers;
+  watched.clear();
+  watchers.clear();
+  for (Thread& thread : threads.all()) {
+    if (!thread.is_waiting() || is_held(threads, thread)) {
+      continue;
+    }
+    if (clock.has_passed(thread.wait().until)) {
+      thread.end_wait();
+    } else if (thread.wait().for_activity && thread.activity_seen != activity_) {
+      thread.activity_seen = activity_;
+      thread.end_wait();
+    }
+    for (const Wait::Watch& watch : thread.wait().watched) {
+      watched.push_back({watch.file->get(), watch.events});
+      watchers.push_back(&thread);
+    }
+  }
+  if (!watched.empty() && poll_now(watched) > 0) {
+    for (std::size_t i = 0; i < watched.size(); ++i) {
+      if (watched[i].revents != 0) {
+        watchers[i]->end_wait();
+      }
+    }
+  }
+}
+
+Thread* ThreadScheduler::choose(ThreadTable& threads, const VirtualClock& clock) {
+  if (Thread* signalled = find_signalled(threads)) {
+    return signalled;
+  }
+  end_waits(threads, clock);
+  auto ready = threads.all() | std::views::filter([&](const Thread& thread) {
+                 return !thread.is_waiting() && !is_held(threads, thread);
+               });
+  const auto count = static_cast<std::uint64_t>(std::ranges::distance(ready));
+  return count == 0
+             ? nullptr
+             : &*std::next(ready.begin(), static_cast<long>(count == 1 ? 0 : draw() % count));
+}
+
+Time ThreadScheduler::next_deadline(const ThreadTable& threads, const VirtualClock& clock) {
+  Time first = Time::max();
+  for (const Thread& thread : threads.all()) {
+    if (thread.wait().until && !is_held(threads, thread)) {
+      first = std::min(first, clock.when(*thread.wait().until));
+    }
+  }
+  return first;
+}
+
+void ThreadScheduler::begin_slice(VirtualClock& clock) {
+  clock.begin_slice(slice_length);
+  free_calls_ = 0;
+}
+
+void ThreadScheduler::charge(const ThreadTable& threads, VirtualClock& clock, bool is_free) {
+  constexpr std::uint64_t most_free_calls = 20'000; // Or a loop on a file would stop the clock.
+  constexpr std::uint64_t calls_per_stride = 1000;
+  constexpr std::uint64_t calls_per_switch = 8;
+  free_calls_ += is_free ? 1 : 0;
+  if (is_free && free_calls_ <= most_free_calls) {
+    return;
+  }
+  ++busy_calls_;
+  const auto ticks = static_cast<long>(1 + busy_calls_ / calls_per_stride);
+  clock.spend(std::min(Time{ClockPage::tick} * ticks, slice_length * 10));
+  if (threads.size() > 1 && draw() % calls_per_switch == 0) {
+    clock.end_slice();
+  }
+}
+
+} // namespace covey

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <random>
+
+#include <poll.h>
+
+#include "robot/tracer/thread_table.hpp"
+
+namespace covey {
+
+/// Decides which of a robot's threads runs, and what its calls cost in virtual time. Digests depend
+/// on every number and every draw here.
+///
+/// One thread runs at a time, so that races on memory end the same way in every run. It keeps the
+/// processor for a slice: until it waits, or has used `slice_length`, or the seed ends the slice
+/// after a call. The next is one with a signal, or else is drawn from those that can go on.
+///
+/// Computing is free, since nothing could measure it alike on every machine. A call costs a tick,
+/// so that a loop on the clock ends. Calls on files are free too, since their number depends on the
+/// host's files. A robot that makes call after call without resting or sending is taken to poll.
+/// Its calls cost more and more, or it would run slower than in real time.
+class ThreadScheduler {
+public:
+  /// Frames, timers and other threads wait at most this long for a thread that is busy.
+  static constexpr Time slice_length = std::chrono::microseconds{100};
+
+  explicit ThreadScheduler(std::uint64_t seed) : random_(seed) {}
+
+  /// Ends the waits that are over, and gives a thread that can go on. Null if all wait.
+  Thread* choose(ThreadTable& threads, const VirtualClock& clock);
+
+  /// When the first wait runs out.
+  static Time next_deadline(const ThreadTable& threads, const VirtualClock& clock);
+
+  void begin_slice(VirtualClock& clock);
+
+  /// Takes the time of one look at a call, and may end the slice.
+  void charge(const ThreadTable& threads, VirtualClock& clock, bool is_free);
+
+  /// A thread has done something that another may wait for.
+  void note_activity() { ++activity_; }
+
+  /// The robot has been idle, or has sent a frame, so it is not merely polling.
+  void note_progress() { busy_calls_ = 0; }
+
+  /// For what else the tracer draws. Programs have a `Chance`, so that neither shifts the other.
+  std::uint64_t draw() { return random_(); }
+
+private:
+  void end_waits(ThreadTable& threads, const VirtualClock& clock);
+
+  std::mt19937_64 random_;
+  std::uint64_t activity_ = 0;
+  std::uint64_t busy_calls_ = 0;
+  std::uint64_t free_calls_ = 0; ///< In this slice.
+};
+
+} // namespace covey

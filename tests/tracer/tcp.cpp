@@ -1,0 +1,127 @@
+// The expected times are Linux's, as tcp(7) and the kernel's ip-sysctl.rst give them.
+
+#include <doctest/doctest.h>
+
+#include "robot/tracer/network/tcp_connection.hpp"
+#include "tests/tracer/segments.hpp"
+
+using namespace covey;
+using namespace std::chrono_literals;
+
+namespace {
+
+/// A connection whose kernel has just sent its SYN, which is numbered 100 on the radio.
+struct Client final : TcpConnection::Ends {
+  Client() { connection.from_kernel(*this, syn, now); }
+
+  void to_radio(const IpFrame& frame) override { sent.emplace_back(now, Segment{frame}); }
+  void to_kernel(const IpFrame& frame) override { given.emplace_back(frame); }
+  std::optional<TcpConnection::Options> options_of(const Segment& /*sent*/) override {
+    return options;
+  }
+  void note_timeout(const Segment& /*sent*/) override { timed_out_at = now; }
+
+  /// The peer answers within a millisecond, and time then begins anew.
+  void establish() {
+    now = 1ms;
+    hear(Segment::syn | Segment::ack, 101);
+    connection.from_kernel(*this, test::segment_like(syn, Segment::ack, syn.sequence() + 1, 501),
+                           now);
+    sent.clear();
+  }
+
+  void hear(std::uint8_t flags, std::uint32_t acknowledged) {
+    const std::uint32_t sequence = (flags & Segment::syn) != 0 ? 500 : 501;
+    connection.from_radio(*this, test::segment_like(syn.reversed(), flags, sequence, acknowledged),
+                          now);
+  }
+
+  /// The kernel sends its segment of that number, each with 1,000 bytes.
+  void write(std::uint32_t number) {
+    connection.from_kernel(
+        *this, test::segment_like(syn, Segment::ack, syn.sequence() + 1 + 1000 * number, 501, 1000),
+        now);
+  }
+
+  void run_until(Time end) {
+    while (!connection.is_over() && connection.next() <= end) {
+      now = connection.next();
+      connection.on_timer(*this, now);
+    }
+  }
+
+  std::vector<long> seconds_of_sends() const {
+    std::vector<long> seconds;
+    seconds.reserve(sent.size());
+    for (const auto& [time, segment] : sent) {
+      seconds.push_back(time / 1s);
+    }
+    return seconds;
+  }
+
+  const Segment syn{IpFrame{test::syn_over_ipv4}};
+  Time now{};
+  TcpConnection connection{syn, 100, now};
+  TcpConnection::Options options;
+  std::vector<std::pair<Time, Segment>> sent;
+  std::vector<Segment> given;
+  std::optional<Time> timed_out_at;
+};
+
+double seconds_in(Time time) { return std::chrono::duration<double>{time}.count(); }
+
+} // namespace
+
+TEST_CASE("a SYN is sent six more times, ever later, and given up after 127 s") {
+  Client client;
+  client.run_until(1h);
+  CHECK(client.seconds_of_sends() == std::vector<long>{0, 1, 3, 7, 15, 31, 63});
+  CHECK(client.timed_out_at == 127s);
+  CHECK(client.given.back().has(Segment::rst));
+}
+
+TEST_CASE("the radio sees the tracer's sequence numbers, and the kernel its own") {
+  Client client;
+  CHECK(client.sent.at(0).second.sequence() == 100);
+  client.establish();
+  CHECK(client.given.at(0).acknowledged() == client.syn.sequence() + 1);
+  CHECK(client.given.at(0).is_intact());
+}
+
+TEST_CASE("data that nobody acknowledges is sent again after 200 ms, and given up after 924.6 s") {
+  Client client;
+  client.establish();
+  client.write(0);
+  client.run_until(1h);
+  CHECK(seconds_in(client.sent.at(1).first) == doctest::Approx(0.2).epsilon(0.005));
+  CHECK(client.sent.size() == 16);
+  CHECK(seconds_in(client.timed_out_at.value()) == doctest::Approx(924.6).epsilon(0.005));
+}
+
+TEST_CASE("the third duplicate acknowledgement has the lost segment sent again at once") {
+  Client client;
+  client.establish();
+  for (std::uint32_t number = 0; number < 5; ++number) {
+    client.write(number);
+  }
+  client.hear(Segment::ack, 1101);
+  client.hear(Segment::ack, 1101);
+  client.hear(Segment::ack, 1101);
+  CHECK(client.sent.size() == 5);
+  client.hear(Segment::ack, 1101);
+  CHECK(client.sent.at(5).second.sequence() == 1101);
+  client.write(1); // The kernel's own repeat.
+  CHECK(client.sent.size() == 6);
+  client.hear(Segment::ack, 5101);
+  client.run_until(1h);
+  CHECK(client.sent.size() == 6);
+}
+
+TEST_CASE("keep-alive probes a silent peer at the socket's own times, and then gives up") {
+  Client client;
+  client.options = {.keepalive_idle = 10s, .keepalive_interval = 3s, .keepalive_probes = 4};
+  client.establish();
+  client.run_until(1h);
+  CHECK(client.seconds_of_sends() == std::vector<long>{10, 13, 16, 19});
+  CHECK(client.timed_out_at == 22s + 1ms);
+}
