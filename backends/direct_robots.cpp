@@ -27,11 +27,19 @@ void DirectRobots::take_turns() {
   for (auto& [id, robot] : swarm_->robots) {
     robot.act(world_.turn(id), swarm_->shared.stats);
   }
-  swarm_->run_until(std::min(time_of(world_.snapshot().step + 1.0, world_.scenario().step_length()),
-                             last_moment));
-  for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
-    world_.take_event(std::move(event));
+  const auto pass_events_on = [&] {
+    for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
+      world_.take_event(std::move(event));
+    }
+  };
+  try {
+    swarm_->run_until(std::min(
+        time_of(world_.snapshot().step + 1.0, world_.scenario().step_length()), last_moment));
+  } catch (const RobotError&) { // What was printed until then may tell why.
+    pass_events_on();
+    throw;
   }
+  pass_events_on();
   swarm_->finish_step([&](AgentId id, const AgentReply& reply) { world_.take_reply(id, reply); });
 }
 

@@ -1,6 +1,8 @@
 #include "cli/run_options.hpp"
 
+#include <filesystem>
 #include <fmt/core.h>
+#include <fstream>
 
 #include "cli/caller.hpp"
 #include "cli/interrupts.hpp"
@@ -10,6 +12,7 @@
 #include "cli/output/junit.hpp"
 #include "cli/output/progress.hpp"
 #include "model/world/crowding.hpp"
+#include "studies/hunt/reproducer.hpp"
 #include "studies/run/warnings.hpp"
 #include "util/errors.hpp"
 #include "util/output_file.hpp"
@@ -61,6 +64,13 @@ SessionOptions session_from(const Arguments& arguments, const Scenario& scenario
   return options;
 }
 
+bool is_saved_failure(const std::string& path) {
+  std::string line;
+  std::error_code ignored; // A pipe has been read already.
+  return std::filesystem::is_regular_file(path, ignored) &&
+         std::getline(std::ifstream{path}, line) && line.starts_with(reproducer_magic);
+}
+
 RunSummary run_at_terminal(const Scenario& scenario, const SessionOptions& options) {
   Interrupts interrupts;
   Progress progress{scenario};
@@ -81,7 +91,10 @@ RunSummary run_observed(const Scenario& scenario, const BackendOptions& backend,
 
 Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
                    const std::optional<CurveKey>& key) {
-  const Scenario scenario = scenario_from(arguments).scenario;
+  Scenario scenario = scenario_from(arguments).scenario;
+  if (!scenario.revision && scenario.has_robots() && is_saved_failure(scenario_path(arguments))) {
+    scenario.revision = 1;
+  }
   refuse_crowded_start(scenario);
   SessionOptions options = session_from(arguments, scenario, backend, key);
   // On the caller's own thread, its debugger and Ctrl-C reach its controllers.
@@ -93,6 +106,10 @@ Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
     junit.emplace(*path, "JUnit report", junit_magic);
   }
   RunSummary summary = run_at_terminal(scenario, options);
+  if (const std::string why = other_revision_text(scenario);
+      !why.empty() && is_success(summary.result.verdict.outcome)) {
+    summary.result.programs->warnings.push_back("the saved failure did not show, but " + why);
+  }
   if (junit) {
     write_or_fail(summary.result, [&] { junit->write(to_junit(scenario, summary)); });
   }

@@ -40,6 +40,12 @@ function(covey_compile_for_speed target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3>)
 endfunction()
 
+# For a sweep's innermost loops. In a large unit, or after a precompiled header, GCC optimises them
+# less, which costs a third of the speed.
+function(covey_compile_alone)
+  set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+endfunction()
+
 # Clang refuses a precompiled header whose options differ in any way.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_UNITY_BUILD AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
   file(CONFIGURE OUTPUT empty.cpp CONTENT "")

@@ -13,6 +13,9 @@ namespace covey {
 
 /// What scenarios and runs say of unmodified programs.
 
+/// It grows when virtual time is corrected in a way that changes runs.
+inline constexpr std::uint32_t virtual_time_revision = 2;
+
 /// The most that one robot may use.
 struct RobotLimits {
   std::uint32_t processes = 0; ///< Each thread counts as one.
@@ -65,6 +68,9 @@ struct ProgramEvent {
     output_limit, ///< The robot's further output is left out.
     unrepeatable, ///< It did what `text` tells, which may differ between runs.
     call,         ///< `text` is a line of --strace, without its time.
+    unlike_linux, ///< It did what `text` tells, which goes otherwise on Linux, and may make it
+                  ///< fail.
+    caveat,       ///< The same, but it can only hide a failure.
   };
 
   Time time{};
@@ -81,6 +87,7 @@ struct ProgramEvent {
 struct ProgramSummary {
   std::vector<ProgramEvent> exits;
   std::vector<std::string> warnings;
+  std::string unlike_linux; ///< The first such event, as a sentence.
 };
 
 } // namespace covey

@@ -160,6 +160,9 @@ struct Scenario {
   Step max_steps = 0;
   std::optional<std::chrono::milliseconds> period; ///< Of a step in real time; none in lock-step.
   std::optional<std::chrono::milliseconds> virtual_period; ///< What a step stands for in lock-step.
+  std::optional<std::chrono::seconds> first_date; ///< For robots in virtual time, since 1970.
+  std::optional<std::uint32_t>
+      revision; ///< Of the virtual time in which a saved failure was found.
   std::shared_ptr<const Grid> grid;
   Scale scale;
   std::optional<std::uint32_t> capacity;

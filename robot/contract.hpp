@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <net/if.h>
 #include <string_view>
+#include <sys/ioctl.h>
 
 #include <sched.h>
 #include <unistd.h>
@@ -34,6 +36,16 @@ inline AgentId neighbour_at(std::string_view address, AgentId self, std::uint32_
 /// This fails only where the robot's kernel would have dropped the frame, as when the link is down.
 inline void write_frame(int tap, std::string_view frame) {
   [[maybe_unused]] const ssize_t size = write(tap, frame.data(), frame.size());
+}
+
+/// Peers send to the MAC address that a robot was given. If its program has set another, this puts
+/// that into the frame, as their ARP would have.
+inline std::string for_present_mac(int tap, AgentId id, std::string frame) {
+  if (ifreq link{};
+      frame.starts_with(mac_addresses.address_of(id)) && ioctl(tap, SIOCGIFHWADDR, &link) == 0) {
+    frame.replace(0, 6, link.ifr_hwaddr.sa_data, 6);
+  }
+  return frame;
 }
 
 /// For 0, the calling thread.

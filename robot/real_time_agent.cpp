@@ -45,6 +45,7 @@ void RealTimeAgent::read_frames() {
       neighbour.mutable_neighbour()->set_network(shared_.rules.network);
       neighbour.mutable_neighbour()->set_agent(owner);
       neighbour.mutable_neighbour()->set_address(std::string{headers.address_sought()});
+      neighbour.mutable_neighbour()->set_frame(frame.data(), frame.size());
       order(std::move(neighbour));
     } else if (!headers.is_group_report()) {
       send_frame(frame, now());
@@ -55,7 +56,7 @@ void RealTimeAgent::read_frames() {
 std::optional<Time> RealTimeAgent::deliver() {
   link().use_air_until(now(), shared_.stats);
   while (const std::optional<Packet> packet = link().deliver(now(), shared_.stats)) {
-    write_frame(tap_.get(), packet->payload->data);
+    write_frame(tap_.get(), for_present_mac(tap_.get(), id(), packet->payload->data));
   }
   return link().next_due();
 }

@@ -25,7 +25,9 @@ private:
   Time now() override { return shared_.clock.now(); }
   void on_ready(std::vector<Descriptor>& descriptors) override;
   void on_power_off() override;
-  void on_event(pb::RobotEvent& event) override { take(event, now()); }
+  void on_event(pb::RobotEvent& event) override {
+    event.has_frame() ? send_frame(event.frame().bytes(), now()) : take(event, now());
+  }
 
   /// Later the other robots must not wait.
   bool boot_waits(Step step) const override { return step == 0; }

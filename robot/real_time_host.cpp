@@ -1,5 +1,6 @@
 #include "robot/real_time_agent.hpp"
 #include "robot/robot_host.hpp"
+#include "util/clock_id.hpp"
 
 namespace covey {
 namespace {
@@ -9,6 +10,7 @@ class RealTimeHost final : public RobotHost {
 public:
   explicit RealTimeHost(const Parts& parts)
       : worker_(parts.worker), exchange_(parts.exchange), first_(parts.welcome.first()),
+        shares_clock_(!steady_clock_id().empty() && parts.welcome.clock_id() == steady_clock_id()),
         set_(setup_of(parts)) {
     exchange_.on_frame = [this](Packet packet) {
       if (RobotAgent* robot = set_.find(packet.to)) {
@@ -21,7 +23,11 @@ public:
   Agent* find(AgentId id) override { return set_.find(id); }
 
   void begin_turn(const pb::Turn& order, const Turns& turns) override {
-    set_.shared.clock.hear(Time{order.time_ns()});
+    if (shares_clock_) {
+      set_.shared.clock.set_start(RunClock::Clock::time_point{Time{order.start_ns()}});
+    } else {
+      set_.shared.clock.hear(Time{order.time_ns()});
+    }
     set_.begin_step(order.has_faults() ? &worker_.rules.faults : nullptr,
                     [&](AgentId id) { return turns[id - first_]; });
     for (auto& [id, robot] : set_.robots) {
@@ -67,6 +73,7 @@ private:
   WorkerContext& worker_;
   PeerExchange& exchange_;
   AgentId first_;
+  bool shares_clock_; ///< With the world.
   RobotSet<RealTimeAgent> set_;
   std::set<AgentId> holding_; ///< Those for which frames wait.
   std::optional<Time> alarm_;

@@ -194,6 +194,10 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
     take_output(event.output(), time);
   } else if (event.has_call()) {
     shared_.events.push_back({time, id(), 0, Kind::call, event.call()});
+  } else if (event.has_unlike_linux()) {
+    shared_.events.push_back({time, id(), 0, Kind::unlike_linux, event.unlike_linux()});
+  } else if (event.has_caveat()) {
+    shared_.events.push_back({time, id(), 0, Kind::caveat, event.caveat()});
   } else if (event.has_unrepeatable()) {
     shared_.events.push_back({time, id(), 0, Kind::unrepeatable, event.unrepeatable()});
   } else if (event.has_exit() && is_ready()) {

@@ -92,6 +92,9 @@ std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
       plan.add_environment(std::string{name}.append("=").append(value));
     }
     plan.set_folder(group.robot->folder);
+    if (scenario.first_date) {
+      plan.set_first_date(scenario.first_date->count());
+    }
     plan.set_expands(!scenario.radio.in_kernel);
     pb::RobotLimits& limits = *plan.mutable_limits();
     limits.set_processes(group.robot->limits.processes);

@@ -6,17 +6,25 @@
 
 namespace covey {
 
-/// A worker's estimate of the world's clock in real time. It needs no agreement between the
-/// machines' own clocks, and is behind by about the quickest way of a turn.
+/// A worker's view of the world's clock in real time. On the world's own machine it is exact.
+/// Elsewhere it is an estimate, which is behind by about the quickest way of a turn.
 class RunClock {
 public:
   using Clock = std::chrono::steady_clock;
 
-  /// A turn has come that the world sent at this time.
-  void hear(Time sent) {
-    constexpr int most_drift = 10'000; // One part in so many.
-    const Clock::time_point now = Clock::now();
-    start_ = start_ ? std::min(now - sent, *start_ + (now - heard_at_) / most_drift) : now - sent;
+  /// For a worker that has the world's steady clock.
+  void set_start(Clock::time_point start) { start_ = start; }
+
+  /// For any other: a turn has come at `now` that the world sent at this time of the run. The
+  /// estimate only creeps towards what that shows, since a jump would deliver the frames that wait
+  /// too early.
+  void hear(Time sent, Clock::time_point now = Clock::now()) {
+    constexpr int most_gain = 1000; // One part in so many.
+    constexpr int most_loss = 10'000;
+    const Clock::duration passed = now - heard_at_;
+    start_ =
+        start_ ? std::clamp(now - sent, *start_ - passed / most_gain, *start_ + passed / most_loss)
+               : now - sent;
     heard_at_ = now;
   }
 

@@ -42,7 +42,12 @@ public:
       return false;
     }
     const pb::Advance order = *std::exchange(allowed_, std::nullopt);
-    swarm_.run_until(Time{order.until_ns()});
+    try {
+      swarm_.run_until(Time{order.until_ns()});
+    } catch (const RobotError&) { // What was printed until then may tell why.
+      send_events(swarm_.shared.events, worker_);
+      throw;
+    }
     if (!order.is_last()) {
       tell_progress();
       return false;

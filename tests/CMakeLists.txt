@@ -53,7 +53,8 @@ add_test(NAME "python: the packages install"
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
-  robots schema sdks strace sweeps pinned_robots virtual_calls virtual_languages virtual_time watch wrong_programs)
+  robots schema sdks strace sweeps pinned_robots
+  known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()

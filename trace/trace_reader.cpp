@@ -184,6 +184,7 @@ void TraceReader::read_header(std::string_view bytes) {
   has_positions_ = scenario_->has_positions();
   require(scenario_->seed == header.seed(), "it has two different seeds");
   detail_ = static_cast<MessageDetail>(std::clamp(header.detail(), pb::NO_MESSAGES, pb::PAYLOADS));
+  scenario_->revision = std::max(header.virtual_time_revision(), 1U);
   has_calls_ = header.has_calls();
   faults_ = scenario_->faults.size();
   agents_ = scenario_->agent_count();

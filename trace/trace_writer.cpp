@@ -34,6 +34,9 @@ pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail, bool c
   header.set_covey_version(COVEY_VERSION);
   header.set_detail(static_cast<pb::MessageDetail>(detail));
   header.set_has_calls(calls);
+  if (scenario.has_robots() && scenario.virtual_period) {
+    header.set_virtual_time_revision(virtual_time_revision);
+  }
   header.set_seed(scenario.seed);
   header.set_scenario(to_yaml(scenario));
   header.set_width(static_cast<std::uint32_t>(grid.width()));

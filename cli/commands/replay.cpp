@@ -5,6 +5,7 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/run_options.hpp"
+#include "studies/run/warnings.hpp"
 #include "trace/replay.hpp"
 #include "util/errors.hpp"
 #include "util/shell.hpp"
@@ -69,6 +70,10 @@ Exit replay_trace(const Arguments& arguments) {
   if (arguments.has("json")) {
     Json object = summary.to_json();
     object["matches"] = matches;
+    if (difference && !other_revision_text(trace.scenario()).empty()) {
+      object["virtual_time_revision"] = {{"trace", *trace.scenario().revision},
+                                         {"now", virtual_time_revision}};
+    }
     if (difference) {
       object["difference"] = {{"step", difference->step}, {"what", difference->what}};
     }
@@ -89,6 +94,9 @@ Exit replay_trace(const Arguments& arguments) {
          printable(trace.result()->reason(), 300));
   }
   if (difference) {
+    if (const std::string why = other_revision_text(trace.scenario()); !why.empty()) {
+      warn(why);
+    }
     complain(
         fmt::format("the replay first differs at step {}: {}", difference->step, difference->what));
     if (trace.scenario().has_robots() && !trace.has_calls()) {

@@ -100,6 +100,9 @@ Json HuntSummary::to_json() const {
               {"seed", scenario.seed},
               {"until", plan.until},
               {"seconds", seconds}};
+  if (stats.set_aside > 0) {
+    object["set_aside"] = {{"runs", stats.set_aside}, {"unlike_linux", stats.why_set_aside.str()}};
+  }
   if (kept_state) {
     object["kept_state"] = kept_state_text(*kept_state);
   }
@@ -153,6 +156,12 @@ void HuntSummary::mention_doubts() const {
   if (kept_state) {
     warn("the same run went in two ways, so this hunt cannot be trusted: " +
          kept_state_text(*kept_state));
+  }
+  if (stats.set_aside > 0) {
+    warn(fmt::format(
+        "{} failed where virtual time differs from Linux, and {} not reported; in one, {}",
+        counted(stats.set_aside, "run"), stats.set_aside == 1 ? "is" : "are",
+        stats.why_set_aside.str()));
   }
   if (!failure) {
     if (slow_trial) {

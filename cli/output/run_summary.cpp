@@ -229,6 +229,9 @@ Json RunSummary::to_json() const {
   if (result.verdict.violation) {
     object["violation"] = violation_json(*result.verdict.violation);
   }
+  if (result.programs && !result.programs->unlike_linux.empty()) {
+    object["unlike_linux"] = result.programs->unlike_linux;
+  }
   if (!result.why_not_reproducible().empty()) {
     object["why_not_reproducible"] = result.why_not_reproducible();
   }

@@ -1,4 +1,5 @@
 #include "config/keys/clock.hpp"
+#include <ctime>
 
 #include "config/keys/agents.hpp"
 #include "config/keys/value_types.hpp"
@@ -21,8 +22,37 @@ ValueType<std::chrono::milliseconds> period_type() {
       {{"type", "string"}, {"pattern", "[a-z]$"}}};
 }
 
+ValueType<std::chrono::seconds> date_type() {
+  return {
+      [](const Value& value, ReadContext&) {
+        for (const char* form :
+             {"%Y-%m-%d", "%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S"}) {
+          std::tm parts{};
+          const char* rest = strptime(value.node().text.c_str(), form, &parts);
+          const int day = parts.tm_mday;
+          const std::time_t date = timegm(&parts); // It would make March of 30 February.
+          if (rest != nullptr && *rest == 0 && parts.tm_mday == day && parts.tm_year > 70 &&
+              parts.tm_year < 195) {
+            return std::chrono::seconds{date};
+          }
+        }
+        value.refuse("a date in UTC from 1971 to 2094, as in 2027-03-01 or 2027-03-01T12:00:00");
+      },
+      [](std::chrono::seconds date) {
+        const std::time_t seconds = date.count();
+        std::tm parts{};
+        std::array<char, 32> text{};
+        std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &parts));
+        return text_node(text.data());
+      },
+      {{"type", "string"}}};
+}
+
 void need_one_clock(const Value& value, Scenario& scenario, ReadContext& /*context*/) {
   Fields{value}.exclude("realtime", "virtual");
+  if (!scenario.virtual_period && !scenario.period && scenario.first_date) {
+    scenario.virtual_period = std::chrono::milliseconds{100};
+  }
   if (!scenario.virtual_period) {
     Fields{value}.need("realtime", "100ms");
   }
@@ -41,6 +71,10 @@ const Section<Scenario>& clock_keys() {
               {.name = "virtual",
                .help = "The time that a step stands for, in lock-step",
                .replaces = {"realtime"}}),
+          key(&Scenario::first_date, date_type(),
+              {.name = "date",
+               .help = "The date that robots have at the start of a run in virtual time; by "
+                       "default 2025-01-01"}),
       },
       need_one_clock};
   return keys;
@@ -48,7 +82,9 @@ const Section<Scenario>& clock_keys() {
 
 ScenarioKey<Scenario> clock_key(const KeyInfo& info) {
   Json timed = clock_keys().schema();
-  timed.update({{"type", "object"}, {"minProperties", 1}, {"maxProperties", 1}});
+  timed.update({{"type", "object"},
+                {"minProperties", 1},
+                {"not", json_object("required", Json::array({"realtime", "virtual"}))}});
   return {info, any_of_schema({{{"const", "lockstep"}}, timed}),
           [](const Value& value, Scenario& scenario, ReadContext& context) {
             if (value.is_map()) {

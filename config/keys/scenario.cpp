@@ -115,6 +115,9 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
       scenario.radio.latency->steps == 0) {
     top.find("radio")->find("latency")->refuse("more than 0 in virtual time, as in 1ms");
   }
+  if (scenario.first_date && !(scenario.has_robots() && scenario.virtual_period)) {
+    top.find("clock")->find("date")->fail("is for unmodified programs in virtual time; remove it");
+  }
   warn_of_slips_with_programs(top, scenario, context.remarks);
   check_radio_fits(top, scenario, context);
   if (scenario.has_positions() && !context.stored) {
@@ -161,6 +164,10 @@ const Section<Scenario>& scenario_keys() {
                      .help = "`lockstep`, or the length of a step, as in {virtual: 100ms} or "
                              "{realtime: 100ms}",
                      .read_first = true}),
+          never_written(key(&Scenario::revision, count_type(1, 1000),
+                            {.name = "virtual_time_revision",
+                             .help = "In a saved failure: the revision of virtual time that found "
+                                     "it. It changes no run"})),
           world_key({.name = "world",
                      .fallback = "{size: 1}",
                      .help = "The grid: a size, drawn walls or a map. By default the movement's "

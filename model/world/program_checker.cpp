@@ -57,6 +57,13 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
   } else if (event.kind == ProgramEvent::Kind::unrepeatable) {
     warn(fmt::format("at {} agent {} {}, so the run may not repeat", moment_text(event.time),
                      event.agent, printable(event.text, 300)));
+  } else if (event.kind == ProgramEvent::Kind::unlike_linux) {
+    const std::string sentence = fmt::format("at {} agent {} {}", moment_text(event.time),
+                                             event.agent, printable(event.text, 300));
+    summary_.unlike_linux = summary_.unlike_linux.empty() ? sentence : summary_.unlike_linux;
+    warn(sentence + ", so the run may differ from one on Linux");
+  } else if (event.kind == ProgramEvent::Kind::caveat) {
+    warn(fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
   } else {
     const std::string sentence =
         fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "

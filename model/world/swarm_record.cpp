@@ -81,7 +81,9 @@ void SwarmRecord::publish_step(MessageStats& step) {
 
 void SwarmRecord::publish_last() {
   if (recording_ && published_ != snapshot_.step) {
+    std::vector<ProgramEvent> calls = std::move(snapshot_.calls); // Of a step that broke off.
     forget_events();
+    snapshot_.calls = std::move(calls);
     publish();
   }
 }

@@ -115,6 +115,9 @@ public:
   const Verdict& verdict() const { return verdict_.value(); }
   Result result() const;
 
+  /// What a robot has met that goes otherwise on Linux; empty if nothing.
+  std::string unlike_linux() const { return programs_ ? programs_->summary().unlike_linux : ""; }
+
   /// Of a run that has ended.
   const Metrics& metrics() const { return metrics_; }
 

@@ -224,8 +224,7 @@ void Coordinator::send_turn(WorkerRecord& member) {
     }
   }
   std::string first_parts;
-  const pb::ToWorker& frame =
-      turn_writer_.write(world_, registry_, member, run_time(), first_parts);
+  const pb::ToWorker& frame = turn_writer_.write(world_, registry_, member, start(), first_parts);
   expect_report(member, frame, first_parts);
 }
 

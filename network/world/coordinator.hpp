@@ -50,8 +50,8 @@ protected:
   /// Called after a worker has joined, or has answered a boot.
   virtual void on_ready(WorkerRecord& /*member*/) {}
 
-  /// What a turn says of the time.
-  virtual Time run_time() const { return {}; }
+  /// In real time, when the run began.
+  virtual std::optional<Instant> start() const { return std::nullopt; }
 
   /// Looks for dead and overdue workers. By default any is an error.
   virtual void check_workers();

@@ -20,7 +20,7 @@ private:
   void on_all_answered() override;
   void on_ready(WorkerRecord& member) override;
   void check_workers() override;
-  Time run_time() const override { return std::chrono::steady_clock::now() - start_; }
+  std::optional<Instant> start() const override { return start_; }
 
   void open_step();
   void count_deadlines();

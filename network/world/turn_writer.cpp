@@ -6,7 +6,9 @@
 namespace covey {
 
 const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& registry,
-                                      WorkerRecord& member, Time time, std::string& first_parts) {
+                                      WorkerRecord& member,
+                                      std::optional<std::chrono::steady_clock::time_point> start,
+                                      std::string& first_parts) {
   // A crowd's turn is serialised in parts, which protobuf merges, to save memory.
   constexpr std::size_t peers_per_part = 100'000;
   pb::ToWorker* frame = &arena_.fresh();
@@ -33,7 +35,11 @@ const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& 
   }
   pb::Turn& turn = *frame->mutable_turn();
   turn.set_step(world.snapshot().step);
-  turn.set_time_ns(static_cast<std::uint64_t>(time.count()));
+  if (start) {
+    turn.set_time_ns(
+        static_cast<std::uint64_t>(Time{std::chrono::steady_clock::now() - *start}.count()));
+    turn.set_start_ns(Time{start->time_since_epoch()}.count());
+  }
   for (const auto& [worker, only_robots] : routes_) {
     // In real time a peer's new process may not have joined yet.
     if (const WorkerRecord* other = registry.find(worker)) {

@@ -13,7 +13,9 @@ public:
   /// The order is `first_parts`, which this fills, and then the result. That lives until the next
   /// call.
   const pb::ToWorker& write(const World& world, const WorkerRegistry& registry,
-                            WorkerRecord& member, Time time, std::string& first_parts);
+                            WorkerRecord& member,
+                            std::optional<std::chrono::steady_clock::time_point> start,
+                            std::string& first_parts);
 
 private:
   MessageArena<pb::ToWorker> arena_;

@@ -1,6 +1,7 @@
 #include "network/world/welcome.hpp"
 
 #include "network/codec.hpp"
+#include "util/clock_id.hpp"
 
 namespace covey {
 
@@ -14,6 +15,9 @@ pb::Welcome welcome_for(const WorkerRecord& member, const World& world, std::uin
   welcome.set_step(world.snapshot().step);
   welcome.set_detail(static_cast<pb::MessageDetail>(world.message_detail()));
   welcome.set_logs_calls(world.logs_calls());
+  if (scenario.period) {
+    welcome.set_clock_id(steady_clock_id());
+  }
   welcome.set_seed(scenario.seed);
   welcome.set_period_ms(scenario.period ? static_cast<std::uint32_t>(scenario.period->count()) : 0);
   welcome.set_virtual_period_ms(static_cast<std::uint32_t>(

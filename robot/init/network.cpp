@@ -1,6 +1,7 @@
 #include "robot/init/network.hpp"
 
 #include <array>
+#include <netlink/msg.h>
 
 #include <fcntl.h>
 #include <linux/if_tun.h>
@@ -65,6 +66,8 @@ void set_defaults() {
   }
   set("ipv6/conf/default/addr_gen_mode", "1");
   set("ipv6/conf/default/keep_addr_on_down", "1");
+  // Only a few are allowed here, and every kernel has this one.
+  set("ipv4/tcp_congestion_control", "reno");
   // As in Docker, for an image's user. The second fails where only root is mapped.
   set("ipv4/ip_unprivileged_port_start", "0");
   set("ipv4/ping_group_range", "0 0");
@@ -99,12 +102,27 @@ void await_address(std::string_view address, int device) {
   }
 }
 
-/// An interface gets `mac` too.
-void raise_link(nl_sock* netlink, int index, std::string_view mac, bool may_batch) {
+template <class Wanted>
+bool any_address(nl_sock* netlink, Wanted wanted) {
+  nl_cache* all = nullptr;
+  check_netlink(rtnl_addr_alloc_cache(netlink, &all), "list addresses");
+  const auto cache = owned(all, nl_cache_free);
+  for (nl_object* entry = nl_cache_get_first(all); entry != nullptr;
+       entry = nl_cache_get_next(entry)) {
+    if (wanted(reinterpret_cast<rtnl_addr*>(entry))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Sets those flags, and for an interface `mac` too.
+void change_link(nl_sock* netlink, int index, unsigned flags, std::string_view mac,
+                 bool may_batch) {
   const auto link = owned(rtnl_link_alloc(), rtnl_link_put);
   const auto change = owned(rtnl_link_alloc(), rtnl_link_put);
   rtnl_link_set_ifindex(link.get(), index);
-  rtnl_link_set_flags(change.get(), IFF_UP);
+  rtnl_link_set_flags(change.get(), flags);
   if (!mac.empty()) {
     rtnl_link_set_addr(change.get(), netlink_address(mac).get());
     rtnl_link_set_txqlen(change.get(), queue_length);
@@ -129,12 +147,13 @@ Network::Network(const pb::RobotOrder::PowerOn& robot)
   set_defaults();
   check_netlink(nl_connect(netlink_.get(), NETLINK_ROUTE), "open a netlink socket");
   for (const pb::RobotOrder::PowerOn::Interface& plan : robot.interfaces()) {
-    interfaces_.try_emplace(static_cast<NetworkId>(plan.network()), *netlink_, plan);
+    interfaces_.try_emplace(static_cast<NetworkId>(plan.network()), *netlink_, plan.name(),
+                            static_cast<NetworkId>(plan.network()), open_tap(plan.name()));
   }
 }
 
 void Network::raise(AgentId id, bool may_batch) {
-  raise_link(netlink_.get(), static_cast<int>(if_nametoindex("lo")), {}, may_batch);
+  change_link(netlink_.get(), static_cast<int>(if_nametoindex("lo")), IFF_UP, {}, may_batch);
   for (const auto& [number, interface] : interfaces_) {
     interface.raise(id, may_batch);
   }
@@ -144,18 +163,49 @@ void Network::raise(AgentId id, bool may_batch) {
        "open the local interface");
 }
 
-Interface::Interface(nl_sock& netlink, const pb::RobotOrder::PowerOn::Interface& plan)
-    : netlink_(&netlink), name_(plan.name()), network_(static_cast<NetworkId>(plan.network())),
-      tap_(open_tap(name_)), device_(static_cast<int>(if_nametoindex(name_.c_str()))) {}
+Interface Network::adopt(const std::string& name, Descriptor tap) const {
+  change_link(netlink_.get(), static_cast<int>(if_nametoindex(name.c_str())), 0, {}, false);
+  Interface interface {
+    *netlink_, name, 0, std::move(tap)
+  };
+  interface.remove_queue();
+  return interface;
+}
 
-void Interface::raise(AgentId id, bool may_batch) const {
-  // The machine's default queueing discipline might pace or drop frames. A kernel may have none.
+bool Network::has_address(std::string_view address) const {
+  return any_address(netlink_.get(), [&](rtnl_addr* entry) {
+    const nl_addr* own = rtnl_addr_get_local(entry);
+    return std::string_view{static_cast<const char*>(nl_addr_get_binary_addr(own)),
+                            nl_addr_get_len(own)} == address;
+  });
+}
+
+bool Network::has_tentative_address() const {
+  return any_address(netlink_.get(), [&](rtnl_addr* entry) {
+    ifreq link{};
+    return (rtnl_addr_get_flags(entry) & (IFA_F_TENTATIVE | IFA_F_DADFAILED)) == IFA_F_TENTATIVE &&
+           if_indextoname(static_cast<unsigned>(rtnl_addr_get_ifindex(entry)), link.ifr_name) !=
+               nullptr &&
+           ioctl(local_api(), SIOCGIFFLAGS, &link) == 0 && (link.ifr_flags & IFF_RUNNING) != 0;
+  });
+}
+
+Interface::Interface(nl_sock& netlink, std::string name, NetworkId network, Descriptor tap)
+    : netlink_(&netlink), name_(std::move(name)), network_(network), tap_(std::move(tap)),
+      device_(static_cast<int>(if_nametoindex(name_.c_str()))) {}
+
+// A kernel may have no queueing disciplines at all.
+void Interface::remove_queue() const {
   const auto queue = owned(rtnl_qdisc_alloc(), rtnl_qdisc_put);
   rtnl_tc_set_ifindex(TC_CAST(queue.get()), device_);
   rtnl_tc_set_parent(TC_CAST(queue.get()), TC_H_ROOT);
   rtnl_tc_set_kind(TC_CAST(queue.get()), "noqueue");
   rtnl_qdisc_add(netlink_, queue.get(), NLM_F_CREATE | NLM_F_REPLACE);
-  raise_link(netlink_, device_, mac_addresses.address_of(id), may_batch);
+}
+
+void Interface::raise(AgentId id, bool may_batch) const {
+  remove_queue();
+  change_link(netlink_, device_, IFF_UP, mac_addresses.address_of(id), may_batch);
   add_address(ipv4_addresses.address_of(id), ipv4_addresses.prefix_bits);
   add_default_route(AF_INET);
   if (has_ipv6()) {
@@ -164,6 +214,8 @@ void Interface::raise(AgentId id, bool may_batch) const {
       await_address(plan.address_of(id), device_);
     }
     add_default_route(AF_INET6);
+    // From now on the kernel makes the same link-local address, whenever the link comes up again.
+    set_network_sysctl("ipv6/conf/" + name_ + "/addr_gen_mode", "0");
   }
 }
 
@@ -196,28 +248,22 @@ void Interface::add_default_route(int family) const {
   check_netlink(rtnl_route_add(netlink_, route.get(), 0), "add a route");
 }
 
-bool Interface::knows_neighbour(std::string_view address) const {
-  nl_cache* all = nullptr;
-  check_netlink(rtnl_neigh_alloc_cache(netlink_, &all), "list neighbours");
-  const auto cache = owned(all, nl_cache_free);
-  rtnl_neigh* found = rtnl_neigh_get(all, device_, netlink_address(address).get());
-  return found == nullptr ||
-         rtnl_neigh_get_state(owned(found, rtnl_neigh_put).get()) != NUD_INCOMPLETE;
-}
-
-bool Interface::has_address(std::string_view address) const {
-  nl_cache* all = nullptr;
-  check_netlink(rtnl_addr_alloc_cache(netlink_, &all), "list addresses");
-  const auto cache = owned(all, nl_cache_free);
-  for (nl_object* entry = nl_cache_get_first(all); entry != nullptr;
-       entry = nl_cache_get_next(entry)) {
-    const nl_addr* own = rtnl_addr_get_local(reinterpret_cast<rtnl_addr*>(entry));
-    if (std::string_view{static_cast<const char*>(nl_addr_get_binary_addr(own)),
-                         nl_addr_get_len(own)} == address) {
-      return true;
-    }
-  }
-  return false;
+// libnl could only list all neighbours, which walks a table that the whole machine shares.
+bool Interface::is_looking_for(std::string_view address) const {
+  const auto request = owned(nlmsg_alloc_simple(RTM_GETNEIGH, 0), nlmsg_free);
+  ndmsg wanted{.ndm_family = static_cast<std::uint8_t>(family_of(address)), .ndm_ifindex = device_};
+  nlmsg_append(request.get(), &wanted, sizeof wanted, NLMSG_ALIGNTO);
+  nla_put(request.get(), NDA_DST, static_cast<int>(address.size()), address.data());
+  nlmsghdr& header = *nlmsg_hdr(request.get());
+  header.nlmsg_flags = NLM_F_REQUEST;
+  struct {
+    nlmsghdr header;
+    ndmsg entry;
+  } answer{};
+  const int socket = nl_socket_get_fd(netlink_);
+  must(send(socket, &header, header.nlmsg_len, 0), "ask for a neighbour");
+  must(recv(socket, &answer, sizeof answer, 0), "ask for a neighbour");
+  return answer.header.nlmsg_type == RTM_NEWNEIGH && answer.entry.ndm_state == NUD_INCOMPLETE;
 }
 
 void Interface::add_neighbour(AgentId id, std::string_view address) const {

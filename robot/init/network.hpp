@@ -20,7 +20,7 @@ void set_network_sysctl(const std::string& name, std::string_view value);
 class Interface {
 public:
   /// `netlink` must outlive this.
-  Interface(nl_sock& netlink, const pb::RobotOrder::PowerOn::Interface& plan);
+  Interface(nl_sock& netlink, std::string name, NetworkId network, Descriptor tap);
 
   /// Brings it up, with that agent's addresses. TCP decides by the real clock how many segments it
   /// sends at once, if it `may_batch`.
@@ -39,8 +39,11 @@ public:
   /// Ends a look-up that nobody answers. The packets that wait get "No route to host".
   void give_up_neighbour(std::string_view address) const;
 
-  bool knows_neighbour(std::string_view address) const;
-  bool has_address(std::string_view address) const;
+  /// Whether the kernel has asked for that neighbour, and has no answer yet.
+  bool is_looking_for(std::string_view address) const;
+
+  /// Takes the queue away, in which the kernel might pace or drop frames.
+  void remove_queue() const;
 
 private:
   void add_address(std::string_view address, int prefix_bits) const;
@@ -62,6 +65,14 @@ public:
   void raise(AgentId id, bool may_batch);
 
   const std::map<NetworkId, Interface>& interfaces() const { return interfaces_; }
+
+  /// For a TUN or TAP device that a program has made. TCP may not batch there.
+  Interface adopt(const std::string& name, Descriptor tap) const;
+
+  bool has_address(std::string_view address) const;
+
+  /// Whether a link that is running has an IPv6 address which the kernel does not use yet.
+  bool has_tentative_address() const;
 
   /// The socket of the local interface.
   int local_api() const { return local_api_.get(); }

@@ -2,7 +2,10 @@
 
 #include <csignal>
 #include <filesystem>
+#include <map>
 #include <set>
+#include <sys/shm.h>
+#include <sys/stat.h>
 #include <vector>
 
 #include <fcntl.h>
@@ -47,6 +50,29 @@ std::uint64_t sum_of_fields(const char* file, std::initializer_list<std::string_
   return bytes;
 }
 
+/// What lies in memfds and System V's shared memory, which no process need have mapped.
+std::uint64_t memory_in_files() {
+  std::map<ino_t, std::uint64_t> sizes;
+  for (const std::string& folder : other_processes()) {
+    std::error_code gone;
+    for (std::filesystem::directory_iterator entry{folder + "/fd", gone}, end; entry != end;
+         entry.increment(gone)) {
+      if (struct stat file{};
+          std::filesystem::read_symlink(*entry, gone).string().starts_with("/memfd:") &&
+          stat(entry->path().c_str(), &file) == 0) {
+        sizes[file.st_ino] = static_cast<std::uint64_t>(file.st_blocks) * 512;
+      }
+    }
+  }
+  shm_info segments{};
+  shmctl(0, SHM_INFO, reinterpret_cast<shmid_ds*>(&segments));
+  std::uint64_t bytes = segments.shm_rss * 4096;
+  for (const auto& [file, size] : sizes) {
+    bytes += size;
+  }
+  return bytes;
+}
+
 } // namespace
 
 void stop_processes() {
@@ -73,7 +99,9 @@ std::uint64_t memory_in_use(std::uint64_t limit) {
   const std::uint64_t at_most = sum_of_fields("/status", {"\nRssAnon:", "\nRssShmem:"});
   const std::uint64_t exact =
       at_most > limit ? sum_of_fields("/smaps_rollup", {"\nPss_Anon:", "\nPss_Shmem:"}) : 0;
-  return exact > 0 ? exact : at_most; // A container may not read the second of another user.
+  // A container may not read the second of another user. Files that are mapped must not count
+  // twice.
+  return std::max(exact > 0 ? exact : at_most, memory_in_files());
 }
 
 } // namespace covey

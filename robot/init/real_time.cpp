@@ -23,9 +23,13 @@ bool obey_orders(const Channel& worker, const Network& network, Commands& comman
       commands.start(order.start());
     } else if (order.has_neighbour()) {
       const pb::RobotOrder::Neighbour& neighbour = order.neighbour();
-      network.interfaces()
-          .at(static_cast<NetworkId>(neighbour.network()))
-          .add_neighbour(neighbour.agent(), neighbour.address());
+      const Interface& interface =
+          network.interfaces().at(static_cast<NetworkId>(neighbour.network()));
+      if (interface.is_looking_for(neighbour.address())) {
+        interface.add_neighbour(neighbour.agent(), neighbour.address());
+      } else { // It is a program that asks, as arping does.
+        commands.outbox().add().mutable_frame()->set_bytes(neighbour.frame());
+      }
     } else if (order.has_paused()) {
       order.paused() ? stop_processes() : continue_processes();
     } else {

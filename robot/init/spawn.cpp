@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <sched.h>
 #include <vector>
 
 #include <fcntl.h>
@@ -30,13 +31,27 @@ void lower_limit(decltype(RLIMIT_CORE) resource, rlim_t most) {
   must(setrlimit(resource, &limit), "set a limit");
 }
 
-/// A virtual machine's sockets to its host belong to no network namespace.
-void forbid_vsock() {
+/// Refuses a virtual machine's sockets to its host, which belong to no network namespace. What a
+/// robot's root may do to the host's scheduler and memory succeeds, and has no effect.
+void install_filter(bool has_tracer) {
   scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
   seccomp_attr_set(filter, SCMP_FLTATR_CTL_NNP, 0);
   seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_ALLOW);
   const scmp_arg_cmp is_vsock{0, SCMP_CMP_MASKED_EQ, 0xFFFF'FFFF, AF_VSOCK};
   seccomp_rule_add_array(filter, SCMP_ACT_ERRNO(EAFNOSUPPORT), SCMP_SYS(socket), 1, &is_vsock);
+  for (const int call : {SCMP_SYS(mlock), SCMP_SYS(mlock2), SCMP_SYS(mlockall)}) {
+    seccomp_rule_add(filter, SCMP_ACT_ERRNO(0), call, 0);
+  }
+  if (!has_tracer) { // That would also tell a program what it has set.
+    constexpr std::uint32_t sign = 0x8000'0000;
+    for (const auto& [call, test] :
+         {std::pair{SCMP_SYS(sched_setscheduler),
+                    scmp_arg_cmp{1, SCMP_CMP_MASKED_EQ, 0xFF, SCHED_FIFO}},
+          {SCMP_SYS(sched_setscheduler), {1, SCMP_CMP_MASKED_EQ, 0xFF, SCHED_RR}},
+          {SCMP_SYS(setpriority), {2, SCMP_CMP_MASKED_EQ, sign, sign}}}) {
+      seccomp_rule_add_array(filter, SCMP_ACT_ERRNO(0), call, 1, &test);
+    }
+  }
   must(seccomp_load(filter), "install a seccomp filter");
   seccomp_release(filter);
 }
@@ -83,7 +98,7 @@ void become_program(const pb::RobotPlan& plan, const pb::RobotOrder::Start& star
     lower_limit(RLIMIT_NPROC, plan.limits().processes() + own_processes);
   }
   lower_limit(RLIMIT_CORE, 1); // With 0, a core would still go to the machine's crash reporter.
-  forbid_vsock();
+  install_filter(hooks.in_child != nullptr);
   if (hooks.in_child) {
     hooks.in_child();
   }

@@ -24,8 +24,11 @@ struct Call {
   std::optional<TimeLeft> time_left{};
   bool has_waited = false;
   bool would_block = false;     ///< An attempt has just shown so.
+  bool was_tried = false; ///< The kernel has found no fault with its arguments.
+  bool ends_well_at_signal = false; ///< Even if no byte is done.
   bool was_woken = false;       ///< By a futex.
   std::uint64_t bytes_done = 0; ///< By earlier parts of a long read or write.
+  std::uint64_t bytes_seen = 0; ///< That a terminal had at the last look.
   SharedFile held{};
 
   std::uint64_t operator[](std::size_t index) const { return arguments.at(index); }
@@ -47,6 +50,12 @@ struct Wait {
   struct Watch {
     SharedFile file;
     short events = 0;
+  };
+
+  /// A loop on memory: its instructions, and a hash of the registers after each.
+  struct Spin {
+    std::uint32_t length = 0;
+    std::uint64_t hash = 0;
   };
 
   std::optional<Deadline> until;

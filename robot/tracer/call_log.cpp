@@ -28,7 +28,8 @@ std::string_view signature_of(long number) {
     add("d", {SYS_close, SYS_exit, SYS_exit_group, SYS_alarm, SYS_fstat, SYS_clock_gettime,
               SYS_accept, SYS_accept4, SYS_timer_create, SYS_timer_settime, SYS_timer_delete,
               SYS_timerfd_create, SYS_timerfd_settime, SYS_setitimer, SYS_select, SYS_pselect6});
-    add("dd", {SYS_dup2, SYS_dup3, SYS_close_range, SYS_kill, SYS_tkill, SYS_listen, SYS_flock});
+    add("dd", {SYS_dup2, SYS_dup3, SYS_close_range, SYS_kill, SYS_tkill, SYS_listen, SYS_ftruncate,
+               SYS_sched_setscheduler, SYS_flock});
     add("ddd", {SYS_tgkill, SYS_setsockopt, SYS_getsockopt, SYS_waitid});
     add("dxx", {SYS_ioctl, SYS_fcntl, SYS_wait4});
     add("dbd", {SYS_read, SYS_write, SYS_readv, SYS_writev});
@@ -39,9 +40,11 @@ std::string_view signature_of(long number) {
     add("dxdx", {SYS_recvmmsg, SYS_sendmmsg});
     add("da", {SYS_bind, SYS_connect});
     add("s", {SYS_execve, SYS_stat, SYS_lstat});
-    add("sx", {SYS_open});
+    add("sx", {SYS_open, SYS_mkdir, SYS_rmdir, SYS_unlink, SYS_statfs});
+    add("ss", {SYS_rename, SYS_link, SYS_symlink});
+    add("dsds", {SYS_renameat, SYS_renameat2, SYS_linkat});
     add("ds", {SYS_newfstatat, SYS_statx, SYS_utimensat, SYS_execveat});
-    add("dsx", {SYS_openat});
+    add("dsx", {SYS_openat, SYS_mkdirat, SYS_unlinkat});
     add("t", {SYS_nanosleep});
     add("dxt", {SYS_clock_nanosleep});
     add("xxd", {SYS_futex});

@@ -15,9 +15,10 @@ const CallTable& CallTable::all() {
   static const CallTable table = [] {
     CallTable calls;
     for (const auto add :
-         {add_clock_calls, add_descriptor_calls, add_file_calls, add_futex_calls,
-          add_harmless_calls, add_io_calls, add_lock_calls, add_poll_calls, add_process_calls,
-          add_signal_calls, add_sleep_calls, add_socket_calls, add_system_calls, add_timer_calls}) {
+         {add_clock_calls, add_clock_setting_calls, add_descriptor_calls, add_file_calls,
+          add_folder_calls, add_futex_calls, add_harmless_calls, add_io_calls, add_ipc_calls,
+          add_lock_calls, add_poll_calls, add_priority_calls, add_process_calls, add_signal_calls,
+          add_sleep_calls, add_socket_calls, add_system_calls, add_timer_calls}) {
       add(calls);
     }
     return calls;
@@ -27,14 +28,14 @@ const CallTable& CallTable::all() {
 
 std::size_t CallTable::claim(long number) const {
   const auto index = static_cast<std::size_t>(number);
-  invariant(handlers_.at(index) == nullptr && watchers_[index] == nullptr && !passed_[index],
+  invariant(handlers_.at(index) == nullptr && quiet_handlers_[index] == nullptr && !passed_[index],
             "only one family in robot/tracer/calls names a call");
   return index;
 }
 
-void CallTable::watch(std::initializer_list<long> numbers, Watcher watcher) {
+void CallTable::handle_quietly(std::initializer_list<long> numbers, Handler handler) {
   for (const long number : numbers) {
-    watchers_[claim(number)] = watcher;
+    quiet_handlers_[claim(number)] = handler;
   }
 }
 

@@ -13,9 +13,6 @@ namespace covey {
 /// Looks at a thread's call, when that is entered and after each wait.
 using Handler = Decision (*)(Guest& guest, Thread& thread, Call& call);
 
-/// Looks at a call before it runs. Unlike a `Handler` it cannot change the call, and costs no time.
-using Watcher = void (*)(Guest& guest, Thread& thread, const Call& call);
-
 /// What becomes of each system call. One that no family names runs, and marks the run as not
 /// reproducible.
 class CallTable {
@@ -24,16 +21,17 @@ public:
 
   void handle(std::initializer_list<long> numbers, Handler handler);
 
-  /// For calls that could pass, but that the tracer must know of.
-  void watch(std::initializer_list<long> numbers, Watcher watcher);
+  /// For calls that never wait: their handlers only answer, or run them as they are. These cost no
+  /// time and end no slice, so that to a run they are the same as those that pass.
+  void handle_quietly(std::initializer_list<long> numbers, Handler handler);
 
   /// These neither block nor tell the time or chance, so they do not even stop the thread.
   void pass(std::initializer_list<long> numbers);
 
-  /// Null unless that call is only watched.
-  Watcher watcher_of(long number) const {
+  /// Null unless that call is handled quietly.
+  Handler quiet_handler_of(long number) const {
     const auto index = static_cast<std::size_t>(number);
-    return index < size ? watchers_[index] : nullptr;
+    return index < size ? quiet_handlers_[index] : nullptr;
   }
 
   Decision decide(Guest& guest, Thread& thread) const;
@@ -48,19 +46,23 @@ private:
   std::size_t claim(long number) const;
 
   std::array<Handler, size> handlers_{};
-  std::array<Watcher, size> watchers_{};
+  std::array<Handler, size> quiet_handlers_{};
   std::bitset<size> passed_;
 };
 
 /// Each is a file in calls/.
 void add_clock_calls(CallTable& table);
+void add_clock_setting_calls(CallTable& table);
 void add_descriptor_calls(CallTable& table);
 void add_file_calls(CallTable& table);
+void add_folder_calls(CallTable& table);
 void add_futex_calls(CallTable& table);
 void add_harmless_calls(CallTable& table);
 void add_io_calls(CallTable& table);
+void add_ipc_calls(CallTable& table);
 void add_lock_calls(CallTable& table);
 void add_poll_calls(CallTable& table);
+void add_priority_calls(CallTable& table);
 void add_process_calls(CallTable& table);
 void add_signal_calls(CallTable& table);
 void add_sleep_calls(CallTable& table);
@@ -70,6 +72,9 @@ void add_timer_calls(CallTable& table);
 
 /// Signals, or makes readable, the timers that are due.
 void fire_timers(Guest& guest);
+
+/// The date has jumped, which some timers are to tell.
+void note_step_of_date(Guest& guest);
 
 std::string name_of_call(long number);
 

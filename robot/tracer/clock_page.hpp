@@ -11,12 +11,14 @@ struct ClockPage {
   static constexpr std::uint64_t address = 0x7FFF'F810'0000;
   static constexpr std::uint64_t size = 4096;
 
-  /// What a look at the clock costs, so that a loop on it ends.
+  /// What a call costs, and at first a look at the clock, so that a loop on it ends.
   static constexpr std::int64_t tick = 1000;
   static constexpr std::int64_t second = 1'000'000'000;
 
   std::int64_t now;       ///< The run's time.
   std::int64_t slice_end; ///< From here on, the vDSO calls the tracer.
+
+  std::int64_t cost_of_reading;
 
   /// The robot's own clock read `base_uptime` at `base_time`, and gains `drift` / 2^32 a
   /// nanosecond.

@@ -47,8 +47,14 @@ Descriptor DescriptorTable::copy_from_kernel(const Thread& thread, int number) {
   return Descriptor{static_cast<int>(copy)};
 }
 
-SharedFile DescriptorTable::search(const ThreadTable& threads,
+SharedFile DescriptorTable::search(const ThreadTable& threads, DescriptorHint& hint,
                                    const std::function<bool(const OpenFile&)>& wanted) {
+  const Thread* holder = threads.find(hint.thread);
+  if (SharedFile file =
+          holder != nullptr && !holder->has_ended() ? find(*holder, hint.number) : nullptr;
+      file && wanted(*file)) {
+    return file;
+  }
   std::set<pid_t> seen;
   for (const Thread& thread : threads.all()) {
     if (thread.has_ended() || seen.contains(thread.process)) {
@@ -58,8 +64,9 @@ SharedFile DescriptorTable::search(const ThreadTable& threads,
     std::error_code unreadable;
     for (const auto& entry :
          std::filesystem::directory_iterator{fmt::format("/proc/{}/fd", thread.id), unreadable}) {
-      if (SharedFile file = find(thread, std::atoi(entry.path().filename().c_str()));
-          file && wanted(*file)) {
+      const int number = std::atoi(entry.path().filename().c_str());
+      if (SharedFile file = find(thread, number); file && wanted(*file)) {
+        hint = {thread.id, number};
         return file;
       }
     }

@@ -7,6 +7,12 @@
 
 namespace covey {
 
+/// Where a file was last found.
+struct DescriptorHint {
+  pid_t thread = 0;
+  int number = -1;
+};
+
 /// What the programs' descriptors stand for, so that a call need not ask the kernel anew.
 ///
 /// An entry keeps its file open. So it must be forgotten before the program's descriptor can close,
@@ -18,8 +24,10 @@ public:
 
   SharedFile find(const Thread& thread, int number);
 
-  /// The first of any process's descriptors that is wanted.
-  SharedFile search(const ThreadTable& threads, const std::function<bool(const OpenFile&)>& wanted);
+  /// The first of any process's descriptors that is wanted. It looks where `hint` says first, and
+  /// sets that.
+  SharedFile search(const ThreadTable& threads, DescriptorHint& hint,
+                    const std::function<bool(const OpenFile&)>& wanted);
 
   /// Forgets those numbers, for every process.
   void forget(unsigned first, unsigned last);

@@ -18,18 +18,12 @@ public:
   /// For a file that may have just been made.
   void note_open(const FileId& file, Time date) { dates_.try_emplace(file, date); }
 
+  /// A name has been added to a folder, or taken from it.
+  void note_new_name(std::string path, bool is_new_file, Time date);
+
   /// What a program is told in place of one of the kernel's dates. One from during the run becomes
   /// that of the file's last write, or else `today`, at the first look.
-  timespec shown_date(const FileId& file, timespec real, Time today) {
-    timespec now{};
-    clock_gettime(CLOCK_REALTIME, &now);
-    const Time date = time_from(real).value_or(Time{});
-    if (date < real_start_ || date > time_from(now)) {
-      return real;
-    }
-    note_open(file, today);
-    return timespec_of(dates_.at(file));
-  }
+  timespec shown_date(const FileId& file, timespec real, Time today);
 
 private:
   Time real_start_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <set>
+#include <sys/timex.h>
 
 #include "robot/init/outbox.hpp"
 #include "robot/tracer/chance.hpp"
@@ -8,11 +9,15 @@
 #include "robot/tracer/disk.hpp"
 #include "robot/tracer/futexes.hpp"
 #include "robot/tracer/kernel_files.hpp"
+#include "robot/tracer/network/settings.hpp"
 #include "robot/tracer/network/sockets.hpp"
+#include "robot/tracer/terminals.hpp"
 #include "robot/tracer/thread_scheduler.hpp"
 #include "robot/tracer/timers.hpp"
 
 namespace covey {
+
+class Interfaces;
 
 /// The parts of a guest that are plain data: they hold no closure and point to no other part, so a
 /// copy is a snapshot of them. The clock's is its `ClockPage`.
@@ -29,16 +34,40 @@ struct GuestState {
   ThreadTable threads;
   Futexes futexes;
   Timers timers;
+  Terminals terminals;
+  NetworkSettings network_settings;
+
+  /// What `adjtimex` tells, as on a Linux whose clock no daemon has touched.
+  timex clock_discipline{.maxerror = 16'000'000,
+                         .esterror = 16'000'000,
+                         .status = STA_UNSYNC,
+                         .constant = 2,
+                         .precision = 1,
+                         .tolerance = 500L << 16U,
+                         .tick = 10'000};
 };
 
 /// One life of a robot in virtual time, as the handlers of its calls see it.
 class Guest : public GuestState {
 public:
   /// `page` and `outbox` must outlive this.
-  Guest(ClockPage& page, Time now, std::uint64_t seed, Outbox& outbox);
+  Guest(ClockPage& page, const pb::RobotOrder::PowerOn& robot, Outbox& outbox);
 
   /// Tells the world, once for each `what`, that the run may not repeat.
   void mark_unrepeatable(const std::string& what);
+
+  /// The same for something that goes otherwise than on Linux, and may make the program fail.
+  void mark_unlike_linux(const std::string& what);
+
+  /// The same for something that can only hide a failure.
+  void add_caveat(const std::string& what);
+
+  /// A program has put that many bytes into a file.
+  void note_write(const OpenFile& file, std::uint64_t bytes);
+
+  /// Whether so much has gone into files in memory since the last call that the robot's limit is
+  /// due a look.
+  bool take_need_for_memory_check();
 
   /// What argument `index` of the thread's call stands for.
   SharedFile file_at(const Thread& thread, std::size_t index) {
@@ -50,9 +79,14 @@ public:
 
   VirtualClock clock;
   DescriptorTable descriptors;
+  Interfaces* interfaces = nullptr; ///< Set before any program starts.
 
 private:
+  bool is_news(const std::string& what);
+
   Outbox& outbox_;
+  dev_t memfd_device_;
+  std::uint64_t memfd_bytes_ = 0;
   std::set<std::string> marked_;
 };
 

@@ -8,6 +8,7 @@
 
 #include "robot/init/system.hpp"
 #include "robot/tracer/guest.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 
 namespace covey {
 namespace {
@@ -135,14 +136,40 @@ std::optional<std::string> text_of_system_file(Guest& guest, const std::string& 
   return path == "/proc/cpuinfo" ? std::optional{cpuinfo()} : std::nullopt;
 }
 
+/// AddressSanitizer reads its options from this file. It must be told to accept the preloaded
+/// library, and not to look for leaks, which it does by ptrace.
+std::optional<std::string> environment_for_sanitizers(Guest& guest,
+                                                      const std::filesystem::path& path) {
+  const auto mentions = [&](const char* file, std::string_view word) {
+    return read_small_file(path.parent_path() / file).value_or("").find(word) != std::string::npos;
+  };
+  if (!mentions("maps", "/libasan.") && !mentions("maps", "/liblsan.") &&
+      !mentions("exe", "AddressSanitizer")) {
+    return std::nullopt;
+  }
+  guest.add_caveat("runs a sanitizer, which cannot look for leaks in virtual time");
+  std::string text = '\0' + read_small_file(path).value_or("");
+  for (const auto& [name, options] :
+       {std::pair{"ASAN_OPTIONS=", "verify_asan_link_order=0:detect_leaks=0"},
+        {"LSAN_OPTIONS=", "detect_leaks=0"}}) {
+    if (const std::size_t at = text.find(std::string(1, '\0') + name); at != std::string::npos) {
+      text.insert(text.find('\0', at + 1), std::string{":"} + options);
+    } else {
+      text.append(name).append(options) += '\0';
+    }
+  }
+  return text.substr(1);
+}
+
 constexpr std::array changing_files{
-    "/proc/interrupts",  "/proc/softirqs",      "/proc/vmstat",         "/proc/diskstats",
-    "/proc/zoneinfo",    "/proc/buddyinfo",     "/proc/schedstat",      "/proc/timer_list",
-    "/proc/pressure/*",  "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state", "/proc/*/sched",
-    "/proc/*/schedstat", "/proc/*/smaps*",      "/proc/*/io",           "/sys/*/thermal/*",
-    "/sys/*/hwmon/*",    "/sys/*/rtc/*",        "/sys/*/block/*/stat",  "/proc/*/net/arp",
-    "/proc/*/net/tcp*",  "/proc/*/net/udp*",    "/proc/*/net/unix",     "/proc/*/net/dev",
-    "/proc/*/net/snmp*", "/proc/*/net/netstat", "/sys/*/statistics/*"};
+    "/proc/sysvipc/*",  "/proc/*/net/sockstat*", "/proc/*/net/netlink", "/proc/*/net/packet",
+    "/proc/*/net/raw*", "/proc/interrupts",      "/proc/softirqs",      "/proc/vmstat",
+    "/proc/diskstats",  "/proc/zoneinfo",        "/proc/buddyinfo",     "/proc/schedstat",
+    "/proc/timer_list", "/proc/pressure/*",      "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state",
+    "/proc/*/sched",    "/proc/*/schedstat",     "/proc/*/smaps*",      "/proc/*/io",
+    "/sys/*/thermal/*", "/sys/*/hwmon/*",        "/sys/*/rtc/*",        "/sys/*/block/*/stat",
+    "/proc/*/net/arp",  "/proc/*/net/tcp*",      "/proc/*/net/udp*",    "/proc/*/net/unix",
+    "/proc/*/net/dev",  "/proc/*/net/snmp*",     "/proc/*/net/netstat", "/sys/*/statistics/*"};
 
 dev_t device_of(const char* path) {
   struct stat folder {};
@@ -156,15 +183,36 @@ KernelFiles::KernelFiles(std::string boot_id)
     : boot_id_(std::move(boot_id)), proc_device_(device_of("/proc")),
       sys_device_(device_of("/sys")) {}
 
+bool KernelFiles::take_write(Guest& guest, const OpenFile& file, std::string text) {
+  const std::string path = file.path();
+  std::string* value = guest.network_settings.find(path);
+  if (value == nullptr) {
+    guest.interfaces->expect_change();
+    return false;
+  }
+  text.erase(text.find_last_not_of(" \n") + 1);
+  if (!text.empty() && text != *value) {
+    if (!NetworkSettings::is_honoured(path) && text != "cubic") {
+      guest.mark_unlike_linux(fmt::format("set {}, which has no effect in virtual time", path));
+    }
+    *value = text;
+  }
+  return true;
+}
+
 const std::optional<std::string>& KernelFiles::text_of(Guest& guest, const OpenFile& file,
                                                        off_t start) {
   if (file.id == last_file_ && start > 0) {
     return last_text_;
   }
   last_file_ = file.id;
-  std::error_code gone;
-  const std::string path =
-      std::filesystem::read_symlink(fmt::format("/proc/self/fd/{}", file.get()), gone);
+  const std::string path = file.path();
+  if (const std::string* value = guest.network_settings.find(path)) {
+    return last_text_ = *value + "\n";
+  }
+  if (path.ends_with("/environ")) {
+    return last_text_ = environment_for_sanitizers(guest, path);
+  }
   const auto matches = [&](const char* pattern) { return fnmatch(pattern, path.c_str(), 0) == 0; };
   if (std::ranges::any_of(changing_files, matches)) {
     guest.mark_unrepeatable("read " + path);

@@ -1,6 +1,9 @@
 #include "robot/tracer/open_file.hpp"
 
 #include <fcntl.h>
+#include <filesystem>
+#include <netinet/in.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include "robot/init/system.hpp"
@@ -24,6 +27,22 @@ OpenFile::OpenFile(Descriptor copy) : copy_(std::move(copy)) {
     type = socket_option(SOL_SOCKET, SO_TYPE);
     protocol = socket_option(SOL_SOCKET, SO_PROTOCOL);
   }
+}
+
+bool OpenFile::is_tcp() const {
+  return type == SOCK_STREAM && protocol == IPPROTO_TCP &&
+         (domain == AF_INET || domain == AF_INET6);
+}
+
+std::size_t OpenFile::unread_bytes() const {
+  int count = 0;
+  ioctl(get(), FIONREAD, &count);
+  return static_cast<std::size_t>(count);
+}
+
+std::string OpenFile::path() const {
+  std::error_code gone;
+  return std::filesystem::read_symlink(fmt::format("/proc/self/fd/{}", get()), gone);
 }
 
 bool OpenFile::blocks() const { return (fcntl(get(), F_GETFL) & O_NONBLOCK) == 0; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include <sys/stat.h>
 
@@ -28,9 +29,13 @@ public:
 
   int get() const { return copy_.get(); }
 
+  bool is_tcp() const;
+
   /// These ask the kernel, since a program may change them.
   bool blocks() const;
   bool is_ready(short events) const;
+  std::size_t unread_bytes() const;
+  std::string path() const;
   int socket_option(int level, int name) const; ///< -1 if it has no such one.
 
   Kind kind = Kind::other;

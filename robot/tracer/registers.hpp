@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <string_view>
 #include <tuple>
 
 #include <sys/user.h>
@@ -21,6 +22,17 @@ public:
   bool are_of_64_bit_code() const { return raw_.cs == 0x33; }
   Address instruction() const { return raw_.rip; }
   Address stack() const { return raw_.rsp; }
+
+  /// Whether an instruction that begins so would save the flag that a single step sets: `syscall`
+  /// and `pushf` do.
+  static bool would_show_a_step(std::uint16_t code) {
+    return code == call_instruction || (code & 0xFFU) == 0x9C;
+  }
+
+  std::uint64_t hash() const {
+    return std::hash<std::string_view>{}({reinterpret_cast<const char*>(&raw_), sizeof raw_});
+  }
+  bool is_in_call() const { return call_number() >= 0; }
 
   /// These are for a thread that is stopped in a call.
   long call_number() const { return static_cast<long>(raw_.orig_rax); }

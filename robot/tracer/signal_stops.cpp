@@ -16,21 +16,21 @@ bool emulate_rdtsc(Guest& guest, Thread& thread) {
   }
   registers.read_counter(static_cast<std::uint64_t>(guest.clock.uptime().count()), is_rdtscp);
   thread.store_registers(registers);
-  guest.clock.spend(Time{ClockPage::tick});
+  guest.clock.spend(guest.clock.cost_of_reading());
   return true;
 }
 
 bool stops_process(const Thread& thread, int signal) {
   return signal == SIGSTOP ||
          ((signal == SIGTSTP || signal == SIGTTIN || signal == SIGTTOU) &&
-          ((thread.signals_in_status("SigCgt") | thread.signals_in_status("SigIgn")) &
+          ((thread.mask_in_status("SigCgt") | thread.mask_in_status("SigIgn")) &
            bit_of_signal(signal)) == 0);
 }
 
 /// A handler is about to run, so the thread will not come back to its call as it left it.
 void end_interrupted_call(const Guest& guest, Thread& thread, CallLog& log) {
   guest.tell_time_left(thread);
-  if (const auto done = static_cast<long>(thread.call->bytes_done); done > 0) {
+  if (const auto done = static_cast<long>(thread.call->bytes_done); done > 0 || thread.call->ends_well_at_signal) {
     Registers registers = thread.load_registers();
     registers.set_result(done);
     thread.store_registers(registers);
@@ -50,14 +50,14 @@ bool on_signal_stop(Guest& guest, Thread& thread, int signal, CallLog& log) {
   }
   log.note_signal(thread, signal);
   if (stops_process(thread, signal)) { // The kernel's own stop would need each thread to run.
-    guest.threads.process_of(thread).is_stopped = true;
+    guest.threads.stop_or_continue(thread, signal);
     return false;
   }
   if (signal == SIGCHLD && details.si_code > 0) {
     details.si_utime = details.si_stime = 0;
     thread.set_signal_details(details);
   }
-  if (thread.call && (thread.signals_in_status("SigCgt") & bit_of_signal(signal)) != 0) {
+  if (thread.call && (thread.mask_in_status("SigCgt") & bit_of_signal(signal)) != 0) {
     end_interrupted_call(guest, thread, log);
   }
   guest.descriptors.forget_all(); // The signal may end the process.

@@ -1,5 +1,6 @@
 #include "robot/tracer/stops.hpp"
 
+#include <bit>
 #include <thread>
 
 #include <sys/ptrace.h>
@@ -20,22 +21,32 @@ Time cpu_time_of(const Thread& thread) {
   return ticks * clock_tick;
 }
 
+void set_period_of_checks(suseconds_t microseconds) {
+  const itimerval every{{0, microseconds}, {0, microseconds}};
+  must(setitimer(ITIMER_REAL, &every, nullptr), "set a timer");
+}
+
 } // namespace
 
 Stops::Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout)
     : guest_(guest), commands_(commands), timeout_(timeout) {
   struct sigaction interrupt {};
   interrupt.sa_handler = [](int) { is_check_due = 1; };
-  const timeval period{0, 250'000};
-  const itimerval every{period, period};
-  must(sigaction(SIGALRM, &interrupt, nullptr) | setitimer(ITIMER_REAL, &every, nullptr),
-       "set a timer");
+  must(sigaction(SIGALRM, &interrupt, nullptr), "set a timer");
+  signal(SIGPIPE, SIG_IGN); // The tracer writes to programs' pipes too.
+  set_period_of_checks(250'000);
 }
+
+void Stops::look_often() { set_period_of_checks(5000); }
 
 std::optional<int> Stops::resume(Thread& thread, int request) {
   thread.control(request, thread.signal_to_deliver);
   thread.signal_to_deliver = 0;
-  return await(thread);
+  may_interrupt_ = request == PTRACE_CONT;
+  const std::optional<int> stop = await(thread);
+  may_interrupt_ = false;
+  suspects_spin_ = suspects_spin_ && stop.value_or(0) >> 8 == PTRACE_EVENT_STOP;
+  return stop;
 }
 
 bool Stops::run_to_call_stop(Thread& thread) {
@@ -70,27 +81,48 @@ std::optional<int> Stops::await(Thread& thread) {
   return std::nullopt;
 }
 
+void Stops::fail(const std::string& why) {
+  commands_.read_output();
+  throw HangError(why);
+}
+
+// One that has just stopped for a call would take the interrupt into that call.
+void Stops::interrupt_if_running(const Thread& thread) {
+  if (thread.stat_field(3) == "R") {
+    thread.control(PTRACE_INTERRUPT);
+    suspects_spin_ = true;
+  }
+}
+
 // A spin is judged by the thread's CPU time, so that a loaded host causes no false alarm.
 void Stops::check_running(const Thread& thread) {
-  commands_.check_memory();
+  if (const auto time = std::chrono::steady_clock::now(); time >= next_memory_check_) {
+    next_memory_check_ = time + std::chrono::milliseconds{200};
+    commands_.check_memory();
+  }
   commands_.outbox().flush();
   if (commands_.outbox().is_abandoned()) {
     _exit(EXIT_SUCCESS);
   }
   const Stall now{std::chrono::steady_clock::now(), cpu_time_of(thread)};
   stall_ = stall_.value_or(now);
+  ++stall_->looks;
+  if (may_interrupt_ && stall_->looks > 1 && std::has_single_bit(stall_->looks)) {
+    interrupt_if_running(thread);
+  }
   const double seconds = std::chrono::duration<double>{timeout_}.count();
   if (now.cpu_time - stall_->cpu_time >= timeout_) {
-    throw HangError(fmt::format(
+    fail(fmt::format(
         "has a thread that spins: {} has run for {} s without waiting or reading a clock, so "
         "virtual time stands still; if it only computes, raise --timeout",
         thread.name(), seconds));
   }
   if (now.began - stall_->began >= timeout_ && now.cpu_time == stall_->cpu_time &&
       thread.stat_field(3) == "S") {
+    guest_.mark_unlike_linux("has a thread in a call that has no virtual time");
     const std::string call =
         read_small_file(fmt::format("/proc/{}/syscall", thread.id)).value_or("-1");
-    throw HangError(fmt::format(
+    fail(fmt::format(
         "makes no progress: {} has waited for {} s in {}, which has no virtual time; use "
         "clock: {{realtime: 100ms}}",
         thread.name(), seconds, name_of_call(std::atol(call.c_str()))));

@@ -35,21 +35,33 @@ public:
   /// The thread that runs has done something by which virtual time can go on.
   void note_progress() { stall_.reset(); }
 
+  /// Whether a thread has just been interrupted, since it has run for long in its own code.
+  bool take_suspicion() { return std::exchange(suspects_spin_, false); }
+
+  /// This robot has threads that spin, so from now on they are looked for sooner.
+  void look_often();
+
 private:
   /// When a thread was first seen to make no progress.
   struct Stall {
     std::chrono::steady_clock::time_point began;
     Time cpu_time;
+    unsigned looks = 0;
   };
 
   std::optional<int> await(Thread& thread);
   void on_end(pid_t id, int status, const rusage& usage);
+  [[noreturn]] void fail(const std::string& why);
+  void interrupt_if_running(const Thread& thread);
   void check_running(const Thread& thread);
 
   Guest& guest_;
   Commands& commands_;
   std::chrono::milliseconds timeout_;
   std::optional<Stall> stall_;
+  bool may_interrupt_ = false; ///< The thread that runs is not in a call that the tracer waits for.
+  bool suspects_spin_ = false;
+  std::chrono::steady_clock::time_point next_memory_check_;
   std::set<pid_t> early_births_; ///< Those that have stopped before their parents told of them.
 };
 

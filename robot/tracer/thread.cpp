@@ -38,6 +38,12 @@ void Thread::end_wait() {
 
 void Thread::leave_call() { change(State::at_call, State::resumable); }
 
+void Thread::park(const Wait::Spin& loop) {
+  change(State::resumable, State::spinning);
+  wait_ = {.for_activity = true};
+  spin = loop;
+}
+
 void Thread::begin_vfork() { change(State::resumable, State::in_vfork); }
 
 void Thread::end_vfork() { state_ = state_ == State::in_vfork ? State::resumable : state_; }

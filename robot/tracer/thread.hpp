@@ -9,9 +9,9 @@ namespace covey {
 /// that runs.
 ///
 ///     starting ──► resumable ◄──► at_call ◄──► waiting
-///                   ▲     │
-///                   ▼     ▼                Any state leads to `gone`.
-///             in_vfork   exited
+///                  ▲    ▲    │
+///                  ▼    ▼    ▼             Any state leads to `gone`.
+///           spinning in_vfork exited
 class Thread : public Tracee {
 public:
   enum class State : std::uint8_t {
@@ -19,16 +19,26 @@ public:
     resumable, ///< It goes on in its own code, or goes back into an interrupted `call`.
     at_call,   ///< It stands before `call`, which the kernel has not seen.
     waiting,   ///< The same, until `wait` is over.
+    spinning,  ///< Parked in a loop on memory, until another thread has run.
     in_vfork,  ///< Until its child runs `exec` or ends.
     exited,    ///< A leader whose other threads go on.
     gone,
+  };
+
+  /// As the program has set it. It changes nothing, as on a machine with a core for each thread.
+  struct Priority {
+    int policy = 0;
+    int level = 0;
+    int nice = 0;
   };
 
   Thread(pid_t id, pid_t process, std::uint64_t descriptor_set)
       : Tracee(id), process(process), descriptor_set(descriptor_set) {}
 
   State state() const { return state_; }
-  bool is_waiting() const { return state_ == State::starting || state_ == State::waiting; }
+  bool is_waiting() const {
+    return state_ == State::starting || state_ == State::waiting || state_ == State::spinning;
+  }
   bool stands_before_call() const { return state_ == State::at_call || state_ == State::waiting; }
   bool has_ended() const { return state_ == State::exited || state_ == State::gone; }
 
@@ -42,6 +52,7 @@ public:
   void begin_wait(Wait wait);
   void end_wait();
   void leave_call();
+  void park(const Wait::Spin& loop);
   void begin_vfork();
   void end_vfork();
   void exit_alone();
@@ -54,6 +65,9 @@ public:
   int signal_to_deliver = 0;
   bool may_have_signal = false; ///< False spares the scheduler from asking the kernel.
   std::uint64_t activity_seen = 0;
+  std::optional<Wait::Spin> spin; ///< Where it was parked, until it runs again.
+  Time time_in_clock_loop{};      ///< In slices with no other call than reading the clock.
+  Priority priority;
   Time cpu_time{};
   int core = -1;
 

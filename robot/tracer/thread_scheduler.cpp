@@ -25,7 +25,7 @@ Thread* find_signalled(ThreadTable& threads) {
     }
     Process& process = threads.process_of(thread);
     if (process.is_stopped && (thread.pending_signals() & bit_of_signal(SIGCONT)) != 0) {
-      process.is_stopped = false;
+      threads.stop_or_continue(thread, SIGCONT);
     }
     if (is_held(threads, thread)) {
       continue;
@@ -95,14 +95,18 @@ Time ThreadScheduler::next_deadline(const ThreadTable& threads, const VirtualClo
   return first;
 }
 
-void ThreadScheduler::begin_slice(VirtualClock& clock) {
+void ThreadScheduler::begin_slice(const Thread& thread, VirtualClock& clock) {
+  using namespace std::chrono_literals;
+  const Time looped = thread.time_in_clock_loop;
+  clock.set_cost_of_reading(looped < 300us ? 1us
+                            : looped > 1s  ? 5us
+                                           : std::min<Time>(looped / 32, 250us));
   clock.begin_slice(slice_length);
   free_calls_ = 0;
 }
 
 void ThreadScheduler::charge(const ThreadTable& threads, VirtualClock& clock, bool is_free) {
   constexpr std::uint64_t most_free_calls = 20'000; // Or a loop on a file would stop the clock.
-  constexpr std::uint64_t calls_per_stride = 1000;
   constexpr std::uint64_t calls_per_switch = 8;
   free_calls_ += is_free ? 1 : 0;
   if (is_free && free_calls_ <= most_free_calls) {

@@ -17,8 +17,12 @@ namespace covey {
 ///
 /// Computing is free, since nothing could measure it alike on every machine. A call costs a tick,
 /// so that a loop on the clock ends. Calls on files are free too, since their number depends on the
-/// host's files. A robot that makes call after call without resting or sending is taken to poll.
-/// Its calls cost more and more, or it would run slower than in real time.
+/// host's files.
+///
+/// Two kinds of loop take growing strides, or they would run slower than in real time. One makes
+/// call after call, and never moves data, wakes a thread or rests. The other only reads the clock,
+/// as a benchmark does. That one may also be plain work with a time stamp on each item, so it gains
+/// no more than a second.
 class ThreadScheduler {
 public:
   /// Frames, timers and other threads wait at most this long for a thread that is busy.
@@ -32,7 +36,7 @@ public:
   /// When the first wait runs out.
   static Time next_deadline(const ThreadTable& threads, const VirtualClock& clock);
 
-  void begin_slice(VirtualClock& clock);
+  void begin_slice(const Thread& thread, VirtualClock& clock);
 
   /// Takes the time of one look at a call, and may end the slice.
   void charge(const ThreadTable& threads, VirtualClock& clock, bool is_free);
@@ -40,13 +44,18 @@ public:
   /// A thread has done something that another may wait for.
   void note_activity() { ++activity_; }
 
-  /// The robot has been idle, or has sent a frame, so it is not merely polling.
+  /// Whether it is worth finding out if a call makes progress.
+  bool suspects_polling() const { return busy_calls_ > calls_per_stride / 2; }
+
+  /// The robot has rested, moved data or woken a thread, so it is not merely polling.
   void note_progress() { busy_calls_ = 0; }
 
   /// For what else the tracer draws. Programs have a `Chance`, so that neither shifts the other.
   std::uint64_t draw() { return random_(); }
 
 private:
+  static constexpr std::uint64_t calls_per_stride = 1000;
+
   void end_waits(ThreadTable& threads, const VirtualClock& clock);
 
   std::mt19937_64 random_;

@@ -9,7 +9,7 @@
 
 namespace covey {
 
-Thread* ThreadTable::find(pid_t id) {
+const Thread* ThreadTable::find(pid_t id) const {
   const auto found = threads_.find(id);
   return found == threads_.end() || found->second.state() == Thread::State::gone ? nullptr
                                                                                  : &found->second;
@@ -46,6 +46,20 @@ void ThreadTable::send_signal(pid_t process, pid_t thread, siginfo_t signal) {
     thread != 0 ? syscall(SYS_rt_tgsigqueueinfo, process, thread, signal.si_signo, &signal)
                 : syscall(SYS_rt_sigqueueinfo, process, signal.si_signo, &signal);
     note_signal();
+  }
+}
+
+void ThreadTable::stop_or_continue(const Thread& thread, int signal) {
+  Process& process = process_of(thread);
+  process.is_stopped = signal != SIGCONT;
+  process.news = signal;
+  if (const Thread* parent = find(std::atoi(thread.stat_field(4).c_str()))) {
+    // The kernel would refuse CLD_STOPPED from anyone but itself.
+    siginfo_t details{};
+    details.si_signo = SIGCHLD;
+    details.si_code = SI_QUEUE;
+    details.si_pid = thread.process;
+    send_signal(parent->process, 0, details);
   }
 }
 

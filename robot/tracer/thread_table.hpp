@@ -12,6 +12,7 @@ struct Process {
   pid_t vfork_parent = 0;    ///< The thread that waits until this process execs or ends.
   bool is_stopped = false;   ///< By SIGSTOP or its like.
   bool has_signalfd = false; ///< Only its own threads can tell whether that is readable.
+  int news = 0; ///< For its parent's `wait`: the signal that has stopped it, or SIGCONT.
   Time cpu_time{};
   Time start_uptime{};
 };
@@ -26,7 +27,8 @@ public:
   std::size_t size() const { return threads_.size(); }
 
   /// Null if there is none, or it is gone.
-  Thread* find(pid_t id);
+  const Thread* find(pid_t id) const;
+  Thread* find(pid_t id) { return const_cast<Thread*>(std::as_const(*this).find(id)); }
 
   /// These take the place of any that had the same number.
   Thread& add(const Thread& thread);
@@ -46,6 +48,9 @@ public:
 
   /// Sends a signal to a process, or to one thread of it.
   void send_signal(pid_t process, pid_t thread, siginfo_t signal);
+
+  /// Stops a process by that signal, or lets it go on for SIGCONT, and tells its parent.
+  void stop_or_continue(const Thread& thread, int signal);
 
   void sweep();
 

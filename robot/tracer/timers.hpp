@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <csignal>
 #include <map>
 #include <vector>
 
+#include "robot/tracer/descriptor_table.hpp"
 #include "robot/tracer/virtual_clock.hpp"
 
 namespace covey {
@@ -21,9 +23,8 @@ struct Timer {
 
   sigevent event{}; ///< For a POSIX timer: whom it tells, and how.
 
-  /// For a timerfd: where to look for it first.
-  pid_t maker = 0;
-  int descriptor = -1;
+  DescriptorHint hint;         ///< For a timerfd.
+  bool tells_of_steps = false; ///< TFD_TIMER_CANCEL_ON_SET.
 };
 
 /// All of a robot's.
@@ -51,6 +52,11 @@ public:
 
   /// Only the interval timer outlives an exec.
   void remove_of(pid_t process, bool on_exec);
+
+  bool any_tells_of_steps() const {
+    return std::ranges::any_of(timers_,
+                               [](const auto& entry) { return entry.second.tells_of_steps; });
+  }
 
   Time next(const VirtualClock& clock) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <elf.h>
 #include <sstream>
 
 #include <fcntl.h>
@@ -92,6 +93,16 @@ void Tracee::store_registers(const Registers& registers) const {
   ask(PTRACE_SETREGS, nullptr, &registers.raw_);
 }
 
+std::string Tracee::vector_registers() const {
+  std::string bytes(16'384, '\0');
+  iovec place{bytes.data(), bytes.size()};
+  // Only a processor without XSAVE refuses.
+  if (ptrace(PTRACE_GETREGSET, id, NT_X86_XSTATE, &place) != 0) {
+    ask(PTRACE_GETFPREGS, nullptr, bytes.data());
+  }
+  return bytes;
+}
+
 std::vector<siginfo_t> Tracee::queued_signals() const {
   std::vector<siginfo_t> all;
   std::array<siginfo_t, most_queued> queued;
@@ -106,7 +117,7 @@ std::vector<siginfo_t> Tracee::queued_signals() const {
 std::uint64_t Tracee::pending_signals() const {
   const std::vector<siginfo_t> queued = queued_signals();
   std::uint64_t pending =
-      queued.size() < most_queued ? 0 : signals_in_status("SigPnd") | signals_in_status("ShdPnd");
+      queued.size() < most_queued ? 0 : mask_in_status("SigPnd") | mask_in_status("ShdPnd");
   for (const siginfo_t& signal : queued) {
     pending |= bit_of_signal(signal.si_signo);
   }
@@ -150,7 +161,7 @@ std::optional<unsigned long> Tracee::event_message() const {
 
 void Tracee::control(int request, long value) const { ask(request, nullptr, value); }
 
-std::uint64_t Tracee::signals_in_status(std::string_view field) const {
+std::uint64_t Tracee::mask_in_status(std::string_view field) const {
   const std::string status = read_small_file(fmt::format("/proc/{}/status", id)).value_or("");
   const std::size_t at = status.find(fmt::format("\n{}:", field));
   return at == std::string::npos ? 0 : std::strtoull(&status[at + field.size() + 2], nullptr, 16);

@@ -61,6 +61,14 @@ public:
   Registers load_registers() const;
   void store_registers(const Registers& registers) const;
 
+  /// The floating-point and vector registers, as the processor saves them.
+  std::string vector_registers() const;
+
+  /// Whether it has that one in effect.
+  bool has_capability(int capability) const {
+    return (mask_in_status("CapEff") >> capability & 1U) != 0;
+  }
+
   /// A bit for each signal that waits for it or its process.
   std::uint64_t pending_signals() const;
   std::uint64_t blocked_signals() const;
@@ -80,8 +88,8 @@ public:
   /// Sends a ptrace request that takes a number.
   void control(int request, long value = 0) const;
 
-  /// A field of its /proc status that lists signals, such as "SigCgt".
-  std::uint64_t signals_in_status(std::string_view field) const;
+  /// A field of its /proc status that is a mask of bits, such as "SigCgt".
+  std::uint64_t mask_in_status(std::string_view field) const;
 
   /// Field `number` of its /proc stat, counted as in proc(5).
   std::string stat_field(int number) const;

@@ -7,8 +7,10 @@
 
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 #include "robot/tracer/new_program.hpp"
 #include "robot/tracer/signal_stops.hpp"
+#include "robot/tracer/spin.hpp"
 #include "util/invariant.hpp"
 
 namespace covey {
@@ -76,20 +78,34 @@ bool Tracer::adopt(pid_t child) {
 
 bool Tracer::run_slice(Thread& thread) {
   const Time start = guest_.clock.now();
-  guest_.scheduler.begin_slice(guest_.clock);
+  guest_.scheduler.begin_slice(thread, guest_.clock);
   stops_.note_progress();
   has_run_ = !thread.call;
+  only_reads_clock_ = true;
   thread.end_wait();
-  while ((!thread.stands_before_call() || serve_call(thread)) && follow_to_next_stop(thread)) {
+  bool goes_on = !thread.spin || park_if_spinning(thread);
+  while (goes_on) {
+    goes_on = (!thread.stands_before_call() || serve_call(thread)) && follow_to_next_stop(thread);
   }
   log_.take_result(thread, std::nullopt);
+  after_quiet_call_ = nullptr;
+  thread.time_in_clock_loop =
+      only_reads_clock_ ? thread.time_in_clock_loop + guest_.clock.now() - start : Time{};
   thread.cpu_time += guest_.clock.now() - start;
   guest_.threads.process_of(thread).cpu_time += guest_.clock.now() - start;
   if (thread.has_ended()) {
     await_deaths();
   }
   guest_.threads.sweep();
+  settle();
   return has_run_;
+}
+
+void Tracer::settle() {
+  guest_.interfaces->settle();
+  if (guest_.take_need_for_memory_check()) {
+    commands_.check_memory();
+  }
 }
 
 void Tracer::await_deaths() {
@@ -117,6 +133,13 @@ bool Tracer::serve_call(Thread& thread) {
   Decision decision = CallTable::all().decide(guest_, thread);
   call.would_block = false;
   guest_.scheduler.charge(guest_.threads, guest_.clock, decision.is_free);
+  if (call.number == SYS_clock_gettime || call.number == SYS_gettimeofday ||
+      call.number == SYS_time) {
+    guest_.clock.spend(guest_.clock.cost_of_reading() - Time{ClockPage::tick});
+  } else {
+    only_reads_clock_ = false;
+    guest_.clock.set_cost_of_reading(Time{ClockPage::tick});
+  }
   if (decision.kind == Decision::Kind::wait) {
     const Address mask = decision.wait.signal_mask;
     const bool is_interrupted =
@@ -130,7 +153,7 @@ bool Tracer::serve_call(Thread& thread) {
       thread.begin_wait(std::move(decision.wait));
       return false;
     }
-    decision = interruption_of(decision.wait);
+    decision =  interruption_of(decision.wait);
   }
   thread.leave_call();
   if (decision.kind == Decision::Kind::attempt || decision.then || decision.substitute) {
@@ -176,16 +199,21 @@ bool Tracer::run_in_kernel(Thread& thread, Decision decision) {
   const bool is_interruption =
       at_exit.call_number() == SYS_pause || at_exit.call_number() == SYS_rt_sigsuspend;
   thread.call->would_block = is_attempt && !is_interruption && was_interrupted(by_kernel);
-  const long result =
+  const std::optional<long> given =
       thread.call->would_block
           ? (by_kernel == restart_unless_refused ? by_kernel : restart_without_handler)
-      : decision.then ? decision.then(by_kernel).value_or(restart_without_handler)
+      : decision.then ? decision.then(by_kernel)
                       : by_kernel;
+  const long result = given.value_or(restart_without_handler);
   if (result != by_kernel || decision.substitute) {
     thread.registers.set_result(result);
     thread.store_registers(thread.registers);
   }
-  if (is_attempt && was_interrupted(result)) {
+  if (!given &&
+      !is_attempt) { // The kernel restarts a call only on its way to a signal, or to this.
+    thread.control(PTRACE_INTERRUPT);
+  }
+  if (!given || (is_attempt && was_interrupted(result))) {
     return true; // It comes back to the same call.
   }
   log_.note_result(thread, result);
@@ -198,16 +226,17 @@ bool Tracer::run_in_kernel(Thread& thread, Decision decision) {
 
 bool Tracer::follow_to_next_stop(Thread& thread) {
   invariant(thread.state() == Thread::State::resumable, "only a resumable thread is resumed");
-  const std::optional<int> stop =
-      stops_.resume(thread, log_.awaits_result() ? PTRACE_SYSCALL : PTRACE_CONT);
-  if (!stop) {
-    return false;
-  }
+  const bool awaits_exit = log_.awaits_result() || after_quiet_call_;
+  const std::optional<int> stop = stops_.resume(thread, awaits_exit ? PTRACE_SYSCALL : PTRACE_CONT);
+  return stop && on_stop(thread, *stop);
+}
+
+bool Tracer::on_stop(Thread& thread, int stop) {
   if (stop == call_stop) {
-    log_.take_result(thread, thread.load_registers().result());
+    on_call_exit(thread);
     return true;
   }
-  switch (const int event = *stop >> 8) {
+  switch (const int event = stop >> 8) {
   case PTRACE_EVENT_SECCOMP:
     return on_call_entry(thread);
   case PTRACE_EVENT_CLONE:
@@ -222,18 +251,66 @@ bool Tracer::follow_to_next_stop(Thread& thread) {
   case 0:
     has_run_ = true;
     stops_.note_progress();
-    return on_signal_stop(guest_, thread, *stop, log_);
+    return on_signal_stop(guest_, thread, stop, log_);
   default: // What is left of an interrupt, or of a SIGCONT.
-    return true;
+    return !stops_.take_suspicion() || park_if_spinning(thread);
   }
 }
 
+bool Tracer::park_if_spinning(Thread& thread) {
+  std::optional<Wait::Spin> spin = std::exchange(thread.spin, std::nullopt);
+  std::optional<int> other_stop;
+  {
+    SpinFinder finder{stops_, thread};
+    if (spin && finder.goes_on(*spin)) {
+      has_run_ = false;
+    } else {
+      spin = finder.other_stop() || thread.has_ended() ? std::nullopt : finder.find();
+      has_run_ = has_run_ || spin;
+    }
+    other_stop = finder.other_stop();
+  }
+  if (!spin) {
+    return !thread.has_ended() && (!other_stop || on_stop(thread, *other_stop));
+  }
+  if (has_run_) { // Or two threads that free each other would stop the clock.
+    guest_.clock.spend(Time{ClockPage::tick});
+  }
+  only_reads_clock_ = false;
+  thread.park(*spin);
+  stops_.look_often();
+  return false;
+}
+
+void Tracer::serve_quietly(Thread& thread, Handler handler, Registers registers) {
+  quiet_call_ = {registers.call_number(), registers.arguments()};
+  Decision decision = handler(guest_, thread, quiet_call_);
+  log_.expect_result(thread, quiet_call_);
+  if (decision.kind == Decision::Kind::answer) {
+    registers.skip_call(decision.result);
+    thread.store_registers(registers);
+    log_.take_result(thread, decision.result);
+    return;
+  }
+  invariant(decision.kind == Decision::Kind::run && !decision.substitute,
+            "a quiet handler only answers or runs");
+  after_quiet_call_ = std::move(decision.then);
+}
+
+void Tracer::on_call_exit(Thread& thread) {
+  const long result = thread.load_registers().result();
+  const Decision::Then then = std::exchange(after_quiet_call_, nullptr);
+  if (then) {
+    invariant(then(result) == result, "a quiet handler leaves the kernel's result as it is");
+  }
+  log_.take_result(thread, result);
+}
+
 bool Tracer::on_call_entry(Thread& thread) {
+  settle();
   const Registers registers = thread.load_registers();
-  if (const Watcher watcher = CallTable::all().watcher_of(registers.call_number())) {
-    const Call call{registers.call_number(), registers.arguments()};
-    watcher(guest_, thread, call);
-    log_.expect_result(thread, call);
+  if (const Handler handler = CallTable::all().quiet_handler_of(registers.call_number())) {
+    serve_quietly(thread, handler, registers);
     return true;
   }
   stops_.note_progress();
@@ -262,6 +339,8 @@ void Tracer::on_birth(Thread& parent, int event) {
       {id, is_thread ? parent.process : id,
        shares_descriptors ? parent.descriptor_set : guest_.descriptors.new_set()});
   child.core = parent.core;
+  child.priority =
+      (parent.priority.policy & SCHED_RESET_ON_FORK) != 0 ? Thread::Priority{} : parent.priority;
   stops_.await_birth(child);
   guest_.scheduler.charge(guest_.threads, guest_.clock, false);
 }

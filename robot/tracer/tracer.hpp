@@ -1,7 +1,7 @@
 #pragma once
 
 #include "robot/tracer/call_log.hpp"
-#include "robot/tracer/decision.hpp"
+#include "robot/tracer/call_table.hpp"
 #include "robot/tracer/stops.hpp"
 
 namespace covey {
@@ -30,7 +30,15 @@ private:
   bool serve_call(Thread& thread);
   bool run_in_kernel(Thread& thread, Decision decision);
   bool follow_to_next_stop(Thread& thread);
+  bool on_stop(Thread& thread, int stop);
   bool on_call_entry(Thread& thread);
+  bool park_if_spinning(Thread& thread);
+
+  void serve_quietly(Thread& thread, Handler handler, Registers registers);
+  void on_call_exit(Thread& thread);
+
+  /// Waits for what the last call has set off in the background.
+  void settle();
 
   /// False if the child has ended before its `exec`.
   bool adopt(pid_t child);
@@ -43,7 +51,10 @@ private:
   Commands& commands_;
   Stops stops_;
   CallLog log_;
-  bool has_run_ = false; ///< Whether a call has returned in this slice.
+  Call quiet_call_;
+  Decision::Then after_quiet_call_;
+  bool only_reads_clock_ = false; ///< In this slice.
+  bool has_run_ = false;          ///< Whether a call has returned in this slice.
 };
 
 } // namespace covey

@@ -10,17 +10,55 @@ constexpr std::int64_t longest_seconds = 4'000'000'000;
 
 } // namespace
 
-VirtualClock::VirtualClock(ClockPage& page, Time now) : page_(&page) {
-  *page_ = {
-      .now = now.count(), .base_time = now.count(), .base_uptime = Time{first_uptime}.count()};
+VirtualClock::VirtualClock(ClockPage& page, Time now, Time first_date)
+    : page_(&page), first_date_(first_date) {
+  *page_ = {.now = now.count(),
+            .cost_of_reading = ClockPage::tick,
+            .base_time = now.count(),
+            .base_uptime = Time{first_uptime}.count()};
   set_skew({}, 0);
 }
 
-void VirtualClock::set_skew(Time offset, double drift) {
+void VirtualClock::rebase() {
+  const std::int64_t by_faults = page_->now - page_->base_time +
+                                 static_cast<std::int64_t>(__extension__(
+                                     __int128{page_->now - page_->base_time} * fault_part_ >> 32));
+  own_correction_ += Time{page_->uptime() - page_->base_uptime - by_faults};
   page_->base_uptime = page_->uptime();
   page_->base_time = page_->now;
-  page_->drift = std::llround(drift * 0x1p32);
-  page_->boot_date = (first_date + now() + offset - uptime()).count();
+  const double own = own_rate_ + slew_rate_;
+  fault_part_ = std::llround(fault_drift_ * 0x1p32);
+  page_->drift = std::llround((fault_drift_ + own + fault_drift_ * own) * 0x1p32);
+}
+
+void VirtualClock::set_skew(Time offset, double drift) {
+  fault_drift_ = drift;
+  rebase();
+  page_->boot_date = (first_date_ + now() + offset + own_correction_ - uptime()).count();
+}
+
+void VirtualClock::step_date(Time by) {
+  own_correction_ += by;
+  page_->boot_date += by.count();
+}
+
+void VirtualClock::set_own_rate(double rate) {
+  own_rate_ = rate;
+  rebase();
+}
+
+void VirtualClock::slew(Time by, double rate) {
+  slew_rate_ = by == Time{} ? 0 : by < Time{} ? -rate : rate;
+  slew_end_ = by == Time{}
+                  ? Time::max()
+                  : now() + Time{std::llround(static_cast<double>(by.count()) / slew_rate_)};
+  rebase();
+}
+
+Time VirtualClock::slew_left() const {
+  return slew_rate_ == 0
+             ? Time{}
+             : Time{std::llround(static_cast<double>((slew_end_ - now()).count()) * slew_rate_)};
 }
 
 Time VirtualClock::when(Deadline deadline) const {

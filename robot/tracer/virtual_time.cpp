@@ -18,9 +18,7 @@ namespace {
 class VirtualRobot {
 public:
   VirtualRobot(const pb::RobotOrder::PowerOn& robot, Network& network, Commands& commands)
-      : network_(network), commands_(commands),
-        guest_(make_clock_file(), Time{robot.virtual_time().now_ns()}, robot.virtual_time().seed(),
-               commands.outbox()),
+      : network_(network), commands_(commands), guest_(make_clock_file(), robot, commands.outbox()),
         tracer_(guest_, commands, robot.virtual_time()),
         interfaces_(robot, network, guest_, commands.outbox()) {
     commands.outbox().now = [this] { return guest_.clock.now(); };
@@ -48,6 +46,7 @@ public:
       commands_.outbox().flush();
     } else if (order.has_skew()) {
       guest_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
+      note_step_of_date(guest_);
     }
     return !order.has_power_off();
   }
@@ -84,6 +83,9 @@ private:
       if (asks_agent_) {
         return clock.now();
       }
+      if (clock.slew_end() <= clock.now()) {
+        clock.end_slew();
+      }
       interfaces_.work();
       fire_timers(guest_);
       Thread* thread = is_paused_ ? nullptr : guest_.scheduler.choose(guest_.threads, clock);
@@ -96,7 +98,7 @@ private:
       }
       if (thread == nullptr) {
         const Time next = std::min(
-            {interfaces_.next(), guest_.timers.next(clock),
+            {interfaces_.next(), clock.slew_end(), guest_.timers.next(clock),
              is_paused_ ? Time::max() : ThreadScheduler::next_deadline(guest_.threads, clock)});
         guest_.scheduler.note_progress();
         // In real time the memory would be looked at during such a rest.
@@ -130,7 +132,8 @@ private:
 
   /// Takes what a slice has sent and printed.
   void collect() {
-    sources_ = interfaces_.sources();
+    sources_.clear();
+    interfaces_.add_sources(sources_);
     const std::size_t api = sources_.size();
     sources_.push_back({network_.local_api(), POLLIN});
     for (const int output : commands_.outputs()) {

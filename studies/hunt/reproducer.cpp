@@ -41,9 +41,13 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
       fmt::format("{}: {}.", reproducer_magic.substr(2), failure_sentence(failure, scenario)));
   text += fmt::format("# Repeat with: {}\nversion: {}\nname: {}\nseed: {}\n", valid_utf8(command),
                       scenario_version, to_yaml(text_node(scenario.name)), failure.trial.seed);
+  if (scenario.has_robots() && scenario.virtual_period) {
+    text += fmt::format("virtual_time_revision: {}\n", virtual_time_revision);
+  }
   for (std::size_t i = 0; i < root.keys.size(); ++i) {
     const std::string& key = root.keys[i].text;
-    if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt") {
+    if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt" &&
+        key != "virtual_time_revision") {
       text += fmt::format("{}: {}\n", key, to_yaml(root.items[i]));
     }
   }

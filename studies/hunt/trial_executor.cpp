@@ -30,6 +30,8 @@ void HuntStats::add(const World& world) {
 
 void HuntStats::add(const HuntStats& other) {
   runs += other.runs;
+  set_aside += other.set_aside;
+  why_set_aside = other.set_aside > 0 ? other.why_set_aside : why_set_aside;
   vars_seen |= other.vars_seen;
   agent_steps += other.agent_steps;
   for (std::size_t kind = 0; kind < by_kind.size(); ++kind) {
@@ -147,7 +149,10 @@ private:
       }
       status.stats.add(world);
       status.runs.store(status.stats.runs, std::memory_order_relaxed);
-      if (examining || !is_success(world.verdict().outcome)) {
+      if (!is_success(world.verdict().outcome) && !world.unlike_linux().empty() && !examining) {
+        ++status.stats.set_aside; // It may be Covey's fault, and not the program's.
+        status.stats.why_set_aside = world.unlike_linux();
+      } else if (examining || !is_success(world.verdict().outcome)) {
         TrialResult result = trial_result_of(world);
         result.digest = examining ? world.result().digest : "";
         result.globals = examining ? python_host().changed_globals() : "";

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "process/shared_memory.hpp"
 #include "studies/hunt/trial_result.hpp"
 #include "studies/sweep/sweep.hpp"
 
@@ -28,6 +29,8 @@ struct HuntStats {
   std::uint64_t agent_steps = 0;
   std::array<OfKind, limits::fault_kinds> by_kind{}; ///< By `FaultKind::order`.
   std::bitset<limits::vars> vars_seen;               ///< Of `expect.vars`, in order.
+  std::uint64_t set_aside = 0;    ///< Runs that failed where virtual time differs from Linux.
+  FixedText<300> why_set_aside{}; ///< For one of those.
 
   void add(const World& world);
   void add(const HuntStats& other);

@@ -16,6 +16,17 @@ std::string missing_var_text(const std::string& name, bool has_robots) {
                  : "");
 }
 
+std::string other_revision_text(const Scenario& scenario) {
+  if (!scenario.has_robots() || !scenario.virtual_period ||
+      scenario.revision.value_or(virtual_time_revision) == virtual_time_revision) {
+    return {};
+  }
+  return fmt::format("this was made in revision {} of virtual time, and this release has revision "
+                     "{}, so the same program may run otherwise; "
+                     "hunt or record again",
+                     *scenario.revision, virtual_time_revision);
+}
+
 std::vector<std::string> warnings_of(const Result& result) {
   std::vector<std::string> texts = result.losses;
   if (result.programs) {

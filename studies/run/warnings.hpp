@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/result.hpp"
+#include "model/scenario.hpp"
 
 namespace covey {
 
@@ -8,5 +9,9 @@ namespace covey {
 std::vector<std::string> warnings_of(const Result& result);
 
 std::string missing_var_text(const std::string& name, bool has_robots);
+
+/// For a trace or a saved failure of programs that goes otherwise now: that another revision of
+/// virtual time made it. Empty if it was this one.
+std::string other_revision_text(const Scenario& scenario);
 
 } // namespace covey

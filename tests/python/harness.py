@@ -129,7 +129,8 @@ class Case(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.trace = self.folder / "run.mcap"
         # For a scenario's python3, and what ./dev has unpacked.
-        path = f"{Path(sys.executable).parent}:{COVEY.parent}/programs/usr/bin:{os.environ['PATH']}"
+        unpacked = COVEY.parent / "programs/usr"
+        path = f"{Path(sys.executable).parent}:{unpacked}/bin:{unpacked}/sbin:{os.environ['PATH']}"
         self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder), PATH=path))
 
     def write(self, name, text):

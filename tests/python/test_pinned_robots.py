@@ -12,8 +12,11 @@ RELEASED_DIGEST = "c287d91b59d20890"  # Of the trace and the failure in v2.
 
 
 def pinned_runs():
+    """Each program and seed, with the digest of the latest revision that has changed it."""
     lines = (SAMPLES / "robot-digests.tsv").read_text().splitlines()
-    return [line.split("\t")[1:] for line in lines if not line.startswith("#")]
+    rows = sorted(line.split("\t") for line in lines if not line.startswith("#"))
+    latest = {(program, seed): digest for _, program, seed, digest in rows}
+    return [(*run, digest) for run, digest in latest.items()]
 
 
 def words_for(program, seed):

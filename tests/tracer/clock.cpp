@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "robot/run_clock.hpp"
 #include "robot/tracer/timers.hpp"
 
 using namespace covey;
@@ -76,4 +77,27 @@ TEST_CASE("only the interval timer outlives an exec") {
   CHECK(timers.find(posix) == nullptr);
   timers.remove_of(7, false);
   CHECK(timers.find(alarm) == nullptr);
+}
+
+TEST_CASE("a slew of 10 ms at 500 ppm takes 20 s, and a fault's offset comes on top") {
+  ClockPage page{};
+  VirtualClock clock{page, 0s};
+  const Time first = clock.date();
+  clock.slew(10ms, 500e-6);
+  CHECK(clock.slew_end() == 20s);
+  clock.advance_to(20s);
+  clock.end_slew();
+  clock.set_skew(3s, 0);
+  clock.advance_to(60s);
+  CHECK(std::chrono::abs(clock.date() - first - 63010ms) < 1us);
+}
+
+TEST_CASE("a turn that comes sooner than those before makes the run's time creep, not jump") {
+  const RunClock::Clock::time_point start{1h};
+  RunClock clock;
+  clock.hear(0ms, start + 5ms);
+  const auto before = clock.when(1s);
+  clock.hear(100ms, start + 100ms);
+  CHECK(clock.when(1s) < before);
+  CHECK(clock.when(1s) >= before - 100us);
 }

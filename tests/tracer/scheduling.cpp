@@ -78,7 +78,7 @@ TEST_CASE("a wait ends at its deadline, with its descriptor, or after another th
 
 TEST_CASE("a call costs a microsecond, and one on a file nothing") {
   Threads robot;
-  robot.scheduler.begin_slice(robot.clock);
+  robot.scheduler.begin_slice(robot.add(1, 1), robot.clock);
   for (int call = 0; call < 99; ++call) {
     robot.scheduler.charge(robot.threads, robot.clock, false);
     robot.scheduler.charge(robot.threads, robot.clock, true);

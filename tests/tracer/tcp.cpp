@@ -12,35 +12,39 @@ namespace {
 
 /// A connection whose kernel has just sent its SYN, which is numbered 100 on the radio.
 struct Client final : TcpConnection::Ends {
-  Client() { connection.from_kernel(*this, syn, now); }
+  Client() { connection.from_kernel(*this, 0, syn, now); }
 
-  void to_radio(const IpFrame& frame) override { sent.emplace_back(now, Segment{frame}); }
-  void to_kernel(const IpFrame& frame) override { given.emplace_back(frame); }
+  void to_peer(DeviceId /*device*/, const IpFrame& frame) override {
+    sent.emplace_back(now, Segment{frame});
+  }
+  void to_kernel(DeviceId /*device*/, const IpFrame& frame) override { given.emplace_back(frame); }
   std::optional<TcpConnection::Options> options_of(const Segment& /*sent*/) override {
     return options;
   }
+  const NetworkSettings& settings() const override { return sysctls; }
+  bool connect_again(const Segment& /*sent*/) override { return false; }
   void note_timeout(const Segment& /*sent*/) override { timed_out_at = now; }
 
   /// The peer answers within a millisecond, and time then begins anew.
   void establish() {
     now = 1ms;
     hear(Segment::syn | Segment::ack, 101);
-    connection.from_kernel(*this, test::segment_like(syn, Segment::ack, syn.sequence() + 1, 501),
+    connection.from_kernel(*this, 0, test::segment_like(syn, Segment::ack, syn.sequence() + 1, 501),
                            now);
     sent.clear();
   }
 
   void hear(std::uint8_t flags, std::uint32_t acknowledged) {
     const std::uint32_t sequence = (flags & Segment::syn) != 0 ? 500 : 501;
-    connection.from_radio(*this, test::segment_like(syn.reversed(), flags, sequence, acknowledged),
-                          now);
+    connection.from_peer(*this, 0,
+                         test::segment_like(syn.reversed(), flags, sequence, acknowledged), now);
   }
 
   /// The kernel sends its segment of that number, each with 1,000 bytes.
   void write(std::uint32_t number) {
     connection.from_kernel(
-        *this, test::segment_like(syn, Segment::ack, syn.sequence() + 1 + 1000 * number, 501, 1000),
-        now);
+        *this, 0,
+        test::segment_like(syn, Segment::ack, syn.sequence() + 1 + 1000 * number, 501, 1000), now);
   }
 
   void run_until(Time end) {
@@ -61,7 +65,8 @@ struct Client final : TcpConnection::Ends {
 
   const Segment syn{IpFrame{test::syn_over_ipv4}};
   Time now{};
-  TcpConnection connection{syn, 100, now};
+  TcpConnection connection{syn, 100, std::nullopt, now};
+  NetworkSettings sysctls;
   TcpConnection::Options options;
   std::vector<std::pair<Time, Segment>> sent;
   std::vector<Segment> given;
@@ -124,4 +129,40 @@ TEST_CASE("keep-alive probes a silent peer at the socket's own times, and then g
   client.run_until(1h);
   CHECK(client.seconds_of_sends() == std::vector<long>{10, 13, 16, 19});
   CHECK(client.timed_out_at == 22s + 1ms);
+}
+
+TEST_CASE("TCP_SYNCNT, TCP_USER_TIMEOUT and tcp_retries2 each bring the end nearer") {
+  Client client;
+  Time expected{};
+  SUBCASE("TCP_SYNCNT") {
+    client.options.syn_retries = 2;
+    expected = 7s;
+  }
+  SUBCASE("TCP_USER_TIMEOUT") {
+    client.options.user_timeout = 20s;
+    client.establish();
+    client.write(0);
+    expected = 20200ms;
+  }
+  SUBCASE("tcp_retries2") {
+    *client.sysctls.find("/proc/sys/net/ipv4/tcp_retries2") = "5";
+    client.establish();
+    client.write(0);
+    expected = 25400ms; // The first timeout that comes 12.6 s after the first retry.
+  }
+  client.run_until(1h);
+  CHECK(seconds_in(client.timed_out_at.value()) ==
+        doctest::Approx(seconds_in(expected)).epsilon(0.01));
+}
+
+TEST_CASE("a receiver that has answered at once holds the next acknowledgement for 40 ms") {
+  DelayedAck receiver;
+  receiver.on_data(10, true, 200ms, 0ms);
+  CHECK_FALSE(receiver.holds(10, 0ms));
+  receiver.on_sent(true, true, 1ms);
+  receiver.on_data(10, true, 200ms, 20ms);
+  CHECK(receiver.holds(10, 20ms));
+  CHECK(receiver.due() == 60ms);
+  receiver.on_data(10, false, 200ms, 21ms);
+  CHECK_FALSE(receiver.holds(10, 21ms));
 }

@@ -1,9 +1,11 @@
-// Files' dates, and opening a named pipe.
+// Files' dates, and opening a named pipe or a tunnel.
 
 #include <fcntl.h>
+#include <sys/socket.h>
 #include <sys/sysmacros.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 
 namespace covey {
 namespace {
@@ -73,27 +75,53 @@ Decision open_fifo(Guest& guest, Thread& thread, Call& call, const std::string& 
                          {.for_activity = true, .restarts = true});
 }
 
+/// The program gets a socket in the device's place; see `Tunnel`.
+Decision open_tunnel(Guest& guest, Thread& thread, const std::string& path, int flags) {
+  const auto device =
+      std::make_shared<Descriptor>(open(path.c_str(), O_RDWR | O_NONBLOCK | O_CLOEXEC));
+  if (device->get() < 0) {
+    return Decision::answer(-errno).for_free();
+  }
+  return Decision::run(on_success([&guest, &thread, device](long descriptor) {
+           guest.interfaces->open_tunnel(
+               std::move(*device), *guest.descriptors.find(thread, static_cast<int>(descriptor)));
+         }))
+      .as(SYS_socket, {AF_UNIX, static_cast<std::uint64_t>(SOCK_SEQPACKET |
+                                                           (flags & (O_NONBLOCK | O_CLOEXEC)))})
+      .for_free();
+}
+
 Decision on_open(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_openat;
   const std::size_t flags_at = has_folder ? 2 : 1;
   const auto flags = static_cast<int>(call[flags_at]);
-  if ((flags & (O_NONBLOCK | O_PATH | O_DIRECTORY | O_RDWR)) == 0) {
-    const std::string path =
-        thread.path_at(has_folder ? call.integer(0) : AT_FDCWD, call[flags_at - 1]);
-    // These would lead to the tracer's own descriptors, and are no named pipes.
-    const bool is_own = path.starts_with("/dev/fd") || path.starts_with("/dev/std") ||
-                        path.starts_with("/proc/self");
-    if (struct stat file{}; !is_own && stat(path.c_str(), &file) == 0 && S_ISFIFO(file.st_mode)) {
-      return open_fifo(guest, thread, call, path, flags_at);
-    }
+  const bool may_wait = (flags & (O_NONBLOCK | O_PATH | O_DIRECTORY | O_RDWR)) == 0;
+  if (!may_wait && (flags & (O_CREAT | O_TRUNC | O_RDWR)) == 0) {
+    return Decision::run().for_free();
+  }
+  const std::string path =
+      thread.path_at(has_folder ? call.integer(0) : AT_FDCWD, call[flags_at - 1]);
+  // These would lead to the tracer's own descriptors.
+  const bool is_own =
+      path.starts_with("/dev/fd") || path.starts_with("/dev/std") || path.starts_with("/proc/self");
+  struct stat file {};
+  const bool exists = is_own || stat(path.c_str(), &file) == 0;
+  if (may_wait && S_ISFIFO(file.st_mode)) {
+    return open_fifo(guest, thread, call, path, flags_at);
+  }
+  if (S_ISCHR(file.st_mode) && file.st_rdev == makedev(10, 200)) {
+    return open_tunnel(guest, thread, path, flags);
   }
   if ((flags & (O_CREAT | O_TRUNC)) == 0) {
     return Decision::run().for_free();
   }
-  return Decision::run(on_success([&guest, &thread, flags](long descriptor) {
-           const FileId file = guest.descriptors.find(thread, static_cast<int>(descriptor))->id;
-           (flags & O_TRUNC) != 0 ? guest.disk.note_write(file, guest.clock.date())
-                                  : guest.disk.note_open(file, guest.clock.date());
+  return Decision::run(on_success([&guest, &thread, flags, exists, path](long descriptor) {
+           const FileId opened = guest.descriptors.find(thread, static_cast<int>(descriptor))->id;
+           (flags & O_TRUNC) != 0 ? guest.disk.note_write(opened, guest.clock.date())
+                                  : guest.disk.note_open(opened, guest.clock.date());
+           if (!exists) {
+             guest.disk.note_new_name(path, false, guest.clock.date());
+           }
          }))
       .for_free();
 }
@@ -105,7 +133,6 @@ void add_file_calls(CallTable& table) {
   table.handle({SYS_statx}, on_statx);
   table.handle({SYS_utimensat, SYS_futimesat, SYS_utimes, SYS_utime}, on_set_dates);
   table.handle({SYS_open, SYS_openat}, on_open);
-  table.pass({SYS_creat});
 }
 
 } // namespace covey

@@ -13,7 +13,12 @@ bool is_shared(const Call& call) { return (call.integer(1) & FUTEX_PRIVATE_FLAG)
 
 long wake_waiters(Guest& guest, const Thread& waker, Address address, int most,
                   std::uint32_t bits = Futexes::any_bits) {
-  return Futexes::wake(guest.threads, waker.process, address, is_shared(*waker.call), most, bits);
+  const long count =
+      Futexes::wake(guest.threads, waker.process, address, is_shared(*waker.call), most, bits);
+  if (count > 0) {
+    guest.scheduler.note_progress();
+  }
+  return count;
 }
 
 /// False if the kernel would refuse the timeout.

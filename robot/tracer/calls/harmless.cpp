@@ -28,10 +28,7 @@ void add_harmless_calls(CallTable& table) {
               SYS_pkey_mprotect,
               SYS_process_vm_readv,
               SYS_process_vm_writev,
-              SYS_shmget,
-              SYS_shmat,
-              SYS_shmdt,
-              SYS_shmctl});
+              SYS_shmdt});
   // Threads and processes. The tracer hears of new ones by ptrace's own events.
   table.pass({SYS_clone,
               SYS_clone3,
@@ -61,16 +58,8 @@ void add_harmless_calls(CallTable& table) {
               SYS_getrlimit,
               SYS_setrlimit,
               SYS_prlimit64,
-              SYS_getpriority,
-              SYS_setpriority,
               SYS_ioprio_get,
               SYS_ioprio_set,
-              SYS_sched_getparam,
-              SYS_sched_setparam,
-              SYS_sched_getscheduler,
-              SYS_sched_setscheduler,
-              SYS_sched_getattr,
-              SYS_sched_setattr,
               SYS_sched_get_priority_max,
               SYS_sched_get_priority_min,
               SYS_sched_rr_get_interval,
@@ -102,37 +91,21 @@ void add_harmless_calls(CallTable& table) {
               SYS_shutdown,
               SYS_getsockname,
               SYS_getpeername,
-              SYS_semget,
-              SYS_semctl,
-              SYS_msgget,
-              SYS_msgctl,
               SYS_mq_open,
               SYS_mq_unlink,
               SYS_mq_getsetattr});
   // Files.
-  table.pass({SYS_access,       SYS_faccessat,    SYS_faccessat2,
-              SYS_readlink,     SYS_readlinkat,   SYS_getdents,
-              SYS_getdents64,   SYS_getcwd,       SYS_chdir,
-              SYS_fchdir,       SYS_chroot,       SYS_lseek,
-              SYS_mkdir,        SYS_mkdirat,      SYS_rmdir,
-              SYS_unlink,       SYS_unlinkat,     SYS_rename,
-              SYS_renameat,     SYS_renameat2,    SYS_link,
-              SYS_linkat,       SYS_symlink,      SYS_symlinkat,
-              SYS_mknod,        SYS_mknodat,      SYS_umask,
-              SYS_chmod,        SYS_fchmod,       SYS_fchmodat,
-              SYS_chown,        SYS_fchown,       SYS_lchown,
-              SYS_fchownat,     SYS_truncate,     SYS_ftruncate,
-              SYS_fallocate,    SYS_fsync,        SYS_fdatasync,
-              SYS_sync,         SYS_syncfs,       SYS_sync_file_range,
-              SYS_fadvise64,    SYS_readahead,    SYS_copy_file_range,
-              SYS_statfs,       SYS_fstatfs,      SYS_getxattr,
-              SYS_lgetxattr,    SYS_fgetxattr,    SYS_listxattr,
-              SYS_llistxattr,   SYS_flistxattr,   SYS_setxattr,
-              SYS_lsetxattr,    SYS_fsetxattr,    SYS_removexattr,
-              SYS_lremovexattr, SYS_fremovexattr, SYS_name_to_handle_at});
+  table.pass(
+      {SYS_access,    SYS_faccessat,   SYS_faccessat2,   SYS_readlink,     SYS_readlinkat,
+       SYS_getdents,  SYS_getdents64,  SYS_getcwd,       SYS_chdir,        SYS_fchdir,
+       SYS_chroot,    SYS_lseek,       SYS_umask,        SYS_chmod,        SYS_fchmod,
+       SYS_fchmodat,  SYS_chown,       SYS_fchown,       SYS_lchown,       SYS_fchownat,
+       SYS_fsync,     SYS_fdatasync,   SYS_sync,         SYS_syncfs,       SYS_sync_file_range,
+       SYS_fadvise64, SYS_readahead,   SYS_getxattr,     SYS_lgetxattr,    SYS_fgetxattr,
+       SYS_listxattr, SYS_llistxattr,  SYS_flistxattr,   SYS_setxattr,     SYS_lsetxattr,
+       SYS_fsetxattr, SYS_removexattr, SYS_lremovexattr, SYS_fremovexattr, SYS_name_to_handle_at});
   // A robot's root may not do these, so they fail.
-  table.pass({SYS_mount, SYS_umount2, SYS_settimeofday, SYS_clock_settime, SYS_reboot,
-              SYS_init_module, SYS_finit_module});
+  table.pass({SYS_mount, SYS_umount2, SYS_reboot, SYS_init_module, SYS_finit_module});
 }
 
 } // namespace covey

@@ -1,5 +1,6 @@
 // Reading, writing and accepting, on any kind of descriptor.
 
+#include <climits>
 #include <fcntl.h>
 #include <linux/rtnetlink.h>
 #include <sys/socket.h>
@@ -9,14 +10,20 @@
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/calls/sockets.hpp"
+#include "robot/tracer/calls/terminals.hpp"
 #include "robot/tracer/calls/transfer.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 
 namespace covey {
 namespace {
 
 Decision on_file(Guest& guest, const Transfer& transfer, const OpenFile& file) {
   if (transfer.writes()) {
-    guest.disk.note_write(file.id, guest.clock.date());
+    if (guest.kernel_files.holds(file) &&
+        KernelFiles::take_write(guest, file, transfer.contents(4096))) {
+      return Decision::answer(static_cast<long>(transfer.size())).for_free();
+    }
+    guest.note_write(file, transfer.size());
   } else if (guest.kernel_files.holds(file)) {
     const off_t start = transfer.offset().value_or(lseek(file.get(), 0, SEEK_CUR));
     if (const std::optional<std::string>& text = guest.kernel_files.text_of(guest, file, start)) {
@@ -31,10 +38,14 @@ Decision on_file(Guest& guest, const Transfer& transfer, const OpenFile& file) {
   return Decision::run().for_free();
 }
 
-/// An attempt would not do: with a signal pending, a terminal returns even if it has data.
+bool is_random_device(const OpenFile& file) {
+  return file.kind == OpenFile::Kind::device &&
+         (file.device == makedev(1, 8) || file.device == makedev(1, 9));
+}
+
 Decision on_device(Guest& guest, const Transfer& transfer, const SharedFile& file) {
   constexpr std::uint64_t most_random_bytes = 32 << 20;
-  if (!transfer.writes() && (file->device == makedev(1, 8) || file->device == makedev(1, 9))) {
+  if (!transfer.writes() && is_random_device(*file)) {
     return Decision::answer(
         transfer.fill(guest.chance.bytes(std::min(transfer.size(), most_random_bytes))));
   }
@@ -111,8 +122,8 @@ Decision on_blocking(Guest& guest, Thread& thread, Call& call, const SharedFile&
     call.would_block = call.would_block || !file->is_ready(POLLIN);
   }
   const short events = writes ? POLLOUT : POLLIN;
-  return attempt_or_wait(guest, call, std::move(decision),
-                         {.restarts = !call.deadline, .watched = {{file, events}}},
+  call.ends_well_at_signal = file->is_tcp() && call.number == SYS_recvfrom && call[2] == 0;
+  return attempt_or_wait(guest, call, std::move(decision), {.restarts = !call.deadline, .watched = {{file, events}}},
                          call.bytes_done > 0 ? static_cast<long>(call.bytes_done) : -EAGAIN);
 }
 
@@ -147,11 +158,27 @@ Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   if (file->kind == OpenFile::Kind::file) {
     return on_file(guest, transfer, *file);
   }
+  // Only a loop that moves no data takes strides.
+  if (guest.scheduler.suspects_polling() &&
+      (events_of(file->get(), transfer.writes() ? POLLOUT : POLLIN) &
+       (POLLIN | POLLOUT | POLLHUP)) == (transfer.writes() ? POLLOUT : POLLIN)) {
+    guest.scheduler.note_progress();
+  }
+  if ((call.number == SYS_read || call.number == SYS_readv) && transfer.size() == 0) {
+    return Decision::run(); // It never blocks.
+  }
+  if (Terminals::is_terminal(*file)) {
+    return on_terminal(guest, thread, call, file);
+  }
   if (file->kind == OpenFile::Kind::device) {
     return on_device(guest, transfer, file);
   }
   if (guest.sockets.take_timeout(*file)) {
     return Decision::answer(-ETIMEDOUT);
+  }
+  if (transfer.writes() &&
+      (file->domain == AF_NETLINK || guest.interfaces->tunnel_of(*file) != nullptr)) {
+    guest.interfaces->expect_change();
   }
   if (transfer.writes()) {
     file->domain == AF_NETLINK ? check_netlink_request(guest, thread, transfer, file->protocol)
@@ -163,6 +190,37 @@ Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   Decision decision = blocks ? on_blocking(guest, thread, call, file)
                              : Decision::run(stamps_for(guest, thread, call));
   return corks ? without_msg_more(std::move(decision), call) : std::move(decision);
+}
+
+/// For a source whose bytes the tracer makes up. None if the kernel's own will do.
+std::optional<long> copy_made_up(Guest& guest, const Thread& thread, const Call& call,
+                                 const OpenFile& source, const OpenFile& sink) {
+  const bool is_sendfile = call.number == SYS_sendfile;
+  const Address offset = call[is_sendfile ? 2 : 1];
+  const off_t start =
+      std::max<off_t>(thread.read<off_t>(offset).value_or(lseek(source.get(), 0, SEEK_CUR)), 0);
+  // A pipe or a socket that is ready has room for this much.
+  const std::size_t most = std::min<std::uint64_t>(
+      call[is_sendfile ? 3 : 4], sink.kind == OpenFile::Kind::file ? 1 << 20 : PIPE_BUF);
+  std::string bytes;
+  if (is_random_device(source)) {
+    bytes = guest.chance.bytes(most);
+  } else if (const std::optional<std::string>& text =
+                 guest.kernel_files.text_of(guest, source, start)) {
+    bytes = text->substr(std::min(static_cast<std::size_t>(start), text->size()), most);
+  } else {
+    return std::nullopt;
+  }
+  const ssize_t size =
+      sink.kind == OpenFile::Kind::socket
+          ? send(sink.get(), bytes.data(), bytes.size(), MSG_DONTWAIT | MSG_NOSIGNAL)
+          : write(sink.get(), bytes.data(), bytes.size());
+  if (size < 0) {
+    return -errno;
+  }
+  guest.note_write(sink, bytes.size());
+  offset != 0 ? thread.write(offset, start + size) : lseek(source.get(), start + size, SEEK_SET);
+  return size;
 }
 
 /// These move data from one descriptor to another, and may move less than they were asked to. They
@@ -177,25 +235,44 @@ Decision on_splice(Guest& guest, Thread& thread, Call& call) {
   if (!ends[0] || !ends[1]) {
     return Decision::answer(-EBADF);
   }
-  const bool may_block = is_sendfile || (call[is_tee ? 3 : 5] & SPLICE_F_NONBLOCK) == 0;
-  std::array<int, 2> flags{};
+  const std::array flags{fcntl(ends[0]->get(), F_GETFL), fcntl(ends[1]->get(), F_GETFL)};
+  const auto is_pipe = [&](std::size_t side) { return ends.at(side)->kind == OpenFile::Kind::other; };
+  bool pipes_block = is_sendfile || (call[is_tee ? 3 : 5] & SPLICE_F_NONBLOCK) == 0;
   for (std::size_t side = 0; side < 2; ++side) {
+    pipes_block = pipes_block && !(is_pipe(side) && (flags.at(side) & O_NONBLOCK) != 0);
+  }
+  bool must_wait = false;
+  for (std::size_t side = 0; side < 2 && !must_wait; ++side) {
     const short events = side == 0 ? POLLIN : POLLOUT;
-    flags.at(side) = fcntl(ends.at(side)->get(), F_GETFL);
-    if (may_block && (flags.at(side) & O_NONBLOCK) == 0 && !ends.at(side)->is_ready(events)) {
+    const bool is_like_pipe = is_pipe(side) || (side == 0 && ends[0]->domain == AF_UNIX && ends[0]->type == SOCK_STREAM);
+    const bool is_ready = ends.at(side)->is_ready(events);
+    must_wait = !is_ready && (pipes_block || !is_like_pipe) && (flags.at(side) & O_NONBLOCK) == 0;
+    if (must_wait && call.was_tried) {
       return Decision::wait_for({.restarts = true, .watched = {{ends.at(side), events}}});
     }
   }
+  if (!is_tee && (is_random_device(*ends[0]) || guest.kernel_files.holds(*ends[0]))) {
+    if (must_wait) {
+      return Decision::wait_for({.restarts = true, .watched = {{ends[1], POLLOUT}}});
+    }
+    if (const std::optional<long> result = copy_made_up(guest, thread, call, *ends[0], *ends[1])) {
+      return Decision::answer(*result);
+    }
+  }
+  guest.note_write(*ends[1], ~0U);
   const auto set_flags = [ends, flags](int more) {
     for (std::size_t side = 0; side < 2; ++side) {
       fcntl(ends.at(side)->get(), F_SETFL, flags.at(side) | more);
     }
   };
   set_flags(O_NONBLOCK);
-  return Decision::run([set_flags](long result) {
+  Decision decision = Decision::run([set_flags, must_wait, &call](long result) {
     set_flags(0);
-    return result;
+    call.was_tried = true;
+    return must_wait && result == -EAGAIN ? std::nullopt : std::optional{result};
   });
+  decision.is_free = must_wait;
+  return decision;
 }
 
 } // namespace

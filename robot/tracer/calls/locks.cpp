@@ -4,14 +4,17 @@
 #include <fcntl.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/calls/ipc.hpp"
 
 namespace covey {
 namespace {
 
 Decision on_lock(Guest& guest, Thread& /*thread*/, Call& call) {
   const bool is_file_lock = call.number == SYS_flock || call.number == SYS_fcntl;
-  return attempt_or_wait(guest, call, Decision::attempt().for_free(),
-                         {.for_activity = true, .restarts = is_file_lock});
+  return attempt_or_wait(
+      guest, call,
+      Decision::attempt(is_file_lock ? nullptr : note_use_of_object(guest, call)).for_free(),
+      {.for_activity = true, .restarts = is_file_lock});
 }
 
 Decision on_fcntl(Guest& guest, Thread& thread, Call& call) {
@@ -34,9 +37,12 @@ Decision on_timed_lock(Guest& guest, Thread& thread, Call& call) {
     }
     call.deadline = is_queue ? Deadline{*time, true} : guest.clock.after(*time);
   }
-  return attempt_or_wait(
-      guest, call, Decision::attempt().with_argument(call, timeout, 0).for_free(),
-      {.for_activity = true, .restarts = is_queue}, is_queue ? -ETIMEDOUT : -EAGAIN);
+  return attempt_or_wait(guest, call,
+                         Decision::attempt(is_queue ? nullptr : note_use_of_object(guest, call))
+                             .with_argument(call, timeout, 0)
+                             .for_free(),
+                         {.for_activity = true, .restarts = is_queue},
+                         is_queue ? -ETIMEDOUT : -EAGAIN);
 }
 
 } // namespace

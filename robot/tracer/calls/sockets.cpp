@@ -9,23 +9,60 @@
 #include <sys/socket.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/network/interfaces.hpp"
+#include "robot/tracer/network/tcp_sockets.hpp"
 
 namespace covey {
 namespace {
 
-Decision on_bind(Guest& guest, Thread& thread, Call& call) {
+/// The address in a call's second and third arguments.
+std::optional<sockaddr_storage> address_in(const Thread& thread, const Call& call) {
   sockaddr_storage address{};
   const auto size = static_cast<socklen_t>(call[2]);
+  return size <= sizeof address && thread.read_bytes(call[1], &address, size)
+             ? std::optional{address}
+             : std::nullopt;
+}
+
+/// Whether Linux would refuse the address, for a connection in TIME_WAIT.
+bool is_lingered_on(Guest& guest, const OpenFile& socket, const sockaddr_storage& place) {
+  const auto [address, port] = end_of(place);
+  const bool reuses = socket.socket_option(SOL_SOCKET, SO_REUSEADDR) > 0 ||
+                      socket.socket_option(SOL_SOCKET, SO_REUSEPORT) > 0;
+  const bool is_any = address.find_first_not_of('\0') == std::string::npos;
+  if (!(reuses && guest.sockets.allows_reuse(port)) &&
+      guest.interfaces->connections().is_in_time_wait(is_any ? "" : address, port)) {
+    return true;
+  }
+  guest.sockets.note_reuse(port, reuses);
+  return false;
+}
+
+Decision on_bind(Guest& guest, Thread& thread, Call& call) {
   const SharedFile socket = guest.file_at(thread, 0);
-  return socket && size <= sizeof address && thread.read_bytes(call[1], &address, size) &&
-                 Sockets::lacks_port(*socket, address)
-             ? Decision::answer(guest.sockets.bind_next_port(*socket, address, size))
+  const std::optional<sockaddr_storage> address = address_in(thread, call);
+  if (!socket || !address) {
+    return Decision::run();
+  }
+  if (Sockets::lacks_port(*socket, *address)) {
+    return Decision::answer(
+        guest.sockets.bind_next_port(*socket, *address, static_cast<socklen_t>(call[2])));
+  }
+  return socket->is_tcp() && is_lingered_on(guest, *socket, *address)
+             ? Decision::answer(-EADDRINUSE)
              : Decision::run();
 }
 
 Decision on_listen(Guest& guest, Thread& thread, Call& /*call*/) {
   if (const SharedFile socket = guest.file_at(thread, 0)) {
     guest.sockets.choose_port(*socket);
+    sockaddr_storage own{};
+    if (socklen_t size = sizeof own;
+        socket->is_tcp() &&
+        getsockname(socket->get(), reinterpret_cast<sockaddr*>(&own), &size) == 0) {
+      is_lingered_on(guest, *socket,
+                     own); // Only for its note, since the port may have been picked.
+    }
   }
   return Decision::run();
 }
@@ -39,6 +76,10 @@ Decision on_connect(Guest& guest, Thread& thread, Call& call) {
     return Decision::answer(-ETIMEDOUT);
   }
   guest.sockets.choose_port(*socket);
+  if (const std::optional<sockaddr_storage> address =
+          socket->is_tcp() ? address_in(thread, call) : std::nullopt) {
+    guest.interfaces->before_connect(end_of(*address).first);
+  }
   if (!socket->blocks()) {
     return Decision::run();
   }
@@ -52,6 +93,46 @@ Decision on_connect(Guest& guest, Thread& thread, Call& call) {
                          is_local ? -EAGAIN : -EINPROGRESS);
 }
 
+Decision set_tcp_option(Guest& guest, Thread& thread, Call& call, const OpenFile& socket) {
+  const int name = call.integer(2);
+  const int value = call.integer(4) >= 4 ? thread.read<int>(call[3]).value_or(0) : 0;
+  if (name == TCP_CONGESTION) {
+    const std::string wanted = thread.read_text(call[3]).substr(0, static_cast<socklen_t>(call[4]));
+    if (wanted != "reno" && wanted != "cubic") {
+      guest.mark_unlike_linux("asked for another congestion control than Reno or CUBIC");
+    }
+  }
+  if (name == TCP_CONGESTION || name == TCP_CORK || name == TCP_DEFER_ACCEPT) {
+    return Decision::answer(0); // These only tune, and would go by the real clock.
+  }
+  if (name == TCP_QUICKACK && value != 0) {
+    guest.interfaces->acknowledge_now(socket);
+  }
+  if (const int margin = margin_for_tcp_option(name); margin > 0 && value > 0) {
+    const int far = std::min(value, margin - 1) + margin;
+    return Decision::answer(
+        setsockopt(socket.get(), IPPROTO_TCP, name, &far, sizeof far) == 0 ? 0 : -errno);
+  }
+  return Decision::run();
+}
+
+Decision set_packet_option(Guest& guest, Thread& thread, Call& call, const SharedFile& socket) {
+  if (call.integer(2) == PACKET_VERSION && thread.read<int>(call[3]) == TPACKET_V3) {
+    return Decision::answer(-EINVAL);
+  }
+  if (call.integer(2) != PACKET_RX_RING) {
+    return Decision::run();
+  }
+  if (socket->socket_option(SOL_PACKET, PACKET_VERSION) != TPACKET_V2) {
+    return run_unrepeatable(guest, call, " for a ring of TPACKET_V1");
+  }
+  return Decision::run(on_success([&, socket](long) {
+    guest.interfaces->captures().note_ring(
+        thread, call.integer(0), *socket,
+        thread.read<tpacket_req>(call[3]).value_or(tpacket_req{}));
+  }));
+}
+
 Decision on_setsockopt(Guest& guest, Thread& thread, Call& call) {
   if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_LINGER) {
     // `close` would wait in real time. The data is still delivered.
@@ -60,10 +141,14 @@ Decision on_setsockopt(Guest& guest, Thread& thread, Call& call) {
       return Decision::answer(0);
     }
   }
-  if (const int name = call.integer(2);
-      call.integer(1) == IPPROTO_TCP &&
-      (name == TCP_CONGESTION || name == TCP_CORK || name == TCP_DEFER_ACCEPT)) {
-    return Decision::answer(0); // These only tune, and would go by the real clock.
+  const SharedFile socket = call.integer(1) == IPPROTO_TCP || call.integer(1) == SOL_PACKET
+                                ? guest.file_at(thread, 0)
+                                : nullptr;
+  if (socket && socket->is_tcp()) {
+    return set_tcp_option(guest, thread, call, *socket);
+  }
+  if (socket && socket->domain == AF_PACKET) {
+    return set_packet_option(guest, thread, call, socket);
   }
   const bool paces = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_MAX_PACING_RATE;
   return paces ? run_unrepeatable(guest, call, " for SO_MAX_PACING_RATE") : Decision::run();
@@ -88,6 +173,21 @@ void hide_real_times(const Thread& thread, Address place, Address size_place) {
 Decision on_getsockopt(Guest& guest, Thread& thread, Call& call) {
   if (call.integer(1) == IPPROTO_TCP && call.integer(2) == TCP_INFO) {
     return Decision::run(on_success([&](long) { hide_real_times(thread, call[3], call[4]); }));
+  }
+  // That version hands frames over by a timer. libpcap takes the one before it, as on an older
+  // kernel.
+  if (call.integer(1) == SOL_PACKET && call.integer(2) == PACKET_HDRLEN &&
+      thread.read<int>(call[3]) == TPACKET_V3) {
+    return Decision::answer(-EINVAL);
+  }
+  if (const int margin = margin_for_tcp_option(call.integer(2));
+      call.integer(1) == IPPROTO_TCP && margin > 0) {
+    return Decision::run(on_success([&, margin](long) {
+      const int value = thread.read<int>(call[3]).value_or(0);
+      const bool is_unset = call.integer(2) == TCP_SYNCNT && value > 2 * margin;
+      thread.write(call[3], is_unset ? guest.network_settings.number("ipv4/tcp_syn_retries")
+                                     : std::max(value - margin, 0));
+    }));
   }
   const bool asks_error = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR;
   if (const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;

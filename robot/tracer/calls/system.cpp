@@ -8,6 +8,7 @@
 
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/kernel_files.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 
 namespace covey {
 namespace {
@@ -40,7 +41,17 @@ Decision on_getcpu(Guest& /*guest*/, Thread& thread, Call& call) {
 }
 
 Decision on_ioctl(Guest& guest, Thread& thread, Call& call) {
-  switch (static_cast<unsigned>(call[1])) {
+  const auto request = static_cast<unsigned>(call[1]);
+  if (constexpr unsigned of_sockets = 0x89;
+      _IOC_TYPE(request) == of_sockets || Tunnel::takes(request)) {
+    guest.interfaces->expect_change();
+    const SharedFile file = guest.file_at(thread, 0);
+    if (Tunnel* tunnel =
+            file && Tunnel::takes(request) ? guest.interfaces->tunnel_of(*file) : nullptr) {
+      return Decision::answer(tunnel->control(thread, request, call[2])).for_free();
+    }
+  }
+  switch (request) {
   case SIOCGSTAMP_OLD:
   case SIOCGSTAMP_NEW:
     return Decision::answer(thread.write(call[2], timeval_of(guest.clock.date())));

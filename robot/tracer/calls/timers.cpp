@@ -126,15 +126,11 @@ std::int64_t number_of_timerfd(const OpenFile& file) {
 }
 
 void add_expirations(Guest& guest, const Timers::Expiry& expiry) {
-  const Timer& timer = *guest.timers.find(expiry.key);
+  Timer& timer = *guest.timers.find(expiry.key);
   const auto is_it = [&](const OpenFile& file) {
     return number_of_timerfd(file) == expiry.key.number;
   };
-  const Thread* maker = guest.threads.find(timer.maker);
-  SharedFile file = maker != nullptr && !maker->has_ended()
-                        ? guest.descriptors.find(*maker, timer.descriptor)
-                        : nullptr;
-  file = file && is_it(*file) ? file : guest.descriptors.search(guest.threads, is_it);
+  const SharedFile file = guest.descriptors.search(guest.threads, timer.hint, is_it);
   if (!file) { // It has been closed.
     guest.timers.remove(expiry.key);
     return;
@@ -155,8 +151,7 @@ Decision on_timerfd_create(Guest& guest, Thread& thread, Call& call) {
     const Timers::Key key = guest.timers.key_for_new_timerfd();
     label_timerfd(*guest.descriptors.find(thread, descriptor), key.number);
     guest.timers.add(key) = {.is_on_date = kind_of_clock(call.integer(0)) == ClockKind::date,
-                             .maker = thread.process,
-                             .descriptor = descriptor};
+                             .hint = {thread.process, descriptor}};
   }));
 }
 
@@ -171,11 +166,19 @@ Decision on_timerfd(Guest& guest, Thread& thread, Call& call) {
     return Decision::answer(thread.write(call[1], timer->get(guest.clock)));
   }
   label_timerfd(*file, number);
+  timer->tells_of_steps = (call[1] & TFD_TIMER_CANCEL_ON_SET) != 0;
   return Decision::answer(
       change_timer(guest, thread, *timer, (call[1] & TFD_TIMER_ABSTIME) != 0, call[2], call[3]));
 }
 
 } // namespace
+
+void note_step_of_date(Guest& guest) {
+  if (guest.timers.any_tells_of_steps()) {
+    guest.mark_unlike_linux(
+        "has a timerfd with TFD_TIMER_CANCEL_ON_SET, which is not told that the date has jumped");
+  }
+}
 
 void fire_timers(Guest& guest) {
   for (const Timers::Expiry& expiry : guest.timers.take_expiries(guest.clock)) {

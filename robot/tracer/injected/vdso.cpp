@@ -28,7 +28,7 @@ int vdso_clock_gettime(int id, timespec* time) {
     return static_cast<int>(raw_call(SYS_clock_gettime, id, time));
   }
   const std::int64_t ns = kind == ClockKind::date ? clock.date() : clock.uptime();
-  clock.now += ClockPage::tick;
+  clock.now += clock.cost_of_reading;
   *time = {ns / ClockPage::second, ns % ClockPage::second};
   return 0;
 }

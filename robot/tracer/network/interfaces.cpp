@@ -1,61 +1,240 @@
 #include "robot/tracer/network/interfaces.hpp"
 
+#include "robot/init/system.hpp"
+#include "robot/tracer/network/tcp_sockets.hpp"
+
 namespace covey {
+namespace {
+
+Reassembly::Limits fragment_limits(bool is_ipv4) {
+  const auto number = [&](const char* name, std::uint32_t usual) {
+    const std::optional<std::string> text =
+        read_small_file((is_ipv4 ? "/proc/sys/net/ipv4/ipfrag_" : "/proc/sys/net/ipv6/ip6frag_") +
+                        std::string{name});
+    return text ? static_cast<std::uint32_t>(std::atol(text->c_str())) : usual;
+  };
+  return {std::chrono::seconds{number("time", is_ipv4 ? 30 : 60)}, number("high_thresh", 4 << 20),
+          is_ipv4 ? number("max_dist", 64) : 0};
+}
+
+} // namespace
 
 Interfaces::Interfaces(const pb::RobotOrder::PowerOn& robot, Network& network, Guest& guest,
                        Outbox& outbox)
-    : guest_(guest), timers_(network), sources_{{timers_.descriptor(), POLLIN}} {
+    : network_(network), guest_(guest), changes_(network, guest) {
+  NetworkSettings::prepare_kernel();
   for (const auto& [number, interface] : network.interfaces()) {
-    devices_.try_emplace(number, robot, interface, guest, outbox);
-    sources_.push_back({interface.tap(), POLLIN});
+    NetworkSettings::prepare_neighbours(interface.name());
+    devices_[number] = std::make_unique<RadioDevice>(*this, robot, interface, outbox);
   }
   network.raise(robot.id(), false);
+  guest.interfaces = this;
   collect();
 }
 
+Interfaces::~Interfaces() { connections_.reset_all(*this); }
+
 void Interfaces::expect(const pb::RobotOrder::Frame& frame) {
-  devices_.at(static_cast<NetworkId>(frame.network())).expect(frame);
+  dynamic_cast<RadioDevice&>(*devices_.at(static_cast<NetworkId>(frame.network()))).expect(frame);
 }
 
 void Interfaces::work() {
-  for (auto& [number, device] : devices_) {
-    device.work();
+  const Time now = guest_.clock.now();
+  has_received_ = false;
+  for (auto& [id, device] : devices_) {
+    device->work(now);
   }
+  const bool has_timers = connections_.next() <= now || changes_.next() <= now;
+  if (has_timers) {
+    connections_.fire_timers(*this, now);
+    changes_.expire();
+  }
+  // The kernel may have forwarded a packet, or answered one of the timers'.
+  if (has_timers || (has_received_ && devices_.size() > 1)) {
+    collect();
+  }
+  read_loopback();
+  captures_.stamp(guest_);
 }
 
 Time Interfaces::next() const {
-  Time first = Time::max();
-  for (const auto& [number, device] : devices_) {
-    first = std::min(first, device.next());
+  Time first = std::min(connections_.next(), changes_.next());
+  for (const auto& [id, device] : devices_) {
+    first = std::min(first, device->next());
   }
   return first;
+}
+
+void Interfaces::add_sources(std::vector<pollfd>& sources) const {
+  sources.push_back({changes_.route_changes(), POLLIN});
+  sources.push_back({changes_.link_changes(), POLLIN});
+  for (const auto& [id, device] : devices_) {
+    for (const int source : device->sources()) {
+      sources.push_back({source, POLLIN});
+    }
+  }
+}
+
+void Interfaces::follow_links() {
+  if (changes_.follow_links()) {
+    own_addresses_.clear();
+  }
+}
+
+void Interfaces::collect_tunnels() {
+  std::erase_if(tunnels_, [&](const auto& entry) {
+    auto& tunnel = static_cast<Tunnel&>(*devices_.at(entry.second));
+    tunnel.collect();
+    if (!tunnel.is_closed()) {
+      return false;
+    }
+    devices_.erase(entry.second);
+    return true;
+  });
 }
 
 void Interfaces::collect() {
-  timers_.follow_routes();
-  for (auto& [number, device] : devices_) {
-    device.read_frames();
+  follow_links();
+  changes_.follow_routes();
+  collect_tunnels();
+  for (const auto& [number, interface] : network_.interfaces()) {
+    devices_.at(number)->collect();
   }
-}
-
-std::optional<Time> Interfaces::take_first_send() {
-  std::optional<Time> first;
-  for (auto& [number, device] : devices_) {
-    if (const std::optional<Time> sent = device.take_first_send()) {
-      first = std::min(*sent, first.value_or(*sent));
-    }
-  }
-  return first;
 }
 
 void Interfaces::look_for_timer_frames() {
-  for (auto& [number, device] : devices_) {
-    device.read_frames();
-    if (device.has_sent()) {
-      guest_.mark_unrepeatable(
-          "has a kernel that sent a frame by a timer of its own, in real time");
-    }
+  for (const auto& [number, interface] : network_.interfaces()) {
+    devices_.at(number)->collect();
   }
+  if (first_send_) {
+    guest_.mark_unrepeatable("has a kernel that sent a frame by a timer of its own, in real time");
+  }
+}
+
+void Interfaces::settle() {
+  if (may_have_changed_) {
+    may_have_changed_ = false;
+    follow_links();
+    collect_tunnels();
+  }
+  read_loopback();
+}
+
+void Interfaces::before_connect(const std::string& address) {
+  const bool is_any = address.find_first_not_of('\0') == std::string::npos;
+  if (!loopback_ && (is_any || (address.size() == 4 && address[0] == 127) || is_own(address))) {
+    loopback_.emplace();
+  }
+}
+
+void Interfaces::read_loopback() {
+  if (!loopback_) {
+    return;
+  }
+  const bool has_all = loopback_->read([&](const Segment& segment, bool is_own_repeat) {
+    if (!is_own_repeat) {
+      send_segment(loopback_device, segment);
+    }
+    connections_.from_peer(*this, loopback_device, segment, guest_.clock.now());
+  });
+  if (!has_all) {
+    guest_.mark_unlike_linux("sent more TCP at once on lo than Covey can watch");
+  }
+}
+
+void Interfaces::open_tunnel(Descriptor device, const OpenFile& socket) {
+  ++last_tunnel_;
+  devices_[last_tunnel_] =
+      std::make_unique<Tunnel>(*this, last_tunnel_, network_, std::move(device), socket);
+  tunnels_[socket.id] = last_tunnel_;
+}
+
+Tunnel* Interfaces::tunnel_of(const OpenFile& file) const {
+  const auto found = tunnels_.find(file.id);
+  return found == tunnels_.end() ? nullptr : static_cast<Tunnel*>(devices_.at(found->second).get());
+}
+
+void Interfaces::acknowledge_now(const OpenFile& socket) {
+  if (const std::optional<TcpConnections::Key> key = connection_of(socket)) {
+    connections_.acknowledge_now(*this, *key, guest_.clock.now());
+  }
+}
+
+bool Interfaces::is_own(const std::string& address) {
+  constexpr std::size_t most_known = 100'000;
+  if (own_addresses_.size() >= most_known) {
+    own_addresses_.clear();
+  }
+  const auto [known, is_new] = own_addresses_.try_emplace(address);
+  if (is_new) {
+    known->second = network_.has_address(address);
+  }
+  return known->second;
+}
+
+void Interfaces::send_segment(DeviceId device, const Segment& segment) {
+  if (connections_.is_new(segment)) {
+    connections_.open(segment,
+                      device == loopback_device
+                          ? segment.sequence()
+                          : static_cast<std::uint32_t>(guest_.scheduler.draw()),
+                      guest_.clock.now());
+  }
+  connections_.from_kernel(*this, device, segment, guest_.clock.now());
+}
+
+bool Interfaces::take_packet(DeviceId device, const IpFrame& packet) {
+  has_received_ = true;
+  const std::optional<IpFrame::Fragment> place = packet.fragment();
+  if (!place) {
+    return connections_.from_peer(*this, device, packet, guest_.clock.now());
+  }
+  if (!packet.is_for_group() && !is_own(packet.destination())) { // It is only forwarded.
+    return false;
+  }
+  const bool is_ipv4 = packet.is_ipv4();
+  for (const std::string& frame :
+       fragments_.at(is_ipv4 ? 0 : 1)
+           .add(
+               packet, *place, [&] { return fragment_limits(is_ipv4); }, guest_.clock.now())) {
+    devices_.at(device)->to_kernel(frame);
+  }
+  return true;
+}
+
+void Interfaces::to_peer(DeviceId device, const IpFrame& frame) {
+  if (device == loopback_device) {
+    loopback_->send(frame);
+  } else if (const auto found = devices_.find(device); found != devices_.end()) {
+    found->second->send_packet(frame);
+  }
+}
+
+void Interfaces::to_kernel(DeviceId device, const IpFrame& frame) {
+  if (const auto found = devices_.find(device); found != devices_.end()) {
+    found->second->to_kernel(frame.bytes());
+  } else { // The socket of a tunnel that is gone must still be reached.
+    (loopback_ ? *loopback_ : loopback_.emplace()).send(frame);
+  }
+}
+
+std::optional<TcpConnection::Options> Interfaces::options_of(const Segment& sent) {
+  const SharedFile socket = find_tcp_socket(guest_, sent);
+  return socket ? std::optional{tcp_options_of(*socket)} : std::nullopt;
+}
+
+void Interfaces::note_timeout(const Segment& sent) {
+  if (const SharedFile socket = find_tcp_socket(guest_, sent)) {
+    guest_.sockets.note_timeout(*socket);
+  }
+}
+
+bool Interfaces::connect_again(const Segment& sent) {
+  const SharedFile socket = find_tcp_socket(guest_, sent);
+  if (socket) {
+    covey::connect_again(*socket);
+  }
+  return socket != nullptr;
 }
 
 } // namespace covey

@@ -1,15 +1,26 @@
 #pragma once
 
-#include "robot/tracer/network/kernel_timers.hpp"
-#include "robot/tracer/network/virtual_device.hpp"
+#include "robot/tracer/network/captures.hpp"
+#include "robot/tracer/network/kernel_changes.hpp"
+#include "robot/tracer/network/loopback.hpp"
+#include "robot/tracer/network/radio_device.hpp"
+#include "robot/tracer/network/reassembly.hpp"
+#include "robot/tracer/network/tcp_connections.hpp"
+#include "robot/tracer/network/tunnel.hpp"
 
 namespace covey {
 
-/// All of a robot's network interfaces in virtual time. All throws `RunError`.
-class Interfaces {
+/// A robot's network devices in virtual time, and what they share: TCP's timers and the fragments
+/// that wait. All throws `RunError`.
+class Interfaces final : private TcpConnection::Ends {
 public:
   /// Brings the network up. All but `robot` must outlive this.
   Interfaces(const pb::RobotOrder::PowerOn& robot, Network& network, Guest& guest, Outbox& outbox);
+  Interfaces(const Interfaces&) = delete;
+  Interfaces& operator=(const Interfaces&) = delete;
+  ~Interfaces() override;
+
+  /// For the robot's main loop.
 
   void expect(const pb::RobotOrder::Frame& frame);
 
@@ -18,20 +29,69 @@ public:
   Time next() const;
 
   /// Call `collect` when one of these is readable.
-  const std::vector<pollfd>& sources() const { return sources_; }
+  void add_sources(std::vector<pollfd>& sources) const;
   void collect();
 
-  /// When the first frame left since the last call.
-  std::optional<Time> take_first_send();
+  /// When the first frame left the robot since the last call.
+  std::optional<Time> take_first_send() { return std::exchange(first_send_, std::nullopt); }
 
   /// Call it while nothing in the robot has run. A frame can then only come from a real timer.
   void look_for_timer_frames();
 
+  /// For the handlers of calls.
+
+  /// The call may change a link or an address, or write to a tunnel.
+  void expect_change() { may_have_changed_ = true; }
+
+  /// Between two calls: finishes what the last one has set off.
+  void settle();
+
+  /// A TCP socket is about to connect to that address.
+  void before_connect(const std::string& address);
+
+  void open_tunnel(Descriptor device, const OpenFile& socket);
+  Tunnel* tunnel_of(const OpenFile& file) const;
+
+  void acknowledge_now(const OpenFile& socket);
+  const TcpConnections& connections() const { return connections_; }
+  Captures& captures() { return captures_; }
+
+  /// For the devices.
+
+  Guest& guest() { return guest_; }
+  void note_send() { first_send_ = first_send_.value_or(guest_.clock.now()); }
+  bool is_own(const std::string& address);
+  void send_segment(DeviceId device, const Segment& segment);
+
+  /// Takes an IP packet on its way to the kernel. False if the device is to pass it on as it is.
+  bool take_packet(DeviceId device, const IpFrame& packet);
+
 private:
+  void to_peer(DeviceId device, const IpFrame& frame) override;
+  void to_kernel(DeviceId device, const IpFrame& frame) override;
+  const NetworkSettings& settings() const override { return guest_.network_settings; }
+  std::optional<TcpConnection::Options> options_of(const Segment& sent) override;
+  void note_timeout(const Segment& sent) override;
+  bool connect_again(const Segment& sent) override;
+
+  void read_loopback();
+  void follow_links();
+  void collect_tunnels();
+
+  Network& network_;
   Guest& guest_;
-  KernelTimers timers_;
-  std::map<NetworkId, VirtualDevice> devices_;
-  std::vector<pollfd> sources_;
+  KernelChanges changes_;
+  std::map<DeviceId, std::unique_ptr<VirtualDevice>> devices_;
+  std::map<FileId, DeviceId> tunnels_; ///< By the program's socket.
+  DeviceId last_tunnel_ = std::numeric_limits<NetworkId>::max();
+  std::optional<Loopback> loopback_; ///< None until TCP is used there.
+  TcpConnections connections_;
+  std::array<Reassembly, 2> fragments_; ///< IPv4's and IPv6's.
+  Captures captures_;
+  std::map<std::string, bool> own_addresses_; ///< What the kernel has said, until one changes.
+  std::optional<Time> first_send_;
+  bool may_have_changed_ = false;
+  bool has_received_ = false; ///< In this call of `work`.
 };
 
 } // namespace covey

@@ -54,6 +54,36 @@ std::size_t IpFrame::quoted_tcp() const {
   return is_error && get(quote + (is_ipv4() ? 9 : 6), 1) == FrameHeaders::tcp ? quote : 0;
 }
 
+std::optional<IpFrame::Fragment> IpFrame::fragment() const {
+  constexpr std::uint32_t fragment_header = 44;
+  if (is_ipv4()) {
+    const std::uint32_t place = get(ip_start + 6, 2);
+    const std::size_t end = ip_start + get(ip_start + 2, 2);
+    if ((place & 0x3FFFU) == 0 || end > bytes_.size() || end <= transport_ || ip_checksum() != 0) {
+      return std::nullopt;
+    }
+    return Fragment{get(ip_start + 4, 2) << 8U | get(ip_start + 9, 1),
+                    std::size_t{8} * (place & 0x1FFFU), end - transport_, (place & 0x2000U) == 0};
+  }
+  const std::size_t header = ip_start + ipv6_header_bytes;
+  const std::size_t end = header + get(ip_start + 4, 2);
+  if (get(ip_start + 6, 1) != fragment_header || end > bytes_.size() || end <= header + 8) {
+    return std::nullopt;
+  }
+  const std::uint32_t place = get(header + 2, 2);
+  return Fragment{get(header + 4, 4), place & 0xFFF8U, end - header - 8, (place & 1U) == 0};
+}
+
+std::optional<std::size_t> IpFrame::path_mtu() const {
+  constexpr std::uint32_t needs_fragments = 0x0304;
+  constexpr std::uint32_t too_big = 0x0200;
+  if (get(transport_, 2) != (is_ipv4() ? needs_fragments : too_big)) {
+    return std::nullopt;
+  }
+  return std::max<std::size_t>(get(transport_ + 6, 2),
+                               is_ipv4() ? 552 : 1280); // Linux goes no lower.
+}
+
 bool IpFrame::is_intact() const {
   const std::size_t length =
       is_ipv4() ? get(ip_start + 2, 2) : ipv6_header_bytes + get(ip_start + 4, 2);
@@ -135,6 +165,40 @@ Segment Segment::bare(std::uint8_t flags, std::uint32_t sequence,
   other.set(transport_start() + 12, 2, 5U << 12U | flags);
   other.set_numbers(sequence, acknowledged);
   return other;
+}
+
+std::vector<Segment> Segment::split(std::size_t mtu) const {
+  if (bytes().size() <= ip_start + mtu) {
+    return {*this};
+  }
+  std::vector<Segment> pieces;
+  const std::size_t most = ip_start + mtu - data_start();
+  for (std::size_t at = data_start(); at < bytes().size(); at += most) {
+    Segment& piece =
+        pieces.emplace_back(IpFrame{bytes().substr(0, data_start()) + bytes().substr(at, most)});
+    piece.truncate(piece.bytes().size());
+    if (at + most < bytes().size()) { // Only the last one may end the stream.
+      piece.set(transport_start() + 13, 1, ack);
+    }
+    piece.set_numbers(sequence() + static_cast<std::uint32_t>(at - data_start()), acknowledged());
+  }
+  return pieces;
+}
+
+std::string with_ethernet_header(std::string_view packet) {
+  const bool is_ipv4 = static_cast<std::uint8_t>(packet.front()) >> 4U == 4;
+  const std::size_t destination = is_ipv4 ? 16 : 24;
+  const bool is_for_group = packet.size() > destination &&
+                            static_cast<std::uint8_t>(packet[destination]) >= (is_ipv4 ? 224 : 255);
+  std::string frame(12, is_for_group ? '\xFF' : '\0');
+  return frame.append(is_ipv4 ? "\x08\x00" : "\x86\xDD", 2).append(packet);
+}
+
+void complete_checksum(std::string& packet, std::size_t start, std::size_t offset) {
+  if (start + offset + 2 <= packet.size()) {
+    const std::uint16_t sum = htons(checksum_of(sum_of(std::string_view{packet}.substr(start))));
+    std::memcpy(&packet[start + offset], &sum, sizeof sum);
+  }
 }
 
 // No checksum changes when these trade places.

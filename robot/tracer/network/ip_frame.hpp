@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "model/link/frame_headers.hpp"
 
@@ -11,12 +12,29 @@ class IpFrame {
 public:
   static constexpr std::size_t ip_start = 14;
 
+  /// Where a fragment belongs.
+  struct Fragment {
+    std::uint64_t datagram = 0; ///< Its identifier, and in IPv4 its protocol.
+    std::size_t offset = 0;
+    std::size_t size = 0;
+    bool is_last = false;
+  };
+
   explicit IpFrame(std::string frame);
 
   /// False for any other frame, of which only `bytes` may be used.
   bool is_ip() const { return !source_.empty(); }
   bool is_ipv4() const { return source_.size() == 4; }
   bool is_tcp() const;
+
+  /// Whether it is a broadcast or a multicast.
+  bool is_for_group() const { return (get(0, 1) & 1U) != 0; }
+
+  /// None for a whole packet, and for one whose IP header a kernel would refuse.
+  std::optional<Fragment> fragment() const;
+
+  /// For an ICMP error which says that a packet was too large: the size that would pass.
+  std::optional<std::size_t> path_mtu() const;
 
   /// For an ICMP error that quotes a TCP segment: where that segment's IP header begins; otherwise
   /// 0.
@@ -83,6 +101,9 @@ public:
   /// One between the same ends in the same direction, with no data and no options.
   Segment bare(std::uint8_t flags, std::uint32_t sequence, std::uint32_t acknowledged) const;
 
+  /// The same data, in segments whose IP packets have at most that size.
+  std::vector<Segment> split(std::size_t mtu) const;
+
   /// The same in the other direction.
   Segment reversed() const;
 
@@ -91,6 +112,13 @@ private:
     return transport_start() + std::size_t{4} * (get(transport_start() + 12, 1) >> 4U);
   }
 };
+
+/// For an IP packet of a TUN device.
+std::string with_ethernet_header(std::string_view packet);
+
+/// Sums a packet from `start` on, and writes the checksum at `offset` from there, as a network card
+/// would.
+void complete_checksum(std::string& packet, std::size_t start, std::size_t offset);
 
 /// Sequence numbers wrap around.
 constexpr bool is_before(std::uint32_t a, std::uint32_t b) {

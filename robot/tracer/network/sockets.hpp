@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 
 #include <netinet/in.h>
@@ -29,7 +30,15 @@ public:
   /// Whether the error that waits in it stands for a timeout, in which case this takes it.
   bool take_timeout(const OpenFile& socket);
 
+  /// Whether the last TCP socket that was bound to a port had SO_REUSEADDR. Only if both have may
+  /// another take the port while connections of the first linger.
+  void note_reuse(std::uint32_t port, bool allows) { allows_reuse_[port] = allows; }
+  bool allows_reuse(std::uint32_t port) const {
+    return allows_reuse_.contains(port) && allows_reuse_.at(port);
+  }
+
 private:
+  std::map<std::uint32_t, bool> allows_reuse_;
   std::uint32_t ports_given_;
   std::set<FileId> timed_out_;
 };

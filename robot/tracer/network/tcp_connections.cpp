@@ -16,22 +16,28 @@ bool TcpConnections::is_new(const Segment& segment) const {
 }
 
 void TcpConnections::open(const Segment& syn, std::uint32_t first_sequence, Time now) {
-  connections_.insert_or_assign(key_of_sent(syn), TcpConnection{syn, first_sequence, now});
+  const bool is_answer =
+      syn.has(Segment::ack) && last_syn_ && last_syn_->sequence() + 1 == syn.acknowledged();
+  connections_.insert_or_assign(
+      key_of_sent(syn),
+      TcpConnection{syn, first_sequence, is_answer ? last_syn_ : std::nullopt, now});
 }
 
-void TcpConnections::from_kernel(Ends& ends, const Segment& segment, Time now) {
+void TcpConnections::from_kernel(Ends& ends, DeviceId device, const Segment& segment, Time now) {
   const auto connection = connections_.find(key_of_sent(segment));
   if (connection == connections_.end()) {
-    ends.to_radio(segment);
+    if (device != loopback_device) {
+      ends.to_peer(device, segment);
+    }
     return;
   }
-  connection->second.from_kernel(ends, segment, now);
+  connection->second.from_kernel(ends, device, segment, now);
   tidy(connection);
 }
 
-bool TcpConnections::from_radio(Ends& ends, IpFrame frame, Time now) {
+bool TcpConnections::from_peer(Ends& ends, DeviceId device, IpFrame frame, Time now) {
   if (const std::size_t quote = frame.quoted_tcp(); quote != 0) {
-    return take_error(ends, frame, quote);
+    return take_error(ends, device, frame, quote, now);
   }
   if (!frame.is_tcp()) {
     return false;
@@ -39,15 +45,19 @@ bool TcpConnections::from_radio(Ends& ends, IpFrame frame, Time now) {
   const Segment segment{std::move(frame)};
   const auto connection = connections_.find(
       {segment.destination(), segment.destination_port(), segment.source(), segment.source_port()});
-  if (connection == connections_.end() || !segment.is_intact()) {
+  if (segment.has(Segment::syn) && !segment.has(Segment::ack)) {
+    last_syn_ = segment;
+  }
+  // On lo the kernel leaves checksums out.
+  if (connection == connections_.end() || (device != loopback_device && !segment.is_intact())) {
     return false;
   }
-  connection->second.from_radio(ends, segment, now);
+  connection->second.from_peer(ends, device, segment, now);
   tidy(connection);
   return true;
 }
 
-bool TcpConnections::take_error(Ends& ends, IpFrame& frame, std::size_t quote) {
+bool TcpConnections::take_error(Ends& ends, DeviceId device, IpFrame& frame, std::size_t quote, Time now) {
   const std::size_t size = frame.source().size();
   const std::size_t addresses = quote + (frame.is_ipv4() ? 12 : 8);
   const std::size_t ports = addresses + 2 * size;
@@ -60,11 +70,25 @@ bool TcpConnections::take_error(Ends& ends, IpFrame& frame, std::size_t quote) {
   if (connection == connections_.end()) {
     return false;
   }
-  frame.set(ports + 4, 4, connection->second.on_error(frame.get(ports + 4, 4)));
+  frame.set(ports + 4, 4,
+            connection->second.on_error(ends, frame.get(ports + 4, 4), frame.path_mtu(), now));
   frame.update_transport_checksum();
-  ends.to_kernel(frame);
+  ends.to_kernel(device, frame);
   tidy(connection);
   return true;
+}
+
+void TcpConnections::acknowledge_now(Ends& ends, const Key& key, Time now) {
+  if (const auto connection = connections_.find(key); connection != connections_.end()) {
+    connection->second.acknowledge_now(ends, now);
+  }
+}
+
+bool TcpConnections::is_in_time_wait(const std::string& address, std::uint32_t port) const {
+  return std::ranges::any_of(connections_, [&](const auto& entry) {
+    return std::get<1>(entry.first) == port && entry.second.is_in_time_wait() &&
+           (address.empty() || std::get<0>(entry.first) == address);
+  });
 }
 
 void TcpConnections::tidy(Table::iterator connection) {

@@ -6,20 +6,28 @@
 
 namespace covey {
 
-/// All of a robot's own TCP connections over the radio.
+/// All of a robot's own TCP connections, on any device.
 class TcpConnections {
 public:
   using Ends = TcpConnection::Ends;
+
+  /// The robot's own address and port, then the other end's.
+  using Key = std::tuple<std::string, std::uint32_t, std::string, std::uint32_t>;
 
   /// Whether a segment from the kernel begins a connection, which then needs `open`.
   bool is_new(const Segment& segment) const;
   void open(const Segment& syn, std::uint32_t first_sequence, Time now);
 
   /// For a segment that this robot's kernel has made.
-  void from_kernel(Ends& ends, const Segment& segment, Time now);
+  void from_kernel(Ends& ends, DeviceId device, const Segment& segment, Time now);
 
-  /// For any IP packet to this robot's MAC address. False if it is none of these connections'.
-  bool from_radio(Ends& ends, IpFrame frame, Time now);
+  /// For any IP packet that arrives. False if it is none of these connections'.
+  bool from_peer(Ends& ends, DeviceId device, IpFrame frame, Time now);
+
+  void acknowledge_now(Ends& ends, const Key& key, Time now);
+
+  /// Whether a connection from that port lingers, at that address or, if it is empty, at any.
+  bool is_in_time_wait(const std::string& address, std::uint32_t port) const;
 
   Time next() const { return next_; }
   void fire_timers(Ends& ends, Time now);
@@ -28,16 +36,15 @@ public:
   void reset_all(Ends& ends) const;
 
 private:
-  /// The robot's own address and port, then the other end's.
-  using Key = std::tuple<std::string, std::uint32_t, std::string, std::uint32_t>;
   using Table = std::map<Key, TcpConnection>;
 
   static Key key_of_sent(const Segment& segment);
-  bool take_error(Ends& ends, IpFrame& frame, std::size_t quote);
+  bool take_error(Ends& ends, DeviceId device, IpFrame& frame, std::size_t quote, Time now);
   void tidy(Table::iterator connection);
 
   Table connections_;
-  Time next_ = Time::max(); ///< No timer is due before.
+  std::optional<Segment> last_syn_; ///< From a peer. The kernel answers one at once.
+  Time next_ = Time::max();         ///< No timer is due before.
 };
 
 } // namespace covey

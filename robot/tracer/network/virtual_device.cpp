@@ -2,30 +2,15 @@
 
 #include <unistd.h>
 
-#include "model/link/addresses.hpp"
 #include "robot/contract.hpp"
-#include "robot/tracer/network/tcp_sockets.hpp"
+#include "robot/tracer/network/interfaces.hpp"
 
 namespace covey {
 
-void VirtualDevice::expect(const pb::RobotOrder::Frame& frame) {
-  expected_[{Time{frame.due_ns()}, {frame.id().begin(), frame.id().end()}}] = frame.bytes();
-}
-
-void VirtualDevice::work() {
-  const Time now = guest_.clock.now();
-  while (!expected_.empty() && expected_.begin()->first.first <= now) {
-    from_radio(expected_.extract(expected_.begin()).mapped());
-    read_frames();
-  }
-  connections_.fire_timers(*this, now);
-  repeat_look_ups(now);
-}
-
-void VirtualDevice::repeat_look_ups(Time now) {
+void VirtualDevice::work(Time now) {
   bool has_failed = false;
   for (auto& [address, look_up] : look_ups_) {
-    if (look_up.next > now || interface_.knows_neighbour(address)) {
+    if (look_up.next > now || !interface().is_looking_for(address)) {
       continue;
     }
     if (look_up.tries_left > 0) {
@@ -33,7 +18,7 @@ void VirtualDevice::repeat_look_ups(Time now) {
       send(look_up.frame);
       look_up.next = now + std::chrono::seconds{1};
     } else {
-      interface_.give_up_neighbour(address);
+      interface().give_up_neighbour(address);
       has_failed = true;
     }
   }
@@ -44,8 +29,7 @@ void VirtualDevice::repeat_look_ups(Time now) {
 }
 
 Time VirtualDevice::next() const {
-  Time first = std::min(expected_.empty() ? Time::max() : expected_.begin()->first.first,
-                        connections_.next());
+  Time first = Time::max();
   for (const auto& [address, look_up] : look_ups_) {
     first = std::min(first, look_up.next);
   }
@@ -53,80 +37,61 @@ Time VirtualDevice::next() const {
 }
 
 void VirtualDevice::read_frames() {
-  static std::array<char, 65'536> buffer;
-  for (ssize_t size = 0; (size = read(interface_.tap(), buffer.data(), buffer.size())) > 0;) {
-    from_kernel({buffer.data(), static_cast<std::size_t>(size)});
+  static std::array<char, 65'600> buffer;
+  for (ssize_t size = 0; (size = read(interface().tap(), buffer.data(), buffer.size())) > 0;) {
+    const std::string_view bytes{buffer.data(), static_cast<std::size_t>(size)};
+    from_kernel(has_ethernet() ? std::string{bytes} : with_ethernet_header(bytes));
   }
+}
+
+void VirtualDevice::to_kernel(std::string_view frame) const {
+  write_frame(interface().tap(), frame.substr(has_ethernet() ? 0 : IpFrame::ip_start));
 }
 
 void VirtualDevice::from_kernel(std::string frame) {
   const FrameHeaders headers{frame};
-  const std::string sought{headers.address_sought()};
-  if (const AgentId owner = neighbour_at(sought, id_, agents_); owner != 0) {
-    interface_.add_neighbour(owner, sought);
-    return;
-  }
   if (headers.is_group_report()) {
     return;
   }
-  if (!sought.empty()) {
-    look_ups_[sought] = {frame, guest_.clock.now() + std::chrono::seconds{1}};
+  // Otherwise it is a program that asks, as arping does.
+  if (const std::string sought{headers.address_sought()};
+      !sought.empty() && interface().is_looking_for(sought)) {
+    if (answers_look_up(sought)) {
+      return;
+    }
+    look_ups_[sought] = {frame, owner_.guest().clock.now() + std::chrono::seconds{1}};
   }
   IpFrame packet{std::move(frame)};
   if (!packet.is_ip() || other_sources_.contains(packet.source())) {
     send(packet.bytes());
-  } else if (packet.is_tcp()) {
-    const Segment segment{std::move(packet)};
-    if (connections_.is_new(segment)) {
-      connections_.open(segment, static_cast<std::uint32_t>(guest_.scheduler.draw()),
-                        guest_.clock.now());
-    }
-    connections_.from_kernel(*this, segment, guest_.clock.now());
+  } else if (packet.is_tcp() && owner_.is_own(packet.source())) {
+    owner_.send_segment(id_, Segment{std::move(packet)});
   } else {
-    to_radio(packet);
+    send_packet(std::move(packet));
   }
 }
 
-void VirtualDevice::from_radio(const std::string& frame) {
+void VirtualDevice::receive(std::string frame) {
   constexpr std::size_t most_sources = 100'000;
-  IpFrame packet{frame};
-  if (!packet.is_ip() || !frame.starts_with(mac_addresses.address_of(id_))) {
-    write_frame(interface_.tap(), frame);
-    return;
-  }
+  const IpFrame packet{std::move(frame)};
   // A routing loop may bring the robot's own packet back.
-  if (other_sources_.size() < most_sources && !other_sources_.contains(packet.source()) &&
-      !interface_.has_address(packet.source())) {
+  if (packet.is_ip() && !packet.is_for_group() && other_sources_.size() < most_sources &&
+      !owner_.is_own(packet.source())) {
     other_sources_.insert(packet.source());
   }
-  if (!connections_.from_radio(*this, std::move(packet), guest_.clock.now())) {
-    write_frame(interface_.tap(), frame);
+  if (!packet.is_ip() || !owner_.take_packet(id_, packet)) {
+    to_kernel(packet.bytes());
   }
-}
-
-void VirtualDevice::to_radio(const IpFrame& frame) {
-  IpFrame numbered = frame;
-  number_packet(numbered);
-  send(numbered.bytes());
-}
-
-std::optional<TcpConnection::Options> VirtualDevice::options_of(const Segment& sent) {
-  const SharedFile socket = find_tcp_socket(guest_, sent);
-  return socket ? std::optional{tcp_options_of(*socket)} : std::nullopt;
-}
-
-void VirtualDevice::note_timeout(const Segment& sent) {
-  if (const SharedFile socket = find_tcp_socket(guest_, sent)) {
-    guest_.sockets.note_timeout(*socket);
-  }
+  read_frames();
 }
 
 // The kernel numbers packets at random.
-void VirtualDevice::number_packet(IpFrame& frame) {
+void VirtualDevice::send_packet(IpFrame frame) {
   constexpr std::size_t start = IpFrame::ip_start;
   constexpr std::uint32_t fragment_header = 44;
   const bool is_ipv4 = frame.is_ipv4();
   if (!is_ipv4 && frame.get(start + 6, 1) != fragment_header) {
+    send(frame.bytes());
     return;
   }
   const std::size_t at = start + (is_ipv4 ? 4 : 44);
@@ -141,13 +106,7 @@ void VirtualDevice::number_packet(IpFrame& frame) {
   if (is_last) {
     fragment_numbers_.erase(number);
   }
-}
-
-void VirtualDevice::send(const std::string& frame) {
-  pb::RobotEvent::Frame& sent = *outbox_.add().mutable_frame();
-  sent.set_network(interface_.network());
-  sent.set_bytes(frame);
-  first_send_ = first_send_.value_or(guest_.clock.now());
+  send(frame.bytes());
 }
 
 } // namespace covey
