@@ -88,6 +88,7 @@ struct ProgramSummary {
   std::vector<ProgramEvent> exits;
   std::vector<std::string> warnings;
   std::string unlike_linux; ///< The first such event, as a sentence.
+  std::string doubt; ///< The first warning of that, of a caveat, or that the run may not repeat.
 };
 
 } // namespace covey

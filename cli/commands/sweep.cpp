@@ -53,6 +53,30 @@ std::string sweep_command_for(const Arguments& arguments, const Study& study) {
                      arguments.as_typed({"set", "vary"}));
 }
 
+std::string command_for(const Arguments& arguments, const SweepResult& result,
+                        const VariantResult& variant, std::uint64_t seed) {
+  std::string command = run_command_for(arguments, seed);
+  for (std::size_t i = 0; i < result.keys.size(); ++i) {
+    command += " --set " + shell_word(result.keys[i] + "=" + variant.values[i]);
+  }
+  return command;
+}
+
+void mention_limits(const Arguments& arguments, const SweepResult& result) {
+  std::uint64_t count = 0;
+  std::string command;
+  for (const VariantResult& variant : result.variants) {
+    if (count == 0 && variant.tally.in_doubt() > 0) {
+      command = command_for(arguments, result, variant, variant.tally.first_seed_in_doubt());
+    }
+    count += variant.tally.in_doubt();
+  }
+  if (count > 0) {
+    warn(fmt::format("{} met a limit of virtual time, which this names: {}", counted(count, "run"),
+                     command));
+  }
+}
+
 /// Says how many runs had an outcome that is a failure, and how to see the first.
 void mention_failures(const Arguments& arguments, const Study& study, const SweepSummary& summary,
                       Outcome outcome, std::string_view what) {
@@ -62,10 +86,8 @@ void mention_failures(const Arguments& arguments, const Study& study, const Swee
   if (variant == result.variants.end()) {
     return;
   }
-  std::string command = run_command_for(arguments, variant->tally.first_seed(outcome));
-  for (std::size_t i = 0; i < result.keys.size(); ++i) {
-    command += " --set " + shell_word(result.keys[i] + "=" + variant->values[i]);
-  }
+  std::string command =
+      command_for(arguments, result, *variant, variant->tally.first_seed(outcome));
   if (outcome == Outcome::error) {
     command += backend_for_errors(
         study.variants[static_cast<std::size_t>(variant - result.variants.begin())].scenario);
@@ -113,6 +135,7 @@ Exit sweep_scenario(const Arguments& arguments) {
   SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
   finish_output();
+  mention_limits(arguments, summary.result);
   mention_failures(arguments, study, summary, Outcome::step_limit, "reached max_steps");
   mention_failures(arguments, study, summary, Outcome::violation, "broke an expectation");
   mention_failures(arguments, study, summary, Outcome::error, "broke");

@@ -53,6 +53,18 @@ std::string HuntSummary::reach_text() const {
                  : fmt::format("It found nothing new after run {}.", last_with_news(*reach)));
 }
 
+std::string HuntSummary::limits_text() const {
+  if (stats.set_aside > 0) {
+    return fmt::format(
+        "{} failed where virtual time differs from Linux, and {} not reported; in one, {}",
+        counted(stats.set_aside, "run"), stats.set_aside == 1 ? "is" : "are",
+        stats.why_set_aside.str());
+  }
+  return stats.in_doubt == 0 ? ""
+                             : fmt::format("{} met a limit of virtual time; in one, {}",
+                                           counted(stats.in_doubt, "run"), stats.doubt.str());
+}
+
 std::string HuntSummary::failure_text() const {
   std::string text = fmt::format("{}: {}\n", scenario.name, failure_sentence(*failure, scenario));
   const auto row = [&](std::string_view label, const std::string& value) {
@@ -102,6 +114,9 @@ Json HuntSummary::to_json() const {
               {"seconds", seconds}};
   if (stats.set_aside > 0) {
     object["set_aside"] = {{"runs", stats.set_aside}, {"unlike_linux", stats.why_set_aside.str()}};
+  }
+  if (stats.in_doubt > 0) {
+    object["in_doubt"] = {{"runs", stats.in_doubt}, {"warning", stats.doubt.str()}};
   }
   if (kept_state) {
     object["kept_state"] = kept_state_text(*kept_state);
@@ -157,11 +172,8 @@ void HuntSummary::mention_doubts() const {
     warn("the same run went in two ways, so this hunt cannot be trusted: " +
          kept_state_text(*kept_state));
   }
-  if (stats.set_aside > 0) {
-    warn(fmt::format(
-        "{} failed where virtual time differs from Linux, and {} not reported; in one, {}",
-        counted(stats.set_aside, "run"), stats.set_aside == 1 ? "is" : "are",
-        stats.why_set_aside.str()));
+  if (const std::string text = limits_text(); !text.empty()) {
+    warn(text);
   }
   if (!failure) {
     if (slow_trial) {

@@ -23,6 +23,9 @@ struct HuntSummary : HuntResult {
   /// Warns of what makes the result mean less than it seems to.
   void mention_doubts() const;
 
+  /// That runs met limits of virtual time; empty if none did.
+  std::string limits_text() const;
+
 private:
   std::string failure_text() const;
   std::string stats_text() const;

@@ -9,6 +9,7 @@
 
 #include "config/keys/goal.hpp"
 #include "studies/hunt/sentence.hpp"
+#include "studies/run/warnings.hpp"
 #include "util/encoding.hpp"
 
 namespace covey {
@@ -60,6 +61,7 @@ struct Suite {
   std::string reason;
   std::string repeat;
   std::vector<std::pair<std::string, std::string>> fates; ///< By test, as from `fate_of`.
+  std::string warnings;
 };
 
 std::string to_xml(const Suite& tests) {
@@ -91,6 +93,9 @@ std::string to_xml(const Suite& tests) {
                          {"skipped", fmt::to_string(counts["skipped"])},
                          {"time", seconds(true)}});
   suite.append_child("system-out").text() = xml_text(tests.output).c_str();
+  if (!tests.warnings.empty()) {
+    suite.append_child("system-err").text() = xml_text(tests.warnings).c_str();
+  }
   std::ostringstream text;
   document.save(text, "  ");
   return text.str();
@@ -124,6 +129,9 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
   for (const std::string& test : tests) {
     suite.fates.emplace_back(test, fate_of(test, verdict));
   }
+  for (const std::string& warning : warnings_of(summary.result)) {
+    suite.warnings += warning + "\n";
+  }
   return to_xml(suite);
 }
 
@@ -137,7 +145,8 @@ std::string to_junit(const HuntSummary& summary) {
                  summary.command,
                  {{"hunt", failure               ? "failure"
                            : summary.interrupted ? "skipped"
-                                                 : ""}}});
+                                                 : ""}},
+                 summary.limits_text()});
 }
 
 std::string to_junit(const HuntSummary& summary, const std::exception& error) {

@@ -55,6 +55,9 @@ Json variant_json(const SweepResult& result, const std::set<std::string>& metric
   if (result.has_features) {
     add_figures(object, variant.tally.figures());
   }
+  if (variant.tally.in_doubt() > 0) {
+    object["in_doubt"] = variant.tally.in_doubt();
+  }
   object["density"] = variant.density();
   for (const std::string& metric : metrics) {
     add_figures(object["metrics"][metric], variant.tally.figures_of(metric));

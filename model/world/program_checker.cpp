@@ -55,15 +55,15 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
     ended_.erase({event.agent, 0});
     last_lines_.erase({event.agent, 0});
   } else if (event.kind == ProgramEvent::Kind::unrepeatable) {
-    warn(fmt::format("at {} agent {} {}, so the run may not repeat", moment_text(event.time),
-                     event.agent, printable(event.text, 300)));
+    doubt(fmt::format("at {} agent {} {}, so the run may not repeat", moment_text(event.time),
+                      event.agent, printable(event.text, 300)));
   } else if (event.kind == ProgramEvent::Kind::unlike_linux) {
     const std::string sentence = fmt::format("at {} agent {} {}", moment_text(event.time),
                                              event.agent, printable(event.text, 300));
     summary_.unlike_linux = summary_.unlike_linux.empty() ? sentence : summary_.unlike_linux;
-    warn(sentence + ", so the run may differ from one on Linux");
+    doubt(sentence + ", so the run may differ from one on Linux");
   } else if (event.kind == ProgramEvent::Kind::caveat) {
-    warn(fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
+    doubt(fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
   } else {
     const std::string sentence =
         fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "
@@ -117,6 +117,11 @@ void ProgramChecker::fail(const char* expectation, AgentId agent, Step step, std
   if (!verdict_) {
     verdict_ = broken_by(expectation, {agent}, step, std::move(reason));
   }
+}
+
+void ProgramChecker::doubt(const std::string& sentence) {
+  summary_.doubt = summary_.doubt.empty() ? sentence : summary_.doubt;
+  warn(sentence);
 }
 
 void ProgramChecker::warn(std::string sentence) {

@@ -39,6 +39,7 @@ private:
   void judge_exit(const ProgramEvent& exit, Step step);
   void fail(const char* expectation, AgentId agent, Step step, std::string reason);
   void warn(std::string sentence);
+  void doubt(const std::string& sentence);
 
   /// Its robots, or else all that are not down for good, if any is left.
   std::vector<AgentId> robots_among(const AgentSet& agents) const;

@@ -115,8 +115,10 @@ public:
   const Verdict& verdict() const { return verdict_.value(); }
   Result result() const;
 
-  /// What a robot has met that goes otherwise on Linux; empty if nothing.
-  std::string unlike_linux() const { return programs_ ? programs_->summary().unlike_linux : ""; }
+  /// Whether a robot has met a limit of virtual time, and what `ProgramSummary` then says of it.
+  bool is_in_doubt() const { return programs_ && !programs_->summary().doubt.empty(); }
+  const std::string& doubt() const { return programs_->summary().doubt; }
+  const std::string& unlike_linux() const { return programs_->summary().unlike_linux; }
 
   /// Of a run that has ended.
   const Metrics& metrics() const { return metrics_; }

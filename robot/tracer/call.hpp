@@ -23,12 +23,12 @@ struct Call {
   std::optional<Deadline> deadline{};
   std::optional<TimeLeft> time_left{};
   bool has_waited = false;
-  bool would_block = false;     ///< An attempt has just shown so.
-  bool was_tried = false; ///< The kernel has found no fault with its arguments.
+  bool would_block = false;         ///< An attempt has just shown so.
+  bool was_tried = false;           ///< The kernel has found no fault with its arguments.
   bool ends_well_at_signal = false; ///< Even if no byte is done.
-  bool was_woken = false;       ///< By a futex.
-  std::uint64_t bytes_done = 0; ///< By earlier parts of a long read or write.
-  std::uint64_t bytes_seen = 0; ///< That a terminal had at the last look.
+  bool was_woken = false;           ///< By a futex.
+  std::uint64_t bytes_done = 0;     ///< By earlier parts of a long read or write.
+  std::uint64_t bytes_seen = 0;     ///< That a terminal had at the last look.
   SharedFile held{};
 
   std::uint64_t operator[](std::size_t index) const { return arguments.at(index); }

@@ -30,7 +30,8 @@ bool stops_process(const Thread& thread, int signal) {
 /// A handler is about to run, so the thread will not come back to its call as it left it.
 void end_interrupted_call(const Guest& guest, Thread& thread, CallLog& log) {
   guest.tell_time_left(thread);
-  if (const auto done = static_cast<long>(thread.call->bytes_done); done > 0 || thread.call->ends_well_at_signal) {
+  if (const auto done = static_cast<long>(thread.call->bytes_done);
+      done > 0 || thread.call->ends_well_at_signal) {
     Registers registers = thread.load_registers();
     registers.set_result(done);
     thread.store_registers(registers);

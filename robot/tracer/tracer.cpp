@@ -153,7 +153,7 @@ bool Tracer::serve_call(Thread& thread) {
       thread.begin_wait(std::move(decision.wait));
       return false;
     }
-    decision =  interruption_of(decision.wait);
+    decision = interruption_of(decision.wait);
   }
   thread.leave_call();
   if (decision.kind == Decision::Kind::attempt || decision.then || decision.substitute) {

@@ -10,6 +10,10 @@ namespace covey {
 
 void HuntStats::add(const World& world) {
   ++runs;
+  if (world.is_in_doubt()) {
+    ++in_doubt;
+    doubt = world.doubt();
+  }
   agent_steps += world.snapshot().step * world.snapshot().size();
   if (const auto& vars = world.scenario().expect.vars; vars_seen.count() < vars.size()) {
     const std::vector<std::string> missing = world.result().missing_vars;
@@ -31,6 +35,8 @@ void HuntStats::add(const World& world) {
 void HuntStats::add(const HuntStats& other) {
   runs += other.runs;
   set_aside += other.set_aside;
+  in_doubt += other.in_doubt;
+  doubt = other.in_doubt > 0 ? other.doubt : doubt;
   why_set_aside = other.set_aside > 0 ? other.why_set_aside : why_set_aside;
   vars_seen |= other.vars_seen;
   agent_steps += other.agent_steps;
@@ -149,7 +155,8 @@ private:
       }
       status.stats.add(world);
       status.runs.store(status.stats.runs, std::memory_order_relaxed);
-      if (!is_success(world.verdict().outcome) && !world.unlike_linux().empty() && !examining) {
+      if (!is_success(world.verdict().outcome) && world.is_in_doubt() &&
+          !world.unlike_linux().empty() && !examining) {
         ++status.stats.set_aside; // It may be Covey's fault, and not the program's.
         status.stats.why_set_aside = world.unlike_linux();
       } else if (examining || !is_success(world.verdict().outcome)) {

@@ -31,6 +31,8 @@ struct HuntStats {
   std::bitset<limits::vars> vars_seen;               ///< Of `expect.vars`, in order.
   std::uint64_t set_aside = 0;    ///< Runs that failed where virtual time differs from Linux.
   FixedText<300> why_set_aside{}; ///< For one of those.
+  std::uint64_t in_doubt = 0;     ///< Runs that met any limit of virtual time.
+  FixedText<300> doubt{};
 
   void add(const World& world);
   void add(const HuntStats& other);

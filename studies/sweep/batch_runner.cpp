@@ -29,9 +29,10 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
       return;
     }
     const MessageStats& stats = world->account().totals();
-    const bool has_room = keep(RunRecord{world->verdict().outcome, world->snapshot().step,
-                                         stats.sent, stats.delivered, stats.total_dropped()},
-                               world->verdict().reason, world->metrics());
+    const bool has_room =
+        keep(RunRecord{world->verdict().outcome, world->snapshot().step, stats.sent,
+                       stats.delivered, stats.total_dropped(), world->is_in_doubt()},
+             world->verdict().reason, world->metrics());
     if (!has_room || std::chrono::steady_clock::now() >= end) {
       return;
     }

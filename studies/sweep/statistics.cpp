@@ -81,6 +81,9 @@ void Tally::add(std::uint64_t seed, const RunRecord& record, const Metrics& metr
   }
   const auto outcome = static_cast<std::size_t>(record.outcome);
   first_seeds_[outcome] = counts_[outcome]++ == 0 ? seed : std::min(seed, first_seeds_[outcome]);
+  if (record.is_in_doubt) {
+    first_seed_in_doubt_ = in_doubt_++ == 0 ? seed : std::min(seed, first_seed_in_doubt_);
+  }
   ++runs_;
   steps_ += record.steps;
   if (record.outcome == Outcome::consensus) {

@@ -43,6 +43,10 @@ public:
     return first_seeds_[static_cast<std::size_t>(outcome)];
   }
 
+  /// How many runs met a limit of virtual time, and the lowest seed of those.
+  std::uint64_t in_doubt() const { return in_doubt_; }
+  std::uint64_t first_seed_in_doubt() const { return first_seed_in_doubt_; }
+
   /// The times of the runs that reached consensus, in rising order.
   std::span<const Step> times() const;
 
@@ -60,6 +64,8 @@ private:
   std::array<std::uint64_t, outcome_count> counts_{};
   std::array<std::uint64_t, outcome_count> first_seeds_{};
   std::string error_;
+  std::uint64_t in_doubt_ = 0;
+  std::uint64_t first_seed_in_doubt_ = 0;
   mutable std::vector<Step> times_;
   mutable std::map<std::string, std::vector<double>> metrics_;
 };

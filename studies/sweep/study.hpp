@@ -45,6 +45,7 @@ struct RunRecord {
   std::uint64_t sent = 0;
   std::uint64_t delivered = 0;
   std::uint64_t dropped = 0;
+  bool is_in_doubt = false; ///< It met a limit of virtual time.
 };
 
 /// The rest of that, which has no fixed size.

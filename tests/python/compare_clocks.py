@@ -31,7 +31,9 @@ CPYTHON_MODULES = "socket selectors asyncio.test_streams ssl signal threading su
 class Comparison(RobotCase):
     def observe_calls(self, clock, first, count):
         command = [*PYTHON, str(ROOT / "tests/programs/random_calls.py"), str(first), str(count)]
-        self.run_robots({"count": 1, "command": command}, clock=clock, duration="600s", goal={"kind": "exit"})
+        self.run_robots(
+            {"count": 1, "command": command}, clock=clock, duration="600s", goal={"kind": "exit"}
+        )
         programs = re.split(r"^seed \d+\n", self.log(), flags=re.MULTILINE)[1:]
         self.assertEqual(len(programs), count)
         return programs
@@ -66,7 +68,9 @@ class Comparison(RobotCase):
         robot = {"count": 1, "command": ["sh", "-c", script], "limits": {"processes": 4096}}
         file = self.scenario(robot, clock=clock, duration="3000s", goal={"kind": "exit"})
         covey("run", file, "--logs", self.folder / "logs", "--timeout", "60s", timeout=3000)
-        tests = re.findall(r"^\w+ \((test\.[\w.]+)\)(.*?)(?=^\w+ \(test\.|^Ran \d|\Z)", self.log(), re.S | re.M)
+        tests = re.findall(
+            r"^\w+ \((test\.[\w.]+)\)(.*?)(?=^\w+ \(test\.|^Ran \d|\Z)", self.log(), re.S | re.M
+        )
         return {name for name, rest in tests if re.search(r"(^|\.\.\. )ok$", rest, re.M)}
 
 
@@ -95,7 +99,12 @@ def compare_cpython(case, *modules):
     for module in modules or CPYTHON_MODULES.split():
         real, virtual = (case.passed_cpython_tests(clock, module) for clock in CLOCKS)
         case.assertTrue(real, f"no test of {module} passes in real time")
-        print(f"{module}: {len(real & virtual)} of {len(real)}", *sorted(real - virtual), sep="\n  ", flush=True)
+        print(
+            f"{module}: {len(real & virtual)} of {len(real)}",
+            *sorted(real - virtual),
+            sep="\n  ",
+            flush=True,
+        )
         unlisted += [name for name in real - virtual if name.split(".")[-1] not in listed]
     return not unlisted
 

@@ -125,7 +125,9 @@ class Computing(RobotCase):
         self.assertEqual((self.log(), run["steps"]), ("freed\n", 21))
 
     def test_a_thread_that_hangs_keeps_its_output(self):
-        file = self.scenario(shell("echo so far; n=0; while [ $n -lt 50000000 ]; do n=$((n + 1)); done"))
+        file = self.scenario(
+            shell("echo so far; n=0; while [ $n -lt 50000000 ]; do n=$((n + 1)); done")
+        )
         covey("run", file, "--timeout", "0.5s", "--logs", self.folder / "logs", status=3)
         self.assertEqual(self.log(), "so far\n")
 
@@ -135,31 +137,39 @@ class Machine(RobotCase):
 
     def test_no_real_time_or_chance_comes_by_a_side_door(self):
         script = """
-            import os, subprocess
+            import ctypes, os, subprocess
             source, sink = os.pipe()
             for name in "/dev/urandom", "/proc/uptime", "/proc/sys/kernel/random/uuid":
                 os.sendfile(sink, os.open(name, os.O_RDONLY), None, 20)
                 os.splice(os.open(name, os.O_RDONLY), sink, 20)
             print(os.read(source, 999), os.statvfs("/usr"), flush=True)
-            subprocess.run("ipcmk -M 99 && ipcs -m -i 0", shell=True, check=True)
+            libc, memory = ctypes.CDLL(None), (ctypes.c_long * 14)()
+            libc.shmctl(libc.shmget(0, 99, 0o600), 2, memory)
+            print("made at", memory[9], flush=True)
             subprocess.run("ip tuntap add tap0 mode tap && ip link show tap0", shell=True, check=True)
         """
         self.assertRepeats(self.scenario(python(script), expect={"programs_succeed": True}))
-        self.assertRegex(self.log(), r"change_time=Wed Jan  1 00:00:00 2025")
+        self.assertIn("made at 1735689600", self.log())
 
     def test_root_may_raise_priorities_and_lock_memory(self):
         lock = "import ctypes; exit(ctypes.CDLL(None).mlockall(3))"
         for clock in CLOCKS:
-            self.run_robots(shell(f"chrt -f 10 nice -n -5 /usr/bin/python3 -c '{lock}'"), clock=clock)
+            self.run_robots(
+                shell(f"chrt -f 10 nice -n -5 /usr/bin/python3 -c '{lock}'"), clock=clock
+            )
             self.assertEqual(self.log(), "")
 
     def test_a_robot_sets_only_its_own_clock(self):
-        self.run_robots(shell("date -s 2030-05-06 >/dev/null; sleep 1; date +%F"), shell("sleep 1; date +%F"))
+        self.run_robots(
+            shell("date -s 2030-05-06 >/dev/null; sleep 1; date +%F"), shell("sleep 1; date +%F")
+        )
         self.assertEqual((self.log(1), self.log(2)), ("2030-05-06\n", "2025-01-01\n"))
 
     def test_a_certificate_of_today_is_valid_with_that_date(self):
         pem = self.folder / "robot.pem"
-        request = "openssl req -x509 -newkey ed25519 -nodes -subj /CN=robot -days 30 -keyout".split()
+        request = (
+            "openssl req -x509 -newkey ed25519 -nodes -subj /CN=robot -days 30 -keyout".split()
+        )
         call(*request, self.folder / "robot.key", "-out", pem)
         robot = shell("openssl verify -CAfile robot.pem robot.pem")
         tomorrow = call("date", "-u", "-d", "tomorrow", "+%FT%T").stdout.strip()

@@ -123,7 +123,8 @@ Decision on_blocking(Guest& guest, Thread& thread, Call& call, const SharedFile&
   }
   const short events = writes ? POLLOUT : POLLIN;
   call.ends_well_at_signal = file->is_tcp() && call.number == SYS_recvfrom && call[2] == 0;
-  return attempt_or_wait(guest, call, std::move(decision), {.restarts = !call.deadline, .watched = {{file, events}}},
+  return attempt_or_wait(guest, call, std::move(decision),
+                         {.restarts = !call.deadline, .watched = {{file, events}}},
                          call.bytes_done > 0 ? static_cast<long>(call.bytes_done) : -EAGAIN);
 }
 
@@ -186,6 +187,9 @@ Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   }
   const bool corks =
       transfer.writes() && (transfer.flags() & MSG_MORE) != 0 && file->type == SOCK_STREAM;
+  if (corks && file->is_tcp()) {
+    guest.add_caveat("sent with MSG_MORE, which holds nothing back in virtual time");
+  }
   const bool blocks = (transfer.flags() & MSG_DONTWAIT) == 0 && file->blocks();
   Decision decision = blocks ? on_blocking(guest, thread, call, file)
                              : Decision::run(stamps_for(guest, thread, call));
@@ -236,7 +240,9 @@ Decision on_splice(Guest& guest, Thread& thread, Call& call) {
     return Decision::answer(-EBADF);
   }
   const std::array flags{fcntl(ends[0]->get(), F_GETFL), fcntl(ends[1]->get(), F_GETFL)};
-  const auto is_pipe = [&](std::size_t side) { return ends.at(side)->kind == OpenFile::Kind::other; };
+  const auto is_pipe = [&](std::size_t side) {
+    return ends.at(side)->kind == OpenFile::Kind::other;
+  };
   bool pipes_block = is_sendfile || (call[is_tee ? 3 : 5] & SPLICE_F_NONBLOCK) == 0;
   for (std::size_t side = 0; side < 2; ++side) {
     pipes_block = pipes_block && !(is_pipe(side) && (flags.at(side) & O_NONBLOCK) != 0);
@@ -244,7 +250,8 @@ Decision on_splice(Guest& guest, Thread& thread, Call& call) {
   bool must_wait = false;
   for (std::size_t side = 0; side < 2 && !must_wait; ++side) {
     const short events = side == 0 ? POLLIN : POLLOUT;
-    const bool is_like_pipe = is_pipe(side) || (side == 0 && ends[0]->domain == AF_UNIX && ends[0]->type == SOCK_STREAM);
+    const bool is_like_pipe =
+        is_pipe(side) || (side == 0 && ends[0]->domain == AF_UNIX && ends[0]->type == SOCK_STREAM);
     const bool is_ready = ends.at(side)->is_ready(events);
     must_wait = !is_ready && (pipes_block || !is_like_pipe) && (flags.at(side) & O_NONBLOCK) == 0;
     if (must_wait && call.was_tried) {

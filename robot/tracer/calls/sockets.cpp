@@ -15,6 +15,15 @@
 namespace covey {
 namespace {
 
+bool is_timeval_stamp(int option) {
+  return option == SO_TIMESTAMP_OLD || option == SO_TIMESTAMP_NEW;
+}
+
+bool is_stamp(int option) {
+  return is_timeval_stamp(option) || option == SO_TIMESTAMPNS_OLD || option == SO_TIMESTAMPNS_NEW ||
+         option == SO_TIMESTAMPING_OLD || option == SO_TIMESTAMPING_NEW;
+}
+
 /// The address in a call's second and third arguments.
 std::optional<sockaddr_storage> address_in(const Thread& thread, const Call& call) {
   sockaddr_storage address{};
@@ -102,6 +111,10 @@ Decision set_tcp_option(Guest& guest, Thread& thread, Call& call, const OpenFile
       guest.mark_unlike_linux("asked for another congestion control than Reno or CUBIC");
     }
   }
+  if ((name == TCP_CORK || name == TCP_DEFER_ACCEPT) && value != 0) {
+    guest.add_caveat(fmt::format("set {}, which holds nothing back in virtual time",
+                                 name == TCP_CORK ? "TCP_CORK" : "TCP_DEFER_ACCEPT"));
+  }
   if (name == TCP_CONGESTION || name == TCP_CORK || name == TCP_DEFER_ACCEPT) {
     return Decision::answer(0); // These only tune, and would go by the real clock.
   }
@@ -134,10 +147,14 @@ Decision set_packet_option(Guest& guest, Thread& thread, Call& call, const Share
 }
 
 Decision on_setsockopt(Guest& guest, Thread& thread, Call& call) {
+  if (call.integer(1) == SOL_SOCKET && is_stamp(call.integer(2))) {
+    guest.interfaces->arrival_times().start(guest.clock.date());
+  }
   if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_LINGER) {
-    // `close` would wait in real time. The data is still delivered.
+
     if (const auto setting = thread.read<linger>(call[3]);
         setting && setting->l_onoff != 0 && setting->l_linger != 0) {
+      guest.add_caveat("set a time in SO_LINGER, for which `close` does not wait in virtual time");
       return Decision::answer(0);
     }
   }
@@ -221,13 +238,18 @@ void stamp_message(Guest& guest, const Thread& thread, Address header) {
                          : 0;
     const Address data =
         place + static_cast<Address>(reinterpret_cast<char*>(CMSG_DATA(part)) - control.data());
-    if (type == SO_TIMESTAMP_OLD || type == SO_TIMESTAMP_NEW) {
-      thread.write(data, timeval_of(guest.clock.date()));
-    } else if (type == SO_TIMESTAMPNS_OLD || type == SO_TIMESTAMPNS_NEW ||
-               type == SO_TIMESTAMPING_OLD || type == SO_TIMESTAMPING_NEW) {
-      thread.write(data, timespec_of(guest.clock.date()));
+    if (is_stamp(type)) {
+      correct_stamp(guest, thread, data, is_timeval_stamp(type));
     }
   }
+}
+
+void correct_stamp(Guest& guest, const Thread& thread, Address stamp, bool is_timeval) {
+  const std::optional<Time> real =
+      is_timeval ? time_from(thread.read<timeval>(stamp).value_or(timeval{}))
+                 : time_from(thread.read<timespec>(stamp).value_or(timespec{}));
+  const Time date = guest.interfaces->arrival_times().date_of(guest, real.value_or(Time{}));
+  is_timeval ? thread.write(stamp, timeval_of(date)) : thread.write(stamp, timespec_of(date));
 }
 
 void add_socket_calls(CallTable& table) {

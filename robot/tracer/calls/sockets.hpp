@@ -10,4 +10,7 @@ std::optional<Deadline> deadline_of_socket(const Guest& guest, const OpenFile& s
 /// Replaces the kernel's receive times in the `msghdr` at that address.
 void stamp_message(Guest& guest, const Thread& thread, Address header);
 
+/// Turns one stamp of the kernel's, a timespec or a timeval, into the robot's date.
+void correct_stamp(Guest& guest, const Thread& thread, Address stamp, bool is_timeval);
+
 } // namespace covey

@@ -7,6 +7,7 @@
 #include <linux/sockios.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/calls/sockets.hpp"
 #include "robot/tracer/kernel_files.hpp"
 #include "robot/tracer/network/interfaces.hpp"
 
@@ -54,10 +55,12 @@ Decision on_ioctl(Guest& guest, Thread& thread, Call& call) {
   switch (request) {
   case SIOCGSTAMP_OLD:
   case SIOCGSTAMP_NEW:
-    return Decision::answer(thread.write(call[2], timeval_of(guest.clock.date())));
   case SIOCGSTAMPNS_OLD:
   case SIOCGSTAMPNS_NEW:
-    return Decision::answer(thread.write(call[2], timespec_of(guest.clock.date())));
+    guest.interfaces->arrival_times().start(guest.clock.date());
+    return Decision::run(on_success([&, request](long) {
+      correct_stamp(guest, thread, call[2], request == SIOCGSTAMP_OLD || request == SIOCGSTAMP_NEW);
+    }));
   case FIOASYNC:
   case FIOSETOWN:
   case TIOCSCTTY:

@@ -72,7 +72,8 @@ Decision read_terminal(Guest& guest, Thread& thread, Call& call, const SharedFil
     call.deadline = guest.clock.after(patience);
   }
   call.bytes_seen = unread;
-  if (unread >= std::max<std::size_t>(least, 1) || (unread > 0 && (guest.clock.has_passed(call.deadline) || thread.has_signal_to_take(0)))) {
+  if (unread >= std::max<std::size_t>(least, 1) ||
+      (unread > 0 && (guest.clock.has_passed(call.deadline) || thread.has_signal_to_take(0)))) {
     return run_without_blocking(file, note_read);
   }
   return guest.clock.has_passed(call.deadline)

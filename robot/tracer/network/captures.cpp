@@ -22,7 +22,9 @@ void Captures::stamp(Guest& guest) {
     const SharedFile socket = guest.descriptors.search(
         guest.threads, ring.hint, [&](const OpenFile& file) { return file.id == entry->first; });
     entry = socket ? std::next(entry) : rings_.erase(entry);
- if (!socket || !socket->is_ready(POLLIN)) { continue; }
+    if (!socket || !socket->is_ready(POLLIN)) {
+      continue;
+    }
     // A mapping that lasted would keep the program from closing the socket.
     const std::size_t size = std::size_t{ring.shape.tp_block_size} * ring.shape.tp_block_nr;
     void* frames = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, socket->get(), 0);
@@ -48,7 +50,7 @@ void Captures::stamp(Guest& guest) {
         guest.mark_unrepeatable("captured TCP, whose sequence numbers are random inside a robot");
       }
     }
-    }
+  }
 }
 
 } // namespace covey

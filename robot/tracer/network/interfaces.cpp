@@ -40,6 +40,7 @@ void Interfaces::expect(const pb::RobotOrder::Frame& frame) {
 
 void Interfaces::work() {
   const Time now = guest_.clock.now();
+  arrival_times_.note(guest_.clock.date());
   has_received_ = false;
   for (auto& [id, device] : devices_) {
     device->work(now);
@@ -112,6 +113,7 @@ void Interfaces::look_for_timer_frames() {
 }
 
 void Interfaces::settle() {
+  arrival_times_.note(guest_.clock.date());
   if (may_have_changed_) {
     may_have_changed_ = false;
     follow_links();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "robot/tracer/network/arrival_times.hpp"
 #include "robot/tracer/network/captures.hpp"
 #include "robot/tracer/network/kernel_changes.hpp"
 #include "robot/tracer/network/loopback.hpp"
@@ -55,6 +56,7 @@ public:
   void acknowledge_now(const OpenFile& socket);
   const TcpConnections& connections() const { return connections_; }
   Captures& captures() { return captures_; }
+  ArrivalTimes& arrival_times() { return arrival_times_; }
 
   /// For the devices.
 
@@ -88,6 +90,7 @@ private:
   TcpConnections connections_;
   std::array<Reassembly, 2> fragments_; ///< IPv4's and IPv6's.
   Captures captures_;
+  ArrivalTimes arrival_times_;
   std::map<std::string, bool> own_addresses_; ///< What the kernel has said, until one changes.
   std::optional<Time> first_send_;
   bool may_have_changed_ = false;

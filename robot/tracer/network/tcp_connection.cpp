@@ -12,7 +12,6 @@ constexpr Time longest_timeout = 120s;
 constexpr Time closing_time = 60s;
 constexpr int orphan_retries = 8;
 
-
 /// No keep-alive starts sooner, so the socket need not be looked for before.
 constexpr Time least_idle_time = 1s;
 
@@ -174,7 +173,8 @@ void TcpConnection::take_acknowledgement(Ends& ends, const Segment& segment, Tim
   }
   const bool has_same_window = peer_window_ == segment.window();
   peer_window_ = segment.window();
- largest_peer_window_ = std::max(largest_peer_window_, peer_window_ << (segment.has(Segment::syn) ? 0 : peer_scale_));
+  largest_peer_window_ =
+      std::max(largest_peer_window_, peer_window_ << (segment.has(Segment::syn) ? 0 : peer_scale_));
   if (acknowledged == oldest_) {
     if (unacknowledged_.empty() && !has_same_window) {
       restart_retries(now);
@@ -197,7 +197,7 @@ void TcpConnection::take_acknowledgement(Ends& ends, const Segment& segment, Tim
     resent_ -= resent_ > 0 ? 1 : 0;
   }
   duplicates_ = 0;
- lost_at_ = Time::max();
+  lost_at_ = Time::max();
   restart_retries(now);
   if (recovering_until_ && is_before(acknowledged, *recovering_until_)) {
     resend(ends, 2, now);
@@ -207,7 +207,8 @@ void TcpConnection::take_acknowledgement(Ends& ends, const Segment& segment, Tim
   }
 }
 
-// As in RACK, RFC 8985: a segment is lost if a later one has arrived, and its own round trip is over.
+// As in RACK, RFC 8985: a segment is lost if a later one has arrived, and its own round trip is
+// over.
 void TcpConnection::take_duplicate(Ends& ends, Time now) {
   if (device_ == loopback_device) { // There the kernel's own repeat gets through.
     return;
@@ -236,7 +237,7 @@ void TcpConnection::resend(Ends& ends, std::size_t count, Time now) {
     }
     ++resent_;
     sent.was_resent = true;
- sent.time = now;
+    sent.time = now;
     if (!sent.segment.has(Segment::syn)) {
       sent.segment.set(sent.segment.transport_start() + 14, 2, last_sent_.window());
       sent.segment.set_numbers(sent.segment.sequence(), last_sent_.acknowledged());
@@ -262,7 +263,8 @@ void TcpConnection::restart_retries(Time now) {
 
 /// With a smaller window than this, the kernel waits for its timer.
 std::uint32_t TcpConnection::full_segment() const {
-  return std::min(device_ == loopback_device ? 65'495U : 1460U, std::max(largest_peer_window_ / 2, 536U));
+  return std::min(device_ == loopback_device ? 65'495U : 1460U,
+                  std::max(largest_peer_window_ / 2, 536U));
 }
 
 Time TcpConnection::timeout() const {
@@ -330,7 +332,8 @@ void TcpConnection::retry(Ends& ends, Time now) {
     ++unanswered_probes_;
     send_probe(ends);
   } else {
-    if (const Segment& first = unacknowledged_.front().segment; window > 0 && first.length() > window) {
+    if (const Segment& first = unacknowledged_.front().segment;
+        window > 0 && first.length() > window) {
       cut_to(first.bytes().size() - IpFrame::ip_start - first.length() + window);
     }
     resend_from_start(ends, 1, now);

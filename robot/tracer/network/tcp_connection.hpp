@@ -28,7 +28,7 @@ public:
     int keepalive_probes = 0;
     std::optional<Time> user_timeout;
     std::optional<int> syn_retries;
- bool has_unsent_data = false;
+    bool has_unsent_data = false;
   };
 
   /// Where segments go, and how to reach the socket.
@@ -62,7 +62,8 @@ public:
 
   /// Takes an ICMP error that quotes this sequence number, and gives the number as the kernel knows
   /// it. `mtu` is that of an error which says that the packet was too large.
-  std::uint32_t on_error(Ends& ends, std::uint32_t sequence, std::optional<std::size_t> mtu, Time now);
+  std::uint32_t on_error(Ends& ends, std::uint32_t sequence, std::optional<std::size_t> mtu,
+                         Time now);
 
   /// For TCP_QUICKACK, and when a delayed acknowledgement is due.
   void acknowledge_now(Ends& ends, Time now);
@@ -90,8 +91,8 @@ private:
   bool restart_handshake(Ends& ends);
   void take_acknowledgement(Ends& ends, const Segment& segment, Time now);
   void take_duplicate(Ends& ends, Time now);
- void recover(Ends& ends, Time now);
- void resend(Ends& ends, std::size_t count, Time now);
+  void recover(Ends& ends, Time now);
+  void resend(Ends& ends, std::size_t count, Time now);
   void resend_from_start(Ends& ends, std::size_t count, Time now);
   bool has_tried_enough(Ends& ends, const std::optional<Options>& options, Time now) const;
   void retry(Ends& ends, Time now);
@@ -121,9 +122,9 @@ private:
   std::optional<std::uint32_t> recovering_until_;
   std::size_t resent_ = 0; ///< Of the first unacknowledged ones, in this recovery.
   int duplicates_ = 0;
-  std::uint32_t peer_window_ = 0xFFFF; ///< As in its header.
+  std::uint32_t peer_window_ = 0xFFFF;    ///< As in its header.
   std::uint32_t largest_peer_window_ = 0; ///< In bytes.
- unsigned peer_scale_ = 0;
+  unsigned peer_scale_ = 0;
   std::optional<Time> round_trip_;
   Time variation_{};
   int retries_ = 0;

@@ -57,7 +57,8 @@ bool TcpConnections::from_peer(Ends& ends, DeviceId device, IpFrame frame, Time 
   return true;
 }
 
-bool TcpConnections::take_error(Ends& ends, DeviceId device, IpFrame& frame, std::size_t quote, Time now) {
+bool TcpConnections::take_error(Ends& ends, DeviceId device, IpFrame& frame, std::size_t quote,
+                                Time now) {
   const std::size_t size = frame.source().size();
   const std::size_t addresses = quote + (frame.is_ipv4() ? 12 : 8);
   const std::size_t ports = addresses + 2 * size;

@@ -1,10 +1,10 @@
 #include "robot/tracer/network/tcp_sockets.hpp"
 
 #include <fcntl.h>
-#include <sys/ioctl.h>
 #include <linux/sockios.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 
 namespace covey {
 namespace {

@@ -20,10 +20,13 @@ for family in socket.AF_INET, socket.AF_INET6:
     udp = socket.socket(family, socket.SOCK_DGRAM)
     udp.bind(("", 5000))
     udp.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMP, 1)
+    time.sleep(0.1)  # The real kernel turns stamps on in the background.
     udp.sendto(b"x", ("127.0.0.1" if family == socket.AF_INET else "::1", 5000))
+    sent = time.time()
+    time.sleep(0.1)
     [(_, _, stamp)] = udp.recvmsg(9, 99)[1]
     seconds, microseconds = struct.unpack("ll", stamp)
-    print("stamped now", is_about(time.time() - seconds - microseconds / 1e6, -1e-6))
+    print("stamped on arrival", is_about(sent - seconds - microseconds / 1e6, -1e-6))
     udp.close()
 
     server = socket.create_server(("", 0), family=family)
