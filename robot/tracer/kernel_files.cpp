@@ -87,6 +87,17 @@ std::string status_without_counters(const std::string& path) {
   return text;
 }
 
+/// Which pages are in memory depends on the host, so none is said to be.
+std::string mappings_without_counters(const std::string& path) {
+  std::istringstream lines{read_small_file(path).value_or("")};
+  std::string text;
+  for (std::string line; std::getline(lines, line);) {
+    const std::string label = line.substr(0, line.find(':') + 1);
+    text += (line.ends_with(" kB") && !label.ends_with("Size:") ? fmt::format("{:<16}{:8} kB", label, 0) : line) + "\n";
+  }
+  return text;
+}
+
 std::optional<std::string> text_of_process_file(Guest& guest, const std::filesystem::path& path) {
   const Thread* thread = guest.threads.find(std::atoi(path.parent_path().filename().c_str()));
   const std::string name = path.filename();
@@ -94,7 +105,8 @@ std::optional<std::string> text_of_process_file(Guest& guest, const std::filesys
     return thread != nullptr ? stat_of(guest.threads.process_of(*thread), path)
                              : stat_of(Process{}, path);
   }
-  if (name == "statm") {
+  if (name.starts_with("smaps")) { return mappings_without_counters(path); }
+if (name == "statm") {
     return fmt::format("{0} {0} 0 0 0 {0} 0\n", resident_pages);
   }
   return name == "status" ? std::optional{status_without_counters(path)} : std::nullopt;
@@ -166,7 +178,7 @@ constexpr std::array changing_files{
     "/proc/*/net/raw*", "/proc/interrupts",      "/proc/softirqs",      "/proc/vmstat",
     "/proc/diskstats",  "/proc/zoneinfo",        "/proc/buddyinfo",     "/proc/schedstat",
     "/proc/timer_list", "/proc/pressure/*",      "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state",
-    "/proc/*/sched",    "/proc/*/schedstat",     "/proc/*/smaps*",      "/proc/*/io",
+    "/proc/*/sched",    "/proc/*/schedstat",           "/proc/*/io",
     "/sys/*/thermal/*", "/sys/*/hwmon/*",        "/sys/*/rtc/*",        "/sys/*/block/*/stat",
     "/proc/*/net/arp",  "/proc/*/net/tcp*",      "/proc/*/net/udp*",    "/proc/*/net/unix",
     "/proc/*/net/dev",  "/proc/*/net/snmp*",     "/proc/*/net/netstat", "/sys/*/statistics/*"};
@@ -217,7 +229,7 @@ const std::optional<std::string>& KernelFiles::text_of(Guest& guest, const OpenF
   if (std::ranges::any_of(changing_files, matches)) {
     guest.mark_unrepeatable("read " + path);
   }
-  last_text_ = matches("/proc/[0-9]*[0-9]/stat*") || matches("/proc/[0-9]/stat*")
+  last_text_ = matches("/proc/[0-9]*[0-9]/stat*") || matches("/proc/[0-9]/stat*") || matches("/proc/*/smaps*")
                    ? text_of_process_file(guest, path)
                    : text_of_system_file(guest, path, boot_id_);
   return last_text_;

@@ -100,7 +100,7 @@ void ThreadScheduler::begin_slice(const Thread& thread, VirtualClock& clock) {
   const Time looped = thread.time_in_clock_loop;
   clock.set_cost_of_reading(looped < 300us ? 1us
                             : looped > 1s  ? 5us
-                                           : std::min<Time>(looped / 32, 250us));
+                                           : std::max<Time>(std::min<Time>(looped / 32, 250us), looped / 128));
   clock.begin_slice(slice_length);
   free_calls_ = 0;
 }

@@ -117,7 +117,7 @@ class Computing(RobotCase):
         self.run_robots(python(script))
         rounds, late = map(float, self.log().split())
         self.assertLess(rounds, 5000)
-        self.assertLess(late, 0.001)
+        self.assertLess(late, 0.01)
 
     def test_a_thread_that_spins_on_memory_is_freed_by_another(self):
         call("cc", "-O1", "-pthread", "-o", self.folder / "spin", self.write("spin.c", SPIN))

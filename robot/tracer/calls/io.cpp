@@ -108,6 +108,10 @@ Decision on_blocking(Guest& guest, Thread& thread, Call& call, const SharedFile&
   if ((transfer.flags() & MSG_WAITALL) == 0 && returns_at_once(call, *file, writes, is_stream)) {
     return Decision::run(stamps_for(guest, thread, call));
   }
+  // Linux keeps an error for the next call, where another try of this one would take it.
+  if (call.bytes_done > 0 && is_socket && (events_of(file->get(), 0) & POLLERR) != 0 && (writes || file->unread_bytes() == 0)) {
+    return Decision::answer(static_cast<long>(call.bytes_done));
+  }
   if (is_socket && !call.has_waited) {
     call.deadline = deadline_of_socket(guest, *file, writes);
   }
