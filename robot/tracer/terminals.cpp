@@ -3,10 +3,14 @@
 #include <algorithm>
 #include <thread>
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/sysmacros.h>
 #include <termios.h>
+#include <unistd.h>
+
+#include "robot/init/system.hpp"
 
 namespace covey {
 namespace {
@@ -24,6 +28,17 @@ unsigned terminal_of(const OpenFile& file) {
 std::size_t count_of(std::string_view bytes, std::string_view letters) {
   return static_cast<std::size_t>(std::ranges::count_if(
       bytes, [&](char byte) { return letters.find(byte) != std::string_view::npos; }));
+}
+
+/// The workers begin their jobs in order. So this gives them a later one, on a terminal of its own,
+/// and waits for that.
+void await_earlier_jobs() {
+  const Descriptor master{open("/dev/ptmx", O_RDWR | O_NOCTTY | O_CLOEXEC)};
+  unlockpt(master.get());
+  const Descriptor slave{ioctl(master.get(), TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC)};
+  if (write(master.get(), ".", 1) == 1) {
+    events_of(slave.get(), POLLIN);
+  }
 }
 
 } // namespace
@@ -81,7 +96,9 @@ void Terminals::after_write(DescriptorTable& descriptors, const ThreadTable& thr
     End& slave = ends_[{terminal, false}];
     slave.owed += (mode.c_lflag & ICANON) != 0 ? bytes.find_last_of(line_ends) + 1 : bytes.size();
     if (const SharedFile end = find(descriptors, threads, terminal, false)) {
-      await(*end, slave);
+      if ((mode.c_lflag & ICANON) != 0 && end->is_ready(POLLIN)) { // No count has an unfinished line.
+ await_earlier_jobs(); }
+ await(*end, slave);
     }
   }
   End& master = ends_[{terminal, true}];

@@ -72,9 +72,11 @@ void ThreadScheduler::end_waits(ThreadTable& threads, const VirtualClock& clock)
 }
 
 Thread* ThreadScheduler::choose(ThreadTable& threads, const VirtualClock& clock) {
-  if (Thread* signalled = find_signalled(threads)) {
+  constexpr int most_signal_turns = 100; // Or a thread that signals itself would starve the others.
+  if (Thread* signalled = ++signal_turns_ > most_signal_turns ? nullptr : find_signalled(threads)) {
     return signalled;
   }
+  signal_turns_ = 0;
   end_waits(threads, clock);
   auto ready = threads.all() | std::views::filter([&](const Thread& thread) {
                  return !thread.is_waiting() && !is_held(threads, thread);

@@ -61,6 +61,7 @@ private:
   std::mt19937_64 random_;
   std::uint64_t activity_ = 0;
   std::uint64_t busy_calls_ = 0;
+int signal_turns_ = 0; ///< The slices in a row that a signal has decided.
   std::uint64_t free_calls_ = 0; ///< In this slice.
 };
 

@@ -124,6 +124,20 @@ class Computing(RobotCase):
         run = self.run_robots({"count": 1, "command": ["./spin"]}, words=["--verify"])
         self.assertEqual((self.log(), run["steps"]), ("freed\n", 21))
 
+    def test_a_thread_that_signals_itself_starves_no_other(self):
+        script = """
+            import os, signal, threading, time
+            signal.signal(signal.SIGUSR1, lambda *_: None)
+            def storm():
+                for _ in range(50_000):
+                    signal.raise_signal(signal.SIGUSR1)
+                os._exit(1)
+            threading.Thread(target=storm).start()
+            time.sleep(0.001)
+            os._exit(0)
+        """
+        self.run_robots(python(script))
+
     def test_a_thread_that_hangs_keeps_its_output(self):
         file = self.scenario(
             shell("echo so far; n=0; while [ $n -lt 50000000 ]; do n=$((n + 1)); done")
