@@ -14,12 +14,13 @@ timespec virtual_date(Guest& guest, const FileId& file, timespec real) {
   return guest.disk.shown_date(file, real, guest.clock.date());
 }
 
-// The date of the last read depends on the host, so that of the last write is given instead.
+
 Decision on_stat(Guest& guest, Thread& thread, Call& call) {
   const Address place = call[call.number == SYS_newfstatat ? 2 : 1];
   return Decision::run(on_success([&guest, &thread, place](long) {
            if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
-             file->st_atim = file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
+             file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
+file->st_atim = guest.disk.read_date(id_of(*file), file->st_mtim);
              file->st_ctim = virtual_date(guest, id_of(*file), file->st_ctim);
              thread.write(place, *file);
            }
@@ -35,7 +36,8 @@ Decision on_statx(Guest& guest, Thread& thread, Call& call) {
                const timespec date = virtual_date(guest, id, {stamp->tv_sec, stamp->tv_nsec});
                *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
              }
-             file->stx_atime = file->stx_mtime;
+             const timespec read = guest.disk.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
+file->stx_atime = {read.tv_sec, static_cast<std::uint32_t>(read.tv_nsec)};
              thread.write(place, *file);
            }
          }))
@@ -47,9 +49,13 @@ Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_utimensat || call.number == SYS_futimesat;
   const std::string path =
       has_folder ? thread.path_at(call.integer(0), call[1]) : thread.path_at(AT_FDCWD, call[0]);
-  return Decision::run(on_success([&guest, path](long) {
-           if (struct stat file{}; stat(path.c_str(), &file) == 0) {
+  const bool is_exact = call.number == SYS_utimensat;
+  const auto look = is_exact && call[1] != 0 && (call.integer(3) & AT_SYMLINK_NOFOLLOW) != 0 ? lstat : stat;
+  const bool keeps_read_date = is_exact && thread.read<timespec>(call[2]).value_or(timespec{}).tv_nsec == UTIME_OMIT;
+  return Decision::run(on_success([&guest, path, look, keeps_read_date](long) {
+           if (struct stat file{}; look(path.c_str(), &file) == 0) {
              guest.disk.note_write(id_of(file), guest.clock.date());
+ if (!keeps_read_date) { guest.disk.set_read_date(id_of(file), virtual_date(guest, id_of(file), file.st_atim)); }
            }
          }))
       .for_free();

@@ -21,3 +21,7 @@ before = folder.stat().st_mtime_ns
 time.sleep(0.05)
 (folder / "b").write_text("more")
 print("a write leaves it", folder.stat().st_mtime_ns == before)
+
+open("/tmp/dated", "w").close()
+os.utime("/tmp/dated", ns=(1_002_003_000, 4_005_006_000))
+print("dates that were set", os.stat("/tmp/dated").st_atime_ns, os.stat("/tmp/dated").st_mtime_ns)
