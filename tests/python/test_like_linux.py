@@ -65,6 +65,22 @@ class Network(Comparison):
             self.assertEqual(seconds.count(lifetime - 5), 0)
             self.assertEqual(seconds.count(lifetime + 10), 10)
 
+    def test_two_that_connect_to_each_other_at_once_get_one_connection(self):
+        script = """
+            import os, socket
+            other = f"agent-{3 - int(os.environ['COVEY_ID'])}", 7000
+            link = socket.socket()
+            link.bind(("", 7000))
+            link.connect(other)
+            link.sendall(b"hello")
+            print(link.recv(9))
+        """
+        for clock in CLOCKS:
+            self.run_robots(
+                python(script, count=2), clock=clock, radio={"latency": "400ms"}, duration="2500ms"
+            )
+            self.assertEqual([self.log(1), self.log(2)], 2 * ["b'hello'\n"])
+
     def test_tcp_finds_the_mtu_of_a_path(self):
         route = "ip route add 198.18.0.$((4 - COVEY_ID)) via 198.18.0.2"
         self.run_robots(
@@ -76,7 +92,10 @@ class Network(Comparison):
         self.assertEqual(self.log(3), "30000\n")
 
     def test_arping_is_answered_and_a_new_mac_address_works(self):
-        script = "arping -c 1 -I eth0 198.18.0.2 && ip link set eth0 address 06:00:00:00:00:09 && ping -c 1 agent-2"
+        script = """
+            arping -c 1 -I eth0 198.18.0.2 &&
+                ip link set eth0 address 06:00:00:00:00:09 && ping -c 1 agent-2
+        """
         for clock in CLOCKS:
             self.run_robots(shell(script), IDLE, clock=clock)
             self.assertIn("Unicast reply from 198.18.0.2", self.log())
@@ -112,7 +131,8 @@ class Computing(RobotCase):
         script = """
             import itertools, time
             end = time.monotonic() + 0.5
-            print(next(n for n in itertools.count() if time.monotonic() > end), time.monotonic() - end)
+            rounds = next(n for n in itertools.count() if time.monotonic() > end)
+            print(rounds, time.monotonic() - end)
         """
         self.run_robots(python(script))
         rounds, late = map(float, self.log().split())
@@ -160,7 +180,7 @@ class Machine(RobotCase):
             libc, memory = ctypes.CDLL(None), (ctypes.c_long * 14)()
             libc.shmctl(libc.shmget(0, 99, 0o600), 2, memory)
             print("made at", memory[9], flush=True)
-            subprocess.run("ip tuntap add tap0 mode tap && ip link show tap0", shell=True, check=True)
+            exit(subprocess.call("ip tuntap add tap0 mode tap && ip link show tap0", shell=True))
         """
         self.assertRepeats(self.scenario(python(script), expect={"programs_succeed": True}))
         self.assertIn("made at 1735689600", self.log())
@@ -181,9 +201,19 @@ class Machine(RobotCase):
 
     def test_a_certificate_of_today_is_valid_with_that_date(self):
         pem = self.folder / "robot.pem"
-        request = (
-            "openssl req -x509 -newkey ed25519 -nodes -subj /CN=robot -days 30 -keyout".split()
-        )
+        request = [
+            "openssl",
+            "req",
+            "-x509",
+            "-newkey",
+            "ed25519",
+            "-nodes",
+            "-subj",
+            "/CN=robot",
+            "-days",
+            "30",
+            "-keyout",
+        ]
         call(*request, self.folder / "robot.key", "-out", pem)
         robot = shell("openssl verify -CAfile robot.pem robot.pem")
         tomorrow = call("date", "-u", "-d", "tomorrow", "+%FT%T").stdout.strip()

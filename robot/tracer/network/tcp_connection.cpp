@@ -22,6 +22,12 @@ Time time_for_retries(int count) {
          longest_timeout * std::max(count - doublings, 0);
 }
 
+Segment acknowledging(Segment syn, std::uint32_t number) {
+  syn.set(syn.transport_start() + 13, 1, Segment::syn | Segment::ack);
+  syn.set_numbers(syn.sequence(), number);
+  return syn;
+}
+
 } // namespace
 
 TcpConnection::TcpConnection(const Segment& syn, std::uint32_t first_sequence,
@@ -120,6 +126,14 @@ void TcpConnection::from_peer(Ends& ends, DeviceId device, Segment segment, Time
     handshakes_end_ = segment;
     return;
   }
+  if (is_opening() && !peers_syn_ && device != loopback_device && segment.has(Segment::syn) &&
+      !segment.has(Segment::ack) && !segment.has(Segment::rst)) {
+    answer_crossing_syn(ends, segment, now);
+    return;
+  }
+  if (ends_handshake && crossing_syn_ && !segment.has(Segment::syn)) {
+    from_peer(ends, device, acknowledging(*crossing_syn_, next_sequence_), now);
+  }
   last_heard_ = now;
   unanswered_probes_ = 0;
   idle_check_at_ = now + least_idle_time;
@@ -152,6 +166,15 @@ void TcpConnection::from_peer(Ends& ends, DeviceId device, Segment segment, Time
     }
     ends.to_kernel(device, segment);
   }
+}
+
+// The kernel is kept from seeing it, so that it can still begin anew. It gets a SYN-ACK once the
+// peer has acknowledged this one.
+void TcpConnection::answer_crossing_syn(Ends& ends, const Segment& syn, Time now) {
+  crossing_syn_ = syn;
+  Segment& own = unacknowledged_.front().segment;
+  own = acknowledging(own, syn.sequence() + 1);
+  resend_from_start(ends, 1, now);
 }
 
 // A kernel that has repeated its SYN twice starts with a window of one segment, and it repeats by

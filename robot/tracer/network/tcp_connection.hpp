@@ -89,6 +89,7 @@ private:
   bool holds_ack(const Segment& segment, Time now);
   void send(Ends& ends, const Segment& segment, Time now);
   bool restart_handshake(Ends& ends);
+  void answer_crossing_syn(Ends& ends, const Segment& syn, Time now);
   void take_acknowledgement(Ends& ends, const Segment& segment, Time now);
   void take_duplicate(Ends& ends, Time now);
   void recover(Ends& ends, Time now);
@@ -115,6 +116,7 @@ private:
   Segment last_sent_;      ///< Bare, with the kernel's latest acknowledgement and window.
   std::uint32_t told_ = 0; ///< The latest acknowledgement that has gone to the peer.
   std::optional<Segment> peers_syn_;
+  std::optional<Segment> crossing_syn_; ///< Of a peer that connects at the same time.
   bool kernel_has_repeated_syn_ = false;
   std::optional<Segment> handshakes_end_; ///< It waits for the kernel's new SYN.
   DelayedAck delayed_ack_;
