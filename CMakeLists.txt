@@ -24,7 +24,7 @@ include(cmake/compiler.cmake)
 include(cmake/embed.cmake)
 
 # From the bottom up: a folder uses only those before it.
-foreach(folder util proto model config process network trace robot actors backends control report studies)
+foreach(folder util proto model process images config network trace robot actors backends control report studies)
   add_subdirectory(${folder})
 endforeach()
 if(COVEY_PHYSICS)

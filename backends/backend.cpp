@@ -72,7 +72,8 @@ void run_or_end_world(World& world, const std::function<void()>& work) {
 }
 
 ExecOptions programs_for(const World& world, const BackendOptions& options) {
-  return {assignments_of(world.scenario()), options.logs, options.deadlines.program};
+  return {assignments_of(world.scenario()), options.logs, options.deadlines.program,
+          world.scenario().names()};
 }
 
 std::unique_ptr<Launcher> open_world(const World& world, const BackendOptions& options,
@@ -173,10 +174,23 @@ std::string_view name_of(Backend backend) {
 std::vector<std::string> missing_images(const Scenario& scenario) {
   std::vector<std::string> notes;
   for (const Group& group : scenario.groups) {
-    if (group.command() != nullptr && group.image.empty()) {
+    if (group.command() != nullptr && group.image.empty() && !group.has_services()) {
       notes.push_back(fmt::format("{} will run in Covey's own image, which has little more than a "
                                   "shell; give its group an `image` that has what it needs",
                                   excerpt(group.command()->front())));
+    }
+  }
+  return notes;
+}
+
+std::vector<std::string> unused_images(const Scenario& scenario) {
+  std::vector<std::string> notes;
+  for (const Group& group : scenario.groups) {
+    if (group.robot && !group.image.empty()) {
+      notes.push_back(
+          fmt::format("`image` is only for --backend containers, so {} runs this machine's "
+                      "program; to run that of {} everywhere, write `rootfs` instead",
+                      scenario.names().text(group.first), group.image));
     }
   }
   return notes;
@@ -190,13 +204,14 @@ FinishedRun run_scenario(const Scenario& scenario, const BackendOptions& options
                                 counted(scenario.agent_count(), "agent"),
                                 counted(workers.size(), "worker")));
   }
-  if (options.backend == Backend::containers) {
-    std::ranges::for_each(missing_images(scenario), options.on_note);
-  }
+  std::ranges::for_each(options.backend == Backend::containers ? missing_images(scenario)
+                        : options.is_on_this_machine()         ? unused_images(scenario)
+                                                               : std::vector<std::string>{},
+                        options.on_note);
   load_python(scenario, options.deadlines.program, options.is_on_this_machine());
   std::optional<CheckerProgram> checker;
   if (scenario.expect.checker) {
-    observers.push_back(&checker.emplace(*scenario.expect.checker, options.deadlines.program));
+    observers.push_back(&checker.emplace(scenario, options.deadlines.program));
   }
   std::optional<RobotLogs> logs;
   if (scenario.has_robots()) {

@@ -61,4 +61,7 @@ std::size_t descriptors_for_robots(const Scenario& scenario);
 /// A sentence for each program that is to run in Covey's own image, which has no interpreters.
 std::vector<std::string> missing_images(const Scenario& scenario);
 
+/// For a run without containers: a note on each group of robots whose `image` it does not use.
+std::vector<std::string> unused_images(const Scenario& scenario);
+
 } // namespace covey

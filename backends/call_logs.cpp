@@ -6,7 +6,6 @@
 
 #include <fmt/core.h>
 
-#include "model/link/addresses.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -22,11 +21,12 @@ CallLogs::CallLogs(const Scenario& scenario, const std::string& folder) {
   }
   std::error_code ignored; // Opening a file tells why.
   std::filesystem::create_directories(folder, ignored);
+  const AgentNames names = scenario.names();
   for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
     if (!scenario.is_robot(id)) {
       continue;
     }
-    paths_[id] = fmt::format("{}/{}.strace", folder, host_name_of(id));
+    paths_[id] = fmt::format("{}/{}.strace", folder, names.host(id));
     if (!std::ofstream{paths_[id]}) {
       throw InputError(fmt::format("--strace {}: {}; name a folder that you can write to", folder,
                                    std::strerror(errno)));

@@ -14,7 +14,7 @@ namespace covey {
 class CheckerProgram final : public RunObserver {
 public:
   /// Throws `RunError` if there is no room for the export.
-  CheckerProgram(ExecCommand program, std::chrono::milliseconds timeout);
+  CheckerProgram(const Scenario& scenario, std::chrono::milliseconds timeout);
 
   void on_snapshot(const Snapshot& snapshot) override;
   std::optional<Verdict> review(Metrics& metrics) override;
@@ -25,6 +25,7 @@ private:
   Step last_step_ = 0;
   std::size_t agents_ = 0;
   ExecCommand program_;
+  AgentNames names_;
   std::chrono::milliseconds timeout_;
   std::unique_ptr<FILE, int (*)(FILE*)> export_;
 };

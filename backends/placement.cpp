@@ -43,11 +43,12 @@ void isolate_users_code(const Scenario& scenario, std::vector<AgentRange>& range
 std::vector<AgentRange> place_agents(const Scenario& scenario, const BackendOptions& options) {
   std::vector<AgentRange> ranges;
   for (const Group& group : scenario.groups) {
-    if (group.robot && group.robot->command.empty() && options.is_on_this_machine()) {
-      throw InputError(
-          fmt::format("agent {} runs what its image {} does; use `covey run --backend containers`, "
-                      "or give its group a `command` of this machine",
-                      group.first, group.image));
+    if (group.robot && group.robot->command.empty() && !group.has_services() &&
+        options.is_on_this_machine()) {
+      throw InputError(fmt::format(
+          "agent {} runs what its image {} does; use `covey run --backend containers`, "
+          "write `rootfs` in place of `image`, or give its group a `command` of this machine",
+          group.first, group.image));
     }
   }
   if (options.backend == Backend::direct && scenario.period) {

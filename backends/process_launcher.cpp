@@ -97,6 +97,11 @@ std::vector<std::string> agent_words(const WorkerOptions& shared, AgentRange age
       fmt::format("--timeout={}ms", shared.deadlines.answer.count()),
       fmt::format("--join-timeout={}ms", shared.deadlines.join.count()),
       fmt::format("--program-timeout={}ms", shared.programs.timeout.count())};
+  for (const auto& [name, members, services] : shared.programs.names.groups()) {
+    if (members.first <= agents.last && agents.first <= members.last) {
+      words.push_back(fmt::format("--name={}..{}={}", members.first, members.last, name));
+    }
+  }
   if (const std::vector<pb::RobotPlan> plans = plans_among(shared.robots, agents); !plans.empty()) {
     words.insert(words.end(), {"--robots", plans_to_word(plans)});
   }

@@ -6,11 +6,13 @@
 
 namespace covey {
 
-RobotLogs::RobotLogs(const Scenario& scenario, const std::string& folder) {
+RobotLogs::RobotLogs(const Scenario& scenario, const std::string& folder)
+    : names_(scenario.names()) {
   for (const Group& group : scenario.groups) {
     for (AgentId id = group.first; group.robot && id < group.first + group.count; ++id) {
       // Its worker keeps to `limits.output`.
-      logs_.try_emplace(id, folder, id, true, std::numeric_limits<std::streamoff>::max());
+      logs_.try_emplace(id, folder, names_.host(id), true,
+                        std::numeric_limits<std::streamoff>::max());
     }
   }
 }
@@ -19,7 +21,8 @@ void RobotLogs::on_snapshot(const Snapshot& snapshot) {
   std::map<AgentId, std::string> texts;
   for (const ProgramEvent& event : snapshot.programs) {
     if (event.kind == ProgramEvent::Kind::output) {
-      texts[event.agent].append(event.text) += '\n';
+      const std::string service = names_.service(event.agent, event.process);
+      texts[event.agent].append(service.empty() ? "" : service + " | ").append(event.text) += '\n';
     }
   }
   for (const auto& [id, text] : texts) {

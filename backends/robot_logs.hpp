@@ -8,7 +8,7 @@
 
 namespace covey {
 
-/// Writes what each robot's program and probes print to its agent-N.log.
+/// Writes what each robot's program and probes print to its NAME.log.
 class RobotLogs final : public RunObserver {
 public:
   RobotLogs(const Scenario& scenario, const std::string& folder);
@@ -17,6 +17,7 @@ public:
   void on_snapshot(const Snapshot& snapshot) override;
 
 private:
+  AgentNames names_;
   std::map<AgentId, AgentLog> logs_;
 };
 

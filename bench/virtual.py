@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -57,6 +58,22 @@ def measure(scenario: dict[str, object], seconds: int, cores: int) -> tuple[floa
         return seconds / (time.monotonic() - start), memory
 
 
+def start_of(group: dict[str, object]) -> float:
+    """The milliseconds for a run of three robots that exit at once."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(COVEY.parent / "programs/bin", f"{folder}/image")
+        file = Path(folder) / "s.json"
+        file.write_text(json.dumps({"agents": {"count": 3, **group}}))
+        words = "sweep", str(file), "--runs", "40", "--threads", "1", "--json"
+        ran = subprocess.check_output([COVEY, *words], env={**os.environ, "COVEY_CACHE": folder})
+        return float(json.loads(ran)["seconds"]) * 1000 / 40
+
+
+ON_HOST: dict[str, object] = {"command": ["image/busybox", "true"]}
+IN_IMAGE: dict[str, object] = {"command": ["/busybox", "true"], "rootfs": "./image"}
+pairs = [(start_of(ON_HOST), start_of(IN_IMAGE)) for _ in range(3)]
+on_host, in_image = (statistics.median(times) for times in zip(*pairs, strict=True))
+print(f"Three robots start and end in {on_host:.0f} ms, and from an image in {in_image:.0f} ms")
 for name, scenario, target in (
     ("5 Python gossipers", swarm(5, GOSSIPER, 0.3), 60),
     ("4 serf agents", swarm(4, SERF, 0.05, PARTITION), 28),

@@ -10,6 +10,7 @@
 #include "cli/logs.hpp"
 #include "cli/output/console.hpp"
 #include "config/keys/agents.hpp"
+#include "config/service_loader.hpp"
 #include "model/limits.hpp"
 #include "process/python_host.hpp"
 #include "studies/trial_runner.hpp"
@@ -87,9 +88,12 @@ SweepOptions sweep_options_from(const Arguments& arguments) {
           .timeout = deadlines_from(arguments).program};
 }
 
-CheckedScenario scenario_from(const Arguments& arguments) {
+CheckedScenario scenario_from(const Arguments& arguments, bool only_checks) {
+  ServiceLoader loader;
+  loader.only_checks = only_checks;
   const std::optional<std::uint64_t> seed = seed_from(arguments);
-  CheckedScenario checked = read_scenario(scenario_root(arguments), scenario_path(arguments));
+  CheckedScenario checked =
+      read_scenario(scenario_root(arguments), scenario_path(arguments), loader);
   checked.scenario.seed = seed.value_or(checked.scenario.seed);
   print_remarks(checked.remarks);
   return checked;

@@ -87,7 +87,7 @@ std::string replay_command_for(const std::string& trace, const Scenario& scenari
 SweepOptions sweep_options_from(const Arguments& arguments);
 
 /// The scenario that the operand names, changed by --set and --seed. Prints its notes.
-CheckedScenario scenario_from(const Arguments& arguments);
+CheckedScenario scenario_from(const Arguments& arguments, bool only_checks = false);
 
 /// From --timeout and --join-timeout.
 Deadlines deadlines_from(const Arguments& arguments);

@@ -4,6 +4,7 @@
 
 #include "config/keys/faults.hpp"
 #include "config/keys/scenario.hpp"
+#include "config/keys/services.hpp"
 #include "config/overrides.hpp"
 #include "model/limits.hpp"
 #include "util/encoding.hpp"
@@ -34,6 +35,15 @@ Node without_extensions(Node root) {
   return root;
 }
 
+void read_keys(const Node& root, const std::string& path, CheckedScenario& checked,
+               std::deque<Tracks> movements) {
+  const std::filesystem::path file{path};
+  checked.scenario.name = valid_utf8(file.stem().string());
+  ReadContext context{checked.scenario, checked.remarks, file.parent_path(),
+                      checked.scenario.grid != nullptr, std::move(movements)};
+  scenario_keys().read(Value{root}, checked.scenario, context);
+}
+
 } // namespace
 
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides) {
@@ -43,6 +53,12 @@ Node load_overridden(const std::string& path, const std::vector<std::string>& ov
 Node parse_overridden(const std::string& text, const std::string& path,
                       const std::vector<std::string>& overrides) {
   Node root = without_extensions(parse_yaml(text, path));
+  if ((root.find("services") != nullptr || root.find("include") != nullptr) &&
+      root.find("agents") == nullptr) {
+    const Place place = root.place;
+    root = map_node({{"compose", text_node(std::filesystem::path{path}.filename())}});
+    root.place = root.keys[0].place = root.items[0].place = place;
+  }
   for (const std::string& assignment : overrides) {
     apply_override(root, assignment, "--set");
   }
@@ -55,16 +71,31 @@ CheckedScenario load_scenario(const std::string& path, const std::vector<std::st
 
 CheckedScenario read_scenario(const Node& root, const std::string& path,
                               std::shared_ptr<const Grid> grid, std::deque<Tracks> movements) {
+  if (grid == nullptr) {
+    ServiceLoader loader;
+    return read_scenario(root, path, loader);
+  }
+  check_version(Value{root});
+  CheckedScenario checked{{.grid = std::move(grid)}};
+  read_keys(root, path, checked, std::move(movements));
+  name_services(checked.scenario);
+  return checked;
+}
+
+CheckedScenario read_scenario(const Node& root, const std::string& path, ServiceLoader& loader) {
   const Value top{root};
   check_version(top);
   if (top.find("image") && top.find("resolution")) {
     top.fail("is a ROS map, not a scenario; name it in one, as world.map");
   }
-  const std::filesystem::path file{path};
-  CheckedScenario checked{{.name = valid_utf8(file.stem().string()), .grid = std::move(grid)}};
-  ReadContext context{checked.scenario, checked.remarks, file.parent_path(),
-                      checked.scenario.grid != nullptr, std::move(movements)};
-  scenario_keys().read(top, checked.scenario, context);
+  CheckedScenario checked;
+  if (top.find("compose")) {
+    read_keys(with_fleet(root, std::filesystem::path{path}.parent_path(), loader, checked.remarks),
+              path, checked, {});
+  } else {
+    read_keys(root, path, checked, {});
+  }
+  loader.load(checked.scenario, checked.remarks);
   return checked;
 }
 

@@ -11,13 +11,16 @@
 
 namespace covey {
 
+class ServiceLoader;
+
 /// A checked scenario, and what its user should know before it runs.
 struct CheckedScenario {
   Scenario scenario;
   Remarks remarks;
 };
 
-/// Parses a scenario file and applies `KEY=VALUE` overrides. Throws `InputError`.
+/// Parses a scenario file, or makes one for a Compose file, and applies `KEY=VALUE` overrides.
+/// Throws `InputError`.
 Node load_overridden(const std::string& path, const std::vector<std::string>& overrides);
 
 /// The same for the text of such a file.
@@ -34,6 +37,9 @@ CheckedScenario load_scenario(const std::string& path,
 CheckedScenario read_scenario(const Node& root, const std::string& path,
                               std::shared_ptr<const Grid> grid = nullptr,
                               std::deque<Tracks> movements = {});
+
+/// The same with a loader that has settings of its own, or serves several scenarios.
+CheckedScenario read_scenario(const Node& root, const std::string& path, ServiceLoader& loader);
 
 /// Reads one fault, for a scenario that has been read. Throws `InputError`.
 Fault read_fault(const Value& value, const Scenario& scenario);

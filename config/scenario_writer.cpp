@@ -1,6 +1,7 @@
 #include "config/scenario_writer.hpp"
 
 #include "config/keys/exec.hpp"
+#include "config/keys/fault_targets.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/mobility.hpp"
 #include "config/keys/scenario.hpp"
@@ -11,9 +12,15 @@ std::string to_yaml(const ExecCommand& program) {
   return to_yaml(exec_or_python_type().write(program));
 }
 
-std::string to_yaml(const Fault& fault) {
+std::string to_yaml(const Fault& fault, const AgentNames& names) {
   static const ValueType<Fault> type = fault_type();
-  return to_yaml(type.write(fault));
+  Node map = type.write(fault);
+  for (const char* key : {"agents", "between", "groups"}) {
+    if (Node* agents = map.find(key); agents != nullptr && !names.groups().empty()) {
+      put_names(*agents, names);
+    }
+  }
+  return to_yaml(map);
 }
 
 std::string to_yaml(const Scenario& scenario, bool with_files) {
@@ -31,6 +38,10 @@ Json scenario_schema() {
   Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"},
               {"title", "A Covey scenario"}};
   schema.update(scenario_keys().schema());
+  schema.erase("required");
+  schema["anyOf"] = json_list(std::array{"agents", "compose"}, [](const char* key) {
+    return json_object("required", Json::array({key}));
+  });
   schema["patternProperties"] = json_object("^(\\$schema$|x-)", true);
   schema["definitions"]["fault"] = any_fault_schema();
   return schema;

@@ -11,7 +11,7 @@ namespace covey {
 std::string to_yaml(const ExecCommand& program);
 
 /// A fault on one line, as a scenario would give it.
-std::string to_yaml(const Fault& fault);
+std::string to_yaml(const Fault& fault, const AgentNames& names = {});
 
 /// A scenario with every default written out. Without its walls and what its movement files
 /// hold, it is read back together with those.

@@ -99,7 +99,7 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
       pb::ControlReply::Fault& entry = *reply.add_faults();
       entry.set_id(index);
       entry.set_kind(std::string{fault.kind->name()});
-      entry.set_yaml(to_yaml(fault));
+      entry.set_yaml(to_yaml(fault, world.scenario().names()));
       entry.set_phase(is_over(fault, step) ? "over" : pending);
       entry.set_hits(world.account().totals().hits_of(index));
     }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/faults/fault.hpp"
+#include "model/services.hpp"
 #include "model/time.hpp"
 
 namespace covey {
@@ -35,6 +36,15 @@ struct RobotSpec {
   std::string folder;
   RobotLimits limits;
 
+  std::string rootfs; ///< The image that it runs in, if any, with `volumes`.
+  std::vector<Volume> volumes;
+  std::string compose;      ///< A Compose file, all of whose services it runs.
+  bool is_of_fleet = false; ///< It stands for a service of the scenario's Compose file.
+
+  /// These follow from the keys above.
+  std::vector<Service> services;
+  ServiceNetwork network;
+
   bool operator==(const RobotSpec&) const = default;
 };
 
@@ -43,6 +53,7 @@ struct Probe {
   Step at = 0;
   AgentSet agents; ///< Empty for every robot.
   std::vector<std::string> command;
+  std::string service; ///< In whose files it runs; empty for the robot's first.
 
   bool operator==(const Probe&) const = default;
 };
@@ -71,15 +82,21 @@ struct ProgramEvent {
     unlike_linux, ///< It did what `text` tells, which goes otherwise on Linux, and may make it
                   ///< fail.
     caveat,       ///< The same, but it can only hide a failure.
+    started,      ///< These four are of a Compose file's services.
+    healthy,
+    unhealthy,
+    retrying, ///< It exited with an error, which `text` tells, and will be started again.
   };
 
   Time time{};
   AgentId agent = 0;
-  std::uint32_t process = 0; ///< 0 for the program, or a probe's place in the scenario, from 1.
+  std::uint32_t process = 0; ///< See `process_of_service`.
   Kind kind = Kind::output;
   std::string text;
 
-  bool is_exit() const { return kind == Kind::success || kind == Kind::failure; }
+  bool is_exit() const {
+    return kind == Kind::success || kind == Kind::failure || kind == Kind::retrying;
+  }
   bool operator==(const ProgramEvent&) const = default;
 };
 

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/agent_names.hpp"
 #include "model/faults/fault.hpp"
 #include "model/flight.hpp"
 #include "model/link/message_stats.hpp"
@@ -88,7 +89,8 @@ struct Result {
   std::optional<Timing> timing;    ///< In real time.
   std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
   std::optional<FlightLog> flight; ///< With physics.
-  std::optional<ProgramSummary> programs; ///< With robots.
+  std::optional<ProgramSummary> programs;
+  AgentNames names; ///< With robots.
   Metrics metrics;
   std::vector<std::string> missing_metrics; ///< The scenario's that have no value.
   std::vector<std::string> missing_vars; ///< Those that the scenario names, and no agent reported.

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "covey/controller.hpp"
+#include "model/agent_names.hpp"
 #include "model/faults/hunted_kind.hpp"
 #include "model/flight.hpp"
 #include "model/link/radio.hpp"
@@ -67,6 +68,15 @@ struct Group {
   std::vector<std::vector<double>> states; ///< None, one for all, or one per agent.
   std::vector<Knowledge> knows;
   Mobility mobility;
+  std::string name;
+
+  AgentRange agents() const { return {first, first + count - 1}; }
+  std::string label() const { return name.empty() ? "agent-" + std::to_string(first) : name; }
+
+  /// Whether it runs from images, by `rootfs` or a Compose file.
+  bool has_services() const {
+    return robot && (!robot->rootfs.empty() || !robot->compose.empty() || robot->is_of_fleet);
+  }
 
   /// The words that start what it runs, if that is a program.
   const std::vector<std::string>* command() const {
@@ -178,6 +188,25 @@ struct Scenario {
   Expectations expect;
   std::map<std::string, MetricSpec> metrics;
   HuntPlan hunt;
+  std::string compose; ///< A Compose file with a robot for each service.
+  std::vector<std::string> compose_ignore;
+  std::map<std::string, std::string> image_digests; ///< By GROUP, or by GROUP/SERVICE.
+
+  AgentNames names() const;
+
+  /// Empty unless its services come from one.
+  const std::string& compose_file_of(const RobotSpec& robot) const {
+    return robot.is_of_fleet ? compose : robot.compose;
+  }
+
+  bool has_compose_file() const {
+    return std::ranges::any_of(groups, [&](const Group& group) {
+      return group.robot && !compose_file_of(*group.robot).empty();
+    });
+  }
+
+  /// For a sentence: as in "broker", or "agv-2's planner".
+  std::string program_name(AgentId id, std::uint32_t service) const;
 
   /// The group of an agent that exists, and the agent's place in it, from 0.
   const Group& group_of(AgentId id, std::uint32_t* member = nullptr) const {

@@ -41,6 +41,7 @@ struct Turn {
   MoveAnswer move = MoveAnswer::unstated;
   Cell cell_on_record; ///< Where the world has the agent, which the agent only checks.
   Exits exits = 0;
+  std::uint32_t held_services = 0; ///< A bit for each service of its robot that may not start yet.
   std::span<const Peer> peers;
   std::span<const Reading> readings;
   std::span<const LinkQuality> links; ///< One for each peer, where the world measures in metres.

@@ -72,6 +72,7 @@ void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& 
   out.set_x(turn.cell_on_record.x);
   out.set_y(turn.cell_on_record.y);
   out.set_exits(turn.exits);
+  out.set_held_services(turn.held_services);
   out.set_status(encode(turn.status));
   for (const Peer& peer : turn.peers) {
     pb::Turn::Peer& entry = *out.add_peers();
@@ -115,7 +116,7 @@ void Turns::decode(const pb::Turn& turn) {
     require(pb::Turn::Move_IsValid(agent.move()), "a move has an unknown answer");
     turns_.push_back({turn.step(), covey::decode(agent.status()),
                       static_cast<MoveAnswer>(agent.move()), decode_cell(agent.x(), agent.y()),
-                      static_cast<Exits>(agent.exits())});
+                      static_cast<Exits>(agent.exits()), agent.held_services()});
   }
   // Only now have the lists stopped moving.
   for (std::size_t i = 0; i < count; ++i) {

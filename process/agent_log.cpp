@@ -13,9 +13,9 @@
 
 namespace covey {
 
-AgentLog::AgentLog(const std::string& folder, AgentId id, bool fresh, std::streamoff most_bytes)
-    : path_(folder.empty() ? "" : fmt::format("{}/agent-{}.log", folder, id)),
-      most_bytes_(most_bytes) {
+AgentLog::AgentLog(const std::string& folder, const std::string& name, bool fresh,
+                   std::streamoff most_bytes)
+    : path_(folder.empty() ? "" : fmt::format("{}/{}.log", folder, name)), most_bytes_(most_bytes) {
   std::error_code ignored;
   if (fresh) {
     std::filesystem::remove(path_, ignored);
@@ -23,7 +23,7 @@ AgentLog::AgentLog(const std::string& folder, AgentId id, bool fresh, std::strea
 }
 
 AgentLog AgentLog::on_standard_error() {
-  AgentLog log{"", 0, false};
+  AgentLog log{"", "", false};
   log.passes_on_ = true;
   return log;
 }

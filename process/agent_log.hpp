@@ -13,7 +13,7 @@ namespace covey {
 class AgentLog {
 public:
   /// Without a folder only the tail is kept. `fresh` removes an earlier run's file.
-  AgentLog(const std::string& folder, AgentId id, bool fresh,
+  AgentLog(const std::string& folder, const std::string& name, bool fresh,
            std::streamoff most_bytes = limits::log_bytes);
 
   /// One that passes all on to this process's standard error.

@@ -21,8 +21,8 @@ public:
   ExecController(ExecControllers& owner, const ExecCommand& program, AgentId id, bool first_life)
       : owner_(owner), program_(program), id_(id) {
     guarded([&] {
-      owner_.children_[id] =
-          std::make_unique<LineProcess>(program, AgentLog{owner_.options_.logs, id, first_life});
+      owner_.children_[id] = std::make_unique<LineProcess>(
+          program, AgentLog{owner_.options_.logs, owner_.options_.names.host(id), first_life});
     });
   }
 

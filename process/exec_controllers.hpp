@@ -30,6 +30,7 @@ struct ExecOptions {
   std::vector<Assignment> assignments; ///< Never from the network.
   std::string logs;                    ///< The folder for their standard error, if any.
   std::chrono::milliseconds timeout = std::chrono::seconds{10}; ///< For one answer.
+  AgentNames names;                                             ///< For the logs.
 };
 
 /// Gives agents controllers that are programs or Python classes, where they are assigned one, and

@@ -28,7 +28,7 @@ endforeach()
 # A wheel has what util/install_paths.cpp looks for inside the package.
 if(SKBUILD)
   install(TARGETS _engine DESTINATION covey_engine COMPONENT wheel)
-  install(TARGETS covey-robot DESTINATION covey_engine/${CMAKE_INSTALL_LIBDIR}/covey COMPONENT wheel)
+  install(TARGETS covey-robot covey-unpack DESTINATION covey_engine/${CMAKE_INSTALL_LIBDIR}/covey COMPONENT wheel)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/scenarios
     DESTINATION covey_engine/${CMAKE_INSTALL_DATADIR}/covey COMPONENT wheel)
 endif()

@@ -5,6 +5,7 @@
 #include "report/page.hpp"
 #include "report/run_data.hpp"
 #include "util/durations.hpp"
+#include "util/encoding.hpp"
 #include "util/json.hpp"
 
 namespace covey {
@@ -12,8 +13,9 @@ namespace {
 
 Json cell_data(Cell cell) { return {cell.x, cell.y}; }
 
-Json fault_data(const Fault& fault) {
-  Json data{{"kind", fault.kind->name()}, {"from", fault.from.step}, {"yaml", to_yaml(fault)}};
+Json fault_data(const Fault& fault, const AgentNames& names) {
+  Json data{
+      {"kind", fault.kind->name()}, {"from", fault.from.step}, {"yaml", to_yaml(fault, names)}};
   if (fault.until.step != never) {
     data["until"] = fault.until.step;
   }
@@ -101,7 +103,20 @@ Json setup_data(const ReplayBuffer& buffer) {
     physics = {{"stepTime", given->step_time},
                {"camera", {given->camera.width, given->camera.height}}};
   }
+  Json groups = json_list(scenario.names().groups(), [](const AgentNames::Group& group) {
+    return json_object("name", group.name, "first", group.agents.first, "last", group.agents.last,
+                       "services", json_list(group.services));
+  });
+  std::set<std::string> sources;
+  for (const Group& group : scenario.groups) {
+    if (group.robot && !scenario.compose_file_of(*group.robot).empty()) {
+      sources.insert(valid_utf8(scenario.compose_file_of(*group.robot)));
+    }
+  }
   return {{"name", scenario.name},
+          {"groups", groups},
+          {"composeFiles", json_list(sources)},
+          {"images", Json(scenario.image_digests)},
           {"physics", physics},
           {"metres", metres_data(scenario)},
           {"radio", radio_data(scenario.radio)},
@@ -124,7 +139,7 @@ Json setup_data(const ReplayBuffer& buffer) {
 Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
   Json faults = Json::array();
   for (const Fault& fault : details.faults) {
-    Json data = fault_data(fault);
+    Json data = fault_data(fault, buffer.scenario().names());
     if (faults.size() < details.hits.size()) {
       data["hits"] = details.hits[faults.size()];
     }

@@ -20,6 +20,9 @@ inline constexpr std::uint16_t local_api_port = 7470;
 /// COVEY_DISK.
 inline constexpr std::string_view disk_folder = "/run/covey-disk";
 
+/// Init keeps each service's mount namespace open, under these numbers.
+inline constexpr int first_namespace_descriptor = 900;
+
 /// In virtual time, a robot's programs load this library.
 inline constexpr const char* preload_library = "/dev/covey/random_device.so";
 

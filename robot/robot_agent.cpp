@@ -6,6 +6,7 @@
 
 #include "network/deadlines.hpp"
 #include "robot/robot_plan.hpp"
+#include "robot/service_plan.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -81,11 +82,22 @@ void RobotAgent::power_on(Step step, bool wipes_disk) {
   power.set_agents(shared_.agents);
   *power.mutable_plan() = plan_;
   power.set_wipes_disk(wipes_disk);
+  power.set_host_name(host_name_in(plan_, id()));
   pb::RobotOrder::PowerOn::Interface& interface = *power.add_interfaces();
   interface.set_network(shared_.rules.network);
   interface.set_name(interface_name(0));
   add_clock(power, step);
   order(std::move(power_on));
+  services_.clear();
+  for (const pb::Service& service : plan_.services()) {
+    services_.emplace_back(
+        service, static_cast<std::uint32_t>(services_.size()),
+        ServiceRunner::Outlets{
+            [this](pb::RobotOrder next) { order(std::move(next)); },
+            [this](Time time, std::uint32_t process, ProgramEvent::Kind kind, std::string text) {
+              shared_.events.push_back({time, id(), process, kind, std::move(text)});
+            }});
+  }
   is_on_ = true;
   ++lives_starting_;
 }
@@ -102,7 +114,7 @@ void RobotAgent::power_off() {
   robot_.order(std::move(power_off), false);
   is_on_ = is_paused_ = false;
   turn_.reset();
-  started_.erase(0);
+
   link_.crash(shared_.stats);
   shared_.events.push_back({now(), id(), 0, ProgramEvent::Kind::power_cut});
 }
@@ -131,21 +143,23 @@ void RobotAgent::start_what_is_due() {
   if (paused) {
     return;
   }
-  start(0, plan_.command());
+  for (std::uint32_t index = 0; index < services_.size(); ++index) {
+    services_[index].begin_step(now(), (turn_->held_services >> index & 1U) != 0);
+  }
   for (const pb::RobotPlan::Probe& probe : plan_.probes()) {
     if (probe.step() <= turn_->step) {
-      start(probe.process(), probe.command());
+      start_probe(probe);
     }
   }
 }
 
-void RobotAgent::start(std::uint32_t process,
-                       const google::protobuf::RepeatedPtrField<std::string>& command) {
-  if (!started_.contains(process)) {
-    started_.insert(process);
+void RobotAgent::start_probe(const pb::RobotPlan::Probe& probe) {
+  if (!started_probes_.contains(probe.process())) {
+    started_probes_.insert(probe.process());
     pb::RobotOrder start;
-    start.mutable_start()->set_process(process);
-    *start.mutable_start()->mutable_command() = command;
+    start.mutable_start()->set_process(probe.process());
+    start.mutable_start()->set_service(probe.service());
+    *start.mutable_start()->mutable_command() = probe.command();
     order(std::move(start));
   }
 }
@@ -190,7 +204,9 @@ bool RobotAgent::read_events() {
 
 void RobotAgent::take(const pb::RobotEvent& event, Time time) {
   using Kind = ProgramEvent::Kind;
-  if (event.has_output()) {
+  if (event.has_output() && is_health_check(event.output().process())) {
+    services_.at(service_of(event.output().process())).take_check_output(event.output().text());
+  } else if (event.has_output()) {
     take_output(event.output(), time);
   } else if (event.has_call()) {
     shared_.events.push_back({time, id(), 0, Kind::call, event.call()});
@@ -200,6 +216,8 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
     shared_.events.push_back({time, id(), 0, Kind::caveat, event.caveat()});
   } else if (event.has_unrepeatable()) {
     shared_.events.push_back({time, id(), 0, Kind::unrepeatable, event.unrepeatable()});
+  } else if (event.has_exit() && is_ready() && !is_probe(event.exit().process())) {
+    services_.at(service_of(event.exit().process())).take_exit(event.exit(), time);
   } else if (event.has_exit() && is_ready()) {
     const pb::RobotEvent::Exit& exit = event.exit();
     shared_.events.push_back(
@@ -228,6 +246,10 @@ void RobotAgent::send_frame(std::string_view frame, Time time) {
 }
 
 void RobotAgent::accept_frame(Packet packet) {
+  if (!is_reached_by(plan_, packet.from)) {
+    packet.drop(Cause::partition, shared_.stats);
+    return;
+  }
   is_ready() ? link_.accept(std::move(packet), shared_.stats)
              : packet.drop(Cause::crash, shared_.stats);
 }

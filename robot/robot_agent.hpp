@@ -7,6 +7,7 @@
 #include "model/link/frame_link.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
+#include "robot/service_runner.hpp"
 
 namespace covey {
 
@@ -93,7 +94,7 @@ private:
   AgentReply propose(Cell move);
   void power_off();
   void start_what_is_due();
-  void start(std::uint32_t process, const google::protobuf::RepeatedPtrField<std::string>& command);
+  void start_probe(const pb::RobotPlan::Probe& probe);
   void take_output(const pb::RobotEvent::Output& output, Time time);
 
   pb::RobotPlan plan_;
@@ -111,8 +112,9 @@ private:
   std::optional<Turn> turn_; ///< None until this life's first.
   bool is_on_ = false;
   bool is_paused_ = false;
-  int lives_starting_ = 0;          ///< Those that have been ordered, and are not ready.
-  std::set<std::uint32_t> started_; ///< The program in this life, and probes in any.
+  int lives_starting_ = 0;              ///< Those that have been ordered, and are not ready.
+  std::vector<ServiceRunner> services_; ///< Of this life.
+  std::set<std::uint32_t> started_probes_;
   std::uint64_t output_bytes_ = 0;
 };
 

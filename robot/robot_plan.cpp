@@ -8,6 +8,7 @@
 #include "model/link/frame_headers.hpp"
 #include "network/keys.hpp"
 #include "robot/contract.hpp"
+#include "robot/service_plan.hpp"
 #include "util/base64.hpp"
 #include "util/errors.hpp"
 
@@ -16,12 +17,17 @@ namespace {
 
 using Variables = std::map<std::string, std::string>;
 
-void add_probes(const Scenario& scenario, pb::RobotPlan& plan) {
+void add_probes(const Scenario& scenario, const Group& group, pb::RobotPlan& plan) {
+  const std::vector<Service>& services = group.robot->services;
   std::uint32_t process = 0;
   for (const Probe& probe : scenario.probes) {
     pb::RobotPlan::Probe& entry = *plan.add_probes();
     entry.set_process(++process);
     entry.set_step(probe.at);
+    const auto service = std::ranges::find(
+        services, probe.service.empty() ? group.name : probe.service, &Service::name);
+    entry.set_service(
+        service == services.end() ? 0 : static_cast<std::uint32_t>(service - services.begin()));
     entry.mutable_command()->Assign(probe.command.begin(), probe.command.end());
     for (const AgentRange range : probe.agents) {
       entry.add_agents(range.first);
@@ -76,6 +82,49 @@ Variables inherited_variables(bool in_image) {
   return variables;
 }
 
+void expand_in(const pb::RobotPlan& plan, std::string& word, const Variables& known,
+               bool or_machines) {
+  const auto look_up = [&](const std::string& name) -> const char* {
+    const auto found = known.find(name);
+    return found != known.end()                  ? found->second.c_str()
+           : or_machines && name != key_variable ? std::getenv(name.c_str())
+                                                 : nullptr;
+  };
+  word = plan.expands() ? expand_variables(word, look_up) : word;
+}
+
+/// The group's own win over Covey's, and those over the image's or the machine's.
+Variables variables_for(const pb::RobotPlan& plan, const pb::Service& service, AgentId id,
+                        std::uint32_t agents) {
+  Variables variables =
+      service.unpacked().empty()
+          ? inherited_variables(plan.has_image_user())
+          : Variables{{"PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"}};
+  variables["HOSTNAME"] =
+      service.host_name().empty() ? host_name_in(plan, id) : service.host_name();
+  for (const std::string& assignment : service.environment()) {
+    add_variable(assignment, variables);
+  }
+  variables.insert({"PYTHONUNBUFFERED", "1"}); // Or its lines would come late.
+  for (const auto& [name, value] :
+       Variables{{"COVEY_ID", std::to_string(id)},
+                 {"COVEY_AGENTS", std::to_string(agents)},
+                 {"COVEY_ADDRESS", address_text(ipv4_addresses.address_of(id))},
+                 {"COVEY_ADDRESS6", address_text(ipv6_addresses.address_of(id))},
+                 {"COVEY_DISK", std::string{disk_folder}}}) {
+    variables[name] = value;
+  }
+  Variables given;
+  for (const std::string& assignment : plan.environment()) {
+    add_variable(assignment, given);
+  }
+  for (auto& [name, value] : given) {
+    expand_in(plan, value, variables, true);
+  }
+  given.merge(variables);
+  return given;
+}
+
 } // namespace
 
 std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
@@ -102,7 +151,8 @@ std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
     limits.set_file_bytes(group.robot->limits.files);
     limits.set_output_bytes(group.robot->limits.output);
     limits.set_frames_per_second(group.robot->limits.frames);
-    add_probes(scenario, plan);
+    add_probes(scenario, group, plan);
+    add_services_and_names(scenario, group, plan);
   }
   return plans;
 }
@@ -139,54 +189,39 @@ std::vector<pb::RobotPlan> plans_from_word(std::string_view word) {
 }
 
 pb::RobotPlan plan_for_robot(pb::RobotPlan plan, AgentId id, std::uint32_t agents) {
-  Variables variables = inherited_variables(plan.has_image_user());
-  variables.insert({"PYTHONUNBUFFERED", "1"}); // Or its lines would come late.
-  for (const auto& [name, value] :
-       Variables{{"COVEY_ID", std::to_string(id)},
-                 {"COVEY_AGENTS", std::to_string(agents)},
-                 {"COVEY_ADDRESS", address_text(ipv4_addresses.address_of(id))},
-                 {"COVEY_ADDRESS6", address_text(ipv6_addresses.address_of(id))},
-                 {"COVEY_DISK", std::string{disk_folder}},
-                 {"HOSTNAME", host_name_of(id)}}) {
-    variables[name] = value;
-  }
-  const auto expand = [&](std::string& word, const Variables& known, bool or_machines) {
-    const auto look_up = [&](const std::string& name) -> const char* {
-      const auto found = known.find(name);
-      return found != known.end()                  ? found->second.c_str()
-             : or_machines && name != key_variable ? std::getenv(name.c_str())
-                                                   : nullptr;
-    };
-    word = plan.expands() ? expand_variables(word, look_up) : word;
-  };
-  Variables given;
-  for (const std::string& assignment : plan.environment()) {
-    add_variable(assignment, given);
-  }
-  for (auto& [name, value] : given) {
-    expand(value, variables, true);
-  }
-  given.merge(variables);
-  plan.clear_environment();
-  for (const auto& [name, value] : given) {
-    plan.add_environment(std::string{name}.append("=").append(value));
-  }
   auto& probes = *plan.mutable_probes();
   probes.erase(std::remove_if(probes.begin(), probes.end(),
                               [&](const auto& probe) { return !runs_in(probe, id); }),
                probes.end());
-  for (pb::RobotPlan::Probe& probe : probes) {
-    for (std::string& word : *probe.mutable_command()) {
-      expand(word, given, false);
+  if (plan.services().empty()) {
+    std::error_code missing; // The robot then says so.
+    const std::filesystem::path folder =
+        std::filesystem::canonical(plan.folder().empty() ? "." : plan.folder(), missing);
+    pb::Service& program = *plan.add_services();
+    program.set_folder(missing ? plan.folder() : folder.string());
+    program.set_user(plan.image_user());
+    *program.mutable_command() = plan.command();
+  }
+  for (int index = 0; index < plan.services_size(); ++index) {
+    pb::Service& service = *plan.mutable_services(index);
+    const Variables variables = variables_for(plan, service, id, agents);
+    service.clear_environment();
+    for (const auto& [name, value] : variables) {
+      service.add_environment(std::string{name}.append("=").append(value));
+    }
+    for (pb::RobotPlan::Probe& probe : probes) {
+      for (int at = 0; static_cast<int>(probe.service()) == index && at < probe.command_size();
+           ++at) {
+        expand_in(plan, *probe.mutable_command(at), variables, false);
+      }
+    }
+    for (int at = static_cast<int>(plan.image_words());
+         !service.is_of_compose() && at < service.command_size(); ++at) {
+      expand_in(plan, *service.mutable_command(at), variables, false);
     }
   }
-  for (int at = static_cast<int>(plan.image_words()); at < plan.command_size(); ++at) {
-    expand(*plan.mutable_command(at), given, false);
-  }
-  std::error_code missing; // The robot then says so.
-  const std::filesystem::path folder =
-      std::filesystem::canonical(plan.folder().empty() ? "." : plan.folder(), missing);
-  plan.set_folder(missing ? plan.folder() : folder.string());
+  plan.clear_command();
+  plan.clear_environment();
   return plan;
 }
 

@@ -22,8 +22,8 @@ std::uint32_t robots_among(const std::vector<pb::RobotPlan>& plans, AgentRange a
 std::string plans_to_word(const std::vector<pb::RobotPlan>& plans);
 std::vector<pb::RobotPlan> plans_from_word(std::string_view word);
 
-/// The plan as one robot runs it on this machine: with its folder, its whole environment, only its
-/// own probes, and every $(NAME) replaced.
+/// The plan as one robot runs it on this machine: with its program among the services, each with
+/// its whole environment, only its own probes, and every $(NAME) replaced.
 pb::RobotPlan plan_for_robot(pb::RobotPlan plan, AgentId id, std::uint32_t agents);
 
 /// As in Kubernetes: $(NAME) stays as it is if `look_up` gives null, and $$ stands for $.

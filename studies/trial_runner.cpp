@@ -39,7 +39,7 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
       programs_({.assignments = assignments_of(scenario_), .timeout = options.timeout},
                 [this] { give_up_if_stopped(); }),
       checker_(scenario_.expect.checker
-                   ? std::make_unique<CheckerProgram>(*scenario_.expect.checker, options.timeout)
+                   ? std::make_unique<CheckerProgram>(scenario_, options.timeout)
                    : nullptr),
       world_(scenario_, those_present({checker_.get(), options.observer}),
              options.digest || checker_ || options.observer != nullptr),

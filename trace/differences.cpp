@@ -15,9 +15,10 @@ namespace {
 
 std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& now, std::size_t i,
                                          const RunNames& names) {
+  const std::string who = names.agents.text(static_cast<AgentId>(i + 1));
   const auto differs = [&](std::string_view what, const auto& recorded, const auto& replayed) {
-    return fmt::format("agent {}'s {} is {} {} and {} {}", i + 1, what, recorded, names.first,
-                       replayed, names.second);
+    return fmt::format("{}'s {} is {} {} and {} {}", who, what, recorded, names.first, replayed,
+                       names.second);
   };
   const auto list = [](const auto& items) { return fmt::format("[{}]", fmt::join(items, ", ")); };
   if (then.cells[i] != now.cells[i]) {
@@ -44,7 +45,7 @@ std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& n
                    printable(json_of(now.vars_of(i)), 300));
   }
   if (then.traffic_of(i) != now.traffic_of(i)) {
-    return fmt::format("agent {} sends or gets something else than {}", i + 1, names.first);
+    return fmt::format("{} sends or gets something else than {}", who, names.first);
   }
   return std::nullopt;
 }
@@ -68,7 +69,7 @@ struct Mismatch {
   template <class Describe>
   std::string text(std::string_view what, const RunNames& names, Describe describe) const {
     const auto side = [&](const T* own, const T* other) {
-      return own != nullptr ? describe(*own, other) : "nothing";
+      return own != nullptr ? describe(*own, other, names.agents) : "nothing";
     };
     return fmt::format("{}\n  {}: {}\n  {}: {}", what, names.first, side(then, now), names.second,
                        side(now, then));
@@ -85,17 +86,19 @@ std::string around_difference(std::string_view own, std::string_view other) {
   return (at > lead ? "…" : "") + printable(own.substr(at - std::min(at, lead)), 160);
 }
 
-std::string describe_frame(const MessageLog::Frame& frame, const MessageLog::Frame* other) {
+std::string describe_frame(const MessageLog::Frame& frame, const MessageLog::Frame* other,
+                           const AgentNames& names) {
   const FrameHeaders headers{frame.payload->data};
   return fmt::format(
-      "at {:.6f} s agent {} {} {}, {} bytes: {}", in_seconds(frame.time), frame.robot(),
+      "at {:.6f} s {} {} {}, {} bytes: {}", in_seconds(frame.time), names.text(frame.robot()),
       frame.id.to == 0 ? "sent" : "got", headers.description(), frame.size,
       around_difference(headers.content(),
                         other != nullptr ? FrameHeaders{other->payload->data}.content() : ""));
 }
 
-std::string describe_line(const ProgramEvent& line, const ProgramEvent* other) {
-  return fmt::format("at {:.6f} s agent {} {}{}", in_seconds(line.time), line.agent,
+std::string describe_line(const ProgramEvent& line, const ProgramEvent* other,
+                          const AgentNames& names) {
+  return fmt::format("at {:.6f} s {} {}{}", in_seconds(line.time), names.text(line.agent),
                      line.kind == ProgramEvent::Kind::output ? "printed " : "",
                      around_difference(line.text, other != nullptr ? other->text : ""));
 }
@@ -129,8 +132,9 @@ std::optional<std::string> first_difference(const Snapshot& then, const Snapshot
   const Mismatch messages{then.log.sent, now.log.sent, [](const auto& a, const auto& b) {
                             return a.id == b.id && payload_text(&a) == payload_text(&b);
                           }};
-  const auto describe = [](const MessageLog::Sent& message, const MessageLog::Sent* other) {
-    return fmt::format("agent {} sent agent {} {}", message.id.from, message.id.to,
+  const auto describe = [](const MessageLog::Sent& message, const MessageLog::Sent* other,
+                           const AgentNames& agents) {
+    return fmt::format("{} sent {} {}", agents.text(message.id.from), agents.text(message.id.to),
                        around_difference(payload_text(&message), payload_text(other)));
   };
   return messages ? std::optional{messages.text("a message differs", names, describe)}
@@ -140,8 +144,9 @@ std::optional<std::string> first_difference(const Snapshot& then, const Snapshot
 std::optional<std::string> first_call_that_differs(const Snapshot& then, const Snapshot& now,
                                                    const RunNames& names) {
   const Mismatch calls{then.calls, now.calls, std::equal_to{}};
-  const auto describe = [](const ProgramEvent& call, const ProgramEvent* /*other*/) {
-    return fmt::format("at {:.6f} s agent {} {}", in_seconds(call.time), call.agent,
+  const auto describe = [](const ProgramEvent& call, const ProgramEvent* /*other*/,
+                           const AgentNames& agents) {
+    return fmt::format("at {:.6f} s {} {}", in_seconds(call.time), agents.text(call.agent),
                        printable(call.text, 600));
   };
   return calls ? std::optional{calls.text("the first call that differs", names, describe)}

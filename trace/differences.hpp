@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "model/agent_names.hpp"
 #include "model/world/snapshot.hpp"
 
 namespace covey {
@@ -11,6 +12,7 @@ namespace covey {
 struct RunNames {
   std::string_view first = "in the trace";
   std::string_view second = "now";
+  AgentNames agents;
 };
 
 /// What first differs between two snapshots of one step, if anything. Their messages are compared

@@ -12,13 +12,16 @@
 
 namespace covey {
 
-std::string json_line(const Snapshot& snapshot) {
+std::string json_line(const Snapshot& snapshot, const AgentNames& names) {
   Json::array_t agents;
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Cell cell = snapshot.cells[i];
     Json& agent = agents.emplace_back(json_object(
         "id", i + 1, "cell", std::array{cell.x, cell.y}, "state", json_list(snapshot.state(i)),
         "heard", json_list(snapshot.heard[i]), "up", snapshot.up(i)));
+    if (!names.groups().empty()) {
+      agent["name"] = names.host(static_cast<AgentId>(i + 1));
+    }
     if (snapshot.features == 0) {
       agent.erase("state");
     }
@@ -35,15 +38,21 @@ std::string json_line(const Snapshot& snapshot) {
   Json line = json_object("step", snapshot.step, "agents", std::move(agents));
   for (const ProgramEvent& event : snapshot.programs) {
     if (event.kind == ProgramEvent::Kind::output || event.is_exit()) {
-      line[event.is_exit() ? "exits" : "output"].push_back(json_of(event));
+      line[event.is_exit() ? "exits" : "output"].push_back(json_of(event, names));
     }
   }
   return json_text(line, JsonStyle::spaced) + '\n';
 }
 
-Json json_of(const ProgramEvent& event) {
+Json json_of(const ProgramEvent& event, const AgentNames& names) {
   Json object = json_object("time", in_seconds(event.time), "agent", event.agent);
-  if (event.process != 0) {
+  if (!names.groups().empty()) {
+    object["name"] = names.host(event.agent);
+  }
+  if (const std::string service = names.service(event.agent, event.process); !service.empty()) {
+    object["service"] = service;
+  }
+  if (is_probe(event.process)) {
     object["probe"] = event.process - 1;
   }
   object[event.is_exit() ? "how" : "line"] = valid_utf8(event.text);
@@ -53,15 +62,16 @@ Json json_of(const ProgramEvent& event) {
   return object;
 }
 
-std::string csv_header(std::size_t features, bool has_positions) {
+std::string csv_header(std::size_t features, bool has_positions, const AgentNames& names) {
   std::string line = "step,id,x,y,";
   for (std::size_t feature = 0; feature < features; ++feature) {
     line += fmt::format("state_{},", feature);
   }
-  return line + (has_positions ? "heard,up,position_x,position_y\n" : "heard,up\n");
+  return line + (has_positions ? "heard,up,position_x,position_y" : "heard,up") +
+         (names.groups().empty() ? "\n" : ",name\n");
 }
 
-std::string csv_rows(const Snapshot& snapshot) {
+std::string csv_rows(const Snapshot& snapshot, const AgentNames& names) {
   std::string rows;
   const auto out = std::back_inserter(rows);
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
@@ -72,10 +82,11 @@ std::string csv_rows(const Snapshot& snapshot) {
     }
     fmt::format_to(out, "{},{}", fmt::join(snapshot.heard[i], " "), snapshot.up(i));
     if (const std::optional<Point> position = snapshot.position(i)) {
-      fmt::format_to(out, ",{},{}\n", format_number(position->x), format_number(position->y));
+      fmt::format_to(out, ",{},{}", format_number(position->x), format_number(position->y));
     } else {
-      rows += snapshot.positions.empty() ? "\n" : ",,\n";
+      rows += snapshot.positions.empty() ? "" : ",,";
     }
+    rows += names.groups().empty() ? "\n" : "," + names.host(static_cast<AgentId>(i + 1)) + "\n";
   }
   return rows;
 }

@@ -2,21 +2,23 @@
 
 #include <string>
 
+#include "model/agent_names.hpp"
 #include "model/world/snapshot.hpp"
 #include "util/json.hpp"
 
 namespace covey {
 
 /// A snapshot as one line of JSON.
-std::string json_line(const Snapshot& snapshot);
+std::string json_line(const Snapshot& snapshot, const AgentNames& names = {});
 
 /// The column names of `csv_rows`, as a line.
-std::string csv_header(std::size_t features, bool has_positions = false);
+std::string csv_header(std::size_t features, bool has_positions = false,
+                       const AgentNames& names = {});
 
 /// A snapshot as a line per agent.
-std::string csv_rows(const Snapshot& snapshot);
+std::string csv_rows(const Snapshot& snapshot, const AgentNames& names = {});
 
 /// A line of output, or an exit.
-Json json_of(const ProgramEvent& event);
+Json json_of(const ProgramEvent& event, const AgentNames& names);
 
 } // namespace covey

@@ -41,6 +41,10 @@ void MessageExport::flush(bool all) {
       return;
     }
     Json line = json_object("sent", sent, "from", from, "to", to);
+    if (!names_.groups().empty()) {
+      line["from_name"] = names_.host(from);
+      line["to_name"] = names_.host(to);
+    }
     if (copy > 0) {
       line["copy"] = copy;
     }

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 
+#include "model/agent_names.hpp"
 #include "model/world/snapshot.hpp"
 
 namespace covey {
@@ -11,8 +12,8 @@ namespace covey {
 /// A line waits until its message's fate is known.
 class MessageExport {
 public:
-  explicit MessageExport(std::function<void(const std::string&)> on_line)
-      : on_line_(std::move(on_line)) {}
+  explicit MessageExport(std::function<void(const std::string&)> on_line, AgentNames names = {})
+      : on_line_(std::move(on_line)), names_(std::move(names)) {}
 
   void add(const Snapshot& snapshot);
 
@@ -36,6 +37,7 @@ private:
   void flush(bool all);
 
   std::function<void(const std::string&)> on_line_;
+  AgentNames names_;
   /// By step sent, sender, number, receiver and copy.
   std::map<std::array<std::uint32_t, 5>, Entry> waiting_;
 };

@@ -42,6 +42,8 @@ PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
   blocks_ = pcap_block(section_block, pcap_bytes(std::uint32_t{0x1A2B3C4D}, std::uint16_t{1},
                                                  std::uint16_t{0}, std::int64_t{-1}) +
                                           pcap_option(application, "covey " COVEY_VERSION));
+  const AgentNames names = scenario.names();
+  std::string records;
   std::uint32_t count = 0;
   for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
     interfaces_.push_back(count);
@@ -49,11 +51,17 @@ PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
       ++count;
       blocks_ +=
           pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +
-                                          pcap_option(name, host_name_of(id)) +
+                                          pcap_option(name, names.host(id)) +
                                           pcap_option(mac_address, mac_addresses.address_of(id)) +
                                           pcap_option(resolution, "\x09"));
+      if (!names.name(id).empty()) {
+        records += pcap_option(1, ipv4_addresses.address_of(id) + names.name(id) + '\0') +
+                   pcap_option(2, ipv6_addresses.address_of(id) + names.name(id) + '\0');
+      }
     }
   }
+  constexpr std::uint32_t name_resolution_block = 4; // Its records have the form of options.
+  blocks_ += records.empty() ? "" : pcap_block(name_resolution_block, records);
 }
 
 void PcapWriter::on_snapshot(const Snapshot& snapshot) {

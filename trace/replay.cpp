@@ -30,6 +30,7 @@ Replay::Replay(TraceReader& trace, const RunNames& names)
                      "again instead");
   }
   first_step_ = expected_.step;
+  names_.agents = trace.scenario().names();
 }
 
 void Replay::between_steps(World& world) {

@@ -22,6 +22,9 @@ public:
   /// Throws if a filter has removed it. Steps can be read all the same.
   const Scenario& scenario() const;
 
+  /// None if a filter has taken the scenario.
+  AgentNames names() const { return scenario_ ? scenario_->names() : AgentNames{}; }
+
   /// Reads the next step that the trace has. False after the last.
   bool next(Snapshot& snapshot);
 

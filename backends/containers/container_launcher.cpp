@@ -75,7 +75,7 @@ public:
         events_({{"docker", "events", "--since", std::to_string(std::time(nullptr) - 1), "--filter",
                   "event=die", "--filter", fmt::format("label={}={}", run_label, run_.name),
                   "--format", "{{.Actor.Attributes.name}} {{.Actor.Attributes.exitCode}}"}},
-                {"", 0, false}) {
+                {"", "", false}) {
     shared_.robots.clear();
     for (const Group& group : scenario.groups) {
       const ContainerSpec& spec =
@@ -154,7 +154,7 @@ public:
       const std::string status = event->substr(event->find(' ') + 1);
       for (const auto& [first, known] : workers_) {
         if (known == name) {
-          const DockerReply log = try_docker({"logs", "--tail", "8", name});
+          const CommandReply log = try_docker({"logs", "--tail", "8", name});
           return Death{first,
                        "has a container that " +
                            (status == "137" ? "was killed" : "exited with status " + status),
@@ -187,6 +187,12 @@ private:
     }
     if (spec.mounts_bundle) {
       words = words + Words{"--entrypoint", bundle_program};
+    }
+    for (const auto& [source, target] : spec.given) {
+      words = words + Words{"--mount", bind_mount(source, target, false)};
+    }
+    if (!spec.given.empty()) { // A user namespace gets a /proc only if the container's is whole.
+      words = words + Words{"--security-opt", "systempaths=unconfined"};
     }
     if (!spec.folder.empty()) {
       words = words + Words{"--mount", bind_mount(spec.folder, work_folder, false), "--workdir",

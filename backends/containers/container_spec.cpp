@@ -49,6 +49,20 @@ ContainerSpec::ContainerSpec(const Scenario& scenario, const Group& group,
       mounts_bundle(group.command() != nullptr && !group.image.empty()) {
   if (group.robot) {
     robots = plans_among(robot_plans_of(scenario), {group.first, group.first}).at(0);
+    const auto give = [&](std::string& path) {
+      path = given.try_emplace(path, fmt::format("/given/{}", given.size())).first->second;
+    };
+    for (pb::Service& service : *robots->mutable_services()) {
+      give(*service.mutable_unpacked());
+      for (pb::Volume& volume : *service.mutable_volumes()) {
+        if (volume.kind() == pb::Volume::BOUND) {
+          give(*volume.mutable_source());
+        }
+      }
+    }
+    if (group.has_services()) {
+      return;
+    }
     robots->clear_folder();
     robots->set_image_user("");
     if (group.image.empty()) {

@@ -25,6 +25,8 @@ struct ContainerSpec {
   std::string folder;         ///< To be mounted and started in, if any.
   Words agent_arguments;      ///< What follows the options of `covey agent`.
   std::optional<pb::RobotPlan> robots;
+  std::map<std::string, std::string>
+      given; ///< The host's images and volumes, with their places in it.
 
   /// The limit on the processes of a container with that many robots.
   std::uint64_t most_processes(std::uint32_t count) const;

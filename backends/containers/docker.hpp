@@ -1,23 +1,14 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
+#include "process/captured_command.hpp"
 
 namespace covey {
 
-using Words = std::vector<std::string>;
-
-/// What the `docker` command gave. It is used, not the engine's API, so that the user's own
-/// settings choose the engine.
-struct DockerReply {
-  bool ok = false;
-  std::string out;
-  std::string complaint; ///< Its standard error, without the last line end.
-};
+/// The `docker` command is used, not the engine's API, so that the user's own settings choose the
+/// engine.
 
 /// `environment` holds NAME=VALUE words. Throws `RunError` if there is no such command.
-DockerReply try_docker(Words words, Words environment = {});
+CommandReply try_docker(Words words, Words environment = {});
 
 /// The lines that it printed. Throws `RunError` if it fails.
 Words docker(const Words& words, Words environment = {});

@@ -9,6 +9,7 @@
 #include "cli/output/console.hpp"
 #include "config/keys/exec.hpp"
 #include "config/keys/fault_targets.hpp"
+#include "config/keys/services.hpp"
 #include "model/limits.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/line_process.hpp"
@@ -53,6 +54,15 @@ ExecOptions programs_from(const Arguments& arguments) {
   for (const std::string& text : arguments.all("program")) {
     programs.assignments.push_back(read_assignment(text));
   }
+  for (const std::string& text : arguments.all("name")) {
+    const std::size_t equals = std::min(text.find('='), text.size());
+    const Node agents = parse_yaml_argument(text.substr(0, equals), "--name");
+    programs.names.add(
+        {read_group_name(
+             Value{parse_yaml_argument(text.substr(std::min(equals + 1, text.size())), "--name"),
+                   "NAME"}),
+         read_agent_range(Value{agents, "AGENTS"}, limits::agents)});
+  }
   const std::vector<std::string> folders = arguments.all("program-folder");
   if (!folders.empty() && folders.size() != programs.assignments.size()) {
     throw InputError("--program-folder goes with --program; give one for each, or none");
@@ -93,7 +103,7 @@ std::vector<pb::RobotPlan> robots_from(const Arguments& arguments) {
   }
   std::vector<pb::RobotPlan> plans = robot_plans_of(load_scenario(*path, {}).scenario);
   if (plans.empty() || std::ranges::any_of(plans, [](const pb::RobotPlan& plan) {
-        return plan.command().empty();
+        return plan.command().empty() && plan.services().empty();
       })) {
     throw InputError(fmt::format(
         "--scenario is for groups with a `command`, and {} lacks one; remove it, or add that",
@@ -153,6 +163,8 @@ Subcommand agent_command() {
                    "the host that they dial: by default that of --listen, or for * the one that "
                    "the world sees"},
                   {"python", "FILE.py:NAME", "run this Python class as their controller"},
+                  {"name", "A..B=NAME",
+                   "that group's name, for its logs; repeatable, in their order", true},
                   {"program", "A..B={exec: [...]}",
                    "run a program for just these agents; repeatable", true},
                   {"program-folder", "DIR",

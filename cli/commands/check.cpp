@@ -23,8 +23,23 @@ std::vector<std::string> drawing_of(const Scenario& scenario) {
   return rows;
 }
 
+std::string services_summary(const Scenario& scenario) {
+  std::string text;
+  const AgentNames names = scenario.names();
+  for (const Group& group : scenario.groups) {
+    for (const Service& service : group.robot ? group.robot->services : std::vector<Service>{}) {
+      text += fmt::format("  {}: {}{} {:.19}\n", names.text({group.agents()}),
+                          service.name == group.label() ? ""
+                                                        : "the service " + service.name + ", from ",
+                          printable(service.images.front(), 200),
+                          service.digest.empty() ? "(missing)" : service.digest);
+    }
+  }
+  return text;
+}
+
 Exit check_scenario(const Arguments& arguments) {
-  const auto [scenario, remarks] = scenario_from(arguments);
+  const auto [scenario, remarks] = scenario_from(arguments, true);
   refuse_crowded_start(scenario);
   const Grid& grid = *scenario.grid;
   const std::uint32_t regions = Regions{grid}.count;
@@ -39,9 +54,10 @@ Exit check_scenario(const Arguments& arguments) {
                       counted(regions, "region"), counted(scenario.agent_count(), "agent"),
                       counted(scenario.features.size(), "feature"),
                       counted(scenario.faults.size(), "fault")));
-    print(movement_summary(scenario));
+    print(movement_summary(scenario) + services_summary(scenario));
     return Exit::success;
   }
+  const AgentNames names = scenario.names();
   Json facts{{"name", scenario.name},
              {"width", grid.width()},
              {"height", grid.height()},
@@ -54,6 +70,12 @@ Exit check_scenario(const Arguments& arguments) {
              {"notes", json_list(remarks.notes)},
              {"warnings", json_list(remarks.warnings)}};
   facts.update(movement_json(scenario));
+  if (!scenario.image_digests.empty()) {
+    facts["image_digests"] = scenario.image_digests;
+  }
+  for (AgentId id = 1; !names.groups().empty() && id <= scenario.agent_count(); ++id) {
+    facts["names"].push_back(names.host(id));
+  }
   print_json(facts);
   return Exit::success;
 }

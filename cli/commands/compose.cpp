@@ -20,6 +20,10 @@ Exit print_compose_file(const Arguments& arguments) {
     throw InputError("the world's container can run neither expect.checker nor world.physics; use "
                      "`covey run --backend containers`, which keeps the world outside");
   }
+  if (std::ranges::any_of(scenario.groups, &Group::has_services)) {
+    throw InputError("robots from `rootfs` or a Compose file need this machine's cache of images; "
+                     "use `covey run --backend containers`");
+  }
   std::ranges::for_each(missing_images(scenario), note);
   print(compose_file(scenario, image_from(arguments), keys));
   return Exit::success;

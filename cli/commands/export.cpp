@@ -11,6 +11,7 @@ namespace {
 Exit export_trace(const Arguments& arguments) {
   const bool csv = arguments.choice("format", {"jsonl", "csv"}) == 1;
   TraceReader trace{arguments.operands().front()};
+  const AgentNames names = trace.names();
   std::optional<MessageExport> messages;
   if (arguments.has("messages")) {
     if (csv || !trace.has_messages()) {
@@ -18,13 +19,14 @@ Exit export_trace(const Arguments& arguments) {
           csv ? "--messages prints JSON lines; remove --format csv"
               : "this trace has format 1, which holds no messages; record its run again");
     }
-    messages.emplace(print);
+    messages.emplace(print, names);
   }
   if (csv) {
-    print(csv_header(trace.features(), trace.has_positions()));
+    print(csv_header(trace.features(), trace.has_positions(), names));
   }
   for (Snapshot snapshot; trace.next(snapshot);) {
-    messages ? messages->add(snapshot) : print(csv ? csv_rows(snapshot) : json_line(snapshot));
+    messages ? messages->add(snapshot)
+             : print(csv ? csv_rows(snapshot, names) : json_line(snapshot, names));
   }
   if (messages) {
     messages->finish();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "backends/backend.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/logs.hpp"
@@ -47,7 +48,10 @@ public:
         root_(with_crashes_failing(scenario_root(arguments), summary_.scenario)) {
     Scenario& scenario = summary_.scenario;
     require_direct(scenario, "hunt");
-    scenario.expect = read_scenario(root_, scenario_path(arguments)).scenario.expect;
+    if (const Node* expect = root_.find("expect");
+        expect != nullptr && expect->find("programs_succeed") != nullptr) {
+      scenario.expect.programs_succeed = Value{*expect}.find("programs_succeed")->flag();
+    }
     if (is_leader()) {
       choose_files();
       mention_plan();
@@ -101,6 +105,7 @@ private:
 
   void mention_plan() const {
     const Scenario& scenario = summary_.scenario;
+    std::ranges::for_each(unused_images(scenario), note);
     const Step until = plan_of(scenario).until;
     const Step deadline = deadline_of(scenario);
     if ((scenario.goal.consensus || scenario.expect.consensus_by ||
@@ -128,6 +133,10 @@ private:
       record(*summary_.failure);
     } else if (arguments_.has("report")) {
       print_error_text("note: there is no report, since nothing failed\n");
+    }
+    if (!summary_.failure && summary_.stats.runs > 0 &&
+        summary_.stats.set_aside == summary_.stats.runs) {
+      throw RunError("no run could be judged: " + summary_.limits_text());
     }
     summary_.seconds = seconds();
     if (junit_) {

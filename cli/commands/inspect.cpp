@@ -6,6 +6,7 @@
 #include "cli/interrupts.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
+#include "config/keys/fault_targets.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/durations.hpp"
 #include "util/text.hpp"
@@ -27,15 +28,31 @@ Exit inspect_scenario(const Arguments& arguments) {
   exit_on_interrupt();
   const Scenario scenario = scenario_from(arguments).scenario;
   require_direct(scenario, "inspect");
-  const auto agent =
-      static_cast<AgentId>(arguments.whole("agent", 1, scenario.agent_count()).value_or(1));
-  if (!scenario.is_robot(agent) || scenario.group_of(agent).robot->command.empty()) {
+  const Node wanted = parse_yaml_argument(arguments.text("agent").value_or("1"), "--agent");
+  const AgentNames names = scenario.names();
+  const auto [agent, last] =
+      read_agent_range(Value{wanted, "its value"}, scenario.agent_count(), names);
+  if (agent != last) {
     throw InputError(
-        fmt::format("agent {} has no `command`, and so no robot of this machine to look "
-                    "into; choose another --agent",
-                    agent));
+        fmt::format("--agent names several robots; choose one, as in {}", names.host(agent)));
   }
+  const Group& group = scenario.group_of(agent);
+  if (!group.robot || (group.robot->command.empty() && !group.has_services())) {
+    throw InputError(fmt::format("{} has no `command`, and so no robot of this machine to look "
+                                 "into; choose another --agent",
+                                 names.text(agent)));
+  }
+  std::vector<std::string_view> services;
+  for (const Service& service : group.robot->services) {
+    services.emplace_back(service.name);
+  }
+  if (arguments.has("service") && services.empty()) {
+    throw InputError("--service is for the robots of a Compose file; remove it");
+  }
+  const auto service =
+      static_cast<int>(services.empty() ? 0 : arguments.choice("service", services));
   const ChildEnd end = inspect_robot(scenario, {.agent = agent,
+                                                .service = service,
                                                 .time = moment_from(arguments),
                                                 .command = arguments.command(),
                                                 .timeout = deadlines_from(arguments).program,
@@ -55,7 +72,8 @@ Subcommand inspect_command() {
           .summary = "Stop a run of programs, and look into a robot with a shell or a debugger",
           .operand = scenario_operand,
           .takes_command = true,
-          .options = {{"agent", "N", "the robot to enter (1)"},
+          .options = {{"agent", "N", "the robot to enter, by its number or its name (1)"},
+                      {"service", "NAME", "whose files to see, in a robot with several services"},
                       {"at", "TIME", "when to stop, as in 3.214s; by default at the run's end"},
                       option::seed,
                       option::set,

@@ -5,6 +5,7 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/run_options.hpp"
+#include "config/service_loader.hpp"
 #include "studies/run/warnings.hpp"
 #include "trace/replay.hpp"
 #include "util/errors.hpp"
@@ -32,7 +33,10 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
     commands += fmt::format("\n  {}   (a probe)", shell_line(probe.command));
   }
   for (const Group& group : scenario.groups) {
-    if (group.robot) {
+    if (group.robot && !scenario.compose_file_of(*group.robot).empty()) {
+      commands += fmt::format("\n  {} of {}", group.label(),
+                              shell_word(scenario.compose_file_of(*group.robot)));
+    } else if (group.robot) {
       std::vector<std::string> words;
       words.reserve(group.robot->env.size() + group.robot->command.size());
       for (const auto& [name, value] : group.robot->env) {
@@ -40,7 +44,11 @@ void require_consent(const Scenario& scenario, const Arguments& arguments) {
       }
       words.insert(words.end(), group.robot->command.begin(), group.robot->command.end());
       commands +=
-          fmt::format("\n  {}   (in {})", shell_line(words), shell_word(group.robot->folder));
+          fmt::format("\n  {}   (in {})", shell_line(words),
+                      shell_word(group.has_services() ? group.robot->rootfs : group.robot->folder));
+      for (const Volume& volume : group.robot->volumes) {
+        commands += ", with " + shell_word(volume.source);
+      }
     }
     if (!group.image.empty() && arguments.text("backend") == name_of(Backend::containers)) {
       commands += "\n  the image " + group.image;
@@ -58,7 +66,13 @@ Exit replay_trace(const Arguments& arguments) {
   TraceReader trace{arguments.operands().front()};
   Replay replay{trace};
   require_consent(trace.scenario(), arguments);
-  RunSummary summary = run_observed(trace.scenario(), options, replay);
+  Scenario scenario = trace.scenario();
+  ServiceLoader loader;
+  loader.keeps_images = true;
+  Remarks remarks;
+  loader.load(scenario, remarks);
+  print_remarks(remarks);
+  RunSummary summary = run_observed(scenario, options, replay);
   mention_logs(arguments, options.logs);
   const bool compared = summary.result.verdict.by_the_rules() || replay.stopped_run();
   const std::optional<Difference> difference = compared ? replay.difference() : std::nullopt;

@@ -1,6 +1,7 @@
 
 #include <fmt/format.h>
 
+#include "backends/backend.hpp"
 #include "cli/caller.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/interrupts.hpp"
@@ -131,6 +132,7 @@ Exit sweep_scenario(const Arguments& arguments) {
     return Exit::success;
   }
   print_remarks(study.remarks);
+  std::ranges::for_each(unused_images(study.variants.front().scenario), note);
   const std::optional<ReportFile> report = report_from(arguments);
   SweepSummary summary = lead_sweep(arguments, study, options);
   arguments.has("json") ? print_json(summary.to_json()) : print(summary.to_text());

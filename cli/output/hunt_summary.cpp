@@ -100,10 +100,13 @@ std::string HuntSummary::stats_text() const {
     rows.push_back({std::string{kind->name()}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
-  return fmt::format("{}: {}nothing failed in {}, with faults until {}, in {:.2f} s\n{}{}",
-                     scenario.name, interrupted ? "interrupted; " : "", counted(stats.runs, "run"),
-                     SentenceParts{{}, scenario}.moment(plan.until), seconds, aligned(rows),
-                     reach_text());
+  return fmt::format("{}: {}{}nothing failed in {}, with faults until {}, in {:.2f} s\n{}{}",
+                     scenario.name, interrupted ? "interrupted; " : "",
+                     stats.set_aside > 0
+                         ? fmt::format("but for {} unlike Linux, ", counted(stats.set_aside, "run"))
+                         : "",
+                     counted(stats.runs, "run"), SentenceParts{{}, scenario}.moment(plan.until),
+                     seconds, aligned(rows), reach_text());
 }
 
 Json HuntSummary::to_json() const {
@@ -143,7 +146,7 @@ Json HuntSummary::to_json() const {
   }
   Json faults = Json::array();
   for (const Fault& fault : failure->trial.faults) {
-    faults.push_back(json_of_yaml(to_yaml(fault)));
+    faults.push_back(json_of_yaml(to_yaml(fault, scenario.names())));
   }
   const TrialResult& result = failure->result;
   const std::string digest = result.digest.str();

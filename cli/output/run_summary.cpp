@@ -52,7 +52,7 @@ std::string exits_text(const ProgramSummary& programs, bool of_probes) {
   std::array<int, 2> counts{};
   for (const ProgramEvent& exit : programs.exits) {
     counts.at(exit.kind == ProgramEvent::Kind::success ? 0 : 1) +=
-        (exit.process != 0) == of_probes ? 1 : 0;
+        is_probe(exit.process) == of_probes ? 1 : 0;
   }
   return counts[0] + counts[1] == 0 ? ""
                                     : fmt::format("{} succeeded, {} failed", counts[0], counts[1]);
@@ -144,7 +144,8 @@ std::string RunSummary::to_text() const {
   }
   if (const std::optional<Violation>& violation = result.verdict.violation;
       violation && !violation->agents.empty()) {
-    row("at fault", name_agents(violation->agents));
+    row("at fault", result.names.groups().empty() ? name_agents(violation->agents)
+                                                  : result.names.text(set_of(violation->agents)));
   }
   if (result.verdict.violation && step_length != Time{}) {
     row("failed at", moment_text(time_of(result.step_at_fault(), step_length)));
@@ -220,8 +221,12 @@ Json RunSummary::to_json() const {
     object["difference"] = {{"step", difference->step}, {"what", difference->what}};
   }
   if (result.programs) {
-    object["exits"] =
-        json_list(result.programs->exits, [](const ProgramEvent& exit) { return json_of(exit); });
+    object["exits"] = json_list(result.programs->exits, [&](const ProgramEvent& exit) {
+      return json_of(exit, result.names);
+    });
+  }
+  for (AgentId id = 1; !result.names.groups().empty() && id <= result.agents; ++id) {
+    object["names"].push_back(result.names.host(id));
   }
   if (!report.empty()) {
     object["report"] = report;

@@ -7,6 +7,7 @@
 #include "config/keys/params.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/python.hpp"
+#include "config/keys/services.hpp"
 #include "model/controllers/registry.hpp"
 #include "model/limits.hpp"
 #include "util/text.hpp"
@@ -160,13 +161,45 @@ ScenarioKey<Group> for_robots(const ScenarioKey<RobotSpec>& inner) {
 ScenarioKey<Group> command_key(const KeyInfo& info) {
   ScenarioKey<RobotSpec> command = key(&RobotSpec::command, or_empty(words_type()), info);
   // Even if it is empty.
-  command.write = [](const RobotSpec& robot) { return words_type().write(robot.command); };
+  command.write = [](const RobotSpec& robot) {
+    return robot.is_of_fleet || !robot.compose.empty()
+               ? std::nullopt
+               : std::optional{words_type().write(robot.command)};
+  };
   return for_robots(command);
+}
+
+void check_service_keys(const Value& value, const Group& group, const ReadContext& context) {
+  const bool is_of_compose = group.has_services() && group.robot->rootfs.empty();
+  Fields{value}.exclude("rootfs", "compose");
+  if (is_of_compose) {
+    Fields{value}.need("name", "agv");
+  }
+  for (const std::string_view key : {"command", "volumes", "folder"}) {
+    if (is_of_compose && value.find(key)) {
+      value.find(key)->fail("is for the Compose file to say; remove it, or put it there");
+    }
+  }
+  if (const std::optional<Value> image = value.find("image"); image && group.has_services()) {
+    image->fail("has no use beside `rootfs` or a Compose file, which name the images; remove it");
+  }
+  if (const std::optional<Value> volumes = value.find("volumes");
+      volumes && !group.has_services()) {
+    volumes->fail("is for a robot from an image; remove it, or give the group a `rootfs`");
+  }
+  if (const std::optional<Value> folder = value.find("folder");
+      folder && group.has_services() && !group.robot->folder.starts_with('/')) {
+    folder->refuse("an absolute path in the image, as in /app");
+  }
+  if (group.has_services() && context.scenario.radio.in_kernel) {
+    value.fail("runs from an image's files, which radio.enforce: kernel does not do; remove that");
+  }
 }
 
 void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
   const Fields fields{value};
-  if (group.robot->command.empty() && group.image.empty()) {
+  check_service_keys(value, group, context);
+  if (group.robot->command.empty() && group.image.empty() && !group.has_services()) {
     fields["command"]
         ? fields["command"]->refuse("a program and its arguments, as in [./robot, -v]")
         : static_cast<void>(fields.need("image", "my-robot"));
@@ -181,6 +214,9 @@ void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
     }
   }
   group.controller.clear();
+  if (group.has_services()) {
+    return;
+  }
   group.robot->folder = absolute_folder(group.robot->folder, context);
   if (std::error_code error; fields["folder"] && !context.stored &&
                              !std::filesystem::is_directory(group.robot->folder, error)) {
@@ -190,15 +226,17 @@ void check_robot_keys(const Value& value, Group& group, ReadContext& context) {
 }
 
 void prepare_group(const Value& value, Group& group, ReadContext& context) {
-  if (context.scenario.radio.in_kernel || value.find("command")) {
-    group.robot.emplace();
+  if (context.scenario.radio.in_kernel || has_program_keys(value) ||
+      is_of_fleet(value, context.scenario)) {
+    group.robot.emplace().is_of_fleet = is_of_fleet(value, context.scenario);
   }
   if (value.find("count")) {
     return;
   }
   const auto mobility = context.mobilities.find(value.node().find("mobility"));
   if (mobility == context.mobilities.end() || !mobility->second.tracks) {
-    Fields{value}.need("count", "5");
+    group.count = value.find("name") ? 1 : Fields{value}.need("count", "5").count(1, 1);
+    return;
   }
   group.count = static_cast<std::uint32_t>(mobility->second.tracks->size());
 }
@@ -208,7 +246,7 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
   if (group.robot) {
     check_robot_keys(value, group, context);
   }
-  for (const std::string_view key : {"env", "vars", "folder", "limits"}) {
+  for (const std::string_view key : {"env", "vars", "folder", "limits", "volumes"}) {
     if (const std::optional<Value> given = value.find(key); given && !group.robot) {
       given->fail("is for an unmodified program; remove it, or give the group a `command`");
     }
@@ -228,8 +266,12 @@ void check_group_keys(const Value& value, Group& group, ReadContext& context) {
 const Section<Group>& group_keys() {
   static const Section<Group> keys{
       {
+          key(&Group::name, group_name_type(),
+              {.name = "name",
+               .help = "Its agent's name, or with several NAME-1, NAME-2 and so on"}),
           key(&Group::count, count_type(1, limits::agents),
-              {.name = "count", .help = "The group's size; by default its movement file's"}),
+              {.name = "count",
+               .help = "The group's size; by default its movement file's, or 1 with a name"}),
           {{.name = "controller",
             .fallback = "consensus",
             .help = "A controller's name, a Python class, as in {python: raft.py:Raft}, or a "
@@ -253,6 +295,16 @@ const Section<Group>& group_keys() {
           command_key(
               {.name = "command",
                .help = "An unmodified program and its arguments, in place of a controller"}),
+          for_robots(key(&RobotSpec::rootfs, rootfs_type(),
+                         {.name = "rootfs",
+                          .help = "The image whose files and program its robots have: one of the "
+                                  "engine, an archive or a folder"})),
+          for_robots(key(&RobotSpec::volumes, volumes_type(),
+                         {.name = "volumes",
+                          .help = "What they see besides, as in ./maps:/maps:ro or data:/data"})),
+          for_robots(key(&RobotSpec::compose, absolute_path_type(),
+                         {.name = "compose",
+                          .help = "A Compose file, all of whose services each robot runs"})),
           for_robots(key(&RobotSpec::env, env_type(),
                          {.name = "env", .help = "That program's environment variables"})),
           for_robots(key(
@@ -302,6 +354,7 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
           fmt::format("takes the swarm past the limit of {} agents; use fewer", limits::agents));
     }
   }
+  check_names(values, groups);
   for (std::size_t i = 0; i < values.size(); ++i) {
     read_params(values[i].find("params"), swarm, groups[i], context.remarks);
   }
@@ -313,7 +366,7 @@ std::vector<Group> read_groups(const Value& agents, ReadContext& context) {
 ValueType<std::vector<Group>> groups_type() {
   ValueType<Group> group = section_type(group_keys());
   group.schema["type"] = "object";
-  group.schema["anyOf"] = json_list(std::array{"count", "mobility"}, [](const char* key) {
+  group.schema["anyOf"] = json_list(std::array{"count", "mobility", "name"}, [](const char* key) {
     return json_object("required", Json::array({key}));
   });
   return {read_groups,

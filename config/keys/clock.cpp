@@ -1,7 +1,9 @@
 #include "config/keys/clock.hpp"
+
 #include <ctime>
 
 #include "config/keys/agents.hpp"
+#include "config/keys/services.hpp"
 #include "config/keys/value_types.hpp"
 #include "util/durations.hpp"
 #include "util/numbers.hpp"
@@ -104,10 +106,8 @@ void choose_clock_for_programs(const Value& top, Scenario& scenario, ReadContext
   const Node* enforce = radio == nullptr ? nullptr : radio->find("enforce");
   const bool in_kernel = enforce != nullptr && enforce->text == "kernel";
   const std::optional<Value> agents = top.find("agents");
-  const auto has_command = [](const Value& group) {
-    return group.node().find("command") != nullptr;
-  };
-  if (!in_kernel && !(agents && std::ranges::any_of(group_values(*agents), has_command))) {
+  if (!in_kernel && !top.find("compose") &&
+      !(agents && std::ranges::any_of(group_values(*agents), has_program_keys))) {
     return;
   }
   const std::optional<Value> clock = top.find("clock");

@@ -9,21 +9,23 @@ namespace covey {
 
 namespace {
 
-void refuse_overlap(const Value& value, AgentSet& ranges) {
+void refuse_overlap(const Value& value, AgentSet& ranges, const Scenario& scenario) {
   std::ranges::sort(ranges);
   const auto clash = std::ranges::adjacent_find(
       ranges, [](AgentRange left, AgentRange right) { return right.first <= left.last; });
   if (clash != ranges.end()) {
-    value.fail(fmt::format("lists agent {} twice; keep one", std::next(clash)->first));
+    value.fail(
+        fmt::format("lists {} twice; keep one", scenario.names().text(std::next(clash)->first)));
   }
 }
 
-AgentSet read_agent_set(const Value& value, std::uint32_t agents) {
+AgentSet read_agent_set(const Value& value, const Scenario& scenario) {
+  const AgentNames names = scenario.names();
   AgentSet set;
   for (const Value& item : value.is_list() ? value.items("a list of agents") : std::vector{value}) {
-    set.push_back(read_agent_range(item, agents));
+    set.push_back(read_agent_range(item, scenario.agent_count(), names));
   }
-  refuse_overlap(value, set);
+  refuse_overlap(value, set, scenario);
   return set;
 }
 
@@ -49,23 +51,49 @@ const Section<Region>& disc_keys() {
 
 } // namespace
 
-AgentRange read_agent_range(const Value& value, std::uint32_t agents) {
+AgentRange read_agent_range(const Value& value, std::uint32_t agents, const AgentNames& names) {
   const std::string_view text = value.node().text;
   const std::size_t dots = text.find("..");
-  const std::uint64_t first = parse_whole(text.substr(0, dots)).value_or(0);
+  const auto end_of = [&](std::string_view word, AgentId AgentRange::*end) -> std::uint64_t {
+    return parse_whole(word).value_or(names.find(word).value_or(AgentRange{}).*end);
+  };
+  const std::uint64_t first = end_of(text.substr(0, dots), &AgentRange::first);
   const std::uint64_t last =
-      dots == std::string_view::npos ? first : parse_whole(text.substr(dots + 2)).value_or(0);
+      end_of(text.substr(dots == std::string_view::npos ? 0 : dots + 2), &AgentRange::last);
   if (first < 1 || last < first || last > agents) {
-    value.refuse(fmt::format("an agent from 1 to {0}, or a range such as 1..{0}", agents));
+    std::vector<std::string> known;
+    for (const AgentNames::Group& group : names.groups()) {
+      known.push_back(group.agents.first == group.agents.last
+                          ? group.name
+                          : fmt::format("{} ({} to {})", group.name,
+                                        group.member(group.agents.first),
+                                        group.member(group.agents.last)));
+    }
+    value.refuse(fmt::format("{1}an agent from 1 to {0}, or a range such as 1..{0}", agents,
+                             known.empty() ? "" : listed(known, ", ") + ", "));
   }
   return {static_cast<AgentId>(first), static_cast<AgentId>(last)};
 }
 
+void put_names(Node& list, const AgentNames& names) {
+  AgentSet set;
+  for (Node& item : list.items) {
+    item.kind == Node::Kind::list ? put_names(item, names)
+                                  : set.push_back(read_agent_range(Value{item}, limits::agents));
+  }
+  if (!set.empty()) {
+    list = list_node(names.words(set), [](const std::string& word) {
+      return word == "null" || word == "Null" || word == "NULL" ? text_node(word)
+                                                                : plain_node(word);
+    });
+  }
+}
+
 ValueType<AgentSet> agent_set_type() {
-  const Json range = any_of_schema({{{"type", "integer"}, {"minimum", 1}},
-                                    {{"type", "string"}, {"pattern", R"(^\d+(\.\.\d+)?$)"}}});
+  const Json range = any_of_schema(
+      {{{"type", "integer"}, {"minimum", 1}}, {{"type", "string"}, {"pattern", R"(^\w[\w.-]*$)"}}});
   return {[](const Value& value, ReadContext& context) {
-            return read_agent_set(value, context.scenario.agent_count());
+            return read_agent_set(value, context.scenario);
           },
           [](const AgentSet& set) { return list_node(set, range_node); },
           any_of_schema({range, list_schema(range)})};
@@ -92,7 +120,7 @@ ValueType<std::vector<AgentSet>> agent_groups_type() {
     for (const AgentSet& group : groups) {
       everyone.insert(everyone.end(), group.begin(), group.end());
     }
-    refuse_overlap(value, everyone);
+    refuse_overlap(value, everyone, context.scenario);
     return groups;
   };
   return type;

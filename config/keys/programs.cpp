@@ -36,8 +36,8 @@ ValueType<AgentSet> robots_type() {
     AgentSet agents = read(value, context);
     for (const AgentId id : members_of(agents)) {
       if (!context.scenario.is_robot(id)) {
-        value.fail(
-            fmt::format("names agent {}, which has a controller and no `command`; remove it", id));
+        value.fail(fmt::format("names {}, which has a controller and no `command`; remove it",
+                               context.scenario.names().text(id)));
       }
     }
     return agents;
@@ -101,6 +101,9 @@ ValueType<std::vector<Probe>> probes_type() {
               {.name = "command",
                .example = "[ping, -c, 5, agent-2]",
                .help = "It must exit with status 0"}),
+          key(&Probe::service, text_type(),
+              {.name = "service",
+               .help = "In a robot with several services, the one whose files it sees"}),
       },
       check_probe};
   return or_empty(block_list_type(section_type(keys),

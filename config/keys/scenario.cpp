@@ -2,6 +2,7 @@
 
 #include "config/keys/agents.hpp"
 #include "config/keys/clock.hpp"
+#include "config/keys/exec.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/features.hpp"
 #include "config/keys/goal.hpp"
@@ -11,6 +12,7 @@
 #include "config/keys/physics.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/radio.hpp"
+#include "config/keys/services.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "config/keys/world.hpp"
@@ -99,6 +101,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
   if (scenario.has_only_robots() && scenario.features.empty() && !top.find("max_steps") &&
       !top.find("duration") && !(goal && goal->find("kind"))) {
     scenario.goal.on_exit = true;
+    if (scenario.has_compose_file()) {
+      context.remarks.notes.emplace_back(
+          "a run lasts until all services have exited; for daemons, add --set duration=60s");
+    }
   }
   if (scenario.goal.on_checks && scenario.probes.empty() && scenario.expect.all_print.empty()) {
     goal->find("kind")->fail(
@@ -117,6 +123,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
   }
   if (scenario.first_date && !(scenario.has_robots() && scenario.virtual_period)) {
     top.find("clock")->find("date")->fail("is for unmodified programs in virtual time; remove it");
+  }
+  if (const std::optional<Value> ignored = top.find("compose_ignore");
+      ignored && !scenario.has_compose_file()) {
+    ignored->fail("is for a Compose file, and the scenario names none; remove it");
   }
   warn_of_slips_with_programs(top, scenario, context.remarks);
   check_radio_fits(top, scenario, context);
@@ -179,6 +189,14 @@ const Section<Scenario>& scenario_keys() {
                               "features"),
               {.name = "features",
                .help = "The things to find. Every agent has one state value for each"}),
+          key(&Scenario::compose, absolute_path_type(),
+              {.name = "compose", .help = "A Compose file, each of whose services is a robot"}),
+          key(&Scenario::compose_ignore, or_empty(words_type()),
+              {.name = "compose_ignore",
+               .help = "Keys of Compose that Covey cannot honour, and is to pass over"}),
+          key(&Scenario::image_digests, digests_type(),
+              {.name = "image_digests",
+               .help = "In a saved failure: the images that it was found with. It changes no run"}),
           key(&Scenario::groups, groups_type(),
               {.name = "agents",
                .example = "{count: 5}",

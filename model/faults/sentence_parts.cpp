@@ -10,19 +10,9 @@
 
 namespace covey {
 
-std::string agents_text(const AgentSet& set, std::uint32_t agents, std::string_view all) {
-  if (set.empty() || (agents > 1 && set == AgentSet{{1, agents}})) {
-    return std::string{all};
-  }
-  std::vector<std::string> parts;
-  for (const AgentRange range : set) {
-    parts.push_back(range.last > range.first + 1 ? fmt::format("{} to {}", range.first, range.last)
-                                                 : fmt::to_string(range.first));
-    if (range.last == range.first + 1) {
-      parts.push_back(fmt::to_string(range.last));
-    }
-  }
-  return (set.front().first == set.back().last ? "agent " : "agents ") + listed(parts);
+std::string SentenceParts::agents_text(const AgentSet& set, std::string_view all) const {
+  return set.empty() || (agents_ > 1 && set == AgentSet{{1, agents_}}) ? std::string{all}
+                                                                       : names_.text(set);
 }
 
 std::string length_text(const Fault& fault, double steps) {
@@ -42,7 +32,7 @@ bool hits_one_message(const Fault& fault) {
 } // namespace
 
 std::string SentenceParts::agents() const {
-  return agents_text(fault_.target.agents, agents_,
+  return agents_text(fault_.target.agents,
                      fault_.p < 1 || fault_.target.region ? "agents" : "every agent");
 }
 
@@ -80,14 +70,14 @@ std::string SentenceParts::which_links() const {
   const FaultTarget& target = fault_.target;
   if (!target.between.empty()) {
     return fmt::format(fmt::runtime(target.one_way ? " from {} to {}" : " between {} and {}"),
-                       agents_text(target.between[0], agents_, "anyone"),
-                       agents_text(target.between[1], agents_, "anyone"));
+                       agents_text(target.between[0], "anyone"),
+                       agents_text(target.between[1], "anyone"));
   }
   if (target.agents.empty()) {
     return "";
   }
   const bool senders_only = target.one_way || fault_.kind->stage() == FaultStage::forge;
-  return (senders_only ? " from " : " from or to ") + agents_text(target.agents, agents_, "anyone");
+  return (senders_only ? " from " : " from or to ") + agents_text(target.agents, "anyone");
 }
 
 } // namespace covey

@@ -12,8 +12,9 @@ public:
   /// `fault` must outlive this. `victims`, if they are known, name what it hit, as in "the UDP
   /// datagram from agent 2 to port 7946 of agent 1 at 3.214 s was".
   SentenceParts(const Fault& fault, const Scenario& scenario, std::string victims = "")
-      : fault_(fault), agents_(scenario.agent_count()), has_state_(!scenario.features.empty()),
-        step_length_(scenario.spoken_step_length()), victims_(std::move(victims)) {}
+      : fault_(fault), agents_(scenario.agent_count()), names_(scenario.names()),
+        has_state_(!scenario.features.empty()), step_length_(scenario.spoken_step_length()),
+        victims_(std::move(victims)) {}
 
   /// False in a scenario without features.
   bool has_state() const { return has_state_; }
@@ -36,15 +37,16 @@ public:
 private:
   std::string which_links() const;
 
+  /// As in "agents 1 and 3", or `all` for the whole swarm.
+  std::string agents_text(const AgentSet& set, std::string_view all) const;
+
   const Fault& fault_;
   std::uint32_t agents_;
+  AgentNames names_;
   bool has_state_;
   Time step_length_; ///< 0 without robots.
   std::string victims_;
 };
-
-/// As in "agents 1 and 3", or `all` for the whole swarm of that size.
-std::string agents_text(const AgentSet& set, std::uint32_t agents, std::string_view all);
 
 /// As in "3 steps", or "300ms" for a fault that counts in time.
 std::string length_text(const Fault& fault, double steps);

@@ -25,8 +25,7 @@ std::optional<std::uint32_t> unsettled_feature(const Scenario& scenario,
 }
 
 InvariantChecker::InvariantChecker(const Scenario& scenario, const Outages& outages)
-    : scenario_(scenario), outages_(outages), vars_(scenario.expect),
-      epsilon_(scenario.goal.epsilon),
+    : scenario_(scenario), outages_(outages), vars_(scenario), epsilon_(scenario.goal.epsilon),
       allowed_(scenario.expect.state_within.value_or(
           Interval{std::numeric_limits<double>::lowest(), std::numeric_limits<double>::max()})) {}
 
@@ -117,7 +116,8 @@ std::optional<Verdict> InvariantChecker::check_states(const Snapshot& snapshot) 
       complaint = fmt::format("outside [{}, {}]", within->low, within->high);
     }
     return Verdict{Outcome::violation,
-                   fmt::format("at step {} agent {}'s {} is {}, {}", snapshot.step, violation.agent,
+                   fmt::format("at step {} {}'s {} is {}, {}", snapshot.step,
+                               scenario_.names().text(violation.agent),
                                state_name(snapshot, violation.feature),
                                std::isnan(value) ? std::abs(value) : value, complaint),
                    violation};
@@ -137,7 +137,8 @@ std::optional<Verdict> InvariantChecker::check_changes(const Snapshot& snapshot)
     const auto feature = static_cast<std::uint32_t>(place % snapshot.features);
     const auto broken = [&](const char* expectation, std::string_view verb) {
       return Verdict{Outcome::violation,
-                     fmt::format("at step {} agent {}'s {} {} from {} to {}", snapshot.step, i + 1,
+                     fmt::format("at step {} {}'s {} {} from {} to {}", snapshot.step,
+                                 scenario_.names().text(snapshot.peer(i).id),
                                  state_name(snapshot, feature), verb, before, now),
                      Violation{expectation, snapshot.peer(i).id, feature, now}};
     };
@@ -177,14 +178,14 @@ std::string InvariantChecker::describe(const Snapshot& snapshot, Unsettled unset
     return "every agent is down for good";
   }
   if (!snapshot.up(unsettled.agent - 1)) {
-    return fmt::format("agent {} is down and due back", unsettled.agent);
+    return fmt::format("{} is down and due back", scenario_.names().text(unsettled.agent));
   }
-  return fmt::format("agent {}'s {} is {}, not within {} of {}{}", unsettled.agent,
-                     state_name(snapshot, unsettled.feature),
-                     snapshot.state(unsettled.agent - 1)[unsettled.feature], scenario_.goal.epsilon,
-                     scenario_.features[unsettled.feature].value,
-                     snapshot.status[unsettled.agent - 1] == Status::paused ? ", and it is paused"
-                                                                            : "");
+  return fmt::format(
+      "{}'s {} is {}, not within {} of {}{}", scenario_.names().text(unsettled.agent),
+      state_name(snapshot, unsettled.feature),
+      snapshot.state(unsettled.agent - 1)[unsettled.feature], scenario_.goal.epsilon,
+      scenario_.features[unsettled.feature].value,
+      snapshot.status[unsettled.agent - 1] == Status::paused ? ", and it is paused" : "");
 }
 
 } // namespace covey

@@ -3,7 +3,8 @@
 namespace covey {
 
 void LineJoiner::add(const ProgramEvent& event, std::vector<ProgramEvent>& out) {
-  if (event.kind == ProgramEvent::Kind::unrepeatable) {
+  if (event.kind != ProgramEvent::Kind::output && event.kind != ProgramEvent::Kind::power_cut &&
+      event.kind != ProgramEvent::Kind::output_limit && !event.is_exit()) {
     out.push_back(event);
     return;
   }

@@ -36,7 +36,7 @@ PrintedVars::PrintedVars(const Scenario& scenario) : scenario_(scenario) {
 
 Params PrintedVars::changes_by(const ProgramEvent& event) const {
   Params changes;
-  if (event.kind != ProgramEvent::Kind::output || event.process != 0) {
+  if (event.kind != ProgramEvent::Kind::output || is_probe(event.process)) {
     return changes;
   }
   for (const auto& [name, text] : scenario_.group_of(event.agent).robot->vars) {

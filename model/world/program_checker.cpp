@@ -21,7 +21,8 @@ Verdict broken_by(const char* expectation, std::vector<AgentId> agents, Step ste
 } // namespace
 
 ProgramChecker::ProgramChecker(const Scenario& scenario, const Outages& outages)
-    : scenario_(scenario), outages_(outages), printed_(scenario.expect.all_print.size()) {
+    : scenario_(scenario), outages_(outages), names_(scenario.names()), services_(scenario),
+      printed_(scenario.expect.all_print.size()) {
   if (!scenario.expect.never_prints.empty()) {
     forbidden_.emplace(scenario.expect.never_prints);
   }
@@ -47,29 +48,39 @@ void ProgramChecker::enter_events(Snapshot& snapshot, bool last) {
 }
 
 void ProgramChecker::judge(const ProgramEvent& event, Step step) {
+  services_.take(event);
   if (event.kind == ProgramEvent::Kind::output) {
     judge_line(event, step);
   } else if (event.is_exit()) {
     judge_exit(event, step);
   } else if (event.kind == ProgramEvent::Kind::power_cut) {
-    ended_.erase({event.agent, 0});
-    last_lines_.erase({event.agent, 0});
+    for (std::uint32_t service = 0; service < most_services; ++service) {
+      ended_.erase({event.agent, process_of_service(service)});
+      last_lines_.erase({event.agent, process_of_service(service)});
+    }
+  } else if (event.kind == ProgramEvent::Kind::started ||
+             event.kind == ProgramEvent::Kind::healthy) {
+    ended_.erase({event.agent, event.process});
+  } else if (event.kind == ProgramEvent::Kind::unhealthy) {
+    warn(fmt::format("at {} {} {}", moment_text(event.time), name_of({event.agent, event.process}),
+                     printable(event.text, 300)));
   } else if (event.kind == ProgramEvent::Kind::unrepeatable) {
-    doubt(fmt::format("at {} agent {} {}, so the run may not repeat", moment_text(event.time),
-                      event.agent, printable(event.text, 300)));
+    doubt(fmt::format("at {} {} {}, so the run may not repeat", moment_text(event.time),
+                      names_.text(event.agent), printable(event.text, 300)));
   } else if (event.kind == ProgramEvent::Kind::unlike_linux) {
-    const std::string sentence = fmt::format("at {} agent {} {}", moment_text(event.time),
-                                             event.agent, printable(event.text, 300));
+    const std::string sentence = fmt::format("at {} {} {}", moment_text(event.time),
+                                             names_.text(event.agent), printable(event.text, 300));
     summary_.unlike_linux = summary_.unlike_linux.empty() ? sentence : summary_.unlike_linux;
     doubt(sentence + ", so the run may differ from one on Linux");
   } else if (event.kind == ProgramEvent::Kind::caveat) {
-    doubt(fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
+    doubt(fmt::format("at {} {} {}", moment_text(event.time), names_.text(event.agent),
+                      printable(event.text, 300)));
   } else {
-    const std::string sentence =
-        fmt::format("agent {}'s output passed its limit of {} at {}, and the rest {}; raise "
-                    "limits.output in its group",
-                    event.agent, size_text(scenario_.group_of(event.agent).robot->limits.output),
-                    moment_text(event.time), forbidden_ ? "cannot be checked" : "is left out");
+    const std::string sentence = fmt::format(
+        "{}'s output passed its limit of {} at {}, and the rest {}; raise "
+        "limits.output in its group",
+        names_.text(event.agent), size_text(scenario_.group_of(event.agent).robot->limits.output),
+        moment_text(event.time), forbidden_ ? "cannot be checked" : "is left out");
     forbidden_ ? fail("never_prints", event.agent, step, sentence) : warn(sentence);
   }
 }
@@ -81,13 +92,14 @@ void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
   if (kept.size() > lines_kept) {
     kept.pop_front();
   }
-  if (line.process != 0) {
+  if (is_probe(line.process)) {
     return;
   }
   if (forbidden_ && !verdict_ && forbidden_->is_in(line.text)) {
     fail("never_prints", line.agent, step,
-         fmt::format("at {} agent {} printed a line that matches {}: {}", moment_text(line.time),
-                     line.agent, excerpt(scenario_.expect.never_prints), kept.back()));
+         fmt::format("at {} {} printed a line that matches {}: {}", moment_text(line.time),
+                     scenario_.program_name(line.agent, service_of(line.process)),
+                     excerpt(scenario_.expect.never_prints), kept.back()));
   }
   for (std::size_t i = 0; i < awaited_.size(); ++i) {
     if (line.time >= time_of(scenario_.expect.all_print[i].from, scenario_.step_length()) &&
@@ -99,17 +111,30 @@ void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
 
 void ProgramChecker::judge_exit(const ProgramEvent& exit, Step step) {
   const Source source{exit.agent, exit.process};
-  ended_.insert(source);
+  const bool is_retried = exit.kind == ProgramEvent::Kind::retrying;
+  const std::vector<Service>& services = scenario_.group_of(exit.agent).robot->services;
+  if (!is_retried && (is_probe(exit.process) || services.empty() ||
+                      services.at(service_of(exit.process)).restart != Service::Restart::always)) {
+    ended_.insert(source);
+  }
   summary_.exits.push_back(exit);
   if (exit.kind == ProgramEvent::Kind::success) {
     return;
   }
-  const std::string sentence = fmt::format("at {} {} {}{}", moment_text(exit.time), name_of(source),
-                                           printable(exit.text, 300), last_lines(source));
-  if (exit.process != 0 || scenario_.expect.programs_succeed) {
-    fail(exit.process != 0 ? "probes" : "programs_succeed", exit.agent, step, sentence);
+  const std::string sentence = fmt::format(
+      "at {} {} {}{}{}", moment_text(exit.time), name_of(source), printable(exit.text, 300),
+      is_retried ? ", and `restart` starts it again" : "", last_lines(source));
+  if (is_probe(exit.process) || (scenario_.expect.programs_succeed && !is_retried)) {
+    fail(is_probe(exit.process) ? "probes" : "programs_succeed", exit.agent, step, sentence);
   } else {
     warn(sentence);
+  }
+}
+
+void ProgramChecker::warn_of_services() {
+  for (const ServiceTracker::Trouble& trouble : services_.troubles()) {
+    summary_.warnings.push_back(name_of({trouble.agent, process_of_service(trouble.service)}) +
+                                " " + trouble.text);
   }
 }
 
@@ -153,9 +178,10 @@ Verdict ProgramChecker::missing_line(const ExpectedLine& line, const std::vector
   const std::string output = last_lines({silent[0], 0});
   return broken_by(
       "all_print", silent, step,
-      fmt::format("{} {} agent {}{} printed no line that matches {}{}",
+      fmt::format("{} {} {}{} printed no line that matches {}{}",
                   line.from > 0 ? "from " + moment_of(line.from) + " to" : "by", moment_of(step),
-                  silent[0], silent.size() > 1 ? " and " + counted(silent.size() - 1, "other") : "",
+                  names_.text(silent[0]),
+                  silent.size() > 1 ? " and " + counted(silent.size() - 1, "other") : "",
                   excerpt(line.pattern),
                   output.empty() ? ". It printed no whole line at all; if it is a C program that "
                                    "does not flush, put stdbuf -oL before it"
@@ -176,8 +202,16 @@ std::optional<Verdict> ProgramChecker::check_end(const Snapshot& snapshot) const
   if (const std::optional<Source> probe = unfinished_probe()) {
     return unfinished("probes", *probe);
   }
+  for (const auto& [agent, service, text, awaited] : services_.troubles()) {
+    const Source source{agent, process_of_service(service)};
+    if (scenario_.expect.programs_succeed && snapshot.status[agent - 1] == Status::running &&
+        (awaited == 0 || snapshot.status[awaited - 1] == Status::running)) {
+      return broken_by("programs_succeed", {agent}, snapshot.step,
+                       name_of(source) + " " + text + last_lines(source));
+    }
+  }
   if (scenario_.goal.on_exit && !yet_to_exit().empty()) {
-    return unfinished("goal", {yet_to_exit().front(), 0});
+    return unfinished("goal", yet_to_exit().front());
   }
   return std::nullopt;
 }
@@ -186,10 +220,17 @@ std::string ProgramChecker::moment_of(Step step) const {
   return moment_text(time_of(step, scenario_.step_length()));
 }
 
-std::vector<AgentId> ProgramChecker::yet_to_exit() const {
-  std::vector<AgentId> ids = robots_among({});
-  std::erase_if(ids, [&](AgentId id) { return ended_.contains({id, 0}); });
-  return ids;
+std::vector<ProgramChecker::Source> ProgramChecker::yet_to_exit() const {
+  std::vector<Source> running;
+  for (const AgentId id : robots_among({})) {
+    for (std::uint32_t service = 0;
+         service == 0 || service < scenario_.group_of(id).robot->services.size(); ++service) {
+      if (!ended_.contains({id, process_of_service(service)})) {
+        running.emplace_back(id, process_of_service(service));
+      }
+    }
+  }
+  return running;
 }
 
 bool ProgramChecker::goal_is_met() const {
@@ -233,13 +274,17 @@ std::optional<ProgramChecker::Source> ProgramChecker::unfinished_probe() const {
 
 std::string ProgramChecker::name_of(Source source) const {
   const auto [agent, process] = source;
+  // A Compose file's command may hold the host's variables.
+  if (!is_probe(process) && !scenario_.compose_file_of(*scenario_.group_of(agent).robot).empty()) {
+    return scenario_.program_name(agent, service_of(process));
+  }
   const std::vector<std::string>& command = process == 0 ? scenario_.group_of(agent).robot->command
                                                          : scenario_.probes.at(process - 1).command;
   const std::string line = fmt::to_string(fmt::join(command, " "));
   const std::string words = printable(line.substr(0, line.find('\n')), 60);
-  return process == 0
-             ? fmt::format("agent {}'s program{}", agent, words.empty() ? "" : " (" + words + ")")
-             : fmt::format("probe {} ({}) on agent {}", process - 1, words, agent);
+  return process == 0 ? fmt::format("{}'s program{}", names_.text(agent),
+                                    words.empty() ? "" : " (" + words + ")")
+                      : fmt::format("probe {} ({}) on {}", process - 1, words, names_.text(agent));
 }
 
 std::string ProgramChecker::last_lines(Source source) const {

@@ -6,6 +6,7 @@
 #include "model/result.hpp"
 #include "model/world/line_joiner.hpp"
 #include "model/world/outages.hpp"
+#include "model/world/service_tracker.hpp"
 #include "util/pattern.hpp"
 
 namespace covey {
@@ -29,6 +30,11 @@ public:
   /// Whether the scenario's goal lets the run end before its time.
   bool goal_is_met() const;
 
+  std::uint32_t held_services(AgentId id) const { return services_.held(id); }
+
+  /// For a run that has succeeded, though a service never started or is in trouble.
+  void warn_of_services();
+
   const ProgramSummary& summary() const { return summary_; }
 
 private:
@@ -44,7 +50,7 @@ private:
   /// Its robots, or else all that are not down for good, if any is left.
   std::vector<AgentId> robots_among(const AgentSet& agents) const;
   std::vector<AgentId> yet_to_print(std::size_t line) const;
-  std::vector<AgentId> yet_to_exit() const;
+  std::vector<Source> yet_to_exit() const;
   std::optional<Verdict> check_end(const Snapshot& snapshot) const;
   Verdict missing_line(const ExpectedLine& line, const std::vector<AgentId>& silent,
                        Step step) const;
@@ -55,6 +61,8 @@ private:
 
   const Scenario& scenario_;
   const Outages& outages_;
+  AgentNames names_;
+  ServiceTracker services_;
   std::optional<Pattern> forbidden_;
   std::vector<Pattern> awaited_;
   std::vector<std::set<AgentId>> printed_; ///< Who has printed each of those.

@@ -26,7 +26,8 @@ Verdict violation_at(Step step, std::string expectation, std::vector<AgentId> ag
 /// One var at one step.
 class VarAtStep {
 public:
-  VarAtStep(const std::string& name, const Snapshot& snapshot) : name_(name), snapshot_(snapshot) {}
+  VarAtStep(const std::string& name, const Snapshot& snapshot, const Scenario& scenario)
+      : name_(name), snapshot_(snapshot), scenario_(scenario) {}
 
   std::optional<Verdict> check_values(const VarRules& rules,
                                       std::vector<std::optional<Param>>& before) const {
@@ -53,7 +54,9 @@ public:
       }
       if (const auto [owner, fresh] = owners.emplace(json_of(*value_of(i)), id_of(i)); !fresh) {
         return broken("unique", {owner->second, id_of(i)},
-                      fmt::format("agents {} and {} both have {} {}", owner->second, id_of(i),
+                      fmt::format("{} both have {} {}",
+                                  scenario_.names().text(
+                                      {{owner->second, owner->second}, {id_of(i), id_of(i)}}),
                                   label(), shown(value_of(i))));
       }
     }
@@ -70,14 +73,13 @@ public:
       if (value_of(i) == nullptr) {
         return broken(
             "agree_by", {id_of(i)},
-            fmt::format("the agents should agree on {}, but agent {} has none", label(), id_of(i)));
+            fmt::format("the agents should agree on {}, but {} has none", label(), who(i)));
       }
       if (*value_of(i) != *value_of(*first)) {
-        return broken(
-            "agree_by", {id_of(*first), id_of(i)},
-            fmt::format("the agents should agree on {}, but agent {} has {} and agent {} has {}",
-                        label(), id_of(*first), shown(value_of(*first)), id_of(i),
-                        shown(value_of(i))));
+        return broken("agree_by", {id_of(*first), id_of(i)},
+                      fmt::format("the agents should agree on {}, but {} has {} and {} has {}",
+                                  label(), who(*first), shown(value_of(*first)), who(i),
+                                  shown(value_of(i))));
       }
     }
     return first ? std::nullopt
@@ -86,6 +88,7 @@ public:
 
 private:
   static AgentId id_of(std::size_t i) { return static_cast<AgentId>(i + 1); }
+  std::string who(std::size_t i) const { return scenario_.names().text(id_of(i)); }
   static std::string shown(const Param* value) { return printable(json_of(*value), 120); }
   std::string label() const { return printable(name_, 120); }
   const Param* value_of(std::size_t i) const { return find_var(snapshot_.vars_of(i), name_); }
@@ -93,7 +96,7 @@ private:
   std::optional<Verdict> check_value(const VarRules& rules, std::size_t i, const Param& value,
                                      const std::optional<Param>& before) const {
     const auto blame = [&](std::string_view rule, const std::string& what) {
-      return broken(rule, {id_of(i)}, fmt::format("agent {}'s {} {}", id_of(i), label(), what));
+      return broken(rule, {id_of(i)}, fmt::format("{}'s {} {}", who(i), label(), what));
     };
     const std::optional<long double> now = number_of(value);
     if (!now) {
@@ -122,6 +125,7 @@ private:
 
   const std::string& name_;
   const Snapshot& snapshot_;
+  const Scenario& scenario_;
 };
 
 std::optional<Verdict> check_invariant(const char* key, const SwarmFunction& invariant,
@@ -156,7 +160,7 @@ void VarChecker::forget(AgentId id) {
 std::optional<Verdict> VarChecker::check(const Snapshot& snapshot) {
   auto before = before_.begin();
   for (const auto& [name, rules] : expect_.vars) {
-    const VarAtStep var{name, snapshot};
+    const VarAtStep var{name, snapshot, scenario_};
     std::optional<Verdict> verdict = var.check_values(rules, *before++);
     verdict = !verdict && rules.unique ? var.check_unique() : verdict;
     verdict = !verdict && rules.agree_by == snapshot.step ? var.check_agreement() : verdict;
@@ -170,7 +174,7 @@ std::optional<Verdict> VarChecker::check(const Snapshot& snapshot) {
 std::optional<Verdict> VarChecker::check_end(const Snapshot& snapshot) const {
   for (const auto& [name, rules] : expect_.vars) {
     if (rules.agree_by > snapshot.step) {
-      if (std::optional<Verdict> verdict = VarAtStep{name, snapshot}.check_agreement()) {
+      if (std::optional<Verdict> verdict = VarAtStep{name, snapshot, scenario_}.check_agreement()) {
         return verdict;
       }
     }

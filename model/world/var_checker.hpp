@@ -9,8 +9,9 @@ namespace covey {
 /// Checks `expect.vars`, and the invariants of `expect.always` and `expect.at_end`.
 class VarChecker {
 public:
-  /// `expect` must outlive this.
-  explicit VarChecker(const Expectations& expect) : expect_(expect), before_(expect.vars.size()) {}
+  /// `scenario` must outlive this.
+  explicit VarChecker(const Scenario& scenario)
+      : scenario_(scenario), expect_(scenario.expect), before_(expect_.vars.size()) {}
 
   /// Whether `check` must see every step.
   bool has_rules() const { return !expect_.vars.empty() || !expect_.always.empty(); }
@@ -27,6 +28,7 @@ public:
   std::optional<Verdict> check_end(const Snapshot& snapshot) const;
 
 private:
+  const Scenario& scenario_;
   const Expectations& expect_;
   /// By var and then by agent: the last value, where a rule needs it.
   std::vector<std::vector<std::optional<Param>>> before_;

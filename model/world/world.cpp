@@ -149,7 +149,7 @@ void World::take_event(ProgramEvent event) {
   }
   if (event.kind == ProgramEvent::Kind::unrepeatable) {
     parts_.account.mark_irreproducible(
-        fmt::format("agent {} {}", event.agent, printable(event.text, 300)));
+        fmt::format("{} {}", scenario().names().text(event.agent), printable(event.text, 300)));
   }
   programs_->take(std::move(event));
 }
@@ -204,8 +204,14 @@ void World::end(Verdict verdict) {
     return;
   }
   verdict_ = std::move(verdict);
+  if (verdict_->outcome == Outcome::error) {
+    verdict_->reason = scenario().names().in_error(verdict_->reason);
+  }
   if (programs_) {
     programs_->enter_events(parts_.record.snapshot(), true);
+    if (is_success(verdict_->outcome)) {
+      programs_->warn_of_services();
+    }
   }
   if (started_) {
     parts_.record.publish_last();
@@ -226,6 +232,7 @@ Result World::result() const {
                 .changed_live = faults().plan().revision() > 0,
                 .flight = parts_.aircraft ? std::optional{parts_.aircraft->log()} : std::nullopt};
   result.metrics = metrics_;
+  result.names = scenario().names();
   result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
   const auto look_for = [&](const std::string& var) {
     if (!var.empty() && !parts_.record.was_reported(var) &&

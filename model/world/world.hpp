@@ -59,6 +59,7 @@ public:
             move,
             cell,
             may_move && move != MoveAnswer::carried ? scenario().grid->exits(cell) : Exits{},
+            programs_ ? programs_->held_services(id) : 0,
             swarm.peers[i],
             swarm.readings[i],
             parts_.contacts.links_of(i)};

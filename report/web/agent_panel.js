@@ -2,6 +2,7 @@ import {CROWD, brief, byId, element, table, tableRow, whole} from "./dom.js";
 import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flight_view.js";
 import {AIR_LOAD, FeatureState, varLabel} from "./quantities.js";
 import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink, powersOf, whyLost} from "./snapshots.js";
+import {agentLabel, agentName} from "./names.js";
 
 const MOST_ROWS = 25;
 const MOST_ENTRIES = 40;
@@ -16,6 +17,7 @@ export class AgentPanel {
     this.diary = null;
     this.timer = null;
     byId("agent").max = replay.setup.agents;
+    byId("agents").classList.toggle("named", replay.setup.groups.length > 0);
     byId("agent").oninput = (event) => replay.select(event.target.valueAsNumber - 1);
     byId("all-agents").onclick = () => replay.select(null);
     replay.on("choice", () => this.follow());
@@ -119,8 +121,8 @@ export class AgentPanel {
     const {selected, setup} = this.replay;
     const all = Array.from({length: Math.min(setup.agents, MOST_ROWS)}, (_, agent) => agent);
     const some = setup.agents > MOST_ROWS ? `Agents 1 to ${MOST_ROWS}` : "Agents";
-    byId("agent-title").textContent =
-        selected === null ? `${some}: click one, here or on the map` : `Agent ${selected + 1}`;
+    byId("agent-title").textContent = selected === null ? `${some}: click one, here or on the map` :
+                                                          agentName(setup, selected + 1, "Agent");
     const rows = (selected === null ? all : [selected]).map((agent) => this.row(agent));
     const {flights} = this.replay.snapshot;
     const titles = [
@@ -148,13 +150,14 @@ export class AgentPanel {
     const heard = [];
     eachLink(
         replay.snapshot,
-        (from, to, kind) => kind === DELIVERED && to === agent && heard.push(from + 1));
+        (from, to, kind) =>
+            kind === DELIVERED && to === agent && heard.push(agentLabel(replay.setup, from + 1)));
     const status = replay.snapshot.status[agent];
     // A click would miss, since rows are replaced while the run plays.
     const onpointerdown = (event) => event.pointerType === "mouse" && replay.select(agent);
     return tableRow({onpointerdown, onclick: () => replay.select(agent)}, [
-      agent + 1, ...this.columns.map(([, entry]) => entry(agent)), STATUSES[status],
-      heard.join(" "),
+      agentLabel(replay.setup, agent + 1), ...this.columns.map(([, entry]) => entry(agent)),
+      STATUSES[status], heard.join(" "),
       ...(replay.snapshot.flights ? flightEntries(replay.snapshot.flights[agent]) : [])
     ]);
   }
@@ -173,7 +176,9 @@ export class AgentPanel {
     if (!snapshot.powers) return [];
     const items = powersOf(snapshot, selected)
                       .slice(0, MOST_ENTRIES)
-                      .map(([peer, dbm]) => element("li", {}, `agent ${peer + 1}: ${dbm} dBm`));
+                      .map(
+                          ([peer, dbm]) => element(
+                              "li", {}, `${agentName(this.replay.setup, peer + 1)}: ${dbm} dBm`));
     return [element(
         "div", {}, element("h3", {}, "Signal"), element("ol", {id: "signal"}, ...items))];
   }

@@ -3,13 +3,15 @@ import {brief, shorten, svgElement} from "./dom.js";
 import {describeMessage, kindOf, payloadLabel} from "./messages.js";
 import {varLabel} from "./quantities.js";
 import {CRASHED, RUNNING, STATUSES} from "./snapshots.js";
+import {agentName} from "./names.js";
 
 const LINE_HEIGHT = 11;
 const LETTER_WIDTH = 6.2;
 
 /** Where agents and steps are, in pixels. */
 export class Layout {
-  constructor({agents, hasRobots, stepSeconds}, width, row) {
+  constructor(setup, width, row) {
+    const {agents, hasRobots, stepSeconds} = this.setup = setup;
     this.stepSeconds = hasRobots ? stepSeconds : 0;
     this.margin = 46;
     this.lane = Math.max((width - this.margin) / agents, hasRobots ? 130 : 90);
@@ -68,7 +70,9 @@ export function drawOutages(layout, snapshots, agent) {
     const [x, y, name] = [layout.x(agent), layout.y(top), STATUSES[status]];
     const box = {x: x - 7, y, width: 14, height: layout.y(bottom) - y, rx: 4};
     parts.push(
-        titled("rect", {class: `outage ${name}`, ...box}, `Agent ${agent + 1} is ${name}`),
+        titled(
+            "rect", {class: `outage ${name}`, ...box},
+            `${agentName(layout.setup, agent + 1, "Agent")} is ${name}`),
         svgElement("text", {class: "outage", x: x + 10, y: y + 6}, name));
   }
   return parts;
@@ -93,7 +97,8 @@ export function drawVarChanges(layout, snapshots, agent) {
             "text", {x: x + 9, y: y + (i + 0.8) * LINE_HEIGHT},
             shorten(line, Math.floor((layout.lane - 14) / LETTER_WIDTH))));
     const mark = svgElement("path", {d: `M${x} ${y + 4}l4 5l-4 5l-4-5z`});
-    const title = `Agent ${agent + 1}, from step ${step}:\n${lines.join("\n")}`;
+    const title =
+        `${agentName(layout.setup, agent + 1, "Agent")}, from step ${step}:\n${lines.join("\n")}`;
     return [titled("g", {class: "change"}, title, mark, ...texts)];
   });
 }

@@ -1,6 +1,7 @@
 import {Layout, drawFailure, drawGrid, drawMessage, drawOutages, drawPrinted, drawVarChanges} from "./conversation_picture.js";
 import {byId, clamp, element, svgElement, whole} from "./dom.js";
 import {MessageLog, describeMessage, payloadText} from "./messages.js";
+import {agentLabel} from "./names.js";
 
 const MOST_ARROWS = 3000;
 const MOST_LABELS = 150;
@@ -72,7 +73,9 @@ export class ConversationView {
     this.sheet.style.height = `${layout.y(lastStep + 1)}px`;
     for (let agent = this.heads.children.length; agent < replay.setup.agents; agent++) {
       const onclick = () => replay.select(replay.selected === agent ? null : agent);
-      this.heads.append(element("button", {onclick, title: "Show only its messages"}, agent + 1));
+      this.heads.append(element(
+          "button", {onclick, title: "Show only its messages"},
+          agentLabel(replay.setup, agent + 1)));
     }
     [...this.heads.children].forEach((head, agent) => {
       head.style.left = `${layout.x(agent)}px`;

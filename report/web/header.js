@@ -28,6 +28,8 @@ export function showHeader(replay, live) {
     ...Object.entries(details.metrics).map(([name, value]) => `${name} ${brief(value, 4)}`),
     details.digest &&
         `digest ${details.digest}${details.reproducible ? "" : " (not reproducible)"}`,
+    ...setup.composeFiles,
+    ...Object.entries(setup.images).map(([service, digest]) => `${service} ${digest.slice(0, 19)}`),
   ].filter(Boolean).join(" · ");
   showCommand(details.command);
   showNotices([

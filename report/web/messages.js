@@ -1,6 +1,7 @@
 // A run's messages, each with its fate, from the JSON that replay_step.cpp writes.
 import {counted, shorten} from "./dom.js";
 import {CRASHED, whyLost} from "./snapshots.js";
+import {agentName} from "./names.js";
 
 const LATE_SECONDS = 0.002;  // A frame in real time may take this long by itself.
 
@@ -80,7 +81,8 @@ export function describeMessage(message, replay) {
   }
   const what = copy > 0 ? "A duplicate from" : "From";
   const when = isFrame ? `${seconds(left).toFixed(4)} s` : `step ${sent}`;
-  return `${what} agent ${from + 1} to agent ${to + 1}, sent at ${when}, ${fate}`;
+  return `${what} ${agentName(replay.setup, from + 1)} to ${
+      agentName(replay.setup, to + 1)}, sent at ${when}, ${fate}`;
 }
 
 export function payloadText({payload}) {

@@ -1,9 +1,13 @@
 // What unmodified programs printed, and the frames on each link, from robot_record.cpp's data.
 import {byId, counted, element, table, tableRow, whole} from "./dom.js";
+import {agentLabel, processName} from "./names.js";
 
 const SHOWN_LINES = 400;
 const SHOWN_LINKS = 300;
-const LINE_KINDS = ["", "ended", "failed", "failed", "failed", "failed"];
+const LINE_KINDS = [
+  "", "ended", "failed", "failed", "failed", "failed", "", "failed", "", "ended", "ended", "failed",
+  "failed"
+];
 
 function concerns(replay, ...agents) {
   return replay.selected === null || agents.includes(replay.selected + 1);
@@ -48,7 +52,7 @@ export class OutputView {
     return element(
         "div", {className: `printed ${LINE_KINDS[kind]} ${time >= now ? "later" : ""}`, onclick},
         element("b", {}, `${time.toFixed(3)} s`),
-        element("b", {}, `agent ${agent}${process > 0 ? `, probe ${process - 1}` : ""}`),
+        element("b", {}, processName(this.replay.setup, agent, process)),
         element("span", {}, text));
   }
 }
@@ -69,7 +73,9 @@ export class TrafficView {
     if (box.hidden || !replay.snapshot) return;
     const links = new Map();
     for (const [from, to, name, ...counts] of replay.details.robots.traffic) {
-      const link = from === 0 ? "other links" : `${from} → ${to}`;
+      const link = from === 0 ?
+          "other links" :
+          `${agentLabel(replay.setup, from)} → ${agentLabel(replay.setup, to)}`;
       if (concerns(replay, from, to)) links.set(link, [...(links.get(link) || []), {name, counts}]);
     }
     const rows = [...links].slice(0, SHOWN_LINKS).flatMap(([link, parts]) => {

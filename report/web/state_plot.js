@@ -1,5 +1,6 @@
 import {axis} from "./charts.js";
 import {INK, SERIES, VERMILION, brief, byId, saveImage, shorten, whole} from "./dom.js";
+import {agentLabel} from "./names.js";
 
 const MOST_LINES = 100;
 const MOST_POINTS = 20000;
@@ -86,7 +87,7 @@ export class StatePlot {
       const aside = quantity.categories ? 0.3 * (k / lines - 0.5) : 0;  // Or they would overlap.
       const data = this.line(snapshots, (snapshot) => replay.value(agent, snapshot) + aside);
       return {
-        label: named && replay.selected === null ? `${agent + 1}` : "",
+        label: named && replay.selected === null ? agentLabel(replay.setup, agent + 1) : "",
         data,
         borderColor: colour,
         borderWidth: named ? 1.5 : 1

@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "model/services.hpp"
 #include "process/child_end.hpp"
 #include "robot/init/processes.hpp"
 #include "robot/init/system.hpp"
@@ -14,13 +15,26 @@ namespace covey {
 
 void Commands::start(const pb::RobotOrder::Start& start, const SpawnHooks& hooks) {
   try {
-    started_[start.process()] = spawn(plan_, start, hooks);
+    started_[start.process()] =
+        spawn(plan_, start, files_.empty() ? nullptr : &files_.at(start.service()), hooks);
   } catch (const RunError& error) {
-    if (start.process() == 0) {
+    if (!is_probe(start.process()) && !is_health_check(start.process())) {
       throw;
     }
-    tell_exit(start.process(), fmt::format("did not run ({})", error.what()), false);
+    tell_exit(start.process(), fmt::format("did not run ({})", error.what()), W_EXITCODE(1, 0));
   }
+}
+
+// Each command leads a session, and a service's processes are those in its mount namespace.
+std::vector<pid_t> Commands::victims_of(const pb::RobotOrder::Stop& order) const {
+  std::vector<pid_t> victims = processes_in(files_.at(order.service()).mounts);
+  std::erase_if(victims, [&](pid_t id) {
+    const auto leader =
+        std::ranges::find(started_, getsid(id), [](const auto& entry) { return entry.second.id; });
+    const std::uint32_t process = leader == started_.end() ? 0 : leader->first;
+    return order.only_check() ? !is_health_check(process) : is_probe(process);
+  });
+  return victims;
 }
 
 std::vector<int> Commands::outputs() const {
@@ -59,7 +73,7 @@ void Commands::on_exit(pid_t id, int status, const rusage& usage) {
       read_output();
       const ChildEnd end{WIFEXITED(status),
                          WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status)};
-      tell_exit(process, end.text(), status == 0);
+      tell_exit(process, end.text(), status);
     }
   }
 }
@@ -75,11 +89,12 @@ std::chrono::milliseconds Commands::check_memory() const {
       std::clamp<std::uint64_t>((limit - used) / fastest_bytes_per_ms, 10, 500)};
 }
 
-void Commands::tell_exit(std::uint32_t process, const std::string& how, bool succeeded) const {
+void Commands::tell_exit(std::uint32_t process, const std::string& how, int status) const {
   pb::RobotEvent& event = outbox_.add();
   event.mutable_exit()->set_process(process);
   event.mutable_exit()->set_how(how);
-  event.mutable_exit()->set_succeeded(succeeded);
+  event.mutable_exit()->set_succeeded(status == 0);
+  event.mutable_exit()->set_was_killed(WIFSIGNALED(status));
 }
 
 void Commands::fail_memory(std::uint64_t bytes) const {

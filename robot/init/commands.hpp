@@ -15,13 +15,20 @@ namespace covey {
 /// they end.
 class Commands {
 public:
-  /// Both must outlive this.
-  Commands(const pb::RobotPlan& plan, Outbox& outbox) : plan_(plan), outbox_(outbox) {}
+  /// `plan` and `outbox` must outlive this. `files` is empty for a robot without images.
+  Commands(const pb::RobotPlan& plan, std::vector<ServiceFiles> files, Outbox& outbox)
+      : plan_(plan), files_(std::move(files)), outbox_(outbox) {}
+
+  const pb::RobotPlan& plan() const { return plan_; }
+  const std::vector<ServiceFiles>& files() const { return files_; }
 
   Outbox& outbox() { return outbox_; }
 
-  /// A probe that cannot be started has failed. For the program, this throws `RunError`.
+  /// A probe or a check that cannot be started has failed. For a program, this throws `RunError`.
   void start(const pb::RobotOrder::Start& start, const SpawnHooks& hooks = {});
+
+  /// The processes that this order is to kill.
+  std::vector<pid_t> victims_of(const pb::RobotOrder::Stop& order) const;
 
   /// The descriptors on which output may come.
   std::vector<int> outputs() const;
@@ -36,10 +43,11 @@ public:
   std::chrono::milliseconds check_memory() const;
 
 private:
-  void tell_exit(std::uint32_t process, const std::string& how, bool succeeded) const;
+  void tell_exit(std::uint32_t process, const std::string& how, int status) const;
   [[noreturn]] void fail_memory(std::uint64_t bytes) const;
 
   const pb::RobotPlan& plan_;
+  std::vector<ServiceFiles> files_;
   Outbox& outbox_;
   std::map<std::uint32_t, Spawned> started_; ///< By their numbers in `pb::RobotOrder::Start`.
 };

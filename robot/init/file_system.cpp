@@ -5,8 +5,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "model/link/addresses.hpp"
-#include "model/link/frame_headers.hpp"
 #include "robot/contract.hpp"
 #include "robot/init/overlays.hpp"
 #include "robot/init/system.hpp"
@@ -24,25 +22,6 @@ const Path disk = workshop / "disk";
 constexpr std::uint64_t page_bytes = 4096;
 
 using Files = std::map<std::string, std::string>;
-
-Files name_files(const pb::RobotOrder::PowerOn& robot) {
-  std::string hosts = "127.0.0.1 localhost\n::1 localhost ip6-localhost ip6-loopback\n"
-                      "ff02::1 ip6-allnodes\nff02::2 ip6-allrouters\n";
-  for (AgentId id = 1; id <= std::min(robot.agents(), ipv4_addresses.most); ++id) {
-    for (const AddressPlan& plan : {ipv4_addresses, ipv6_addresses}) {
-      hosts += fmt::format("{} {}\n", address_text(plan.address_of(id)), host_name_of(id));
-    }
-  }
-  Files files{{"hosts", hosts},
-              {"hostname", host_name_of(robot.id()) + "\n"},
-              {"host.conf", "multi on\n"},
-              {"gai.conf", "precedence ::ffff:0:0/96 100\n"}, // IPv4 first.
-              {"resolv.conf", "nameserver 127.0.0.1\n"}};     // Any other name fails at once.
-  if (robot.has_virtual_time()) {
-    files["ld.so.preload"] = std::string{preload_library} + "\n";
-  }
-  return files;
-}
 
 /// A file that is empty takes no page, so their number has a limit too.
 void mount_memory(const Path& folder, std::uint64_t bytes, std::string_view mode) {
@@ -98,7 +77,7 @@ void mount_devices() {
 
 Path home_of(const pb::RobotPlan& plan) {
   std::error_code missing;
-  for (const std::string& variable : plan.environment()) {
+  for (const std::string& variable : plan.services(0).environment()) {
     if (variable.starts_with("HOME=")) {
       const Path home = canonical(Path{variable.substr(5)}, missing);
       return missing || home == "/" ? "/tmp" : home;
@@ -114,7 +93,7 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names) {
                           .empty = workshop / "empty",
                           .writable = {"/", "/etc"},
                           .left_out = {"/dev", "/proc", "/sys"},
-                          .needed = plan.folder(),
+                          .needed = plan.services(0).folder(),
                           .in_user_namespace = !in_image};
   if (!in_image) {
     layout.writable = {"/etc", "/tmp", "/var", home_of(plan)};
@@ -133,13 +112,19 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names) {
   return layout;
 }
 
-void change_root() {
-  must(chdir(new_root.c_str()) | static_cast<int>(syscall(SYS_pivot_root, ".", ".")) |
-           umount2(".", MNT_DETACH) | chdir("/"),
-       "change the root folder", namespace_remedy());
+void mount_kernel_files() {
+  constexpr unsigned long inert = MS_NOSUID | MS_NODEV | MS_NOEXEC;
+  mount_new("proc", new_root / "proc", inert);
+  mount_new("sysfs", new_root / "sys", inert | MS_RDONLY);
 }
 
 } // namespace
+
+void change_root(const Path& root) {
+  must(chdir(root.c_str()) | static_cast<int>(syscall(SYS_pivot_root, ".", ".")) |
+           umount2(".", MNT_DETACH) | chdir("/"),
+       "change the root folder", namespace_remedy());
+}
 
 FileSystem::FileSystem() {
   if (mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) != 0) {
@@ -160,18 +145,31 @@ void FileSystem::make_disk(const pb::RobotLimits& limits) {
   has_disk_ = true;
 }
 
-void FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
+std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
   const pb::RobotPlan& plan = robot.plan();
-  const Files names = name_files(robot);
-  MountTable mounts = mounts_;
+  const NameFiles names = name_files(robot, plan.services(0));
   std::uint64_t name_bytes = 0;
   for (const auto& [name, text] : names) {
     name_bytes += (text.size() + page_bytes - 1) / page_bytes * page_bytes;
-    if (plan.has_image_user()) { // Docker mounts its own.
-      mounts.erase("/etc/" + name);
-    }
   }
-  mount_memory(layers, plan.limits().file_bytes() + name_bytes, "755");
+  mount_memory(layers,
+               plan.limits().file_bytes() +
+                   name_bytes * static_cast<std::uint64_t>(plan.services_size()),
+               "755");
+  if (plan.services(0).unpacked().empty()) {
+    show_host(plan, names);
+    return {};
+  }
+  mount_devices();
+  mount_kernel_files();
+  return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_});
+}
+
+void FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
+  MountTable mounts = mounts_;
+  for (const auto& [name, text] : plan.has_image_user() ? names : NameFiles{}) {
+    mounts.erase("/etc/" + name); // Docker mounts its own.
+  }
   mount_again(new_root, new_root);
   Overlays overlays{layout_for(plan, names), std::move(mounts)};
   overlays.show("/");
@@ -184,18 +182,16 @@ void FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
   create_directories(disk_target);
   mount_again(disk, disk_target);
   std::error_code error;
-  if (const Path folder = new_root / Path{plan.folder()}.relative_path();
-      is_directory(Path{plan.folder()}, error) && create_directories(folder, error)) {
-    overlays.show(plan.folder(), true); // It is in a place that was left out.
+  if (const Path folder = new_root / Path{plan.services(0).folder()}.relative_path();
+      is_directory(Path{plan.services(0).folder()}, error) && create_directories(folder, error)) {
+    overlays.show(plan.services(0).folder(), true); // It is in a place that was left out.
   }
-  constexpr unsigned long inert = MS_NOSUID | MS_NODEV | MS_NOEXEC;
-  mount_new("proc", new_root / "proc", inert);
-  mount_new("sysfs", new_root / "sys", inert | MS_RDONLY);
+  mount_kernel_files();
   if (!plan.has_image_user()) {
     make_read_only(new_root / "etc", true);
     make_read_only(new_root);
   }
-  change_root();
+  change_root(new_root);
 }
 
 void protect_kernel_settings() {

@@ -2,6 +2,8 @@
 
 #include "proto/robot.pb.h"
 #include "robot/init/mounts.hpp"
+#include "robot/init/name_files.hpp"
+#include "robot/init/service_files.hpp"
 
 namespace covey {
 
@@ -14,13 +16,17 @@ public:
   void make_disk(const pb::RobotLimits& limits);
 
   /// Builds the files of one life, and makes them this process's root. Call it in that life's
-  /// namespaces.
-  void enter(const pb::RobotOrder::PowerOn& robot) const;
+  /// namespaces. Without images it gives nothing.
+  std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot) const;
 
 private:
+  void show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
   MountTable mounts_;
   bool has_disk_ = false;
 };
+
+/// Makes a mount the root of this mount namespace, and lets go of all others.
+void change_root(const Path& root);
 
 /// Leaves only the robot's own network writable in /proc.
 void protect_kernel_settings();

@@ -6,6 +6,7 @@
 
 #include <grp.h>
 #include <pwd.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
@@ -21,8 +22,8 @@ std::optional<unsigned> id_in(std::string_view text) {
 
 /// The files are read as they are, since the image's name service modules may be for another libc.
 template <class Next, class Visit>
-void each_entry(const char* path, Next next, Visit visit) {
-  if (FILE* file = std::fopen(path, "re")) {
+void each_entry(const std::string& path, Next next, Visit visit) {
+  if (FILE* file = std::fopen(path.c_str(), "re")) {
     while (const auto* entry = next(file)) {
       visit(*entry);
     }
@@ -32,7 +33,7 @@ void each_entry(const char* path, Next next, Visit visit) {
 
 } // namespace
 
-void become_image_user(const std::string& user_and_group) {
+ImageUser find_image_user(const std::string& user_and_group, const std::string& root) {
   const std::size_t colon = user_and_group.find(':');
   const std::string user =
       colon == 0 || user_and_group.empty() ? "0" : user_and_group.substr(0, colon);
@@ -42,14 +43,14 @@ void become_image_user(const std::string& user_and_group) {
   gid_t usual_group = 0;
   std::string name;
   std::string home = "/";
-  each_entry("/etc/passwd", fgetpwent, [&](const passwd& entry) {
+  each_entry(root + "/etc/passwd", fgetpwent, [&](const passwd& entry) {
     if (name.empty() && (entry.pw_name == user || entry.pw_uid == user_id)) {
       std::tie(name, user_id, usual_group, home) =
           std::tie(entry.pw_name, entry.pw_uid, entry.pw_gid, entry.pw_dir);
     }
   });
   std::vector<gid_t> memberships;
-  each_entry("/etc/group", fgetgrent, [&](const struct group& entry) {
+  each_entry(root + "/etc/group", fgetgrent, [&](const struct group& entry) {
     group_id = entry.gr_name == group ? entry.gr_gid : group_id;
     for (char** member = entry.gr_mem; group.empty() && *member != nullptr; ++member) {
       if (*member == name) {
@@ -62,10 +63,23 @@ void become_image_user(const std::string& user_and_group) {
                                "the image's USER",
                                user_and_group));
   }
-  setenv("HOME", home.c_str(), 0);
-  must(setgroups(memberships.size(), memberships.data()) | setgid(group_id.value_or(usual_group)) |
-           setuid(*user_id),
+  return {*user_id, group_id.value_or(usual_group), memberships, home};
+}
+
+void become(const ImageUser& user) {
+  must(setgroups(user.memberships.size(), user.memberships.data()) | setgid(user.group) |
+           setuid(user.user),
        "become the image's user");
+}
+
+void pose_as(const ImageUser& user) {
+  if (user.user != 0) {
+    must(unshare(CLONE_NEWUSER), "make a user namespace");
+    must(write_small_file("/proc/self/setgroups", "deny"), "become the image's user");
+    must(write_small_file("/proc/self/uid_map", fmt::format("{} 0 1", user.user)) |
+             write_small_file("/proc/self/gid_map", fmt::format("{} 0 1", user.group)),
+         "become the image's user");
+  }
 }
 
 } // namespace covey

@@ -1,11 +1,28 @@
 #pragma once
 
 #include <string>
+#include <vector>
+
+#include <sys/types.h>
 
 namespace covey {
 
-/// Changes to the USER[:GROUP] of an image, each a name or a number, and sets HOME unless that is
-/// set, all as Docker would. Throws `RunError`.
-void become_image_user(const std::string& user_and_group);
+/// All here throws `RunError`.
+
+struct ImageUser {
+  uid_t user = 0;
+  gid_t group = 0;
+  std::vector<gid_t> memberships;
+  std::string home;
+};
+
+/// Looks up USER[:GROUP] as Docker would, in the /etc under `root`. Nothing stands for root.
+ImageUser find_image_user(const std::string& user_and_group, const std::string& root);
+
+/// For a container, which has all users.
+void become(const ImageUser& user);
+
+/// For a robot that has only its root: a user namespace in which that is this user.
+void pose_as(const ImageUser& user);
 
 } // namespace covey

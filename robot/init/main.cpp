@@ -12,7 +12,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "model/link/addresses.hpp"
 #include "robot/init/file_system.hpp"
 #include "robot/init/real_time.hpp"
 #include "robot/init/system.hpp"
@@ -41,14 +40,17 @@ int telling_failure(const Channel& worker, Work work) {
 void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot, const FileSystem& files,
               Outbox& outbox) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  const std::string name = host_name_of(robot.id());
+  const std::string& name = robot.host_name();
   must(sethostname(name.data(), name.size()), "set the host name");
-  files.enter(robot);
+  std::vector<ServiceFiles> services = files.enter(robot);
   Network network{robot};
   protect_kernel_settings();
-  Commands commands{robot.plan(), outbox};
+  Commands commands{robot.plan(), std::move(services), outbox};
   if (!robot.has_virtual_time()) {
-    network.raise(robot.id(), true);
+    network.raise(robot, true);
+    for (const pb::RobotPlan::Sysctl& sysctl : robot.plan().sysctls()) {
+      apply_sysctl(sysctl);
+    }
     serve_in_real_time(worker, network, commands);
     return;
   }

@@ -3,6 +3,7 @@
 #include <array>
 #include <netlink/msg.h>
 
+#include <arpa/inet.h>
 #include <fcntl.h>
 #include <linux/if_tun.h>
 #include <net/if.h>
@@ -142,6 +143,11 @@ void set_network_sysctl(const std::string& name, std::string_view value) {
   write_small_file("/proc/sys/net/" + name, value);
 }
 
+void apply_sysctl(const pb::RobotPlan::Sysctl& sysctl) {
+  must(write_small_file("/proc/sys/net/" + sysctl.name(), sysctl.value()),
+       "set the sysctl net/" + sysctl.name(), "correct the service's `sysctls`");
+}
+
 Network::Network(const pb::RobotOrder::PowerOn& robot)
     : netlink_(owned(nl_socket_alloc(), nl_socket_free)) {
   set_defaults();
@@ -152,10 +158,16 @@ Network::Network(const pb::RobotOrder::PowerOn& robot)
   }
 }
 
-void Network::raise(AgentId id, bool may_batch) {
+void Network::raise(const pb::RobotOrder::PowerOn& robot, bool may_batch) {
   change_link(netlink_.get(), static_cast<int>(if_nametoindex("lo")), IFF_UP, {}, may_batch);
   for (const auto& [number, interface] : interfaces_) {
-    interface.raise(id, may_batch);
+    interface.raise(robot.id(), may_batch);
+  }
+  for (const std::string& text :
+       robot.plan().addresses()) { // The default route leads to the others'.
+    std::string address(text.find(':') == std::string::npos ? 4 : 16, '\0');
+    inet_pton(family_of(address), text.c_str(), address.data());
+    interfaces_.begin()->second.add_address(address, static_cast<int>(8 * address.size()));
   }
   local_api_.reset(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
   const sockaddr_in place{AF_INET, htons(local_api_port), {htonl(INADDR_LOOPBACK)}};

@@ -16,6 +16,9 @@ namespace covey {
 /// Sets one under /proc/sys/net, unless the kernel lacks it.
 void set_network_sysctl(const std::string& name, std::string_view value);
 
+/// One that the user has asked for. Throws `RunError`.
+void apply_sysctl(const pb::RobotPlan::Sysctl& sysctl);
+
 /// A robot's TAP device on one network. All throws `RunError`.
 class Interface {
 public:
@@ -45,8 +48,9 @@ public:
   /// Takes the queue away, in which the kernel might pace or drop frames.
   void remove_queue() const;
 
-private:
   void add_address(std::string_view address, int prefix_bits) const;
+
+private:
   void add_default_route(int family) const;
 
   nl_sock* netlink_;
@@ -61,8 +65,8 @@ class Network {
 public:
   explicit Network(const pb::RobotOrder::PowerOn& robot);
 
-  /// As `Interface::raise`, for all.
-  void raise(AgentId id, bool may_batch);
+  /// As `Interface::raise`, for all. The first also gets the plan's further addresses.
+  void raise(const pb::RobotOrder::PowerOn& robot, bool may_batch);
 
   const std::map<NetworkId, Interface>& interfaces() const { return interfaces_; }
 

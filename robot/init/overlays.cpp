@@ -105,7 +105,7 @@ void Overlays::show_entry(const Path& entry, bool writable) {
 
 Path Overlays::make_layer(const Path& folder) {
   Path layer = layout_.layers / std::to_string(++layers_made_);
-  must(mkdir(layer.c_str(), 0755), "make a folder");
+  must(mkdir(layer.c_str(), 0755) == 0 || errno == EEXIST ? 0 : -1, "make a folder");
   if (struct stat shown{}; stat(folder.c_str(), &shown) == 0) {
     chmod(layer.c_str(), shown.st_mode);
     if (!layout_.in_user_namespace) {
@@ -130,7 +130,7 @@ bool Overlays::mount_overlay(const Path& folder, bool writable) {
   } else {
     options += ":" + layout_.empty.string();
   }
-  options += layout_.in_user_namespace ? ",userxattr" : "";
+  options += layout_.in_user_namespace ? ",userxattr,index=off" : "";
   const Path target = target_of(folder);
   if (mount("overlay", target.c_str(), "overlay",
             MS_NODEV | (layout_.in_user_namespace ? MS_NOSUID : 0), options.c_str()) == 0) {

@@ -95,6 +95,19 @@ void continue_processes() {
   }
 }
 
+std::vector<pid_t> processes_in(const Descriptor& mounts) {
+  struct stat wanted {};
+  fstat(mounts.get(), &wanted);
+  std::vector<pid_t> found;
+  for (const std::string& folder : other_processes()) {
+    if (struct stat own{};
+        stat((folder + "/ns/mnt").c_str(), &own) == 0 && own.st_ino == wanted.st_ino) {
+      found.push_back(std::stoi(folder.substr(folder.rfind('/') + 1)));
+    }
+  }
+  return found;
+}
+
 std::uint64_t memory_in_use(std::uint64_t limit) {
   const std::uint64_t at_most = sum_of_fields("/status", {"\nRssAnon:", "\nRssShmem:"});
   const std::uint64_t exact =

@@ -1,6 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
+
+#include <sys/types.h>
+
+#include "util/descriptors.hpp"
 
 namespace covey {
 
@@ -10,6 +15,9 @@ namespace covey {
 void stop_processes();
 
 void continue_processes();
+
+/// Those in that mount namespace.
+std::vector<pid_t> processes_in(const Descriptor& mounts);
 
 /// The memory that they hold of their own, in bytes. Pages that they share are counted once only if
 /// that decides whether it is above `limit`, since that takes longer.

@@ -21,6 +21,10 @@ bool obey_orders(const Channel& worker, const Network& network, Commands& comman
     }
     if (order.has_start()) {
       commands.start(order.start());
+    } else if (order.has_stop()) {
+      for (const pid_t victim : commands.victims_of(order.stop())) {
+        kill(victim, SIGKILL);
+      }
     } else if (order.has_neighbour()) {
       const pb::RobotOrder::Neighbour& neighbour = order.neighbour();
       const Interface& interface =

@@ -5,6 +5,7 @@
 #include <sys/types.h>
 
 #include "proto/robot.pb.h"
+#include "robot/init/service_files.hpp"
 #include "util/descriptors.hpp"
 
 namespace covey {
@@ -21,9 +22,9 @@ struct SpawnHooks {
   std::function<void(pid_t)> in_parent; ///< It returns once the child has run `exec`, or ended.
 };
 
-/// Starts a command in this robot, as its user and under its limits. The caller reaps it. Throws
-/// `RunError` if it cannot be started.
+/// Starts a command in this robot, as its user and under its limits. `files` is null without
+/// images. The caller reaps it. Throws `RunError` if it cannot be started.
 Spawned spawn(const pb::RobotPlan& plan, const pb::RobotOrder::Start& start,
-              const SpawnHooks& hooks);
+              const ServiceFiles* files, const SpawnHooks& hooks);
 
 } // namespace covey

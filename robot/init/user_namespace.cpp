@@ -8,13 +8,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "images/layout.hpp"
 #include "robot/init/system.hpp"
 
 namespace covey {
 namespace {
-
-/// Debian gives this number to no one.
-constexpr unsigned spare_id = 65'533;
 
 /// The kernel exempts the machine's root from the limit on processes, and lets it write to
 /// sysctls. So root trades places with a spare user. All other users stay as they are, which lets

@@ -11,19 +11,15 @@
 
 namespace covey {
 
-const CallTable& CallTable::all() {
-  static const CallTable table = [] {
-    CallTable calls;
-    for (const auto add :
-         {add_clock_calls, add_clock_setting_calls, add_descriptor_calls, add_file_calls,
-          add_folder_calls, add_futex_calls, add_harmless_calls, add_io_calls, add_ipc_calls,
-          add_lock_calls, add_poll_calls, add_priority_calls, add_process_calls, add_signal_calls,
-          add_sleep_calls, add_socket_calls, add_system_calls, add_timer_calls}) {
-      add(calls);
-    }
-    return calls;
-  }();
-  return table;
+CallTable::CallTable(bool has_images) : has_images_(has_images) {
+  for (const auto add :
+       {add_clock_calls,    add_clock_setting_calls, add_descriptor_calls, add_file_calls,
+        add_folder_calls,   add_futex_calls,         add_harmless_calls,   add_io_calls,
+        add_ipc_calls,      add_listing_calls,       add_lock_calls,       add_poll_calls,
+        add_priority_calls, add_process_calls,       add_signal_calls,     add_sleep_calls,
+        add_socket_calls,   add_system_calls,        add_timer_calls,      add_user_calls}) {
+    add(*this);
+  }
 }
 
 std::size_t CallTable::claim(long number) const {

@@ -17,13 +17,18 @@ using Handler = Decision (*)(Guest& guest, Thread& thread, Call& call);
 /// reproducible.
 class CallTable {
 public:
-  static const CallTable& all();
+  explicit CallTable(bool has_images);
 
   void handle(std::initializer_list<long> numbers, Handler handler);
 
   /// For calls that never wait: their handlers only answer, or run them as they are. These cost no
   /// time and end no slice, so that to a run they are the same as those that pass.
   void handle_quietly(std::initializer_list<long> numbers, Handler handler);
+
+  /// The same in a robot from images. In any other they pass.
+  void handle_for_images(std::initializer_list<long> numbers, Handler handler) {
+    has_images_ ? handle_quietly(numbers, handler) : pass(numbers);
+  }
 
   /// These neither block nor tell the time or chance, so they do not even stop the thread.
   void pass(std::initializer_list<long> numbers);
@@ -45,6 +50,7 @@ private:
   /// The place of a call that no family has named yet.
   std::size_t claim(long number) const;
 
+  bool has_images_;
   std::array<Handler, size> handlers_{};
   std::array<Handler, size> quiet_handlers_{};
   std::bitset<size> passed_;
@@ -60,6 +66,7 @@ void add_futex_calls(CallTable& table);
 void add_harmless_calls(CallTable& table);
 void add_io_calls(CallTable& table);
 void add_ipc_calls(CallTable& table);
+void add_listing_calls(CallTable& table);
 void add_lock_calls(CallTable& table);
 void add_poll_calls(CallTable& table);
 void add_priority_calls(CallTable& table);
@@ -69,6 +76,7 @@ void add_sleep_calls(CallTable& table);
 void add_socket_calls(CallTable& table);
 void add_system_calls(CallTable& table);
 void add_timer_calls(CallTable& table);
+void add_user_calls(CallTable& table);
 
 /// Signals, or makes readable, the timers that are due.
 void fire_timers(Guest& guest);

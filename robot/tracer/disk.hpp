@@ -25,15 +25,17 @@ public:
   /// that of the file's last write, or else `today`, at the first look.
   timespec shown_date(const FileId& file, timespec real, Time today);
 
-/// A program has set the date of a file's last read. Otherwise that of the last write is shown,
+  /// A program has set the date of a file's last read. Otherwise that of the last write is shown,
   /// since the kernel's depends on the host.
   void set_read_date(const FileId& file, timespec date) { read_dates_[file] = date; }
-  timespec read_date(const FileId& file, timespec written) const { return read_dates_.contains(file) ? read_dates_.at(file) : written; }
+  timespec read_date(const FileId& file, timespec written) const {
+    return read_dates_.contains(file) ? read_dates_.at(file) : written;
+  }
 
 private:
   Time real_start_;
   std::map<FileId, Time> dates_;
-std::map<FileId, timespec> read_dates_;
+  std::map<FileId, timespec> read_dates_;
 };
 
 } // namespace covey

@@ -8,6 +8,7 @@
 #include "robot/tracer/descriptor_table.hpp"
 #include "robot/tracer/disk.hpp"
 #include "robot/tracer/futexes.hpp"
+#include "robot/tracer/image_files.hpp"
 #include "robot/tracer/kernel_files.hpp"
 #include "robot/tracer/network/settings.hpp"
 #include "robot/tracer/network/sockets.hpp"
@@ -36,6 +37,12 @@ struct GuestState {
   Timers timers;
   Terminals terminals;
   NetworkSettings network_settings;
+
+  /// By service of a robot from images: its program, which it takes for process 1.
+  std::map<std::uint32_t, pid_t> first_processes;
+
+  /// The folders that a process is halfway through; see calls/listings.cpp.
+  std::map<std::pair<pid_t, FileId>, std::vector<std::string>> listings;
 
   /// What `adjtimex` tells, as on a Linux whose clock no daemon has touched.
   timex clock_discipline{.maxerror = 16'000'000,
@@ -79,6 +86,7 @@ public:
 
   VirtualClock clock;
   DescriptorTable descriptors;
+  std::optional<ImageFiles> images; ///< None for a robot with the host's files.
   Interfaces* interfaces = nullptr; ///< Set before any program starts.
 
 private:

@@ -6,6 +6,8 @@
 #include <fnmatch.h>
 #include <unistd.h>
 
+#include <fmt/format.h>
+
 #include "robot/init/system.hpp"
 #include "robot/tracer/guest.hpp"
 #include "robot/tracer/network/interfaces.hpp"
@@ -71,13 +73,19 @@ std::string stat_of(const Process& process, const std::string& path) {
   return text + "\n";
 }
 
-std::string status_without_counters(const std::string& path) {
+/// `who` is null unless the robot runs from images.
+std::string status_without_counters(const std::string& path, const Identity* who) {
   std::istringstream lines{read_small_file(path).value_or("")};
   std::string text;
   for (std::string line; std::getline(lines, line);) {
     const std::string label = line.substr(0, line.find(':') + 1);
     if (label == "VmRSS:" || label == "VmHWM:" || label.starts_with("Rss") || label == "VmPTE:") {
       line = fmt::format("{}\t{:8} kB", label, resident_pages * 4);
+    } else if (who != nullptr && (label == "Uid:" || label == "Gid:")) {
+      const Identity::Ids& ids = label == "Uid:" ? who->users : who->groups;
+      line = fmt::format("{0}\t{1}\t{2}\t{3}\t{2}", label, ids[0], ids[1], ids[2]);
+    } else if (who != nullptr && label == "Groups:") {
+      line = fmt::format("{}\t{} ", label, fmt::join(who->memberships, " "));
     } else if (label.starts_with("Cpus_allowed") || label.ends_with("ctxt_switches:") ||
                label == "SigQ:") {
       line = label + (label == "Cpus_allowed:" ? "\t1" : label == "SigQ:" ? "\t0/0" : "\t0");
@@ -93,7 +101,10 @@ std::string mappings_without_counters(const std::string& path) {
   std::string text;
   for (std::string line; std::getline(lines, line);) {
     const std::string label = line.substr(0, line.find(':') + 1);
-    text += (line.ends_with(" kB") && !label.ends_with("Size:") ? fmt::format("{:<16}{:8} kB", label, 0) : line) + "\n";
+    text +=
+        (line.ends_with(" kB") && !label.ends_with("Size:") ? fmt::format("{:<16}{:8} kB", label, 0)
+                                                            : line) +
+        "\n";
   }
   return text;
 }
@@ -105,11 +116,16 @@ std::optional<std::string> text_of_process_file(Guest& guest, const std::filesys
     return thread != nullptr ? stat_of(guest.threads.process_of(*thread), path)
                              : stat_of(Process{}, path);
   }
-  if (name.starts_with("smaps")) { return mappings_without_counters(path); }
-if (name == "statm") {
+  if (name.starts_with("smaps")) {
+    return mappings_without_counters(path);
+  }
+  if (name == "statm") {
     return fmt::format("{0} {0} 0 0 0 {0} 0\n", resident_pages);
   }
-  return name == "status" ? std::optional{status_without_counters(path)} : std::nullopt;
+  return name == "status"
+             ? std::optional{status_without_counters(
+                   path, guest.images && thread != nullptr ? &thread->identity : nullptr)}
+             : std::nullopt;
 }
 
 std::optional<std::string> text_of_system_file(Guest& guest, const std::string& path,
@@ -174,14 +190,14 @@ std::optional<std::string> environment_for_sanitizers(Guest& guest,
 }
 
 constexpr std::array changing_files{
-    "/proc/sysvipc/*",  "/proc/*/net/sockstat*", "/proc/*/net/netlink", "/proc/*/net/packet",
-    "/proc/*/net/raw*", "/proc/interrupts",      "/proc/softirqs",      "/proc/vmstat",
-    "/proc/diskstats",  "/proc/zoneinfo",        "/proc/buddyinfo",     "/proc/schedstat",
-    "/proc/timer_list", "/proc/pressure/*",      "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state",
-    "/proc/*/sched",    "/proc/*/schedstat",           "/proc/*/io",
-    "/sys/*/thermal/*", "/sys/*/hwmon/*",        "/sys/*/rtc/*",        "/sys/*/block/*/stat",
-    "/proc/*/net/arp",  "/proc/*/net/tcp*",      "/proc/*/net/udp*",    "/proc/*/net/unix",
-    "/proc/*/net/dev",  "/proc/*/net/snmp*",     "/proc/*/net/netstat", "/sys/*/statistics/*"};
+    "/proc/sysvipc/*",   "/proc/*/net/sockstat*", "/proc/*/net/netlink", "/proc/*/net/packet",
+    "/proc/*/net/raw*",  "/proc/interrupts",      "/proc/softirqs",      "/proc/vmstat",
+    "/proc/diskstats",   "/proc/zoneinfo",        "/proc/buddyinfo",     "/proc/schedstat",
+    "/proc/timer_list",  "/proc/pressure/*",      "/proc/sys/fs/*-nr",   "/proc/sys/fs/*-state",
+    "/proc/*/sched",     "/proc/*/schedstat",     "/proc/*/io",          "/sys/*/thermal/*",
+    "/sys/*/hwmon/*",    "/sys/*/rtc/*",          "/sys/*/block/*/stat", "/proc/*/net/arp",
+    "/proc/*/net/tcp*",  "/proc/*/net/udp*",      "/proc/*/net/unix",    "/proc/*/net/dev",
+    "/proc/*/net/snmp*", "/proc/*/net/netstat",   "/sys/*/statistics/*"};
 
 dev_t device_of(const char* path) {
   struct stat folder {};
@@ -195,8 +211,7 @@ KernelFiles::KernelFiles(std::string boot_id)
     : boot_id_(std::move(boot_id)), proc_device_(device_of("/proc")),
       sys_device_(device_of("/sys")) {}
 
-bool KernelFiles::take_write(Guest& guest, const OpenFile& file, std::string text) {
-  const std::string path = file.path();
+bool KernelFiles::take_write(Guest& guest, const std::string& path, std::string text) {
   std::string* value = guest.network_settings.find(path);
   if (value == nullptr) {
     guest.interfaces->expect_change();
@@ -229,7 +244,8 @@ const std::optional<std::string>& KernelFiles::text_of(Guest& guest, const OpenF
   if (std::ranges::any_of(changing_files, matches)) {
     guest.mark_unrepeatable("read " + path);
   }
-  last_text_ = matches("/proc/[0-9]*[0-9]/stat*") || matches("/proc/[0-9]/stat*") || matches("/proc/*/smaps*")
+  last_text_ = matches("/proc/[0-9]*[0-9]/stat*") || matches("/proc/[0-9]/stat*") ||
+                       matches("/proc/*/smaps*")
                    ? text_of_process_file(guest, path)
                    : text_of_system_file(guest, path, boot_id_);
   return last_text_;

@@ -22,7 +22,7 @@ public:
   const std::optional<std::string>& text_of(Guest& guest, const OpenFile& file, off_t start);
 
   /// For a write to one of them. True if the tracer has taken it in the kernel's place.
-  static bool take_write(Guest& guest, const OpenFile& file, std::string text);
+  static bool take_write(Guest& guest, const std::string& path, std::string text);
 
   bool holds(const OpenFile& file) const {
     return file.id.first == proc_device_ || file.id.first == sys_device_;

@@ -49,6 +49,17 @@ bool map_clock(Stops& stops, Thread& thread, const Registers& start) {
   return place == static_cast<long>(ClockPage::address);
 }
 
+void take_set_id_bits(const ImageFiles& images, Thread& thread) {
+  std::error_code gone;
+  const ImageFiles::Owner owner =
+      images.owner_of(thread, read_symlink(Path{fmt::format("/proc/{}/exe", thread.id)}, gone));
+  Identity& who = thread.identity;
+  who.users[1] = who.users[2] = (owner.set_id_bits & S_ISUID) != 0 ? owner.user : who.user();
+  who.groups[1] = who.groups[2] = (owner.set_id_bits & S_ISGID) != 0 ? owner.group : who.group();
+  who.was_root = who.user() == 0;
+  who.keeps_rights = false;
+}
+
 /// It follows the arguments and the environment, on the new stack.
 Address find_auxiliary_vector(const Thread& thread, Address stack) {
   Address at = stack;
@@ -61,7 +72,7 @@ Address find_auxiliary_vector(const Thread& thread, Address stack) {
 
 } // namespace
 
-void prepare_for_tracing() {
+void prepare_for_tracing(const CallTable& calls) {
   constexpr rlim_t descriptors = 16'384;
   must(personality(ADDR_NO_RANDOMIZE), "turn address randomisation off",
        "in Docker, add --security-opt seccomp=unconfined");
@@ -69,12 +80,15 @@ void prepare_for_tracing() {
   set_soft_limit(RLIMIT_NOFILE, descriptors, descriptors);
   setenv("OPENSSL_ia32cap", "~0x4000000000000000:~0x40000", 0); // No RDRAND and no RDSEED.
   must(prctl(PR_SET_TSC, PR_TSC_SIGSEGV), "trap the time-stamp counter");
-  CallTable::all().install_filter();
+  calls.install_filter();
 }
 
 void set_up_program(Guest& guest, Stops& stops, Thread& thread) {
   if (!stops.run_to_call_stop(thread)) { // To the end of its execve.
     return;
+  }
+  if (guest.images) {
+    take_set_id_bits(*guest.images, thread);
   }
   const Registers start = thread.load_registers();
   const bool has_clock = map_clock(stops, thread, start);

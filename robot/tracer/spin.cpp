@@ -61,8 +61,8 @@ SpinFinder::SpinFinder(Stops& stops, Thread& thread)
 }
 
 SpinFinder::~SpinFinder() {
-  if (!thread_.has_ended()) {
-    thread_.block_signals(blocked_);
+  if (!thread_.has_ended()) { // It can fail only for a thread that is dying.
+    ptrace(PTRACE_SETSIGMASK, thread_.id, sizeof blocked_, &blocked_);
   }
 }
 

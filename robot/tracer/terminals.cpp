@@ -96,9 +96,11 @@ void Terminals::after_write(DescriptorTable& descriptors, const ThreadTable& thr
     End& slave = ends_[{terminal, false}];
     slave.owed += (mode.c_lflag & ICANON) != 0 ? bytes.find_last_of(line_ends) + 1 : bytes.size();
     if (const SharedFile end = find(descriptors, threads, terminal, false)) {
-      if ((mode.c_lflag & ICANON) != 0 && end->is_ready(POLLIN)) { // No count has an unfinished line.
- await_earlier_jobs(); }
- await(*end, slave);
+      if ((mode.c_lflag & ICANON) != 0 &&
+          end->is_ready(POLLIN)) { // No count has an unfinished line.
+        await_earlier_jobs();
+      }
+      await(*end, slave);
     }
   }
   End& master = ends_[{terminal, true}];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "robot/tracer/call.hpp"
+#include "robot/tracer/identity.hpp"
 #include "robot/tracer/tracee.hpp"
 
 namespace covey {
@@ -68,6 +69,7 @@ public:
   std::optional<Wait::Spin> spin; ///< Where it was parked, until it runs again.
   Time time_in_clock_loop{};      ///< In slices with no other call than reading the clock.
   Priority priority;
+  Identity identity;
   Time cpu_time{};
   int core = -1;
 

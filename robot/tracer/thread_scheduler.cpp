@@ -42,7 +42,7 @@ Thread* find_signalled(ThreadTable& threads) {
 
 } // namespace
 
-void ThreadScheduler::end_waits(ThreadTable& threads, const VirtualClock& clock) {
+void ThreadScheduler::end_waits(ThreadTable& threads, const VirtualClock& clock) const {
   static std::vector<pollfd> watched; // Only to save allocations.
   static std::vector<Thread*> watchers;
   watched.clear();
@@ -101,8 +101,9 @@ void ThreadScheduler::begin_slice(const Thread& thread, VirtualClock& clock) {
   using namespace std::chrono_literals;
   const Time looped = thread.time_in_clock_loop;
   clock.set_cost_of_reading(looped < 300us ? 1us
-                            : looped > 1s  ? 5us
-                                           : std::max<Time>(std::min<Time>(looped / 32, 250us), looped / 128));
+                            : looped > 1s
+                                ? 5us
+                                : std::max<Time>(std::min<Time>(looped / 32, 250us), looped / 128));
   clock.begin_slice(slice_length);
   free_calls_ = 0;
 }

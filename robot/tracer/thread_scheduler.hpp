@@ -56,12 +56,12 @@ public:
 private:
   static constexpr std::uint64_t calls_per_stride = 1000;
 
-  void end_waits(ThreadTable& threads, const VirtualClock& clock);
+  void end_waits(ThreadTable& threads, const VirtualClock& clock) const;
 
   std::mt19937_64 random_;
   std::uint64_t activity_ = 0;
   std::uint64_t busy_calls_ = 0;
-int signal_turns_ = 0; ///< The slices in a row that a signal has decided.
+  int signal_turns_ = 0;         ///< The slices in a row that a signal has decided.
   std::uint64_t free_calls_ = 0; ///< In this slice.
 };
 

@@ -11,6 +11,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include "images/layout.hpp"
 #include "robot/init/system.hpp"
 
 namespace covey {
@@ -69,10 +70,23 @@ std::uint64_t Tracee::patch_code(Address address, std::uint64_t word) const {
   return old;
 }
 
-std::string Tracee::path_at(int folder, Address address) const {
-  std::string path = read_text(address);
-  if (path.starts_with('/')) {
+Descriptor Tracee::open_root() const {
+  return Descriptor{open(fmt::format("/proc/{}/root", id).c_str(), O_PATH | O_CLOEXEC)};
+}
+
+std::string Tracee::path_in(int folder, const std::string& path) const {
+  if (path.starts_with('/') &&
+      (service == 0 || path.starts_with("/dev/") || path.starts_with("/proc/"))) {
     return path;
+  }
+  if (path.starts_with('/')) { // A link on the way would lead into the tracer's files.
+    std::error_code missing;
+    const std::size_t name = path.rfind('/');
+    const Descriptor above = open_in_root(open_root(), path.substr(0, name), O_PATH);
+    return above.get() < 0
+               ? ""
+               : fmt::format("/proc/{}/root{}{}", id,
+                             read_symlink(path_by(above), missing).string(), path.substr(name));
   }
   return (folder == AT_FDCWD ? fmt::format("/proc/{}/cwd", id)
                              : fmt::format("/proc/{}/fd/{}", id, folder)) +

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "robot/tracer/registers.hpp"
+#include "util/descriptors.hpp"
 
 namespace covey {
 
@@ -56,7 +57,12 @@ public:
   std::uint64_t patch_code(Address address, std::uint64_t word) const;
 
   /// A path as the tracer can open it. `folder` is a descriptor, or AT_FDCWD.
-  std::string path_at(int folder, Address address) const;
+  std::string path_at(int folder, Address address) const {
+    return path_in(folder, read_text(address));
+  }
+  std::string path_in(int folder, const std::string& path) const;
+
+  Descriptor open_root() const;
 
   Registers load_registers() const;
   void store_registers(const Registers& registers) const;
@@ -96,6 +102,7 @@ public:
   std::string name() const;
 
   pid_t id;
+  std::uint32_t service = 0; ///< Only the first has the tracer's own files.
 
 private:
   /// None if the thread is dying.

@@ -5,6 +5,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "model/services.hpp"
+#include "robot/init/image_user.hpp"
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/network/interfaces.hpp"
@@ -42,7 +44,7 @@ void Tracer::start(const pb::RobotOrder::Start& order, Time delay) {
   const auto in_child = [&] {
     char byte = 0;
     must(read(seized.read.get(), &byte, 1), "wait for the tracer");
-    prepare_for_tracing();
+    prepare_for_tracing(calls_);
   };
   const auto in_parent = [&](pid_t child) {
     constexpr long options = PTRACE_O_TRACESECCOMP | PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACEEXEC |
@@ -56,12 +58,36 @@ void Tracer::start(const pb::RobotOrder::Start& order, Time delay) {
     }
     guest_.threads.add_process(child, {.start_uptime = guest_.clock.uptime()});
     Thread& thread = guest_.threads.add({child, child, guest_.descriptors.new_set()});
+    thread.service = order.service();
+    if (guest_.images && order.process() == process_of_service(order.service())) {
+      guest_.first_processes[order.service()] = child;
+    }
+    if (guest_.images) {
+      const ImageUser user =
+          find_image_user(commands_.plan().services(static_cast<int>(order.service())).user(),
+                          fmt::format("/proc/{}/root", child));
+      thread.identity = {{user.user, user.user, user.user},
+                         {user.group, user.group, user.group},
+                         user.memberships};
+    }
     set_up_program(guest_, stops_, thread);
     if (!thread.has_ended()) {
       thread.start_at(guest_.clock.after(delay));
     }
   };
   commands_.start(order, {in_child, in_parent});
+}
+
+void Tracer::kill(const std::vector<pid_t>& processes) {
+  guest_.descriptors.forget_all();
+  for (const pid_t process : processes) {
+    ::kill(process, SIGKILL);
+    await_deaths();
+  }
+  guest_.threads.note_signal();
+  guest_.scheduler.note_activity();
+  guest_.threads.sweep();
+  settle();
 }
 
 bool Tracer::adopt(pid_t child) {
@@ -130,7 +156,7 @@ void Tracer::release() {
 
 bool Tracer::serve_call(Thread& thread) {
   Call& call = thread.call.value();
-  Decision decision = CallTable::all().decide(guest_, thread);
+  Decision decision = calls_.decide(guest_, thread);
   call.would_block = false;
   guest_.scheduler.charge(guest_.threads, guest_.clock, decision.is_free);
   if (call.number == SYS_clock_gettime || call.number == SYS_gettimeofday ||
@@ -309,7 +335,7 @@ void Tracer::on_call_exit(Thread& thread) {
 bool Tracer::on_call_entry(Thread& thread) {
   settle();
   const Registers registers = thread.load_registers();
-  if (const Handler handler = CallTable::all().quiet_handler_of(registers.call_number())) {
+  if (const Handler handler = calls_.quiet_handler_of(registers.call_number())) {
     serve_quietly(thread, handler, registers);
     return true;
   }
@@ -339,6 +365,8 @@ void Tracer::on_birth(Thread& parent, int event) {
       {id, is_thread ? parent.process : id,
        shares_descriptors ? parent.descriptor_set : guest_.descriptors.new_set()});
   child.core = parent.core;
+  child.service = parent.service;
+  child.identity = parent.identity;
   child.priority =
       (parent.priority.policy & SCHED_RESET_ON_FORK) != 0 ? Thread::Priority{} : parent.priority;
   stops_.await_birth(child);
@@ -351,7 +379,9 @@ void Tracer::on_exec(Thread& thread) {
   guest_.descriptors.forget_thread(thread.id);
   if (thread.id != process) {
     guest_.descriptors.forget_thread(process);
-    guest_.threads.add({process, process, 0});
+    Thread& heir = guest_.threads.add({process, process, 0});
+    heir.service = thread.service;
+    heir.identity = thread.identity;
     thread.end();
   }
   Thread& leader = *guest_.threads.find(process);

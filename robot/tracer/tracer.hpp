@@ -12,12 +12,14 @@ class Tracer {
 public:
   /// The first two must outlive this.
   Tracer(Guest& guest, Commands& commands, const pb::RobotOrder::PowerOn::VirtualTime& settings)
-      : guest_(guest), commands_(commands),
+      : guest_(guest), commands_(commands), calls_(!commands.files().empty()),
         stops_(guest, commands, std::chrono::milliseconds{settings.timeout_ms()}),
         log_(commands.outbox(), settings.logs_calls()) {}
 
   /// Starts a program or a probe, which first runs after `delay`.
   void start(const pb::RobotOrder::Start& order, Time delay);
+
+  void kill(const std::vector<pid_t>& processes);
 
   /// Runs a thread until it waits or ends, or its slice is over. False if it only went on waiting.
   bool run_slice(Thread& thread);
@@ -49,6 +51,7 @@ private:
 
   Guest& guest_;
   Commands& commands_;
+  CallTable calls_;
   Stops stops_;
   CallLog log_;
   Call quiet_call_;

@@ -21,6 +21,9 @@ public:
       : network_(network), commands_(commands), guest_(make_clock_file(), robot, commands.outbox()),
         tracer_(guest_, commands, robot.virtual_time()),
         interfaces_(robot, network, guest_, commands.outbox()) {
+    if (!commands.files().empty()) {
+      guest_.images.emplace(commands.files());
+    }
     commands.outbox().now = [this] { return guest_.clock.now(); };
   }
 
@@ -38,6 +41,8 @@ public:
       constexpr std::uint64_t most_microseconds = 1000;
       tracer_.start(order.start(),
                     std::chrono::microseconds{guest_.scheduler.draw() % most_microseconds});
+    } else if (order.has_stop()) {
+      std::ranges::copy(commands_.victims_of(order.stop()), std::back_inserter(victims_));
     } else if (order.has_paused()) {
       is_paused_ = order.paused();
     } else if (order.has_release()) {
@@ -82,6 +87,10 @@ private:
     while (clock.now() < until) {
       if (asks_agent_) {
         return clock.now();
+      }
+      if (!victims_.empty()) {
+        tracer_.kill(std::exchange(victims_, {}));
+        collect();
       }
       if (clock.slew_end() <= clock.now()) {
         clock.end_slew();
@@ -155,6 +164,7 @@ private:
   Tracer tracer_;
   Interfaces interfaces_;
   std::vector<pollfd> sources_;
+  std::vector<pid_t> victims_; ///< They are killed once time goes on, since that may send frames.
   bool is_paused_ = false;
   bool has_run_ = false;    ///< Since its last rest.
   bool asks_agent_ = false; ///< A datagram waits at the local interface, which the worker serves.

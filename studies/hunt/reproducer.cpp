@@ -47,14 +47,20 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
   for (std::size_t i = 0; i < root.keys.size(); ++i) {
     const std::string& key = root.keys[i].text;
     if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt" &&
-        key != "virtual_time_revision") {
+        key != "virtual_time_revision" && key != "image_digests") {
       text += fmt::format("{}: {}\n", key, to_yaml(root.items[i]));
     }
   }
+  if (!scenario.image_digests.empty()) {
+    text += "image_digests:\n";
+  }
+  for (const auto& [label, digest] : scenario.image_digests) {
+    text += fmt::format("  {}: {}\n", to_yaml(text_node(label)), digest);
+  }
   text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
   for (std::size_t index = 0; const Fault& fault : failure.trial.faults) {
-    text +=
-        comment(fault_sentence(failure, index++, scenario), "  ") + "  - " + to_yaml(fault) + "\n";
+    text += comment(fault_sentence(failure, index++, scenario), "  ") + "  - " +
+            to_yaml(fault, scenario.names()) + "\n";
   }
   return text;
 }

@@ -14,13 +14,13 @@ namespace {
 std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   if (const std::optional<Interval>& within = scenario.expect.state_within;
       result.name() == "state_within") {
-    return fmt::format("agent {} left [{}, {}] at step {}", result.agent, within.value().low,
-                       within.value().high, result.step);
+    return fmt::format("{} left [{}, {}] at step {}", scenario.names().text(result.agent),
+                       within.value().low, within.value().high, result.step);
   }
   if (result.lacks_consensus()) {
     return fmt::format("the swarm had not agreed by step {}", result.step);
   }
-  std::string reason = result.reason.str();
+  std::string reason = scenario.names().in_error(result.reason.str());
   if (const std::string start = fmt::format("at step {} ", result.step);
       reason.starts_with(start)) {
     reason.replace(0, start.size(),

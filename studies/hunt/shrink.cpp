@@ -226,7 +226,8 @@ Failure shrink(const Scenario& scenario, const Trial& trial, const TrialResult& 
   TrialExecutor last{scenario, impatient};
   for (const Victims& victims :
        executor.was_stopped() ? std::vector<Victims>{} : find_victims(last, found.trial)) {
-    found.victims.push_back(victims_text(victims, found.trial.faults[found.victims.size()]));
+    found.victims.push_back(victims_text(victims, found.trial.faults[found.victims.size()],
+                                         executor.scenario().names()));
   }
   return found;
 }

@@ -94,7 +94,7 @@ private:
 
 /// As in "port 7946 of agents 1 and 2". The port is left out unless all have it.
 std::string ends_text(std::span<const Victims::One> all, AgentId Victims::One::*agent,
-                      std::uint16_t Victims::One::*port) {
+                      std::uint16_t Victims::One::*port, const AgentNames& names) {
   std::set<AgentId> ids;
   std::uint16_t common = all.front().*port;
   for (const Victims::One& one : all) {
@@ -102,7 +102,7 @@ std::string ends_text(std::span<const Victims::One> all, AgentId Victims::One::*
     common = one.*port == common ? common : 0;
   }
   return (common == 0 ? "" : fmt::format("port {} of ", common)) +
-         agents_text(set_of({ids.begin(), ids.end()}), 0, "");
+         names.text(set_of({ids.begin(), ids.end()}));
 }
 
 } // namespace
@@ -117,7 +117,7 @@ std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial) {
   return executor.was_stopped() ? std::vector<Victims>(trial.faults.size()) : recorder.all();
 }
 
-std::string victims_text(const Victims& victims, const Fault& fault) {
+std::string victims_text(const Victims& victims, const Fault& fault, const AgentNames& names) {
   using One = Victims::One;
   const std::span<const One> all = victims.known();
   const bool is_sure =
@@ -128,8 +128,9 @@ std::string victims_text(const Victims& victims, const Fault& fault) {
   const bool are_alike =
       std::ranges::all_of(all, [&](const One& one) { return one.noun.str() == all[0].noun.str(); });
   const std::string noun = are_alike ? all[0].noun.str() : "";
-  const std::string ends = fmt::format("from {} to {}", ends_text(all, &One::from, &One::from_port),
-                                       ends_text(all, &One::to, &One::to_port));
+  const std::string ends =
+      fmt::format("from {} to {}", ends_text(all, &One::from, &One::from_port, names),
+                  ends_text(all, &One::to, &One::to_port, names));
   if (!all.front().time || !all.back().time) {
     const std::string when =
         all.front().step == all.back().step

@@ -30,6 +30,6 @@ struct Victims {
 std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial);
 
 /// As `SentenceParts` takes them; empty where the fault's own words say as much.
-std::string victims_text(const Victims& victims, const Fault& fault);
+std::string victims_text(const Victims& victims, const Fault& fault, const AgentNames& names);
 
 } // namespace covey

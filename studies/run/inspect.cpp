@@ -8,6 +8,8 @@
 #include "backends/direct_robots.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/python_host.hpp"
+#include "robot/contract.hpp"
+#include "robot/service_plan.hpp"
 #include "util/durations.hpp"
 
 namespace covey {
@@ -15,18 +17,36 @@ namespace {
 
 /// It gets the program's own variables and folder, and the terminal's type.
 ChildEnd run_inside(pid_t init, const pb::RobotPlan& plan, const Inspection& inspection) {
-  std::vector<std::string> words{"nsenter", "--user", "--mount", "--net",
-                                 "--pid",   "--uts",  "--ipc",   fmt::format("--target={}", init)};
+  const pb::Service& service = plan.services(inspection.service);
+  const bool is_image = !service.unpacked().empty();
+  std::vector<std::string> words{"nsenter",
+                                 "--user",
+                                 is_image
+                                     ? fmt::format("--mount=/proc/{}/fd/{}", init,
+                                                   first_namespace_descriptor + inspection.service)
+                                     : "--mount",
+                                 "--net",
+                                 "--pid",
+                                 "--uts",
+                                 "--ipc",
+                                 fmt::format("--target={}", init)};
   if (geteuid() != 0) { // It is the robot's root already, and may not set its groups.
     words.emplace_back("--preserve-credentials");
   }
-  words.insert(words.end(), {"env", "-i", "--default-signal", "--chdir=" + plan.folder()});
-  words.insert(words.end(), plan.environment().begin(), plan.environment().end());
+  if (is_image) { // Its `env` may know no options, if it has one.
+    words.insert(words.end(),
+                 {"/bin/sh", "-c", R"(cd "$0" && exec env -i "$@")", service.folder()});
+  } else {
+    words.insert(words.end(), {"env", "-i", "--default-signal", "--chdir=" + service.folder()});
+  }
+  words.insert(words.end(), service.environment().begin(), service.environment().end());
   const char* terminal = std::getenv("TERM");
   words.push_back(fmt::format("TERM={}", terminal == nullptr ? "dumb" : terminal));
-  words.push_back(fmt::format("PS1=agent-{}# ", inspection.agent));
+  words.push_back(fmt::format("PS1={}# ", host_name_in(plan, inspection.agent)));
   words.insert(words.end(), inspection.command.begin(), inspection.command.end());
-  if (inspection.command.empty()) {
+  if (inspection.command.empty() && is_image) {
+    words.emplace_back("/bin/sh");
+  } else if (inspection.command.empty()) {
     words.insert(words.end(), {"bash", "--norc"});
   }
   try {
@@ -62,12 +82,12 @@ ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection) {
   }
   const std::optional<pid_t> init = robots.find(inspection.agent)->release();
   if (!init) {
-    throw InputError(
-        fmt::format("agent {} is down at {}; choose another --at", inspection.agent, moment));
+    throw InputError(fmt::format("{} is down at {}; choose another --at",
+                                 scenario.names().text(inspection.agent), moment));
   }
-  inspection.on_note(fmt::format(
-      "agent {} stands still at {}; `ps` shows its processes, and `gdb -p` attaches to one",
-      inspection.agent, moment));
+  inspection.on_note(
+      fmt::format("{} stands still at {}; `ps` shows its processes, and `gdb -p` attaches to one",
+                  scenario.names().text(inspection.agent), moment));
   inspection.on_start();
   return run_inside(*init, robots.find(inspection.agent)->plan(), inspection);
 }

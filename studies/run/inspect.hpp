@@ -8,6 +8,7 @@ namespace covey {
 
 struct Inspection {
   AgentId agent = 0;
+  int service = 0;
   std::optional<Time> time;         ///< None for the run's end.
   std::vector<std::string> command; ///< Empty for a shell.
   std::chrono::milliseconds timeout = ExecOptions{}.timeout;

@@ -32,8 +32,10 @@ struct SessionObservers {
   SessionObservers(const Scenario& scenario, const SessionOptions& options) {
     const MessageDetail detail = options.payloads ? MessageDetail::payloads : MessageDetail::fates;
     if (options.trace) {
+      // Calls show what programs read, and a Compose file brings secrets.
       all.push_back(&trace.emplace(*options.trace, scenario, options.camera_images, detail,
-                                   options.payloads && !options.backend.strace.empty()));
+                                   options.payloads && !options.backend.strace.empty() &&
+                                       !scenario.has_compose_file()));
     } else {
       all.push_back(&unrecorded);
     }

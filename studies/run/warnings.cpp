@@ -35,8 +35,8 @@ std::vector<std::string> warnings_of(const Result& result) {
   if (result.timing && result.timing->missed() > 0) {
     const auto [agent, count] = *std::ranges::max_element(
         result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
-    texts.push_back(fmt::format("agent {} missed the most deadlines: {} in {}", agent, count,
-                                counted(result.steps, "step")));
+    texts.push_back(fmt::format("{} missed the most deadlines: {} in {}", result.names.text(agent),
+                                count, counted(result.steps, "step")));
   }
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
     const Fault& fault = result.faults[index];

@@ -7,6 +7,7 @@
 
 #include "config/overrides.hpp"
 #include "config/scenario_writer.hpp"
+#include "config/service_loader.hpp"
 #include "model/table_columns.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
@@ -62,6 +63,7 @@ void share_tracks(Scenario& scenario, const Scenario& last) {
 Study read_study(const Node& base, const std::string& path, const std::vector<Axis>& axes) {
   const std::size_t count = count_variants(axes);
   Study study;
+  ServiceLoader loader;
   std::ranges::transform(axes, std::back_inserter(study.keys), &Axis::key);
   for (std::size_t index = 0; index < count; ++index) {
     Node root = base;
@@ -72,7 +74,7 @@ Study read_study(const Node& base, const std::string& path, const std::vector<Ax
       variant.values.push_back(axis.values[index / stride % axis.values.size()]);
       apply_override(root, axis.key + "=" + variant.values.back(), "--vary");
     }
-    CheckedScenario checked = read_scenario(root, path);
+    CheckedScenario checked = read_scenario(root, path, loader);
     study.remarks.merge(checked.remarks);
     variant.scenario = std::move(checked.scenario);
     share_map(variant.scenario, study.variants);

@@ -10,6 +10,8 @@
 #include "config/movement/movement_file.hpp"
 #include "config/scenario_reader.hpp"
 #include "config/scenario_writer.hpp"
+#include "images/layout.hpp"
+#include "images/unpack/image_reader.hpp"
 #include "model/controller_agent.hpp"
 #include "network/batch_codec.hpp"
 #include "network/codec.hpp"
@@ -157,6 +159,36 @@ void as_worker(const pb::ToWorker& frame, const pb::PeerBatch& batch) {
   }
 }
 
+/// Or hardly any change to a tar header would be read.
+std::string with_tar_checksums(std::string bytes) {
+  for (std::size_t at = 0; at + 512 <= bytes.size(); at += 512) {
+    if (bytes.compare(at + 257, 5, "ustar") == 0) {
+      bytes.replace(at + 148, 8, 8, ' ');
+      unsigned sum = 0;
+      for (const unsigned char byte : std::string_view{bytes}.substr(at, 512)) {
+        sum += byte;
+      }
+      bytes.replace(at + 148, 7, fmt::format("{:06o}", sum) + '\0');
+    }
+  }
+  return bytes;
+}
+
+void read_an_archive(std::string_view given) {
+  const std::string bytes = with_tar_checksums(std::string{given});
+  const Folder folder;
+  const std::string source = folder.write("image.tar", bytes);
+  try {
+    insist(read_image(source, folder / "work", 1 << 20).size() == 64, "an image has no digest");
+  } catch (const InputError& error) {
+    insist(std::string_view{error.what()}.find(';') != std::string::npos, "an error has no remedy");
+  }
+  remove_tree(folder / "work");
+  insist(contents(source) == bytes &&
+             std::distance(std::filesystem::directory_iterator{folder / ""}, {}) == 1,
+         "something outside the image has changed");
+}
+
 void read_a_table(std::string_view bytes) {
   try {
     TableReader reader{std::make_unique<std::istringstream>(std::string{bytes}), "fuzz.csv"};
@@ -198,9 +230,9 @@ void read_a_frame(std::string_view bytes) {
 
 const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
   static const std::map<std::string_view, void (*)(std::string_view)> targets{
-      {"scenario", read_a_scenario}, {"map", read_a_map},           {"image", read_an_image},
-      {"trace", read_a_trace},       {"wire", read_a_frame},        {"reply", read_a_reply},
-      {"table", read_a_table},       {"movement", read_a_movement},
+      {"scenario", read_a_scenario}, {"map", read_a_map},          {"image", read_an_image},
+      {"trace", read_a_trace},       {"wire", read_a_frame},       {"reply", read_a_reply},
+      {"table", read_a_table},       {"archive", read_an_archive}, {"movement", read_a_movement},
   };
   return targets;
 }

@@ -132,6 +132,7 @@ class Case(unittest.TestCase):
         unpacked = COVEY.parent / "programs/usr"
         path = f"{Path(sys.executable).parent}:{unpacked}/bin:{unpacked}/sbin:{os.environ['PATH']}"
         self.enterContext(mock.patch.dict(os.environ, TMPDIR=str(self.folder), PATH=path))
+        os.environ["COVEY_CACHE"] = str(self.folder / "cache")
 
     def write(self, name, text):
         (self.folder / name).write_text(textwrap.dedent(text))

@@ -74,7 +74,12 @@ class RobotCase(Case):
         prefix = self.folder / "covey"
         if not prefix.exists():
             (prefix / "plugins").mkdir(parents=True)
-            for name in "covey", "covey-config.cmake", "plugins/covey-robot":
+            for name in (
+                "covey",
+                "covey-config.cmake",
+                "plugins/covey-robot",
+                "plugins/covey-unpack",
+            ):
                 shutil.copy(COVEY.parent / name, prefix / name)
         call("chown", "-R", f"{NOBODY}:{NOBODY}", self.folder)
         node = f"mount -t tmpfs tmpfs /dev/net && mknod -m {tun_mode} /dev/net/tun c 10 200"

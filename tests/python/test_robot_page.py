@@ -41,6 +41,15 @@ class RobotPage(PageCase, RobotCase):
             self.assertRegex(self.text("#message"), r"198.18.0.1:\d+ > 198.18.0.2:7946.*\nsecret")
             covey("report", self.trace, "-o", self.page)
 
+    def test_it_shows_names(self):
+        robots = shell("ping -c 1 base", name="scout", count=2), {**IDLE, "name": "base"}
+        self.run_robots(*robots, words=["--report", self.page], clock={"virtual": "100ms"})
+        self.open()
+        self.assertTrue(any("scout-2PING base" in line for line in self.texts(".printed")))
+        self.assertIn("scout-1", self.text("#agents"))
+        self.find("#show-traffic").click()
+        self.assertIn("scout-2 → base", self.texts("#traffic td"))
+
     def test_a_trace_without_payloads_still_names_its_frames(self):
         sender = shell("echo secret | socat -u - UDP6:agent-2:53; sleep 0.3")
         self.run_robots(sender, IDLE, words=("--trace", self.trace, "--no-payloads"))

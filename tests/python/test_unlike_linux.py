@@ -33,6 +33,9 @@ class UnlikeLinux(RobotCase):
     def test_a_hunt_does_not_blame_the_program_for_such_a_run(self):
         self.assertIn("tcp_sack", self.hunt(NO_SACK, status=0).stderr)
 
+    def test_a_hunt_that_could_judge_no_run_does_not_pass(self):
+        self.assertIn("no run could be judged", self.hunt(f"{NO_SACK}; exit 1", status=3).stderr)
+
     def test_hunts_sweeps_and_junit_tell_of_runs_that_passed_so(self):
         file, junit = self.scenario(shell(NO_SACK), IDLE, duration="1s"), self.folder / "junit.xml"
         hunt = result("hunt", file, "--runs", 9, "--junit", junit)

@@ -4,6 +4,8 @@
 #include <sys/socket.h>
 #include <sys/sysmacros.h>
 
+#include <fmt/core.h>
+
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/network/interfaces.hpp"
 
@@ -14,14 +16,35 @@ timespec virtual_date(Guest& guest, const FileId& file, timespec real) {
   return guest.disk.shown_date(file, real, guest.clock.date());
 }
 
+/// For a robot from images, and a call of the `stat` family.
+ImageFiles::Owner owner_for(const Guest& guest, const Thread& thread, const Call& call) {
+  const bool is_at = call.number == SYS_newfstatat || call.number == SYS_statx;
+  const bool follows =
+      is_at ? (call.integer(call.number == SYS_statx ? 2 : 3) & AT_SYMLINK_NOFOLLOW) == 0
+            : call.number != SYS_lstat;
+  const std::string file = ImageFiles::locate(
+      thread, is_at || call.number == SYS_fstat ? call.integer(0) : AT_FDCWD,
+      call.number == SYS_fstat ? "" : thread.read_text(call[is_at ? 1 : 0]), follows);
+  const Thread* subject =
+      file.starts_with("/proc/") ? guest.threads.find(std::atoi(&file[6])) : nullptr;
+  return subject != nullptr ? ImageFiles::Owner{subject->identity.user(), subject->identity.group()}
+                            : guest.images->owner_of(thread, file);
+}
 
+// An image's files were changed last when they were unpacked, so they show the date of their write.
 Decision on_stat(Guest& guest, Thread& thread, Call& call) {
   const Address place = call[call.number == SYS_newfstatat ? 2 : 1];
-  return Decision::run(on_success([&guest, &thread, place](long) {
+  return Decision::run(on_success([&guest, &thread, &call, place](long) {
            if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
              file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
-file->st_atim = guest.disk.read_date(id_of(*file), file->st_mtim);
+             file->st_atim = guest.disk.read_date(id_of(*file), file->st_mtim);
              file->st_ctim = virtual_date(guest, id_of(*file), file->st_ctim);
+             if (guest.images) {
+               const ImageFiles::Owner owner = owner_for(guest, thread, call);
+               std::tie(file->st_uid, file->st_gid, file->st_ctim) =
+                   std::tie(owner.user, owner.group, file->st_mtim);
+               file->st_mode |= owner.set_id_bits;
+             }
              thread.write(place, *file);
            }
          }))
@@ -29,15 +52,22 @@ file->st_atim = guest.disk.read_date(id_of(*file), file->st_mtim);
 }
 
 Decision on_statx(Guest& guest, Thread& thread, Call& call) {
-  return Decision::run(on_success([&guest, &thread, place = call[4]](long) {
+  return Decision::run(on_success([&guest, &thread, &call, place = call[4]](long) {
            if (std::optional<struct statx> file = thread.read<struct statx>(place)) {
              const FileId id{makedev(file->stx_dev_major, file->stx_dev_minor), file->stx_ino};
              for (statx_timestamp* stamp : {&file->stx_mtime, &file->stx_ctime, &file->stx_btime}) {
                const timespec date = virtual_date(guest, id, {stamp->tv_sec, stamp->tv_nsec});
                *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
              }
-             const timespec read = guest.disk.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
-file->stx_atime = {read.tv_sec, static_cast<std::uint32_t>(read.tv_nsec)};
+             const timespec read =
+                 guest.disk.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
+             file->stx_atime = {read.tv_sec, static_cast<std::uint32_t>(read.tv_nsec)};
+             if (guest.images) {
+               const ImageFiles::Owner owner = owner_for(guest, thread, call);
+               std::tie(file->stx_uid, file->stx_gid) = std::tie(owner.user, owner.group);
+               file->stx_ctime = file->stx_btime = file->stx_mtime;
+               file->stx_mode = static_cast<std::uint16_t>(file->stx_mode | owner.set_id_bits);
+             }
              thread.write(place, *file);
            }
          }))
@@ -50,12 +80,17 @@ Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
   const std::string path =
       has_folder ? thread.path_at(call.integer(0), call[1]) : thread.path_at(AT_FDCWD, call[0]);
   const bool is_exact = call.number == SYS_utimensat;
-  const auto look = is_exact && call[1] != 0 && (call.integer(3) & AT_SYMLINK_NOFOLLOW) != 0 ? lstat : stat;
-  const bool keeps_read_date = is_exact && thread.read<timespec>(call[2]).value_or(timespec{}).tv_nsec == UTIME_OMIT;
+  const auto look =
+      is_exact && call[1] != 0 && (call.integer(3) & AT_SYMLINK_NOFOLLOW) != 0 ? lstat : stat;
+  const bool keeps_read_date =
+      is_exact && thread.read<timespec>(call[2]).value_or(timespec{}).tv_nsec == UTIME_OMIT;
   return Decision::run(on_success([&guest, path, look, keeps_read_date](long) {
            if (struct stat file{}; look(path.c_str(), &file) == 0) {
              guest.disk.note_write(id_of(file), guest.clock.date());
- if (!keeps_read_date) { guest.disk.set_read_date(id_of(file), virtual_date(guest, id_of(file), file.st_atim)); }
+             if (!keeps_read_date) {
+               guest.disk.set_read_date(id_of(file),
+                                        virtual_date(guest, id_of(file), file.st_atim));
+             }
            }
          }))
       .for_free();
@@ -97,16 +132,52 @@ Decision open_tunnel(Guest& guest, Thread& thread, const std::string& path, int 
       .for_free();
 }
 
+bool may_open(const ImageFiles& images, const Thread& thread, int folder, const std::string& path,
+              int flags) {
+  if ((flags & O_CREAT) != 0 && ImageFiles::locate(thread, folder, path, true).empty()) {
+    return images.permits_name(thread, folder, path);
+  }
+  const int mode = flags & O_ACCMODE;
+  return (flags & O_PATH) != 0 || (flags & O_EXCL) != 0 ||
+         images.permits(thread, folder, path,
+                        (mode != O_WRONLY ? R_OK : 0) | (mode != O_RDONLY ? W_OK : 0));
+}
+
+/// Containers log to /proc/1/fd/1. None for any other path.
+std::optional<Decision> open_of_first_process(Guest& guest, const Thread& thread, const Call& call,
+                                              std::size_t path_at) {
+  constexpr std::string_view start = "/proc/1/fd/";
+  constexpr Address below_red_zone = 256;
+  const std::string path = thread.read_text(call[path_at]);
+  if (!path.starts_with(start) || path.size() > 20 ||
+      !guest.first_processes.contains(thread.service)) {
+    return std::nullopt;
+  }
+  const std::string meant = fmt::format("/proc/{}/fd/{}", guest.first_processes.at(thread.service),
+                                        path.substr(start.size()));
+  const Address place = thread.registers.stack() - below_red_zone;
+  thread.write_bytes(place, meant.c_str(), meant.size() + 1);
+  return Decision::run().with_argument(call, path_at, place).for_free();
+}
+
 Decision on_open(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_openat;
   const std::size_t flags_at = has_folder ? 2 : 1;
   const auto flags = static_cast<int>(call[flags_at]);
+  if (std::optional<Decision> decision =
+          guest.images ? open_of_first_process(guest, thread, call, flags_at - 1) : std::nullopt) {
+    return std::move(*decision);
+  }
+  const int folder = has_folder ? call.integer(0) : AT_FDCWD;
+  if (thread.identity.user() != 0 &&
+      !may_open(*guest.images, thread, folder, thread.read_text(call[flags_at - 1]), flags)) {
+    return Decision::answer(-EACCES).for_free();
+  }
   const bool may_wait = (flags & (O_NONBLOCK | O_PATH | O_DIRECTORY | O_RDWR)) == 0;
   if (!may_wait && (flags & (O_CREAT | O_TRUNC | O_RDWR)) == 0) {
     return Decision::run().for_free();
   }
-  const std::string path =
-      thread.path_at(has_folder ? call.integer(0) : AT_FDCWD, call[flags_at - 1]);
+  const std::string path = thread.path_at(folder, call[flags_at - 1]);
   // These would lead to the tracer's own descriptors.
   const bool is_own =
       path.starts_with("/dev/fd") || path.starts_with("/dev/std") || path.starts_with("/proc/self");
@@ -127,6 +198,9 @@ Decision on_open(Guest& guest, Thread& thread, Call& call) {
                                   : guest.disk.note_open(opened, guest.clock.date());
            if (!exists) {
              guest.disk.note_new_name(path, false, guest.clock.date());
+             if (guest.images) {
+               guest.images->note_name(thread, static_cast<int>(descriptor), "");
+             }
            }
          }))
       .for_free();

@@ -41,15 +41,32 @@ Names names_in(long number) {
 }
 
 Decision on_folder_change(Guest& guest, Thread& thread, Call& call) {
-  return Decision::run(on_success([&](long) {
+  const Names names = names_in(call.number);
+  const auto folder_of = [&call, names](std::size_t place) {
+    return names.is_at ? call.integer(place - 1) : AT_FDCWD;
+  };
+  for (const std::size_t place :
+       thread.identity.user() != 0 ? names.places : std::vector<std::size_t>{}) {
+    // The kernel has another error for a name that is there already, or is not.
+    const std::string path = thread.read_text(call[place]);
+    const bool removes =
+        call.number == SYS_unlink || call.number == SYS_unlinkat || call.number == SYS_rmdir;
+    const bool is_there = !ImageFiles::locate(thread, folder_of(place), path, false).empty();
+    if ((is_there == removes || names.places.size() == 2) &&
+        !guest.images->permits_name(thread, folder_of(place), path)) {
+      return Decision::answer(-EACCES);
+    }
+  }
+  return Decision::run(on_success([&, names, folder_of](long) {
     const bool makes_file = call.number != SYS_rename && call.number != SYS_renameat &&
                             call.number != SYS_renameat2 && call.number != SYS_link &&
                             call.number != SYS_linkat;
-    const Names names = names_in(call.number);
     for (const std::size_t place : names.places) {
-      const std::string path =
-          thread.path_at(names.is_at ? call.integer(place - 1) : AT_FDCWD, call[place]);
-      guest.disk.note_new_name(path, makes_file, guest.clock.date());
+      guest.disk.note_new_name(thread.path_at(folder_of(place), call[place]), makes_file,
+                               guest.clock.date());
+      if (guest.images) {
+        guest.images->note_name(thread, folder_of(place), thread.read_text(call[place]));
+      }
     }
   }));
 }

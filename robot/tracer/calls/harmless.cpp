@@ -66,10 +66,7 @@ void add_harmless_calls(CallTable& table) {
               SYS_landlock_create_ruleset,
               SYS_landlock_add_rule,
               SYS_landlock_restrict_self});
-  // Users.
-  table.pass({SYS_getuid, SYS_geteuid, SYS_getresuid, SYS_getgid, SYS_getegid, SYS_getresgid,
-              SYS_getgroups, SYS_setuid, SYS_setreuid, SYS_setresuid, SYS_setfsuid, SYS_setgid,
-              SYS_setregid, SYS_setresgid, SYS_setfsgid, SYS_setgroups, SYS_capget, SYS_capset});
+  table.pass({SYS_capget});
   // A thread's own signals.
   table.pass({SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigpending, SYS_rt_sigreturn,
               SYS_sigaltstack, SYS_restart_syscall});
@@ -95,15 +92,35 @@ void add_harmless_calls(CallTable& table) {
               SYS_mq_unlink,
               SYS_mq_getsetattr});
   // Files.
-  table.pass(
-      {SYS_access,    SYS_faccessat,   SYS_faccessat2,   SYS_readlink,     SYS_readlinkat,
-       SYS_getdents,  SYS_getdents64,  SYS_getcwd,       SYS_chdir,        SYS_fchdir,
-       SYS_chroot,    SYS_lseek,       SYS_umask,        SYS_chmod,        SYS_fchmod,
-       SYS_fchmodat,  SYS_chown,       SYS_fchown,       SYS_lchown,       SYS_fchownat,
-       SYS_fsync,     SYS_fdatasync,   SYS_sync,         SYS_syncfs,       SYS_sync_file_range,
-       SYS_fadvise64, SYS_readahead,   SYS_getxattr,     SYS_lgetxattr,    SYS_fgetxattr,
-       SYS_listxattr, SYS_llistxattr,  SYS_flistxattr,   SYS_setxattr,     SYS_lsetxattr,
-       SYS_fsetxattr, SYS_removexattr, SYS_lremovexattr, SYS_fremovexattr, SYS_name_to_handle_at});
+  table.pass({SYS_readlink,
+              SYS_readlinkat,
+              SYS_getdents,
+              SYS_getcwd,
+              SYS_chdir,
+              SYS_fchdir,
+              SYS_chroot,
+              SYS_lseek,
+              SYS_umask,
+              SYS_fsync,
+              SYS_fdatasync,
+              SYS_sync,
+              SYS_syncfs,
+              SYS_sync_file_range,
+              SYS_fadvise64,
+              SYS_readahead,
+              SYS_getxattr,
+              SYS_lgetxattr,
+              SYS_fgetxattr,
+              SYS_listxattr,
+              SYS_llistxattr,
+              SYS_flistxattr,
+              SYS_setxattr,
+              SYS_lsetxattr,
+              SYS_fsetxattr,
+              SYS_removexattr,
+              SYS_lremovexattr,
+              SYS_fremovexattr,
+              SYS_name_to_handle_at});
   // A robot's root may not do these, so they fail.
   table.pass({SYS_mount, SYS_umount2, SYS_reboot, SYS_init_module, SYS_finit_module});
 }

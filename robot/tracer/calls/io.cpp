@@ -20,7 +20,7 @@ namespace {
 Decision on_file(Guest& guest, const Transfer& transfer, const OpenFile& file) {
   if (transfer.writes()) {
     if (guest.kernel_files.holds(file) &&
-        KernelFiles::take_write(guest, file, transfer.contents(4096))) {
+        KernelFiles::take_write(guest, file.path(), transfer.contents(4096))) {
       return Decision::answer(static_cast<long>(transfer.size())).for_free();
     }
     guest.note_write(file, transfer.size());
@@ -109,7 +109,8 @@ Decision on_blocking(Guest& guest, Thread& thread, Call& call, const SharedFile&
     return Decision::run(stamps_for(guest, thread, call));
   }
   // Linux keeps an error for the next call, where another try of this one would take it.
-  if (call.bytes_done > 0 && is_socket && (events_of(file->get(), 0) & POLLERR) != 0 && (writes || file->unread_bytes() == 0)) {
+  if (call.bytes_done > 0 && is_socket && (events_of(file->get(), 0) & POLLERR) != 0 &&
+      (writes || file->unread_bytes() == 0)) {
     return Decision::answer(static_cast<long>(call.bytes_done));
   }
   if (is_socket && !call.has_waited) {
@@ -249,7 +250,7 @@ Decision on_splice(Guest& guest, Thread& thread, Call& call) {
   };
   bool pipes_block = is_sendfile || (call[is_tee ? 3 : 5] & SPLICE_F_NONBLOCK) == 0;
   for (std::size_t side = 0; side < 2; ++side) {
-    pipes_block = pipes_block && !(is_pipe(side) && (flags.at(side) & O_NONBLOCK) != 0);
+    pipes_block = pipes_block && (!is_pipe(side) || (flags.at(side) & O_NONBLOCK) == 0);
   }
   bool must_wait = false;
   for (std::size_t side = 0; side < 2 && !must_wait; ++side) {

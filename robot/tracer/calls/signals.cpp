@@ -5,7 +5,23 @@
 namespace covey {
 namespace {
 
-Decision on_kill(Guest& guest, Thread& /*thread*/, Call& call) {
+/// A container's process 1 gets only the signals that it handles.
+Decision signal_first_process(Guest& guest, const Thread& thread, const Call& call) {
+  const Thread* first = guest.threads.find(guest.first_processes.at(thread.service));
+  const int signal = call.integer(1);
+  if (first == nullptr || signal < 1 || signal > SIGRTMAX ||
+      ((first->mask_in_status("SigCgt") | first->blocked_signals()) & bit_of_signal(signal)) == 0) {
+    return Decision::answer(0);
+  }
+  return Decision::run(on_success([&guest](long) { guest.threads.note_signal(); }))
+      .with_argument(call, 0, static_cast<std::uint64_t>(first->id));
+}
+
+Decision on_kill(Guest& guest, Thread& thread, Call& call) {
+  if (call.number == SYS_kill && call.integer(0) == 1 &&
+      guest.first_processes.contains(thread.service)) {
+    return signal_first_process(guest, thread, call);
+  }
   const bool is_for_thread = call.number == SYS_tgkill || call.number == SYS_rt_tgsigqueueinfo;
   const int signal = call.integer(is_for_thread ? 2 : 1);
   if (signal == SIGKILL) { // Any other signal stops its thread first.

@@ -206,6 +206,14 @@ Decision on_getsockopt(Guest& guest, Thread& thread, Call& call) {
                                      : std::max(value - margin, 0));
     }));
   }
+  if (guest.images && call.integer(1) == SOL_SOCKET && call.integer(2) == SO_PEERCRED) {
+    return Decision::run(on_success([&](long) {
+      if (const Thread* peer =
+              guest.threads.find(thread.read<ucred>(call[3]).value_or(ucred{}).pid)) {
+        thread.write(call[3], ucred{peer->id, peer->identity.user(), peer->identity.group()});
+      }
+    }));
+  }
   const bool asks_error = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR;
   if (const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;
       socket && guest.sockets.take_timeout(*socket)) {

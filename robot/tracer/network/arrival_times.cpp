@@ -22,7 +22,7 @@ Descriptor open_echo() {
   must(unshare(CLONE_NEWNET), purpose);
   Descriptor echo{socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)};
   must(setns(home.get(), CLONE_NEWNET), purpose);
-  ifreq lo{"lo"};
+  ifreq lo{{"lo"}};
   lo.ifr_flags = IFF_UP;
   must(ioctl(echo.get(), SIOCSIFFLAGS, &lo), purpose);
   const sockaddr_in place{AF_INET, htons(7000), {htonl(INADDR_LOOPBACK)}};

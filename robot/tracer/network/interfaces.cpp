@@ -27,8 +27,13 @@ Interfaces::Interfaces(const pb::RobotOrder::PowerOn& robot, Network& network, G
     NetworkSettings::prepare_neighbours(interface.name());
     devices_[number] = std::make_unique<RadioDevice>(*this, robot, interface, outbox);
   }
-  network.raise(robot.id(), false);
+  network.raise(robot, false);
   guest.interfaces = this;
+  for (const pb::RobotPlan::Sysctl& sysctl : robot.plan().sysctls()) {
+    if (!KernelFiles::take_write(guest, "/proc/sys/net/" + sysctl.name(), sysctl.value())) {
+      apply_sysctl(sysctl);
+    }
+  }
   collect();
 }
 

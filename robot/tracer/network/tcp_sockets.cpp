@@ -6,6 +6,8 @@
 #include <netinet/tcp.h>
 #include <sys/ioctl.h>
 
+#include "robot/init/system.hpp"
+
 namespace covey {
 namespace {
 
@@ -78,9 +80,11 @@ void connect_again(const OpenFile& socket) {
   const sockaddr nowhere{AF_UNSPEC};
   const int flags = fcntl(socket.get(), F_GETFL);
   fcntl(socket.get(), F_SETFL, flags | O_NONBLOCK);
-  connect(socket.get(), &nowhere, sizeof nowhere);
+  must(connect(socket.get(), &nowhere, sizeof nowhere), "begin a handshake anew");
   socket.socket_option(SOL_SOCKET, SO_ERROR); // That has left ECONNRESET.
-  connect(socket.get(), reinterpret_cast<const sockaddr*>(&peer), size);
+  // If the route has gone meanwhile, the program finds the socket closed.
+  [[maybe_unused]] const int begun =
+      connect(socket.get(), reinterpret_cast<const sockaddr*>(&peer), size);
   fcntl(socket.get(), F_SETFL, flags);
 }
 

@@ -64,6 +64,7 @@ inline long open_socket(int type, std::uint16_t port) {
 
 /// Sends a value and the time to the other of two robots. The digest covers frames, and so these.
 inline void observe(long what, long value) {
+  // NOLINTNEXTLINE(bugprone-dynamic-static-initializers): only one thread comes here.
   static const long socket = open_socket(SOCK_DGRAM, 0);
   const std::array<long, 3> note{what, value, now()};
   for (const int agent : {1, 2}) {

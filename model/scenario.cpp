@@ -1,0 +1,26 @@
+#include "model/scenario.hpp"
+
+namespace covey {
+
+AgentNames Scenario::names() const {
+  AgentNames all;
+  for (const Group& group : groups) {
+    if (group.name.empty()) {
+      continue;
+    }
+    AgentNames::Group named{group.name, group.agents()};
+    if (group.robot && (group.robot->services.size() > 1 || !group.robot->compose.empty())) {
+      std::ranges::transform(group.robot->services, std::back_inserter(named.services),
+                             &Service::name);
+    }
+    all.add(std::move(named));
+  }
+  return all;
+}
+
+std::string Scenario::program_name(AgentId id, std::uint32_t service) const {
+  const std::string name = names().service(id, process_of_service(service));
+  return names().text(id) + (name.empty() ? "" : "'s " + name);
+}
+
+} // namespace covey
