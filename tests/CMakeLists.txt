@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 include(doctest)
 
 add_library(covey_test_support STATIC support/files.cpp support/scenarios.cpp fuzz/targets.cpp)
-target_link_libraries(covey_test_support PUBLIC covey_studies doctest::doctest)
+target_link_libraries(covey_test_support PUBLIC covey_studies covey_unpack_parts doctest::doctest)
 target_compile_definitions(covey_test_support PUBLIC COVEY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # covey_tests(NAME FILE...) builds NAME_tests from NAME/FILE.cpp, and gives CTest each test case.
@@ -54,7 +54,7 @@ set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP ve
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
   robots schema sdks strace sweeps pinned_robots
-  known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
+  names rootfs compose_files known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
 endif()
@@ -77,12 +77,15 @@ endif()
 add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
 set_tests_properties("docker: the images build" PROPERTIES
   FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
-set_tests_properties("python: containers" "python: robot_images" PROPERTIES
+set_tests_properties("python: containers" "python: robot_images" "python: compose_files" PROPERTIES
   FIXTURES_REQUIRED "venv;images" LABELS docker SKIP_RETURN_CODE 77 RESOURCE_LOCK engine)
 
 # A project of its own builds this one; here it is only compiled, to be checked like all other code.
 add_library(covey_cpp_example OBJECT ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)
 target_link_libraries(covey_cpp_example PRIVATE covey_sdk)
+
+# The same goes for this, which packaging/old_libraries.py builds.
+add_library(covey_old_libraries OBJECT ${PROJECT_SOURCE_DIR}/packaging/old_libraries.cpp)
 
 # Without libFuzzer this is only compiled, so that it is checked like all other code.
 add_library(covey_fuzz_main OBJECT fuzz/main.cpp)
