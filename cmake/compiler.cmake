@@ -37,7 +37,7 @@ endfunction()
 
 # For code in which sweeps spend their time.
 function(covey_compile_for_speed target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3> $<$<CONFIG:Sanitize>:-O1>)
 endfunction()
 
 # For a sweep's innermost loops. In a large unit, or after a precompiled header, GCC optimises them

@@ -74,7 +74,7 @@ if(COVEY_PYTHON) # It compiles all of Covey again.
   set_tests_properties("python: wheel" PROPERTIES LABELS docker FIXTURES_REQUIRED "venv;images" SKIP_RETURN_CODE 77 TIMEOUT 2400)
 endif()
 
-add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images)
+add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images $<TARGET_FILE:covey>)
 set_tests_properties("docker: the images build" PROPERTIES
   FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
 set_tests_properties("python: containers" "python: robot_images" "python: compose_files" PROPERTIES
