@@ -13,6 +13,7 @@ foreach(pair COVEY_COMPILER=g++ COVEY_PKG_CONFIG=pkgconf COVEY_PROTOC=protobuf-c
 endforeach()
 
 foreach(pair
+    archive.h=libarchive-dev
     boost/program_options.hpp=libboost-program-options1.81-dev caf/actor_system.hpp=libcaf-dev
     chart.min.js=libjs-chart.js eigen3/Eigen/Core=libeigen3-dev fmt/core.h=libfmt-dev
     google/protobuf/message.h=libprotobuf-dev jpeglib.h=libjpeg-dev
