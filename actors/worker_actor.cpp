@@ -99,8 +99,8 @@ private:
 
     const AgentRange hosted{first_, first_ + host_.options.count - 1};
     const std::uint32_t robots = robots_among(host_.options.robots, hosted);
-    exchange_ = PeerExchange::make(
-        {host_.port, turns_, stats_, welcome, host_.options.count, robots == host_.options.count});
+    exchange_ = PeerExchange::make({host_.port, turns_, stats_, welcome, host_.options.count,
+                                    robots == host_.options.count, host_.fabric.get()});
     if (exchange_->listening_time()) {
       loop_.watch(host_.port.inbox());
     }
@@ -152,16 +152,22 @@ private:
 
   void on_alarm() {
     collect();
-    queue(Order::act, true);
+    act_with_peers();
     queue(Order::act, false);
     give_orders();
   }
 
-  /// Queues an order for each agent that has peers, or that has none, and returns how many.
+  void act_with_peers() {
+    exchange_->use_media_until(start_of(exchange_->step() + 1, host_.rules.step_length));
+    queue(Order::act, true);
+  }
+
+  /// Queues an order for each agent that has peers, or that has none, and returns how many. On
+  /// `networks` all count as having some, since Wi-Fi is busy even with what nobody hears.
   std::size_t queue(Order order, bool with_peers) {
     const std::size_t before = jobs_.size();
     for (std::uint32_t i = 0; i < turns_.size(); ++i) {
-      if (turns_[i].peers.empty() != with_peers) {
+      if ((turns_[i].peers.empty() && !host_.fabric) != with_peers) {
         jobs_.push_back({order, i});
       }
     }
@@ -214,7 +220,7 @@ private:
       if (!robots_) {
         loop_.unwatch(host_.port.inbox());
       }
-      queue(Order::act, true);
+      act_with_peers();
       give_orders();
     }
   }

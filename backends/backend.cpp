@@ -162,7 +162,8 @@ void run_in_a_loop(World& world, const BackendOptions& options) {
 } // namespace
 
 std::size_t descriptors_for_robots(const Scenario& scenario) {
-  return scenario.robots_among({1, limits::agents}) * (Robot::descriptors + 1);
+  return scenario.robots_among({1, limits::agents}) *
+         (Robot::descriptors + std::max<std::size_t>(scenario.networks.size(), 1));
 }
 
 std::string_view name_of(Backend backend) {

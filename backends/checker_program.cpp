@@ -59,8 +59,8 @@ std::string place_of_exception(std::string_view output) {
 } // namespace
 
 CheckerProgram::CheckerProgram(const Scenario& scenario, std::chrono::milliseconds timeout)
-    : program_(scenario.expect.checker.value()), names_(scenario.names()), timeout_(timeout),
-      export_(std::tmpfile(), std::fclose) {
+    : program_(scenario.expect.checker.value()), names_(scenario.names()),
+      networks_(scenario.networks), timeout_(timeout), export_(std::tmpfile(), std::fclose) {
   if (!export_) {
     fail_for_room();
   }
@@ -72,7 +72,7 @@ void CheckerProgram::on_snapshot(const Snapshot& snapshot) {
   agents_ = snapshot.size();
   const bool ready =
       snapshot.step > 0 || (fseek(file, 0, SEEK_SET) == 0 && ftruncate(fileno(file), 0) == 0);
-  if (!ready || std::fputs(json_line(snapshot, names_).c_str(), file) == EOF) {
+  if (!ready || std::fputs(json_line(snapshot, names_, networks_).c_str(), file) == EOF) {
     fail_for_room();
   }
 }

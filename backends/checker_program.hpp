@@ -26,6 +26,7 @@ private:
   std::size_t agents_ = 0;
   ExecCommand program_;
   AgentNames names_;
+  std::vector<NetworkSpec> networks_;
   std::chrono::milliseconds timeout_;
   std::unique_ptr<FILE, int (*)(FILE*)> export_;
 };

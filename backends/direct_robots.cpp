@@ -14,6 +14,7 @@ void DirectRobots::begin_run() {
                             .hosted = {1, scenario.agent_count()},
                             .agents = scenario.agent_count(),
                             .rules = for_frames(rules, true),
+                            .networks = scenario.networks,
                             .timeout = timeout_,
                             .logs_calls = world_.logs_calls(),
                             .stats = world_.account().step_stats(),
@@ -22,7 +23,9 @@ void DirectRobots::begin_run() {
 }
 
 void DirectRobots::take_turns() {
-  swarm_->begin_step(world_.faults().changed() ? &world_.faults().plan() : nullptr,
+  swarm_->begin_step({world_.snapshot().step,
+                      world_.faults().changed() ? &world_.faults().plan() : nullptr,
+                      world_.topology()},
                      [&](AgentId id) { return world_.turn(id); });
   for (auto& [id, robot] : swarm_->robots) {
     robot.act(world_.turn(id), swarm_->shared.stats);

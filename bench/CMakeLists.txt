@@ -15,3 +15,12 @@ endif()
 # The starter project's controller, which has only the public interface.
 add_executable(covey_bench_example ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)
 target_link_libraries(covey_bench_example PRIVATE covey_sdk)
+
+# Only this benchmark links ns-3.
+find_library(NS3_WIFI ns3-wifi)
+if(NS3_WIFI)
+  add_executable(wifi_on_ns3 EXCLUDE_FROM_ALL wifi_on_ns3.cpp)
+  target_link_libraries(wifi_on_ns3 PRIVATE ${NS3_WIFI}
+    ns3-core ns3-internet ns3-mobility ns3-network ns3-traffic-control)
+  add_dependencies(covey_bench wifi_on_ns3)
+endif()

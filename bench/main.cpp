@@ -80,7 +80,8 @@ const std::vector<Comparison> comparisons{
 };
 
 /// Each is a Python file in this folder.
-constexpr std::array<std::string_view, 5> scripts{"growth", "hunts", "python", "robots", "virtual"};
+constexpr std::array<std::string_view, 6> scripts{"growth", "hunts",   "python",
+                                                  "robots", "virtual", "wifi"};
 
 const char* verdict(bool met) { return met ? "met" : "MISSED"; }
 

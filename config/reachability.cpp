@@ -85,7 +85,8 @@ void check_group(const Value& value, const Group& group, const Scenario& scenari
           : fmt::format("puts an agent on [{}, {}], from where walls keep it from a feature",
                         stranded->x, stranded->y);
   // The closest cells of two regions are diagonal neighbours.
-  const bool can_be_told = scenario.radio.range * scenario.radio.range >= 2;
+  const bool can_be_told =
+      !scenario.networks.empty() || scenario.radio.range * scenario.radio.range >= 2;
   const ControllerType* type = find_controller(group.controller);
   const bool may_not_need_to = type == nullptr || !type->built_in || value.find("state") ||
                                std::ranges::any_of(scenario.faults, [](const Fault& fault) {

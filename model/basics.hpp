@@ -8,7 +8,7 @@ namespace covey {
 
 __extension__ using Wide = unsigned __int128;
 
-/// One of a run's networks. A scenario's `radio` is number 0.
+/// One of a scenario's `networks`, from 1. Without those, its `radio` is number 0.
 using NetworkId = std::uint8_t;
 
 /// A step that no run reaches.

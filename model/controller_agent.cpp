@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "model/limits.hpp"
+#include "model/networks/fabric.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -25,6 +26,12 @@ void ControllerAgent::take_action() {
 
 AgentReply ControllerAgent::boot(const Boot& boot, Step step) {
   begin_life(boot);
+  if (const Fabric* fabric = rules_->fabric) {
+    const auto network = std::ranges::find_if(
+        fabric->networks(), [&](const NetworkSpec& one) { return has_agent(one.members, id()); });
+    invariant(network != fabric->networks().end(), "every agent is on a network");
+    link_rules_ = &fabric->rules(network->id);
+  }
   features_ = static_cast<std::uint32_t>(boot.start.state.size());
   agents_ = boot.start.agents;
   action_ = {boot.start.state};
@@ -59,13 +66,12 @@ void ControllerAgent::forget_run() {
 }
 
 void ControllerAgent::transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) {
-  if (turn.status == Status::running && !turn.peers.empty()) {
+  if (turn.status == Status::running && (!turn.peers.empty() || rules_->fabric != nullptr)) {
     apply_move(turn);
     const Payload* payload = action_.broadcast ? &*action_.broadcast : nullptr;
     const Transmission broadcast{turn.step, {id(), cell()}, turn.peers, payload, features_,
                                  0,         nullptr,        turn.links};
-    transmitter_.send(*rules_, broadcast, out, stats);
-    hear_itself(broadcast);
+    send(0, broadcast, out, stats);
     if (has_effects_) {
       send_outbox(turn, out, stats);
     }
@@ -78,27 +84,33 @@ void ControllerAgent::send_outbox(const Turn& turn, std::vector<Packet>& out, Me
   for (const Outgoing& message : effects().outbox()) {
     transmission.payload = &message.payload;
     ++transmission.number;
-    if (!message.to) {
-      transmitter_.send(*rules_, transmission, out, stats);
-    } else if (std::optional<Packet> own =
-                   transmitter_.send_to(*message.to, *rules_, transmission, out, stats)) {
-      receiver_.accept(std::move(*own));
-      continue;
-    }
-    hear_itself(transmission);
+    send(message.to.value_or(0), transmission, out, stats);
   }
   effects().outbox().clear();
 }
 
-void ControllerAgent::hear_itself(const Transmission& transmission) {
-  if (transmission.takes_air(rules_->radio)) {
-    put_on_air(Transmitter::overheard_by(id(), *rules_, transmission));
+void ControllerAgent::send(AgentId addressee, const Transmission& transmission,
+                           std::vector<Packet>& out, MessageStats& stats) {
+  if (addressee == id()) {
+    receiver_.accept(transmitter_.send_to(addressee, *rules_, transmission, out, stats).value());
+  } else if (Fabric* fabric = rules_->fabric) [[unlikely]] {
+    if (std::optional<Packet> own =
+            fabric->send(link_rules_->network, addressee, transmission, transmitter_, out, stats)) {
+      put_on_air(std::move(*own));
+    }
+  } else {
+    addressee == 0
+        ? transmitter_.send(*rules_, transmission, out, stats)
+        : static_cast<void>(transmitter_.send_to(addressee, *rules_, transmission, out, stats));
+    if (transmission.takes_air(rules_->radio)) {
+      put_on_air(Transmitter::overheard_by(id(), *rules_, transmission));
+    }
   }
 }
 
 void ControllerAgent::put_on_air(Packet packet) {
   if (!air_) {
-    air_ = std::make_unique<SharedAir>(*rules_->radio.channel, rules_->step_length);
+    air_ = std::make_unique<SharedAir>(*link_rules_->radio.channel, rules_->step_length);
   }
   const Time due = start_of(packet.due.step(), rules_->step_length);
   air_->add(due, std::move(packet));
@@ -116,6 +128,14 @@ void ControllerAgent::use_air(const Turn& turn, MessageStats& stats) {
 }
 
 AgentReply ControllerAgent::act(const Turn& turn, MessageStats& stats) {
+  AgentReply reply = take_turn(turn, stats);
+  if (rules_->fabric != nullptr) [[unlikely]] {
+    rules_->fabric->add_to_reply(id(), reply);
+  }
+  return reply;
+}
+
+AgentReply ControllerAgent::take_turn(const Turn& turn, MessageStats& stats) {
   apply_move(turn);
   heard_.clear();
   if (air_) {

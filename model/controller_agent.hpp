@@ -19,13 +19,13 @@ class ControllerAgent final : public Agent {
 public:
   /// `rules` and `controllers` must outlive the agent.
   ControllerAgent(const LinkRules& rules, ControllerSource& controllers)
-      : rules_(&rules), controllers_(&controllers) {}
+      : rules_(&rules), link_rules_(&rules), controllers_(&controllers) {}
 
   AgentReply boot(const Boot& boot, Step step) override;
   void transmit(const Turn& turn, std::vector<Packet>& out, MessageStats& stats) override;
 
   void accept(Packet packet) override {
-    if (rules_->radio.channel) {
+    if (link_rules_->radio.channel) {
       put_on_air(std::move(packet));
     } else if (packet.payload) {
       receiver_.accept(std::move(packet));
@@ -84,7 +84,10 @@ private:
   ActionEffects& effects();
   void send_outbox(const Turn& turn, std::vector<Packet>& out, MessageStats& stats);
 
-  [[gnu::always_inline]] inline void hear_itself(const Transmission& transmission);
+  /// `addressee` is 0 for all peers.
+  [[gnu::always_inline]] inline void send(AgentId addressee, const Transmission& transmission,
+                                          std::vector<Packet>& out, MessageStats& stats);
+  [[gnu::always_inline]] inline AgentReply take_turn(const Turn& turn, MessageStats& stats);
   void put_on_air(Packet packet);
   void use_air(const Turn& turn, MessageStats& stats);
 
@@ -99,6 +102,7 @@ private:
   }
 
   const LinkRules* rules_;
+  const LinkRules* link_rules_; ///< The same, or those of its network.
   ControllerSource* controllers_;
   CallMark* mark_ = nullptr;
   std::uint32_t features_ = 0;

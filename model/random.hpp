@@ -28,6 +28,9 @@ enum class Purpose : std::uint8_t {
   waypoint = 15,
   shadowing = 16,
   fading = 17,
+  back_off = 18,
+  wifi_try = 19,
+  send_time = 20,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };

@@ -1,4 +1,5 @@
 #include "model/scenario.hpp"
+#include "model/networks/network_kind.hpp"
 
 namespace covey {
 
@@ -21,6 +22,10 @@ AgentNames Scenario::names() const {
 std::string Scenario::program_name(AgentId id, std::uint32_t service) const {
   const std::string name = names().service(id, process_of_service(service));
   return names().text(id) + (name.empty() ? "" : "'s " + name);
+}
+
+bool Scenario::shares_air() const {
+  return radio.channel || std::ranges::any_of(networks, covey::shares_air);
 }
 
 } // namespace covey

@@ -14,8 +14,10 @@
 #include "model/agent_names.hpp"
 #include "model/faults/hunted_kind.hpp"
 #include "model/flight.hpp"
+#include "model/link/addresses.hpp"
 #include "model/link/radio.hpp"
 #include "model/movement/mobility.hpp"
+#include "model/networks/network_spec.hpp"
 #include "model/programs.hpp"
 #include "model/world/grid.hpp"
 
@@ -69,9 +71,17 @@ struct Group {
   std::vector<Knowledge> knows;
   Mobility mobility;
   std::string name;
+  std::vector<Membership> networks; ///< Empty unless the scenario has some.
 
   AgentRange agents() const { return {first, first + count - 1}; }
   std::string label() const { return name.empty() ? "agent-" + std::to_string(first) : name; }
+
+  /// Those of each of its robots. That on the scenario's `radio` has no network.
+  std::vector<Membership> interfaces() const {
+    return !robot             ? std::vector<Membership>{}
+           : networks.empty() ? std::vector<Membership>{{{}, interface_name(0)}}
+                              : networks;
+  }
 
   /// Whether it runs from images, by `rootfs` or a Compose file.
   bool has_services() const {
@@ -136,6 +146,9 @@ struct MetricSpec {
 /// The var that a metric may name though no controller reports it: the cells travelled.
 inline constexpr std::string_view distance_var = "distance";
 
+/// Likewise where agents share air: for how much of the run one has heard it in use.
+inline constexpr std::string_view air_load_var = "air_load";
+
 /// What must hold for a run to pass.
 struct Expectations {
   std::optional<Interval> state_within;
@@ -191,6 +204,7 @@ struct Scenario {
   std::string compose; ///< A Compose file with a robot for each service.
   std::vector<std::string> compose_ignore;
   std::map<std::string, std::string> image_digests; ///< By GROUP, or by GROUP/SERVICE.
+  std::vector<NetworkSpec> networks;                ///< Without any, all agents are on the `radio`.
 
   AgentNames names() const;
 
@@ -272,7 +286,16 @@ struct Scenario {
   }
 
   /// Whether the run depends on `scale`.
-  bool uses_metres() const { return radio.path_loss || has_positions(); }
+  bool uses_metres() const { return radio.path_loss || has_positions() || !networks.empty(); }
+
+  /// The addresses on one of the `networks`, or for 0 on the `radio`.
+  Subnet subnet_of(NetworkId network) const {
+    return network == 0 ? Subnet{agent_count()}
+                        : Subnet{networks[network - 1U].subnet, agent_count()};
+  }
+
+  /// Whether agents tell how busy they hear the air.
+  bool shares_air() const;
 
   double range_in_metres() const { return radio.range * scale.cell_size; }
 

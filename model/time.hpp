@@ -25,8 +25,9 @@ inline Time time_of(double steps, Time step_length) {
 
 /// When a step begins, without any rounding.
 inline Time start_of(std::uint64_t step, Time step_length) {
-  return std::cmp_less(step, latest_time / step_length) ? static_cast<Time::rep>(step) * step_length
-                                                        : latest_time;
+  return step_length == Time{} || std::cmp_less(step, latest_time / step_length)
+             ? static_cast<Time::rep>(step) * step_length
+             : latest_time;
 }
 
 /// A length that a scenario gives in steps, or as a time.

@@ -63,7 +63,8 @@ void BatchCodec::append(const Packet& packet, std::string& bytes) {
   entry.set_due(packet.due.is_time() ? static_cast<std::uint64_t>(packet.due.time().count())
                                      : packet.due.step());
   entry.set_network(packet.network);
-  entry.set_copy(packet.copy);
+  entry.set_copy(packet.is_announcement() ? 0 : packet.copy);
+  entry.set_addressee(packet.is_announcement() ? packet.addressee() : 0);
   entry.set_number(packet.number);
   packet.rssi() ? entry.set_rssi(packet.rssi_dbm) : entry.clear_rssi();
   if (packet.payload) {
@@ -91,13 +92,14 @@ std::deque<Packet> BatchCodec::read_packets(std::string_view bytes, const pb::Pe
     require(parse(entry, packet_), "a packet does not parse");
     require(packet_.overheard_bytes() <= limits::payload_bytes && std::isfinite(packet_.rssi()),
             "a packet's size or strength is out of range");
-    require(packet_.network() == 0, "a packet is for a network that the run lacks");
+
     const bool is_overheard = packet_.has_overheard_bytes();
     if (!is_overheard && (!payload || !same_bits(packet_.payload(), *payload))) {
       payload = std::make_shared<const Payload>(decode(packet_.payload()));
     }
     packets.push_back({packet_.sender(), packet_.receiver(), head.step(), packet_.number(),
-                       packet_.copy(), packet_.overheard_bytes(), packet_.network(),
+                       packet_.receiver() == 0 ? packet_.addressee() : packet_.copy(),
+                       packet_.overheard_bytes(), decode_network(packet_.network()),
                        due_of(packet_, head), is_overheard ? nullptr : payload,
                        packet_.has_rssi() ? packet_.rssi() : Packet::no_rssi});
   };

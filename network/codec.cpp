@@ -71,6 +71,7 @@ void encode(const MessageLog& log, pb::MessageLog& out) {
     add(frame.id, *entry.mutable_id());
     entry.set_time_ns(static_cast<std::uint64_t>(frame.time.count()));
     entry.set_size(frame.size);
+    entry.set_network(frame.network);
     entry.set_payload(place_of(frame.payload));
   }
   for (const MessageId& id : log.delivered) {
@@ -107,13 +108,18 @@ void decode(const pb::MessageLog& in, std::size_t agents, MessageLog& log) {
     require(frame.id_size() == id_size && frame.payload() > 0 && frame.payload() < payloads.size(),
             "a logged frame is incomplete");
     log.frames.push_back({decode_time(frame.time_ns()), id_at(frame.id(), 0, 0), frame.size(),
-                          payloads[frame.payload()]});
+                          payloads[frame.payload()], decode_network(frame.network())});
   }
 }
 
 float decode_air_load(float load) {
   require(load >= 0 && load <= 1, "a load on the air is out of range");
   return load;
+}
+
+NetworkId decode_network(std::uint32_t number) {
+  require(number <= limits::networks, "a network is out of range");
+  return static_cast<NetworkId>(number);
 }
 
 Time decode_time(std::uint64_t ns) {

@@ -57,6 +57,7 @@ Params decode_vars(const std::string& json);
 void require_compact(const std::string& json, std::size_t most_bytes);
 
 float decode_air_load(float load);
+NetworkId decode_network(std::uint32_t number);
 Time decode_time(std::uint64_t ns);
 
 void encode(const ProgramEvent& event, pb::ProgramEvent& out);

@@ -8,25 +8,6 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 
-void encode_set(const AgentSet& set, pb::AgentSet& out) {
-  for (const AgentRange range : set) {
-    pb::AgentSet::Range& entry = *out.add_ranges();
-    entry.set_first(range.first);
-    entry.set_last(range.last);
-  }
-}
-
-AgentSet decode_set(const pb::AgentSet& set) {
-  AgentSet decoded;
-  for (const pb::AgentSet::Range& range : set.ranges()) {
-    require(range.first() <= range.last() &&
-                (decoded.empty() || decoded.back().last < range.first()),
-            "a fault's agents are out of order");
-    decoded.push_back({range.first(), range.last()});
-  }
-  return decoded;
-}
-
 void encode_target(const FaultTarget& target, pb::Fault& out) {
   encode_set(target.agents, *out.mutable_agents());
   for (const AgentSet& side : target.between) {
@@ -113,6 +94,7 @@ void encode_fault(const Fault& fault, pb::Fault& out) {
   out.set_until_early_ns(static_cast<std::uint64_t>(fault.until.early.count()));
   encode_target(fault.target, out);
   out.set_p(fault.p);
+  out.set_network(fault.network.id);
   if (fault.stream) {
     out.set_stream(*fault.stream);
   }
@@ -136,7 +118,8 @@ Fault decode_fault(const pb::Fault& in) {
               .until = {in.until_step(), decode_time(in.until_early_ns())},
               .target = decode_target(in),
               .stream = in.has_stream() ? std::optional{in.stream()} : std::nullopt,
-              .p = in.p()};
+              .p = in.p(),
+              .network = {decode_network(in.network())}};
   for (std::size_t i = 0; i < kind.keys().size(); ++i) {
     const FaultKey& key = kind.keys()[i];
     const std::optional<double> value = fault.settings.at(i) = decode_setting(kind, key, in);
@@ -152,6 +135,25 @@ Fault decode_fault(const pb::Fault& in) {
 }
 
 } // namespace
+
+void encode_set(const AgentSet& set, pb::AgentSet& out) {
+  for (const AgentRange range : set) {
+    pb::AgentSet::Range& entry = *out.add_ranges();
+    entry.set_first(range.first);
+    entry.set_last(range.last);
+  }
+}
+
+AgentSet decode_set(const pb::AgentSet& set) {
+  AgentSet decoded;
+  for (const pb::AgentSet::Range& range : set.ranges()) {
+    require(range.first() <= range.last() &&
+                (decoded.empty() || decoded.back().last < range.first()),
+            "agents are out of order");
+    decoded.push_back({range.first(), range.last()});
+  }
+  return decoded;
+}
 
 void encode(const Radio& radio, pb::Radio& out) {
   out.set_range(radio.range);

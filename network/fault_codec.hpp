@@ -6,6 +6,9 @@
 
 namespace covey {
 
+void encode_set(const AgentSet& set, pb::AgentSet& out);
+AgentSet decode_set(const pb::AgentSet& set);
+
 void encode(const Radio& radio, pb::Radio& out);
 void encode(const FaultPlan& plan, pb::FaultPlan& out);
 

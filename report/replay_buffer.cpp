@@ -38,7 +38,7 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
       step.positions.insert(step.positions.end(),
                             {std::llround(position.x * 100), std::llround(position.y * 100)});
     }
-    if (scenario_.radio.channel) {
+    if (!snapshot.air_loads.empty()) {
       step.air_loads.push_back(static_cast<std::uint8_t>(std::lround(snapshot.air_loads[i] * 100)));
     }
     for (const Reading& reading : snapshot.readings[i]) {
@@ -53,7 +53,7 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
     robots_->add(snapshot);
   }
   step.flights = flights_text(snapshot.flights);
-  add_vars(snapshot, step);
+  add_texts(snapshot, step);
   step.messages = keeps_messages_ ? messages_text(snapshot) : "";
   message_bytes_ += step.messages.size();
   delivered_ += snapshot.heard.total();
@@ -71,13 +71,22 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   }
 }
 
-void ReplayBuffer::add_vars(const Snapshot& snapshot, ReplayStep& step) const {
-  step.vars = steps_.empty() ? nullptr : steps_.back()->vars;
-  if (!snapshot.vars.empty() || step.vars) {
-    if (std::string text = vars_text(snapshot, agents_); !step.vars || text != *step.vars) {
-      step.new_var_bytes = text.size();
-      step.vars = std::make_shared<const std::string>(std::move(text));
+void ReplayBuffer::add_texts(const Snapshot& snapshot, ReplayStep& step) const {
+  const auto replace = [&](std::shared_ptr<const std::string>& kept, std::string text) {
+    if (!kept || text != *kept) {
+      step.new_text_bytes += text.size();
+      kept = std::make_shared<const std::string>(std::move(text));
     }
+  };
+  if (!steps_.empty()) {
+    step.vars = steps_.back()->vars;
+    step.ports = steps_.back()->ports;
+  }
+  if (!snapshot.vars.empty() || step.vars) {
+    replace(step.vars, vars_text(snapshot, agents_));
+  }
+  if (!snapshot.ports.empty()) {
+    replace(step.ports, ports_text(snapshot, agents_));
   }
 }
 
@@ -113,6 +122,9 @@ void ReplayBuffer::add_links(const Snapshot& snapshot, ReplayStep& step) {
       add(from, to, ReplayStep::Link::delivered);
     }
   }
+  if (!scenario_.networks.empty()) { // On a wire all are in contact, which would fill the map.
+    return;
+  }
   try {
     if (!snapshot.has_peers) {
       contacts_.survey(snapshot, peers_);
@@ -139,10 +151,10 @@ void ReplayBuffer::add_links(const Snapshot& snapshot, ReplayStep& step) {
 void ReplayBuffer::add_powers(const Snapshot& snapshot, ReplayStep& step) const {
   step.has_powers = true;
   for (ReplayStep::Link& link : step.links) {
-    const double power =
-        quality_between(scenario_, position_of(scenario_.scale, snapshot, link.from - 1),
-                        position_of(scenario_.scale, snapshot, link.to - 1))
-            .power_dbm;
+    const double power = quality_between(scenario_, scenario_.radio,
+                                         position_of(scenario_.scale, snapshot, link.from - 1),
+                                         position_of(scenario_.scale, snapshot, link.to - 1))
+                             .power_dbm;
     link.power_dbm = static_cast<std::int16_t>(std::lround(std::clamp(power, -999.0, 999.0)));
   }
 }

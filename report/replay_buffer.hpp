@@ -47,7 +47,7 @@ public:
 
 private:
   void add_powers(const Snapshot& snapshot, ReplayStep& step) const;
-  void add_vars(const Snapshot& snapshot, ReplayStep& step) const;
+  void add_texts(const Snapshot& snapshot, ReplayStep& step) const;
   void forget_early_messages();
   void add_links(const Snapshot& snapshot, ReplayStep& step);
 

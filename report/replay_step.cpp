@@ -61,7 +61,7 @@ std::size_t ReplayStep::bytes() const {
   constexpr std::size_t overhead = 2000;
   return overhead + places.size() * 5 + positions.size() * sizeof(double) + air_loads.size() +
          states.size() * sizeof(double) + links.size() * sizeof(Link) +
-         readings.size() * sizeof(Sensed) + flights.size() + new_var_bytes;
+         readings.size() * sizeof(Sensed) + flights.size() + new_text_bytes;
 }
 
 std::string flights_text(const std::vector<Flight>& flights) {
@@ -128,6 +128,17 @@ std::string vars_text(const Snapshot& snapshot, std::size_t agents) {
                              }));
 }
 
+std::string ports_text(const Snapshot& snapshot, std::size_t agents) {
+  Json ports = Json::array();
+  for (const PortRecord& port : snapshot.ports) {
+    if (port.agent <= agents) {
+      ports.push_back({port.network, port.agent, or_null(port.access_point), port.has_carrier,
+                       port.is_roaming, port.lease, port.kilobits});
+    }
+  }
+  return json_text(ports);
+}
+
 // Each step is told as a change from the one before. Like things stand together, which deflates
 // better: all moves, then all events, then all numbers.
 std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
@@ -153,7 +164,7 @@ std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
     put_whole(events, step->links.size());
     AgentId last = 0;
     for (const ReplayStep::Link& link : step->links) {
-      put_whole(events, change(std::exchange(last, link.to), link.to) * 16 + link.kind);
+      put_whole(events, change(std::exchange(last, link.to), link.to) * 32 + link.kind);
       put_whole(events, link.from);
       if (step->has_powers) {
         put_whole(events, change(0, link.power_dbm));
@@ -165,9 +176,13 @@ std::string pack_steps(const ReplaySteps& steps, std::size_t value_bytes) {
       put_whole(events, reading.feature);
       put_value(values, reading.value, value_bytes);
     }
-    const bool new_vars = step->vars && (before == nullptr || before->vars != step->vars);
+    const auto if_new = [&](const std::shared_ptr<const std::string> ReplayStep::*text) {
+      return (*step).*text && (before == nullptr || before->*text != (*step).*text)
+                 ? std::string_view{*((*step).*text)}
+                 : std::string_view{};
+    };
     for (const std::string_view text :
-         {std::string_view{step->flights}, new_vars ? *step->vars : std::string_view{},
+         {std::string_view{step->flights}, if_new(&ReplayStep::vars), if_new(&ReplayStep::ports),
           std::string_view{step->messages}}) {
       put_whole(events, text.size());
       events += text;

@@ -40,7 +40,8 @@ struct ReplayStep {
   std::vector<Sensed> readings;
   std::string flights;                     ///< As `flights_text` gives them.
   std::shared_ptr<const std::string> vars; ///< JSON: each agent's. Shared while they stay the same.
-  std::size_t new_var_bytes = 0;
+  std::shared_ptr<const std::string> ports; ///< As `ports_text` gives them. Likewise.
+  std::size_t new_text_bytes = 0;           ///< Of those two.
   std::string messages; ///< As `messages_text` gives them. They have a budget of their own.
 
   /// About what it takes in memory, here or in a browser.
@@ -55,6 +56,9 @@ std::string messages_text(const Snapshot& snapshot);
 
 /// JSON: the vars of the first `agents`, each value as JSON text, which a browser cannot round.
 std::string vars_text(const Snapshot& snapshot, std::size_t agents);
+
+/// JSON: the access points, and the interfaces of the first `agents`.
+std::string ports_text(const Snapshot& snapshot, std::size_t agents);
 
 /// Steps never change, so that a server's threads can share them.
 using ReplaySteps = std::vector<std::shared_ptr<const ReplayStep>>;

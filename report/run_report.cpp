@@ -2,6 +2,7 @@
 #include "config/scenario_writer.hpp"
 #include "model/faults/fault_kind.hpp"
 #include "model/link/lookahead.hpp"
+#include "model/networks/network_kind.hpp"
 #include "report/page.hpp"
 #include "report/run_data.hpp"
 #include "util/durations.hpp"
@@ -50,9 +51,7 @@ Json metres_data(const Scenario& scenario) {
 }
 
 Json radio_data(const Radio& radio) {
-  Json data{{"range", radio.range},
-            {"lineOfSight", radio.line_of_sight},
-            {"hasChannel", radio.channel.has_value()}};
+  Json data{{"range", radio.range}, {"lineOfSight", radio.line_of_sight}};
   if (const std::optional<PathLoss>& loss = radio.path_loss) {
     data["signal"] = {{"atOneMetre", radio.power_dbm - loss->reference_db},
                       {"exponent", loss->exponent},
@@ -60,6 +59,31 @@ Json radio_data(const Radio& radio) {
                       {"sensitivity", radio.sensitivity_dbm}};
   }
   return data;
+}
+
+Json networks_data(const Scenario& scenario) {
+  const double cell_size = scenario.scale.cell_size;
+  return json_list(scenario.networks, [&](const NetworkSpec& network) {
+    Radio radio = network.radio;
+    radio.range = network.kind->range_in_metres(network, cell_size).value_or(0) / cell_size;
+    return json_object("name", network.name, "radio", radio_data(radio), "accessPoints",
+                       json_list(network.access_points, [&](Point place) {
+                         const Point cells = scenario.scale.to_cells(place);
+                         return Json::array({cells.x, cells.y});
+                       }));
+  });
+}
+
+/// A frame that takes longer than this is shown as late.
+Time usual_latency(const Scenario& scenario) {
+  const auto of = [&](const Radio& radio) {
+    return frame_latency(radio, scenario.step_length(), scenario.virtual_period.has_value());
+  };
+  Time longest = of(scenario.radio);
+  for (const NetworkSpec& network : scenario.networks) {
+    longest = std::max(longest, of(network.radio));
+  }
+  return longest;
 }
 
 } // namespace
@@ -120,6 +144,8 @@ Json setup_data(const ReplayBuffer& buffer) {
           {"physics", physics},
           {"metres", metres_data(scenario)},
           {"radio", radio_data(scenario.radio)},
+          {"networks", networks_data(scenario)},
+          {"sharesAir", scenario.shares_air()},
           {"seed", std::to_string(scenario.seed)},
           {"width", grid.width()},
           {"height", grid.height()},
@@ -129,8 +155,7 @@ Json setup_data(const ReplayBuffer& buffer) {
           {"swarm", scenario.agent_count()},
           {"agents", buffer.agents()},
           {"stepSeconds", in_seconds(scenario.step_length())},
-          {"latencySeconds", in_seconds(frame_latency(scenario.radio, scenario.step_length(),
-                                                      scenario.virtual_period.has_value()))},
+          {"latencySeconds", in_seconds(usual_latency(scenario))},
           {"hasRobots", scenario.has_robots()},
           {"hasMessages", buffer.keeps_messages()},
           {"causes", causes}};

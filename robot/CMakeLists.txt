@@ -4,7 +4,7 @@ covey_library(robot EXCLUDE "^(init|tracer)/" USES covey_network)
 # for their tests.
 file(GLOB parts CONFIGURE_DEPENDS init/*.cpp)
 list(FILTER parts EXCLUDE REGEX /main.cpp$)
-covey_library(robot_parts SOURCES ${parts} channel.cpp
+covey_library(robot_parts SOURCES ${parts} address_book.cpp channel.cpp
   ${PROJECT_SOURCE_DIR}/model/link/frame_headers.cpp ${PROJECT_SOURCE_DIR}/util/descriptors.cpp
   USES covey_robot_proto protobuf::libprotobuf-lite fmt::fmt PkgConfig::Netlink PkgConfig::Seccomp)
 add_executable(covey-robot init/main.cpp)

@@ -1,4 +1,5 @@
 #include "robot/channel.hpp"
+#include "model/limits.hpp"
 
 #include <array>
 #include <cstring>
@@ -10,7 +11,7 @@
 namespace covey {
 namespace {
 
-constexpr std::size_t most_descriptors = 4;
+constexpr std::size_t most_descriptors = 1 + limits::networks;
 
 struct alignas(cmsghdr) DescriptorSpace {
   std::array<char, CMSG_SPACE(most_descriptors * sizeof(int))> bytes{};

@@ -26,16 +26,6 @@ inline constexpr int first_namespace_descriptor = 900;
 /// In virtual time, a robot's programs load this library.
 inline constexpr const char* preload_library = "/dev/covey/random_device.so";
 
-/// The other agent that has an address which a robot looks for, or 0.
-inline AgentId neighbour_at(std::string_view address, AgentId self, std::uint32_t agents) {
-  for (const AddressPlan& plan : {ipv4_addresses, ipv6_addresses, link_local_addresses}) {
-    if (const AgentId owner = plan.agent_at(address, agents); owner != 0 && owner != self) {
-      return owner;
-    }
-  }
-  return 0;
-}
-
 /// This fails only where the robot's kernel would have dropped the frame, as when the link is down.
 inline void write_frame(int tap, std::string_view frame) {
   [[maybe_unused]] const ssize_t size = write(tap, frame.data(), frame.size());
@@ -43,9 +33,8 @@ inline void write_frame(int tap, std::string_view frame) {
 
 /// Peers send to the MAC address that a robot was given. If its program has set another, this puts
 /// that into the frame, as their ARP would have.
-inline std::string for_present_mac(int tap, AgentId id, std::string frame) {
-  if (ifreq link{};
-      frame.starts_with(mac_addresses.address_of(id)) && ioctl(tap, SIOCGIFHWADDR, &link) == 0) {
+inline std::string for_present_mac(int tap, std::string_view given, std::string frame) {
+  if (ifreq link{}; frame.starts_with(given) && ioctl(tap, SIOCGIFHWADDR, &link) == 0) {
     frame.replace(0, 6, link.ifr_hwaddr.sa_data, 6);
   }
   return frame;

@@ -13,10 +13,10 @@ public:
         shares_clock_(!steady_clock_id().empty() && parts.welcome.clock_id() == steady_clock_id()),
         set_(setup_of(parts)) {
     exchange_.on_frame = [this](Packet packet) {
-      if (RobotAgent* robot = set_.find(packet.to)) {
+      if (set_.find(packet.to) != nullptr) {
         holding_.insert(packet.to);
-        robot->accept_frame(std::move(packet));
       }
+      set_.accept(std::move(packet));
     };
   }
 
@@ -28,11 +28,10 @@ public:
     } else {
       set_.shared.clock.hear(Time{order.time_ns()});
     }
-    set_.begin_step(order.has_faults() ? &worker_.rules.faults : nullptr,
-                    [&](AgentId id) { return turns[id - first_]; });
+    set_.begin_step(conditions_of(order, worker_), [&](AgentId id) { return turns[id - first_]; });
     for (auto& [id, robot] : set_.robots) {
-      robot.read_events();                   // That also sends the orders which did not fit.
-      if (set_.shared.rules.radio.channel) { // Its own frames take air too.
+      robot.read_events(); // That also sends the orders which did not fit.
+      if (set_.shared.rules.radio.channel || worker_.fabric) { // Its own frames take air too.
         holding_.insert(id);
       }
     }
@@ -45,7 +44,7 @@ public:
   void work() override {
     deliver();
     set_.shared.poller.dispatch();
-    exchange_.send_frames(set_.shared.packets);
+    exchange_.send_frames(set_.shared.packets, true);
     set_.shared.packets.clear();
     deliver();
     send_events(set_.shared.events, worker_);
@@ -58,7 +57,13 @@ public:
 
 private:
   void deliver() {
+    for (const AgentId id : set_.use_media_until(set_.shared.clock.now())) {
+      holding_.insert(id);
+    }
     std::optional<Time> next;
+    if (set_.next_in_media() < latest_time) {
+      next = set_.next_in_media();
+    }
     for (auto id = holding_.begin(); id != holding_.end();) {
       const std::optional<Time> due = set_.robots.at(*id).deliver();
       next = due ? std::min(*due, next.value_or(*due)) : next;

@@ -11,7 +11,7 @@ namespace covey {
 /// A worker's hold on one `covey-robot` process.
 class Robot {
 public:
-  /// The most that a worker keeps open for one.
+  /// The most that a worker keeps open for one with a single interface.
   static constexpr std::size_t descriptors = 6;
 
   /// Throws `RunError`.

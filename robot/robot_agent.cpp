@@ -12,9 +12,15 @@
 namespace covey {
 
 RobotAgent::RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
-    : Agent(id), plan_(plan_for_robot(plan, id, shared.agents)), shared_(shared),
+    : Agent(id), plan_(plan_for_robot(plan, id, shared.agents)),
+      address_book_(plan_, id, shared.agents), shared_(shared),
       link_(shared.rules, shared.agents,
-            static_cast<std::uint32_t>(plan.limits().frames_per_second())) {}
+            static_cast<std::uint32_t>(plan.limits().frames_per_second())) {
+  const Fabric* fabric = shared.rules.fabric;
+  if (plan.networks_size() != (fabric == nullptr ? 0 : std::ssize(fabric->networks()))) {
+    throw RunError("the world has other `networks` than this worker; give both the same scenario");
+  }
+}
 
 AgentReply RobotAgent::boot(const Boot& boot, Step step) try {
   if (!boot.controller.empty()) {
@@ -72,6 +78,9 @@ AgentReply RobotAgent::finish_step() {
   reply_.heard = heard_;
   reply_.held = link_.held();
   reply_.air_load = link_.take_air_load();
+  if (Fabric* fabric = shared_.rules.fabric) {
+    fabric->add_to_reply(id(), reply_);
+  }
   return reply_;
 }
 
@@ -83,11 +92,11 @@ void RobotAgent::power_on(Step step, bool wipes_disk) {
   *power.mutable_plan() = plan_;
   power.set_wipes_disk(wipes_disk);
   power.set_host_name(host_name_in(plan_, id()));
-  pb::RobotOrder::PowerOn::Interface& interface = *power.add_interfaces();
-  interface.set_network(shared_.rules.network);
-  interface.set_name(interface_name(0));
   add_clock(power, step);
   order(std::move(power_on));
+  topology_.reset();
+  links_.clear();
+  address_book_.follow({});
   services_.clear();
   for (const pb::Service& service : plan_.services()) {
     services_.emplace_back(
@@ -125,7 +134,35 @@ void RobotAgent::begin_step(const Turn& turn) {
   } else if (is_on_) {
     turn_ = turn;
     link_.forget_senders_but(turn.peers);
+    if (const Fabric* fabric = shared_.rules.fabric;
+        fabric != nullptr && topology_ != fabric->topology()) {
+      follow_links(*fabric);
+    }
     start_what_is_due();
+  }
+}
+
+void RobotAgent::follow_links(const Fabric& fabric) {
+  topology_ = fabric.topology();
+  pb::RobotOrder change;
+  pb::RobotOrder::Links& links = *change.mutable_links();
+  for (const NetworkSpec& network : fabric.networks()) {
+    if (has_agent(network.members, id()) && !fabric.port(network.id, id()).has_carrier) {
+      links.add_without_carrier(network.id);
+    }
+    for (AgentId other = 1; other <= shared_.agents; ++other) {
+      if (const std::uint32_t lease = fabric.port(network.id, other).lease; lease != 0) {
+        pb::RobotOrder::Links::Lease& entry = *links.add_leases();
+        entry.set_network(network.id);
+        entry.set_agent(other);
+        entry.set_lease(lease);
+      }
+    }
+  }
+  if (std::string bytes = links.SerializeAsString(); bytes != links_) {
+    links_ = std::move(bytes);
+    address_book_.follow(links);
+    order(std::move(change));
   }
 }
 
@@ -238,10 +275,10 @@ void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
   }
 }
 
-void RobotAgent::send_frame(std::string_view frame, Time time) {
+void RobotAgent::send_frame(std::string_view frame, Time time, NetworkId network) {
   if (turn_) {
     link_.send(time, {id(), turn_->cell_on_record}, turn_->peers, frame, shared_.packets,
-               shared_.stats, turn_->links);
+               shared_.stats, turn_->links, network);
   }
 }
 

@@ -5,6 +5,8 @@
 #include "model/action_effects.hpp"
 #include "model/agent.hpp"
 #include "model/link/frame_link.hpp"
+#include "model/networks/fabric.hpp"
+#include "robot/address_book.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
 #include "robot/service_runner.hpp"
@@ -62,7 +64,8 @@ protected:
 
   virtual void add_clock(pb::RobotOrder::PowerOn& /*order*/, Step /*step*/) {}
 
-  /// The socket of the local interface has come, and maybe the TAP device after it.
+  /// The socket of the local interface has come, and maybe after it the TAP devices, in the
+  /// order of the plan's interfaces.
   virtual void on_ready(std::vector<Descriptor>& descriptors) = 0;
   virtual void on_power_off() = 0;
   virtual void order(pb::RobotOrder order) { robot_.order(std::move(order), false); }
@@ -72,7 +75,8 @@ protected:
 
   /// For output, an exit, or what cannot be repeated.
   void take(const pb::RobotEvent& event, Time time);
-  void send_frame(std::string_view frame, Time time);
+  void send_frame(std::string_view frame, Time time, NetworkId network);
+  const AddressBook& address_book() const { return address_book_; }
 
   /// Reads what the robot has sent. False if that is nothing.
   bool read_events();
@@ -93,11 +97,15 @@ protected:
 private:
   AgentReply propose(Cell move);
   void power_off();
+  void follow_links(const Fabric& fabric);
   void start_what_is_due();
   void start_probe(const pb::RobotPlan::Probe& probe);
   void take_output(const pb::RobotEvent::Output& output, Time time);
 
   pb::RobotPlan plan_;
+  AddressBook address_book_;
+  std::shared_ptr<const Topology> topology_; ///< The last that this life has been told of,
+  std::string links_;                        ///< and the bytes that it came to.
   Shared& shared_;
   Robot robot_;
   FrameLink link_;

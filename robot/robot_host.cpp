@@ -14,10 +14,15 @@ RobotSetup setup_of(const RobotHost::Parts& parts) {
           .hosted = {welcome.first(), welcome.first() + worker.options.count - 1},
           .agents = welcome.agents(),
           .rules = for_frames(worker.rules, welcome.period_ms() == 0),
+          .networks = worker.fabric ? worker.fabric->networks() : std::vector<NetworkSpec>{},
           .timeout = worker.options.programs.timeout,
           .logs_calls = welcome.logs_calls(),
           .stats = parts.stats,
           .on_wait = [&worker] { worker.on_wait(); }};
+}
+
+StepConditions conditions_of(const pb::Turn& order, const WorkerContext& worker) {
+  return {order.step(), order.has_faults() ? &worker.rules.faults : nullptr, worker.topology};
 }
 
 void send_events(std::vector<ProgramEvent>& events, WorkerContext& worker) {

@@ -43,6 +43,7 @@ std::unique_ptr<RobotHost> make_virtual_host(const RobotHost::Parts& parts);
 
 /// What both hosts do alike.
 RobotSetup setup_of(const RobotHost::Parts& parts);
+StepConditions conditions_of(const pb::Turn& order, const WorkerContext& worker);
 void send_events(std::vector<ProgramEvent>& events, WorkerContext& worker);
 
 /// For `RobotSet::finish_step`, in a worker whose first agent is `first`.

@@ -7,6 +7,7 @@
 #include "model/link/addresses.hpp"
 #include "model/link/frame_headers.hpp"
 #include "network/keys.hpp"
+#include "robot/address_book.hpp"
 #include "robot/contract.hpp"
 #include "robot/service_plan.hpp"
 #include "util/base64.hpp"
@@ -36,13 +37,26 @@ void add_probes(const Scenario& scenario, const Group& group, pb::RobotPlan& pla
   }
 }
 
-bool runs_in(const pb::RobotPlan::Probe& probe, AgentId id) {
-  for (int at = 0; at + 1 < probe.agents_size(); at += 2) {
-    if (probe.agents(at) <= id && id <= probe.agents(at + 1)) {
-      return true;
+void add_networks(const Scenario& scenario, const Group& group, pb::RobotPlan& plan) {
+  for (const NetworkSpec& network : scenario.networks) {
+    pb::RobotPlan::Network& entry = *plan.add_networks();
+    entry.set_name(network.name);
+    entry.set_subnet(network.subnet);
+    entry.set_mtu(network.mtu);
+    for (const AgentRange range : network.members) {
+      entry.add_members(range.first);
+      entry.add_members(range.last);
     }
   }
-  return probe.agents().empty();
+  for (const Membership& link : group.interfaces()) {
+    pb::RobotPlan::Interface& entry = *plan.add_interfaces();
+    entry.set_network(link.network.id);
+    entry.set_name(link.interface);
+  }
+}
+
+bool runs_in(const pb::RobotPlan::Probe& probe, AgentId id) {
+  return probe.agents().empty() || is_among(probe.agents(), id);
 }
 
 void add_variable(std::string_view assignment, Variables& variables) {
@@ -106,11 +120,12 @@ Variables variables_for(const pb::RobotPlan& plan, const pb::Service& service, A
     add_variable(assignment, variables);
   }
   variables.insert({"PYTHONUNBUFFERED", "1"}); // Or its lines would come late.
+  const AddressBook book{plan, id, agents};
   for (const auto& [name, value] :
        Variables{{"COVEY_ID", std::to_string(id)},
                  {"COVEY_AGENTS", std::to_string(agents)},
-                 {"COVEY_ADDRESS", address_text(ipv4_addresses.address_of(id))},
-                 {"COVEY_ADDRESS6", address_text(ipv6_addresses.address_of(id))},
+                 {"COVEY_ADDRESS", address_text(book.ipv4(book.first_network(), id))},
+                 {"COVEY_ADDRESS6", address_text(book.ipv6(book.first_network(), id))},
                  {"COVEY_DISK", std::string{disk_folder}}}) {
     variables[name] = value;
   }
@@ -152,6 +167,7 @@ std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
     limits.set_output_bytes(group.robot->limits.output);
     limits.set_frames_per_second(group.robot->limits.frames);
     add_probes(scenario, group, plan);
+    add_networks(scenario, group, plan);
     add_services_and_names(scenario, group, plan);
   }
   return plans;
@@ -189,6 +205,9 @@ std::vector<pb::RobotPlan> plans_from_word(std::string_view word) {
 }
 
 pb::RobotPlan plan_for_robot(pb::RobotPlan plan, AgentId id, std::uint32_t agents) {
+  if (plan.interfaces().empty()) { // As in a Compose file that an earlier release wrote.
+    plan.add_interfaces()->set_name(interface_name(0));
+  }
   auto& probes = *plan.mutable_probes();
   probes.erase(std::remove_if(probes.begin(), probes.end(),
                               [&](const auto& probe) { return !runs_in(probe, id); }),

@@ -71,7 +71,11 @@ void VirtualAgent::begin_advance(Time until, Time round_trip, int core) {
   pb::RobotOrder advance;
   std::size_t bytes = 0;
   for (std::optional<Time> due; (due = link().next_due()) && due < until;) {
-    const Packet packet = link().deliver(*due, shared_.stats).value();
+    const std::optional<Packet> delivered = link().deliver(*due, shared_.stats);
+    if (!delivered) {
+      continue;
+    }
+    const Packet& packet = *delivered;
     if (bytes > Channel::most_bytes / 2) {
       robot().order(std::exchange(advance, {}), true);
       bytes = 0;
@@ -136,7 +140,7 @@ void VirtualAgent::enter(const pb::RobotEvent& event) {
   }
   const std::vector<Drop>& drops = shared_.stats.drops;
   const std::size_t earlier = drops.size();
-  send_frame(event.frame().bytes(), time);
+  send_frame(event.frame().bytes(), time, static_cast<NetworkId>(event.frame().network()));
   add_to_digest(time, 0, event.frame().bytes());
   for (const Drop& drop : std::span{drops}.subspan(earlier)) {
     add_to_digest(time, drop.to, name_of(drop.cause));

@@ -10,6 +10,7 @@ namespace covey {
 class VirtualAgent final : public RobotAgent {
 public:
   struct Shared : RobotAgent::Shared {};
+  static constexpr Fabric::Traffic traffic = Fabric::Traffic::virtual_frames;
 
   VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
       : RobotAgent(id, plan, shared), shared_(shared) {}

@@ -20,7 +20,7 @@ public:
   Agent* find(AgentId id) override { return swarm_.find(id); }
 
   void begin_turn(const pb::Turn& order, const Turns& turns) override {
-    swarm_.begin_step(order.has_faults() ? &worker_.rules.faults : nullptr,
+    swarm_.begin_step(conditions_of(order, worker_),
                       [&](AgentId id) { return turns[id - first_]; });
     allowed_.emplace().set_until_ns(
         is_alone_ ? time_of(order.step() + 1.0, swarm_.shared.rules.step_length).count() : 0);
@@ -62,7 +62,7 @@ private:
     pb::ToWorld frame;
     pb::Progress& progress = *frame.mutable_progress();
     progress.set_next_ns(swarm_.next().count());
-    for (const auto& [worker, first_due] : exchange_.send_frames(swarm_.leaving)) {
+    for (const auto& [worker, first_due] : exchange_.send_frames(swarm_.leaving, false)) {
       pb::Progress::Batch& batch = *progress.add_batches();
       batch.set_worker(worker);
       batch.set_first_due_ns(first_due.count());

@@ -5,26 +5,25 @@
 namespace covey {
 
 VirtualSwarm::VirtualSwarm(const RobotSetup& setup, std::optional<std::size_t> place)
-    : RobotSet(setup), home_(place), keeps_to_home_(place.has_value()) {}
+    : RobotSet(setup),
+      limits_(Lookahead::Limits::of(setup.rules.radio, setup.networks, setup.rules.step_length)),
+      home_(place), has_other_workers_(place.has_value()) {}
 
-void VirtualSwarm::begin_step(const FaultPlan* faults,
+void VirtualSwarm::begin_step(const StepConditions& conditions,
                               const std::function<Turn(AgentId)>& turn_of) {
-  RobotSet::begin_step(faults, turn_of);
+  RobotSet::begin_step(conditions, turn_of);
   route_packets(); // The last slice of the step before may have reached into this one.
-}
-
-void VirtualSwarm::accept(Packet packet) {
-  if (RobotAgent* robot = find(packet.to)) {
-    robot->accept_frame(std::move(packet));
-  }
 }
 
 Time VirtualSwarm::route_packets() {
   Time first_due = latest_time;
   for (Packet& packet : shared.packets) {
+    if (packet.is_announcement()) {
+      accept(packet);
+    }
     if (robots.contains(packet.to)) {
       accept(std::move(packet));
-    } else {
+    } else if (has_other_workers_) {
       first_due = std::min(first_due, packet.due.time());
       leaving.push_back(std::move(packet));
     }
@@ -34,7 +33,7 @@ Time VirtualSwarm::route_packets() {
 }
 
 Time VirtualSwarm::next() {
-  Time first = latest_time;
+  Time first = next_in_media();
   for (auto& [id, robot] : robots) {
     first = std::min(first, robot.next());
   }
@@ -42,12 +41,14 @@ Time VirtualSwarm::next() {
 }
 
 void VirtualSwarm::run_until(Time horizon) {
-  const Time latency = shared.rules.frame_latency;
+  const Time latency = limits_.latency;
   for (;;) {
-    Lookahead lookahead{latency, horizon, shared.rules.radio.channel.has_value()};
+    Lookahead lookahead{limits_, horizon};
+    lookahead.add(next_in_media());
     for (auto& [id, robot] : robots) {
       lookahead.add(robot.next());
     }
+    use_media_until(lookahead.safe_until(horizon));
     tasks_.clear();
     for (auto& [id, robot] : robots) {
       robot.link().use_air_until(lookahead.safe_until(horizon), shared.stats);
@@ -71,7 +72,7 @@ void VirtualSwarm::run_until(Time horizon) {
 
 void VirtualSwarm::spread_over_cores() {
   constexpr Time cost_of_waking_a_core = std::chrono::microseconds{100};
-  if (keeps_to_home_ || tasks_.size() <= 1) {
+  if (has_other_workers_ || tasks_.size() <= 1) {
     return;
   }
   std::map<int, Time> loads;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/link/lookahead.hpp"
 #include "robot/home_core.hpp"
 #include "robot/robot_set.hpp"
 #include "robot/virtual_agent.hpp"
@@ -10,14 +11,12 @@ namespace covey {
 /// far beyond the next thing that any other does. Those that may run do so side by side.
 class VirtualSwarm final : public RobotSet<VirtualAgent> {
 public:
-  /// `place` is as for `HomeCore`. With one, the robots keep to that core.
+  /// `place` is as for `HomeCore`. It has one if other workers have robots too, and its own
+  /// then keep to that core.
   VirtualSwarm(const RobotSetup& setup, std::optional<std::size_t> place);
 
   /// As in `RobotSet`.
-  void begin_step(const FaultPlan* faults, const std::function<Turn(AgentId)>& turn_of);
-
-  /// For a frame from a robot that is not among these.
-  void accept(Packet packet);
+  void begin_step(const StepConditions& conditions, const std::function<Turn(AgentId)>& turn_of);
 
   /// Runs them until that time, by which no frame from elsewhere is yet to come. It stops earlier
   /// where an answer to one of `leaving` may.
@@ -26,7 +25,7 @@ public:
   /// When the first has something to do.
   Time next();
 
-  std::vector<Packet> leaving; ///< Frames for robots that are not among these.
+  std::vector<Packet> leaving; ///< Frames and announcements for other workers.
 
 private:
   /// Returns when the first of those that leave is due.
@@ -39,8 +38,9 @@ private:
     int core;
   };
 
+  Lookahead::Limits limits_;
   HomeCore home_;
-  bool keeps_to_home_;
+  bool has_other_workers_;
   std::vector<Task> tasks_;
 };
 

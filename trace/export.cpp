@@ -12,7 +12,30 @@
 
 namespace covey {
 
-std::string json_line(const Snapshot& snapshot, const AgentNames& names) {
+namespace {
+
+Json port_json(const PortRecord& port, std::span<const NetworkSpec> networks) {
+  Json link =
+      json_object("network", network_json(port.network, networks), "carrier", port.has_carrier);
+  if (port.access_point) {
+    link["access_point"] = *port.access_point;
+    link["roaming"] = port.is_roaming;
+    link["rate"] = std::uint64_t{port.kilobits} * 1000;
+  }
+  if (port.lease > 0) {
+    link["new_address"] = true;
+  }
+  return link;
+}
+
+} // namespace
+
+Json network_json(NetworkId network, std::span<const NetworkSpec> networks) {
+  return network - 1U < networks.size() ? Json(networks[network - 1U].name) : Json(network);
+}
+
+std::string json_line(const Snapshot& snapshot, const AgentNames& names,
+                      std::span<const NetworkSpec> networks) {
   Json::array_t agents;
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     const Cell cell = snapshot.cells[i];
@@ -33,6 +56,11 @@ std::string json_line(const Snapshot& snapshot, const AgentNames& names) {
     }
     if (!snapshot.vars_of(i).empty()) {
       agent["vars"] = json_from(snapshot.vars[i]);
+    }
+  }
+  for (const PortRecord& port : snapshot.ports) {
+    if (port.agent != 0) {
+      agents[port.agent - 1]["links"].push_back(port_json(port, networks));
     }
   }
   Json line = json_object("step", snapshot.step, "agents", std::move(agents));

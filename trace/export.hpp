@@ -9,7 +9,11 @@
 namespace covey {
 
 /// A snapshot as one line of JSON.
-std::string json_line(const Snapshot& snapshot, const AgentNames& names = {});
+std::string json_line(const Snapshot& snapshot, const AgentNames& names = {},
+                      std::span<const NetworkSpec> networks = {});
+
+/// Its name, or its number in a trace that has lost its scenario.
+Json network_json(NetworkId network, std::span<const NetworkSpec> networks);
 
 /// The column names of `csv_rows`, as a line.
 std::string csv_header(std::size_t features, bool has_positions = false,

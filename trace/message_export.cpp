@@ -2,6 +2,7 @@
 
 #include "model/link/frame_headers.hpp"
 #include "model/payload_json.hpp"
+#include "trace/export.hpp"
 #include "util/durations.hpp"
 
 namespace covey {
@@ -52,6 +53,9 @@ void MessageExport::flush(bool all) {
       line["time"] = in_seconds(entry.frame->time);
       line["frame"] = FrameHeaders{entry.frame->payload->data}.description();
       line["bytes"] = entry.frame->size;
+      if (entry.frame->network != 0) {
+        line["network"] = network_json(entry.frame->network, networks_);
+      }
     }
     if (entry.payload) {
       line["payload"] = payload_json(*entry.payload);

@@ -12,8 +12,10 @@ namespace covey {
 /// A line waits until its message's fate is known.
 class MessageExport {
 public:
-  explicit MessageExport(std::function<void(const std::string&)> on_line, AgentNames names = {})
-      : on_line_(std::move(on_line)), names_(std::move(names)) {}
+  /// `networks` must outlive this.
+  explicit MessageExport(std::function<void(const std::string&)> on_line, AgentNames names = {},
+                         std::span<const NetworkSpec> networks = {})
+      : on_line_(std::move(on_line)), names_(std::move(names)), networks_(networks) {}
 
   void add(const Snapshot& snapshot);
 
@@ -38,6 +40,7 @@ private:
 
   std::function<void(const std::string&)> on_line_;
   AgentNames names_;
+  std::span<const NetworkSpec> networks_;
   /// By step sent, sender, number, receiver and copy.
   std::map<std::array<std::uint32_t, 5>, Entry> waiting_;
 };

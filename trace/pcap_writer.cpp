@@ -44,19 +44,20 @@ PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
                                           pcap_option(application, "covey " COVEY_VERSION));
   const AgentNames names = scenario.names();
   std::string records;
-  std::uint32_t count = 0;
   for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
-    interfaces_.push_back(count);
-    if (scenario.is_robot(id)) {
-      ++count;
-      blocks_ +=
-          pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +
-                                          pcap_option(name, names.host(id)) +
-                                          pcap_option(mac_address, mac_addresses.address_of(id)) +
-                                          pcap_option(resolution, "\x09"));
-      if (!names.name(id).empty()) {
-        records += pcap_option(1, ipv4_addresses.address_of(id) + names.name(id) + '\0') +
-                   pcap_option(2, ipv6_addresses.address_of(id) + names.name(id) + '\0');
+    for (const Membership& link : scenario.group_of(id).interfaces()) {
+      const NetworkId network = link.network.id;
+      const Subnet subnet = scenario.subnet_of(network);
+      const std::string host = names.host(id) + (network == 0 ? "" : "." + link.network.name);
+
+      interfaces_.try_emplace({id, network}, interfaces_.size());
+      blocks_ += pcap_block(interface_block,
+                            pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +
+                                pcap_option(name, host) + pcap_option(mac_address, subnet.mac(id)) +
+                                pcap_option(resolution, "\x09"));
+      if (!names.name(id).empty() || network != 0) {
+        records += pcap_option(1, subnet.ipv4(id) + host + '\0') +
+                   pcap_option(2, subnet.ipv6(id) + host + '\0');
       }
     }
   }
@@ -73,9 +74,9 @@ void PcapWriter::on_snapshot(const Snapshot& snapshot) {
     const std::string& bytes = frame.payload->data;
     blocks_ += pcap_block(
         packet_block,
-        pcap_bytes(interfaces_[frame.robot() - 1], static_cast<std::uint32_t>(time >> 32U),
-                   static_cast<std::uint32_t>(time), static_cast<std::uint32_t>(bytes.size()),
-                   frame.size) +
+        pcap_bytes(interfaces_.at({frame.robot(), frame.network}),
+                   static_cast<std::uint32_t>(time >> 32U), static_cast<std::uint32_t>(time),
+                   static_cast<std::uint32_t>(bytes.size()), frame.size) +
             pcap_padded(bytes) +
             pcap_option(flags, pcap_bytes(frame.id.to == 0 ? outbound : inbound)));
   }

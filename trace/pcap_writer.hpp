@@ -3,10 +3,11 @@
 #include "model/scenario.hpp"
 #include "model/world/run_observer.hpp"
 #include "util/output_file.hpp"
+#include <map>
 
 namespace covey {
 
-/// Writes what each robot sent and received as pcapng, with an interface for each robot.
+/// Writes what each robot sent and received as pcapng, with an interface for each of its links.
 class PcapWriter final : public RunObserver {
 public:
   /// Throws `InputError`. Writing throws `RunError`.
@@ -17,8 +18,8 @@ public:
 
 private:
   OutputFile file_;
-  std::string blocks_;                    ///< Those not yet written.
-  std::vector<std::uint32_t> interfaces_; ///< By agent number - 1.
+  std::string blocks_; ///< Those not yet written.
+  std::map<std::pair<AgentId, NetworkId>, std::uint32_t> interfaces_;
 };
 
 } // namespace covey

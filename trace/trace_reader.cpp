@@ -13,6 +13,7 @@
 #include "network/codec.hpp"
 #include "trace/flight_codec.hpp"
 #include "trace/movement_codec.hpp"
+#include "trace/port_codec.hpp"
 #include "trace/trace_format.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
@@ -209,8 +210,12 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.air_loads.clear();
   std::ranges::transform(step.air_loads(), std::back_inserter(snapshot.air_loads), decode_air_load);
   require(snapshot.air_loads.size() == agents ||
-              (snapshot.air_loads.empty() && !(scenario_ && scenario_->radio.channel)),
+              (snapshot.air_loads.empty() && !(scenario_ && scenario_->shares_air())),
           "a step has not one load on the air for each agent");
+  snapshot.ports.clear();
+  for (const pb::TraceStep::Port& port : step.ports()) {
+    snapshot.ports.push_back(decode(port, agents, networks()));
+  }
   snapshot.log.clear();
   decode(step.log(), agents, snapshot.log);
   snapshot.programs.clear();

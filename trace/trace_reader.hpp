@@ -32,6 +32,9 @@ public:
   std::size_t features() const { return features_; }
 
   /// Whether any agent has a position in metres.
+  std::span<const NetworkSpec> networks() const {
+    return scenario_ ? std::span{scenario_->networks} : std::span<const NetworkSpec>{};
+  }
   bool has_positions() const { return has_positions_; }
 
   /// False for a trace of version 1.

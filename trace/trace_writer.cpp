@@ -7,6 +7,7 @@
 #include "trace/flight_codec.hpp"
 #include "trace/mcap.hpp"
 #include "trace/movement_codec.hpp"
+#include "trace/port_codec.hpp"
 #include "trace/trace_format.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
@@ -90,6 +91,9 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
     }
   }
   step.mutable_air_loads()->Assign(snapshot.air_loads.begin(), snapshot.air_loads.end());
+  for (const PortRecord& port : snapshot.ports) {
+    encode(port, *step.add_ports());
+  }
   if (!snapshot.log.empty()) {
     encode(snapshot.log, *step.mutable_log());
   }

@@ -61,4 +61,8 @@ std::string format_number(double value) {
   return value > 0 ? "Infinity" : "-Infinity";
 }
 
+std::string short_number(double value) {
+  return fmt::format("{:.10g}", std::round(value * 100) / 100 + 0.0);
+}
+
 } // namespace covey

@@ -22,4 +22,7 @@ bool is_integer(std::string_view text);
 /// The shortest text that reads back to the same value, or NaN, Infinity or -Infinity.
 std::string format_number(double value);
 
+/// With two decimals at most.
+std::string short_number(double value);
+
 } // namespace covey

@@ -15,6 +15,19 @@ Direct::Direct(World& world, ControllerSource& controllers, RobotRunner* robots)
   }
 }
 
+/// Replaces the packets that have to cross a medium with those that are through in this step.
+void Direct::use_media() {
+  const auto taken = std::ranges::stable_partition(
+      packets_, [&](const Packet& packet) { return !fabric_->takes(packet); });
+  for (Packet& packet : taken) {
+    fabric_->add(std::move(packet));
+  }
+  packets_.erase(taken.begin(), taken.end());
+  std::ranges::move(fabric_->run_until(start_of(world_.snapshot().step + 1, rules_.step_length),
+                                       world_.account().step_stats()),
+                    std::back_inserter(packets_));
+}
+
 void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
   MessageStats& stats = world_.account().step_stats();
   packets_.clear();
@@ -22,9 +35,12 @@ void Direct::take_turns(std::span<const AgentId> ids, bool choose_moves) {
     if (fast_path_) { // It may have walked for the agent.
       agents_[id - 1].place(world_.snapshot().cells[id - 1]);
     }
-    if (!world_.snapshot().peers[id - 1].empty()) {
+    if (!world_.snapshot().peers[id - 1].empty() || fabric_) {
       agents_[id - 1].transmit(world_.turn(id, false), packets_, stats);
     }
+  }
+  if (fabric_) {
+    use_media();
   }
   for (Packet& packet : packets_) {
     ControllerAgent& receiver = agents_[packet.to - 1];
@@ -46,6 +62,10 @@ void Direct::full_step() {
     world_.open_step();
   }
   const Snapshot& swarm = world_.snapshot();
+  if (fabric_) {
+    fabric_->begin_step(swarm.step, world_.faults().changed() ? &rules_.faults : nullptr,
+                        world_.topology());
+  }
   busy_.resize(agents_.size());
   std::size_t count = 0;
   // Without a branch, which would often be mispredicted.
@@ -70,6 +90,12 @@ void Direct::start_agents(std::span<const AgentId> starting) {
   const Step step = world_.snapshot().step;
   if (step == 0) {
     rules_.draws = Draws{world_.scenario().seed};
+    if (const Scenario& scenario = world_.scenario();
+        !scenario.networks.empty() && !scenario.has_only_robots()) {
+      fabric_ = std::make_unique<Fabric>(scenario.networks, scenario.agent_count(), rules_,
+                                         Fabric::Traffic::messages);
+      rules_.fabric = fabric_.get();
+    }
     std::ranges::for_each(agents_, &ControllerAgent::forget_run);
     if (robots_ != nullptr) {
       robots_->begin_run();

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backends/direct/fast_path.hpp"
+#include "model/networks/fabric.hpp"
 #include "model/world/world.hpp"
 
 namespace covey {
@@ -42,11 +43,13 @@ private:
   void start_agents(std::span<const AgentId> starting);
   void follow_faults();
   void full_step();
+  void use_media();
   void take_turns(std::span<const AgentId> ids, bool choose_moves);
 
   World& world_;
   RobotRunner* robots_;
   LinkRules rules_;
+  std::unique_ptr<Fabric> fabric_;      ///< The controllers', with `networks`.
   std::vector<ControllerAgent> agents_; ///< By number. Those of robots stay unused.
   std::vector<AgentId> busy_;
   std::vector<Packet> packets_;

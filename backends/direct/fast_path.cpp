@@ -211,7 +211,7 @@ std::unique_ptr<FastPath> FastPath::make(World& whole_world, const LinkRules& ru
   const FastPathAccess world = whole_world.fast_path_access();
   const Radio& radio = world.scenario().radio;
   if (!world.allows_fast_path() || radio.latency || radio.path_loss || radio.channel ||
-      !world.scenario().all_walk()) {
+      !world.scenario().networks.empty() || !world.scenario().all_walk()) {
     return nullptr;
   }
   if (std::ranges::all_of(agents, runs<Gossip>)) {

@@ -4,6 +4,7 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/movement_summary.hpp"
+#include "cli/output/network_summary.hpp"
 #include "cli/output/run_summary.hpp"
 #include "config/maps/text_map.hpp"
 #include "model/world/crowding.hpp"
@@ -54,7 +55,7 @@ Exit check_scenario(const Arguments& arguments) {
                       counted(regions, "region"), counted(scenario.agent_count(), "agent"),
                       counted(scenario.features.size(), "feature"),
                       counted(scenario.faults.size(), "fault")));
-    print(movement_summary(scenario) + services_summary(scenario));
+    print(movement_summary(scenario) + networks_summary(scenario) + services_summary(scenario));
     return Exit::success;
   }
   const AgentNames names = scenario.names();
@@ -70,6 +71,9 @@ Exit check_scenario(const Arguments& arguments) {
              {"notes", json_list(remarks.notes)},
              {"warnings", json_list(remarks.warnings)}};
   facts.update(movement_json(scenario));
+  if (!scenario.networks.empty()) {
+    facts["networks"] = networks_json(scenario);
+  }
   if (!scenario.image_digests.empty()) {
     facts["image_digests"] = scenario.image_digests;
   }

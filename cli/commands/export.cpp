@@ -19,14 +19,15 @@ Exit export_trace(const Arguments& arguments) {
           csv ? "--messages prints JSON lines; remove --format csv"
               : "this trace has format 1, which holds no messages; record its run again");
     }
-    messages.emplace(print, names);
+    messages.emplace(print, names, trace.networks());
   }
   if (csv) {
     print(csv_header(trace.features(), trace.has_positions(), names));
   }
   for (Snapshot snapshot; trace.next(snapshot);) {
-    messages ? messages->add(snapshot)
-             : print(csv ? csv_rows(snapshot, names) : json_line(snapshot, names));
+    messages
+        ? messages->add(snapshot)
+        : print(csv ? csv_rows(snapshot, names) : json_line(snapshot, names, trace.networks()));
   }
   if (messages) {
     messages->finish();

@@ -3,14 +3,11 @@
 #include <fmt/core.h>
 
 #include "model/link/signal.hpp"
+#include "util/numbers.hpp"
 #include "util/text.hpp"
 
 namespace covey {
 namespace {
-
-std::string short_number(double value) {
-  return fmt::format("{:.10g}", std::round(value * 100) / 100 + 0.0);
-}
 
 std::string bounds_text(const Bounds& bounds) {
   return fmt::format("x from {} to {} m, y from {} to {} m", short_number(bounds.low.x),
@@ -50,22 +47,6 @@ std::string path_text(const Group& group) {
                      short_number(duration_of(group)), bounds_text(bounds_of(tracks)));
 }
 
-std::string radio_text(const Scenario& scenario) {
-  const Radio& radio = scenario.radio;
-  std::string text =
-      radio.range == 0 ? "radio: within one cell"
-                       : fmt::format("radio: range {} m", short_number(scenario.range_in_metres()));
-  if (radio.path_loss) {
-    text += fmt::format("; the mean power falls to the sensitivity, {:g} dBm, at {} m",
-                        radio.sensitivity_dbm, short_number(metres_to_sensitivity(radio)));
-  }
-  if (radio.channel) {
-    text += fmt::format("; a shared channel of {:g} kbit/s, with a queue of {} bytes",
-                        static_cast<double>(radio.channel->rate) / 1000, radio.channel->queue);
-  }
-  return text;
-}
-
 bool has_metres_to_tell(const Scenario& scenario) {
   return scenario.uses_metres() || scenario.radio.channel ||
          (scenario.scale.cell_size != 1 && scenario.radio.range > 0);
@@ -88,7 +69,10 @@ std::string movement_summary(const Scenario& scenario) {
                           path_text(group));
     }
   }
-  return text + "  " + radio_text(scenario) + "\n";
+  return !scenario.networks.empty()
+             ? text
+             : fmt::format("{}  radio: {}\n", text,
+                           radio_summary(scenario.radio, scenario.scale.cell_size));
 }
 
 Json movement_json(const Scenario& scenario) {

@@ -4,6 +4,7 @@
 
 #include "config/keys/exec.hpp"
 #include "config/keys/mobility.hpp"
+#include "config/keys/networks.hpp"
 #include "config/keys/params.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/python.hpp"
@@ -318,6 +319,10 @@ const Section<Group>& group_keys() {
           for_robots(key(
               &RobotSpec::limits, section_type(limits_keys()),
               {.name = "limits", .fallback = "{}", .help = "The most that each robot may use"})),
+          key(&Group::networks, memberships_type(),
+              {.name = "networks",
+               .help = "Which of the scenario's it is on: a list, for eth0 and on, or interfaces "
+                       "with their networks; by default the first"}),
           key(&Group::mobility, mobility_type(),
               {.name = "mobility",
                .fallback = "walk",

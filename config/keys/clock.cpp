@@ -124,7 +124,7 @@ void choose_clock_for_programs(const Value& top, Scenario& scenario, ReadContext
 void choose_clock_for_seconds(const Value& top, Scenario& scenario, ReadContext& context) {
   const std::optional<Value> radio = top.find("radio");
   if (scenario.step_length() == Time{} && !top.find("clock") &&
-      (!context.mobilities.empty() || (radio && radio->find("channel")))) {
+      (!context.mobilities.empty() || top.find("networks") || (radio && radio->find("channel")))) {
     scenario.virtual_period = std::chrono::seconds{1};
     context.remarks.notes.emplace_back(
         "a step stands for 1 s; for another length, write clock: {virtual: 100ms}");

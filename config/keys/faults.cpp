@@ -4,9 +4,11 @@
 #include <list>
 
 #include "config/keys/fault_targets.hpp"
+#include "config/keys/networks.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/faults/fault_kind.hpp"
+#include "model/faults/stages.hpp"
 #include "util/durations.hpp"
 #include "util/text.hpp"
 #include "util/units.hpp"
@@ -22,12 +24,7 @@ ValueType<double> setting_type(const FaultKey& key) {
   case FaultKey::Type::chance:
     return chance_type();
   case FaultKey::Type::word:
-    return {
-        [&key](const Value& value, ReadContext&) {
-          return static_cast<double>(value.choice(key.words));
-        },
-        [&key](double index) { return plain_node(key.words.at(static_cast<std::size_t>(index))); },
-        {{"enum", key.words}}};
+    return word_index_type(key.words);
   case FaultKey::Type::whole:
   case FaultKey::Type::feature:
     return {[=, feature = key.type == FaultKey::Type::feature](const Value& value,
@@ -147,6 +144,17 @@ ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
           }};
 }
 
+void check_network_fault(const Value& value, const Fault& fault, const Scenario& scenario) {
+  const auto& kind = kind_as<NetworkFault>(fault);
+  if (!fault.network.empty() && !kind.suits(scenario, scenario.networks[fault.network.id - 1U])) {
+    value.find("network")->fail(fmt::format("is {}, and {} needs one with {}; name another",
+                                            fault.network.name, kind.name(), kind.needs()));
+  }
+  if (const std::string problem = kind.problem_in(scenario, fault); !problem.empty()) {
+    value.fail(problem);
+  }
+}
+
 void check_fault(const Value& value, Fault& fault, ReadContext& context) {
   for (const FaultKey& key : fault.kind->keys()) {
     Fields{value}.exclude(key.name, key.other_name);
@@ -159,6 +167,9 @@ void check_fault(const Value& value, Fault& fault, ReadContext& context) {
   }
   if (const std::string_view problem = fault.kind->problem(fault); !problem.empty()) {
     value.fail(problem);
+  }
+  if (fault.kind->stage() == FaultStage::network) {
+    check_network_fault(value, fault, context.scenario);
   }
   constexpr std::size_t whole_frame = 1514;
   if (const auto most = fault.kind->largest_message(fault);
@@ -216,6 +227,14 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
               {.name = "stream",
                .help = "Which random numbers it draws; by default the next for its kind"}),
       });
+  if (kind.takes_network()) {
+    keys.push_back(
+        key(&Fault::network, network_name_type(),
+            {.name = "network", .help = "The one network that it acts on; by default all"}));
+  }
+  std::erase_if(keys, [&](const ScenarioKey<Fault>& one) {
+    return kind.info().has_no_target && (one.info.name == "agents" || one.info.name == "region");
+  });
   return {std::move(keys), check_fault};
 }
 
@@ -232,20 +251,7 @@ const Section<Fault>& keys_of(const FaultKind& kind) {
 
 constexpr std::array link_only_keys{"between", "one_way"};
 
-void check_kind_applies(const Value& value, const FaultKind& kind, const Scenario& scenario) {
-  if (kind.stage() == FaultStage::sensor && scenario.features.empty()) {
-    value.fail(fmt::format(
-        "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
-  }
-  if (kind.stage() == FaultStage::clock && !(scenario.has_robots() && scenario.virtual_period)) {
-    value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
-                           kind.name()));
-  }
-  if (kind.stage() == FaultStage::forge && scenario.has_only_robots()) {
-    value.fail(
-        fmt::format("is {}, which changes controllers' values, and frames have none; use corrupt",
-                    kind.name()));
-  }
+void refuse_link_keys(const Value& value, const FaultKind& kind) {
   for (const std::string_view key : link_only_keys) {
     if (const std::optional<Value> given = value.find(key); given && !kind.hits_links()) {
       given->fail(fmt::format(R"(aims at links, but {} hits agents; use "agents" or "region")",
@@ -260,12 +266,34 @@ Fault read_any_fault(const Value& value, ReadContext& context) {
   }
   const FaultKind& kind = *fault_kind_type().read(Fields{value}.need("kind", "loss"), context);
   check_kind_applies(value, kind, context.scenario);
+  refuse_link_keys(value, kind);
   Fault fault;
   keys_of(kind).read(value, fault, context);
   return fault;
 }
 
 } // namespace
+
+void check_kind_applies(const Value& value, const FaultKind& kind, const Scenario& scenario) {
+  if (kind.stage() == FaultStage::sensor && scenario.features.empty()) {
+    value.fail(fmt::format(
+        "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
+  }
+  if (kind.stage() == FaultStage::clock && !(scenario.has_robots() && scenario.virtual_period)) {
+    value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
+                           kind.name()));
+  }
+  if (kind.stage() == FaultStage::forge && scenario.has_only_robots()) {
+    value.fail(
+        fmt::format("is {}, which changes controllers' values, and frames have none; use corrupt",
+                    kind.name()));
+  }
+  if (kind.stage() == FaultStage::network && kind.networks_in(scenario).empty()) {
+    value.fail(
+        fmt::format("is {}, which needs `networks`, and one of them with {}; add one, or remove it",
+                    kind.name(), static_cast<const NetworkFault&>(kind).needs()));
+  }
+}
 
 ValueType<const FaultKind*> fault_kind_type() {
   std::vector<std::string_view> names(fault_kinds().size());
@@ -295,9 +323,7 @@ Json any_fault_schema() {
                          {{"required", Json::array({key.other_name})}}};
       }
     }
-    Json condition{{"required", Json::array({"kind"})}};
-    condition["properties"]["kind"]["const"] = kind->name();
-    cases.push_back({{"if", std::move(condition)}, {"then", std::move(keys)}});
+    cases.push_back(schema_for_kind(kind->name(), std::move(keys)));
   }
   Json schema;
   add_to_schema(schema, {.name = "kind", .example = "loss", .help = "What goes wrong"},

@@ -71,6 +71,9 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   if (hunted.kind->stage() == FaultStage::clock && !context.scenario.has_robots()) {
     entry.fail("is for unmodified programs, and no group has a `command`; remove it");
   }
+  if (hunted.kind->stage() == FaultStage::network) {
+    check_kind_applies(entry, *hunted.kind, context.scenario);
+  }
   if (!entry.is_map()) {
     return hunted;
   }
@@ -80,6 +83,7 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
     return entry.find(key) ? std::optional{HuntedKind::Bounds{std::min(a, b), std::max(a, b)}}
                            : std::nullopt;
   };
+  hunted.network = low.network;
   hunted.p = bounds("p", low.p, high.p);
   hunted.from = bounds("from", low.from.step, high.from.step);
   hunted.until = bounds("until", low.until.step, high.until.step);

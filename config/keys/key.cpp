@@ -14,4 +14,10 @@ void add_to_schema(Json& map, const KeyInfo& info, Json schema) {
   map["properties"][std::string{info.name}] = std::move(schema);
 }
 
+Json schema_for_kind(std::string_view kind, Json keys) {
+  Json condition{{"required", Json::array({"kind"})}};
+  condition["properties"]["kind"]["const"] = kind;
+  return {{"if", std::move(condition)}, {"then", std::move(keys)}};
+}
+
 } // namespace covey

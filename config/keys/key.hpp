@@ -81,6 +81,9 @@ ScenarioKey<Owner> key(Member Owner::*member, const ValueType<T>& type, const Ke
 /// Adds a key's help, default and need to the schema of its map.
 void add_to_schema(Json& map, const KeyInfo& info, Json schema);
 
+/// For `allOf`: a map whose `kind` is that has these keys.
+Json schema_for_kind(std::string_view kind, Json keys);
+
 /// The keys of one map in a scenario. They are read and written in the order of their declaration.
 /// Sweep tables hold a checksum of what is written, so a new key must be left out by default.
 template <class Owner>

@@ -107,6 +107,8 @@ ScenarioKey<Radio> with_path_loss(ScenarioKey<Radio> key) {
 constexpr const char* default_power_dbm = "16";
 constexpr const char* default_sensitivity_dbm = "-85";
 
+} // namespace
+
 void follow_path_loss(const Value& value, Radio& radio, ReadContext& context) {
   if (!radio.path_loss) {
     // An editor may have filled in the defaults.
@@ -131,8 +133,6 @@ void follow_path_loss(const Value& value, Radio& radio, ReadContext& context) {
     radio.range = default_range_in_metres(radio) / context.scenario.scale.cell_size;
   }
 }
-
-} // namespace
 
 const Section<Radio>& radio_keys() {
   static const Section<Radio> keys{
@@ -183,9 +183,24 @@ const Section<Radio>& radio_keys() {
   return keys;
 }
 
-void check_radio_fits(const Value& top, const Scenario& scenario, ReadContext& context) {
-  const Radio& radio = scenario.radio;
-  const Value value = top.find("radio").value_or(top);
+void check_latency_fits(const Value& value, const Radio& radio, const Scenario& scenario,
+                        Remarks& remarks) {
+  if (!scenario.has_robots() || !radio.latency) {
+    return;
+  }
+  if (radio.latency->steps > 0 && !radio.latency->time) {
+    remarks.warnings.push_back(
+        fmt::format("{}: a bare number is steps, so this latency is {}; give it a unit, as in 2ms",
+                    value.find("latency")->node().place.str(),
+                    time_text(time_of(radio.latency->steps, scenario.step_length()))));
+  }
+  if (scenario.virtual_period && radio.latency->steps == 0) {
+    value.find("latency")->refuse("more than 0 in virtual time, as in 1ms");
+  }
+}
+
+void check_radio_fits(const Value& top, const Value& value, const Radio& radio,
+                      const Scenario& scenario, ReadContext& context) {
   const std::optional<Value> range = value.find("range");
   const std::string place = value.node().place.str();
   if (radio.range < 1 && (radio.range == 0 || !scenario.has_positions()) &&
@@ -197,8 +212,11 @@ void check_radio_fits(const Value& top, const Scenario& scenario, ReadContext& c
   }
   if (scenario.has_positions() && !range && !radio.path_loss && scenario.grid->size() > 1) {
     context.remarks.notes.push_back(fmt::format("agents hear each other only within one cell of "
-                                                "{:g} m; for more, write radio: {{range: 250m}}",
-                                                scenario.scale.cell_size));
+                                                "{:g} m; for more, {}",
+                                                scenario.scale.cell_size,
+                                                scenario.networks.empty()
+                                                    ? "write radio: {range: 250m}"
+                                                    : "give " + value.name() + " a range: 250m"));
   }
   if (context.world_to_make && scenario.scale.cell_size != 1 && range && range->is_number() &&
       radio.range > 0 && !top.find("world").value_or(top).find("cell_size")) {

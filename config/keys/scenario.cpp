@@ -9,6 +9,7 @@
 #include "config/keys/hunt.hpp"
 #include "config/keys/metrics.hpp"
 #include "config/keys/mobility.hpp"
+#include "config/keys/networks.hpp"
 #include "config/keys/physics.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/radio.hpp"
@@ -63,6 +64,23 @@ ScenarioKey<Scenario> name_key(const KeyInfo& info) {
   return name;
 }
 
+ScenarioKey<Scenario> agents_key(const KeyInfo& info) {
+  ScenarioKey<Scenario> agents = key(&Scenario::groups, groups_type(), info);
+  agents.read = [read = agents.read](const Value& value, Scenario& scenario, ReadContext& context) {
+    read(value, scenario, context);
+    join_networks(value, scenario);
+  };
+  return agents;
+}
+
+ScenarioKey<Scenario> radio_key(const KeyInfo& info) {
+  ScenarioKey<Scenario> radio = key(&Scenario::radio, section_type(radio_keys()), info);
+  radio.write = [write = radio.write](const Scenario& scenario) {
+    return scenario.networks.empty() ? write(scenario) : std::nullopt;
+  };
+  return radio;
+}
+
 /// These would leave a run with nothing to check.
 void warn_of_slips_with_programs(const Value& top, const Scenario& scenario, Remarks& remarks) {
   if (const std::optional<Value> duration = top.find("duration");
@@ -110,17 +128,6 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
     goal->find("kind")->fail(
         "waits for `probes` and `expect.all_print`, and there are none; add one");
   }
-  if (const std::optional<Duration> latency = scenario.radio.latency;
-      scenario.has_robots() && latency && latency->steps > 0 && !latency->time) {
-    context.remarks.warnings.push_back(
-        fmt::format("{}: a bare number is steps, so this latency is {}; give it a unit, as in 2ms",
-                    top.find("radio")->find("latency")->node().place.str(),
-                    time_text(time_of(latency->steps, scenario.step_length()))));
-  }
-  if (scenario.has_robots() && scenario.virtual_period && scenario.radio.latency &&
-      scenario.radio.latency->steps == 0) {
-    top.find("radio")->find("latency")->refuse("more than 0 in virtual time, as in 1ms");
-  }
   if (scenario.first_date && !(scenario.has_robots() && scenario.virtual_period)) {
     top.find("clock")->find("date")->fail("is for unmodified programs in virtual time; remove it");
   }
@@ -129,7 +136,13 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
     ignored->fail("is for a Compose file, and the scenario names none; remove it");
   }
   warn_of_slips_with_programs(top, scenario, context.remarks);
-  check_radio_fits(top, scenario, context);
+  if (scenario.networks.empty()) {
+    const Value radio = top.find("radio").value_or(top);
+    check_latency_fits(radio, scenario.radio, scenario, context.remarks);
+    check_radio_fits(top, radio, scenario.radio, scenario, context);
+  } else {
+    check_networks_fit(top, scenario, context);
+  }
   if (scenario.has_positions() && !context.stored) {
     warn_about_paths(*top.find("agents"), scenario, context.remarks);
   }
@@ -197,15 +210,17 @@ const Section<Scenario>& scenario_keys() {
           key(&Scenario::image_digests, digests_type(),
               {.name = "image_digests",
                .help = "In a saved failure: the images that it was found with. It changes no run"}),
-          key(&Scenario::groups, groups_type(),
-              {.name = "agents",
-               .example = "{count: 5}",
-               .help = "One group of agents, or a list of groups"}),
-          key(&Scenario::radio, section_type(radio_keys()),
-              {.name = "radio",
-               .fallback = "{}",
-               .help = "Who is in contact, and what is lost without any fault",
+          key(&Scenario::networks, networks_type(),
+              {.name = "networks",
+               .help = "Wires, Wi-Fi and radios by their names, in place of the one `radio`",
                .read_first = true}),
+          agents_key({.name = "agents",
+                      .example = "{count: 5}",
+                      .help = "One group of agents, or a list of groups"}),
+          radio_key({.name = "radio",
+                     .fallback = "{}",
+                     .help = "Who is in contact, and what is lost without any fault",
+                     .read_first = true}),
           key(&Scenario::faults, faults_type(),
               {.name = "faults", .fallback = "[]", .help = "What goes wrong, and when"}),
           key(&Scenario::probes, probes_type(),

@@ -27,6 +27,15 @@ ValueType<Enum> word_type(const std::vector<std::string_view>& words) {
           {{"enum", words}}};
 }
 
+/// The same as a setting of a fault or a network. `words` must outlive the result.
+inline ValueType<double> word_index_type(const std::vector<std::string_view>& words) {
+  return {[&words](const Value& value, ReadContext&) {
+            return static_cast<double>(value.choice(words));
+          },
+          [&words](double index) { return plain_node(words.at(static_cast<std::size_t>(index))); },
+          {{"enum", words}}};
+}
+
 /// A map whose keys are the user's own names. `problem_of` says what is wrong with one, if
 /// anything.
 template <class T>

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "model/basics.hpp"
@@ -71,6 +72,15 @@ AgentSet set_of(const std::vector<AgentId>& agents);
 /// The agents of a set, in rising order.
 std::vector<AgentId> members_of(const AgentSet& set);
 
+/// One of a scenario's `networks`, or none.
+struct NetworkRef {
+  NetworkId id = 0;
+  std::string name;
+
+  bool empty() const { return id == 0; }
+  bool operator==(const NetworkRef&) const = default;
+};
+
 /// Where a fault keeps the value of one of its kind's own keys.
 struct FaultSetting {
   std::size_t index = 0;
@@ -92,6 +102,10 @@ struct Fault {
 
   /// The length of a step, if its keys were given as times and are to be written so. Otherwise 0.
   Time step_length{};
+
+  NetworkRef network; ///< The only one that it acts on, if it names one.
+
+  bool is_on(NetworkId other) const { return network.id == 0 || network.id == other; }
 
   /// A setting that is required, or has a default.
   double operator[](FaultSetting setting) const { return *settings[setting.index]; }

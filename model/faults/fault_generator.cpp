@@ -17,6 +17,7 @@ Fault FaultGenerator::draw(const HuntedKind& hunted) {
     const double percent = random_.chance(0.5) ? random_.between(1, 100) : random_.scale(100);
     fault.p = random_.chance(0.25) ? 1 : percent / 100;
   }
+  fault.network = hunted.network.id != 0 ? hunted.network : draw_network(kind);
   draw_settings(fault, hunted);
   draw_window(fault, hunted);
   if (hunted.target) {
@@ -29,6 +30,14 @@ Fault FaultGenerator::draw(const HuntedKind& hunted) {
     fault.p = hunted.p ? hunted.p->low : fault.p / 2;
   }
   return fault;
+}
+
+NetworkRef FaultGenerator::draw_network(const FaultKind& kind) {
+  const std::vector<NetworkRef> networks = kind.networks_in(scenario_);
+  if (networks.empty() || (kind.hits_links() && (networks.size() == 1 || random_.chance(0.5)))) {
+    return {};
+  }
+  return networks[random_.between(0, static_cast<std::uint32_t>(networks.size() - 1))];
 }
 
 // Once one key of the kind's own is given, the others keep their defaults, if they have any.

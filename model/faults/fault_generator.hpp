@@ -16,6 +16,7 @@ public:
   Fault draw(const HuntedKind& hunted);
 
   RandomStream& random() { return random_; }
+  const Scenario& scenario() const { return scenario_; }
   bool has_frames() const { return scenario_.has_robots(); }
 
   /// The most steps for which a fault should hold a message back.
@@ -36,6 +37,7 @@ public:
   double draw_value();
 
 private:
+  NetworkRef draw_network(const FaultKind& kind);
   void draw_window(Fault& fault, const HuntedKind& hunted);
   void draw_settings(Fault& fault, const HuntedKind& hunted);
   double draw_within(HuntedKind::Bounds bounds, bool whole);

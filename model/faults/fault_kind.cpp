@@ -43,6 +43,16 @@ Fault FaultKind::make() const {
   return fault;
 }
 
+std::vector<NetworkRef> FaultKind::networks_in(const Scenario& scenario) const {
+  std::vector<NetworkRef> networks;
+  for (const NetworkSpec& network : scenario.networks) {
+    if (suits(scenario, network)) {
+      networks.push_back({network.id, network.name});
+    }
+  }
+  return networks;
+}
+
 FaultSetting FaultKind::declare(FaultKey key) {
   if (keys_.size() == limits::fault_settings) {
     throw std::logic_error(

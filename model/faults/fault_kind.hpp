@@ -16,6 +16,7 @@ enum class FaultStage : std::uint8_t {
   outage,
   sensor,
   clock,
+  network,
   forge,
   link_drop,
   message_drop,
@@ -73,6 +74,7 @@ public:
     bool hunted_with_certainty = false; ///< A hunt leaves `p` at 1.
     double aimed_share = 1; ///< How often a hunt aims it at an event. Kinds that drop share theirs.
     bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
+    bool has_no_target = false;    ///< It takes neither `agents` nor `region`.
   };
 
   virtual ~FaultKind() = default;
@@ -86,6 +88,7 @@ public:
 
   FaultStage stage() const { return stage_; }
   bool hits_links() const { return stage_ >= FaultStage::forge; }
+  bool takes_network() const { return stage_ >= FaultStage::network; }
   const Info& info() const { return info_; }
 
   /// Its own keys. Key `i` has its value in `Fault::settings[i]`.
@@ -96,6 +99,14 @@ public:
 
   /// What is wrong with settings that are each in range, to follow the fault's name; or nothing.
   virtual std::string_view problem(const Fault& /*fault*/) const { return {}; }
+
+  /// Whether it could act on that network.
+  virtual bool suits(const Scenario& /*scenario*/, const NetworkSpec& /*network*/) const {
+    return takes_network();
+  }
+
+  /// The networks of a scenario that it `suits`.
+  std::vector<NetworkRef> networks_in(const Scenario& scenario) const;
 
   /// The size of the largest message that can pass it, if it sets one.
   virtual std::optional<std::size_t> largest_message(const Fault& /*fault*/) const {

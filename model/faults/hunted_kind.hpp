@@ -23,6 +23,7 @@ struct HuntedKind {
   std::array<std::optional<Bounds>, limits::fault_settings> settings;
   std::optional<FaultTarget> target;
   std::vector<AgentSet> groups;
+  NetworkRef network;
 
   /// Whether a shrunk fault is still one that was asked for. Its target may have been narrowed.
   bool admits(const Fault& fault) const {
@@ -37,7 +38,8 @@ struct HuntedKind {
     const bool widened =
         target && fault.target != *target && fault.target == FaultTarget{.region = target->region};
     return fault.kind == kind && within(p, fault.p) && within(from, fault.from.step) &&
-           within(until, fault.until.step) && !widened;
+           within(until, fault.until.step) && !widened &&
+           (network.id == 0 || network == fault.network);
   }
 };
 

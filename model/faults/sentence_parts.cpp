@@ -59,11 +59,12 @@ std::string SentenceParts::when() const {
 
 std::string SentenceParts::messages_were(std::string_view fate) const {
   if (!victims_.empty()) {
-    return fmt::format("{} {}", victims_, fate);
+    return fmt::format("{} {}{}", victims_, fate, on_network());
   }
   return hits_one_message(fault_) && step_length_ == Time{}
-             ? fmt::format("one message{} was {} {}", which_links(), fate, when())
-             : fmt::format("{}messages{} were {} {}", some(), which_links(), fate, when());
+             ? fmt::format("one message{} was {}{} {}", which_links(), fate, on_network(), when())
+             : fmt::format("{}messages{} were {}{} {}", some(), which_links(), fate, on_network(),
+                           when());
 }
 
 std::string SentenceParts::which_links() const {

@@ -22,6 +22,11 @@ public:
   /// As in "agents 1 and 3" or "every agent".
   std::string agents() const;
 
+  /// As in " on wlan", if it names a network.
+  std::string on_network() const {
+    return fault_.network.id == 0 ? "" : " on " + fault_.network.name;
+  }
+
   /// "some " if the fault hits by chance.
   std::string_view some() const { return fault_.p < 1 ? "some " : ""; }
 

@@ -3,6 +3,7 @@
 #include "model/faults/fault_kind.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/link/transit.hpp"
+#include "model/networks/topology.hpp"
 #include "model/turn.hpp"
 
 namespace covey {
@@ -79,6 +80,38 @@ public:
 
 protected:
   explicit ClockFault(const Info& info) : FaultKind(FaultStage::clock, info) {}
+};
+
+/// Changes an interface or an access point, on a scenario's `networks`. `p` is drawn once for each.
+class NetworkFault : public FaultKind {
+public:
+  virtual void apply(const Fault& fault, Port& port) const = 0;
+
+  virtual bool covers(const Fault& fault, const Peer& agent, bool /*is_robot*/) const {
+    return fault.target.covers(agent);
+  }
+  virtual bool covers_access_point(const Fault& /*fault*/, std::uint32_t /*number*/) const {
+    return false;
+  }
+
+  /// Completes "needs a network with ...", for those that it `suits`.
+  virtual std::string_view needs() const { return "members"; }
+
+  /// As `problem`, for settings that depend on the scenario.
+  virtual std::string problem_in(const Scenario& /*scenario*/, const Fault& /*fault*/) const {
+    return {};
+  }
+
+  /// For shrinking: appends copies that hit less by its own keys.
+  virtual void narrow(const Scenario& /*scenario*/, const Fault& /*fault*/,
+                      std::vector<Fault>& /*candidates*/) const {}
+
+  void draw_target(FaultGenerator& generator, Fault& fault) const override {
+    fault.target.agents = generator.draw_agents_or_all(0.1);
+  }
+
+protected:
+  explicit NetworkFault(const Info& info) : FaultKind(FaultStage::network, info) {}
 };
 
 /// What the faults on messages have in common.

@@ -9,6 +9,8 @@
 
 namespace covey {
 
+class Fabric;
+
 /// What the link layers on one network have in common. It changes only between steps.
 struct LinkRules {
   Draws draws; ///< As `Draws::of_network` gives them.
@@ -28,7 +30,9 @@ struct LinkRules {
   /// For frames, and for a shared channel. Otherwise a message counts in steps.
   Time step_length{};
   Time frame_latency{};
-  NetworkId network = 0;
+  NetworkId network = 0;         ///< The receiver's,
+  NetworkId senders_network = 0; ///< and across a bridge another.
+  Fabric* fabric = nullptr;      ///< With `networks`, it has the rules that apply.
 
   void begin_step(Step step) {
     list_faults([&](const Fault& fault) { return fault.active_at(step); });
@@ -46,7 +50,9 @@ struct LinkRules {
       indices->clear();
     }
     for (const std::uint32_t index : faults.stack_order()) {
-      if (const Fault& fault = faults[index]; is_active(fault) && fault.kind->hits_links()) {
+      if (const Fault& fault = faults[index];
+          is_active(fault) && fault.kind->hits_links() &&
+          (fault.is_on(network) || fault.is_on(senders_network))) {
         by_stage[static_cast<std::size_t>(fault.kind->stage()) -
                  static_cast<std::size_t>(FaultStage::forge)]
             ->push_back(index);

@@ -8,8 +8,9 @@ namespace covey {
 
 std::string_view name_of(Cause cause) {
   static constexpr std::array<std::string_view, cause_count> names{
-      "link_drop", "partition", "jam",      "distance",     "loss",    "burst_loss", "bandwidth",
-      "crash",     "stopped",   "overflow", "out_of_range", "corrupt", "signal",     "congestion"};
+      "link_drop", "partition",  "jam",       "distance",   "loss",         "burst_loss",
+      "bandwidth", "crash",      "stopped",   "overflow",   "out_of_range", "corrupt",
+      "signal",    "congestion", "collision", "no_carrier", "roaming",      "too_big"};
   return names.at(static_cast<std::size_t>(cause));
 }
 

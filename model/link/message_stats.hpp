@@ -28,10 +28,14 @@ enum class Cause : std::uint8_t {
   out_of_range, ///< It was addressed to an agent that is no peer.
   corrupt,      ///< Its body was damaged, and is no longer JSON.
   signal,       ///< It was weaker than the radio's sensitivity.
-  congestion,   ///< The shared channel's queue was full.
+  congestion,   ///< The queue for the air was full.
+  collision,    ///< On Wi-Fi, its last try met another transmission.
+  no_carrier,   ///< One end's interface had none.
+  roaming,      ///< One end was changing its access point.
+  too_big,      ///< It was larger than the network's MTU.
 };
 
-inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::congestion) + 1;
+inline constexpr std::size_t cause_count = static_cast<std::size_t>(Cause::too_big) + 1;
 
 /// The cause as results spell it.
 std::string_view name_of(Cause cause);
@@ -64,6 +68,7 @@ struct MessageLog {
     MessageId id; ///< `to` is 0 where it left.
     std::uint32_t size = 0;
     std::shared_ptr<const Payload> payload; ///< Only its headers, unless payloads are logged.
+    NetworkId network = 0;                  ///< Of that robot's interface.
 
     AgentId robot() const { return id.to == 0 ? id.from : id.to; }
     void keep_only_headers();

@@ -20,7 +20,7 @@ struct Packet {
   std::uint32_t number = 0; ///< These two as in `MessageId`.
   std::uint32_t copy = 0;
   std::uint32_t overheard_bytes : 24 = 0; ///< The air that it takes if it has no payload.
-  std::uint32_t network : 8 = 0;          ///< A `NetworkId`.
+  std::uint32_t network : 8 = 0;          ///< The receiver's, or for an announcement the sender's.
   Due due;
   std::shared_ptr<const Payload> payload; ///< Null if it is only overheard on a shared channel.
   double rssi_dbm = no_rssi;
@@ -33,6 +33,17 @@ struct Packet {
   }
 
   MessageId id() const { return {from, to, sent, number, copy}; }
+
+  /// One for no agent tells every worker that its sender wants a medium; see `Fabric`.
+  bool is_announcement() const { return to == 0; }
+
+  /// Of an announcement: whom the transmission is for, or 0 for all. It has no copies, so this is
+  /// kept in their place.
+  AgentId addressee() const { return copy; }
+  Packet with_addressee(AgentId agent) && {
+    copy = agent;
+    return std::move(*this);
+  }
 
   std::size_t bytes_on_air() const {
     return std::max<std::size_t>(payload ? payload->bytes() : overheard_bytes, 1);

@@ -1,9 +1,11 @@
 #include "model/link/signal.hpp"
 
+#include <fmt/core.h>
 #include <numbers>
 
 #include "model/portable_math.hpp"
 #include "model/world/digest.hpp"
+#include "util/numbers.hpp"
 
 namespace covey {
 namespace {
@@ -25,11 +27,11 @@ double shadow_between(const Draws& draws, Point a, Point b) {
 
 } // namespace
 
-LinkQuality quality_between(const Scenario& scenario, Point a, Point b) {
+LinkQuality quality_between(const Scenario& scenario, const Radio& radio, Point a, Point b) {
   const double squared = squared_metres(a, b);
   LinkQuality link{squared / (scenario.scale.cell_size * scenario.scale.cell_size)};
-  if (const std::optional<PathLoss>& loss = scenario.radio.path_loss) {
-    link.power_dbm = scenario.radio.power_dbm - loss->reference_db -
+  if (const std::optional<PathLoss>& loss = radio.path_loss) {
+    link.power_dbm = radio.power_dbm - loss->reference_db -
                      5 * loss->exponent * portable_log10(std::max(squared, 1.0));
     if (loss->wall_db > 0) {
       link.power_dbm -= loss->wall_db * walls_between(*scenario.grid, scenario.scale, a, b);
@@ -64,8 +66,22 @@ double metres_to_sensitivity(const Radio& radio, double margin_db) {
 }
 
 double default_range_in_metres(const Radio& radio) {
-  const PathLoss& loss = *radio.path_loss;
-  return metres_to_sensitivity(radio, 3 * loss.shadowing_db + (loss.nakagami ? 10 : 0));
+  return metres_to_sensitivity(radio, 3 * radio.path_loss->shadowing_db + fading_margin_db(radio));
+}
+
+std::string radio_summary(const Radio& radio, double cell_size) {
+  std::string text = radio.range == 0
+                         ? "within one cell"
+                         : fmt::format("range {} m", short_number(radio.range * cell_size));
+  if (radio.path_loss) {
+    text += fmt::format("; the mean power falls to the sensitivity, {:g} dBm, at {} m",
+                        radio.sensitivity_dbm, short_number(metres_to_sensitivity(radio)));
+  }
+  if (radio.channel) {
+    text += fmt::format("; a shared channel of {:g} kbit/s, with a queue of {} bytes",
+                        static_cast<double>(radio.channel->rate) / 1000, radio.channel->queue);
+  }
+  return text;
 }
 
 } // namespace covey

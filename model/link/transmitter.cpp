@@ -98,13 +98,10 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
                         std::vector<Packet>& out, MessageStats& stats) {
   const Step step = transmission.step;
   const Peer sender = transmission.sender;
-  const Transmission::Frame* frame = transmission.frame;
   const Transit::Clock clock = clock_of(rules, transmission);
   Transit message{rules.draws, memories_, clock};
   message.payload = std::move(payload);
-  if (frame != nullptr && frame->is_over_limit) {
-    message.dropped = Cause::overflow;
-  }
+  message.dropped = transmission.refusal;
   std::vector<std::pair<Transit, std::size_t>> duplicates; // With the next fault that each meets.
   for (std::size_t next = 0, copy = 0;; std::tie(message, next) = std::move(duplicates[copy++])) {
     const MessageId id{sender.id, receiver.id, step, transmission.number,
@@ -230,7 +227,7 @@ std::optional<Packet> Transmitter::send_to(AgentId receiver, const LinkRules& ru
   if (receiver == packet.from) {
     return packet;
   }
-  stats.count_drop(Drop::of(packet.id(), Cause::out_of_range));
+  stats.count_drop(Drop::of(packet.id(), transmission.if_no_peer));
   return std::nullopt;
 }
 

@@ -18,7 +18,6 @@ struct Transmission {
   struct Frame {
     Time time;
     std::shared_ptr<const Payload> payload;
-    bool is_over_limit = false;
   };
 
   Step step = 0;
@@ -29,11 +28,12 @@ struct Transmission {
   std::uint32_t number = 0;           ///< As in `MessageId`.
   const Frame* frame = nullptr;       ///< If it is a robot's.
   std::span<const LinkQuality> links; ///< As in `Turn`.
+  std::optional<Cause> refusal;       ///< If it never leaves its sender.
+  Cause if_no_peer = Cause::out_of_range;
 
   /// Whether anyone has to share a channel with it.
   bool takes_air(const Radio& radio) const {
-    return radio.channel && payload != nullptr && !peers.empty() &&
-           (frame == nullptr || !frame->is_over_limit);
+    return radio.channel && payload != nullptr && !peers.empty() && !refusal;
   }
 };
 

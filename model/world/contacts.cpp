@@ -13,19 +13,19 @@
 
 namespace covey {
 
-bool in_contact(const Scenario& scenario, Point a, Point b) {
+bool in_contact(const Scenario& scenario, const Radio& radio, Point a, Point b) {
   constexpr double rounding = 1 + 1e-12; // A range in metres has been through cells.
-  const double range = scenario.range_in_metres();
+  const double range = radio.range * scenario.scale.cell_size;
   return squared_metres(a, b) <= range * range * rounding &&
-         (!scenario.radio.line_of_sight ||
-          walls_between(*scenario.grid, scenario.scale, a, b) == 0);
+         (!radio.line_of_sight || walls_between(*scenario.grid, scenario.scale, a, b) == 0);
 }
 
-Contacts::Contacts(const Scenario& scenario)
-    : scenario_(scenario), by_positions_(scenario.has_positions() && scenario.radio.range > 0),
+Contacts::Contacts(const Scenario& scenario, const Radio& radio, AgentSet members)
+    : scenario_(scenario), radio_(radio), members_(std::move(members)),
+      by_positions_(scenario.has_positions() && radio.range > 0),
       tile_side_(static_cast<std::int32_t>(
-          std::clamp<double>(scenario.radio.range + (by_positions_ ? 1 : 0), 1, limits::cells))),
-      reach_(scenario.radio.range < 1 && !by_positions_ ? 0 : 1),
+          std::clamp<double>(radio.range + (by_positions_ ? 1 : 0), 1, limits::cells))),
+      reach_(radio.range < 1 && !by_positions_ ? 0 : 1),
       mixed_(scenario.has_robots() && !scenario.has_only_robots()),
       first_(std::bit_ceil(std::size_t{8} * scenario.agent_count())), next_(scenario.agent_count()),
       tiles_(scenario.agent_count()), suspects_(scenario.agent_count() + 1),
@@ -37,7 +37,7 @@ void Contacts::measure_links(const Snapshot& snapshot) {
   links_.reset(snapshot.size());
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     for (const Peer& peer : snapshot.peers[i]) {
-      links_.add(i, quality_between(scenario_, points_[i], points_[peer.id - 1]));
+      links_.add(i, quality_between(scenario_, radio_, points_[i], points_[peer.id - 1]));
     }
   }
 }
@@ -49,7 +49,8 @@ void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
   std::ranges::fill(first_, 0);
   for (std::size_t i = snapshot.size(); i-- > 0;) {
     suspects_[i + 1] = 0;
-    if (has_radio(snapshot.status[i])) {
+    if (has_radio(snapshot.status[i]) &&
+        (members_.empty() || has_agent(members_, static_cast<AgentId>(i + 1)))) {
       tiles_[i] = tile_of(snapshot.cells[i]);
       next_[i] = std::exchange(first_[slot_of(tiles_[i])], static_cast<AgentId>(i + 1));
       suspects_[i + 1] = reach_ > 0 || next_[i] != 0 ? 1 : 0;
@@ -79,11 +80,15 @@ void Contacts::survey(const Snapshot& snapshot, Lists<Peer>& peers) {
     for (const Peer& peer : found_) {
       peers.add(i, peer);
     }
-    if (peers.total() > limits::contacts_per_step) {
-      throw RunError(fmt::format("step {} would send more than {} messages; use a larger world, "
-                                 "fewer agents or a shorter radio.range",
-                                 snapshot.step, limits::contacts_per_step));
-    }
+    check_total(peers, snapshot.step);
+  }
+}
+
+void Contacts::check_total(const Lists<Peer>& peers, Step step) {
+  if (peers.total() > limits::contacts_per_step) [[unlikely]] {
+    throw RunError(fmt::format("step {} would send more than {} messages; use a larger world, "
+                               "fewer agents or a shorter radio.range",
+                               step, limits::contacts_per_step));
   }
 }
 
@@ -102,8 +107,8 @@ void Contacts::collect(const Snapshot& snapshot, std::size_t i, Cell tile) {
   for (AgentId other = first_[slot_of(tile)]; other != 0; other = next_[other - 1]) {
     const Cell there = snapshot.cells[other - 1];
     if (other != i + 1 && tiles_[other - 1] == tile &&
-        (by_positions_ ? in_contact(scenario_, points_[i], points_[other - 1])
-                       : in_contact(scenario_, here, there))) {
+        (by_positions_ ? in_contact(scenario_, radio_, points_[i], points_[other - 1])
+                       : in_contact(scenario_, radio_, here, there))) {
       found_.push_back({other, there});
     }
   }

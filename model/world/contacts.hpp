@@ -10,14 +10,17 @@
 namespace covey {
 
 /// Whether radios on two cells reach each other.
-inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
-  const Radio& radio = scenario.radio;
+inline bool in_contact(const Scenario& scenario, const Radio& radio, Cell a, Cell b) {
   return squared_distance(a, b) <= radio.range * radio.range &&
          (!radio.line_of_sight || scenario.grid->in_sight(a, b));
 }
 
+inline bool in_contact(const Scenario& scenario, Cell a, Cell b) {
+  return in_contact(scenario, scenario.radio, a, b);
+}
+
 /// The same for two positions.
-bool in_contact(const Scenario& scenario, Point a, Point b);
+bool in_contact(const Scenario& scenario, const Radio& radio, Point a, Point b);
 
 inline bool has_radio(Status status) {
   return status == Status::running || status == Status::paused;
@@ -27,7 +30,15 @@ inline bool has_radio(Status status) {
 class Contacts {
 public:
   /// `scenario` must outlive this.
-  explicit Contacts(const Scenario& scenario);
+  explicit Contacts(const Scenario& scenario) : Contacts(scenario, scenario.radio, {}) {}
+
+  /// For a radio that only `members` have, unless that is empty.
+  Contacts(const Scenario& scenario, const Radio& radio, AgentSet members);
+
+  const Radio& radio() const { return radio_; }
+
+  /// Throws `RunError` if a step has too many.
+  static void check_total(const Lists<Peer>& peers, Step step);
 
   /// Fills a snapshot's peers. Throws `RunError` if the step has too many.
   void survey(Snapshot& snapshot) {
@@ -52,6 +63,8 @@ private:
   void collect(const Snapshot& snapshot, std::size_t i, Cell tile);
 
   const Scenario& scenario_;
+  Radio radio_;
+  AgentSet members_;
   bool by_positions_;      ///< Otherwise the cells decide.
   std::int32_t tile_side_; ///< No peer is further than one tile away.
   std::int32_t reach_;     ///< 0 where peers share a cell, otherwise 1.

@@ -32,11 +32,16 @@ MetricTaker::MetricTaker(const Scenario& scenario)
           scenario.metrics, [](const auto& entry) { return entry.second.var == distance_var; })) {}
 
 void MetricTaker::restart(const Snapshot& swarm) {
+  air_loads_.assign(swarm.air_loads.size(), 0);
   if (counts_distance_) {
     cells_ = swarm.cells;
     positions_ = swarm.positions;
     distances_.assign(swarm.size(), 0);
   }
+}
+
+void MetricTaker::follow_air(const Snapshot& swarm) {
+  std::ranges::transform(air_loads_, swarm.air_loads, air_loads_.begin(), std::plus{});
 }
 
 void MetricTaker::follow(const Snapshot& swarm) {
@@ -56,6 +61,11 @@ std::vector<double> MetricTaker::values_of(const std::string& var,
                                            const SwarmRecord& record) const {
   if (var == distance_var && !record.was_reported(var)) {
     return distances_;
+  }
+  if (var == air_load_var && !record.was_reported(var)) {
+    std::vector<double> means = air_loads_;
+    std::ranges::for_each(means, [&](double& load) { load /= record.snapshot().step; });
+    return means;
   }
   std::vector<double> values;
   for (const Params& vars : record.snapshot().vars) {

@@ -17,6 +17,9 @@ public:
 
   void restart(const Snapshot& swarm);
 
+  /// Once the agents have replied.
+  void follow_air(const Snapshot& swarm);
+
   /// After the moves of a step.
   void follow(const Snapshot& swarm);
 
@@ -31,6 +34,7 @@ private:
   std::vector<Cell> cells_;
   std::vector<std::optional<Point>> positions_;
   std::vector<double> distances_;
+  std::vector<double> air_loads_; ///< Summed over the steps.
 };
 
 } // namespace covey

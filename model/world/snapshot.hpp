@@ -8,6 +8,7 @@
 #include "model/link/message_stats.hpp"
 #include "model/lists.hpp"
 #include "model/movement/geometry.hpp"
+#include "model/networks/topology.hpp"
 #include "model/programs.hpp"
 #include "model/turn.hpp"
 
@@ -34,7 +35,8 @@ struct Snapshot {
 
   /// At the step's start, for those that have one. Empty if none has.
   std::vector<std::optional<Point>> positions;
-  std::vector<float> air_loads; ///< As in `AgentReply`. Empty without a shared channel.
+  std::vector<float> air_loads;  ///< As in `AgentReply`. Empty unless agents share air.
+  std::vector<PortRecord> ports; ///< By network, its access points first. Empty without `networks`.
 
   std::size_t size() const { return cells.size(); }
   bool up(std::size_t i) const { return status[i] != Status::down; }

@@ -4,6 +4,14 @@
 #include <fmt/core.h>
 
 namespace covey {
+namespace {
+
+/// In cells. No two cells are further apart than a wire or an access point reaches.
+double range_of(const NetworkSpec& network) {
+  return is_direct(network) ? network.radio.range : limits::cells;
+}
+
+} // namespace
 
 World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool recording)
     : parts_(scenario, std::move(observers), recording),
@@ -20,7 +28,9 @@ World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool
       start.map = map = map ? map : std::make_shared<const Map>(Map{draw_walls(*scenario.grid)});
     }
     if (std::ranges::count(group.knows, Knowledge::range) > 0) {
-      start.range = scenario.radio.range;
+      start.range = group.networks.empty()
+                        ? scenario.radio.range
+                        : range_of(scenario.networks[group.networks.front().network.id - 1U]);
     }
   }
   restart();
@@ -30,7 +40,11 @@ void World::restart() {
   parts_.faults.restart(scenario().faults);
   parts_.arbiter.place(parts_.record.snapshot());
   parts_.record.restart();
-  parts_.record.snapshot().air_loads.resize(scenario().radio.channel ? snapshot().size() : 0);
+  parts_.record.snapshot().air_loads.resize(scenario().shares_air() ? snapshot().size() : 0);
+  if (!scenario().networks.empty()) {
+    survey_ = std::make_unique<TopologySurvey>(scenario(), parts_.faults.plan());
+    parts_.record.snapshot().ports.clear();
+  }
   for (Mover* mover : parts_.movers) {
     mover->place(parts_.record.snapshot());
   }
@@ -156,7 +170,7 @@ void World::take_event(ProgramEvent event) {
 
 void World::open_step() {
   Snapshot& swarm = parts_.record.snapshot();
-  parts_.contacts.survey(swarm);
+  survey_ ? survey_->survey(swarm, parts_.account.totals()) : parts_.contacts.survey(swarm);
   parts_.detector.look(swarm, pictures_);
   parts_.sensors.read(swarm, parts_.account.totals());
   parts_.arbiter.open_step(swarm);
@@ -178,6 +192,7 @@ void World::close_step() {
     end(late.value_or(*closing_));
     return;
   }
+  parts_.metrics.follow_air(snapshot());
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
   for (Mover* mover : parts_.movers) {
     mover->move(parts_.record.snapshot());
@@ -241,7 +256,9 @@ Result World::result() const {
     }
   };
   for (const auto& [name, spec] : scenario().metrics) {
-    look_for(spec.var == distance_var ? "" : spec.var);
+    const bool is_built_in =
+        spec.var == distance_var || (spec.var == air_load_var && scenario().shares_air());
+    look_for(is_built_in ? "" : spec.var);
     if (!metrics_.contains(name)) {
       result.missing_metrics.push_back(name);
     }

@@ -3,6 +3,7 @@
 #include "model/world/fast_path_access.hpp"
 #include "model/world/printed_vars.hpp"
 #include "model/world/program_checker.hpp"
+#include "model/world/topology_survey.hpp"
 
 namespace covey {
 
@@ -48,6 +49,11 @@ public:
   /// Finds each agent's peers and readings.
   void open_step();
 
+  /// That of the open step; null without `networks`.
+  std::shared_ptr<const Topology> topology() const {
+    return survey_ ? survey_->topology() : nullptr;
+  }
+
   /// An agent gets no exits unless it `may_move`.
   Turn turn(AgentId id, bool may_move = true) const {
     const std::size_t i = id - 1;
@@ -62,7 +68,7 @@ public:
             programs_ ? programs_->held_services(id) : 0,
             swarm.peers[i],
             swarm.readings[i],
-            parts_.contacts.links_of(i)};
+            survey_ ? std::span<const LinkQuality>{} : parts_.contacts.links_of(i)};
   }
 
   /// An agent that is down need not reply after its first such turn.
@@ -145,6 +151,7 @@ private:
 
   WorldParts parts_;
   std::optional<ProgramChecker> programs_; ///< In a run with robots.
+  std::unique_ptr<TopologySurvey> survey_; ///< In one with `networks`.
   PrintedVars printed_vars_{parts_.scenario};
   Pictures pictures_;
   std::vector<Boot> boots_; ///< By group.

@@ -44,14 +44,15 @@ bool LockstepExchange::apply(Batch& batch) {
     return false;
   }
   const auto between_peers = [&](const Packet& packet) {
-    return turns().host_of(index_of(packet.to), packet.from) == batch.head.worker();
+    return packet.is_announcement() ||
+           turns().host_of(index_of(packet.to), packet.from) == batch.head.worker();
   };
   if (!std::ranges::all_of(batch.packets, between_peers)) {
     return false;
   }
   for (; !batch.packets.empty(); batch.packets.pop_front()) { // A crowd's are never held twice.
     Packet& packet = batch.packets.front();
-    arrived_for(packet.to).push_back(std::move(packet));
+    inbox_for(packet).push_back(std::move(packet));
   }
   missing_.erase(awaited);
   return true;

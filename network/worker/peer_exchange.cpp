@@ -17,9 +17,9 @@ std::unique_ptr<PeerExchange> PeerExchange::make(const Parts& parts) {
 }
 
 PeerExchange::PeerExchange(const Parts& parts)
-    : port_(parts.port), turns_(parts.turns), stats_(parts.stats), run_(parts.welcome.run()),
-      seal_(parts.welcome.seal()), self_(parts.welcome.first()), step_(parts.welcome.step()),
-      arrived_(parts.count) {}
+    : port_(parts.port), turns_(parts.turns), stats_(parts.stats), fabric_(parts.fabric),
+      run_(parts.welcome.run()), seal_(parts.welcome.seal()), self_(parts.welcome.first()),
+      step_(parts.welcome.step()), arrived_(parts.count) {}
 
 void PeerExchange::open(const pb::Turn& turn) {
   step_ = turn.step();
@@ -39,6 +39,14 @@ void PeerExchange::open(const pb::Turn& turn) {
 }
 
 void PeerExchange::post(const Packet& packet) {
+  if (packet.is_announcement()) {
+    for (auto& [worker, out] : outgoing_) {
+      if (!out.route.only_robots()) {
+        codec_.append(packet, out.packets);
+      }
+    }
+    return;
+  }
   const auto out = outgoing_.find(turns_.host_of(index_of(packet.from), packet.to));
   out != outgoing_.end() ? codec_.append(packet, out->second.packets) : on_no_route(packet);
 }
@@ -57,10 +65,19 @@ void PeerExchange::send() {
   }
 }
 
-std::vector<std::pair<WorkerId, Time>> PeerExchange::send_frames(std::span<const Packet> packets) {
+std::vector<std::pair<WorkerId, Time>> PeerExchange::send_frames(std::span<const Packet> packets,
+                                                                 bool to_self) {
   std::map<std::pair<WorkerId, Step>, std::vector<const Packet*>> batches;
   for (const Packet& packet : packets) {
-    batches[{turns_.host_of(index_of(packet.from), packet.to), packet.sent}].push_back(&packet);
+    if (!packet.is_announcement()) {
+      batches[{turns_.host_of(index_of(packet.from), packet.to), packet.sent}].push_back(&packet);
+      continue;
+    }
+    for (const auto& [worker, out] : outgoing_) {
+      if (out.route.has_robots() && (to_self || worker != self_)) {
+        batches[{worker, packet.sent}].push_back(&packet);
+      }
+    }
   }
   std::vector<std::pair<WorkerId, Time>> sent;
   for (const auto& [key, batch] : batches) {
@@ -110,6 +127,18 @@ void PeerExchange::collect() {
   }
 }
 
+void PeerExchange::use_media_until(Time end) {
+  if (fabric_ == nullptr) {
+    return;
+  }
+  for (Packet& packet : std::exchange(for_media_, {})) {
+    fabric_->add(std::move(packet));
+  }
+  for (Packet& packet : fabric_->run_until(end, stats_)) {
+    arrived_[index_of(packet.to)].push_back(std::move(packet));
+  }
+}
+
 std::optional<PeerExchange::Batch> PeerExchange::unpack(std::string_view bytes) {
   Batch batch;
   const pb::PeerBatch& head = batch.head;
@@ -123,7 +152,10 @@ std::optional<PeerExchange::Batch> PeerExchange::unpack(std::string_view bytes) 
     return std::nullopt;
   }
   const auto fits = [&](const Packet& packet) {
-    return index_of(packet.to) < arrived_.size() && packet.from - head.worker() < head.count();
+    return (index_of(packet.to) < arrived_.size() ||
+            (fabric_ != nullptr && packet.is_announcement())) &&
+           packet.from - head.worker() < head.count() &&
+           (fabric_ != nullptr ? fabric_->fits(packet) : packet.network == 0);
   };
   return std::ranges::all_of(batch.packets, fits) ? std::optional{std::move(batch)} : std::nullopt;
 }

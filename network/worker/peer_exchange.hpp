@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 
+#include "model/networks/fabric.hpp"
 #include "network/batch_codec.hpp"
 #include "network/worker/peer_port.hpp"
 #include <functional>
@@ -22,6 +23,7 @@ public:
     const pb::Welcome& welcome;
     std::uint32_t count;
     bool only_robots = false; ///< They send nothing but frames.
+    Fabric* fabric = nullptr; ///< The controllers', with `networks`.
   };
 
   /// The one for the run's clock.
@@ -38,15 +40,16 @@ public:
   /// Begins a step whose turns have been decoded.
   virtual void open(const pb::Turn& turn);
 
-  /// Adds a packet to the batch for its receiver's worker.
+  /// Adds a packet to the batch for its receiver's worker, or an announcement to all.
   void post(const Packet& packet);
 
   /// Sends the batches.
   void send();
 
   /// Sends robots' frames at once, to the workers of the open step's routes. Returns for each
-  /// batch its worker, and when its first frame is due.
-  std::vector<std::pair<WorkerId, Time>> send_frames(std::span<const Packet> packets);
+  /// batch its worker, and when its first frame is due. Announcements go to all that have robots,
+  /// and to this one only with `to_self`.
+  std::vector<std::pair<WorkerId, Time>> send_frames(std::span<const Packet> packets, bool to_self);
 
   /// Gets each of a robot's frames that `collect` finds.
   std::function<void(Packet)> on_frame;
@@ -65,6 +68,9 @@ public:
 
   /// The workers whose batch it lacks.
   virtual std::vector<WorkerId> missing() const { return {}; }
+
+  /// Takes the messages that have come across Wi-Fi, up to that time. Call it before `take`.
+  void use_media_until(Time end);
 
   /// What came for the worker's `i`-th agent.
   std::vector<Packet> take(std::size_t i) { return std::move(arrived_[i]); }
@@ -97,7 +103,10 @@ protected:
   virtual void stamp(pb::PeerBatch& /*batch*/) const {}
 
   std::size_t index_of(AgentId own_agent) const { return own_agent - self_; }
-  std::vector<Packet>& arrived_for(AgentId own_agent) { return arrived_[index_of(own_agent)]; }
+  std::vector<Packet>& inbox_for(const Packet& packet) {
+    return fabric_ != nullptr && fabric_->takes(packet) ? for_media_
+                                                        : arrived_[index_of(packet.to)];
+  }
   void count_refused() { ++refused_; }
   const Turns& turns() const { return turns_; }
   MessageStats& stats() { return stats_; }
@@ -117,6 +126,7 @@ private:
   PeerPort& port_;
   const Turns& turns_;
   MessageStats& stats_;
+  Fabric* fabric_;
   std::uint64_t run_;
   std::string seal_;
   std::map<WorkerId, std::uint64_t> frame_batches_;
@@ -125,6 +135,7 @@ private:
   std::map<WorkerId, Outgoing> outgoing_;
   BatchCodec codec_;
   std::vector<std::vector<Packet>> arrived_;
+  std::vector<Packet> for_media_;
   std::uint32_t refused_ = 0;
 };
 

@@ -25,7 +25,7 @@ bool RealtimeExchange::admit(Batch batch) {
   const std::uint64_t sent_at = batch.head.sent_at_us();
   const std::uint64_t on_the_wire = std::max(now_us(), sent_at) - sent_at;
   for (Packet& packet : batch.packets) {
-    std::vector<Packet>& inbox = arrived_for(packet.to);
+    std::vector<Packet>& inbox = inbox_for(packet);
     if (inbox.size() >= limits::held_messages) {
       packet.drop(Cause::overflow, stats());
       continue;

@@ -4,6 +4,7 @@
 
 #include "network/codec.hpp"
 #include "network/fault_codec.hpp"
+#include "network/network_codec.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
 
@@ -44,6 +45,19 @@ void WorkerContext::accept_welcome(const pb::Welcome& welcome) {
   rules.step_length =
       std::chrono::milliseconds{std::max(welcome.period_ms(), welcome.virtual_period_ms())};
   require(!rules.radio.channel || rules.step_length > Time{}, "a shared channel needs a clock");
+  agents_ = welcome.agents();
+  std::vector<NetworkSpec> networks;
+  for (const pb::Network& network : welcome.networks()) {
+    networks.push_back(
+        decode(network, decode_network(static_cast<std::uint32_t>(networks.size() + 1)), agents_));
+    require(!shares_air(networks.back()) || rules.step_length > Time{},
+            "a shared channel needs a clock");
+  }
+  if (!networks.empty()) {
+    fabric =
+        std::make_unique<Fabric>(std::move(networks), agents_, rules, Fabric::Traffic::messages);
+    rules.fabric = fabric.get();
+  }
 }
 
 void WorkerContext::begin_step(const pb::Turn& turn) {
@@ -53,6 +67,14 @@ void WorkerContext::begin_step(const pb::Turn& turn) {
     rules.faults = decode(turn.faults());
   }
   rules.begin_step(turn.step());
+  if (fabric) {
+    if (turn.has_topology()) {
+      topology =
+          std::make_shared<const Topology>(decode(turn.topology(), fabric->networks(), agents_));
+    }
+    require(topology != nullptr, "a turn lacks the state of the networks");
+    fabric->begin_step(turn.step(), turn.has_faults() ? &rules.faults : nullptr, topology);
+  }
 }
 
 bool WorkerContext::handle_stop(const pb::ToWorker& frame) {
@@ -82,6 +104,7 @@ void WorkerContext::ask_to_join() {
   pb::ToWorld frame;
   pb::Join& join = *frame.mutable_join();
   join.set_protocol(protocol_version);
+  join.set_knows_networks(true);
   join.set_count(options.count);
   join.set_first(options.first);
   join.set_endpoint(port.endpoint());

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "model/link/link_rules.hpp"
+#include "model/networks/fabric.hpp"
 #include "network/worker/peer_port.hpp"
 #include "network/worker/worker_options.hpp"
 #include "network/worker/world_link.hpp"
@@ -38,6 +39,8 @@ struct WorkerContext {
   PeerPort port;
   WorldLink link;
   LinkRules rules;
+  std::unique_ptr<Fabric> fabric; ///< The controllers'. These two are null without `networks`.
+  std::shared_ptr<const Topology> topology;
   ExecControllers programs;
   std::optional<WorkerExit> exit_status;
 
@@ -45,6 +48,7 @@ private:
   void ask_to_join();
 
   bool joined_ = false;
+  std::uint32_t agents_ = 0;
 };
 
 } // namespace covey

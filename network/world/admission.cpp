@@ -53,6 +53,10 @@ void Admission::free_lost_places() {
 }
 
 WorkerRecord& Admission::find_place(const pb::Join& join, const std::string& identity) {
+  if (!world_.scenario().networks.empty() && !join.knows_networks()) {
+    throw InputError("the scenario has `networks`, and it does not know them; use the same release "
+                     "of Covey for both");
+  }
   const std::string host = socket_.last_sender_host();
   if (!is_by_hand_) {
     return registry_.admit(join, identity, host);

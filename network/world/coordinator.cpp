@@ -28,7 +28,8 @@ Coordinator::Coordinator(World& world, Socket& socket, Launcher* launcher, Deadl
     : world_(world), socket_(socket), launcher_(launcher),
       registry_(who_needs_a_program(world.scenario())), watchdog_(registry_, launcher, deadlines),
       admission_(world, socket, registry_, watchdog_, launcher == nullptr, std::move(on_note)),
-      time_keeper_(world.scenario().radio, world.scenario().step_length(),
+      time_keeper_(Lookahead::Limits::of(world.scenario().radio, world.scenario().networks,
+                                         world.scenario().step_length()),
                    [this](WorkerId worker, const pb::Advance& order) {
                      pb::ToWorker frame;
                      *frame.mutable_advance() = order;
@@ -231,6 +232,9 @@ void Coordinator::send_turn(WorkerRecord& member) {
 }
 
 void Coordinator::kill_crashed_workers() {
+  if (has_medium(world_.scenario().networks)) { // A new process would not know what is on the air.
+    return;
+  }
   for (auto entry = registry_.members().begin();
        launcher_ != nullptr && entry != registry_.members().end();) {
     const WorkerRecord& member = (entry++)->second;

@@ -33,7 +33,7 @@ bool TimeKeeper::take(WorkerId worker, const pb::Progress& progress) {
 }
 
 void TimeKeeper::let_run() {
-  Lookahead lookahead{latency_, step_end_, share_air_};
+  Lookahead lookahead{limits_, step_end_};
   for (auto& [id, worker] : workers_) {
     worker.next = std::min(worker.next, std::exchange(worker.first_due, latest_time));
     lookahead.add(worker.next);

@@ -15,9 +15,8 @@ class TimeKeeper {
 public:
   using Send = std::function<void(WorkerId, const pb::Advance&)>;
 
-  TimeKeeper(const Radio& radio, Time step_length, Send send)
-      : latency_(frame_latency(radio, step_length, true)), share_air_(radio.channel.has_value()),
-        send_(std::move(send)) {}
+  TimeKeeper(const Lookahead::Limits& limits, Send send)
+      : limits_(limits), send_(std::move(send)) {}
 
   /// A worker has been sent its turn of a step that ends then.
   void expect(WorkerId worker, Time step_end);
@@ -36,8 +35,7 @@ private:
 
   void let_run();
 
-  Time latency_;
-  bool share_air_;
+  Lookahead::Limits limits_;
   Send send_;
   Time step_end_{};
   std::map<WorkerId, Worker> workers_;

@@ -1,9 +1,35 @@
 #include "network/world/turn_writer.hpp"
 
+#include "model/networks/network_kind.hpp"
 #include "network/fault_codec.hpp"
 #include "network/keys.hpp"
+#include "network/network_codec.hpp"
 
 namespace covey {
+
+// Every worker follows all that goes through a medium.
+void TurnWriter::route_to_all(const Scenario& scenario, const WorkerRegistry& registry,
+                              const WorkerRecord& member) {
+  const std::uint32_t own_robots = scenario.robots_among(member.agents());
+  routes_.clear();
+  for (const auto& [worker, other] : registry.members()) {
+    const std::uint32_t robots = scenario.robots_among(other.agents());
+    if (const bool have_controllers = own_robots < member.count && robots < other.count;
+        have_controllers || (own_robots > 0 && robots > 0)) {
+      routes_.emplace_back(worker, !have_controllers);
+    }
+  }
+}
+
+const std::string& TurnWriter::turn_with(const std::shared_ptr<const Topology>& topology) {
+  if (topology_ != topology) {
+    topology_ = topology;
+    pb::ToWorker frame;
+    encode(*topology, *frame.mutable_turn()->mutable_topology());
+    topology_bytes_ = frame.SerializeAsString();
+  }
+  return topology_bytes_;
+}
 
 const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& registry,
                                       WorkerRecord& member,
@@ -33,6 +59,14 @@ const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& 
       place->second = place->second && is_robot;
     }
   }
+  const bool has_media = has_medium(world.scenario().networks);
+  if (has_media) {
+    route_to_all(world.scenario(), registry, member);
+  }
+  if (member.topology != world.topology()) {
+    member.topology = world.topology();
+    first_parts += turn_with(member.topology);
+  }
   pb::Turn& turn = *frame->mutable_turn();
   turn.set_step(world.snapshot().step);
   if (start) {
@@ -47,6 +81,7 @@ const pb::ToWorker& TurnWriter::write(const World& world, const WorkerRegistry& 
       route.set_worker(worker);
       route.set_endpoint(other->endpoint);
       route.set_only_robots(only_robots);
+      route.set_has_robots(has_media && world.scenario().robots_among(other->agents()) > 0);
       route.set_life(other->life);
       route.set_ticket(ticket_for(other->seal, member.first, member.count));
     }

@@ -1,6 +1,7 @@
 #include "network/world/welcome.hpp"
 
 #include "network/codec.hpp"
+#include "network/network_codec.hpp"
 #include "util/clock_id.hpp"
 
 namespace covey {
@@ -25,6 +26,9 @@ pb::Welcome welcome_for(const WorkerRecord& member, const World& world, std::uin
   welcome.set_has_other_robots(scenario.robots_among(member.agents()) <
                                scenario.robots_among({1, limits::agents}));
   encode(scenario.radio, *welcome.mutable_radio());
+  for (const NetworkSpec& network : scenario.networks) {
+    encode(network, *welcome.add_networks());
+  }
   return welcome;
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/faults/fault.hpp"
+#include "model/networks/topology.hpp"
 #include "network/socket.hpp"
 #include "network/step_codec.hpp"
 
@@ -23,6 +24,7 @@ struct WorkerRecord {
   std::string seal;
 
   std::optional<std::uint32_t> plan_revision; ///< Of the faults that it was last sent.
+  std::shared_ptr<const Topology> topology;   ///< Likewise.
   std::optional<Step> owes;                   ///< The step of the order that it is to answer.
   std::vector<AgentId> starting;              ///< That order's agents, if it is a boot.
   std::optional<Step> answered;               ///< The last turn that it answered,

@@ -3,6 +3,7 @@ import {FLIGHT_TITLES, cameraFigure, collisionTexts, flightEntries} from "./flig
 import {AIR_LOAD, FeatureState, varLabel} from "./quantities.js";
 import {CRASHED, DELIVERED, DROPPED, STATUSES, eachLink, powersOf, whyLost} from "./snapshots.js";
 import {agentLabel, agentName} from "./names.js";
+import {linkEvents, portText, portsOf} from "./networks.js";
 
 const MOST_ROWS = 25;
 const MOST_ENTRIES = 40;
@@ -37,7 +38,16 @@ export class AgentPanel {
     if (document.activeElement !== byId("agent"))
       byId("agent").value = selected === null ? "" : selected + 1;
     if (!this.diary || this.diary.agent !== selected) {
-      this.diary = {agent: selected, until: 0, Readings: [], Heard: [], Lost: [], Collisions: []};
+      this.diary = {
+        agent: selected,
+        until: 0,
+        Readings: [],
+        Heard: [],
+        Lost: [],
+        Collisions: [],
+        Links: [],
+        last: null
+      };
     }
     const {diary} = this;
     for (const snapshot of selected === null ? [] :
@@ -60,6 +70,10 @@ export class AgentPanel {
       for (const text of snapshot.flights ? collisionTexts(snapshot.flights[selected]) : []) {
         diary.Collisions.push({step, text});
       }
+      for (const text of linkEvents(setup, diary.last || snapshot, snapshot, selected)) {
+        diary.Links.push({step, text});
+      }
+      diary.last = snapshot;
       diary.until = step + 1;
     }
     this.columns = this.chooseColumns();
@@ -86,7 +100,12 @@ export class AgentPanel {
     };
     if (setup.width * setup.height > 1 || setup.features.length > 0)
       columns.push([replay.snapshot.positions ? "position" : "cell", place]);
-    if (setup.radio.hasChannel) {
+    setup.networks.forEach(({name}, place) => {
+      const ports = (agent) =>
+          portsOf(replay.snapshot, agent).filter(({network}) => network === place);
+      columns.push([name, (agent) => ports(agent).map(portText).join("")]);
+    });
+    if (setup.sharesAir) {
       const load = (agent) => `${replay.snapshot.airLoads[agent]}%`;
       columns.push(["air", (agent) => entry(AIR_LOAD, load(agent), agent, chosen === AIR_LOAD)]);
     }
@@ -130,11 +149,16 @@ export class AgentPanel {
       ...(flights ? FLIGHT_TITLES : [])
     ];
     const parts = [table(titles, rows)];
-    parts[0].querySelectorAll("th").forEach(
-        (head) => head.classList.toggle("wide", WIDE_COLUMNS.includes(head.textContent)));
+    const roomy =
+        setup.networks.filter(({accessPoints}) => accessPoints.length > 0).map(({name}) => name);
+    for (const head of parts[0].querySelectorAll("th")) {
+      head.classList.toggle("wide", WIDE_COLUMNS.includes(head.textContent));
+      head.classList.toggle("network", roomy.includes(head.textContent));
+    }
     if (selected !== null) {
       const lists = [
         ...(setup.features.length > 0 ? ["Readings"] : []), "Heard", "Lost",
+        ...(setup.networks.length > 0 ? ["Links"] : []),
         ...(this.diary.Collisions.length > 0 ? ["Collisions"] : [])
       ];
       const camera = flights ? [cameraFigure(flights[selected], setup.physics.camera)] : [];

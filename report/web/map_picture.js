@@ -65,19 +65,19 @@ export function spotsOf(replay, pixel) {
       ([x, y, radius]) => [x, y, clamp(radius === null ? onPath : radius, least, 22 * pixel)]);
 }
 
-function stroke(pen, colour, width, dashes = []) {
+export function stroke(pen, colour, width, dashes = []) {
   pen.strokeStyle = colour;
   pen.lineWidth = width;
   pen.setLineDash(dashes);
   pen.stroke();
 }
 
-function fill(pen, colour) {
+export function fill(pen, colour) {
   pen.fillStyle = colour;
   pen.fill();
 }
 
-function label(pen, text, x, y, size, colour) {
+export function label(pen, text, x, y, size, colour) {
   // Browsers round a font's size, so it cannot be given in cells.
   pen.save();
   pen.translate(x, y);
@@ -89,7 +89,7 @@ function label(pen, text, x, y, size, colour) {
   pen.restore();
 }
 
-function cross(pen, x, y, reach) {
+export function cross(pen, x, y, reach) {
   for (const side of [-reach, reach]) {
     pen.moveTo(x - reach, y - side);
     pen.lineTo(x + reach, y + side);

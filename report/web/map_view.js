@@ -1,6 +1,7 @@
 import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
 import {floorPlan, spotsOf} from "./map_picture.js";
+import {coveringRadios, drawAccessPoints, drawAssociations} from "./networks.js";
 import {coverageOf, drawCoverage} from "./radio_picture.js";
 
 const MOST_KEYS = 8;
@@ -12,7 +13,7 @@ export class MapView {
     this.canvas = byId("map");
     this.plan = floorPlan(replay.setup, open);
     this.open = open;
-    this.coverage = {key: null, picture: null};
+    this.coverage = new Map();
     this.zoom = 1;
     this.centre = [replay.setup.width / 2, replay.setup.height / 2];
     this.drag = null;
@@ -45,24 +46,23 @@ export class MapView {
     });
     byId("colours").replaceChildren(...parts);
     byId("feature-key").hidden = setup.features.length === 0;
-    byId("coverage-key").hidden = !this.hasCoverage;
+    const radios = [setup.radio, ...setup.networks.map(({radio}) => radio)];
+    byId("coverage-key").hidden = !setup.metres || radios.every(({range}) => range === 0);
     byId("strength-key").hidden = !setup.radio.signal;
+    byId("idle-key").hidden = setup.networks.length > 0;
+    byId("access-point-key").hidden =
+        setup.networks.every(({accessPoints}) => accessPoints.length === 0);
   }
 
-  get hasCoverage() {
-    const {metres, radio} = this.replay.setup;
-    return metres !== null && radio.range > 0;
-  }
-
-  /** It is worked out once for each place that a snapshot has the selected agent in. */
+  /** Each is worked out once, for as long as it stays in its place. */
   showCoverage(pen) {
-    const point = this.replay.point(this.replay.selected);
-    if (this.coverage.key !== String(point))
-      this.coverage = {
-        key: String(point),
-        picture: coverageOf(this.replay.setup, this.open, point)
-      };
-    if (this.coverage.picture) drawCoverage(pen, this.coverage.picture);
+    const {setup} = this.replay;
+    const known = this.coverage;
+    this.coverage = new Map(coveringRadios(this.replay).map(({radio, point}) => {
+      const key = JSON.stringify([radio, point]);
+      return [key, known.has(key) ? known.get(key) : coverageOf(setup, radio, this.open, point)];
+    }));
+    this.coverage.forEach((picture) => picture && drawCoverage(pen, picture));
   }
 
   /** A pixel's length in cells. */
@@ -161,7 +161,7 @@ export class MapView {
     pen.translate(-this.centre[0], -this.centre[1]);
     pen.lineJoin = "round";
     drawFloor(pen, pixel, replay.setup, this.plan);
-    if (this.hasCoverage && replay.selected !== null) this.showCoverage(pen);
+    this.showCoverage(pen);
     drawFeatures(pen, pixel, replay);
     for (const fault of replay.details.faults) {
       if (fault.region && replay.isActive(fault)) drawRegion(pen, pixel, fault.region, fault.kind);
@@ -170,6 +170,8 @@ export class MapView {
     if (replay.selected !== null) drawPath(pen, pixel, replay);
     const spots = spotsOf(replay, pixel);
     drawLinks(pen, pixel, replay, spots);
+    drawAssociations(pen, pixel, replay, spots);
+    drawAccessPoints(pen, pixel, replay);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
     drawAgents(pen, pixel, replay, spots, marked);
   }

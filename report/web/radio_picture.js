@@ -30,8 +30,7 @@ function wallsAround({width, height}, open, [x, y], reach, samples) {
 }
 
 /** The mean power round a point, without shadowing, as an image of the box that it reaches. */
-export function coverageOf(setup, open, [x, y]) {
-  const {range, lineOfSight, signal} = setup.radio;
+export function coverageOf(setup, {range, lineOfSight, signal}, open, [x, y]) {
   const [left, top] = [Math.max(x - range, 0), Math.max(y - range, 0)];
   const [across, down] =
       [Math.min(x + range, setup.width) - left, Math.min(y + range, setup.height) - top];

@@ -88,7 +88,7 @@ export class Replay {
 
   /** The features' numbers, the load on a shared channel, then the vars' names. */
   get choices() {
-    const air = this.setup.radio.hasChannel ? [AIR_LOAD] : [];
+    const air = this.setup.sharesAir ? [AIR_LOAD] : [];
     return [...this.setup.features.keys(), ...air, ...this.varValues.names];
   }
 

@@ -57,6 +57,19 @@ function varsFrom(lists, agents) {
   return Array.from({length: agents}, (_, agent) => lists[agent] ? new Map(lists[agent]) : none);
 }
 
+/** An access point's own entry has the agent -1. */
+function portFrom([network, agent, accessPoint, hasCarrier, isRoaming, lease, kilobits]) {
+  return {
+    network: network - 1,
+    agent: agent - 1,
+    accessPoint,
+    hasCarrier,
+    isRoaming,
+    lease,
+    kilobits
+  };
+}
+
 /** The agents that have positions in metres. */
 function moversOf({metres, agents}) {
   return (metres ? metres.movers : [])
@@ -78,6 +91,7 @@ export async function unpackSnapshots(base64, setup) {
   let places = new Int32Array(setup.agents);
   let states = new Float64Array(setup.agents * features);
   let vars = varsFrom([], setup.agents);
+  let ports = [];
   const movers = moversOf(setup);
   let positions = movers.length > 0 ? new Float64Array(2 * setup.agents).fill(NaN) : null;
   const snapshots = [];
@@ -95,15 +109,15 @@ export async function unpackSnapshots(base64, setup) {
     positions = positions && positions.slice();
     for (const at of movers.flatMap((agent) => [2 * agent, 2 * agent + 1]))
       positions[at] = (positions[at] || 0) + signed(moves.whole());
-    const airLoads = setup.radio.hasChannel ? status.map(() => moves.whole()) : null;
+    const airLoads = setup.sharesAir ? status.map(() => moves.whole()) : null;
     const links = new Int32Array(3 * events.whole());
     const powers = setup.radio.signal ? new Int16Array(links.length / 3) : null;
     for (let k = 0, to = -1; k < links.length; k += 3) {
       const code = events.whole();
-      to += signed(code >> 4);
+      to += signed(code >> 5);
       links[k] = events.whole() - 1;
       links[k + 1] = to;
-      links[k + 2] = code & 15;
+      links[k + 2] = code & 31;
       if (powers) powers[k / 3] = signed(events.whole());
     }
     const readings = Array.from({length: events.whole()}, () => ({
@@ -114,6 +128,8 @@ export async function unpackSnapshots(base64, setup) {
     const flights = JSON.parse(events.text() || "null");
     const newVars = events.text();
     vars = newVars ? varsFrom(JSON.parse(newVars), setup.agents) : vars;
+    const newPorts = events.text();
+    ports = newPorts ? JSON.parse(newPorts).map(portFrom) : ports;
     const messages = events.text();
     snapshots.push({
       step,
@@ -127,6 +143,7 @@ export async function unpackSnapshots(base64, setup) {
       readings,
       flights,
       vars,
+      ports,
       messages
     });
   }
@@ -160,6 +177,8 @@ const WHY_LOST = {
   corrupt: "body damaged",
   signal: "signal too weak",
   congestion: "channel full",
+  roaming: "between access points",
+  too_big: "larger than the MTU",
 };
 
 /** The cause of a drop, in words. */

@@ -1,5 +1,6 @@
 #include "robot/init/file_system.hpp"
 
+#include <fcntl.h>
 #include <sys/mount.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -86,7 +87,7 @@ Path home_of(const pb::RobotPlan& plan) {
   return "/tmp";
 }
 
-Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names) {
+Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, HostsFiles& hosts) {
   const bool in_image = plan.has_image_user();
   Overlays::Layout layout{.root = new_root,
                           .layers = layers,
@@ -101,9 +102,12 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names) {
     layout.left_out.insert(
         {"/run", "/var/lib/docker", "/var/lib/containerd", "/var/lib/containers"});
   }
-  layout.fill_layer = [&names, in_image](const Path& folder, const Path& layer) {
+  layout.fill_layer = [&, in_image](const Path& folder, const Path& layer) {
     for (const auto& [name, text] : folder == "/etc" ? names : Files{}) {
       must(write_small_file(layer / name, text), "write /etc/" + name);
+    }
+    if (folder == "/etc") {
+      hosts.add(plan.services(0), AT_FDCWD, (layer / "hosts").c_str());
     }
     if (!in_image && (folder == "/var" || folder.parent_path() == "/var")) {
       copy_folders(folder, layer, folder == "/var" ? 2 : 1);
@@ -145,7 +149,8 @@ void FileSystem::make_disk(const pb::RobotLimits& limits) {
   has_disk_ = true;
 }
 
-std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot) const {
+std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot,
+                                            HostsFiles& hosts) const {
   const pb::RobotPlan& plan = robot.plan();
   const NameFiles names = name_files(robot, plan.services(0));
   std::uint64_t name_bytes = 0;
@@ -157,21 +162,22 @@ std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot
                    name_bytes * static_cast<std::uint64_t>(plan.services_size()),
                "755");
   if (plan.services(0).unpacked().empty()) {
-    show_host(plan, names);
+    show_host(plan, names, hosts);
     return {};
   }
   mount_devices();
   mount_kernel_files();
-  return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_});
+  return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_}, hosts);
 }
 
-void FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
+void FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names,
+                           HostsFiles& hosts) const {
   MountTable mounts = mounts_;
   for (const auto& [name, text] : plan.has_image_user() ? names : NameFiles{}) {
     mounts.erase("/etc/" + name); // Docker mounts its own.
   }
   mount_again(new_root, new_root);
-  Overlays overlays{layout_for(plan, names), std::move(mounts)};
+  Overlays overlays{layout_for(plan, names, hosts), std::move(mounts)};
   overlays.show("/");
   mount_devices();
   if (!plan.has_image_user()) {

@@ -17,10 +17,10 @@ public:
 
   /// Builds the files of one life, and makes them this process's root. Call it in that life's
   /// namespaces. Without images it gives nothing.
-  std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot) const;
+  std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot, HostsFiles& hosts) const;
 
 private:
-  void show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
+  void show_host(const pb::RobotPlan& plan, const NameFiles& names, HostsFiles& hosts) const;
   MountTable mounts_;
   bool has_disk_ = false;
 };

@@ -42,12 +42,13 @@ void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot, const
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const std::string& name = robot.host_name();
   must(sethostname(name.data(), name.size()), "set the host name");
-  std::vector<ServiceFiles> services = files.enter(robot);
-  Network network{robot};
+  HostsFiles hosts{robot};
+  std::vector<ServiceFiles> services = files.enter(robot, hosts);
+  Network network{robot, hosts};
   protect_kernel_settings();
   Commands commands{robot.plan(), std::move(services), outbox};
   if (!robot.has_virtual_time()) {
-    network.raise(robot, true);
+    network.raise(true);
     for (const pb::RobotPlan::Sysctl& sysctl : robot.plan().sysctls()) {
       apply_sysctl(sysctl);
     }

@@ -14,7 +14,7 @@ namespace covey {
 namespace {
 
 /// False when the power is cut.
-bool obey_orders(const Channel& worker, const Network& network, Commands& commands) {
+bool obey_orders(const Channel& worker, Network& network, Commands& commands) {
   for (pb::RobotOrder order;;) {
     if (const Channel::Got got = worker.receive(order, false); got != Channel::Got::message) {
       return got == Channel::Got::nothing;
@@ -27,13 +27,13 @@ bool obey_orders(const Channel& worker, const Network& network, Commands& comman
       }
     } else if (order.has_neighbour()) {
       const pb::RobotOrder::Neighbour& neighbour = order.neighbour();
-      const Interface& interface =
-          network.interfaces().at(static_cast<NetworkId>(neighbour.network()));
-      if (interface.is_looking_for(neighbour.address())) {
-        interface.add_neighbour(neighbour.agent(), neighbour.address());
-      } else { // It is a program that asks, as arping does.
-        commands.outbox().add().mutable_frame()->set_bytes(neighbour.frame());
+      if (!network.answer_look_up(neighbour)) { // It is a program that asks, as arping does.
+        pb::RobotEvent::Frame& frame = *commands.outbox().add().mutable_frame();
+        frame.set_network(neighbour.network());
+        frame.set_bytes(neighbour.frame());
       }
+    } else if (order.has_links()) {
+      network.follow(order.links(), std::nullopt);
     } else if (order.has_paused()) {
       order.paused() ? stop_processes() : continue_processes();
     } else {
@@ -64,12 +64,12 @@ void reap(const Descriptor& children, Commands& commands) {
 
 } // namespace
 
-void serve_in_real_time(const Channel& worker, const Network& network, Commands& commands) {
+void serve_in_real_time(const Channel& worker, Network& network, Commands& commands) {
   using Clock = std::chrono::steady_clock;
   const Descriptor children = watch_children();
   std::vector<int> descriptors{network.local_api()};
-  for (const auto& [number, interface] : network.interfaces()) {
-    descriptors.push_back(interface.tap());
+  for (const pb::RobotPlan::Interface& planned : commands.plan().interfaces()) {
+    descriptors.push_back(network.interfaces().at(static_cast<NetworkId>(planned.network())).tap());
   }
   commands.outbox().tell_ready(descriptors);
   for (auto next_check = Clock::now(); obey_orders(worker, network, commands);) {

@@ -7,6 +7,6 @@ namespace covey {
 
 /// Init's loop in real time, until the power is cut. The worker reads and writes the frames itself.
 /// Throws `RunError`.
-void serve_in_real_time(const Channel& worker, const Network& network, Commands& commands);
+void serve_in_real_time(const Channel& worker, Network& network, Commands& commands);
 
 } // namespace covey

@@ -161,7 +161,7 @@ Descriptor own_mount_namespace() {
 } // namespace
 
 std::vector<ServiceFiles> enter_services(const pb::RobotOrder::PowerOn& robot,
-                                         const Workshop& workshop) {
+                                         const Workshop& workshop, HostsFiles& hosts) {
   const auto& services = robot.plan().services();
   std::vector<ServiceFiles> all(static_cast<std::size_t>(services.size()));
   std::vector<std::vector<Attachment>> attachments;
@@ -204,8 +204,10 @@ std::vector<ServiceFiles> enter_services(const pb::RobotOrder::PowerOn& robot,
                                         OPEN_TREE_CLONE | OPEN_TREE_CLOEXEC | AT_RECURSIVE),
                                 "mount " + wanted.source.string())));
     }
+    const Descriptor layer{open((root_of(index).string() + ".layer").c_str(), O_PATH | O_CLOEXEC)};
     change_root(root_of(index));
     write_name_files(name_files(robot, service));
+    hosts.add(service, layer.get(), "etc/hosts");
     for (std::size_t i = 0; i < trees.size(); ++i) {
       all[index].volumes.push_back(attach(trees[i], attachments[index][i]));
     }

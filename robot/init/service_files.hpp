@@ -4,6 +4,7 @@
 
 #include "proto/robot.pb.h"
 #include "robot/init/mounts.hpp"
+#include "robot/init/name_files.hpp"
 #include "util/descriptors.hpp"
 
 namespace covey {
@@ -28,6 +29,6 @@ struct Workshop {
 /// Builds each service's files from its image and its volumes, and makes the first's this process's
 /// root. Throws `RunError`.
 std::vector<ServiceFiles> enter_services(const pb::RobotOrder::PowerOn& robot,
-                                         const Workshop& workshop);
+                                         const Workshop& workshop, HostsFiles& hosts);
 
 } // namespace covey

@@ -43,6 +43,8 @@ public:
                     std::chrono::microseconds{guest_.scheduler.draw() % most_microseconds});
     } else if (order.has_stop()) {
       std::ranges::copy(commands_.victims_of(order.stop()), std::back_inserter(victims_));
+    } else if (order.has_links()) {
+      interfaces_.expect(order.links());
     } else if (order.has_paused()) {
       is_paused_ = order.paused();
     } else if (order.has_release()) {

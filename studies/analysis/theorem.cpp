@@ -12,7 +12,9 @@ namespace {
 /// The most agents that can all be in contact at once.
 std::uint32_t largest_crowd(const Scenario& scenario) {
   const std::uint32_t agents = scenario.agent_count();
-  return scenario.radio.range < 1 ? std::min(agents, scenario.capacity.value_or(agents)) : agents;
+  return scenario.radio.range < 1 && scenario.networks.empty()
+             ? std::min(agents, scenario.capacity.value_or(agents))
+             : agents;
 }
 
 /// Above it, an update can be more than an average.
@@ -55,6 +57,7 @@ std::vector<std::string> broken_assumptions(const Scenario& scenario) {
   assume(!scenario.capacity || *scenario.capacity >= scenario.agent_count(),
          "world.capacity makes the walks depend on each other");
   const Radio& radio = scenario.radio;
+  assume(scenario.networks.empty(), "agents talk over `networks`");
   assume(radio.range < 1, "agents talk beyond their own cell");
   assume(radio.link_drop == 0 && radio.loss == 0 && !radio.path_loss && !radio.channel,
          "the radio loses messages");

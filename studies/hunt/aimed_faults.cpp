@@ -15,13 +15,16 @@ bool is_allowed(const Fault& fault, const HuntedKind& hunted) {
   return hunted.admits(fault) && fault.kind->problem(fault).empty();
 }
 
-/// Takes the drawn chance and groups away, unless the plan gives them.
+/// Takes the drawn chance, groups and network away, unless the plan gives them.
 void free_for_aim(Fault& fault, const HuntedKind& hunted) {
   if (!hunted.p) {
     fault.kind->make_certain(fault);
   }
   if (!hunted.target) {
     fault.groups.clear();
+  }
+  if (fault.kind->hits_links()) {
+    fault.network = hunted.network;
   }
 }
 
@@ -104,6 +107,9 @@ std::optional<Fault> FaultAimer::drop_all(FaultTarget target,
 bool FaultAimer::aim_at_agent(const Sighting& at, Fault& fault) {
   const bool hits_receiver = at.peer != 0 && random_.chance(0.5);
   fault.target = {.agents = only(hits_receiver ? at.peer : at.agent)};
+  if (fault.kind->info().has_no_target) {
+    fault.target = {};
+  }
   const bool is_late = random_.chance(0.15);
   const Step delay = is_late ? random_.scale(16) : random_.chance(0.7) ? 1 : 0;
   // A robot has answered within the step.

@@ -27,7 +27,8 @@ HuntPlan plan_of(const Scenario& scenario) {
   HuntPlan plan = scenario.hunt;
   for (const FaultKind* kind : fault_kinds()) {
     if (scenario.hunt.kinds.empty() && kind->info().hunted_by_default &&
-        (kind->stage() != FaultStage::sensor || !scenario.features.empty())) {
+        (kind->stage() != FaultStage::sensor || !scenario.features.empty()) &&
+        (kind->stage() != FaultStage::network || !kind->networks_in(scenario).empty())) {
       plan.kinds.push_back({kind});
     }
   }

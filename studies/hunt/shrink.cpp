@@ -65,6 +65,7 @@ private:
     const Step last =
         failure_.result.is_late() && fault.until.step == never ? never : failure_.result.step;
     Faults forms = shrink_candidates(fault, executor_.scenario().agent_count(), last);
+    std::ranges::copy(network_candidates(fault, executor_.scenario()), std::back_inserter(forms));
     std::erase_if(forms, [](const Fault& form) { return !form.kind->problem(form).empty(); });
     // The only fault of its kind gets the first stream by itself, whichever others are removed.
     if (fault.stream && std::ranges::count(faults(), fault.kind, &Fault::kind) == 1) {

@@ -87,6 +87,9 @@ public:
   }
 
   void narrow() {
+    if (fault_.kind->info().has_no_target) {
+      return;
+    }
     const FaultTarget& target = fault_.target;
     if (fault_.kind->stage() <= FaultStage::forge) {
       for (const AgentSet& part : subsets(target.agents.empty() ? everyone_ : target.agents)) {
@@ -206,6 +209,22 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
   return lists;
 }
 
+Faults network_candidates(const Fault& fault, const Scenario& scenario) {
+  Faults forms;
+  const std::vector<NetworkRef> networks = fault.kind->networks_in(scenario);
+  for (std::size_t i = 0; fault.network.empty() && networks.size() > 1 && i < networks.size();
+       ++i) {
+    forms.emplace_back(fault).network = networks[i];
+  }
+  if (fault.kind->stage() == FaultStage::network) {
+    const auto& kind = kind_as<NetworkFault>(fault);
+    kind.narrow(scenario, fault, forms);
+    std::erase_if(forms,
+                  [&](const Fault& form) { return !kind.problem_in(scenario, form).empty(); });
+  }
+  return forms;
+}
+
 Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length) {
   // All that drop do the same to one frame.
   Fault form = dynamic_cast<const DropFault*>(fault.kind) != nullptr
@@ -213,6 +232,7 @@ Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Tim
                    : certain(fault);
   form.groups.clear();
   form.target = {.between = {{{from, from}}, {{to, to}}}, .one_way = true};
+  form.network = fault.network;
   return between_frames(form, time, time, step_length);
 }
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "model/scenario.hpp"
 #include "studies/hunt/victims.hpp"
 
 /// Candidates for shrinking, the boldest first. Each is smaller in a way that cannot be undone, so
@@ -16,6 +17,9 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until);
 /// The fault with a shorter window, fewer agents or links, less strength or fewer words, in a swarm
 /// of that size. Nothing after step `last` matters.
 Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
+
+/// The fault on only one of a scenario's `networks`, or on less of one.
+Faults network_candidates(const Fault& fault, const Scenario& scenario);
 
 /// A fault on links, for nothing but the frame that is sent then.
 Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length);

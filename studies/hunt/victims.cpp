@@ -28,7 +28,7 @@ std::string type_of_body(const std::string& body) {
 class VictimRecorder final : public TrialObserver {
 public:
   VictimRecorder(const Scenario& scenario, const std::vector<Fault>& faults)
-      : step_length_(scenario.step_length()), faults_(faults), victims_(faults.size()) {}
+      : scenario_(scenario), faults_(faults), victims_(faults.size()) {}
 
   void begin_trial(std::uint64_t /*index*/) override {}
   MessageDetail wants_messages() const override { return MessageDetail::payloads; }
@@ -57,11 +57,24 @@ public:
   std::vector<Victims> all() { return {&victims_[0], &victims_[0] + faults_.size()}; }
 
 private:
+  bool is_on_its_way(const Fault& fault, const MessageId& id,
+                     const MessageLog::Frame* frame) const {
+    if (fault.network.empty()) {
+      return true;
+    }
+    const NetworkId first =
+        frame != nullptr ? frame->network : scenario_.group_of(id.from).networks.front().network.id;
+    const NetworkSpec* last =
+        network_in_subnet(scenario_.networks, scenario_.networks[first - 1U].subnet, id.to);
+    return fault.is_on(first) || (last != nullptr && fault.is_on(last->id));
+  }
+
   bool hits(const Fault& fault, const Snapshot& snapshot, const MessageId& id,
             const MessageLog::Frame* frame) const {
-    const bool is_active =
-        frame == nullptr ? fault.active_at(id.sent) : fault.active_at(frame->time, step_length_);
+    const bool is_active = frame == nullptr ? fault.active_at(id.sent)
+                                            : fault.active_at(frame->time, scenario_.step_length());
     if (!is_active || !fault.kind->hits_links() || id.copy > 0 || id.from == id.to ||
+        !is_on_its_way(fault, id, frame) ||
         !fault.target.covers(snapshot.peer(id.from - 1), snapshot.peer(id.to - 1))) {
       return false;
     }
@@ -87,7 +100,7 @@ private:
     return one;
   }
 
-  Time step_length_;
+  const Scenario& scenario_;
   const std::vector<Fault>& faults_;
   Shared<Victims> victims_;
 };

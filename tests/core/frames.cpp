@@ -155,8 +155,7 @@ TEST_CASE("output is joined into lines for each process, and a line without end 
 
 TEST_CASE("a worker in virtual time is told whose batches of frames to wait for") {
   std::map<WorkerId, pb::Advance> orders;
-  TimeKeeper keeper{{.latency = Duration{1}},
-                    std::chrono::milliseconds{1},
+  TimeKeeper keeper{{.latency = std::chrono::milliseconds{1}},
                     [&](WorkerId worker, const pb::Advance& order) { orders[worker] = order; }};
   pb::Progress to_third;
   to_third.add_batches()->set_worker(3);

@@ -249,6 +249,14 @@ class Examples(ServiceCase, ComposeCase):
         self.run_file(self.folder / found["scenario"])
         result("hunt", *words, "--runs", max(20, 2 * found["runs"]), timeout=900)
 
+    def test_the_warehouses_dead_zone_alone_brings_its_bug_out(self):
+        site = ROOT / "examples/warehouse/site.yaml"
+        self.run_file(site, status=1)
+        self.assertIn("carried out twice", self.log_of("manager"))
+        os.environ["ON_SILENCE"] = "ask-again"
+        self.run_file(site, "--set", "faults=[{kind: new_address, agents: vehicle-1, from: 1s}]")
+        self.assertEqual(self.log_of("manager"), "all 6 orders were carried out once\n")
+
     def test_the_rovers_services_talk_through_lo_and_shared_memory(self):
         os.environ["PYTHON_IMAGE"] = "covey-warehouse"
         self.assertRepeats(ROOT / "examples/rovers/rovers.yaml")

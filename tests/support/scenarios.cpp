@@ -27,7 +27,8 @@ public:
 /// A kind without a sample of its own gets the examples of its required keys.
 std::vector<std::string> with_later_kinds(std::vector<std::string> samples) {
   for (const FaultKind* kind : fault_kinds()) {
-    if (kind->stage() == FaultStage::clock) { // Controllers have no clock.
+    if (kind->stage() == FaultStage::clock ||
+        kind->stage() == FaultStage::network) { // `busy` has neither.
       continue;
     }
     std::string sample = fmt::format("kind: {}", kind->name());
@@ -101,6 +102,21 @@ const std::vector<std::string>& sample_faults() {
       "kind: corrupt",
   });
   return faults;
+}
+
+Scenario site(const Settings& settings) {
+  return paper_with(
+      {"world={width: 40, height: 3, cell_size: 4}", "clock={virtual: 20ms}", "max_steps=150",
+       "goal.kind=none", "features=[{cells: [[1, 1]]}]",
+       "networks={lan: {kind: wired, loss: 0.05}, "
+       "wlan: {kind: wifi, bridge: lan, access_points: [[20, 6], [90, 6]], roam_time: 50ms, "
+       "path_loss: {exponent: 3, nakagami: 1}}, "
+       "mesh: {kind: wifi, standard: a, loss: 0.3}, "
+       "long: {kind: radio, range: 60m, loss: 0.1, channel: {rate: 5kbit}}}",
+       "agents=[{count: 2}, "
+       "{count: 4, networks: wlan, mobility: {random_waypoint: {speed: [20, 60]}}}, "
+       "{count: 5, networks: mesh}, {count: 3, networks: long}]"},
+      settings);
 }
 
 std::string random_faults(std::uint64_t seed) {

@@ -35,6 +35,10 @@ const std::vector<std::string>& sample_faults();
 /// Six agents with many contacts and readings, for 60 steps.
 Scenario busy(const Settings& settings = {});
 
+/// Controllers on each kind of network: 1 and 2 on a wire, 3 to 6 roaming behind its access points,
+/// 7 to 11 on ad hoc Wi-Fi, and 12 to 14 on a shared channel.
+Scenario site(const Settings& settings = {});
+
 /// A list of up to six faults of any kind, aim and window, for `busy`.
 std::string random_faults(std::uint64_t seed);
 

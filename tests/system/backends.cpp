@@ -84,6 +84,19 @@ TEST_CASE("every kind of fault gives one run on every backend") {
   }
 }
 
+TEST_CASE("every kind of network gives one run on every backend") {
+  const Result result = run_everywhere(site(
+      {"faults=[{kind: link_down, agents: [2, 4, 8], from: 10, until: 30}, "
+       "{kind: access_point_down, access_point: 1, from: 50, until: 70}, "
+       "{kind: crash, agents: [3, 7, 12], from: 20, until: 40}, {kind: pause, agents: [5], from: "
+       "5, until: 15}, "
+       "{kind: delay, steps: 2, jitter: 2, p: 0.3, network: wlan}, {kind: duplicate, p: 0.2}]"}));
+  for (const Cause cause : {Cause::signal, Cause::roaming, Cause::loss, Cause::congestion}) {
+    CAPTURE(name_of(cause));
+    CHECK(result.stats.dropped[static_cast<std::size_t>(cause)] > 0);
+  }
+}
+
 TEST_CASE("distance and walls and capacity and mixed groups give one run on every backend") {
   const Result result = run_everywhere(busy(
       {"world={walls: ['......', '.##.#.', '......'], capacity: 1}",

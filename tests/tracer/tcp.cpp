@@ -23,7 +23,8 @@ struct Client final : TcpConnection::Ends {
   }
   const NetworkSettings& settings() const override { return sysctls; }
   bool connect_again(const Segment& /*sent*/) override { return false; }
-  void note_timeout(const Segment& /*sent*/) override { timed_out_at = now; }
+  void note_timeout(const Segment& /*sent*/, int /*error*/) override { timed_out_at = now; }
+  bool is_stranded(const Segment& /*sent*/) override { return false; }
 
   /// The peer answers within a millisecond, and time then begins anew.
   void establish() {

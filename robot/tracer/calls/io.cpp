@@ -179,8 +179,8 @@ Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   if (file->kind == OpenFile::Kind::device) {
     return on_device(guest, transfer, file);
   }
-  if (guest.sockets.take_timeout(*file)) {
-    return Decision::answer(-ETIMEDOUT);
+  if (const int error = guest.sockets.take_timeout(*file)) {
+    return Decision::answer(-error);
   }
   if (transfer.writes() &&
       (file->domain == AF_NETLINK || guest.interfaces->tunnel_of(*file) != nullptr)) {

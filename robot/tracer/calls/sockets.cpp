@@ -81,8 +81,8 @@ Decision on_connect(Guest& guest, Thread& thread, Call& call) {
   if (!socket) {
     return Decision::run();
   }
-  if (guest.sockets.take_timeout(*socket)) {
-    return Decision::answer(-ETIMEDOUT);
+  if (const int error = guest.sockets.take_timeout(*socket)) {
+    return Decision::answer(-error);
   }
   guest.sockets.choose_port(*socket);
   if (const std::optional<sockaddr_storage> address =
@@ -215,9 +215,9 @@ Decision on_getsockopt(Guest& guest, Thread& thread, Call& call) {
     }));
   }
   const bool asks_error = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR;
-  if (const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;
-      socket && guest.sockets.take_timeout(*socket)) {
-    return Decision::answer(thread.write(call[3], int{ETIMEDOUT}));
+  const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;
+  if (const int error = socket ? guest.sockets.take_timeout(*socket) : 0) {
+    return Decision::answer(thread.write(call[3], error));
   }
   return Decision::run();
 }

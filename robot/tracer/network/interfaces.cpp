@@ -1,6 +1,7 @@
 #include "robot/tracer/network/interfaces.hpp"
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/network/diversion.hpp"
 #include "robot/tracer/network/tcp_sockets.hpp"
 
 namespace covey {
@@ -25,9 +26,10 @@ Interfaces::Interfaces(const pb::RobotOrder::PowerOn& robot, Network& network, G
   NetworkSettings::prepare_kernel();
   for (const auto& [number, interface] : network.interfaces()) {
     NetworkSettings::prepare_neighbours(interface.name());
-    devices_[number] = std::make_unique<RadioDevice>(*this, robot, interface, outbox);
+    devices_[number] =
+        std::make_unique<RadioDevice>(*this, network.address_book(), interface, outbox);
   }
-  network.raise(robot, false);
+  network.raise(false);
   guest.interfaces = this;
   for (const pb::RobotPlan::Sysctl& sysctl : robot.plan().sysctls()) {
     if (!KernelFiles::take_write(guest, "/proc/sys/net/" + sysctl.name(), sysctl.value())) {
@@ -37,7 +39,62 @@ Interfaces::Interfaces(const pb::RobotOrder::PowerOn& robot, Network& network, G
   collect();
 }
 
-Interfaces::~Interfaces() { connections_.reset_all(*this); }
+Interfaces::~Interfaces() {
+  try {
+    network_.follow({}, std::nullopt); // Only its first addresses let stranded sockets be reached.
+    own_addresses_.clear();
+  } catch (const RunError&) { // NOLINT(bugprone-empty-catch): they then end by the kernel's timers.
+  }
+  connections_.reset_all(*this);
+}
+
+void Interfaces::change_links(const pb::RobotOrder::Links& links) {
+  collect();
+  std::vector<const Interface*> returning;
+  for (const auto& [number, interface] : network_.interfaces()) {
+    const bool has_carrier = std::ranges::count(links.without_carrier(), number) == 0;
+    if (has_carrier && !interface.has_carrier()) {
+      returning.push_back(&interface);
+    } else if (!has_carrier && interface.has_carrier()) {
+      loopback();
+      if (!divert_to_loopback(network_, interface)) {
+        guest_.mark_unlike_linux(
+            "lost its carrier, and Covey could not follow what it sent then; that takes "
+            "the kernel's sch_ingress, cls_u32 and act_mirred, and no ingress qdisc of the robot's "
+            "own");
+      }
+    }
+  }
+  network_.follow(links, guest_.clock.date());
+  for (const Interface* interface : returning) {
+    end_diversion(network_, *interface);
+  }
+  follow_links(true);
+  collect();
+  guest_.scheduler.note_activity();
+}
+
+void Interfaces::take_diverted(const std::string& frame) {
+  for (const auto& [number, interface] : network_.interfaces()) {
+    if (auto& device = static_cast<RadioDevice&>(*devices_.at(number));
+        !interface.has_carrier() && device.has_sent(frame)) {
+      device.from_kernel(frame);
+    }
+  }
+}
+
+void Interfaces::tell_unreachable(NetworkId network, const IpFrame& packet) {
+  const AddressBook& book = network_.address_book();
+  const std::optional<IpFrame> error =
+      packet.host_unreachable(packet.is_ip() && is_own(packet.source()) ? packet.source()
+                              : packet.is_ipv4() ? book.ipv4(network, book.self())
+                                                 : book.ipv6(network, book.self()));
+  if (error && !connections_.from_peer(*this, loopback_device, *error, guest_.clock.now())) {
+    loopback().send(*error);
+  }
+  has_received_ = true;
+  guest_.scheduler.note_activity();
+}
 
 void Interfaces::expect(const pb::RobotOrder::Frame& frame) {
   dynamic_cast<RadioDevice&>(*devices_.at(static_cast<NetworkId>(frame.network()))).expect(frame);
@@ -47,6 +104,9 @@ void Interfaces::work() {
   const Time now = guest_.clock.now();
   arrival_times_.note(guest_.clock.date());
   has_received_ = false;
+  for (const pb::RobotOrder::Links& links : std::exchange(changes_of_links_, {})) {
+    change_links(links);
+  }
   for (auto& [id, device] : devices_) {
     device->work(now);
   }
@@ -81,9 +141,10 @@ void Interfaces::add_sources(std::vector<pollfd>& sources) const {
   }
 }
 
-void Interfaces::follow_links() {
-  if (changes_.follow_links()) {
+void Interfaces::follow_links(bool by_tracer) {
+  if (changes_.follow_links(by_tracer)) {
     own_addresses_.clear();
+    connections_.follow_addresses(*this, guest_.clock.now());
   }
 }
 
@@ -138,7 +199,15 @@ void Interfaces::read_loopback() {
   if (!loopback_) {
     return;
   }
-  const bool has_all = loopback_->read([&](const Segment& segment, bool is_own_repeat) {
+  const bool has_all = loopback_->read([&](IpFrame frame, bool is_own_repeat) {
+    if (frame.get(6, 4) != 0) {
+      take_diverted(frame.bytes());
+      return;
+    }
+    if (!frame.is_tcp()) {
+      return;
+    }
+    const Segment segment{std::move(frame)};
     if (!is_own_repeat) {
       send_segment(loopback_device, segment);
     }
@@ -194,7 +263,8 @@ bool Interfaces::take_packet(DeviceId device, const IpFrame& packet) {
   has_received_ = true;
   const std::optional<IpFrame::Fragment> place = packet.fragment();
   if (!place) {
-    return connections_.from_peer(*this, device, packet, guest_.clock.now());
+    return (!packet.is_tcp() || is_own(packet.destination())) &&
+           connections_.from_peer(*this, device, packet, guest_.clock.now());
   }
   if (!packet.is_for_group() && !is_own(packet.destination())) { // It is only forwarded.
     return false;
@@ -212,16 +282,23 @@ bool Interfaces::take_packet(DeviceId device, const IpFrame& packet) {
 void Interfaces::to_peer(DeviceId device, const IpFrame& frame) {
   if (device == loopback_device) {
     loopback_->send(frame);
-  } else if (const auto found = devices_.find(device); found != devices_.end()) {
+  } else if (const auto found = devices_.find(device);
+             found != devices_.end() && is_own(frame.source())) {
     found->second->send_packet(frame);
   }
 }
 
 void Interfaces::to_kernel(DeviceId device, const IpFrame& frame) {
-  if (const auto found = devices_.find(device); found != devices_.end()) {
+  if (device != loopback_device && frame.is_tcp() && !is_own(frame.destination())) {
+    const Segment segment{frame}; // No reset reaches a stranded socket.
+    if (const SharedFile socket =
+            segment.has(Segment::rst) ? find_tcp_socket(guest_, segment.reversed()) : nullptr) {
+      disconnect(*socket);
+    }
+  } else if (const auto found = devices_.find(device); found != devices_.end()) {
     found->second->to_kernel(frame.bytes());
   } else { // The socket of a tunnel that is gone must still be reached.
-    (loopback_ ? *loopback_ : loopback_.emplace()).send(frame);
+    loopback().send(frame);
   }
 }
 
@@ -230,9 +307,9 @@ std::optional<TcpConnection::Options> Interfaces::options_of(const Segment& sent
   return socket ? std::optional{tcp_options_of(*socket)} : std::nullopt;
 }
 
-void Interfaces::note_timeout(const Segment& sent) {
+void Interfaces::note_timeout(const Segment& sent, int error) {
   if (const SharedFile socket = find_tcp_socket(guest_, sent)) {
-    guest_.sockets.note_timeout(*socket);
+    guest_.sockets.note_timeout(*socket, error);
   }
 }
 

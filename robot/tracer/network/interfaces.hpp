@@ -24,6 +24,7 @@ public:
   /// For the robot's main loop.
 
   void expect(const pb::RobotOrder::Frame& frame);
+  void expect(const pb::RobotOrder::Links& links) { changes_of_links_.push_back(links); }
 
   /// Does all that is due, and when that next is so.
   void work();
@@ -65,6 +66,9 @@ public:
   bool is_own(const std::string& address);
   void send_segment(DeviceId device, const Segment& segment);
 
+  /// Gives the sender of a packet the error that it has found no neighbour on that network.
+  void tell_unreachable(NetworkId network, const IpFrame& packet);
+
   /// Takes an IP packet on its way to the kernel. False if the device is to pass it on as it is.
   bool take_packet(DeviceId device, const IpFrame& packet);
 
@@ -73,20 +77,26 @@ private:
   void to_kernel(DeviceId device, const IpFrame& frame) override;
   const NetworkSettings& settings() const override { return guest_.network_settings; }
   std::optional<TcpConnection::Options> options_of(const Segment& sent) override;
-  void note_timeout(const Segment& sent) override;
+  void note_timeout(const Segment& sent, int error) override;
   bool connect_again(const Segment& sent) override;
+  bool is_stranded(const Segment& sent) override { return !is_own(sent.source()); }
 
   void read_loopback();
-  void follow_links();
+  void follow_links(bool by_tracer = false);
+  void change_links(const pb::RobotOrder::Links& links);
+  void take_diverted(const std::string& frame);
+  Loopback& loopback() { return loopback_ ? *loopback_ : loopback_.emplace(); }
   void collect_tunnels();
 
   Network& network_;
   Guest& guest_;
   KernelChanges changes_;
+  std::vector<pb::RobotOrder::Links>
+      changes_of_links_; ///< They wait until time goes on, since they may send frames.
   std::map<DeviceId, std::unique_ptr<VirtualDevice>> devices_;
   std::map<FileId, DeviceId> tunnels_; ///< By the program's socket.
   DeviceId last_tunnel_ = std::numeric_limits<NetworkId>::max();
-  std::optional<Loopback> loopback_; ///< None until TCP is used there.
+  std::optional<Loopback> loopback_; ///< None until it is needed.
   TcpConnections connections_;
   std::array<Reassembly, 2> fragments_; ///< IPv4's and IPv6's.
   Captures captures_;

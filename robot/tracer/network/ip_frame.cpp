@@ -45,13 +45,37 @@ bool IpFrame::is_tcp() const {
   return protocol_ == FrameHeaders::tcp && bytes_.size() >= transport_ + tcp_header_bytes;
 }
 
-std::size_t IpFrame::quoted_tcp() const {
+bool IpFrame::is_icmp_error() const {
   const std::uint32_t type = get(transport_, 1);
-  const bool is_error =
-      is_ipv4() ? protocol_ == FrameHeaders::icmp && (type == 3 || type == 11 || type == 12)
-                : protocol_ == FrameHeaders::icmpv6 && type < 128;
+  return is_ipv4() ? protocol_ == FrameHeaders::icmp && (type == 3 || type == 11 || type == 12)
+                   : protocol_ == FrameHeaders::icmpv6 && type < 128;
+}
+
+std::size_t IpFrame::quoted_tcp() const {
   const std::size_t quote = transport_ + 8;
-  return is_error && get(quote + (is_ipv4() ? 9 : 6), 1) == FrameHeaders::tcp ? quote : 0;
+  return is_icmp_error() && get(quote + (is_ipv4() ? 9 : 6), 1) == FrameHeaders::tcp ? quote : 0;
+}
+
+bool IpFrame::says_unreachable() const {
+  const std::uint32_t type_and_code = get(transport_, 2);
+  return is_ipv4() ? type_and_code == 0x0300 || type_and_code == 0x0301 : type_and_code == 0x0100;
+}
+
+std::optional<IpFrame> IpFrame::host_unreachable(const std::string& reporter) const {
+  using namespace std::string_literals;
+  if (!is_ip() || is_icmp_error() || fragment().value_or(Fragment{}).offset > 0) {
+    return std::nullopt;
+  }
+  // The headers lack only lengths and checksums. The quotes are as long as Linux's.
+  const std::string packet = is_ipv4()
+                                 ? "\x45\xC0\x02\x40\0\0\0\0\x40\x01\0\0"s + reporter + source_ +
+                                       "\x03\x01\0\0\0\0\0\0"s + bytes_.substr(ip_start, 548)
+                                 : "\x60\0\0\0\x04\xD8\x3A\x40"s + reporter + source_ +
+                                       "\x01\x03\0\0\0\0\0\0"s + bytes_.substr(ip_start, 1232);
+  IpFrame error{with_ethernet_header(packet)};
+  error.truncate(error.bytes().size());
+  error.update_transport_checksum();
+  return error;
 }
 
 std::optional<IpFrame::Fragment> IpFrame::fragment() const {

@@ -40,6 +40,13 @@ public:
   /// 0.
   std::size_t quoted_tcp() const;
 
+  /// For an ICMP error: whether it says that the host or its network cannot be reached.
+  bool says_unreachable() const;
+
+  /// The error with which a kernel at that address gives this up for want of a neighbour. None for
+  /// a packet that gets no errors.
+  std::optional<IpFrame> host_unreachable(const std::string& reporter) const;
+
   /// Whether a kernel would take it, as far as its checksums and lengths go.
   bool is_intact() const;
 
@@ -60,6 +67,7 @@ public:
 
 private:
   std::uint16_t transport_checksum() const;
+  bool is_icmp_error() const;
   std::uint16_t ip_checksum() const;
 
   std::string bytes_;

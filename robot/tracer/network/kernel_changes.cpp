@@ -154,13 +154,13 @@ void KernelChanges::on_route(std::string_view route) {
   }
 }
 
-bool KernelChanges::follow_links() {
+bool KernelChanges::follow_links(bool by_tracer) {
   const auto take = [&](int type, std::string_view body) {
     if (type == RTM_NEWLINK) {
       on_link(body);
     } else if (type == RTM_NEWADDR || type == RTM_DELADDR) {
       on_address(body, type == RTM_DELADDR);
-    } else if (type == RTM_NEWQDISC) {
+    } else if (type == RTM_NEWQDISC && !by_tracer) {
       each_attribute(body.substr(sizeof(tcmsg)), [&](std::uint16_t name, std::string_view value) {
         if (name == TCA_KIND && !value.starts_with("noqueue") && !value.starts_with("pfifo")) {
           guest_.mark_unlike_linux(fmt::format(

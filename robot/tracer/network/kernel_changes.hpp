@@ -20,7 +20,7 @@ public:
 
   /// Waits for what the kernel does in the background after a link or an address has changed. True
   /// if one has.
-  bool follow_links();
+  bool follow_links(bool by_tracer = false);
   int link_changes() const { return links_.get(); }
 
   /// Removes the addresses and routes whose lifetimes are over, and tells when the next one is.

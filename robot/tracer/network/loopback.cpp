@@ -23,8 +23,12 @@ constexpr std::uint32_t ancillary(int field) {
 }
 
 /// `lo` shows each packet twice. This takes the kernel's as they leave, and the tracer's as they
-/// arrive, which tells them apart.
-constexpr std::array<sock_filter, 14> segments_once{{
+/// arrive, which tells them apart. A diverted frame has a sender's MAC address.
+constexpr std::array<sock_filter, 18> segments_once{{
+    BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 6),
+    BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, 2, 0),
+    BPF_STMT(BPF_LD | BPF_W | BPF_ABS, ancillary(SKF_AD_PKTTYPE)),
+    BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, 12, 13),
     BPF_STMT(BPF_LD | BPF_W | BPF_ABS, ancillary(SKF_AD_MARK)),
     BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, own_mark, 0, 2),
     BPF_STMT(BPF_LD | BPF_W | BPF_ABS, ancillary(SKF_AD_PKTTYPE)),
@@ -76,7 +80,7 @@ Loopback::Loopback()
 Loopback::~Loopback() { munmap(ring_, std::size_t{block_bytes} * blocks); }
 
 // It reads a block that the kernel still fills, which is safe while no thread of the robot runs.
-bool Loopback::read(const std::function<void(const Segment&, bool)>& visit) {
+bool Loopback::read(const std::function<void(IpFrame, bool)>& visit) {
   bool has_all = true;
   for (;;) {
     char* start = ring_ + block_ * block_bytes;
@@ -90,9 +94,8 @@ bool Loopback::read(const std::function<void(const Segment&, bool)>& visit) {
       offset_ = static_cast<std::size_t>(at - start) + header.tp_next_offset;
       ++packets_read_;
       has_all = has_all && (header.tp_status & TP_STATUS_LOSING) == 0;
-      if (IpFrame frame{std::string{at + header.tp_mac, header.tp_snaplen}}; frame.is_tcp()) {
-        visit(Segment{std::move(frame)}, link.sll_pkttype != PACKET_OUTGOING);
-      }
+      visit(IpFrame{std::string{at + header.tp_mac, header.tp_snaplen}},
+            link.sll_pkttype != PACKET_OUTGOING);
     } else if (is_full) {
       block.num_pkts = packets_read_ = 0;
       __atomic_store_n(&block.block_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);

@@ -8,7 +8,7 @@
 namespace covey {
 
 /// Sees the TCP segments on `lo`, and sends some again. Even there a full buffer or backlog drops
-/// one. All throws `RunError`.
+/// one. It also sees what `divert_to_loopback` sends there. All throws `RunError`.
 class Loopback {
 public:
   Loopback();
@@ -18,7 +18,7 @@ public:
 
   /// Visits those since the last call, with whether they came from `send`. It makes no system call.
   /// False if some were missed.
-  bool read(const std::function<void(const Segment&, bool is_own)>& visit);
+  bool read(const std::function<void(IpFrame, bool is_own)>& visit);
 
   void send(const IpFrame& frame) const;
 

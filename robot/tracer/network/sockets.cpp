@@ -43,9 +43,9 @@ void Sockets::choose_port(const OpenFile& socket) {
   }
 }
 
-bool Sockets::take_timeout(const OpenFile& socket) {
-  const bool was_reset = timed_out_.erase(socket.id) > 0;
-  return was_reset && socket.socket_option(SOL_SOCKET, SO_ERROR) > 0;
+int Sockets::take_timeout(const OpenFile& socket) {
+  const auto reset = timed_out_.extract(socket.id);
+  return reset && socket.socket_option(SOL_SOCKET, SO_ERROR) > 0 ? reset.mapped() : 0;
 }
 
 } // namespace covey

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <set>
 
 #include <netinet/in.h>
 
@@ -24,11 +23,12 @@ public:
   /// Does so for an internet socket that has no port yet.
   void choose_port(const OpenFile& socket);
 
-  /// The tracer has reset the socket's connection, and the program is to see ETIMEDOUT.
-  void note_timeout(const OpenFile& socket) { timed_out_.insert(socket.id); }
+  /// The tracer has reset the socket's connection, and the program is to see that error.
+  void note_timeout(const OpenFile& socket, int error) { timed_out_[socket.id] = error; }
 
-  /// Whether the error that waits in it stands for a timeout, in which case this takes it.
-  bool take_timeout(const OpenFile& socket);
+  /// If the error that waits in it stands for a timeout, this takes it and gives that one.
+  /// Otherwise 0.
+  int take_timeout(const OpenFile& socket);
 
   /// Whether the last TCP socket that was bound to a port had SO_REUSEADDR. Only if both have may
   /// another take the port while connections of the first linger.
@@ -40,7 +40,7 @@ public:
 private:
   std::map<std::uint32_t, bool> allows_reuse_;
   std::uint32_t ports_given_;
-  std::set<FileId> timed_out_;
+  std::map<FileId, int> timed_out_;
 };
 
 } // namespace covey

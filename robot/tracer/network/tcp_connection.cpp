@@ -58,6 +58,7 @@ void TcpConnection::from_kernel(Ends& ends, DeviceId device, Segment segment, Ti
     const bool is_held = holds_ack(segment, now);
     if (segment.length() > 0) {
       next_sequence_ = segment.sequence() + segment.length();
+      largest_segment_ = std::max(largest_segment_, segment.length());
       has_sent_fin_ = has_sent_fin_ || segment.has(Segment::fin);
       has_closed_first_ = has_closed_first_ || (has_sent_fin_ && !has_got_fin_);
       unacknowledged_.push_back({segment, now});
@@ -136,6 +137,7 @@ void TcpConnection::from_peer(Ends& ends, DeviceId device, Segment segment, Time
   }
   last_heard_ = now;
   unanswered_probes_ = 0;
+  timeout_error_ = ETIMEDOUT;
   idle_check_at_ = now + least_idle_time;
   const bool has_data = segment.length() > 0 && !segment.has(Segment::syn);
   if (has_closed() && has_data &&
@@ -278,7 +280,7 @@ void TcpConnection::resend_from_start(Ends& ends, std::size_t count, Time now) {
 }
 
 void TcpConnection::restart_retries(Time now) {
-  retries_ = 0;
+  retries_ = undone_retries_ = 0;
   const bool waits =
       !unacknowledged_.empty() || (peer_window_ << peer_scale_ < full_segment() && !has_sent_fin_);
   retry_at_ = waits ? now + timeout() : Time::max();
@@ -286,17 +288,29 @@ void TcpConnection::restart_retries(Time now) {
 
 /// With a smaller window than this, the kernel waits for its timer.
 std::uint32_t TcpConnection::full_segment() const {
-  return std::min(device_ == loopback_device ? 65'495U : 1460U,
+  return std::min(device_ == loopback_device ? 65'495U : largest_segment_,
                   std::max(largest_peer_window_ / 2, 536U));
 }
 
 Time TcpConnection::timeout() const {
   const Time first =
       round_trip_ ? *round_trip_ + std::max(4 * variation_, least_margin) : first_timeout;
-  return std::min(first * (1 << std::min(retries_, 10)), longest_timeout);
+  return std::min(first * (1 << std::min(retries_ - undone_retries_, 10)), longest_timeout);
+}
+
+void TcpConnection::check_stranded(Ends& ends, Time now) {
+  const bool is_stranded = device_ != loopback_device && ends.is_stranded(last_sent_);
+  stranded_check_at_ = is_stranded ? now + least_margin : Time::max();
+  if (is_stranded && retry_at_ == Time::max() &&
+      ends.options_of(last_sent_).value_or(Options{}).has_unsent_data) {
+    retry_at_ = now + timeout();
+  }
 }
 
 void TcpConnection::on_timer(Ends& ends, Time now) {
+  if (stranded_check_at_ <= now) {
+    check_stranded(ends, now);
+  }
   if (delayed_ack_.due() <= now) {
     acknowledge_now(ends, now);
   }
@@ -340,7 +354,9 @@ void TcpConnection::retry(Ends& ends, Time now) {
   }
   const std::optional<Options> options = ends.options_of(last_sent_);
   const std::uint32_t window = peer_window_ << peer_scale_;
-  if (unacknowledged_.empty() && window > 0) { // The kernel only sends if it is told of more room.
+  const bool is_stranded = stranded_check_at_ != Time::max();
+  if (unacknowledged_.empty() && window > 0 &&
+      !is_stranded) { // The kernel only sends if it is told of more room.
     if (!options || options->has_unsent_data) {
       answer_for_peer(ends, std::min((full_segment() >> peer_scale_) + 1, 0xFFFFU));
     }
@@ -408,10 +424,10 @@ void TcpConnection::reset_socket(Ends& ends) const {
                                             next_sequence_ - shift_));
 }
 
-// The kernel can only be given a reset. `note_timeout` has the program see ETIMEDOUT instead.
+// The kernel can only be given a reset. `note_timeout` has the program see the right error.
 void TcpConnection::give_up(Ends& ends, bool by_timeout) {
   if (by_timeout) {
-    ends.note_timeout(last_sent_);
+    ends.note_timeout(last_sent_, timeout_error_);
   }
   reset_socket(ends);
   is_over_ = true;
@@ -425,8 +441,16 @@ void TcpConnection::cut_to(std::size_t mtu) {
   }
 }
 
-std::uint32_t TcpConnection::on_error(Ends& ends, std::uint32_t sequence,
-                                      std::optional<std::size_t> mtu, Time now) {
+std::uint32_t TcpConnection::on_error(Ends& ends, std::uint32_t sequence, const IpFrame& error,
+                                      Time now) {
+  const std::optional<std::size_t> mtu = error.path_mtu();
+  if (error.says_unreachable() && !is_opening()) {
+    timeout_error_ = error.get(error.transport_start(), 2) == 0x0301 ? EHOSTUNREACH : ENETUNREACH;
+    if (sequence == oldest_ && !unacknowledged_.empty() && retries_ > undone_retries_) {
+      ++undone_retries_;
+      retry_at_ = std::min(retry_at_, std::max(unacknowledged_.front().time + timeout(), now));
+    }
+  }
   is_over_ = is_over_ || (is_opening() && sequence == first_sequence_ && !mtu);
   const auto is_too_large = [&](const Sent& sent) {
     return sent.segment.bytes().size() > IpFrame::ip_start + *mtu;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cerrno>
 #include <deque>
 #include <optional>
 
@@ -41,7 +42,10 @@ public:
 
     /// These get a segment that the socket sent. The first gives none if no program has it open.
     virtual std::optional<Options> options_of(const Segment& sent) = 0;
-    virtual void note_timeout(const Segment& sent) = 0;
+    virtual void note_timeout(const Segment& sent, int error) = 0;
+
+    /// Whether the robot has lost the socket's address, so that the kernel sends nothing for it.
+    virtual bool is_stranded(const Segment& sent) = 0;
 
     /// Has the kernel begin its `connect` anew. False if no program has the socket open.
     virtual bool connect_again(const Segment& sent) = 0;
@@ -61,15 +65,19 @@ public:
   void from_peer(Ends& ends, DeviceId device, Segment segment, Time now);
 
   /// Takes an ICMP error that quotes this sequence number, and gives the number as the kernel knows
-  /// it. `mtu` is that of an error which says that the packet was too large.
-  std::uint32_t on_error(Ends& ends, std::uint32_t sequence, std::optional<std::size_t> mtu,
-                         Time now);
+  /// it.
+  std::uint32_t on_error(Ends& ends, std::uint32_t sequence, const IpFrame& error, Time now);
+
+  /// A stranded socket's data never shows, so the tracer has to look for it again and again.
+  void check_stranded(Ends& ends, Time now);
 
   /// For TCP_QUICKACK, and when a delayed acknowledgement is due.
   void acknowledge_now(Ends& ends, Time now);
 
   /// When `on_timer` is due.
-  Time next() const { return std::min({retry_at_, lost_at_, idle_check_at_, delayed_ack_.due()}); }
+  Time next() const {
+    return std::min({retry_at_, lost_at_, idle_check_at_, stranded_check_at_, delayed_ack_.due()});
+  }
   void on_timer(Ends& ends, Time now);
 
   bool is_over() const { return is_over_; }
@@ -130,12 +138,16 @@ private:
   std::optional<Time> round_trip_;
   Time variation_{};
   int retries_ = 0;
+  int undone_retries_ = 0;        ///< They do not lengthen the timeout, as in RFC 6069.
+  int timeout_error_ = ETIMEDOUT; ///< Or what has last kept it from the peer.
+  std::uint32_t largest_segment_ = 1460;
   Time first_retry_{};
   int unanswered_probes_ = 0;
   Time last_heard_;
   Time retry_at_ = Time::max();
   Time lost_at_ = Time::max(); ///< When a gap counts as a loss, unless it is filled before.
   Time idle_check_at_ = Time::max();
+  Time stranded_check_at_ = Time::max();
   bool has_got_data_ = false;
   bool has_sent_fin_ = false;
   bool has_got_fin_ = false;

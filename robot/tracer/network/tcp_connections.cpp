@@ -71,8 +71,7 @@ bool TcpConnections::take_error(Ends& ends, DeviceId device, IpFrame& frame, std
   if (connection == connections_.end()) {
     return false;
   }
-  frame.set(ports + 4, 4,
-            connection->second.on_error(ends, frame.get(ports + 4, 4), frame.path_mtu(), now));
+  frame.set(ports + 4, 4, connection->second.on_error(ends, frame.get(ports + 4, 4), frame, now));
   frame.update_transport_checksum();
   ends.to_kernel(device, frame);
   tidy(connection);
@@ -82,6 +81,13 @@ bool TcpConnections::take_error(Ends& ends, DeviceId device, IpFrame& frame, std
 void TcpConnections::acknowledge_now(Ends& ends, const Key& key, Time now) {
   if (const auto connection = connections_.find(key); connection != connections_.end()) {
     connection->second.acknowledge_now(ends, now);
+  }
+}
+
+void TcpConnections::follow_addresses(Ends& ends, Time now) {
+  for (auto& [key, connection] : connections_) {
+    connection.check_stranded(ends, now);
+    next_ = std::min(next_, connection.next());
   }
 }
 

@@ -26,6 +26,9 @@ public:
 
   void acknowledge_now(Ends& ends, const Key& key, Time now);
 
+  /// Call it when the robot's addresses may have changed.
+  void follow_addresses(Ends& ends, Time now);
+
   /// Whether a connection from that port lingers, at that address or, if it is empty, at any.
   bool is_in_time_wait(const std::string& address, std::uint32_t port) const;
 

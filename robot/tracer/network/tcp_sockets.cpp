@@ -74,14 +74,18 @@ TcpConnection::Options tcp_options_of(const OpenFile& socket) {
   return options;
 }
 
+void disconnect(const OpenFile& socket) {
+  const sockaddr nowhere{AF_UNSPEC};
+  must(connect(socket.get(), &nowhere, sizeof nowhere), "end a connection");
+}
+
 void connect_again(const OpenFile& socket) {
   sockaddr_storage peer{};
   const socklen_t size = read_peer(socket, peer);
-  const sockaddr nowhere{AF_UNSPEC};
   const int flags = fcntl(socket.get(), F_GETFL);
   fcntl(socket.get(), F_SETFL, flags | O_NONBLOCK);
-  must(connect(socket.get(), &nowhere, sizeof nowhere), "begin a handshake anew");
-  socket.socket_option(SOL_SOCKET, SO_ERROR); // That has left ECONNRESET.
+  disconnect(socket);
+  socket.socket_option(SOL_SOCKET, SO_ERROR);
   // If the route has gone meanwhile, the program finds the socket closed.
   [[maybe_unused]] const int begun =
       connect(socket.get(), reinterpret_cast<const sockaddr*>(&peer), size);

@@ -22,6 +22,9 @@ TcpConnection::Options tcp_options_of(const OpenFile& socket);
 /// up by the real clock. For other options it is 0.
 int margin_for_tcp_option(int name);
 
+/// Ends its connection, and leaves ECONNRESET in it.
+void disconnect(const OpenFile& socket);
+
 /// Drops the attempt of a socket that is connecting, and begins another.
 void connect_again(const OpenFile& socket);
 

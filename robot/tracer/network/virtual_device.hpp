@@ -27,6 +27,9 @@ public:
   virtual void collect() { read_frames(); }
   virtual std::vector<int> sources() const { return {interface().tap()}; }
 
+  /// Takes one frame that the kernel has sent.
+  void from_kernel(std::string frame);
+
   /// Numbers a packet of the robot's own, and lets it leave.
   void send_packet(IpFrame frame);
   void to_kernel(std::string_view frame) const;
@@ -57,8 +60,6 @@ private:
     Time next;
     int tries_left = 2; ///< Linux asks three times.
   };
-
-  void from_kernel(std::string frame);
 
   Interfaces& owner_;
   DeviceId id_;
