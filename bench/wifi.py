@@ -132,10 +132,10 @@ def compare(name: str, measure: Callable[[Simulator, Case], float], case: Case) 
 def beside_ns3(standard: str) -> None:
     one = Case(standard, ring(1))
     for count in 1, 5, 10, 20:
-        compare(f"{count} senders", throughput, Case(standard, ring(count), fastest=True))
+        compare(f"senders: {count}", throughput, Case(standard, ring(count), fastest=True))
     slow = Case(standard, (*ring(4), (80, 0)), sensitivity=-92)
     compare("4 fast senders and a slow one", throughput, slow)
-    compare("2 hidden senders", throughput, Case(standard, ((-40, 0), (40, 0))))
+    compare("2 hidden senders", throughput, Case(standard, ((-40, 0), (40, 0)), seconds=8))
     relayed = replace(one, receiver=(-5, 0), access_point=True, fastest=True)
     compare("through an access point", throughput, relayed)
     for fading, nakagami in ("", 0), (" with fading", 1):

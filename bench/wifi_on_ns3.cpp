@@ -40,6 +40,9 @@ ns3::NetDeviceContainer install_wifi(const Case& run, const ns3::NodeContainer& 
                                      const ns3::NodeContainer& access_points) {
   ns3::Config::SetDefault("ns3::ThresholdPreambleDetectionModel::MinimumRssi",
                           ns3::DoubleValue{run.sensitivity_dbm});
+  // As in Covey's queues, frames do not expire.
+  ns3::Config::SetDefault("ns3::WifiMacQueue::MaxDelay", ns3::StringValue{"1000s"});
+  ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize", ns3::StringValue{"1000p"});
   ns3::YansWifiChannelHelper channel = ns3::YansWifiChannelHelper::Default();
   if (const ns3::DoubleValue shape{run.nakagami}; run.nakagami > 0) {
     channel.AddPropagationLoss("ns3::NakagamiPropagationLossModel", "m0", shape, "m1", shape, "m2",
@@ -117,7 +120,7 @@ int main(int argc, char** argv) {
   const ns3::NetDeviceContainer devices = install_wifi(run, stations, access_points);
   ns3::InternetStackHelper internet;
   internet.SetIpv6StackInstall(false);
-  internet.Install(stations);
+  internet.InstallAll();
   const ns3::Ipv4InterfaceContainer addresses =
       ns3::Ipv4AddressHelper{"10.0.0.0", "255.255.0.0"}.Assign(devices);
   ns3::TrafficControlHelper{}.Uninstall(devices);

@@ -5,8 +5,13 @@ if [ "$DISCOVERY" = peers ]; then
   export CYCLONEDDS_URI="<General><AllowMulticast>false</AllowMulticast></General>\
 <Discovery><ParticipantIndex>0</ParticipantIndex><Peers>$peers</Peers></Discovery>"
 fi
-ddsperf pong | {
-  grep -c -m $((COVEY_AGENTS - 1)) ': new$'
-  echo "knows all others"
-  cat >/dev/null
-}
+known=0
+echo "knows 0% of the others"
+ddsperf ping 1Hz pong | while read -r line; do
+  case $line in
+  *": new") known=$((known + 1)) ;;
+  *": gone") known=$((known - 1)) ;;
+  *) continue ;;
+  esac
+  echo "knows $((100 * known / (COVEY_AGENTS - 1)))% of the others"
+done

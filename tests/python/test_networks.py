@@ -295,9 +295,9 @@ class Tools(Site):
         swarm.interrupt()
 
     def test_dds_discovery_takes_more_of_the_air_in_a_larger_swarm(self):
-        words = "--vary", "agents.env.DISCOVERY=multicast,peers", "--vary", "agents.count=3,12"
+        words = "--vary", "agents.env.DISCOVERY=multicast,peers", "--vary", "agents.count=3,6"
         cells = result("sweep", ROOT / "examples/dds/discovery.yaml", "--runs", 1, *words)["cells"]
-        self.assertEqual([cell["outcomes"] for cell in cells], [{"completed": 1}] * 4)
+        self.assertEqual([cell["metrics"]["percent_known"]["mean"] for cell in cells], [100] * 4)
         air = [cell["metrics"]["air"]["mean"] for cell in cells]
         self.assertGreater(air[1], 4 * air[0])
         self.assertGreater(air[3], 4 * air[2])

@@ -13,6 +13,9 @@ constexpr std::size_t block_window = 64;
 constexpr std::size_t most_aggregate_bytes = 65'535;
 constexpr Time longest_aggregate = std::chrono::microseconds{5484};
 
+constexpr std::size_t block_request_bytes = 24;
+constexpr std::uint32_t most_requests = 32;
+
 } // namespace
 
 WifiMedium::WifiMedium(const NetworkSpec& network, const WifiPhy& phy, std::size_t queue,
@@ -114,17 +117,9 @@ void WifiMedium::run_next() {
   }
 }
 
-void WifiMedium::start_burst(NodeId node, Time now) {
-  Node& own = nodes_[node];
-  const auto& [hop, waiting] = own.queue.next();
-  const bool is_unicast = hop != WifiQueue::everyone;
-  const LinkQuality* link = is_unicast ? state_->link(node, hop) : nullptr;
+void WifiMedium::fill_burst(Node& own, const WifiQueue::Entries& waiting) {
   Burst& burst = own.burst;
-  burst.hop = hop;
-  burst.rate = is_unicast ? &phy_.rate_at(link != nullptr ? link->power_dbm : WifiPhy::noise_dbm,
-                                          own.weak_tries)
-                          : &WifiPhy::lowest_rate();
-  burst.is_aggregate = is_unicast && phy_.aggregates() && waiting.size() > 1;
+  burst.is_aggregate = burst.hop != WifiQueue::everyone && phy_.aggregates() && waiting.size() > 1;
   burst.bytes = 0;
   std::size_t count = 0;
   for (; count < (burst.is_aggregate ? std::min(waiting.size(), block_window) : 1); ++count) {
@@ -142,6 +137,27 @@ void WifiMedium::start_burst(NodeId node, Time now) {
     ++count;
   }
   burst.entries = own.queue.take(count);
+}
+
+void WifiMedium::start_burst(NodeId node, Time now) {
+  Node& own = nodes_[node];
+  const auto& [hop, waiting] = own.queue.next();
+  const bool is_unicast = hop != WifiQueue::everyone;
+  const LinkQuality* link = is_unicast ? state_->link(node, hop) : nullptr;
+  const Setback setback = own.setbacks.contains(hop) ? own.setbacks[hop] : Setback{};
+  Burst& burst = own.burst;
+  burst.hop = hop;
+  burst.rate = is_unicast ? &phy_.rate_at(link != nullptr ? link->power_dbm : WifiPhy::noise_dbm,
+                                          setback.slower)
+                          : &WifiPhy::lowest_rate();
+  burst.is_request = setback.requests > 0;
+  if (burst.is_request) {
+    burst.rate = &WifiPhy::control_rate(*burst.rate);
+    burst.bytes = block_request_bytes;
+    burst.is_aggregate = true;
+  } else {
+    fill_burst(own, waiting);
+  }
   burst.start = now;
   burst.end = now + burst.rate->air_time(burst.bytes);
   own.state = Node::State::sending;
@@ -220,11 +236,11 @@ void WifiMedium::end_broadcast(NodeId node, Time now) {
   }
 }
 
-void WifiMedium::end_unicast(NodeId node, Time now) {
-  Node& own = nodes_[node];
-  Burst& burst = own.burst;
+/// Decides what becomes of each frame of the node's burst.
+bool WifiMedium::is_answered(NodeId node) {
+  Burst& burst = nodes_[node].burst;
   const std::optional<WifiSignal> signal = signal_at(node, burst.hop);
-  bool is_answered = false;
+  bool has_any = burst.is_request && !receive(signal, node, burst.hop, 0, burst.bytes).lost;
   std::size_t offset = 0;
   for (WifiQueue::Entry& entry : burst.entries) {
     if (!entry.has_arrived()) {
@@ -232,10 +248,17 @@ void WifiMedium::end_unicast(NodeId node, Time now) {
       entry.fate = receive(signal, node, burst.hop, offset, bytes);
       offset += bytes;
       ++entry.tries;
-      is_answered = is_answered || entry.has_arrived();
+      has_any = has_any || entry.has_arrived();
     }
   }
-  if (is_answered) {
+  return has_any;
+}
+
+void WifiMedium::end_unicast(NodeId node, Time now) {
+  Node& own = nodes_[node];
+  Burst& burst = own.burst;
+  const bool has_answer = is_answered(node);
+  if (has_answer) {
     const Time start = now + WifiPhy::sifs;
     const Time end = start + WifiPhy::answer_time(*burst.rate, burst.is_aggregate);
     occupy(burst.hop, start, end, end, now);
@@ -244,10 +267,19 @@ void WifiMedium::end_unicast(NodeId node, Time now) {
   const auto open = std::ranges::find_if(burst.entries, [](const WifiQueue::Entry& entry) {
     return !entry.has_arrived() && entry.tries < most_tries;
   });
-  const bool goes_on = is_answered || open != burst.entries.begin() || burst.entries.empty();
-  own.window = goes_on ? least_window : std::min(2 * own.window + 1, most_window);
-  own.weak_tries =
-      goes_on ? 0 : own.weak_tries + (burst.entries.front().fate->lost == Cause::signal ? 1 : 0);
+  const bool gives_up =
+      !burst.is_request && (open != burst.entries.begin() || burst.entries.empty());
+  own.window = has_answer || gives_up ? least_window : std::min(2 * own.window + 1, most_window);
+  if (burst.is_request) {
+    own.setbacks[burst.hop].requests = has_answer ? 0 : own.setbacks[burst.hop].requests - 1;
+  } else if (has_answer || burst.entries.empty()) {
+    own.setbacks.erase(burst.hop);
+  } else {
+    const std::uint32_t slower = own.setbacks[burst.hop].slower +
+                                 (burst.entries.front().fate->lost == Cause::signal ? 1 : 0);
+    own.setbacks[burst.hop] = {gives_up ? static_cast<std::uint32_t>(phy_.rates().size()) : slower,
+                               burst.is_aggregate ? most_requests : 0};
+  }
   for (const WifiQueue::Entry& entry : std::span{burst.entries.begin(), open}) {
     pass_on(entry, burst.hop, now);
   }

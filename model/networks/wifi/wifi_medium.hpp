@@ -36,7 +36,15 @@ private:
     Time end{};
     std::size_t bytes = 0;
     bool is_aggregate = false;
+    bool is_request = false;               ///< For a block acknowledgement. It has no entries.
     std::vector<WifiQueue::Entry> entries; ///< With those that have arrived ahead of a gap.
+  };
+
+  /// What a node remembers of a hop that has not answered its last burst.
+  struct Setback {
+    std::uint32_t slower = 0; ///< By that many rates.
+    std::uint32_t requests =
+        0; ///< That many may yet ask what became of an aggregate, before another goes.
   };
 
   struct Node {
@@ -49,7 +57,7 @@ private:
     Time unreported_busy{};
     WifiReceiver receiver;
     std::uint32_t window = least_window;
-    std::uint32_t weak_tries = 0;
+    std::map<NodeId, Setback> setbacks;
     std::uint32_t back_offs = 0; ///< It keys the node's draws.
     WifiQueue queue;
     Burst burst;
@@ -79,6 +87,8 @@ private:
   void defer(Node& node, Time start, Time until) const;
   void end_broadcast(NodeId node, Time now);
   void end_unicast(NodeId node, Time now);
+  void fill_burst(Node& own, const WifiQueue::Entries& waiting);
+  bool is_answered(NodeId node);
   void pass_on(const WifiQueue::Entry& entry, NodeId hop, Time now) const;
 
   /// The node's burst at a receiver, after fading. None if they are too far apart.

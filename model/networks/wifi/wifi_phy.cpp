@@ -54,7 +54,7 @@ WifiPhy::WifiPhy(Standard standard, double rate, const Radio& radio)
 
 const WifiRate& WifiPhy::lowest_rate() { return ofdm_rates.front(); }
 
-const WifiRate& WifiPhy::rate_at(double power_dbm, std::uint32_t weak_tries) const {
+const WifiRate& WifiPhy::rate_at(double power_dbm, std::uint32_t slower) const {
   if (fixed_ != nullptr) {
     return *fixed_;
   }
@@ -62,7 +62,7 @@ const WifiRate& WifiPhy::rate_at(double power_dbm, std::uint32_t weak_tries) con
   while (place > 0 && rates_[place].snr_db + margin_db_ > power_dbm - noise_dbm) {
     --place;
   }
-  return rates_[place - std::min<std::size_t>(place, weak_tries)];
+  return rates_[place - std::min<std::size_t>(place, slower)];
 }
 
 double WifiPhy::half_arrives_dbm(const WifiRate& rate) const {
@@ -76,12 +76,13 @@ std::size_t WifiPhy::bytes_on_air(std::size_t payload, bool is_aggregated) const
   return is_aggregated ? (bytes + delimiter + 3) / 4 * 4 : bytes;
 }
 
-// It goes at the fastest of 6, 12 and 24 Mbit/s whose modulation is no higher than the frame's.
+// It is the fastest of 6, 12 and 24 Mbit/s whose modulation is no higher than the frame's.
+const WifiRate& WifiPhy::control_rate(const WifiRate& rate) {
+  return ofdm_rates.at(rate.bits_per_symbol >= 96 ? 4 : rate.bits_per_symbol >= 48 ? 2 : 0);
+}
+
 Time WifiPhy::answer_time(const WifiRate& rate, bool is_block) {
-  const WifiRate& basic = ofdm_rates.at(rate.bits_per_symbol >= 96   ? 4
-                                        : rate.bits_per_symbol >= 48 ? 2
-                                                                     : 0);
-  return basic.air_time(is_block ? 32 : 14);
+  return control_rate(rate).air_time(is_block ? 32 : 14);
 }
 
 } // namespace covey

@@ -45,8 +45,8 @@ public:
   /// That of broadcasts.
   static const WifiRate& lowest_rate();
 
-  /// For a link with that mean power, after that many tries in a row that were too weak.
-  const WifiRate& rate_at(double power_dbm, std::uint32_t weak_tries = 0) const;
+  /// For a link with that mean power, and that many rates lower.
+  const WifiRate& rate_at(double power_dbm, std::uint32_t slower = 0) const;
 
   double half_arrives_dbm(const WifiRate& rate) const;
 
@@ -55,6 +55,9 @@ public:
 
   /// What a frame with that payload takes, alone or in an aggregate.
   std::size_t bytes_on_air(std::size_t payload, bool is_aggregated) const;
+
+  /// That of the control frames which go with a frame of this rate.
+  static const WifiRate& control_rate(const WifiRate& rate);
 
   /// Of the acknowledgement of one frame, or of several.
   static Time answer_time(const WifiRate& rate, bool is_block);
