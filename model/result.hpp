@@ -88,7 +88,8 @@ struct Result {
   std::string outside_influence;   ///< What changed the run from outside the scenario, if anything.
   std::optional<Timing> timing;    ///< In real time.
   std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
-  std::optional<FlightLog> flight; ///< With physics.
+  std::vector<std::string> warnings; ///< The world's, of agents that could not take part.
+  std::optional<FlightLog> flight;   ///< With physics.
   std::optional<ProgramSummary> programs;
   AgentNames names; ///< With robots.
   Metrics metrics;

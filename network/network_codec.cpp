@@ -42,7 +42,9 @@ void encode(const NetworkSpec& network, pb::Network& out) {
   out.set_kind(std::string{network.kind->name()});
   out.set_mtu(network.mtu);
   encode(network.radio, *out.mutable_radio());
-  out.set_access_points(static_cast<std::uint32_t>(network.access_points.size()));
+  for (const Cell cell : network.access_point_cells) {
+    encode(cell, *out.add_access_points());
+  }
   for (std::size_t i = 0; i < network.kind->keys().size(); ++i) {
     (*out.mutable_settings())[std::string{network.kind->keys()[i].name}] = network.settings.at(i);
   }
@@ -75,15 +77,20 @@ NetworkSpec decode(const pb::Network& in, NetworkId id, std::uint32_t agents) {
   const auto kind = std::ranges::find(network_kinds(), in.kind(), &NetworkKind::name);
   require(kind != network_kinds().end(), "a network has an unknown kind");
   require(in.mtu() > 0 && in.mtu() <= (*kind)->info().most_mtu &&
-              in.access_points() <= limits::access_points && in.subnet() < limits::networks,
+              std::cmp_less_equal(in.access_points_size(), limits::access_points) &&
+              in.subnet() < limits::networks,
           "a network is out of range");
   NetworkSpec network{.id = id,
                       .kind = *kind,
                       .mtu = in.mtu(),
                       .radio = decode(in.radio()),
-                      .access_points = std::vector<Point>(in.access_points()),
+                      .access_points =
+                          std::vector<Point>(static_cast<std::size_t>(in.access_points_size())),
                       .subnet = in.subnet(),
                       .members = decode_set(in.members())};
+  for (const pb::Cell& cell : in.access_points()) {
+    network.access_point_cells.push_back(decode(cell));
+  }
   require(network.members.empty() || network.members.back().last <= agents,
           "a network has a member that does not exist");
   require(network.radio.path_loss || !network.kind->info().has_medium, "a medium lacks path loss");

@@ -144,11 +144,21 @@ ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
           }};
 }
 
-void check_network_fault(const Value& value, const Fault& fault, const Scenario& scenario) {
+void check_network_fault(const Value& value, const Fault& fault, ReadContext& context) {
+  const Scenario& scenario = context.scenario;
   const auto& kind = kind_as<NetworkFault>(fault);
   if (!fault.network.empty() && !kind.suits(scenario, scenario.networks[fault.network.id - 1U])) {
     value.find("network")->fail(fmt::format("is {}, and {} needs one with {}; name another",
                                             fault.network.name, kind.name(), kind.needs()));
+  }
+  if (const AgentSet& agents = fault.target.agents;
+      !fault.network.empty() && !agents.empty() &&
+      std::ranges::none_of(members_of(agents), [&](AgentId id) {
+        return has_agent(scenario.networks[fault.network.id - 1U].members, id);
+      })) {
+    context.remarks.warnings.push_back(
+        fmt::format("{}: none of this fault's agents is on {}, so it does nothing",
+                    value.node().place.str(), fault.network.name));
   }
   if (const std::string problem = kind.problem_in(scenario, fault); !problem.empty()) {
     value.fail(problem);
@@ -169,7 +179,7 @@ void check_fault(const Value& value, Fault& fault, ReadContext& context) {
     value.fail(problem);
   }
   if (fault.kind->stage() == FaultStage::network) {
-    check_network_fault(value, fault, context.scenario);
+    check_network_fault(value, fault, context);
   }
   constexpr std::size_t whole_frame = 1514;
   if (const auto most = fault.kind->largest_message(fault);
@@ -233,7 +243,8 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
             {.name = "network", .help = "The one network that it acts on; by default all"}));
   }
   std::erase_if(keys, [&](const ScenarioKey<Fault>& one) {
-    return kind.info().has_no_target && (one.info.name == "agents" || one.info.name == "region");
+    return kind.info().has_no_target && (one.info.name == "agents" || one.info.name == "region" ||
+                                         one.info.name == "between" || one.info.name == "one_way");
   });
   return {std::move(keys), check_fault};
 }
@@ -254,8 +265,10 @@ constexpr std::array link_only_keys{"between", "one_way"};
 void refuse_link_keys(const Value& value, const FaultKind& kind) {
   for (const std::string_view key : link_only_keys) {
     if (const std::optional<Value> given = value.find(key); given && !kind.hits_links()) {
-      given->fail(fmt::format(R"(aims at links, but {} hits agents; use "agents" or "region")",
-                              kind.name()));
+      given->fail(fmt::format("aims at links, but {} {}", kind.name(),
+                              kind.info().has_no_target
+                                  ? "hits none; remove it"
+                                  : R"(hits agents; use "agents" or "region")"));
     }
   }
 }

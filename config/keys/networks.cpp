@@ -15,6 +15,8 @@
 namespace covey {
 namespace {
 
+constexpr std::uint32_t usual_mtu = 1500;
+
 ValueType<const NetworkKind*> network_kind_type() {
   std::vector<std::string_view> names(network_kinds().size());
   std::ranges::transform(network_kinds(), names.begin(), &NetworkKind::name);
@@ -60,13 +62,27 @@ ScenarioKey<NetworkSpec> network_setting_key(const NetworkKey& own, std::size_t 
   return {{.name = own.name, .fallback = own.fallback, .help = own.help},
           type.schema,
           [=, &own](const Value& value, NetworkSpec& network, ReadContext& context) {
+            if (own.type == NetworkKey::Type::word &&
+                std::ranges::count(own.words, lower_case(value.node().text)) == 0) {
+              value.refuse(own.help);
+            }
+            if (own.type == NetworkKey::Type::seconds && value.is_number() &&
+                value.node().text != "0") {
+              value.refuse(fmt::format("a time with its unit, as in {}", own.fallback));
+            }
             network.settings.at(index) = type.read(value, context);
             if (network.settings.at(index) > own.high) {
               value.refuse(fmt::format("at most {:g}{}", own.high,
                                        own.type == NetworkKey::Type::seconds ? "s" : "bit"));
             }
           },
-          [=](const NetworkSpec& network) { return type.write(network.settings.at(index)); }};
+          [=, &own](const NetworkSpec& network) -> std::optional<Node> {
+            if (own.needs_access_points && network.access_points.empty()) {
+              return std::nullopt;
+            }
+            const Node node = type.write(network.settings.at(index));
+            return own.type == NetworkKey::Type::seconds ? plain_node(node.text + "s") : node;
+          }};
 }
 
 /// A key of a scenario's `radio`, as a key of a network.
@@ -91,6 +107,17 @@ void check_network(const Value& value, NetworkSpec& network, ReadContext& contex
   if (!network.bridge.empty() && network.access_points.empty()) {
     value.find("bridge")->fail("is what access points are wired to, and there are none; add "
                                "access_points: [[10, 2]], or remove it");
+  }
+  for (const NetworkKey& key : network.kind->keys()) {
+    if (const std::optional<Value> given = value.find(key.name);
+        given && key.needs_access_points && network.access_points.empty()) {
+      context.remarks.warnings.push_back(fmt::format("{}: {} does nothing without `access_points`",
+                                                     given->node().place.str(), key.name));
+    }
+  }
+  for (const Point place : network.access_points) {
+    network.access_point_cells.push_back(
+        context.scenario.scale.cell_at(place, *context.scenario.grid));
   }
   if (network.kind->info().has_medium && context.scenario.step_length() == Time{}) {
     value.fail("counts in seconds, but a step has no length here; write clock: {virtual: 100ms}");
@@ -166,8 +193,11 @@ void number_subnets(const Value& value, std::vector<NetworkSpec>& networks) {
 }
 
 std::vector<NetworkSpec> read_networks(const Value& value, ReadContext& context) {
-  if (!value.is_map() || value.empty()) {
+  if (!value.is_map()) {
     value.refuse("networks by their names, as in {wlan: {kind: wifi}}");
+  }
+  if (value.empty()) {
+    value.fail("is empty; add a network, as in {wlan: {kind: wifi}}, or remove it");
   }
   std::vector<NetworkSpec> networks;
   for (const auto& [name, entry] : value.entries()) {
@@ -189,8 +219,19 @@ std::vector<NetworkSpec> read_networks(const Value& value, ReadContext& context)
       entry.refuse("a network, as in {kind: wifi}");
     }
     NetworkSpec network{.id = static_cast<NetworkId>(networks.size() + 1), .name = name->text};
-    network_keys(*network_kind_type().read(Fields{entry}.need("kind", "wifi"), context))
-        .read(entry, network, context);
+    if (!entry.find("kind") && !networks.empty()) {
+      entry.fail(
+          fmt::format("lacks \"kind\"; add it, as in kind: wifi, or take a network that exists: {}",
+                      fmt::join(names_of_networks(networks), ", ")));
+    }
+    const NetworkKind& kind =
+        *network_kind_type().read(Fields{entry}.need("kind", "wifi"), context);
+    for (const auto& [key, remedy] : kind.info().lacks) {
+      if (const std::optional<Value> given = entry.find(key)) {
+        given->fail(fmt::format("is no key of a network of kind {}; {}", kind.name(), remedy));
+      }
+    }
+    network_keys(kind).read(entry, network, context);
     networks.push_back(std::move(network));
   }
   number_subnets(value, networks);
@@ -233,6 +274,12 @@ std::vector<Membership> read_memberships(const Value& value, ReadContext& contex
         name->place.fail(fmt::format("Linux cannot call an interface {}; take a name of up to 15 "
                                      "letters and digits, as in wlan0",
                                      excerpt(name->text)));
+      }
+      if (const auto names = names_of_networks(context.scenario.networks);
+          std::ranges::count(names, name->text) > 0 &&
+          std::ranges::count(names, entry.node().text) == 0) {
+        entry.fail(fmt::format(
+            "has the network first; write the interface first, as in {{wlan0: {}}}", name->text));
       }
       add(entry, name->text);
     }
@@ -333,6 +380,13 @@ void check_networks_fit(const Value& top, const Scenario& scenario, ReadContext&
     }
     if (info.has_medium && start_of(scenario.max_steps, scenario.step_length()) == latest_time) {
       value.fail("works for 100 years at most; give the run a shorter `duration`");
+    }
+    if (value.find("mtu") && network.mtu != usual_mtu && !scenario.has_robots() &&
+        !info.has_medium &&
+        std::ranges::count(scenario.networks, network.name, &NetworkSpec::bridge) == 0) {
+      context.remarks.warnings.push_back(
+          fmt::format("{}: mtu does nothing here, where a controller's message is one frame",
+                      value.find("mtu")->node().place.str()));
     }
     if (network.members.empty() &&
         std::ranges::count(scenario.networks, network.name, &NetworkSpec::bridge) == 0) {

@@ -75,6 +75,7 @@ public:
     double aimed_share = 1; ///< How often a hunt aims it at an event. Kinds that drop share theirs.
     bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
     bool has_no_target = false;    ///< It takes neither `agents` nor `region`.
+    bool acts_on_the_air = false;  ///< It spares wires, and hits access points too.
   };
 
   virtual ~FaultKind() = default;

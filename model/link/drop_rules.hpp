@@ -36,7 +36,9 @@ bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver
     return std::ranges::any_of(indices, [&](std::uint32_t index) {
       const Fault& fault = rules.faults[index];
       const auto& kind = kind_as<DropFault>(fault);
-      return fault.target.covers(sender, receiver) &&
+      return (rules.fabric != nullptr && kind.info().acts_on_the_air
+                  ? rules.covers_air(fault.target, sender, receiver)
+                  : fault.target.covers(sender, receiver)) &&
              drops(DropRule{kind.cause(),
                             kind.chance(fault, rules.draws, {sender.id, receiver.id, step, number}),
                             per_link ? fault.key(step, low, high)

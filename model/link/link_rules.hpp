@@ -34,6 +34,9 @@ struct LinkRules {
   NetworkId senders_network = 0; ///< and across a bridge another.
   Fabric* fabric = nullptr;      ///< With `networks`, it has the rules that apply.
 
+  /// With `networks`: whether a target has an end of a hop through the air between two agents.
+  bool covers_air(const FaultTarget& target, Peer sender, Peer receiver) const;
+
   void begin_step(Step step) {
     list_faults([&](const Fault& fault) { return fault.active_at(step); });
   }

@@ -11,6 +11,22 @@ constexpr std::size_t vlan_tag_bytes = 4;
 
 } // namespace
 
+bool LinkRules::covers_air(const FaultTarget& target, Peer sender, Peer receiver) const {
+  const NetworkSpec& from = fabric->networks()[senders_network - 1U];
+  const NetworkSpec& to = fabric->networks()[network - 1U];
+  if (is_direct(from)) {
+    return target.covers(sender, receiver);
+  }
+  // An access point stands in for the agent at the far end.
+  const auto access_point = [&](const NetworkSpec& spec, AgentId station, AgentId other) {
+    const std::optional<std::uint32_t> number = fabric->port(spec.id, station).access_point;
+    return number ? std::optional{Peer{other, spec.access_point_cells[*number]}} : std::nullopt;
+  };
+  const std::optional<Peer> up = access_point(from, sender.id, receiver.id);
+  const std::optional<Peer> down = access_point(to, receiver.id, sender.id);
+  return (up && target.covers(sender, *up)) || (down && target.covers(*down, receiver));
+}
+
 Fabric::Fabric(std::vector<NetworkSpec> networks, std::uint32_t agents, const LinkRules& rules,
                Traffic traffic)
     : networks_(std::move(networks)), traffic_(traffic), draws_(rules.draws),
@@ -29,10 +45,10 @@ Fabric::Fabric(std::vector<NetworkSpec> networks, std::uint32_t agents, const Li
   }
 }
 
-LinkRules Fabric::rules_between(const NetworkSpec& from, const NetworkSpec& to,
-                                LinkRules rules) const {
+LinkRules Fabric::rules_between(const NetworkSpec& from, const NetworkSpec& to, LinkRules rules) {
   const bool is_virtual = traffic_ == Traffic::virtual_frames;
   rules.draws = draws_.of_network(from.id);
+  rules.fabric = this;
   rules.senders_network = from.id;
   rules.network = to.id;
   rules.radio = from.kind->for_sender(from);
@@ -197,15 +213,19 @@ void Fabric::enter(const std::shared_ptr<Journey>& journey) {
   const Packet& announcement = journey->announcement;
   const NetworkSpec& from = spec(announcement.network);
   std::size_t bytes = announcement.bytes_on_air();
+  std::uint32_t mtu = from.mtu;
   if (traffic_ == Traffic::messages) {
-    journey->frames = static_cast<std::uint32_t>((bytes + from.mtu - 1) / from.mtu);
+    for (const auto& [network, medium] : media_) {
+      mtu = spec(network).subnet == from.subnet ? std::min(mtu, spec(network).mtu) : mtu;
+    }
+    journey->frames = static_cast<std::uint32_t>((bytes + mtu - 1) / mtu);
   } else {
     bytes -= std::min(bytes, ethernet_header_bytes);
   }
   const auto medium = media_.find(from.id);
   for (std::uint32_t i = 0; i < journey->frames; ++i) {
     const Medium::Frame frame{journey, static_cast<std::uint32_t>(std::min<std::size_t>(
-                                           bytes - std::size_t{i} * from.mtu, from.mtu))};
+                                           bytes - std::size_t{i} * mtu, mtu))};
     medium == media_.end() ? cross_wire(frame, now_) : medium->second->send(frame, now_);
   }
 }
@@ -219,7 +239,7 @@ void Fabric::cross_wire(const Medium::Frame& frame, Time now) {
     }
     if (const auto medium = media_.find(to.id); medium == media_.end()) {
       frame.journey->settle(to.id, now, [](AgentId) { return std::optional{Fate{}}; });
-    } else if (traffic_ == Traffic::messages || frame.bytes <= to.mtu) {
+    } else if (frame.bytes <= to.mtu) {
       medium->second->send_from_wire(frame, now);
     }
   }

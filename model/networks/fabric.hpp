@@ -61,7 +61,7 @@ public:
 
 private:
   const NetworkSpec& spec(NetworkId network) const { return networks_[network - 1U]; }
-  LinkRules rules_between(const NetworkSpec& from, const NetworkSpec& to, LinkRules rules) const;
+  LinkRules rules_between(const NetworkSpec& from, const NetworkSpec& to, LinkRules rules);
 
   /// Fills `peers_` and `links_` with those that the sender reaches on `to`.
   void select_peers(const NetworkSpec& from, const NetworkSpec& to, AgentId sender,

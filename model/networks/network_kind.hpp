@@ -24,6 +24,7 @@ struct NetworkKey {
   std::vector<std::string_view> words;
   std::string_view fallback; ///< The default, in YAML.
   std::string_view help;
+  bool needs_access_points = false;
 };
 
 /// All that Covey knows about one kind of network. docs/architecture.md tells how to add one.
@@ -38,6 +39,10 @@ public:
   struct Info {
     std::string_view help;
     std::vector<RadioKey> radio_keys;
+
+    /// Keys that one may expect of it, each with what to do instead.
+    std::vector<std::pair<std::string_view, std::string_view>> lacks;
+
     std::uint32_t most_mtu = 9216;
     bool is_wireless = true;        ///< Otherwise all its members reach each other.
     bool has_access_points = false; ///< It takes `access_points` and `bridge`.

@@ -32,6 +32,7 @@ struct NetworkSpec {
   /// These follow from the whole scenario.
   std::uint32_t subnet = 0; ///< From 0. Bridged networks have the same.
   AgentSet members;
+  std::vector<Cell> access_point_cells;
 
   double operator[](NetworkSetting setting) const { return settings[setting.index]; }
   bool operator==(const NetworkSpec&) const = default;

@@ -3,6 +3,7 @@
 #include "model/faults/stages.hpp"
 #include "model/link/signal.hpp"
 #include "model/movement/path_mover.hpp"
+#include <fmt/format.h>
 
 namespace covey {
 
@@ -11,7 +12,7 @@ TopologySurvey::TopologySurvey(const Scenario& scenario, const FaultPlan& faults
   for (const NetworkSpec& network : scenario.networks) {
     Site& site = sites_.emplace_back(
         Site{network, std::vector<Port>(points_.size() + network.access_points.size()),
-             std::vector<bool>(points_.size())});
+             std::vector<bool>(points_.size()), std::vector<bool>(points_.size())});
     if (network.kind->info().is_wireless) {
       Radio hearing = network.radio;
       hearing.range = network.kind->hearing_range(network, scenario.scale.cell_size);
@@ -95,6 +96,7 @@ void TopologySurvey::follow_ports(Site& site, Snapshot& snapshot) {
       rate = port.access_point ? network.kind->rate_at(network, power_dbm) : 0;
     }
     site.was_on[node] = is_on;
+    site.has_had_carrier[node] = site.has_had_carrier[node] || port.has_carrier;
     set(node, port);
     snapshot.ports.push_back({network.id, id, port.access_point, port.has_carrier,
                               port.deaf_until > now, port.lease,
@@ -105,7 +107,7 @@ void TopologySurvey::follow_ports(Site& site, Snapshot& snapshot) {
 double TopologySurvey::associate(const Site& site, Point position, bool was_on, Time now,
                                  Port& port) const {
   const NetworkSpec& network = site.network;
-  constexpr double unheard = -std::numeric_limits<double>::infinity();
+  constexpr double unheard = std::numeric_limits<double>::lowest();
   std::vector<double> powers;
   for (const Point place : network.access_points) {
     const double power = quality_between(scenario_, network.radio, position, place).power_dbm;
@@ -159,6 +161,20 @@ NetworkState TopologySurvey::state_of(Site& site, const Snapshot& snapshot) {
     }
   }
   return state;
+}
+
+std::vector<std::string> TopologySurvey::warnings() const {
+  std::vector<std::string> texts;
+  for (const Site& site : sites_) {
+    std::vector<AgentId> members = members_of(site.network.members);
+    std::erase_if(members, [&](AgentId id) { return site.has_had_carrier[id - 1]; });
+    if (topology_ && !members.empty() && !site.network.access_points.empty()) {
+      texts.push_back(fmt::format(
+          "{} never had a carrier on {}; `covey check` says how far its access points reach",
+          scenario_.names().text(set_of(members)), site.network.name));
+    }
+  }
+  return texts;
 }
 
 void TopologySurvey::list_peers(Snapshot& snapshot) {

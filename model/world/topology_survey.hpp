@@ -22,13 +22,17 @@ public:
   /// It is the same object for as long as nothing changes.
   const std::shared_ptr<const Topology>& topology() const { return topology_; }
 
+  /// Of the stations that no access point has reached so far.
+  std::vector<std::string> warnings() const;
+
 private:
   /// What the survey keeps of one network.
   struct Site {
     const NetworkSpec& network;
     std::vector<Port> ports;
-    std::vector<bool> was_on;         ///< By agent.
-    std::optional<Contacts> contacts; ///< If it is wireless.
+    std::vector<bool> was_on;          ///< By agent.
+    std::vector<bool> has_had_carrier; ///< Likewise.
+    std::optional<Contacts> contacts;  ///< If it is wireless.
   };
 
   /// What the faults leave of a node's interface.

@@ -248,6 +248,7 @@ Result World::result() const {
                 .flight = parts_.aircraft ? std::optional{parts_.aircraft->log()} : std::nullopt};
   result.metrics = metrics_;
   result.names = scenario().names();
+  result.warnings = survey_ ? survey_->warnings() : std::vector<std::string>{};
   result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
   const auto look_for = [&](const std::string& var) {
     if (!var.empty() && !parts_.record.was_reported(var) &&

@@ -149,6 +149,7 @@ export class AgentPanel {
       ...(flights ? FLIGHT_TITLES : [])
     ];
     const parts = [table(titles, rows)];
+    if (setup.networks.length > 0) parts[0].style.minWidth = `${6.5 * titles.length}em`;
     const roomy =
         setup.networks.filter(({accessPoints}) => accessPoints.length > 0).map(({name}) => name);
     for (const head of parts[0].querySelectorAll("th")) {

@@ -80,6 +80,6 @@ export function drawAccessPoints(pen, pixel, {setup, snapshot}) {
     fill(pen, hasCarrier ? JOINED : "#d9dee6");
     if (!hasCarrier) cross(pen, x, y, 8 * pixel);
     stroke(pen, hasCarrier ? INK : VERMILION, 1.2 * pixel);
-    label(pen, `${several ? `${name} ` : ""}AP ${accessPoint}`, x, y + 17 * pixel, 11 * pixel, INK);
+    label(pen, `${several ? `${name} ` : ""}AP ${accessPoint}`, x, y - 19 * pixel, 11 * pixel, INK);
   }
 }

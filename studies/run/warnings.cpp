@@ -29,6 +29,7 @@ std::string other_revision_text(const Scenario& scenario) {
 
 std::vector<std::string> warnings_of(const Result& result) {
   std::vector<std::string> texts = result.losses;
+  texts.insert(texts.end(), result.warnings.begin(), result.warnings.end());
   if (result.programs) {
     texts.insert(texts.end(), result.programs->warnings.begin(), result.programs->warnings.end());
   }

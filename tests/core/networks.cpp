@@ -52,6 +52,40 @@ TEST_CASE("a station roams with hysteresis, is deaf meanwhile, and has no carrie
   CHECK(silences(aisle({"networks.wlan.hysteresis_db=100"})) == "52-54 112-");
 }
 
+TEST_CASE("a jam hits stations and access points, and spares wires") {
+  const auto jammed = [](const std::string& corners, const std::string& network = "wlan") {
+    return silences(
+        aisle({"world={width: 160, height: 9}", "agents.0.start=[0, 8]", "agents.0.mobility=still",
+               "agents.1.networks=" + network, "faults=[{kind: jam, region: " + corners + "}]"}));
+  };
+  CHECK(jammed("[[0, 8], [0, 8]]") == "36-38 112-");
+  CHECK(jammed("[[10, 0], [19, 0]]") == "10-19 36-38 112-");
+  CHECK(jammed("[[0, 0], [0, 0]]") == "1-38 112-");
+  CHECK(jammed("[[0, 0], [159, 8]]", "lan").empty());
+}
+
+TEST_CASE("access points that do not hear each other disturb each other only on one channel") {
+  const auto collisions = [](int channels) {
+    return run(aisle({"agents.1.mobility={waypoints: [[30, 0]]}",
+                      fmt::format("networks.wlan.channels={}", channels)}),
+               [](const Start& start, const Observation&, Action& action) {
+                 if (start.id == 1) {
+                   action.outbox.push_back({std::nullopt, {.data = std::string(1200, 'x')}});
+                 }
+               })
+        .stats.dropped[static_cast<std::size_t>(Cause::collision)];
+  };
+  CHECK(collisions(2) == 0);
+  CHECK(collisions(1) > 100);
+}
+
+TEST_CASE("a run names the stations that no access point ever reached") {
+  CHECK(run(aisle()).warnings.empty());
+  CHECK(run(aisle({"networks.wlan.access_points=[[1000, 0]]"}))
+            .warnings.at(0)
+            .starts_with("agv never had a carrier on wlan"));
+}
+
 TEST_CASE("a station leaves an access point that is down, for another if it hears one") {
   CHECK(silences(aisle({"faults=[{kind: access_point_down, access_point: 0, from: 2s}]"})) ==
         "20-22 112-");

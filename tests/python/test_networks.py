@@ -1,12 +1,12 @@
 """Unmodified programs on `networks`. In real time the kernel itself gives what they see."""
 
 import json
-import re
 import unittest
 
 from browser import PageCase
-from harness import COVEY, ROOT, Swarm, call, covey, eventually, result, steps
-from robot_harness import IDLE, REAL_TIME, SPLITS, VIRTUAL_TIME, RobotCase, python, shell
+from harness import ROOT, Swarm, call, covey, eventually, result, steps
+from image_harness import ImageCase
+from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, python, shell
 
 SITE = {
     "lan": {"kind": "wired", "latency": "200us", "mtu": 9000},
@@ -180,6 +180,18 @@ class Programs(RobotCase):
 
 class ProgramsInVirtualTime(Programs):
     clock = VIRTUAL_TIME
+
+
+class Confined(ImageCase):
+    def test_an_ordinary_users_image_loses_its_carrier_and_its_address(self):
+        script = "sleep 1.5; grep -w agv /etc/hosts; cat /sys/class/net/eth0/carrier"
+        faults = [during("link_down", "1s"), during("new_address", "1s")]
+        file = self.scenario(self.robot(script, name="agv"), networks=WIRE, faults=faults)
+        ran = call(*self.as_ordinary_user(), "run", file, "--logs", self.folder / "logs", "--json")
+        self.assertEqual(json.loads(ran.stdout)["warnings"], [])
+        self.assertRegex(
+            self.log_of("agv"), r"^198.18.1.1 agv .*\nfd63:6f76:6579::101 agv .*\n0\n$"
+        )
 
 
 class Site(RobotCase):

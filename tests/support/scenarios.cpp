@@ -108,14 +108,14 @@ Scenario site(const Settings& settings) {
   return paper_with(
       {"world={width: 40, height: 3, cell_size: 4}", "clock={virtual: 20ms}", "max_steps=150",
        "goal.kind=none", "features=[{cells: [[1, 1]]}]",
-       "networks={lan: {kind: wired, loss: 0.05}, "
-       "wlan: {kind: wifi, bridge: lan, access_points: [[20, 6], [90, 6]], roam_time: 50ms, "
-       "path_loss: {exponent: 3, nakagami: 1}}, "
-       "mesh: {kind: wifi, standard: a, loss: 0.3}, "
-       "long: {kind: radio, range: 60m, loss: 0.1, channel: {rate: 5kbit}}}",
-       "agents=[{count: 2}, "
-       "{count: 4, networks: wlan, mobility: {random_waypoint: {speed: [20, 60]}}}, "
-       "{count: 5, networks: mesh}, {count: 3, networks: long}]"},
+       ("networks={lan: {kind: wired, loss: 0.05}, "
+        "wlan: {kind: wifi, bridge: lan, access_points: [[20, 6], [90, 6]], roam_time: 50ms, "
+        "path_loss: {exponent: 3, nakagami: 1}}, "
+        "mesh: {kind: wifi, standard: a, loss: 0.3}, "
+        "long: {kind: radio, range: 60m, loss: 0.1, channel: {rate: 5kbit}}}"),
+       ("agents=[{count: 2}, "
+        "{count: 4, networks: wlan, mobility: {random_waypoint: {speed: [20, 60]}}}, "
+        "{count: 5, networks: mesh}, {count: 3, networks: long}]")},
       settings);
 }
 

@@ -11,7 +11,8 @@ public:
                    .needs_region = true,
                    .hunted_by_default = true,
                    .hunted_with_certainty = true,
-                   .aimed_share = 0}) {}
+                   .aimed_share = 0,
+                   .acts_on_the_air = true}) {}
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
     fault.target.region = generator.draw_region();

@@ -17,7 +17,8 @@ public:
                                     {"power_dbm"},
                                     {"sensitivity_dbm"},
                                     {"path_loss"},
-                                    {"channel"}}}) {}
+                                    {"channel"}},
+                     .lacks = {{"rate", "write channel: {rate: 5kbit}"}}}) {}
 
   std::string summary(const NetworkSpec& network, double cell_size) const override {
     return radio_summary(network.radio, cell_size);

@@ -11,15 +11,18 @@ namespace {
 class WifiKind final : public NetworkKind {
 public:
   WifiKind()
-      : NetworkKind({.help = "802.11 on one channel, ad hoc or with access points",
-                     .radio_keys = {{"latency"},
-                                    {"loss"},
-                                    {"power_dbm"},
-                                    {"sensitivity_dbm", "-82"},
-                                    {"path_loss", "{exponent: 3}"}},
-                     .most_mtu = 2304,
-                     .has_access_points = true,
-                     .has_medium = true}) {}
+      : NetworkKind(
+            {.help = "802.11, ad hoc or with access points",
+             .radio_keys = {{"latency"},
+                            {"loss"},
+                            {"power_dbm"},
+                            {"sensitivity_dbm", "-82"},
+                            {"path_loss", "{exponent: 3}"}},
+             .lacks = {{"range",
+                        "set `power_dbm` or `path_loss`, and `covey check` prints the range"}},
+             .most_mtu = 2304,
+             .has_access_points = true,
+             .has_medium = true}) {}
 
   std::string problem(const NetworkSpec& network) const override {
     const WifiPhy phy = phy_of(network);
@@ -75,7 +78,8 @@ public:
   std::unique_ptr<Medium> make_medium(const NetworkSpec& network,
                                       const Medium::Setup& setup) const override {
     return std::make_unique<WifiMedium>(network, phy_of(network),
-                                        static_cast<std::size_t>(network[queue_]), setup);
+                                        static_cast<std::size_t>(network[queue_]),
+                                        static_cast<std::uint32_t>(network[channels_]), setup);
   }
 
 private:
@@ -105,18 +109,27 @@ private:
                .high = 1e12,
                .fallback = "auto",
                .help = "Of unicast frames: by the signal, or fixed, as in 54Mbit"});
+  NetworkSetting channels_ = declare({.name = "channels",
+                                      .type = NetworkKey::Type::whole,
+                                      .low = 1,
+                                      .high = limits::access_points,
+                                      .fallback = "3",
+                                      .help = "How many channels its access points take in turn",
+                                      .needs_access_points = true});
   NetworkSetting roam_time_ =
       declare({.name = "roam_time",
                .type = NetworkKey::Type::seconds,
                .high = 3600,
                .fallback = "300ms",
-               .help = "How long a station is deaf when it changes its access point"});
+               .help = "How long a station is deaf when it changes its access point",
+               .needs_access_points = true});
   NetworkSetting hysteresis_ =
       declare({.name = "hysteresis_db",
                .type = NetworkKey::Type::decibels,
                .high = 200,
                .fallback = "5",
-               .help = "How much stronger another access point must be for a roam"});
+               .help = "How much stronger another access point must be for a roam",
+               .needs_access_points = true});
   NetworkSetting queue_ =
       declare({.name = "queue",
                .type = NetworkKey::Type::whole,

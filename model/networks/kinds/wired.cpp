@@ -6,9 +6,12 @@ namespace {
 class WiredKind final : public NetworkKind {
 public:
   WiredKind()
-      : NetworkKind({.help = "A switch, on which all members reach each other wherever they are",
-                     .radio_keys = {{"latency"}, {"loss"}},
-                     .is_wireless = false}) {}
+      : NetworkKind(
+            {.help = "A switch, on which all members reach each other wherever they are",
+             .radio_keys = {{"latency"}, {"loss"}},
+             .lacks = {{"rate",
+                        "add a fault, as in {kind: bandwidth, rate: 100Mbit, network: NAME}"}},
+             .is_wireless = false}) {}
 
   std::string summary(const NetworkSpec& /*network*/, double /*cell_size*/) const override {
     return "any range";

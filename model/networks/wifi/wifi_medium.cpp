@@ -19,13 +19,19 @@ constexpr std::uint32_t most_requests = 32;
 } // namespace
 
 WifiMedium::WifiMedium(const NetworkSpec& network, const WifiPhy& phy, std::size_t queue,
-                       Setup setup)
-    : network_(network), phy_(phy), queue_limit_(queue), setup_(std::move(setup)),
-      nodes_(setup_.agents + network.access_points.size()) {}
+                       std::uint32_t channels, Setup setup)
+    : network_(network), phy_(phy), queue_limit_(queue), channels_(channels),
+      setup_(std::move(setup)), nodes_(setup_.agents + network.access_points.size()) {}
 
 NodeId WifiMedium::access_point_of(NodeId station) const {
   const std::optional<std::uint32_t> number = state_->ports[station].access_point;
   return number ? setup_.agents + *number : WifiQueue::everyone;
+}
+
+std::uint32_t WifiMedium::channel_of(NodeId node) const {
+  return (is_access_point(node) ? node - setup_.agents
+                                : state_->ports[node].access_point.value_or(0)) %
+         channels_;
 }
 
 std::optional<Cause> WifiMedium::obstacle(NodeId node, NodeId hop, Time now) const {
@@ -169,7 +175,11 @@ void WifiMedium::start_burst(NodeId node, Time now) {
 void WifiMedium::occupy(NodeId sender, Time start, Time end, Time reserved_until, Time now) {
   nodes_[sender].receiver.add({sender, start, end, WifiReceiver::own_dbm}, now);
   defer(nodes_[sender], start, reserved_until);
+  const std::uint32_t channel = channel_of(sender);
   for (const Neighbour& neighbour : state_->neighbours[sender]) {
+    if (channels_ > 1 && !network_.access_points.empty() && channel_of(neighbour.node) != channel) {
+      continue;
+    }
     Node& node = nodes_[neighbour.node];
     node.receiver.add({sender, start, end, neighbour.link.power_dbm}, now);
     if (neighbour.link.power_dbm >= network_.radio.sensitivity_dbm) {

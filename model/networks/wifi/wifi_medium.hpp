@@ -7,7 +7,7 @@
 
 namespace covey {
 
-/// One Wi-Fi channel, by 802.11's distributed coordination function. A node with frames waits for a
+/// One Wi-Fi network, by 802.11's distributed coordination function. A node with frames waits for a
 /// gap, and then for a random number of slots, which stands still while it hears another. Two whose
 /// counts end together collide, as do two that cannot hear each other. A unicast frame is answered
 /// or tried again, with twice the window; a broadcast is neither.
@@ -16,7 +16,8 @@ namespace covey {
 class WifiMedium final : public Medium {
 public:
   /// `network` must outlive this.
-  WifiMedium(const NetworkSpec& network, const WifiPhy& phy, std::size_t queue, Setup setup);
+  WifiMedium(const NetworkSpec& network, const WifiPhy& phy, std::size_t queue,
+             std::uint32_t channels, Setup setup);
 
   void follow(const NetworkState& state, Time now) override;
   void send(const Frame& frame, Time now) override;
@@ -76,6 +77,7 @@ private:
 
   bool is_access_point(NodeId node) const { return node >= setup_.agents; }
   NodeId access_point_of(NodeId station) const;
+  std::uint32_t channel_of(NodeId node) const;
 
   /// Why nothing can go from that node to that hop now, if that is so and the node knows it.
   std::optional<Cause> obstacle(NodeId node, NodeId hop, Time now) const;
@@ -99,6 +101,7 @@ private:
   const NetworkSpec& network_;
   WifiPhy phy_;
   std::size_t queue_limit_;
+  std::uint32_t channels_;
   Setup setup_;
   const NetworkState* state_ = nullptr;
   std::vector<Node> nodes_;

@@ -43,7 +43,8 @@ Interfaces::~Interfaces() {
   try {
     network_.follow({}, std::nullopt); // Only its first addresses let stranded sockets be reached.
     own_addresses_.clear();
-  } catch (const RunError&) { // NOLINT(bugprone-empty-catch): they then end by the kernel's timers.
+  } catch (const std::exception&) { // NOLINT(bugprone-empty-catch): they then end by the kernel's
+                                    // timers.
   }
   connections_.reset_all(*this);
 }
