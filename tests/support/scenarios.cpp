@@ -112,7 +112,7 @@ Scenario site(const Settings& settings) {
         "wlan: {kind: wifi, bridge: lan, access_points: [[20, 6], [90, 6]], roam_time: 50ms, "
         "path_loss: {exponent: 3, nakagami: 1}}, "
         "mesh: {kind: wifi, standard: a, loss: 0.3}, "
-        "long: {kind: radio, range: 60m, loss: 0.1, channel: {rate: 5kbit}}}"),
+        "long: {kind: radio, range: 60m, loss: 0.1, channel: {rate: 2kbit, queue: 100}}}"),
        ("agents=[{count: 2}, "
         "{count: 4, networks: wlan, mobility: {random_waypoint: {speed: [20, 60]}}}, "
         "{count: 5, networks: mesh}, {count: 3, networks: long}]")},
