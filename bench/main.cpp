@@ -67,6 +67,8 @@ const std::vector<Comparison> comparisons{
      "1,000 at the same density", [] { return moving_swarm(1000); }, 0.5},
     {"radio", "the same 10,000 on a shared channel", [] { return moving_swarm(10'000, true); },
      "1,000 at the same density", [] { return moving_swarm(1000, true); }},
+    {"vehicles", "10,000 vehicles with min_separation", [] { return driving_swarm(10'000); },
+     "1,000 at the same density", [] { return driving_swarm(1000); }, 0.5},
     {"actors", "actors, 1,000 agents", [] { return swarm(Backend::actors, 1000); },
      "a bare CAF message and reply", [] { return bare_caf(1000); }, 0.4},
     {"processes", "processes, 100 agents", [] { return swarm(Backend::processes, 100); },

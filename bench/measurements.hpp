@@ -81,6 +81,9 @@ double swarm(Backend backend, std::uint32_t agents, std::optional<std::uint32_t>
 /// backend. Each has about ten peers.
 double moving_swarm(std::uint32_t agents, bool shares_channel = false);
 
+/// The same for vehicles under `min_separation`.
+double driving_swarm(std::uint32_t agents);
+
 /// One agent on the direct backend, whose controller is echo.py.
 double program();
 

@@ -1,10 +1,12 @@
 #include <cmath>
 
 #include <fmt/core.h>
+#include <random>
 
 #include "backends/containers/docker.hpp"
 #include "bench/measurements.hpp"
 #include "config/scenario_reader.hpp"
+#include "model/controllers/registry.hpp"
 #include "util/errors.hpp"
 
 namespace covey::bench {
@@ -56,6 +58,24 @@ private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// Flies from one drawn place near its start to the next, so that paths cross at several heights.
+class Wanderer final : public Controller {
+public:
+  void start(const Start& start, Action& /*action*/) override { random_.seed(start.seed); }
+
+  void step(const Observation& seen, Action& action) override {
+    home_ = home_.value_or(seen.fix->position);
+    if (std::uniform_real_distribution<double> share; seen.number == 0 || share(random_) < 0.02) {
+      action.go_to({(*home_)[0] + 40 * share(random_), (*home_)[1] + 40 * share(random_),
+                    5 + 40 * share(random_)});
+    }
+  }
+
+private:
+  std::minstd_rand random_; // NOLINT(cert-msc32-c,cert-msc51-cpp): `start` seeds it.
+  std::optional<Xyz> home_;
+};
+
 long side_for(std::uint32_t agents) { return std::lround(141 * std::sqrt(agents / 1000.0)); }
 
 Scenario endless_search(long size, std::uint32_t agents, std::string_view more = "") {
@@ -102,6 +122,24 @@ agents:
   mobility: {{random_waypoint: {{speed: [0.5, 1.5], pause: 30s}}}}
 radio: {{path_loss: {{exponent: 3, shadowing_db: 4, nakagami: 1}}{}}})",
       20 * std::sqrt(agents), agents, shares_channel ? ", channel: {rate: 1Mbit}" : "");
+  return rate_of(read_scenario(parse_yaml(yaml, "bench"), "bench").scenario,
+                 {.backend = Backend::direct});
+}
+
+double driving_swarm(std::uint32_t agents) {
+  if (find_controller("wanderer") == nullptr) {
+    register_controller({.name = "wanderer", .make = [] { return std::make_unique<Wanderer>(); }});
+  }
+  const std::string yaml = fmt::format(R"(
+world: {{size: {:.0f}}}
+clock: {{virtual: 100ms}}
+max_steps: 1000000000
+agents:
+  count: {}
+  controller: wanderer
+  mobility: {{vehicle: {{max_speed: 5, max_acceleration: 2, flies: true, radius: 0.4}}}}
+expect: {{min_separation: 1mm}})",
+                                       20 * std::sqrt(agents), agents);
   return rate_of(read_scenario(parse_yaml(yaml, "bench"), "bench").scenario,
                  {.backend = Backend::direct});
 }

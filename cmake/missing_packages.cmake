@@ -16,6 +16,7 @@ foreach(pair
     archive.h=libarchive-dev
     boost/program_options.hpp=libboost-program-options1.81-dev caf/actor_system.hpp=libcaf-dev
     chart.min.js=libjs-chart.js eigen3/Eigen/Core=libeigen3-dev fmt/core.h=libfmt-dev
+    GeographicLib/Geodesic.hpp=libgeographiclib-dev
     google/protobuf/message.h=libprotobuf-dev jpeglib.h=libjpeg-dev
     libnl3/netlink/route/link.h=libnl-route-3-dev lz4.h=liblz4-dev
     nlohmann/json.hpp=nlohmann-json3-dev png.h=libpng-dev pugixml.hpp=libpugixml-dev

@@ -1,2 +1,2 @@
-covey_library(config USES covey_images JPEG::JPEG PNG::PNG yaml-cpp ZLIB::ZLIB)
+covey_library(config USES covey_images JPEG::JPEG PNG::PNG pugixml::pugixml yaml-cpp ZLIB::ZLIB)
 covey_compile_lightly(covey_config)

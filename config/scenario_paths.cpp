@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "config/keys/agents.hpp"
+#include "config/keys/movement_source.hpp"
 #include "config/keys/services.hpp"
 #include "config/keys/world.hpp"
 #include "config/overrides.hpp"
@@ -47,9 +48,10 @@ void move_paths(Node& root, const std::string& source, const Scenario& scenario,
             ? *std::ranges::find(scenario.groups, values[index].find("name")->text(), &Group::name)
             : *own++;
     const std::string key = agents->is_list() ? fmt::format("agents.{}", index) : "agents";
-    if (!group.mobility.file.empty()) {
-      set(key + ".mobility.file",
-          existing_file(*values[index].find("mobility")->find("file"), folder));
+    for (std::size_t k = 0; k < group.mobility.files.size(); ++k) {
+      const Value files = *values[index].find("mobility")->find("file");
+      set(key + ".mobility.file" + (files.is_list() ? fmt::format(".{}", k) : ""),
+          existing_file(movement_files_in(files)[k], folder));
     }
     if (group.program) {
       set(key + ".controller.folder", group.program->folder);

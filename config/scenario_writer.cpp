@@ -27,7 +27,7 @@ std::string to_yaml(const Scenario& scenario, bool with_files) {
   Node root = as_block(scenario_keys().write(scenario));
   *root.find("world") = world_node(scenario, with_files);
   for (std::size_t i = 0; with_files && i < scenario.groups.size(); ++i) {
-    if (!scenario.groups[i].mobility.file.empty()) {
+    if (!scenario.groups[i].mobility.files.empty()) {
       *root.find("agents")->items[i].find("mobility") = mobility_with_text(scenario.groups[i]);
     }
   }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "model/limits.hpp"
+#include "model/movement/geometry.hpp"
 #include "model/vars.hpp"
 #include "model/world/digest.hpp"
 #include "util/errors.hpp"
@@ -37,7 +38,25 @@ void ActionEffects::take_payload(Payload& payload, std::string_view what, AgentI
   }
 }
 
-void ActionEffects::take(Action& action, std::uint32_t agents) {
+void check_command(const MotionCommand& command, Steering steering) {
+  const std::string_view name = name_of(command.kind);
+  const bool is_pose = command.kind == MotionCommand::Kind::pose;
+  if (steering != (is_pose ? Steering::pose : Steering::vehicle)) {
+    throw RunError(
+        fmt::format("{} is for a group with mobility: {}", name,
+                    is_pose ? "reported" : "{vehicle: {max_speed: 5, max_acceleration: 2}}"));
+  }
+  if (!is_in_range(command.value)) {
+    throw RunError(
+        fmt::format("{} must have finite numbers, up to {:g} either way", name, limits::metres));
+  }
+}
+
+void ActionEffects::take(Action& action, std::uint32_t agents, Steering steering) {
+  if (action.command) {
+    check_command(*action.command, steering);
+    untold_.command = std::exchange(action.command, std::nullopt);
+  }
   if (action.broadcast) {
     take_payload(*action.broadcast, "its broadcast", 0);
   }

@@ -6,6 +6,9 @@
 
 namespace covey {
 
+/// Throws `RunError` unless an agent with that steering may give it.
+void check_command(const MotionCommand& command, Steering steering);
+
 /// What a controller has sent, saved and reported, from the call that gave it until it takes
 /// effect.
 class ActionEffects {
@@ -13,11 +16,11 @@ public:
   /// Whether a controller has left anything for `take`.
   static bool any_in(const Action& action) {
     return !action.outbox.empty() || !action.disk.empty() || !action.vars.empty() ||
-           (action.broadcast && !action.broadcast->body.empty());
+           action.command || (action.broadcast && !action.broadcast->body.empty());
   }
 
   /// Checks all that against the limits, and takes it. Throws `RunError`.
-  void take(Action& action, std::uint32_t agents);
+  void take(Action& action, std::uint32_t agents, Steering steering);
 
   /// Enters the bodies that the controller gets into the step's hash.
   void hear(std::span<const Message> inbox);

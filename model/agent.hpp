@@ -15,7 +15,8 @@ std::string controller_failure_text(AgentId id, Step step, std::string_view what
 /// a backend calls `transmit`, carries the packets to their agents' `accept`, and then calls `act`.
 ///
 /// The agent owns its position. It proposes a move in `act`, and makes it when its next turn says
-/// that the world has granted it. Only one that follows a path is carried.
+/// that the world has granted it. One with a position in metres proposes a `MotionCommand`, if any,
+/// and is told where that has led.
 class Agent {
 public:
   virtual ~Agent() = default;
@@ -41,10 +42,12 @@ public:
 protected:
   AgentId id() const { return id_; }
   Cell cell() const { return cell_; }
+  Steering steering() const { return steering_; }
 
   void begin_life(const Boot& boot) {
     id_ = boot.start.id;
     still_ = boot.still;
+    steering_ = boot.steering;
     place(boot.start.cell);
   }
 
@@ -73,6 +76,7 @@ private:
 
   AgentId id_;
   bool still_ = false;
+  Steering steering_ = Steering::none;
   Cell cell_;
   Cell proposal_; ///< The same as `cell_` once it has been answered.
   Walk walk_;

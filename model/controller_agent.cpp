@@ -21,7 +21,7 @@ void ControllerAgent::take_action() {
     throw RunError(fmt::format("its state has {} values, but must have one per feature: {}",
                                action_.state.size(), features_));
   }
-  effects().take(action_, agents_);
+  effects().take(action_, agents_, steering());
 }
 
 AgentReply ControllerAgent::boot(const Boot& boot, Step step) {
@@ -181,7 +181,7 @@ AgentReply ControllerAgent::take_turn(const Turn& turn, MessageStats& stats) {
     if (!controller_) {
       throw RunError("it got a turn before it was started");
     }
-    controller_->step({turn.step, cell(), moves.cells(), turn.readings, inbox}, action_);
+    controller_->step({turn.step, cell(), moves.cells(), turn.readings, inbox, turn.fix}, action_);
   });
   receiver_.trim();
   return propose(choose_move(action_.move, rules_->draws, turn.step, moves));

@@ -31,6 +31,7 @@ enum class Purpose : std::uint8_t {
   back_off = 18,
   wifi_try = 19,
   send_time = 20,
+  vehicle_start = 21,
   /// A fault draws at this number plus its kind's.
   fault = 32,
 };

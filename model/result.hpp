@@ -11,6 +11,7 @@
 #include "model/faults/fault.hpp"
 #include "model/flight.hpp"
 #include "model/link/message_stats.hpp"
+#include "model/movement/geometry.hpp"
 #include "model/programs.hpp"
 #include "model/timing.hpp"
 #include "model/world/move_arbiter.hpp"
@@ -72,6 +73,29 @@ struct Verdict {
 /// The verdict on a run that broke with this error.
 Verdict verdict_of(const std::exception& error);
 
+/// Of vehicles, with each other and with walls.
+struct Collisions {
+  std::uint64_t count = 0;
+  Step first_step = never;
+  std::string first; ///< As a clause.
+
+  void add(const Collisions& more) {
+    count += more.count;
+    if (more.first_step < first_step) {
+      first_step = more.first_step;
+      first = more.first;
+    }
+  }
+};
+
+/// Where two agents came closest to each other.
+struct NearMiss {
+  double metres = Bounds::infinity;
+  double seconds = 0;
+  std::array<AgentId, 2> agents{};
+  Point place; ///< Halfway between them.
+};
+
 /// A finished run.
 struct Result {
   Verdict verdict;
@@ -90,6 +114,9 @@ struct Result {
   std::vector<std::string> losses; ///< A sentence for each worker that was left behind.
   std::vector<std::string> warnings; ///< The world's, of agents that could not take part.
   std::optional<FlightLog> flight;   ///< With physics.
+  bool has_vehicles = false;
+  Collisions collisions;
+  std::optional<NearMiss> near_miss; ///< Where separation is measured.
   std::optional<ProgramSummary> programs;
   AgentNames names; ///< With robots.
   Metrics metrics;

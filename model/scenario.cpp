@@ -24,6 +24,19 @@ std::string Scenario::program_name(AgentId id, std::uint32_t service) const {
   return names().text(id) + (name.empty() ? "" : "'s " + name);
 }
 
+bool Scenario::measures_separation() const {
+  return has_positions() &&
+         (expect.min_separation || std::ranges::any_of(metrics, [](const auto& entry) {
+            return entry.second.var == separation_var;
+          }));
+}
+
+bool Scenario::judges_paths() const {
+  return measures_separation() || expect.stays_within || !expect.reaches.empty() ||
+         std::ranges::any_of(groups,
+                             [](const Group& group) { return group.mobility.vehicle.radius > 0; });
+}
+
 bool Scenario::shares_air() const {
   return radio.channel || std::ranges::any_of(networks, covey::shares_air);
 }

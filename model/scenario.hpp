@@ -16,6 +16,7 @@
 #include "model/flight.hpp"
 #include "model/link/addresses.hpp"
 #include "model/link/radio.hpp"
+#include "model/movement/geo_origin.hpp"
 #include "model/movement/mobility.hpp"
 #include "model/networks/network_spec.hpp"
 #include "model/programs.hpp"
@@ -149,6 +150,28 @@ inline constexpr std::string_view distance_var = "distance";
 /// Likewise where agents share air: for how much of the run one has heard it in use.
 inline constexpr std::string_view air_load_var = "air_load";
 
+/// Likewise where agents have positions: the least distance between any two, in metres.
+inline constexpr std::string_view separation_var = "separation";
+
+/// An empty set of `agents` in these two stands for all that have positions.
+struct SeparationRule {
+  double distance = 0;
+  AgentSet agents;
+
+  bool operator==(const SeparationRule&) const = default;
+};
+
+/// Each of some agents comes near a place at some time.
+struct Destination {
+  AgentSet agents;
+  Point position;
+  double within = 0;
+  Duration from;
+  std::optional<Duration> by;
+
+  bool operator==(const Destination&) const = default;
+};
+
 /// What must hold for a run to pass.
 struct Expectations {
   std::optional<Interval> state_within;
@@ -163,6 +186,10 @@ struct Expectations {
   bool programs_succeed = false;
   std::string never_prints;
   std::vector<ExpectedLine> all_print;
+  std::optional<SeparationRule> min_separation;
+  std::optional<std::array<Point, 2>>
+      stays_within; ///< Opposite corners. If both have no height, at any.
+  std::vector<Destination> reaches;
 
   /// Whether a state must be compared with the one before.
   bool about_changes() const { return never_falls || never_rises || stays_settled; }
@@ -190,6 +217,7 @@ struct Scenario {
   Scale scale;
   std::optional<std::uint32_t> capacity;
   std::optional<Physics> physics;
+  std::optional<GeoOrigin> geo_origin;
   /// The indices of the cells on which agents without a `start` may begin.
   std::shared_ptr<const std::vector<std::uint32_t>> start_pool;
   std::vector<Feature> features;
@@ -284,6 +312,15 @@ struct Scenario {
   bool has_positions() const {
     return std::ranges::any_of(groups, &Mobility::has_positions, &Group::mobility);
   }
+
+  bool has_steered_agents() const {
+    return std::ranges::any_of(groups, &Mobility::is_steered, &Group::mobility);
+  }
+  bool is_3d() const { return std::ranges::any_of(groups, &Mobility::is_3d, &Group::mobility); }
+
+  /// Whether anything depends on where agents are between steps.
+  bool judges_paths() const;
+  bool measures_separation() const;
 
   /// Whether the run depends on `scale`.
   bool uses_metres() const { return radio.path_loss || has_positions() || !networks.empty(); }

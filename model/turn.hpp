@@ -19,11 +19,15 @@ enum class Status : std::uint8_t {
   stopped, ///< Settled under `stop_when_settled`.
 };
 
+/// Which of `MotionCommand` an agent may give. The numbers appear on the wire.
+enum class Steering : std::uint8_t { none, vehicle, pose };
+
 /// The world's order to start an agent's controller.
 struct Boot {
   std::string controller;
   Start start;
   bool still = false; ///< It takes no random walk.
+  Steering steering = Steering::none;
 };
 
 /// What the world made of the move that an agent last proposed. The numbers appear on the wire.
@@ -31,7 +35,7 @@ enum class MoveAnswer : std::uint8_t {
   unstated, ///< From a world that sends only its record of the agent's cell.
   granted,
   denied,
-  carried, ///< It follows a path, and is wherever the world has it.
+  carried, ///< It has a position in metres, and is wherever the world has it.
 };
 
 /// What the world tells one agent at one step.
@@ -45,9 +49,10 @@ struct Turn {
   std::span<const Peer> peers;
   std::span<const Reading> readings;
   std::span<const LinkQuality> links; ///< One for each peer, where the world measures in metres.
+  const PositionFix* fix = nullptr;
 };
 
-/// What a reply has besides, if the agent uses vars, its disk, bodies or frames.
+/// What a reply has besides, if the agent uses vars, its disk, bodies, frames or commands.
 struct ReplyExtras {
   Params vars;      ///< Those that have changed. Null removes one.
   std::string disk; ///< What it has saved, if anything.
@@ -55,6 +60,8 @@ struct ReplyExtras {
   /// A hash of what it sent and got: a controller's bodies, or a robot's frames and exits. It is 0
   /// if there was nothing. The wire and traces have it under the name `bodies`.
   std::uint64_t traffic = 0;
+
+  std::optional<MotionCommand> command; ///< A proposal, as `AgentReply::move` is on the grid.
 };
 
 /// What an agent tells the world after a turn. It holds no payload.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/limits.hpp"
+#include "model/movement/geometry.hpp"
 #include "network/codec.hpp"
 #include "network/params_codec.hpp"
 
@@ -14,12 +15,40 @@ bool fits_last_group(const Boot& boot, const pb::Boot& out) {
          out.groups().rbegin()->map().empty() == !boot.start.map &&
          out.groups().rbegin()->has_range() == boot.start.range.has_value() &&
          out.groups().rbegin()->still() == boot.still &&
+         out.groups().rbegin()->steering() == static_cast<std::uint32_t>(boot.steering) &&
          decode_params(*out.groups().rbegin()) == boot.start.params;
 }
 
 template <class T>
 std::span<const T> view(const google::protobuf::RepeatedField<T>& field) {
   return {field.data(), static_cast<std::size_t>(field.size())};
+}
+
+Xyz decode_xyz(const google::protobuf::RepeatedField<double>& numbers) {
+  require(numbers.size() == 3, "a position or a velocity has not three numbers");
+  return {numbers[0], numbers[1], numbers[2]};
+}
+
+void encode_fix(const PositionFix& fix, pb::PositionFix& out) {
+  out.mutable_position()->Assign(fix.position.begin(), fix.position.end());
+  out.mutable_velocity()->Assign(fix.velocity.begin(), fix.velocity.end());
+  if (fix.latitude && fix.longitude) {
+    out.set_latitude(*fix.latitude);
+    out.set_longitude(*fix.longitude);
+  }
+}
+
+PositionFix decode_fix(const pb::PositionFix& fix) {
+  return {decode_xyz(fix.position()), decode_xyz(fix.velocity()),
+          fix.has_latitude() ? std::optional{fix.latitude()} : std::nullopt,
+          fix.has_latitude() ? std::optional{fix.longitude()} : std::nullopt};
+}
+
+MotionCommand decode_command(const pb::MotionCommand& command) {
+  const Xyz value = decode_xyz(command.value());
+  require(pb::MotionCommand::Kind_IsValid(command.kind()) && is_in_range(value),
+          "a command is unknown or out of range");
+  return {static_cast<MotionCommand::Kind>(command.kind()), value};
 }
 
 } // namespace
@@ -29,6 +58,7 @@ void encode(const Boot& boot, pb::Boot& out) {
     pb::Boot::Group& group = *out.add_groups();
     group.set_controller(boot.controller);
     group.set_still(boot.still);
+    group.set_steering(static_cast<std::uint32_t>(boot.steering));
     encode_params(boot.start.params, group);
     if (boot.start.map) {
       group.mutable_map()->Assign(boot.start.map->rows.begin(), boot.start.map->rows.end());
@@ -53,6 +83,7 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
     require(std::ranges::all_of(group.map(), fits), "a map's rows differ in length");
     map = std::make_shared<const Map>(Map{{group.map().begin(), group.map().end()}});
   }
+  require(group.steering() <= static_cast<std::uint32_t>(Steering::pose), "a steering is unknown");
   require(view(agent.state()).size() <= limits::features, "a state has too many values");
   return {group.controller(),
           {.id = agent.id(),
@@ -64,7 +95,8 @@ Boot decode(const pb::Boot::Group& group, const pb::Boot::Agent& agent, std::uin
            .disk = agent.disk(),
            .map = group.map().empty() ? nullptr : map,
            .range = group.has_range() ? std::optional{group.range()} : std::nullopt},
-          group.still()};
+          group.still(),
+          static_cast<Steering>(group.steering())};
 }
 
 void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& out) {
@@ -74,6 +106,9 @@ void encode(const Turn& turn, std::span<const WorkerId> hosts, pb::Turn::Agent& 
   out.set_exits(turn.exits);
   out.set_held_services(turn.held_services);
   out.set_status(encode(turn.status));
+  if (turn.fix != nullptr) {
+    encode_fix(*turn.fix, *out.mutable_fix());
+  }
   for (const Peer& peer : turn.peers) {
     pb::Turn::Peer& entry = *out.add_peers();
     entry.set_id(peer.id);
@@ -97,6 +132,7 @@ void Turns::decode(const pb::Turn& turn) {
   hosts_.reset(count);
   links_.reset(count);
   readings_.reset(count);
+  fixes_.reset(count);
   for (const pb::Turn::Agent& agent : turn.agents()) {
     const std::size_t i = turns_.size();
     AgentId previous = 0;
@@ -113,6 +149,9 @@ void Turns::decode(const pb::Turn& turn) {
     for (const pb::Reading& reading : agent.readings()) {
       readings_.add(i, covey::decode(reading));
     }
+    if (agent.has_fix()) {
+      fixes_.add(i, decode_fix(agent.fix()));
+    }
     require(pb::Turn::Move_IsValid(agent.move()), "a move has an unknown answer");
     turns_.push_back({turn.step(), covey::decode(agent.status()),
                       static_cast<MoveAnswer>(agent.move()), decode_cell(agent.x(), agent.y()),
@@ -123,6 +162,7 @@ void Turns::decode(const pb::Turn& turn) {
     turns_[i].peers = peers_[i];
     turns_[i].readings = readings_[i];
     turns_[i].links = links_[i];
+    turns_[i].fix = fixes_[i].empty() ? nullptr : fixes_[i].data();
   }
 }
 
@@ -145,14 +185,20 @@ void encode(const AgentReply& report, pb::Report::Agent& out) {
     out.set_vars(extras->vars.empty() ? "" : json_of(extras->vars));
     out.set_disk(extras->disk);
     out.set_bodies(extras->traffic);
+    if (const std::optional<MotionCommand>& command = extras->command) {
+      out.mutable_command()->set_kind(static_cast<pb::MotionCommand::Kind>(command->kind));
+      out.mutable_command()->mutable_value()->Assign(command->value.begin(), command->value.end());
+    }
   }
 }
 
 AgentReply decode(const pb::Report::Agent& agent, ReplyExtras& extras) {
-  const bool has_extras = !agent.vars().empty() || !agent.disk().empty() || agent.bodies() != 0;
+  const bool has_extras =
+      !agent.vars().empty() || !agent.disk().empty() || agent.bodies() != 0 || agent.has_command();
   if (has_extras) {
     require_compact(agent.disk(), limits::disk_bytes);
-    extras = {decode_vars(agent.vars()), agent.disk(), agent.bodies()};
+    extras = {decode_vars(agent.vars()), agent.disk(), agent.bodies(),
+              agent.has_command() ? std::optional{decode_command(agent.command())} : std::nullopt};
   }
   return {view(agent.state()), {agent.x(), agent.y()},         view(agent.heard()),
           agent.held(),        has_extras ? &extras : nullptr, decode_air_load(agent.air_load())};

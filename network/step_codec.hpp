@@ -41,6 +41,7 @@ private:
   Lists<WorkerId> hosts_;
   Lists<LinkQuality> links_;
   Lists<Reading> readings_;
+  Lists<PositionFix> fixes_;
 };
 
 void encode(const AgentReply& report, pb::Report::Agent& out);

@@ -14,7 +14,9 @@ from elftools.elf.elffile import ELFFile
 from elftools.elf.gnuversions import GNUVerNeedSection
 
 FLOOR = {"GLIBC": (2, 31), "GLIBCXX": (3, 4, 28), "CXXABI": (1, 3, 12)}
-ONLY_MOVED = re.compile(r"pthread_\w+|dl\w+|ns_name_uncompress|_ZNSt18condition_variable4wait\w+")
+ONLY_MOVED = re.compile(
+    r"hypotf?|pthread_\w+|dl\w+|ns_name_uncompress|_ZNSt18condition_variable4wait\w+"
+)
 FORMER_HOMES = "libpthread.so.0", "libdl.so.2", "libresolv.so.2"
 STAND_IN = "libcovey_old_libraries.so"
 

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "model/movement/geometry.hpp"
 #include "model/payload_json.hpp"
 #include "util/base64.hpp"
 #include "util/errors.hpp"
@@ -196,6 +197,46 @@ std::int32_t read_coordinate(const Reply& value) {
   return static_cast<std::int32_t>(std::clamp(number, -1.0, 1e9)); // Both ends are off any grid.
 }
 
+void set_fix(Json& step, const PositionFix* fix) {
+  constexpr std::size_t keys_without_fix = 5;
+  for (const char* key : {"position", "velocity", "latitude", "longitude"}) {
+    if (step.size() > keys_without_fix) {
+      step.erase(key);
+    }
+  }
+  if (fix != nullptr) {
+    step["position"] = fix->position;
+    step["velocity"] = fix->velocity;
+  }
+  if (fix != nullptr && fix->latitude && fix->longitude) {
+    step["latitude"] = *fix->latitude;
+    step["longitude"] = *fix->longitude;
+  }
+}
+
+std::optional<MotionCommand> read_command(const Reply& reply) {
+  using Kind = MotionCommand::Kind;
+  std::optional<MotionCommand> command;
+  for (const Kind kind : {Kind::velocity, Kind::go_to, Kind::pose}) {
+    const Reply& given = entry_of(reply, name_of(kind));
+    if (given.is_null() || (given.is_array() && given.empty())) {
+      continue;
+    }
+    if (command) {
+      throw RunError(
+          fmt::format("it has both {} and {}; give one", name_of(command->kind), name_of(kind)));
+    }
+    if (!given.is_array() || given.size() < 2 || given.size() > 3) {
+      throw RunError(
+          fmt::format("{} must be [x, y, z] or [x, y], as in [1.5, 0, 0]", name_of(kind)));
+    }
+    command = {kind};
+    std::transform(given.begin(), given.end(), command->value.begin(),
+                   [&](const Reply& part) { return number_in(part, name_of(kind)); });
+  }
+  return command;
+}
+
 } // namespace
 
 void write_request(const Start& start, std::string& line) {
@@ -225,6 +266,7 @@ void write_request(const Observation& observation, std::string& line) {
   set_list(step["moves"], observation.moves, set_cell);
   set_list(step["readings"], observation.readings, set_reading);
   set_list(step["inbox"], observation.inbox, set_message);
+  set_fix(step, observation.fix);
   write_line(request, line);
 }
 
@@ -247,7 +289,9 @@ void read_reply(std::string_view line, std::size_t features, Action& action) {
                          "on one line");
   }
   const Reply& reply = *parsed;
-  check_keys(reply, "the reply", {"state", "broadcast", "move", "send", "save", "report"});
+  check_keys(reply, "the reply",
+             {"state", "broadcast", "move", "send", "save", "report", "velocity", "go_to", "pose"});
+  action.command = read_command(reply);
   read_outbox(entry_of(reply, "send"), action.outbox);
   action.disk = json_at(reply, "save");
   action.vars = read_vars(entry_of(reply, "report"));

@@ -27,7 +27,8 @@ Json call_request(const char* verb, const ExecCommand& name, const Swarm& swarm)
   request["step"] = swarm.step;
   request["agents"] = json_list(swarm.agents, [](const AgentView& agent) {
     return Json::array({agent.id, std::array{agent.cell.x, agent.cell.y}, agent.up,
-                        json_list(agent.state), json_from(agent.vars)});
+                        json_list(agent.state), json_from(agent.vars), or_null(agent.position),
+                        or_null(agent.velocity)});
   });
   return request;
 }

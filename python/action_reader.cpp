@@ -88,7 +88,8 @@ ActionReader::ActionReader(nb::object controller) : controller_(std::move(contro
 
 void ActionReader::read(nb::handle move, std::size_t features, Action& action) {
   const nb::object disk = nb::getattr(exchange_, names_.disk);
-  if (read_plain_numbers(nb::getattr(controller_, names_.state), action.state) &&
+  if (nb::getattr(exchange_, names_.command).is_none() &&
+      read_plain_numbers(nb::getattr(controller_, names_.state), action.state) &&
       action.state.size() == features && read_plain_move(move, action.move) &&
       read_broadcast(action.broadcast) && read_outbox(action.outbox) && read_vars(action.vars) &&
       (disk.is_none() || read_plain_text(disk.ptr(), action.disk))) {

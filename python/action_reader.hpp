@@ -35,6 +35,7 @@ private:
     nb::object data = interned("data");
     nb::object body = interned("body");
     nb::object disk = interned("disk");
+    nb::object command = interned("command");
   } names_;
 };
 

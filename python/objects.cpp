@@ -50,7 +50,7 @@ nb::object ObjectMaker::Record::make(std::initializer_list<nb::object> values) c
 }
 
 ObjectMaker::ObjectMaker()
-    : cell_type_(from_sdk("Cell")), reading_type_(from_sdk("Reading")),
+    : cell_type_(from_sdk("Cell")), reading_type_(from_sdk("Reading")), xyz_type_(from_sdk("Xyz")),
       scan_json_(nb::module_::import_("json").attr("JSONDecoder")().attr("scan_once")) {}
 
 nb::object ObjectMaker::cell(Cell cell) {
@@ -87,6 +87,10 @@ nb::object ObjectMaker::payload(const Payload& payload) {
        body(payload.body)});
 }
 
+nb::object ObjectMaker::xyz(const Xyz& parts) const {
+  return xyz_type_(real(parts[0]), real(parts[1]), real(parts[2]));
+}
+
 nb::object ObjectMaker::observation(const Observation& seen) {
   const auto reading = [&](const Reading& one) {
     return pair_of(reading_type_, whole(one.feature), real(one.value));
@@ -97,9 +101,18 @@ nb::object ObjectMaker::observation(const Observation& seen) {
                           {whole(one.from), whole(one.sent), payload(one.payload), real(*one.rssi)})
                     : message_.make({whole(one.from), whole(one.sent), payload(one.payload)});
   };
-  return observation_.make({whole(seen.number), cell(seen.cell),
-                            list_of(seen.moves, [&](Cell move) { return cell(move); }),
-                            list_of(seen.readings, reading), list_of(seen.inbox, message)});
+  nb::object made =
+      observation_.make({whole(seen.number), cell(seen.cell),
+                         list_of(seen.moves, [&](Cell move) { return cell(move); }),
+                         list_of(seen.readings, reading), list_of(seen.inbox, message)});
+  if (const PositionFix* fix = seen.fix) {
+    const nb::object fields = made.attr("__dict__");
+    fields["position"] = xyz(fix->position);
+    fields["velocity"] = xyz(fix->velocity);
+    fields["latitude"] = fix->latitude ? real(*fix->latitude) : nb::none();
+    fields["longitude"] = fix->longitude ? real(*fix->longitude) : nb::none();
+  }
+  return made;
 }
 
 nb::object ObjectMaker::var(const Param& value) const {
@@ -124,6 +137,10 @@ nb::object ObjectMaker::swarm(const Swarm& swarm) {
       if (PyDict_SetItem(vars.ptr(), text(name).ptr(), var(value).ptr()) != 0) {
         nb::raise_python_error();
       }
+    }
+    if (one.position && one.velocity) {
+      return agent_.make({whole(one.id), cell(one.cell), nb::bool_{one.up},
+                          list_of(one.state, real), vars, xyz(*one.position), xyz(*one.velocity)});
     }
     return agent_.make(
         {whole(one.id), cell(one.cell), nb::bool_{one.up}, list_of(one.state, real), vars});

@@ -48,6 +48,7 @@ private:
   nb::object body(const std::string& json);
   nb::object payload(const Payload& payload);
   nb::object var(const Param& value) const;
+  nb::object xyz(const Xyz& parts) const;
 
   Record observation_{"Observation"};
   Record message_{"Message"};
@@ -56,6 +57,7 @@ private:
   Record agent_{"AgentView"};
   nb::object cell_type_;
   nb::object reading_type_;
+  nb::object xyz_type_;
   nb::object scan_json_;
   std::string last_flat_json_; ///< An object with no list or object in it.
   nb::object last_flat_body_;

@@ -28,6 +28,7 @@ ReplayBuffer::ReplayBuffer(const Scenario& scenario, bool has_log)
 
 void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   ReplayStep step{snapshot.step};
+  const bool is_3d = scenario_.is_3d();
   step.status.assign(snapshot.status.begin(), snapshot.status.begin() + agents_);
   step.states.assign(snapshot.states.data(), snapshot.states.data() + agents_ * snapshot.features);
   for (std::size_t i = 0; i < agents_; ++i) {
@@ -37,6 +38,9 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
       const Point position = position_of(scenario_.scale, snapshot, i);
       step.positions.insert(step.positions.end(),
                             {std::llround(position.x * 100), std::llround(position.y * 100)});
+      if (is_3d) {
+        step.positions.push_back(std::llround(position.z * 100));
+      }
     }
     if (!snapshot.air_loads.empty()) {
       step.air_loads.push_back(static_cast<std::uint8_t>(std::lround(snapshot.air_loads[i] * 100)));

@@ -31,7 +31,7 @@ struct ReplayStep {
 
   Step step = 0;
   std::vector<std::uint32_t> places;   ///< Cell indices.
-  std::vector<std::int64_t> positions; ///< x and y in centimetres, of those that have one.
+  std::vector<std::int64_t> positions; ///< x, y and maybe z in centimetres, of those that have one.
   std::vector<std::uint8_t> air_loads; ///< In percent, with a shared channel.
   bool has_powers = false;
   std::vector<Status> status;

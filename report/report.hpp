@@ -24,6 +24,7 @@ struct RunDetails {
   std::optional<Step> step_at_fault; ///< Of a violation.
   std::vector<AgentId> agents_at_fault;
   std::string var_at_fault;
+  std::optional<NearMiss> near_miss;
   Json without_faults; ///< The `run_data` of a run to show beside this one, if any.
 };
 

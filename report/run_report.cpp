@@ -47,7 +47,13 @@ Json metres_data(const Scenario& scenario) {
   return {{"cellSize", scale.cell_size},
           {"origin", {scale.origin.x, scale.origin.y}},
           {"yUp", scale.y_up},
-          {"movers", movers}};
+          {"movers", movers},
+          {"hasHeights", scenario.is_3d()}};
+}
+
+Json near_miss_data(const NearMiss& miss) {
+  return json_object("metres", miss.metres, "seconds", miss.seconds, "agents", miss.agents, "place",
+                     xyz_of(miss.place));
 }
 
 Json radio_data(const Radio& radio) {
@@ -97,6 +103,7 @@ RunDetails details_of(const Result& result) {
                      .hits = result.stats.hits};
   details.hits.resize(details.faults.size());
   details.metrics = result.metrics;
+  details.near_miss = result.near_miss;
   if (result.verdict.violation) {
     details.step_at_fault = result.step_at_fault();
     details.agents_at_fault = result.verdict.violation->at_fault();
@@ -183,6 +190,7 @@ Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
           {"stepAtFault", or_null(details.step_at_fault)},
           {"agentsAtFault", json_list(details.agents_at_fault)},
           {"varAtFault", details.var_at_fault},
+          {"nearMiss", details.near_miss ? near_miss_data(*details.near_miss) : Json{}},
           // A live page is sent this again and again.
           {"robots", buffer.robots()
                          ? buffer.robots()->data(

@@ -2,6 +2,7 @@
 
 #include <sys/socket.h>
 
+#include "model/action_effects.hpp"
 #include "model/vars.hpp"
 #include "process/line_protocol.hpp"
 #include "util/errors.hpp"
@@ -58,6 +59,13 @@ void LocalApiServer::take_request(std::string_view request) {
   for (auto& [name, value] : action.vars) {
     check_var(name, value);
   }
+  if (action.command) {
+    check_command(*action.command, steering_);
+  }
+  if (action.command && steering_ == Steering::pose) {
+    pose_ = std::exchange(action.command, std::nullopt);
+  }
+  action.command = action.command ? action.command : wanted_.command;
   if (!has_state) {
     action.state = wanted_.state;
     action.move = action.move ? action.move : wanted_.move;

@@ -3,21 +3,30 @@
 #include <string_view>
 
 #include "covey/controller.hpp"
+#include "model/turn.hpp"
 
 namespace covey {
 
 /// The local interface: answers each datagram with the latest observation, and takes a state, a
-/// move and vars from it.
+/// move, a command and vars from it.
 class LocalApiServer {
 public:
   /// For a new life of the robot, which begins in that state.
-  void restart(std::vector<double> state) { wanted_ = {std::move(state)}; }
+  void restart(std::vector<double> state, Steering steering) {
+    wanted_ = {std::move(state)};
+    steering_ = steering;
+    pose_.reset();
+  }
 
   /// What it answers from now on.
   void show(const Observation& observation);
 
   /// What the program has asked for since the last call, and its state.
   Action take_action();
+
+  /// The same for a pose, which is of the step that has just run. Its autopilot may give one too.
+  std::optional<MotionCommand> take_pose() { return std::exchange(pose_, std::nullopt); }
+  void set_pose(const Xyz& position) { pose_ = {MotionCommand::Kind::pose, position}; }
 
   /// Answers a datagram. False if none has come on that socket.
   bool serve(int socket);
@@ -27,6 +36,8 @@ private:
   void take_request(std::string_view request);
 
   Action wanted_;
+  Steering steering_ = Steering::none;
+  std::optional<MotionCommand> pose_;
   std::string observation_;
 };
 

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "model/movement/geo_origin.hpp"
 #include "network/deadlines.hpp"
 #include "robot/robot_plan.hpp"
 #include "robot/service_plan.hpp"
@@ -34,12 +35,12 @@ AgentReply RobotAgent::boot(const Boot& boot, Step step) try {
   }
   await([&] { return is_ready() || !boot_waits(step); });
   state_ = boot.start.state;
-  api_.restart(state_);
+  api_.restart(state_, steering());
   api_.show({step, cell(), {&boot.start.cell, 1}});
   // The world forgets this mark when a crash loses the disk, and the next `Boot` then lacks it.
   Action mark{.disk = "true"};
   effects_ = {};
-  effects_.take(mark, shared_.agents);
+  effects_.take(mark, shared_.agents, steering());
   return propose(cell());
 } catch (...) {
   fail_controller(step);
@@ -54,11 +55,11 @@ AgentReply RobotAgent::act(const Turn& turn, MessageStats& /*stats*/) {
   const Moves moves{cell(), turn.exits};
   const std::vector<Message> frames = link_.latest_frames();
   api_.show({turn.step, cell(), moves.cells(), turn.readings,
-             std::span{frames}.first(std::min(frames.size(), most_senders))});
+             std::span{frames}.first(std::min(frames.size(), most_senders)), turn.fix});
   Action action = api_.take_action();
   state_ = action.state;
   try {
-    effects_.take(action, shared_.agents);
+    effects_.take(action, shared_.agents, steering());
   } catch (...) {
     fail_controller(turn.step);
   }
@@ -75,6 +76,9 @@ AgentReply RobotAgent::propose(Cell move) {
 AgentReply RobotAgent::finish_step() {
   heard_ = link_.take_heard();
   extras_.traffic = take_traffic();
+  if (const std::optional<MotionCommand> pose = api_.take_pose()) {
+    extras_.command = pose;
+  }
   reply_.heard = heard_;
   reply_.held = link_.held();
   reply_.air_load = link_.take_air_load();
@@ -245,6 +249,11 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
     services_.at(service_of(event.output().process())).take_check_output(event.output().text());
   } else if (event.has_output()) {
     take_output(event.output(), time);
+  } else if (event.has_position()) {
+    const GeoOrigin origin{plan_.mavlink().latitude(), plan_.mavlink().longitude()};
+    const Point place =
+        origin.to_metres({event.position().latitude(), event.position().longitude()});
+    api_.set_pose({place.x, place.y, event.position().height()});
   } else if (event.has_call()) {
     shared_.events.push_back({time, id(), 0, Kind::call, event.call()});
   } else if (event.has_unlike_linux()) {

@@ -166,6 +166,11 @@ std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
     limits.set_file_bytes(group.robot->limits.files);
     limits.set_output_bytes(group.robot->limits.output);
     limits.set_frames_per_second(group.robot->limits.frames);
+    if (group.mobility.kind == Mobility::Kind::mavlink) {
+      plan.mutable_mavlink()->set_port(group.mobility.mavlink.port);
+      plan.mutable_mavlink()->set_latitude(scenario.geo_origin.value().latitude);
+      plan.mutable_mavlink()->set_longitude(scenario.geo_origin.value().longitude);
+    }
     add_probes(scenario, group, plan);
     add_networks(scenario, group, plan);
     add_services_and_names(scenario, group, plan);

@@ -26,9 +26,7 @@ std::optional<std::string> compare_agent(const Snapshot& then, const Snapshot& n
                    list(std::array{now.cells[i].x, now.cells[i].y}));
   }
   if (then.position(i) != now.position(i)) {
-    const auto text = [&](std::optional<Point> at) {
-      return at ? list(std::array{at->x, at->y}) : "none";
-    };
+    const auto text = [&](std::optional<Point> at) { return at ? list(xyz_of(*at)) : "none"; };
     return differs("position", text(then.position(i)), text(now.position(i)));
   }
   if (then.up(i) != now.up(i)) {

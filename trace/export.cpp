@@ -50,6 +50,10 @@ std::string json_line(const Snapshot& snapshot, const AgentNames& names,
     }
     if (const std::optional<Point> position = snapshot.position(i)) {
       agent["position"] = {position->x, position->y};
+      if (snapshot.in_3d) {
+        agent["position"].push_back(position->z);
+        agent["velocity"] = xyz_of(snapshot.velocities[i]);
+      }
     }
     if (!snapshot.air_loads.empty()) {
       agent["air_load"] = std::round(snapshot.air_loads[i] * 1e4) / 1e4;
@@ -90,12 +94,13 @@ Json json_of(const ProgramEvent& event, const AgentNames& names) {
   return object;
 }
 
-std::string csv_header(std::size_t features, bool has_positions, const AgentNames& names) {
+std::string csv_header(std::size_t features, int axes, const AgentNames& names) {
   std::string line = "step,id,x,y,";
   for (std::size_t feature = 0; feature < features; ++feature) {
     line += fmt::format("state_{},", feature);
   }
-  return line + (has_positions ? "heard,up,position_x,position_y" : "heard,up") +
+  return line + (axes > 0 ? "heard,up,position_x,position_y" : "heard,up") +
+         (axes > 2 ? ",position_z,velocity_x,velocity_y,velocity_z" : "") +
          (names.groups().empty() ? "\n" : ",name\n");
 }
 
@@ -109,10 +114,13 @@ std::string csv_rows(const Snapshot& snapshot, const AgentNames& names) {
       rows += format_number(value) + ',';
     }
     fmt::format_to(out, "{},{}", fmt::join(snapshot.heard[i], " "), snapshot.up(i));
-    if (const std::optional<Point> position = snapshot.position(i)) {
-      fmt::format_to(out, ",{},{}", format_number(position->x), format_number(position->y));
-    } else {
-      rows += snapshot.positions.empty() ? "" : ",,";
+    const Point at = snapshot.position(i).value_or(Point{});
+    const Point way = snapshot.in_3d ? snapshot.velocities[i] : Point{};
+    const std::array motion{at.x, at.y, at.z, way.x, way.y, way.z};
+    for (const double value : std::span{motion}.first(snapshot.in_3d               ? 6
+                                                      : snapshot.positions.empty() ? 0
+                                                                                   : 2)) {
+      rows += snapshot.position(i) ? ',' + format_number(value) : ",";
     }
     rows += names.groups().empty() ? "\n" : "," + names.host(static_cast<AgentId>(i + 1)) + "\n";
   }

@@ -16,8 +16,8 @@ std::string json_line(const Snapshot& snapshot, const AgentNames& names = {},
 Json network_json(NetworkId network, std::span<const NetworkSpec> networks);
 
 /// The column names of `csv_rows`, as a line.
-std::string csv_header(std::size_t features, bool has_positions = false,
-                       const AgentNames& names = {});
+/// `axes` is 2 or 3 for a run with positions.
+std::string csv_header(std::size_t features, int axes = 0, const AgentNames& names = {});
 
 /// A snapshot as a line per agent.
 std::string csv_rows(const Snapshot& snapshot, const AgentNames& names = {});

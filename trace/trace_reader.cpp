@@ -95,6 +95,8 @@ void TraceReader::read_all_but_steps() {
     features_ = static_cast<std::size_t>(step.agents(0).state_size());
     has_positions_ = std::ranges::any_of(
         step.agents(), [](const pb::TraceStep::Agent& agent) { return agent.position_size() > 0; });
+    is_3d_ = std::ranges::any_of(
+        step.agents(), [](const pb::TraceStep::Agent& agent) { return agent.position_size() > 2; });
   }
   std::set<std::string> seen; // Parts that were merged may overlap.
   for (const mcap::Reader::Entry& entry : reader_.entries(faults_topic)) {
@@ -106,6 +108,9 @@ void TraceReader::read_all_but_steps() {
   }
   for (const mcap::Reader::Entry& entry : reader_.entries(result_topic)) {
     require(parse(reader_.read(entry), result_.emplace()), "its result does not parse");
+    if (result_->has_near_miss()) {
+      decode(result_->near_miss());
+    }
     changes_missing_ =
         changes_missing_ || (scenario_ && std::cmp_less(faults_, result_->hits_size()));
   }
@@ -183,6 +188,7 @@ void TraceReader::read_header(std::string_view bytes) {
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
   scenario_ = read_scenario(root, source_, grid_of(header), decode_movements(header)).scenario;
   has_positions_ = scenario_->has_positions();
+  is_3d_ = scenario_->is_3d();
   require(scenario_->seed == header.seed(), "it has two different seeds");
   detail_ = static_cast<MessageDetail>(std::clamp(header.detail(), pb::NO_MESSAGES, pb::PAYLOADS));
   scenario_->revision = std::max(header.virtual_time_revision(), 1U);
@@ -207,6 +213,7 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
   snapshot.vars.clear();
   snapshot.traffic.clear();
   snapshot.positions.clear();
+  snapshot.velocities.clear();
   snapshot.air_loads.clear();
   std::ranges::transform(step.air_loads(), std::back_inserter(snapshot.air_loads), decode_air_load);
   require(snapshot.air_loads.size() == agents ||
@@ -237,7 +244,7 @@ void TraceReader::read_step(const pb::TraceStep& step, Snapshot& snapshot) {
     snapshot.states.insert(snapshot.states.end(), agent.state().begin(), agent.state().end());
     snapshot.status.push_back(decode(agent.status()));
     if (has_positions_) {
-      snapshot.positions.push_back(decode_position(agent));
+      append_motion(agent, snapshot);
     }
     if (!agent.vars().empty()) {
       snapshot.vars.resize(agents);

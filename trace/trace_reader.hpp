@@ -36,6 +36,7 @@ public:
     return scenario_ ? std::span{scenario_->networks} : std::span<const NetworkSpec>{};
   }
   bool has_positions() const { return has_positions_; }
+  bool is_3d() const { return is_3d_; }
 
   /// False for a trace of version 1.
   bool has_calls() const { return has_calls_; }
@@ -67,6 +68,7 @@ private:
   std::size_t features_ = 0;
   bool has_calls_ = false;
   bool has_positions_ = false;
+  bool is_3d_ = false;
   std::size_t next_entry_ = 0;
   Step steps_read_ = 0;
   Step first_step_ = 0;

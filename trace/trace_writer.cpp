@@ -28,6 +28,11 @@ std::uint64_t step_ns_of(const Scenario& scenario) {
              : second_ns;
 }
 
+void set_stamp(std::uint64_t time, google::protobuf::Timestamp& stamp) {
+  stamp.set_seconds(static_cast<std::int64_t>(time / second_ns));
+  stamp.set_nanos(static_cast<std::int32_t>(time % second_ns));
+}
+
 pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail, bool calls) {
   const Grid& grid = *scenario.grid;
   pb::TraceHeader header;
@@ -64,6 +69,9 @@ TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool
     cameras_.push_back(writer_.add_channel(std::string{camera_topic} + std::to_string(id),
                                            *foxglove::CompressedImage::descriptor()));
   }
+  if (scenario.has_positions()) {
+    poses_ = writer_.add_channel(poses_topic, *foxglove::PosesInFrame::descriptor());
+  }
   writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
               header_of(scenario, detail, calls));
 }
@@ -82,10 +90,7 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
       agent.set_vars(json_of(snapshot.vars[i]));
     }
     agent.set_bodies(snapshot.traffic_of(i));
-    if (const std::optional<Point> position = snapshot.position(i)) {
-      agent.add_position(position->x);
-      agent.add_position(position->y);
-    }
+    encode_motion(snapshot, i, agent);
     for (const Reading& reading : snapshot.readings[i]) {
       encode(reading, *agent.add_readings());
     }
@@ -122,6 +127,12 @@ void TraceWriter::on_snapshot(const Snapshot& snapshot) {
   }
   writer_.add(steps_, time_of(snapshot.step), step);
   add_camera_images(snapshot);
+  if (poses_) {
+    foxglove::PosesInFrame poses;
+    set_stamp(time_of(snapshot.step), *poses.mutable_timestamp());
+    encode_poses(snapshot, poses);
+    writer_.add(*poses_, time_of(snapshot.step), poses);
+  }
   flush_if_due();
 }
 
@@ -132,8 +143,7 @@ void TraceWriter::add_camera_images(const Snapshot& snapshot) {
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
     if (!snapshot.flights[i].image.empty()) {
       foxglove::CompressedImage image;
-      image.mutable_timestamp()->set_seconds(static_cast<std::int64_t>(time / second_ns));
-      image.mutable_timestamp()->set_nanos(static_cast<std::int32_t>(time % second_ns));
+      set_stamp(time, *image.mutable_timestamp());
       image.set_frame_id("camera_" + std::to_string(i + 1));
       image.set_format("jpeg");
       image.set_data(snapshot.flights[i].image);
@@ -173,6 +183,9 @@ void TraceWriter::finish(const Result& result) {
     const std::vector<AgentId> agents = violation->at_fault();
     entry.set_step_at_fault(result.step_at_fault());
     entry.mutable_agents_at_fault()->Assign(agents.begin(), agents.end());
+  }
+  if (result.near_miss) {
+    encode(*result.near_miss, *entry.mutable_near_miss());
   }
   writer_.add(result_, time_of(result.steps), entry);
   writer_.finish();

@@ -45,6 +45,7 @@ private:
   std::uint16_t steps_;
   std::uint16_t faults_;
   std::uint16_t result_;
+  std::optional<std::uint16_t> poses_;
   std::vector<std::uint16_t> cameras_; ///< By agent.
   std::uint64_t step_ns_;
   MessageDetail detail_;

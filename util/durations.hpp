@@ -9,7 +9,7 @@ namespace covey {
 
 constexpr double in_seconds(std::chrono::duration<double> time) { return time.count(); }
 
-/// A number with a unit such as `us`, `ms`, `s`, `min` or `hours`.
+/// A number with a unit such as `us`, `ms`, `s`, `min` or `hours`; or 1m30s, or 00:01:30.
 std::optional<std::chrono::nanoseconds> parse_time(std::string_view text);
 
 /// As `parse_time` reads it: 30ms or 2.5s.

@@ -22,7 +22,7 @@ Exit export_trace(const Arguments& arguments) {
     messages.emplace(print, names, trace.networks());
   }
   if (csv) {
-    print(csv_header(trace.features(), trace.has_positions(), names));
+    print(csv_header(trace.features(), trace.is_3d() ? 3 : trace.has_positions() ? 2 : 0, names));
   }
   for (Snapshot snapshot; trace.next(snapshot);) {
     messages

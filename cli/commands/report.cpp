@@ -11,6 +11,7 @@
 #include "studies/sweep/sweep_report.hpp"
 #include "studies/sweep/table_reader.hpp"
 #include "trace/mcap.hpp"
+#include "trace/movement_codec.hpp"
 #include "trace/trace_reader.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
@@ -50,6 +51,8 @@ std::string page_of_trace(const std::string& path, std::vector<std::string>& war
     details.outcome = result->outcome();
     details.reason = result->reason();
     details.digest = result->digest();
+    details.near_miss =
+        result->has_near_miss() ? std::optional{decode(result->near_miss())} : std::nullopt;
     details.reproducible = result->reproducible();
     details.hits.assign(result->hits().begin(), result->hits().end());
     details.metrics.insert(result->metrics().begin(), result->metrics().end());

@@ -10,14 +10,22 @@ namespace covey {
 namespace {
 
 std::string bounds_text(const Bounds& bounds) {
-  return fmt::format("x from {} to {} m, y from {} to {} m", short_number(bounds.low.x),
+  const std::string heights = bounds.low.z == 0 && bounds.high.z == 0
+                                  ? ""
+                                  : fmt::format(", z from {} to {} m", short_number(bounds.low.z),
+                                                short_number(bounds.high.z));
+  return fmt::format("x from {} to {} m, y from {} to {} m{}", short_number(bounds.low.x),
                      short_number(bounds.high.x), short_number(bounds.low.y),
-                     short_number(bounds.high.y));
+                     short_number(bounds.high.y), heights);
 }
 
 Json bounds_json(const Bounds& bounds) {
-  return json_object("x", std::array{bounds.low.x, bounds.high.x}, "y",
-                     std::array{bounds.low.y, bounds.high.y});
+  Json object = json_object("x", std::array{bounds.low.x, bounds.high.x}, "y",
+                            std::array{bounds.low.y, bounds.high.y});
+  if (bounds.low.z != 0 || bounds.high.z != 0) {
+    object["z"] = {bounds.low.z, bounds.high.z};
+  }
+  return object;
 }
 
 /// From step 0 until its last point.
@@ -32,6 +40,16 @@ double duration_of(const Group& group) {
 std::string path_text(const Group& group) {
   const Mobility& mobility = group.mobility;
   const std::span<const Track> tracks = group.tracks();
+  if (const VehicleSpec& vehicle = mobility.vehicle; mobility.kind == Mobility::Kind::vehicle) {
+    return fmt::format("{}, at up to {:g} m/s and {:g} m/s², with a radius of {:g} m",
+                       vehicle.flies ? "flying" : "driving", vehicle.max_speed,
+                       vehicle.max_acceleration, vehicle.radius);
+  }
+  if (mobility.is_reported()) {
+    return mobility.kind == Mobility::Kind::mavlink
+               ? fmt::format("placed by MAVLink, on UDP port {}", mobility.mavlink.port)
+               : "placed by the poses that come";
+  }
   if (tracks.empty()) {
     return fmt::format("random waypoints at {:g} to {:g} m/s, with pauses of {:g} s",
                        mobility.random.speed[0], mobility.random.speed[1], mobility.random.pause);
@@ -40,7 +58,8 @@ std::string path_text(const Group& group) {
       mobility.kind == Mobility::Kind::waypoints
           ? fmt::format("{} at {:g} m/s", counted(mobility.waypoints.size(), "waypoint"),
                         mobility.speed)
-          : fmt::format("{} ({}), {} ({}{})", mobility.file.empty() ? "the text" : mobility.file,
+          : fmt::format("{} ({}), {} ({}{})",
+                        mobility.files.empty() ? "the text" : listed(mobility.files),
                         mobility.format, counted(tracks.size(), "node"), tracks.front().node,
                         tracks.size() > 1 ? " to " + tracks.back().node : "");
   return fmt::format("{}, {} {} s; {}", source, mobility.loop ? "round in" : "for",
@@ -60,6 +79,10 @@ std::string movement_summary(const Scenario& scenario) {
   }
   std::string text = fmt::format("  world: cells of {:g} m; {}\n", scenario.scale.cell_size,
                                  bounds_text(scenario.scale.bounds_of(*scenario.grid)));
+  if (const std::optional<GeoOrigin>& origin = scenario.geo_origin) {
+    text += fmt::format("  [0, 0] is at latitude {} and longitude {}; x points east, and y north\n",
+                        origin->latitude, origin->longitude);
+  }
   for (const Group& group : scenario.groups) {
     if (group.mobility.has_positions()) {
       text += fmt::format("  {}: {}\n",

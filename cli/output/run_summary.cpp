@@ -139,6 +139,15 @@ std::string RunSummary::to_text() const {
                     seen(Sight::missed), seen(Sight::occluded),
                     counted(seen(Sight::false_positive), "false positive"), seen(Sight::empty)));
   }
+  if (result.has_vehicles) {
+    row("vehicles", counted(result.collisions.count, "collision"));
+  }
+  if (const std::optional<NearMiss>& miss = result.near_miss) {
+    row("closest",
+        fmt::format("{} and {}, {:.3f} m apart at {:.3f} s, near {}",
+                    result.names.text(miss->agents[0]), result.names.text(miss->agents[1]),
+                    miss->metres, miss->seconds, point_text(miss->place)));
+  }
   for (const auto& [metric, value] : result.metrics) {
     row("metric", fmt::format("{} {:.6g}", metric, value));
   }
@@ -207,6 +216,13 @@ Json RunSummary::to_json() const {
     object["simulated_seconds"] = flight->seconds;
     object["collisions"] = flight->collisions;
     object["camera"] = camera;
+  }
+  if (result.has_vehicles) {
+    object["collisions"] = result.collisions.count;
+  }
+  if (const std::optional<NearMiss>& miss = result.near_miss) {
+    object["closest"] = json_object("metres", miss->metres, "time", miss->seconds, "agents",
+                                    miss->agents, "position", xyz_of(miss->place));
   }
   for (const auto& [metric, value] : result.metrics) {
     object["metrics"][metric] = value;

@@ -326,8 +326,9 @@ const Section<Group>& group_keys() {
           key(&Group::mobility, mobility_type(),
               {.name = "mobility",
                .fallback = "walk",
-               .help = "`walk` or `still` for an agent that asks for no move, or a path in metres: "
-                       "a `file`, `waypoints` or `random_waypoint`",
+               .help =
+                   "`walk` or `still` for an agent that asks for no move; or in metres a "
+                   "`vehicle`, `reported`, `mavlink`, a `file`, `waypoints` or `random_waypoint`",
                .omit_default = true}),
           start_key({.name = "start",
                      .help = "One cell for all, or a list with a cell for each; by default drawn"}),

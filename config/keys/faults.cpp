@@ -6,6 +6,7 @@
 #include "config/keys/fault_targets.hpp"
 #include "config/keys/networks.hpp"
 #include "config/keys/time_types.hpp"
+#include "config/keys/unit_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/faults/fault_kind.hpp"
 #include "model/faults/stages.hpp"
@@ -34,7 +35,8 @@ ValueType<double> setting_type(const FaultKey& key) {
             },
             plain_node<double>, count_type(low, high).schema};
   default:
-    return number_type(key.low, key.high);
+    return key.unit == FaultKey::Unit::metres ? length_type(key.low, key.high)
+                                              : number_type(key.low, key.high);
   }
 }
 
@@ -67,6 +69,25 @@ std::optional<double> read_in_unit(const FaultKey& key, const Value& value, Faul
   }
   fault.step_length = scenario.step_length();
   return time->steps;
+}
+
+/// One key for the settings from that index on.
+ScenarioKey<Fault> vector_key(const FaultKey& own, std::size_t index) {
+  return {{.name = own.name, .help = own.help},
+          point_type().schema,
+          [=, &own](const Value& value, Fault& fault, ReadContext& context) {
+            for (std::size_t at = index;
+                 const double part : xyz_of(point_type().read(value, context))) {
+              if (!own.admits(part)) {
+                value.refuse(fmt::format("up to {:g} m either way", own.high));
+              }
+              fault.settings.at(at++) = part;
+            }
+          },
+          [=](const Fault& fault) {
+            const auto part = [&](std::size_t axis) { return fault[FaultSetting{index + axis}]; };
+            return point_type().write({part(0), part(1), part(2)});
+          }};
 }
 
 /// The key that a kind has declared at that index, under its own name or its `other` one.
@@ -128,6 +149,12 @@ ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
               const Step least =
                   is_end ? fault.from.step + (fault.from.early == Time{} ? 1 : 0) : 0;
               fault.*trigger = {value.count(least, high)};
+              if ((fault.*trigger).step > 0 && context.scenario.has_robots()) {
+                context.remarks.warnings.push_back(fmt::format(
+                    "{}: a bare number is steps, so this is {}; give it a unit, as in 20s",
+                    value.node().place.str(),
+                    time_text(time_of((fault.*trigger).step, context.scenario.step_length()))));
+              }
             }
             if (fault.has_no_window()) {
               value.refuse("later than `from`");
@@ -203,7 +230,11 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
            .omit_default = true}),
   };
   for (std::size_t index = 0; index < kind.keys().size(); ++index) {
-    keys.push_back(own_key(kind.keys()[index], index, false));
+    if (kind.keys()[index].type == FaultKey::Type::vector) {
+      keys.push_back(vector_key(kind.keys()[index], index));
+    } else if (kind.keys()[index].part_of.empty()) {
+      keys.push_back(own_key(kind.keys()[index], index, false));
+    }
     if (!kind.keys()[index].other_name.empty()) {
       keys.push_back(own_key(kind.keys()[index], index, true));
     }
@@ -280,7 +311,7 @@ Fault read_any_fault(const Value& value, ReadContext& context) {
   const FaultKind& kind = *fault_kind_type().read(Fields{value}.need("kind", "loss"), context);
   check_kind_applies(value, kind, context.scenario);
   refuse_link_keys(value, kind);
-  Fault fault;
+  Fault fault = kind.make();
   keys_of(kind).read(value, fault, context);
   return fault;
 }
@@ -295,6 +326,11 @@ void check_kind_applies(const Value& value, const FaultKind& kind, const Scenari
   if (kind.stage() == FaultStage::clock && !(scenario.has_robots() && scenario.virtual_period)) {
     value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
                            kind.name()));
+  }
+  if (kind.stage() == FaultStage::position && !scenario.has_positions()) {
+    value.fail(fmt::format(
+        "is {}, which is for agents with a `mobility` in metres; give a group one, or remove it",
+        kind.name()));
   }
   if (kind.stage() == FaultStage::forge && scenario.has_only_robots()) {
     value.fail(

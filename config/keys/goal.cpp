@@ -1,6 +1,7 @@
 #include "config/keys/goal.hpp"
 
 #include "config/keys/exec.hpp"
+#include "config/keys/path_rules.hpp"
 #include "config/keys/programs.hpp"
 #include "config/keys/python.hpp"
 #include "config/keys/time_types.hpp"
@@ -117,7 +118,7 @@ const Section<Goal>& goal_keys() {
                          .fallback = "consensus",
                          .help = "`none` runs all max_steps, as does any scenario without "
                                  "features. `exit` ends the run when all programs and probes have, "
-                                 "and `checks` when `probes` and `all_print` are met"}),
+                                 "and `checks` when `probes`, `all_print` and `reaches` are met"}),
           key(&Goal::epsilon, positive_type(),
               {.name = "epsilon",
                .fallback = "0.01",
@@ -172,6 +173,14 @@ const Section<Expectations>& expect_keys() {
           key(&Expectations::all_print, expected_lines_type(),
               {.name = "all_print",
                .help = "What every program prints, as in {pattern: synced, by: 60s}"}),
+          key(&Expectations::min_separation, separation_rule_type(),
+              {.name = "min_separation",
+               .help = "No two agents with positions ever come closer, as in 2m"}),
+          key(&Expectations::stays_within, box_type(),
+              {.name = "stays_within",
+               .help = "Two corners of a box, in metres, that no agent with a position leaves"}),
+          key(&Expectations::reaches, destinations_type(),
+              {.name = "reaches", .help = "Places that agents must get to"}),
       },
       refuse_idle_rules};
   return keys;

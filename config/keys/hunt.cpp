@@ -45,7 +45,10 @@ Fault fault_at_end(const Value& entry, const FaultKind& kind, bool high, ReadCon
       value.fail("is for a hunt to choose; remove it");
     }
     has_target = has_target || is_target_key(key->text);
-    fault.items.push_back(is_target_key(key->text) ? value.node() : end_of(value, high));
+    const auto own = std::ranges::find(kind.keys(), key->text, &FaultKey::name);
+    const bool is_vector = own != kind.keys().end() && own->type == FaultKey::Type::vector;
+    fault.items.push_back(is_target_key(key->text) || is_vector ? value.node()
+                                                                : end_of(value, high));
   }
   const auto stand_in = [&](std::string_view key, std::string_view yaml) {
     if (!yaml.empty() && fault.find(key) == nullptr) {
@@ -71,7 +74,7 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   if (hunted.kind->stage() == FaultStage::clock && !context.scenario.has_robots()) {
     entry.fail("is for unmodified programs, and no group has a `command`; remove it");
   }
-  if (hunted.kind->stage() == FaultStage::network) {
+  if (hunted.kind->stage() == FaultStage::network || hunted.kind->stage() == FaultStage::position) {
     check_kind_applies(entry, *hunted.kind, context.scenario);
   }
   if (!entry.is_map()) {
@@ -94,8 +97,10 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
       return key.type == FaultKey::Type::whole ? std::max(std::ceil(value), key.low) : value;
     };
     if (!is_target_key(key.name)) {
-      hunted.settings.at(i) =
-          bounds(entry.find(key.name) ? key.name : key.other_name, setting(low), setting(high));
+      hunted.settings.at(i) = bounds(!key.part_of.empty()   ? key.part_of
+                                     : entry.find(key.name) ? key.name
+                                                            : key.other_name,
+                                     setting(low), setting(high));
     }
   }
   if (std::ranges::any_of(entry.node().keys, is_target_key, &Node::text)) {

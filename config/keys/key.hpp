@@ -26,6 +26,8 @@ struct ReadContext {
   /// The groups' `mobility` is read ahead, since its bounds may have to make the world.
   std::map<const Node*, Mobility> mobilities;
   std::optional<Bounds> world_to_make;
+  std::optional<GeoOrigin>
+      geo_origin; ///< The world's, or else the first place of a file in degrees.
 };
 
 /// How one type of value is read, written and described. value_types.hpp has the common ones.

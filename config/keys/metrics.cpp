@@ -15,7 +15,8 @@ const Section<MetricSpec>& metric_keys() {
       key(&MetricSpec::var, text_type(),
           {.name = "var",
            .example = "error",
-           .help = "A var; `distance` for the cells travelled; or `air_load` for the air's use"}),
+           .help = "A var; `distance` for the cells travelled; `separation` for the least between "
+                   "two agents; or `air_load` for the air's use"}),
       key(&MetricSpec::over, word_type<MetricSpec::Over>({"max", "min", "mean", "sum"}),
           {.name = "over_agents",
            .fallback = "mean",

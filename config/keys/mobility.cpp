@@ -1,6 +1,7 @@
 #include "config/keys/mobility.hpp"
 
 #include "config/keys/agents.hpp"
+#include "config/keys/movement_source.hpp"
 #include "config/keys/unit_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "config/keys/world.hpp"
@@ -62,51 +63,79 @@ Track track_through_waypoints(const Value& value, const Mobility& mobility) {
   return track;
 }
 
-MovementFile movement_of(const Value& value, ReadContext& context) {
-  const std::optional<Value> file = value.find("file");
-  const std::optional<Value> given = value.find("dimensions");
-  const std::uint32_t dimensions = given ? given->count(2, 3) : 0;
-  MovementFile movement;
-  if (!file) {
-    const Value text = *value.find("text");
-    movement = parse_movement(text.text(), text.node().place.str() + ", in " + text.name(),
-                              dimensions, context.remarks);
-  } else if (!context.stored) {
-    movement =
-        read_movement_file(existing_file(*file, context.folder), dimensions, context.remarks);
-  } else if (context.stored_movements.empty()) {
-    file->fail("is not in this trace; record the run again");
-  } else {
-    movement.tracks = std::move(context.stored_movements.front());
-    context.stored_movements.pop_front();
-  }
-  if (given && movement.format != "BonnMotion") {
-    given->fail(
-        fmt::format("is for BonnMotion's files, and this one is {}; remove it", movement.format));
-  }
-  return movement;
+const Section<VehicleSpec>& vehicle_keys() {
+  static const Section<VehicleSpec> keys{{
+      key(&VehicleSpec::max_speed, speed_type(false),
+          {.name = "max_speed", .example = "5", .help = "In metres a second"}),
+      key(&VehicleSpec::max_acceleration, acceleration_type(),
+          {.name = "max_acceleration",
+           .example = "2",
+           .help = "In m/s², in any direction, and for braking too"}),
+      key(&VehicleSpec::flies, flag_type(),
+          {.name = "flies", .fallback = "false", .help = "Otherwise it keeps its height"}),
+      key(&VehicleSpec::radius, length_type(0, 1000),
+          {.name = "radius",
+           .fallback = "0",
+           .help = "It keeps that far from walls, and hits a vehicle that it touches"}),
+  }};
+  return keys;
+}
+
+const Section<MavlinkSpec>& mavlink_keys() {
+  static const Section<MavlinkSpec> keys{{
+      key(&MavlinkSpec::port, count_type(1, 65'535),
+          {.name = "port",
+           .fallback = "14560",
+           .help = "The UDP port of 127.0.0.1 to which its autopilot sends"}),
+  }};
+  return keys;
+}
+
+/// One such value, or a list of them.
+template <class T>
+ValueType<std::vector<T>> one_or_list_type(const ValueType<T>& item, std::string_view wanted,
+                                           bool (*is_one)(const Value&)) {
+  const ValueType<std::vector<T>> list = list_type(item, wanted);
+  return {[=](const Value& value, ReadContext& context) {
+            return is_one(value) ? std::vector{item.read(value, context)}
+                                 : list.read(value, context);
+          },
+          [=](const std::vector<T>& items) {
+            return items.size() == 1 ? item.write(items.front()) : list.write(items);
+          },
+          any_of_schema({item.schema, list.schema})};
 }
 
 void make_tracks(const Value& value, Mobility& mobility, ReadContext& context) {
   const Fields fields{value};
-  const std::array<std::string_view, 4> sources{"file", "text", "waypoints", "random_waypoint"};
-  const auto* source =
-      std::ranges::find_if(sources, [&](std::string_view key) { return fields[key].has_value(); });
+  using Owned = std::pair<std::string_view, MobilityKind>;
+  constexpr std::array<Owned, 6> sources{{{"file", MobilityKind::file},
+                                          {"text", MobilityKind::file},
+                                          {"waypoints", MobilityKind::waypoints},
+                                          {"random_waypoint", MobilityKind::random_waypoint},
+                                          {"vehicle", MobilityKind::vehicle},
+                                          {"mavlink", MobilityKind::mavlink}}};
+  const auto* source = std::ranges::find_if(
+      sources, [&](const Owned& one) { return fields[one.first].has_value(); });
   if (source == sources.end()) {
-    value.fail("needs one of `file`, `waypoints` and `random_waypoint`, as in {file: walk.csv}");
+    value.fail("needs one of `vehicle`, `mavlink`, `file`, `waypoints` and `random_waypoint`, as "
+               "in {file: walk.csv}");
   }
   std::for_each(source + 1, sources.end(),
-                [&](std::string_view other) { fields.exclude(*source, other); });
-  mobility.kind = *source == "waypoints"         ? MobilityKind::waypoints
-                  : *source == "random_waypoint" ? MobilityKind::random_waypoint
-                                                 : MobilityKind::file;
-  for (const auto& [key, owner] : {std::pair{"speed", MobilityKind::waypoints},
+                [&](const Owned& other) { fields.exclude(source->first, other.first); });
+  mobility.kind = source->second;
+  for (const auto& [key, owner] : {Owned{"speed", MobilityKind::waypoints},
                                    {"loop", MobilityKind::waypoints},
                                    {"dimensions", MobilityKind::file},
-                                   {"start_time", MobilityKind::file}}) {
+                                   {"start_time", MobilityKind::file},
+                                   {"time_unit", MobilityKind::file},
+                                   {"coordinates", MobilityKind::file},
+                                   {"heights", MobilityKind::file},
+                                   {"start", MobilityKind::vehicle}}) {
     if (const std::optional<Value> given = fields[key]; given && mobility.kind != owner) {
       given->fail(fmt::format("goes with `{}`, not beside `{}`; move or remove it",
-                              owner == MobilityKind::file ? "file" : "waypoints", *source));
+                              std::ranges::find(sources, owner, &Owned::second)->first,
+                              source->first));
     }
   }
   if (mobility.kind == MobilityKind::waypoints) {
@@ -115,9 +144,7 @@ void make_tracks(const Value& value, Mobility& mobility, ReadContext& context) {
     }
     mobility.tracks = std::make_shared<const Tracks>(1, track_through_waypoints(value, mobility));
   } else if (mobility.kind == MobilityKind::file) {
-    MovementFile movement = movement_of(value, context);
-    mobility.format = movement.format;
-    mobility.tracks = std::make_shared<const Tracks>(std::move(movement.tracks));
+    read_movement_source(value, mobility, context);
   }
 }
 
@@ -129,16 +156,18 @@ ScenarioKey<Mobility> only_for(MobilityKind kind, ScenarioKey<Mobility> key) {
 }
 
 std::optional<Node> write_movement_text(const Mobility& mobility) {
-  return mobility.kind == MobilityKind::file && mobility.file.empty()
-             ? std::optional{text_node(movement_csv(*mobility.tracks))}
+  return mobility.kind == MobilityKind::file && mobility.files.empty()
+             ? std::optional{text_node(movement_csv(*mobility.tracks, mobility.heights))}
              : std::nullopt;
 }
 
 const Section<Mobility>& mobility_keys() {
   static const Section<Mobility> keys{
       {
-          key(&Mobility::file, text_type(),
-              {.name = "file", .help = "A movement file of ns-2, of BonnMotion, or in CSV"}),
+          key(&Mobility::files,
+              one_or_list_type(text_type(), "a file, or a list of files",
+                               [](const Value& value) { return !value.is_list(); }),
+              {.name = "file", .help = "A movement file or a position log, or a list of them"}),
           {{.name = "text", .help = "What such a file would hold"},
            {{"type", "string"}},
            nullptr,
@@ -150,6 +179,19 @@ const Section<Mobility>& mobility_keys() {
                                             .fallback = "0",
                                             .help = "The file's time at step 0, in seconds",
                                             .omit_default = true})),
+          only_for(MobilityKind::file,
+                   key(&Mobility::time_unit, word_type<TimeUnit>({"s", "ms", "us", "ns"}),
+                       {.name = "time_unit",
+                        .help = "Of the file's times; by default as it says, or else seconds"})),
+          key(&Mobility::coordinates, word_type<Coordinates>({"metres", "degrees", "ned"}),
+              {.name = "coordinates",
+               .help = "`degrees` for longitude and latitude, `ned` for north, east and down; by "
+                       "default as the file says, or else metres"}),
+          key(&Mobility::heights, flag_type(),
+              {.name = "heights",
+               .fallback = "false",
+               .help = "Whether the file's heights count",
+               .omit_default = true}),
           key(&Mobility::waypoints,
               list_type(point_type(), "a list of positions, as in [[0, 0], [300, 40]]"),
               {.name = "waypoints", .help = "Positions in metres, to pass in order"}),
@@ -165,6 +207,23 @@ const Section<Mobility>& mobility_keys() {
               MobilityKind::random_waypoint,
               key(&Mobility::random, section_type(random_waypoint_keys()),
                   {.name = "random_waypoint", .help = "It goes from one drawn place to the next"})),
+          only_for(MobilityKind::vehicle,
+                   key(&Mobility::vehicle, section_type(vehicle_keys()),
+                       {.name = "vehicle",
+                        .help = "It drives or flies as its program or controller commands"})),
+          key(&Mobility::starts,
+              one_or_list_type(point_type(), "a position, or a list with one for each agent",
+                               [](const Value& value) {
+                                 return !value.is_list() || value.empty() ||
+                                        value.node().items[0].kind != Node::Kind::list;
+                               }),
+              {.name = "start",
+               .help =
+                   "Where those vehicles begin, in metres: one position for all, or one for each"}),
+          only_for(
+              MobilityKind::mavlink,
+              key(&Mobility::mavlink, section_type(mavlink_keys()),
+                  {.name = "mavlink", .help = "It is where its own autopilot's simulator says"})),
       },
       make_tracks};
   return keys;
@@ -173,28 +232,38 @@ const Section<Mobility>& mobility_keys() {
 } // namespace
 
 ValueType<Mobility> mobility_type() {
-  const ValueType<MobilityKind> word = word_type<MobilityKind>({"walk", "still"});
+  static const std::vector<std::string_view> words{"walk", "still", "reported"};
+  static constexpr std::array kinds{MobilityKind::walk, MobilityKind::still,
+                                    MobilityKind::reported};
   Json map = mobility_keys().schema();
   map.update({{"type", "object"}, {"minProperties", 1}});
-  return {[read = word.read](const Value& value, ReadContext& context) {
+  return {[](const Value& value, ReadContext& context) {
             if (value.is_map()) {
               return context.mobilities.at(&value.node());
             }
-            if (value.is_list() || value.node().text.find_first_of("./_") != std::string::npos) {
-              value.refuse("walk, still, or a movement such as {file: walk.csv} or "
-                           "{random_waypoint: {speed: 1.5}}");
+            if (value.is_list() || value.node().text.find_first_of("./_") != std::string::npos ||
+                value.node().text == "vehicle" || value.node().text == "mavlink") {
+              value.refuse("walk, still, reported, or a map such as {file: walk.csv}, {mavlink: "
+                           "{port: 14560}} or {vehicle: {max_speed: 5, max_acceleration: 2}}");
             }
-            return Mobility{read(value, context)};
+            return Mobility{kinds.at(value.choice(words))};
           },
-          [write = word.write](const Mobility& mobility) {
-            return mobility.has_positions() ? mobility_keys().write(mobility)
-                                            : write(mobility.kind);
+          [](const Mobility& mobility) {
+            const auto* word = std::ranges::find(kinds, mobility.kind);
+            return word == kinds.end()
+                       ? mobility_keys().write(mobility)
+                       : plain_node(words[static_cast<std::size_t>(word - kinds.begin())]);
           },
-          any_of_schema({word.schema, map})};
+          any_of_schema({{{"enum", words}}, map})};
 }
 
 void read_mobility_ahead(const Value& top, ReadContext& context) {
   const std::optional<Value> agents = top.find("agents");
+  const std::optional<Value> world = top.find("world");
+  if (const std::optional<Value> origin = world ? world->find("geo_origin") : std::nullopt) {
+    context.geo_origin = section_type(geo_origin_keys()).read(*origin, context);
+  }
+  bool needs_area = false;
   Bounds bounds;
   std::size_t points = 0;
   for (const Value& group : agents ? group_values(*agents) : std::vector<Value>{}) {
@@ -203,11 +272,14 @@ void read_mobility_ahead(const Value& top, ReadContext& context) {
       continue;
     }
     if (!value->is_map()) { // Its error comes before those that follow from it.
-      mobility_type().read(*value, context);
+      if (Mobility word = mobility_type().read(*value, context); word.has_positions()) {
+        context.mobilities[&value->node()] = std::move(word);
+      }
       continue;
     }
     const Mobility& mobility = context.mobilities[&value->node()] =
         section_type(mobility_keys()).read(*value, context);
+    needs_area = needs_area || mobility.kind == MobilityKind::random_waypoint;
     if (mobility.tracks) {
       bounds = bounds_of(*mobility.tracks, bounds);
       points += count_points(*mobility.tracks);
@@ -218,22 +290,66 @@ void read_mobility_ahead(const Value& top, ReadContext& context) {
           limits::track_points));
     }
   }
-  if (context.mobilities.empty() || has_own_grid(top.find("world"))) {
+  if (context.mobilities.empty() || has_own_grid(world)) {
     return;
   }
+  const bool has_vehicles = std::ranges::any_of(context.mobilities, [](const auto& entry) {
+    return entry.second.kind == MobilityKind::vehicle;
+  });
+  if (has_vehicles || (bounds.empty() && needs_area)) {
+    agents->fail(fmt::format(
+        "{}, and there is no area for them; add one, as in world: {{size: 50, cell_size: 10}}",
+        has_vehicles ? "have vehicles" : "go to random waypoints"));
+  }
   if (bounds.empty()) {
-    agents->fail("go to random waypoints, and there is no area for them; add one, as in world: "
-                 "{size: 50, cell_size: 10}");
+    bounds.add({});
   }
   context.world_to_make = bounds;
 }
 
 Node mobility_with_text(const Group& group) {
   Mobility mobility = group.mobility;
-  mobility.file.clear();
+  mobility.files.clear();
+  mobility.time_unit.reset();
+  mobility.coordinates.reset();
   mobility.tracks = std::make_shared<const Tracks>(group.tracks().begin(), group.tracks().end());
   return mobility_keys().write(mobility);
 }
+
+namespace {
+
+void check_vehicle_starts(const Value& given, const Group& group, const Scenario& scenario) {
+  const std::vector<Point>& starts = group.mobility.starts;
+  if (!group.starts.empty()) {
+    given.fail("is in metres, and the group has a `start` in cells too; keep one");
+  }
+  if (starts.size() != 1 && starts.size() != group.count) {
+    given.refuse(
+        fmt::format("one position for all, or one for each of the {} agents", group.count));
+  }
+  const Bounds world = scenario.scale.bounds_of(*scenario.grid);
+  for (const Point start : starts) {
+    if (!world.contains(start) || start.z < 0) {
+      given.fail(fmt::format("has {}, and the world reaches from [{:g}, {:g}] to [{:g}, {:g}] m, "
+                             "above height 0; move it",
+                             point_text(start), world.low.x, world.low.y, world.high.x,
+                             world.high.y));
+    }
+    require_open(given, scenario.scale.cell_at(start, *scenario.grid), *scenario.grid);
+  }
+}
+
+void check_mavlink(const Value& given, const Group& group, const Scenario& scenario) {
+  if (!group.robot) {
+    given.fail("is for a robot that runs its autopilot's simulator; give the group a `command`");
+  }
+  if (!scenario.geo_origin) {
+    given.fail("gives degrees, and the world has no place on earth; add world.geo_origin, as in "
+               "{latitude: 47.3977, longitude: 8.5456}");
+  }
+}
+
+} // namespace
 
 void check_group_mobility(const Value& value, const Group& group, ReadContext& context) {
   const Mobility& mobility = group.mobility;
@@ -250,6 +366,12 @@ void check_group_mobility(const Value& value, const Group& group, ReadContext& c
   }
   if (context.scenario.step_length() == Time{}) {
     given.fail("is in seconds, but a step has no length here; write clock: {virtual: 1s}");
+  }
+  if (!mobility.starts.empty()) {
+    check_vehicle_starts(*given.find("start"), group, context.scenario);
+  }
+  if (mobility.kind == MobilityKind::mavlink) {
+    check_mavlink(*given.find("mavlink"), group, context.scenario);
   }
   if (mobility.kind != MobilityKind::file || group.count == mobility.tracks->size()) {
     return;

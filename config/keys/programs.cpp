@@ -67,7 +67,32 @@ void require_robots(const Value& value, const Scenario& scenario) {
 }
 
 ValueType<std::map<std::string, std::string>> env_type() {
-  return named_type(argument_type(), "a map, as in {GOMAXPROCS: 2}", variable_problem, 1000);
+  ValueType<std::map<std::string, std::string>> type =
+      named_type(argument_type(), "a map, as in {GOMAXPROCS: 2}", variable_problem, 1000);
+  type.schema = any_of_schema({type.schema, list_schema({{"type", "string"}, {"pattern", "="}})});
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    if (!value.is_list() || value.empty()) {
+      return read(value, context);
+    }
+    Node map = map_node();
+    for (const Value& item : value.items("")) {
+      const std::size_t equals = item.node().text.find('=');
+      if (equals == std::string::npos) {
+        item.refuse("NAME=value");
+      }
+      Node name = item.node();
+      Node text = item.node();
+      name.text.erase(equals);
+      text.text.erase(0, equals + 1);
+      if (map.find(name.text) != nullptr) {
+        item.fail(fmt::format("sets {} again; keep one", excerpt(name.text)));
+      }
+      map.keys.push_back(std::move(name));
+      map.items.push_back(std::move(text));
+    }
+    return read(Value{map, value.name()}, context);
+  };
+  return type;
 }
 
 const Section<RobotLimits>& limits_keys() {

@@ -44,6 +44,7 @@ ScenarioKey<Scenario> world_key(const KeyInfo& info) {
                               world.y_up.value_or(false)};
             scenario.capacity = world.capacity;
             scenario.physics = world.physics;
+            scenario.geo_origin = world.geo_origin ? world.geo_origin : context.geo_origin;
           },
           [](const Scenario& scenario) { return world_node(scenario, false); }};
 }
@@ -124,9 +125,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
           "a run lasts until all services have exited; for daemons, add --set duration=60s");
     }
   }
-  if (scenario.goal.on_checks && scenario.probes.empty() && scenario.expect.all_print.empty()) {
+  if (scenario.goal.on_checks && scenario.probes.empty() && scenario.expect.all_print.empty() &&
+      scenario.expect.reaches.empty()) {
     goal->find("kind")->fail(
-        "waits for `probes` and `expect.all_print`, and there are none; add one");
+        "waits for `probes`, `expect.all_print` and `expect.reaches`, and there are none; add one");
   }
   if (scenario.first_date && !(scenario.has_robots() && scenario.virtual_period)) {
     top.find("clock")->find("date")->fail("is for unmodified programs in virtual time; remove it");
@@ -134,6 +136,10 @@ void check_scenario(const Value& top, Scenario& scenario, ReadContext& context) 
   if (const std::optional<Value> ignored = top.find("compose_ignore");
       ignored && !scenario.has_compose_file()) {
     ignored->fail("is for a Compose file, and the scenario names none; remove it");
+  }
+  if (scenario.expect.min_separation) {
+    scenario.metrics.try_emplace("min_separation",
+                                 MetricSpec{std::string{separation_var}, MetricSpec::Over::min});
   }
   warn_of_slips_with_programs(top, scenario, context.remarks);
   if (scenario.networks.empty()) {
@@ -249,6 +255,7 @@ Node world_node(const Scenario& scenario, bool with_walls) {
        .cell_size = scale.cell_size != 1 ? std::optional{scale.cell_size} : std::nullopt,
        .origin = scale.origin != Point{} ? std::optional{scale.origin} : std::nullopt,
        .y_up = scale.y_up ? std::optional{true} : std::nullopt,
+       .geo_origin = scenario.geo_origin,
        .capacity = scenario.capacity,
        .physics = scenario.physics,
        .grid = with_walls && grid.open_cells() < grid.size() ? std::optional{scenario.grid}

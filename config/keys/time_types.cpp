@@ -21,8 +21,9 @@ std::optional<Duration> read_time(const Value& value, const Scenario& scenario, 
   const std::optional<Time> time = parse_time(std::string_view{text}.substr(sign < 0 ? 1 : 0));
   if (!time) {
     if (scenario.step_length() != Time{} && !value.is_number() && !text.empty() &&
-        std::isalpha(static_cast<unsigned char>(text.back())) != 0) {
-      value.refuse("a number of steps, or a time with one unit, as in 250ms, 90s or 2min");
+        (std::isalpha(static_cast<unsigned char>(text.back())) != 0 ||
+         text.find(':') != std::string::npos)) {
+      value.refuse("a number of steps, or a time, as in 250ms, 90s, 1m30s or 00:01:30");
     }
     return std::nullopt;
   }
@@ -36,7 +37,8 @@ std::optional<Duration> read_time(const Value& value, const Scenario& scenario, 
 }
 
 Json or_with_unit(const Json& number) {
-  return any_of_schema({number, {{"type", "string"}, {"pattern", "^[-+0-9.].*[a-zA-Z]$"}}});
+  return any_of_schema(
+      {number, {{"type", "string"}, {"pattern", "^[-+0-9.].*([a-zA-Z]|:[0-9.]+|s[2²])$"}}});
 }
 
 ValueType<Duration> duration_type(Step low, Step high) {

@@ -3,6 +3,7 @@
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
 #include "model/limits.hpp"
+#include "util/durations.hpp"
 
 namespace covey {
 namespace {
@@ -45,16 +46,24 @@ ValueType<double> speed_type(bool may_be_zero) {
 }
 
 ValueType<double> seconds_type(bool may_be_negative) {
-  return unit_type({{"ms", 1e-3},
-                    {"s", 1},
-                    {"sec", 1},
-                    {"second", 1},
-                    {"min", 60},
-                    {"minute", 60},
-                    {"h", 3600},
-                    {"hour", 3600}},
-                   may_be_negative ? -limits::track_seconds : 0, limits::track_seconds,
-                   "a time, as in 30s");
+  ValueType<double> type = unit_type({{"ms", 1e-3},
+                                      {"s", 1},
+                                      {"sec", 1},
+                                      {"second", 1},
+                                      {"min", 60},
+                                      {"minute", 60},
+                                      {"h", 3600},
+                                      {"hour", 3600}},
+                                     may_be_negative ? -limits::track_seconds : 0,
+                                     limits::track_seconds, "a time, as in 30s");
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    const std::string_view text = value.node().text;
+    const bool has_parts =
+        text.find_first_of("0123456789", text.find_first_of("dhm:")) != std::string_view::npos;
+    const auto time = has_parts ? parse_time(text) : std::nullopt; // As in 1m30s.
+    return time ? in_seconds(*time) : read(value, context);
+  };
+  return type;
 }
 
 ValueType<double> decibels_type(std::string_view unit, double low, double high) {
@@ -62,19 +71,43 @@ ValueType<double> decibels_type(std::string_view unit, double low, double high) 
                    fmt::format("a number of {} from {} to {}", unit, low, high));
 }
 
+ValueType<double> acceleration_type() {
+  ValueType<double> type =
+      unit_type({}, 1e-9, limits::metres, "an acceleration above 0 in m/s2, as in 2");
+  type.read = [read = type.read](const Value& value, ReadContext& context) {
+    Node number = value.node();
+    for (const std::string_view unit : {"m/s2", "m/s^2", "m/s²"}) {
+      if (number.text.ends_with(unit)) {
+        number.text = without_blanks(number.text.substr(0, number.text.size() - unit.size()));
+      }
+    }
+    return read(Value{number, value.name()}, context);
+  };
+  return type;
+}
+
+ValueType<double> length_type(double low, double high) {
+  return unit_type(length_units, low, high,
+                   low < 0 ? fmt::format("metres, up to {:g} either way", high)
+                           : fmt::format("metres, from {:g} to {:g}", low, high));
+}
+
 ValueType<Point> point_type() {
-  const auto pair =
-      array_type<2>(unit_type(length_units, -limits::metres, limits::metres,
-                              fmt::format("metres, up to {:g} either way", limits::metres)),
-                    "a position in metres, as [x, y]");
-  return {[read = pair.read](const Value& value, ReadContext& context) {
-            const auto [x, y] = read(value, context);
-            return Point{x, y};
+  static constexpr std::string_view wanted = "a position in metres, as [x, y] or [x, y, z]";
+  ValueType<std::vector<double>> list =
+      list_type(length_type(-limits::metres, limits::metres), wanted);
+  list.schema.update({{"minItems", 2}, {"maxItems", 3}});
+  return {[read = list.read](const Value& value, ReadContext& context) {
+            const std::vector<double> parts = read(value, context);
+            if (parts.size() < 2 || parts.size() > 3) {
+              value.refuse(wanted);
+            }
+            return Point{parts[0], parts[1], parts.size() > 2 ? parts[2] : 0};
           },
-          [write = pair.write](Point point) {
-            return write({point.x, point.y});
+          [write = list.write](Point point) {
+            return point.z == 0 ? write({point.x, point.y}) : write({point.x, point.y, point.z});
           },
-          pair.schema};
+          list.schema};
 }
 
 } // namespace covey

@@ -53,8 +53,9 @@ ValueType<double> positive_type() {
 }
 
 ValueType<double> chance_type() {
-  return {[](const Value& value, ReadContext&) { return value.chance(); }, plain_node<double>,
-          number_type(0, 1).schema};
+  return {
+      [](const Value& value, ReadContext&) { return value.chance(); }, plain_node<double>,
+      any_of_schema({number_type(0, 1).schema, {{"type", "string"}, {"pattern", "^[0-9.]+ ?%$"}}})};
 }
 
 ValueType<std::uint32_t> count_type(std::uint32_t low, std::uint32_t high) {

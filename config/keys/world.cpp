@@ -105,6 +105,9 @@ void make_grid(const Value& value, WorldSettings& world, ReadContext& context) {
   for (const std::string_view key : {"size", "width", "height", "walls"}) {
     fields.exclude(key, "map");
   }
+  if (world.origin && world.origin->z != 0) {
+    fields["origin"]->refuse("[x, y], since the ground is at height 0");
+  }
   fields.exclude("size", "width");
   fields.exclude("size", "height");
   const std::optional<Value> map = fields["map"];
@@ -140,6 +143,21 @@ ValueType<SharedGrid> walls_type() {
 
 } // namespace
 
+const Section<GeoOrigin>& geo_origin_keys() {
+  static const Section<GeoOrigin> keys{{
+      key(&GeoOrigin::latitude, number_type(-90, 90),
+          {.name = "latitude", .example = "47.3977", .help = "In degrees north"}),
+      key(&GeoOrigin::longitude, number_type(-180, 180),
+          {.name = "longitude", .example = "8.5456", .help = "In degrees east"}),
+      key(&GeoOrigin::altitude, length_type(-1e5, 1e5),
+          {.name = "altitude",
+           .fallback = "0",
+           .help = "The altitude, in a file in degrees, that is height 0",
+           .omit_default = true}),
+  }};
+  return keys;
+}
+
 const Section<WorldSettings>& world_keys() {
   static const Section<WorldSettings> keys{
       {
@@ -167,6 +185,10 @@ const Section<WorldSettings>& world_keys() {
               {.name = "y_axis",
                .help =
                    "Where a position's y points on the map; by default down, but up on a ROS map"}),
+          key(&WorldSettings::geo_origin, section_type(geo_origin_keys()),
+              {.name = "geo_origin",
+               .help =
+                   "The place on earth of position [0, 0], from where x points east and y north"}),
           key(&WorldSettings::capacity, count_type(1, limits::agents),
               {.name = "capacity", .help = "Agents per cell; by default any number"}),
           key(&WorldSettings::physics, physics_type(),

@@ -14,12 +14,14 @@ struct WorldSettings {
   std::optional<double> cell_size;
   std::optional<Point> origin;
   std::optional<bool> y_up;
+  std::optional<GeoOrigin> geo_origin;
   std::optional<std::uint32_t> capacity;
   std::optional<Physics> physics;
   std::optional<SharedGrid> grid; ///< Written as `walls`, if it is set.
 };
 
 const Section<WorldSettings>& world_keys();
+const Section<GeoOrigin>& geo_origin_keys();
 
 /// Whether there is a `world` section that gives a grid.
 bool has_own_grid(const std::optional<Value>& world);

@@ -53,16 +53,12 @@ bool is_table_without_header(MovementText text) {
   return times_differ;
 }
 
-std::uint32_t dimensions_by_content(MovementText text) {
-  const MovementText whole = text;
-  if (text.next_line() && without_blanks(text.line()) == "#3D") {
-    return 3;
-  }
-  if (fits_waypoints_of(whole, 4)) {
+std::uint32_t dimensions_by_content(const MovementText& text) {
+  if (fits_waypoints_of(text, 4)) {
     text.fail_at(
         0, fmt::format("{}; write `dimensions: 2` or `dimensions: 3` beside `file`, or "
                        "put BonnMotion's .params file next to it",
-                       fits_waypoints_of(whole, 3)
+                       fits_waypoints_of(text, 3)
                            ? "its lines could be `t x y` in 2D or `t x y z` in 3D"
                            : "its lines are not `t x y` in 2D, but could be `t x y z` in 3D"));
   }
@@ -88,15 +84,18 @@ Track read_bonnmotion_node(MovementText& text, std::uint32_t dimensions) {
                             "check `dimensions`",
                             track.points.back().seconds, seconds));
     }
-    track.add({seconds, {text.coordinate(words[1], "x"), text.coordinate(words[2], "y")}});
-    if (dimensions == 3) {
-      text.leave_out_height(text.coordinate(words[3], "z"));
-    }
+    track.add({seconds,
+               {text.coordinate(words[1], "x"), text.coordinate(words[2], "y"),
+                dimensions == 3 ? text.height(text.coordinate(words[3], "z")) : 0}});
   }
   return track;
 }
 
 } // namespace
+
+bool is_marked_3d(MovementText text) {
+  return text.next_line() && without_blanks(text.line()) == "#3D";
+}
 
 Tracks read_bonnmotion(MovementText text, std::uint32_t dimensions) {
   if (is_table_without_header(text)) {

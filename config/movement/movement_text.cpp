@@ -49,12 +49,28 @@ double MovementText::coordinate(std::string_view word, std::string_view what) co
 }
 
 double MovementText::seconds(std::string_view word) const {
-  const double value = number(word, "the time");
+  constexpr std::array per_second{1.0, 1e3, 1e6, 1e9};
+  const double count = number(word, "the time");
+  const double value =
+      count / per_second.at(static_cast<std::size_t>(options_->time_unit.value_or(time_unit_)));
   if (std::abs(value) > limits::track_seconds) {
-    fail(fmt::format("the time is {}, and the limit is {:g} either way; give it in seconds",
-                     excerpt(word), limits::track_seconds));
+    const auto [name, key] = std::abs(count) < 1e13   ? std::pair{"milliseconds", "ms"}
+                             : std::abs(count) < 1e16 ? std::pair{"microseconds", "us"}
+                                                      : std::pair{"nanoseconds", "ns"};
+    fail(fmt::format("the time is {}, and the limit is {:g} s either way; if it is in {}, write "
+                     "time_unit: {} beside `file`",
+                     excerpt(word), limits::track_seconds, name, key));
   }
   return value;
+}
+
+void MovementText::suggest(TimeUnit unit) {
+  time_unit_ = unit;
+  file_->knows_time_unit = true;
+}
+
+void MovementText::suggest(Coordinates coordinates) const {
+  file_->coordinates = options_->coordinates.value_or(coordinates);
 }
 
 void MovementText::count_point() {
@@ -64,13 +80,19 @@ void MovementText::count_point() {
   }
 }
 
-void MovementText::leave_out_height(double height) {
-  first_height_ = first_height_.value_or(height);
-  if (height != first_height_ && !has_noted_heights_) {
+double MovementText::height(double value) {
+  if (options_->heights) {
+    file_->has_heights = true;
+    return value;
+  }
+  first_height_ = first_height_.value_or(value);
+  if (value != first_height_ && !has_noted_heights_) {
     has_noted_heights_ = true;
     remarks_->notes.push_back(
-        fmt::format("{}:{}: heights are left out, since the world is flat", source_, number_));
+        fmt::format("{}:{}: heights are left out; to keep them, write heights: true beside `file`",
+                    source_, number_));
   }
+  return 0;
 }
 
 void MovementText::warn_at(std::size_t line, std::string_view doubt) const {

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string_view>
 
+#include "config/movement/movement_file.hpp"
 #include "model/movement/track.hpp"
 #include "util/remarks.hpp"
 
@@ -12,9 +13,12 @@ namespace covey {
 /// for the current line.
 class MovementText {
 public:
-  /// `text` ends in a line feed. It and `remarks` must outlive this.
-  MovementText(std::string_view text, std::string source, Remarks& remarks)
-      : rest_(text), source_(std::move(source)), remarks_(&remarks) {}
+  /// `text` ends in a line feed. It and the last three must outlive this. What turns out about the
+  /// file goes to `file`.
+  MovementText(std::string_view text, std::string source, const MovementOptions& options,
+               MovementFile& file, Remarks& remarks)
+      : rest_(text), source_(std::move(source)), options_(&options), file_(&file),
+        remarks_(&remarks) {}
 
   /// Goes on to the next line that is not blank. False at the end.
   bool next_line();
@@ -34,8 +38,14 @@ public:
   /// Call it for each point or move that is read, so that a huge file is refused early.
   void count_point();
 
-  /// Covey's world is flat, which the user should know if the file's is not.
-  void leave_out_height(double height);
+  /// The height, if the scenario wants them. Otherwise 0, which the user should know if they vary.
+  double height(double value);
+  bool wants_heights() const { return options_->heights; }
+
+  /// What the format says of its units. The scenario's word counts for more.
+  void suggest(TimeUnit unit);
+  void suggest(Coordinates coordinates) const;
+  MovementFile& file() const { return *file_; }
 
   void warn_at(std::size_t line, std::string_view doubt) const;
 
@@ -51,7 +61,10 @@ private:
   std::size_t points_ = 0;
   std::optional<double> first_height_;
   bool has_noted_heights_ = false;
+  TimeUnit time_unit_ = TimeUnit::s;
   std::string source_;
+  const MovementOptions* options_;
+  MovementFile* file_;
   Remarks* remarks_;
 };
 

@@ -25,6 +25,7 @@ struct Ns2Node {
   std::size_t first_line = 0;
   std::optional<double> x;
   std::optional<double> y;
+  double z = 0;
   std::vector<Ns2Order> orders;
 };
 
@@ -78,6 +79,9 @@ public:
       std::ranges::stable_sort(node.orders, {}, &Ns2Order::seconds);
       follow_orders(start_of(number, node), node.orders,
                     tracks.emplace_back(Track{std::to_string(number)}));
+      for (TrackPoint& point : tracks.back().points) {
+        point.position.z = node.z;
+      }
       node = {};
     }
     return tracks;
@@ -139,7 +143,11 @@ private:
     if (verb == "setdest") {
       node.orders.push_back(read_setdest(rest, seconds.value_or(0)));
     } else if (const double at = text_.coordinate(take_word(rest), axis); axis == "Z_") {
-      text_.leave_out_height(at);
+      node.z = text_.height(at);
+      if (seconds && text_.wants_heights()) {
+        text_.fail(
+            "a height changes here, which `setdest` cannot follow; remove `heights`, or use CSV");
+      }
     } else if (seconds) {
       node.orders.push_back(
           {*seconds, axis == "X_" ? Ns2Order::Kind::set_x : Ns2Order::Kind::set_y, {at, at}});

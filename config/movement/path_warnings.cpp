@@ -69,25 +69,12 @@ std::optional<std::string> start_after_end(const Group& group, const Scenario& /
                      times->second);
 }
 
-std::optional<std::string> moves_in_degrees(const Group& group, const Scenario& /*scenario*/) {
-  const Bounds all = bounds_of(group.tracks(), {});
-  const double span = metres_between(all.low, all.high);
-  const double distance = metres_between({}, all.low);
-  if (all.empty() || span == 0 || span > 0.5 || distance < 1 || distance > 202) {
-    return std::nullopt;
-  }
-  return fmt::format(
-      "keeps all within {:.2g} m; if these are longitudes and latitudes, convert them to metres",
-      span);
-}
-
 } // namespace
 
 void warn_about_paths(const Value& agents, const Scenario& scenario, Remarks& remarks) {
   const std::vector<Value> values = group_values(agents);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    for (const auto find :
-         {way_out_of_world, way_through_wall, late_start, start_after_end, moves_in_degrees}) {
+    for (const auto find : {way_out_of_world, way_through_wall, late_start, start_after_end}) {
       if (const std::optional<std::string> problem = find(scenario.groups[i], scenario)) {
         const Value mobility = *values[i].find("mobility");
         remarks.warnings.push_back(

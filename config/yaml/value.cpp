@@ -90,10 +90,18 @@ double Value::positive() const {
 }
 
 double Value::chance() const {
-  if (!is_number() || number() < 0 || number() > 1) {
+  const std::string_view text = node_->text;
+  // By its digits, so that 7% is the very same number as 0.07.
+  const double chance =
+      is_number() ? number()
+      : text.ends_with('%')
+          ? parse_number(std::string{without_blanks(text.substr(0, text.size() - 1))} + "e-2")
+                .value_or(-1)
+          : -1;
+  if (chance < 0 || chance > 1) {
     refuse("a chance from 0 to 1");
   }
-  return number();
+  return chance;
 }
 
 std::uint64_t Value::whole(std::uint64_t low, std::uint64_t high) const {

@@ -16,5 +16,9 @@ networks:
 agents:
   - {name: broker, networks: [lan], start: [2, 2], mobility: still}
   - {name: manager, networks: [lan], start: [2, 8], mobility: still}
-  - {name: vehicle, networks: [wlan], mobility: {file: aisles.csv}}
-expect: {programs_succeed: true}
+  - name: vehicle
+    networks: [wlan]
+    mobility:
+      vehicle: {max_speed: 3, max_acceleration: 3, radius: 0.5}
+      start: [[10, 8], [60, 22], [127, 15]]
+expect: {programs_succeed: true, min_separation: 2m}

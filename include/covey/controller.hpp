@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 #include <memory>
@@ -96,6 +97,25 @@ struct Reading {
   double value = 0;
 };
 
+/// x, y and z in metres, or in metres a second. z is up.
+using Xyz = std::array<double, 3>;
+
+/// Where a robot's sensors have it.
+struct PositionFix {
+  Xyz position{};
+  Xyz velocity{};
+  std::optional<double> latitude{}; ///< These two come with `world.geo_origin`.
+  std::optional<double> longitude{};
+};
+
+/// What a vehicle is to do until the next one, or where a `reported` agent is.
+struct MotionCommand {
+  enum class Kind : std::uint8_t { velocity, go_to, pose };
+
+  Kind kind = Kind::velocity;
+  Xyz value{};
+};
+
 /// What a controller knows when it starts, or starts again after a crash.
 struct Start {
   AgentId id = 0;
@@ -120,7 +140,18 @@ struct Observation {
   Cell cell;
   std::span<const Cell> moves; ///< The own cell, then the open neighbours.
   std::span<const Reading> readings;
-  std::span<const Message> inbox; ///< Ordered by sender, then as they were sent.
+  std::span<const Message> inbox;   ///< Ordered by sender, then as they were sent.
+  const PositionFix* fix = nullptr; ///< Null on the grid, and under `position_loss`.
+
+  /// For structured bindings, which leave the fix out.
+  template <std::size_t index>
+  auto& get() {
+    return std::get<index>(std::tie(number, cell, moves, readings, inbox));
+  }
+  template <std::size_t index>
+  const auto& get() const {
+    return std::get<index>(std::tie(number, cell, moves, readings, inbox));
+  }
 };
 
 /// What a robot does. `state` and `broadcast` stay as they are until the controller changes them.
@@ -141,10 +172,26 @@ struct Action {
     vars.insert_or_assign(std::move(name), std::move(value));
   }
 
-  /// What those four have been given in this call. Covey empties them afterwards.
+  /// These two steer a `vehicle`, and the third places an agent whose position is `reported`.
+  void set_velocity(const Xyz& velocity) { command = {MotionCommand::Kind::velocity, velocity}; }
+  void go_to(const Xyz& position) { command = {MotionCommand::Kind::go_to, position}; }
+  void set_pose(const Xyz& position) { command = {MotionCommand::Kind::pose, position}; }
+
+  /// What those have been given in this call. Covey empties them afterwards.
   std::vector<Outgoing> outbox{};
   std::string disk{};
   Params vars{};
+  std::optional<MotionCommand> command{};
+
+  /// For structured bindings, which leave the command out.
+  template <std::size_t index>
+  auto& get() {
+    return std::get<index>(std::tie(state, broadcast, move, outbox, disk, vars));
+  }
+  template <std::size_t index>
+  const auto& get() const {
+    return std::get<index>(std::tie(state, broadcast, move, outbox, disk, vars));
+  }
 };
 
 /// The algorithm under test. One instance drives one agent, on any backend.
@@ -174,3 +221,15 @@ struct std::tuple_size<covey::Message> : std::integral_constant<std::size_t, 3> 
 template <std::size_t index>
 struct std::tuple_element<index, covey::Message>
     : std::tuple_element<index, std::tuple<covey::AgentId, covey::Step, const covey::Payload&>> {};
+
+template <>
+struct std::tuple_size<covey::Observation> : std::integral_constant<std::size_t, 5> {};
+template <std::size_t index>
+struct std::tuple_element<index, covey::Observation>
+    : std::remove_reference<decltype(std::declval<covey::Observation&>().get<index>())> {};
+
+template <>
+struct std::tuple_size<covey::Action> : std::integral_constant<std::size_t, 6> {};
+template <std::size_t index>
+struct std::tuple_element<index, covey::Action>
+    : std::remove_reference<decltype(std::declval<covey::Action&>().get<index>())> {};

@@ -17,6 +17,18 @@ struct AgentView {
   bool up; ///< False while it is crashed. It then has no vars.
   std::span<const double> state;
   const Params& vars;
+  std::optional<Xyz> position{}; ///< The true ones, unless it is on the grid.
+  std::optional<Xyz> velocity{};
+
+  /// For structured bindings, which leave those two out.
+  template <std::size_t index>
+  auto& get() {
+    return std::get<index>(std::tie(id, cell, up, state, vars));
+  }
+  template <std::size_t index>
+  const auto& get() const {
+    return std::get<index>(std::tie(id, cell, up, state, vars));
+  }
 };
 
 /// The whole swarm at the start of a step.
@@ -38,3 +50,9 @@ using Invariant = std::function<std::optional<Complaint>(const Swarm&)>;
 using Metric = std::function<double(const Swarm&)>;
 
 } // namespace covey
+
+template <>
+struct std::tuple_size<covey::AgentView> : std::integral_constant<std::size_t, 5> {};
+template <std::size_t index>
+struct std::tuple_element<index, covey::AgentView>
+    : std::remove_reference<decltype(std::declval<covey::AgentView&>().get<index>())> {};

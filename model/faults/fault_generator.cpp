@@ -51,6 +51,7 @@ void FaultGenerator::draw_settings(Fault& fault, const HuntedKind& hunted) {
     const FaultKey& key = fault.kind->keys()[i];
     if (const std::optional<HuntedKind::Bounds>& bounds = hunted.settings.at(i)) {
       fault.settings.at(i) = draw_within(*bounds, key.type != FaultKey::Type::number &&
+                                                      key.type != FaultKey::Type::vector &&
                                                       key.type != FaultKey::Type::chance);
     } else if (key.example.empty()) {
       fault.settings.at(i) = key.fallback;

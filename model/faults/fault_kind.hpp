@@ -16,6 +16,7 @@ enum class FaultStage : std::uint8_t {
   outage,
   sensor,
   clock,
+  position,
   network,
   forge,
   link_drop,
@@ -31,6 +32,7 @@ struct FaultKey {
     chance,      ///< From 0 to 1.
     word,        ///< One of `words`. The setting is its index.
     feature,     ///< A feature's number.
+    vector,      ///< The x of `[x, y, z]`. The next two keys have the rest.
     agent_groups ///< Lists of agents that do not overlap. They go into `Fault::groups`.
   };
 
@@ -39,6 +41,7 @@ struct FaultKey {
     none,
     bytes,         ///< Or a size with its unit.
     steps,         ///< Or a time, which may leave a fraction even in a whole number.
+    metres,        ///< Or a length with its unit.
     bytes_per_step ///< Or a rate.
   };
 
@@ -53,6 +56,7 @@ struct FaultKey {
   bool omit_default = false; ///< For a key that is added to a released kind.
   Unit unit = Unit::none;
   std::string_view other_name; ///< A key that may stand in its place, named for that other unit.
+  std::string_view part_of;    ///< The `vector` within which scenarios give it.
 
   /// Whether a setting is in range. A time may be any part of the fewest whole steps.
   bool admits(double value) const {

@@ -82,6 +82,21 @@ protected:
   explicit ClockFault(const Info& info) : FaultKind(FaultStage::clock, info) {}
 };
 
+/// Changes where a robot's sensors have it. `p` is drawn for each agent and step.
+class PositionFault : public FaultKind {
+public:
+  /// The position instead, or none. Further draws change the `object` of `key`.
+  virtual std::optional<Point> sensed(const Fault& fault, Point position, const Draws& draws,
+                                      DrawKey key) const = 0;
+
+  void draw_target(FaultGenerator& generator, Fault& fault) const override {
+    fault.target.agents = generator.draw_agents_or_all(0.2);
+  }
+
+protected:
+  explicit PositionFault(const Info& info) : FaultKind(FaultStage::position, info) {}
+};
+
 /// Changes an interface or an access point, on a scenario's `networks`. `p` is drawn once for each.
 class NetworkFault : public FaultKind {
 public:

@@ -1,4 +1,5 @@
 #include "model/movement/geometry.hpp"
+#include "util/numbers.hpp"
 
 #include <cmath>
 #include <tuple>
@@ -32,6 +33,13 @@ bool clip_to_grid(Point& a, Point& b, const Grid& grid) {
 }
 
 } // namespace
+
+std::string point_text(Point point) {
+  return "[" + short_number(point.x) + ", " + short_number(point.y) + ", " + short_number(point.z) +
+         "]";
+}
+
+double length_of(Point way) { return std::sqrt(dot(way, way)); }
 
 double metres_between(Point a, Point b) { return std::sqrt(squared_metres(a, b)); }
 

@@ -16,7 +16,7 @@ DrawKey waypoint_key(AgentId id, std::uint64_t leg, std::uint32_t variant) {
 } // namespace
 
 void PathMover::place(Snapshot& snapshot) {
-  snapshot.positions.assign(snapshot.size(), std::nullopt);
+
   legs_.resize(snapshot.size());
   for (AgentId id = 1; id <= snapshot.size(); ++id) {
     const Cell cell = snapshot.cells[id - 1];
@@ -28,33 +28,57 @@ void PathMover::place(Snapshot& snapshot) {
   move(snapshot);
 }
 
+// One division of whole numbers, so that step 3 of 100 ms is what a file means by 0.3.
+double PathMover::seconds_at(Step step) const {
+  return static_cast<double>(step * (scenario_.step_length() / std::chrono::milliseconds{1})) /
+         1000;
+}
+
 void PathMover::move(Snapshot& snapshot) {
-  // One division of whole numbers, so that step 3 of 100 ms is what a file means by 0.3.
-  const double seconds = static_cast<double>(snapshot.step * (scenario_.step_length() /
-                                                              std::chrono::milliseconds{1})) /
-                         1000;
+  Lists<TrackPoint>* corners =
+      snapshot.step > 0 && scenario_.judges_paths() ? &snapshot.corners : nullptr;
+  const double per_second = 1 / seconds_at(1);
   for (const Group& group : scenario_.groups) {
-    for (std::uint32_t member = 0; member < group.count && group.mobility.has_positions();
+    for (std::uint32_t member = 0; member < group.count && group.mobility.follows_path();
          ++member) {
       const std::size_t i = group.first + member - 1;
-      const Point position = position_of(group, member, seconds);
-      snapshot.positions[i] = position;
-      snapshot.cells[i] = scenario_.scale.cell_at(position, *scenario_.grid);
+      const Point position = position_of(group, member, snapshot.step, corners);
+      snapshot.velocities[i] = (position - snapshot.positions[i].value_or(position)) * per_second;
+      snapshot.set_position(i, position, scenario_.scale, *scenario_.grid);
     }
   }
 }
 
-Point PathMover::position_of(const Group& group, std::uint32_t member, double seconds) {
+Point PathMover::position_of(const Group& group, std::uint32_t member, Step step,
+                             Lists<TrackPoint>* corners) {
   const Mobility& mobility = group.mobility;
+  const AgentId id = group.first + member;
+  const double seconds = seconds_at(step);
+  const double before = corners != nullptr ? seconds_at(step - 1) : seconds;
+  const auto pass = [&](double time, Point position) {
+    if (corners != nullptr && before < time && time < seconds) {
+      corners->add(id - 1, {(time - before) / (seconds - before), position});
+    }
+  };
   if (mobility.tracks) {
     const Track& track = mobility.track_of(member);
-    const double lap = track.points.back().seconds;
-    return track.position_at(mobility.loop && lap > 0 ? std::fmod(seconds, lap)
-                                                      : mobility.start_time + seconds);
+    const double lap = mobility.loop ? track.points.back().seconds : 0;
+    constexpr int most_laps = 100;
+    double start = lap > 0 ? std::floor(before / lap) * lap : -mobility.start_time;
+    for (int laps = 0; corners != nullptr && start < seconds && laps < (lap > 0 ? most_laps : 1);
+         ++laps, start += lap) {
+      for (auto point =
+               std::ranges::lower_bound(track.points, before - start, {}, &TrackPoint::seconds);
+           point != track.points.end() && start + point->seconds < seconds; ++point) {
+        pass(start + point->seconds, point->position);
+      }
+    }
+    return track.position_at(lap > 0 ? std::fmod(seconds, lap) : mobility.start_time + seconds);
   }
-  const AgentId id = group.first + member;
   Leg& leg = legs_[id - 1];
-  while (leg.ends <= seconds) {
+  for (pass(leg.to.seconds, leg.to.position); leg.ends <= seconds;
+       pass(leg.to.seconds, leg.to.position)) {
+    pass(leg.ends, leg.to.position);
     leg = next_leg(leg, id, mobility.random);
   }
   return position_on_leg(leg.from, leg.to, seconds);

@@ -5,7 +5,7 @@
 
 namespace covey {
 
-/// Carries the agents that have positions in metres along their paths, whatever their status.
+/// Carries the agents that have paths along them, whatever their status.
 class PathMover final : public Mover {
 public:
   /// `scenario` must outlive this.
@@ -24,7 +24,11 @@ private:
     std::uint64_t number = 0;
   };
 
-  Point position_of(const Group& group, std::uint32_t member, double seconds);
+  double seconds_at(Step step) const;
+
+  /// `corners` gets the turns that it has taken since the last step, if it is not null.
+  Point position_of(const Group& group, std::uint32_t member, Step step,
+                    Lists<TrackPoint>* corners);
   Leg next_leg(const Leg& last, AgentId id, const RandomWaypoint& rules) const;
   Point point_in(Cell cell, const DrawKey& key) const;
 

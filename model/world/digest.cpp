@@ -34,6 +34,9 @@ void Digest::add(const Snapshot& snapshot) {
     if (const std::optional<Point> position = snapshot.position(i)) {
       add(canonical_bits(position->x));
       add(canonical_bits(position->y));
+      if (position->z != 0) {
+        add(canonical_bits(position->z));
+      }
     }
     if (!snapshot.vars.empty() && !snapshot.vars[i].empty()) {
       hash_ = mix_text(hash_, json_of(snapshot.vars[i]));

@@ -77,11 +77,13 @@ std::vector<double> MetricTaker::values_of(const std::string& var,
   return values;
 }
 
-Metrics MetricTaker::take(const SwarmRecord& record) const {
+Metrics MetricTaker::take(const SwarmRecord& record, double separation) const {
   Metrics metrics;
   for (const auto& [name, spec] : scenario_.metrics) {
-    const double value = spec.function.empty() ? combined(values_of(spec.var, record), spec.over)
-                                               : call_metric(spec.function, record.snapshot());
+    const bool is_separation = spec.var == separation_var && !record.was_reported(spec.var);
+    const double value = is_separation           ? separation
+                         : spec.function.empty() ? combined(values_of(spec.var, record), spec.over)
+                                                 : call_metric(spec.function, record.snapshot());
     if (std::isfinite(value)) {
       metrics[name] = value;
     }

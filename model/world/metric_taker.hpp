@@ -23,8 +23,8 @@ public:
   /// After the moves of a step.
   void follow(const Snapshot& swarm);
 
-  /// Throws `RunError` if a C++ metric fails.
-  Metrics take(const SwarmRecord& record) const;
+  /// `separation` is the least of the run. Throws `RunError` if a C++ metric fails.
+  Metrics take(const SwarmRecord& record, double separation) const;
 
 private:
   std::vector<double> values_of(const std::string& var, const SwarmRecord& record) const;

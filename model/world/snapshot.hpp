@@ -8,6 +8,7 @@
 #include "model/link/message_stats.hpp"
 #include "model/lists.hpp"
 #include "model/movement/geometry.hpp"
+#include "model/movement/track.hpp"
 #include "model/networks/topology.hpp"
 #include "model/programs.hpp"
 #include "model/turn.hpp"
@@ -35,6 +36,15 @@ struct Snapshot {
 
   /// At the step's start, for those that have one. Empty if none has.
   std::vector<std::optional<Point>> positions;
+  std::vector<Point> velocities; ///< One for each of those. A trace has them only `in_3d`.
+  bool in_3d = false;            ///< Whether heights and velocities are shown.
+
+  /// These two are in no trace. The first tells which positions only stand in until one is
+  /// reported. The second has the turns on each way here, at shares of the step, where paths are
+  /// judged.
+  std::vector<bool> is_unplaced;
+  Lists<TrackPoint> corners;
+
   std::vector<float> air_loads;  ///< As in `AgentReply`. Empty unless agents share air.
   std::vector<PortRecord> ports; ///< By network, its access points first. Empty without `networks`.
 
@@ -56,6 +66,10 @@ struct Snapshot {
     return positions.empty() ? std::nullopt : positions[i];
   }
 
+  void set_position(std::size_t i, Point position, const Scale& scale, const Grid& grid) {
+    positions[i] = position;
+    cells[i] = scale.cell_at(position, grid);
+  }
   Peer peer(std::size_t i) const { return {static_cast<AgentId>(i + 1), cells[i]}; }
 };
 

@@ -23,6 +23,10 @@ auto call_on(const FunctionRegistry<Function>& registry, InPython in_python, std
   for (std::size_t i = 0; i < snapshot.size(); ++i) {
     swarm.agents.push_back({snapshot.peer(i).id, snapshot.cells[i], snapshot.up(i),
                             snapshot.state(i), snapshot.vars_of(i)});
+    if (const std::optional<Point> position = snapshot.position(i)) {
+      swarm.agents.back().position = xyz_of(*position);
+      swarm.agents.back().velocity = xyz_of(snapshot.velocities[i]);
+    }
   }
   try {
     return named.python ? (python_functions().*in_python)(*named.python, swarm)

@@ -11,6 +11,12 @@ double range_of(const NetworkSpec& network) {
   return is_direct(network) ? network.radio.range : limits::cells;
 }
 
+Steering steering_of(const Mobility& mobility) {
+  return mobility.kind == Mobility::Kind::vehicle    ? Steering::vehicle
+         : mobility.kind == Mobility::Kind::reported ? Steering::pose
+                                                     : Steering::none;
+}
+
 } // namespace
 
 World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool recording)
@@ -22,7 +28,8 @@ World::World(const Scenario& scenario, std::vector<RunObserver*> observers, bool
     Start& start = boots_
                        .emplace_back(Boot{group.controller,
                                           {.agents = agents, .params = group.params},
-                                          group.mobility.kind != Mobility::Kind::walk})
+                                          group.mobility.kind != Mobility::Kind::walk,
+                                          steering_of(group.mobility)})
                        .start;
     if (std::ranges::count(group.knows, Knowledge::map) > 0) {
       start.map = map = map ? map : std::make_shared<const Map>(Map{draw_walls(*scenario.grid)});
@@ -45,8 +52,8 @@ void World::restart() {
     survey_ = std::make_unique<TopologySurvey>(scenario(), parts_.faults.plan());
     parts_.record.snapshot().ports.clear();
   }
-  for (Mover* mover : parts_.movers) {
-    mover->place(parts_.record.snapshot());
+  if (!parts_.movers.empty()) {
+    place_movers();
   }
   parts_.outages.restart();
   parts_.invariants.restart();
@@ -61,6 +68,40 @@ void World::restart() {
   if (scenario().period) {
     parts_.account.mark_irreproducible(
         "it ran in real time, where the timing decides what an agent hears");
+  }
+}
+
+void World::place_movers() {
+  Snapshot& swarm = parts_.record.snapshot();
+  const std::size_t count = scenario().has_positions() ? swarm.size() : 0;
+  swarm.positions.assign(count, std::nullopt);
+  swarm.velocities.assign(count, {});
+  swarm.is_unplaced.assign(count, false);
+  swarm.in_3d = scenario().is_3d();
+  for (Mover* mover : parts_.movers) {
+    mover->place(swarm);
+  }
+  if (scenario().judges_paths()) {
+    path_judge_ = std::make_unique<PathJudge>(scenario());
+    path_judge_->follow(swarm);
+  }
+}
+
+void World::move_movers() {
+  Snapshot& swarm = parts_.record.snapshot();
+  swarm.corners.reset(path_judge_ ? swarm.size() : 0);
+  for (Mover* mover : parts_.movers) {
+    mover->move(swarm);
+  }
+  if (path_judge_) {
+    path_judge_->follow(swarm);
+  }
+}
+
+void World::take_extras(std::size_t i, const ReplyExtras& extras, bool starts) {
+  parts_.record.take_extras(i, extras, starts);
+  for (std::size_t k = 0; extras.command && k < parts_.movers.size(); ++k) {
+    parts_.movers[k]->propose(i, *extras.command);
   }
 }
 
@@ -110,7 +151,7 @@ void World::booted(AgentId id, const AgentReply& reply) {
     set_state(id, feature, reply.state[feature]);
   }
   if (reply.extras != nullptr) {
-    parts_.record.take_extras(id - 1, *reply.extras, true);
+    take_extras(id - 1, *reply.extras, true);
   }
 }
 
@@ -118,10 +159,12 @@ bool World::check_step() {
   Snapshot& swarm = parts_.record.snapshot();
   started_ = true;
   parts_.outages.stop_settled_agents(swarm);
-  if (programs_ || parts_.faults.changed() || swarm.step >= parts_.invariants.deadline() ||
+  if (programs_ || path_judge_ || parts_.faults.changed() ||
+      swarm.step >= parts_.invariants.deadline() ||
       (swarm.features > 0 && parts_.invariants.needs_check(swarm.states.data()))) {
     if (std::optional<Verdict> verdict = find_verdict()) {
-      metrics_ = parts_.metrics.take(parts_.record);
+      metrics_ = parts_.metrics.take(parts_.record,
+                                     (path_judge_ ? path_judge_->near_miss() : NearMiss{}).metres);
       if (programs_ && scenario().period) {
         closing_ = std::move(verdict);
         return true;
@@ -135,8 +178,15 @@ bool World::check_step() {
 
 std::optional<Verdict> World::find_verdict() {
   Snapshot& swarm = parts_.record.snapshot();
+  const bool awaits_arrivals =
+      scenario().goal.on_checks && path_judge_ && !path_judge_->all_have_arrived();
   std::optional<Verdict> verdict =
-      parts_.invariants.check(swarm, programs_ && programs_->goal_is_met());
+      parts_.invariants.check(swarm, programs_ && programs_->goal_is_met() && !awaits_arrivals);
+  if (const std::optional<Verdict> astray =
+          path_judge_ ? path_judge_->check(swarm.step, verdict && is_success(verdict->outcome))
+                      : std::nullopt) {
+    verdict = astray;
+  }
   if (!programs_ || (verdict && verdict->outcome == Outcome::violation)) {
     return verdict;
   }
@@ -173,6 +223,9 @@ void World::open_step() {
   survey_ ? survey_->survey(swarm, parts_.account.totals()) : parts_.contacts.survey(swarm);
   parts_.detector.look(swarm, pictures_);
   parts_.sensors.read(swarm, parts_.account.totals());
+  if (!swarm.positions.empty()) {
+    parts_.position_sensors.read(swarm, parts_.account.totals());
+  }
   parts_.arbiter.open_step(swarm);
 }
 
@@ -194,8 +247,8 @@ void World::close_step() {
   }
   parts_.metrics.follow_air(snapshot());
   parts_.close_step(snapshot().step + 1, [&](Snapshot& swarm) { parts_.arbiter.grant(swarm); });
-  for (Mover* mover : parts_.movers) {
-    mover->move(parts_.record.snapshot());
+  if (!parts_.movers.empty()) {
+    move_movers();
   }
   parts_.metrics.follow(snapshot());
 }
@@ -249,6 +302,15 @@ Result World::result() const {
   result.metrics = metrics_;
   result.names = scenario().names();
   result.warnings = survey_ ? survey_->warnings() : std::vector<std::string>{};
+  result.has_vehicles = std::ranges::any_of(scenario().groups, [](const Group& group) {
+    return group.mobility.kind == Mobility::Kind::vehicle;
+  });
+  for (const Mover* mover : parts_.movers) {
+    mover->add_to(result);
+  }
+  if (path_judge_) {
+    path_judge_->add_to(result);
+  }
   result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
   const auto look_for = [&](const std::string& var) {
     if (!var.empty() && !parts_.record.was_reported(var) &&
@@ -257,8 +319,9 @@ Result World::result() const {
     }
   };
   for (const auto& [name, spec] : scenario().metrics) {
-    const bool is_built_in =
-        spec.var == distance_var || (spec.var == air_load_var && scenario().shares_air());
+    const bool is_built_in = spec.var == distance_var ||
+                             (spec.var == separation_var && path_judge_) ||
+                             (spec.var == air_load_var && scenario().shares_air());
     look_for(is_built_in ? "" : spec.var);
     if (!metrics_.contains(name)) {
       result.missing_metrics.push_back(name);

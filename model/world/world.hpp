@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/world/fast_path_access.hpp"
+#include "model/world/path_judge.hpp"
 #include "model/world/printed_vars.hpp"
 #include "model/world/program_checker.hpp"
 #include "model/world/topology_survey.hpp"
@@ -68,7 +69,8 @@ public:
             programs_ ? programs_->held_services(id) : 0,
             swarm.peers[i],
             swarm.readings[i],
-            survey_ ? std::span<const LinkQuality>{} : parts_.contacts.links_of(i)};
+            survey_ ? std::span<const LinkQuality>{} : parts_.contacts.links_of(i),
+            parts_.position_sensors.fix(i)};
   }
 
   /// An agent that is down need not reply after its first such turn.
@@ -82,7 +84,7 @@ public:
       swarm.air_loads[i] = reply.air_load;
     }
     if (reply.extras != nullptr) {
-      parts_.record.take_extras(i, *reply.extras, false);
+      take_extras(i, *reply.extras, false);
     }
     for (std::size_t k = 0; parts_.record.recording() && k < reply.heard.size(); ++k) {
       swarm.heard.add(i, reply.heard[k]); // A robot's kernel hears even while it is paused.
@@ -127,6 +129,9 @@ public:
   const std::string& doubt() const { return programs_->summary().doubt; }
   const std::string& unlike_linux() const { return programs_->summary().unlike_linux; }
 
+  /// Null unless the scenario `judges_paths`.
+  const PathJudge* path_judge() const { return path_judge_.get(); }
+
   /// Of a run that has ended.
   const Metrics& metrics() const { return metrics_; }
 
@@ -144,6 +149,9 @@ public:
 
 private:
   std::span<const AgentId> follow_faults();
+  void take_extras(std::size_t i, const ReplyExtras& extras, bool starts);
+  void place_movers();
+  void move_movers();
   void set_state(AgentId id, std::size_t feature, double value);
   void set_initial_state(AgentId id);
   bool interrupted();
@@ -152,6 +160,7 @@ private:
   WorldParts parts_;
   std::optional<ProgramChecker> programs_; ///< In a run with robots.
   std::unique_ptr<TopologySurvey> survey_; ///< In one with `networks`.
+  std::unique_ptr<PathJudge> path_judge_;
   PrintedVars printed_vars_{parts_.scenario};
   Pictures pictures_;
   std::vector<Boot> boots_; ///< By group.

@@ -105,6 +105,7 @@ void WorkerContext::ask_to_join() {
   pb::Join& join = *frame.mutable_join();
   join.set_protocol(protocol_version);
   join.set_knows_networks(true);
+  join.set_knows_steering(true);
   join.set_count(options.count);
   join.set_first(options.first);
   join.set_endpoint(port.endpoint());

@@ -57,6 +57,10 @@ WorkerRecord& Admission::find_place(const pb::Join& join, const std::string& ide
     throw InputError("the scenario has `networks`, and it does not know them; use the same release "
                      "of Covey for both");
   }
+  if (world_.scenario().has_steered_agents() && !join.knows_steering()) {
+    throw InputError("the scenario has vehicles or reported positions, and it does not know them; "
+                     "use the same release of Covey for both");
+  }
   const std::string host = socket_.last_sender_host();
   if (!is_by_hand_) {
     return registry_.admit(join, identity, host);

@@ -143,8 +143,15 @@ def read_vars(values: dict[str, Any]) -> dict[str, Any]:
 
 def _swarm(request: dict[str, Any]) -> covey.Swarm:
     agents = [
-        covey.AgentView(number, covey.Cell(*cell), up, list(map(float, state)), read_vars(values))
-        for number, cell, up, state, values in request["agents"]
+        covey.AgentView(
+            number,
+            covey.Cell(*cell),
+            up,
+            list(map(float, state)),
+            read_vars(values),
+            *map(covey._xyz, motion),
+        )
+        for number, cell, up, state, values, *motion in request["agents"]
     ]
     return covey.Swarm(request["step"], agents)
 

@@ -149,12 +149,15 @@ export class AgentPanel {
       ...(flights ? FLIGHT_TITLES : [])
     ];
     const parts = [table(titles, rows)];
-    if (setup.networks.length > 0) parts[0].style.minWidth = `${6.5 * titles.length}em`;
+    const hasHeights = setup.metres !== null && setup.metres.hasHeights;
+    if (setup.networks.length > 0 || hasHeights)
+      parts[0].style.minWidth = `${6.5 * titles.length + (hasHeights ? 3 : 0)}em`;
     const roomy =
         setup.networks.filter(({accessPoints}) => accessPoints.length > 0).map(({name}) => name);
     for (const head of parts[0].querySelectorAll("th")) {
       head.classList.toggle("wide", WIDE_COLUMNS.includes(head.textContent));
       head.classList.toggle("network", roomy.includes(head.textContent));
+      if (head.textContent === "position" && hasHeights) head.style.width = "10.5em";
     }
     if (selected !== null) {
       const lists = [

@@ -1,6 +1,7 @@
 import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
 import {floorPlan, spotsOf} from "./map_picture.js";
+import {drawHeights, drawNearMiss, drawTrails} from "./motion_picture.js";
 import {coveringRadios, drawAccessPoints, drawAssociations} from "./networks.js";
 import {coverageOf, drawCoverage} from "./radio_picture.js";
 
@@ -169,10 +170,13 @@ export class MapView {
     if (this.drag && this.onRegion) drawRegion(pen, pixel, this.draggedRegion(), "jam");
     if (replay.selected !== null) drawPath(pen, pixel, replay);
     const spots = spotsOf(replay, pixel);
+    drawTrails(pen, pixel, replay, spots);
     drawLinks(pen, pixel, replay, spots);
     drawAssociations(pen, pixel, replay, spots);
     drawAccessPoints(pen, pixel, replay);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
     drawAgents(pen, pixel, replay, spots, marked);
+    drawHeights(pen, pixel, replay, spots);
+    drawNearMiss(pen, pixel, replay);
   }
 }

@@ -70,16 +70,20 @@ export class Replay {
     return [place % this.setup.width, Math.floor(place / this.setup.width)];
   }
 
-  /** In metres, or null for an agent on the grid. */
+  /** In metres, with a height if the run has any; or null for an agent on the grid. */
   position(agent, {positions} = this.snapshot) {
-    if (!positions || Number.isNaN(positions[2 * agent])) return null;
-    return [positions[2 * agent] / 100, positions[2 * agent + 1] / 100];
+    if (!positions || Number.isNaN(positions[3 * agent])) return null;
+    const [x, y, z] = [0, 1, 2].map((axis) => positions[3 * agent + axis] / 100);
+    return Number.isNaN(z) ? [x, y] : [x, y, z];
   }
 
   /** Where it is on the map, in cells from the top left corner. */
   point(agent, snapshot = this.snapshot) {
     const position = this.position(agent, snapshot);
-    if (!position) return this.cell(agent, snapshot).map((at) => at + 0.5);
+    return position ? this.toCells(position) : this.cell(agent, snapshot).map((at) => at + 0.5);
+  }
+
+  toCells(position) {
     const {origin, cellSize, yUp} = this.setup.metres;
     return [
       (position[0] - origin[0]) / cellSize, (yUp ? -1 : 1) * (position[1] - origin[1]) / cellSize

@@ -79,8 +79,8 @@ function moversOf({metres, agents}) {
 
 /**
  * `links` holds three numbers for each: sender, receiver and kind. Agents count from 0 here.
- * `powers` has each link's dBm, and `positions` x and y in centimetres, or NaN for an agent on the
- * grid. `messages` stays JSON until the conversation is shown.
+ * `powers` has each link's dBm, and `positions` x, y and z in centimetres, or NaN for an agent on
+ * the grid. `messages` stays JSON until the conversation is shown.
  */
 export async function unpackSnapshots(base64, setup) {
   const moves = new Cursor(await inflate(base64), 0);
@@ -93,7 +93,9 @@ export async function unpackSnapshots(base64, setup) {
   let vars = varsFrom([], setup.agents);
   let ports = [];
   const movers = moversOf(setup);
-  let positions = movers.length > 0 ? new Float64Array(2 * setup.agents).fill(NaN) : null;
+  let positions = movers.length > 0 ? new Float64Array(3 * setup.agents).fill(NaN) : null;
+  const axes = setup.metres && setup.metres.hasHeights ? [0, 1, 2] : [0, 1];
+  const moving = movers.flatMap((agent) => axes.map((axis) => 3 * agent + axis));
   const snapshots = [];
   while (snapshots.length < count) {
     const step = events.whole();
@@ -107,8 +109,7 @@ export async function unpackSnapshots(base64, setup) {
       for (let f = 0; code & 4 && f < features; f++) states[i * features + f] = values.value(size);
     }
     positions = positions && positions.slice();
-    for (const at of movers.flatMap((agent) => [2 * agent, 2 * agent + 1]))
-      positions[at] = (positions[at] || 0) + signed(moves.whole());
+    for (const at of moving) positions[at] = (positions[at] || 0) + signed(moves.whole());
     const airLoads = setup.sharesAir ? status.map(() => moves.whole()) : null;
     const links = new Int32Array(3 * events.whole());
     const powers = setup.radio.signal ? new Int16Array(links.length / 3) : null;

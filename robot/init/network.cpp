@@ -102,6 +102,9 @@ void Network::raise(bool may_batch) {
   const sockaddr_in place{AF_INET, htons(local_api_port), {htonl(INADDR_LOOPBACK)}};
   must(bind(local_api(), reinterpret_cast<const sockaddr*>(&place), sizeof place),
        "open the local interface");
+  if (plan_.has_mavlink()) {
+    mavlink_.open(plan_.mavlink().port());
+  }
 }
 
 void Network::follow(const pb::RobotOrder::Links& links, std::optional<Time> date) {

@@ -9,6 +9,7 @@
 #include "model/basics.hpp"
 #include "proto/robot.pb.h"
 #include "robot/init/interface.hpp"
+#include "robot/init/mavlink_port.hpp"
 #include "robot/init/name_files.hpp"
 #include "util/descriptors.hpp"
 
@@ -47,6 +48,7 @@ public:
 
   /// The socket of the local interface.
   int local_api() const { return local_api_.get(); }
+  MavlinkPort& mavlink() { return mavlink_; }
 
 private:
   const pb::RobotPlan& plan_;
@@ -55,6 +57,7 @@ private:
   std::unique_ptr<nl_sock, void (*)(nl_sock*)> netlink_;
   std::map<NetworkId, Interface> interfaces_;
   Descriptor local_api_;
+  MavlinkPort mavlink_;
   std::map<NetworkId, std::set<std::string>> answered_; ///< By `answer_look_up`.
 };
 

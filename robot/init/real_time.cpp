@@ -74,12 +74,15 @@ void serve_in_real_time(const Channel& worker, Network& network, Commands& comma
   commands.outbox().tell_ready(descriptors);
   for (auto next_check = Clock::now(); obey_orders(worker, network, commands);) {
     commands.read_output();
+    network.mavlink().read(commands.outbox());
     reap(children, commands);
     if (Clock::now() >= next_check) {
       next_check = Clock::now() + commands.check_memory();
     }
     commands.outbox().flush();
-    std::vector<pollfd> watched{{worker.descriptor(), POLLIN}, {children.get(), POLLIN}};
+    std::vector<pollfd> watched{{worker.descriptor(), POLLIN},
+                                {children.get(), POLLIN},
+                                {network.mavlink().descriptor(), POLLIN}};
     for (const int output : commands.outputs()) {
       watched.push_back({output, POLLIN});
     }

@@ -147,6 +147,7 @@ private:
     interfaces_.add_sources(sources_);
     const std::size_t api = sources_.size();
     sources_.push_back({network_.local_api(), POLLIN});
+    sources_.push_back({network_.mavlink().descriptor(), POLLIN});
     for (const int output : commands_.outputs()) {
       sources_.push_back({output, POLLIN});
     }
@@ -155,7 +156,10 @@ private:
       interfaces_.collect();
     }
     asks_agent_ = sources_[api].revents != 0;
-    if (std::ranges::any_of(std::span{sources_}.subspan(api + 1), &pollfd::revents)) {
+    if (sources_[api + 1].revents != 0) {
+      network_.mavlink().read(commands_.outbox());
+    }
+    if (std::ranges::any_of(std::span{sources_}.subspan(api + 2), &pollfd::revents)) {
       commands_.read_output();
     }
   }

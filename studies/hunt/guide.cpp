@@ -34,6 +34,10 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
       continue;
     }
     RandomStream random{scenario_.seed, index};
+    if (closest_.run && index % 3 == 0) {
+      trials.push_back(press_on(random));
+      continue;
+    }
     if (std::optional<Trial> trial = lose_next_kind(random)) {
       trials.push_back(std::move(*trial));
       continue;
@@ -93,6 +97,33 @@ Trial Guide::vary(const Place& place, RandomStream& random) const {
   return trial;
 }
 
+// What brought it close may only need to last longer, or to be surer.
+Trial Guide::press_on(RandomStream& random) const {
+  if (!closest_.run->sightings.empty() && random.chance(0.3)) {
+    return vary(closest_, random);
+  }
+  Trial trial{closest_.run->seed, scenario_.faults};
+  for (const Fault& fault : closest_.run->faults) {
+    Fault more = fault;
+    const Step extra = random.scale(std::max<Step>(
+        std::min(fault.until.step, plan_.until) - std::min(fault.from.step, plan_.until), 1));
+    if (random.chance(0.5)) {
+      more.until = std::max(
+          fault.until,
+          Trigger{std::min(std::min(fault.until.step, plan_.until) + extra,
+                           plan_.until - std::min(plan_.until, fault.kind->longest_hold(fault)))});
+    } else if (random.chance(0.7)) {
+      more.from = {fault.from.step - std::min(fault.from.step, extra)};
+    } else {
+      fault.kind->make_certain(more);
+    }
+    const bool is_asked_for =
+        std::ranges::any_of(plan_.kinds, [&](const HuntedKind& kind) { return kind.admits(more); });
+    trial.faults.push_back(is_asked_for ? more : fault);
+  }
+  return trial;
+}
+
 const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const {
   std::vector<double> sums;
   sums.reserve(place.run->sightings.size());
@@ -103,11 +134,20 @@ const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const
   return place.run->sightings[random.weighted(sums)];
 }
 
-void Guide::learn(std::uint64_t index, const Trial& trial, std::span<const Sighting> sightings) {
+void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen) {
+  const std::span<const Sighting> sightings = seen.all();
   std::vector<Fault> added =
       FaultPlan{trial.faults}.all(); // With their streams, they keep their hits.
   added.erase(added.begin(), added.begin() + std::ssize(scenario_.faults));
   std::shared_ptr<const KeptRun> run;
+  if (seen.nearest.margin && (!least_margin_ || seen.nearest.margin < least_margin_)) {
+    least_margin_ = seen.nearest.margin;
+    if (!added.empty()) {
+      run = std::make_shared<const KeptRun>(
+          KeptRun{trial.seed, added, {sightings.begin(), sightings.end()}});
+      closest_ = {run, seen.nearest.where};
+    }
+  }
   const std::size_t known = places_.size();
   for (const Sighting& sighting : sightings) {
     if (places_.size() == most_places && !by_key_.contains(sighting.key)) {

@@ -16,7 +16,8 @@ struct Reach {
 
 /// Chooses a hunt's trials from what the earlier ones have shown. For each sighting it keeps the
 /// run with the fewest faults that reached it. A new trial repeats the run of a rare one, and aims
-/// further faults at that moment and at those near it.
+/// further faults at that moment and at those near it. A third of them go on from the run that came
+/// closest to a limit on paths.
 class Guide {
 public:
   /// Both must outlive this.
@@ -24,7 +25,7 @@ public:
 
   /// The trials from number `first` on. They depend on all that was learned before, in its order.
   std::vector<Trial> choose(std::uint64_t first, std::size_t count);
-  void learn(std::uint64_t index, const Trial& trial, std::span<const Sighting> sightings);
+  void learn(std::uint64_t index, const Trial& trial, const Sightings& seen);
 
   const Reach& reach() const { return reach_; }
 
@@ -46,6 +47,7 @@ private:
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
   Trial vary(const Place& place, RandomStream& random) const;
+  Trial press_on(RandomStream& random) const;
   const Sighting& draw_near(const Place& place, RandomStream& random) const;
 
   const Scenario& scenario_;
@@ -55,6 +57,8 @@ private:
   std::size_t next_to_lose_ = 0; ///< Of the places.
   std::size_t next_to_cut_off_ = 0;
   Reach reach_;
+  std::optional<double> least_margin_;
+  Place closest_; ///< It has a run once faults have lowered that.
 };
 
 } // namespace covey

@@ -15,6 +15,9 @@ Step deadline_of(const Scenario& scenario) {
   for (const ExpectedLine& line : scenario.expect.all_print) {
     deadline = std::min(deadline, line.by.value_or(never));
   }
+  for (const Destination& destination : scenario.expect.reaches) {
+    deadline = std::min(deadline, destination.by ? destination.by->whole_steps() : never);
+  }
   for (const Probe& probe : scenario.probes) { // One that is there from the start must bear faults.
     deadline = std::min(deadline, probe.at == 0 ? never : probe.at);
   }
@@ -28,6 +31,7 @@ HuntPlan plan_of(const Scenario& scenario) {
   for (const FaultKind* kind : fault_kinds()) {
     if (scenario.hunt.kinds.empty() && kind->info().hunted_by_default &&
         (kind->stage() != FaultStage::sensor || !scenario.features.empty()) &&
+        (kind->stage() != FaultStage::position || scenario.has_steered_agents()) &&
         (kind->stage() != FaultStage::network || !kind->networks_in(scenario).empty())) {
       plan.kinds.push_back({kind});
     }

@@ -100,8 +100,11 @@ private:
     }
     for (std::uint64_t offset = 0; guide_ && offset < count; ++offset) {
       std::string_view& rest = rests[offset % ranks_];
-      std::vector<Sighting> sightings(unpack<std::uint32_t>(rest));
-      std::ranges::generate(sightings, [&] { return unpack<Sighting>(rest); });
+      Sightings sightings{.count = unpack<std::uint32_t>(rest)};
+      std::generate_n(sightings.room.begin(),
+                      std::min<std::size_t>(sightings.count, sightings.room.size()),
+                      [&] { return unpack<Sighting>(rest); });
+      sightings.nearest = unpack<Sightings::Nearest>(rest);
       guide_->learn(first + offset, chosen[offset], sightings);
     }
     if (best) {
@@ -136,6 +139,7 @@ private:
       pack(bytes, recorder->of(own).count);
       std::ranges::for_each(recorder->of(own).all(),
                             [&](const Sighting& one) { pack(bytes, one); });
+      pack(bytes, recorder->of(own).nearest);
     }
     return bytes;
   }

@@ -31,6 +31,12 @@ struct Sightings {
   std::uint32_t count = 0;
   std::array<Sighting, 320> room;
 
+  /// As `PathJudge::Margin` has them, if the scenario has limits on paths.
+  struct Nearest {
+    std::optional<double> margin;
+    Sighting where;
+  } nearest;
+
   std::span<const Sighting> all() const { return {room.data(), count}; }
 };
 

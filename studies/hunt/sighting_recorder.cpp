@@ -34,6 +34,14 @@ void SightingRecorder::begin_trial(std::uint64_t index) {
   last_numbers_.clear();
 }
 
+void SightingRecorder::end_trial(const World& world) {
+  if (const PathJudge* judge = world.path_judge()) {
+    const PathJudge::Margin margin = judge->margin();
+    result_->nearest = {margin.size,
+                        {.step = margin.step, .agent = margin.agent, .level = Level::change}};
+  }
+}
+
 void SightingRecorder::note(Level level, std::uint64_t key, Sighting where) {
   where.level = level;
   where.key = mix_word(key, static_cast<std::uint64_t>(level));

@@ -20,6 +20,7 @@ public:
   Sightings& of(std::size_t trial) { return results_[trial]; }
 
   void begin_trial(std::uint64_t index) override;
+  void end_trial(const World& world) override;
   void between_steps(World& world) override { world_ = &world; }
   MessageDetail wants_messages() const override { return MessageDetail::payloads; }
   void on_snapshot(const Snapshot& snapshot) override;

@@ -67,6 +67,11 @@ std::vector<std::string> warnings_of(const Result& result) {
                                 "no finite number at the last step",
                                 result.missing_metrics[i]));
   }
+  if (const Collisions& collisions = result.collisions; collisions.count > 0) {
+    texts.push_back(fmt::format("{}; the first, by step {}: {}",
+                                counted(collisions.count, "collision"), collisions.first_step,
+                                collisions.first));
+  }
   if (result.flight && result.flight->collisions > 0) {
     texts.push_back(fmt::format("{}; the first: {}",
                                 counted(result.flight->collisions, "collision"),

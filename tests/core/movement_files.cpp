@@ -16,7 +16,7 @@ namespace {
 
 Tracks tracks_in(const std::string& text, std::uint32_t dimensions = 0) {
   Remarks remarks;
-  return parse_movement(text, "f", dimensions, remarks).tracks;
+  return parse_movement(text, "f", {dimensions}, remarks).tracks;
 }
 
 std::string problem_with(const std::string& text) {
@@ -97,7 +97,7 @@ TEST_CASE("BonnMotion's third dimension is told by a mark, its .params file or t
   for (const std::uint32_t dimensions : {2U, 3U}) {
     folder.write("a.b.params", fmt::format("model=RandomWaypoint\r\nJ={}D\r\n", dimensions));
     Remarks remarks;
-    CHECK(read_movement_file(file, 0, remarks).tracks == tracks_in(either, dimensions));
+    CHECK(read_movement_file(file, {}, remarks).tracks == tracks_in(either, dimensions));
     CHECK(remarks.notes.size() == dimensions - 2);
   }
 }
@@ -125,7 +125,7 @@ TEST_CASE("CSV reads the same however a spreadsheet or a script has saved it") {
 TEST_CASE("what a CSV file may have meant otherwise gets a warning") {
   const auto warnings_for = [](const std::string& row) {
     Remarks remarks;
-    parse_movement("time,id,x,y\n0,scout,1,2\n" + row + "\n", "f", 0, remarks);
+    parse_movement("time,id,x,y\n0,scout,1,2\n" + row + "\n", "f", {}, remarks);
     return remarks.warnings.empty() ? "" : remarks.warnings.front();
   };
   CHECK_HAS(warnings_for("#N/A,scout,3,4"), "f:3: this row begins with #");
@@ -136,7 +136,7 @@ TEST_CASE("what a CSV file may have meant otherwise gets a warning") {
 }
 
 TEST_CASE("a table without a header is not taken for BonnMotion's standing nodes") {
-  CHECK_HAS(problem_with("# t x y\n0 1 1\n5 20 20\n"), "names its columns");
+  CHECK_HAS(problem_with("# a walk\n0 1 1\n5 20 20\n"), "names its columns");
   CHECK_HAS(problem_with("0 1 1 1\n0 2 5 5\n5 1 20 20\n"), "names its columns");
   CHECK(nodes_of(tracks_in("0 1 1\n0 20 20\n")) == "0 1 ");
 }
@@ -146,9 +146,9 @@ TEST_CASE("a movement that is broken, or could be read in two ways, gets its pla
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "f: holds no node"},
       {header, "f: holds no node"},
-      {"<fcd-export>\n", "f:1: \"<fcd-export>\" begins no movement"},
+      {"<fcd-export/>\n", "f: is XML, but not GPX"},
       {"0,1,2.5,3\n", "whose first line has the columns time, id, x and y"},
-      {"time,id,lat,lon\n", "f:1: the header has no column `x`"},
+      {"time,id,east,north\n", "f:1: the header has no column `x`"},
       {"time,id,x,y,X\n", "more than one column `x`"},
       {header + "0,1,2,5,3,5\n",
        "f:2: this row has 6 fields, and the header 4; with decimal commas"},
@@ -156,7 +156,7 @@ TEST_CASE("a movement that is broken, or could be read in two ways, gets its pla
       {header + "0,1,,3\n", "f:2: x is missing"},
       {header + "0,1,NaN,3\n", "f:2: x is \"NaN\""},
       {header + "0,1,\"2,3\n", "f:2: a quote is never closed"},
-      {header + "1.7e18,1,2,3\n", "give it in seconds"},
+      {header + "1.7e18,1,2,3\n", "time_unit: ns"},
       {header + "0,1,2,3\n0,1,2,4\n",
        "f:3: node 1 is in two places at the same time, 0 s, here and on line 2"},
       {"time;id;x;y\n0;1;2,5;3\n1;1;1.200;3\n",
@@ -181,7 +181,7 @@ TEST_CASE("a movement file just past its limit is refused, packed or not") {
   const std::string file = folder.write("huge.csv", "");
   std::filesystem::resize_file(file, limits::movement_bytes + 1);
   Remarks remarks;
-  CHECK_HAS(error_of([&] { read_movement_file(file, 0, remarks); }), "the limit of 256 MiB");
+  CHECK_HAS(error_of([&] { read_movement_file(file, {}, remarks); }), "the limit of 256 MiB");
   const std::string mebibyte = gzipped(std::string(limits::mebibyte, '\n'));
   std::string packed = gzipped("\n");
   for (std::size_t size = 0; size < limits::movement_bytes; size += limits::mebibyte) {
@@ -197,7 +197,7 @@ TEST_CASE("the public movement files load, and both forms of rwp_10 agree to a m
   }
   const auto load = [](const std::string& name) {
     Remarks remarks;
-    return read_movement_file(source("../shared/mobility/" + name), 0, remarks).tracks;
+    return read_movement_file(source("../shared/mobility/" + name), {}, remarks).tracks;
   };
   const Tracks core = load("core-sample1.scen");
   CHECK(nodes_of(core) == "6 7 8 9 ");

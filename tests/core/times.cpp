@@ -86,7 +86,7 @@ expect: {programs_succeed: true, never_prints: 'a|b', all_print: {pattern: up, b
 TEST_CASE("slips in times and programs are named") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"agents: {count: 2}\nduration: 9s", "a step has no length here"},
-      {pinger + "duration: 1m30s", "a time with one unit"},
+      {pinger + "duration: 01:30", "1m30s or 00:01:30"},
       {pinger + "duration: 9s\nmax_steps: 4", "keep one of the two"},
       {pinger + "clock: lockstep", "for a group with a `command`"},
       {pinger + "faults: [{kind: delay, time: 1s, steps: 2}]", "keep one of the two"},

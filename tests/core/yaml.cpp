@@ -90,7 +90,7 @@ TEST_CASE("counts and times are read as people type them") {
   for (const char* text : {"120", "120 s", " 120000 ms ", "2m", "2 min", "2 minutes", "1.2e2s"}) {
     CHECK(parse_duration(text) == std::chrono::minutes{2});
   }
-  for (const char* text : {"", "s", "2 weeks", "25h", "-1s", "1m30s"}) {
+  for (const char* text : {"", "s", "2 weeks", "25h", "-1s", "1m30"}) {
     CHECK_FALSE(parse_duration(text));
   }
 }

@@ -22,6 +22,7 @@
 
 #include "config/maps/text_map.hpp"
 #include "control/control_server.hpp"
+#include "robot/init/mavlink_reader.hpp"
 #include "studies/sweep/table_reader.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/scenarios.hpp"
@@ -83,17 +84,31 @@ void read_a_movement(std::string_view bytes) {
   Tracks tracks;
   const auto dimensions = static_cast<std::uint32_t>(bytes.size() % 4 < 2 ? 0 : bytes.size() % 4);
   const std::string error = error_of(
-      [&] { tracks = parse_movement(std::string{bytes}, "fuzz", dimensions, remarks).tracks; });
+      [&] { tracks = parse_movement(std::string{bytes}, "fuzz", {dimensions}, remarks).tracks; });
   if (tracks.empty()) {
     insist(error.starts_with("fuzz:"), "an error names no place");
     return;
   }
-  insist(std::ranges::equal(parse_movement(movement_csv(tracks), "again", 0, remarks).tracks,
+  insist(std::ranges::equal(parse_movement(movement_csv(tracks), "again", {}, remarks).tracks,
                             tracks, {}, &Track::points, &Track::points),
          "a movement changes when it is written and read");
   for (const Track& track : tracks) {
     insist(std::isfinite(track.position_at(1.5).x), "a position is no number");
   }
+}
+
+/// The first byte says how the rest is cut into datagrams, which must change nothing.
+void read_mavlink(std::string_view bytes) {
+  const std::size_t size = bytes.empty() ? 1 : 1 + static_cast<std::uint8_t>(bytes[0]);
+  MavlinkReader reader;
+  bool has_any = false;
+  for (std::size_t at = 0; at < bytes.size(); at += size) {
+    if (const auto position = reader.read(bytes.substr(at, size))) {
+      insist(std::abs(position->latitude_e7) <= 900'000'000, "a position is not on earth");
+      has_any = true;
+    }
+  }
+  insist(has_any == MavlinkReader{}.read(bytes).has_value(), "the cuts change what is found");
 }
 
 void read_a_trace(std::string_view bytes) {
@@ -233,6 +248,7 @@ const std::map<std::string_view, void (*)(std::string_view)>& fuzz_targets() {
       {"scenario", read_a_scenario}, {"map", read_a_map},          {"image", read_an_image},
       {"trace", read_a_trace},       {"wire", read_a_frame},       {"reply", read_a_reply},
       {"table", read_a_table},       {"archive", read_an_archive}, {"movement", read_a_movement},
+      {"mavlink", read_mavlink},
   };
   return targets;
 }

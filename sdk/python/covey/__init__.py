@@ -35,6 +35,7 @@ __all__ = [
     "RunError",
     "Swarm",
     "Violation",
+    "Xyz",
 ]
 
 
@@ -59,6 +60,14 @@ class Cell(NamedTuple):
 
     x: int
     y: int
+
+
+class Xyz(NamedTuple):
+    """A position in metres, or a velocity in metres a second. z is up."""
+
+    x: float
+    y: float
+    z: float
 
 
 class Reading(NamedTuple):
@@ -120,6 +129,10 @@ class Observation:
     moves: list[Cell]  # The own cell, then the open neighbours.
     readings: list[Reading]
     inbox: list[Message]  # By sender, then as they were sent.
+    position: Xyz | None = None  # By its sensors. None on the grid, and under position_loss.
+    velocity: Xyz | None = None
+    latitude: float | None = None  # These two come with world.geo_origin.
+    longitude: float | None = None
 
 
 @dataclass(frozen=True)
@@ -131,6 +144,8 @@ class AgentView:
     up: bool  # False while it is crashed. It then has no vars.
     state: list[float]
     vars: dict[str, Any]
+    position: Xyz | None = None  # The true ones, unless it is on the grid.
+    velocity: Xyz | None = None
 
 
 @dataclass(frozen=True)
@@ -149,6 +164,7 @@ class _Exchange:
     # The receiver, the key under which the JSON goes ("" for a whole payload), and the JSON.
     outbox: list[tuple[int | None, str, str]] = field(default_factory=list)
     disk: str | None = None
+    command: tuple[str, str] | None = None  # Its key, and its JSON.
     vars: dict[str, Any] = field(default_factory=dict)
 
 
@@ -200,7 +216,18 @@ class Controller(ABC):
     def __init_subclass__(cls, **settings: Any) -> None:
         """Lets any other base class keep its own use of these names."""
         super().__init_subclass__(**settings)
-        for name in "saved", "map", "range", "send", "send_all", "save", "report":
+        for name in (
+            "saved",
+            "map",
+            "range",
+            "send",
+            "send_all",
+            "save",
+            "report",
+            "go_to",
+            "set_velocity",
+            "set_pose",
+        ):
             owners = [base for base in cls.__mro__ if name in vars(base)]
             if owners[0] is Controller and len(owners) > 1:
                 setattr(cls, name, vars(owners[1])[name])
@@ -227,6 +254,18 @@ class Controller(ABC):
     def report(self, /, **values: float | bool | str | None) -> None:
         """Sets vars, which expectations, metrics and the page can read. None removes one."""
         _exchange(self).vars.update(values)
+
+    def go_to(self, position: Iterable[float]) -> None:
+        """Makes a `vehicle` go to [x, y, z] and stop there, unless another command comes."""
+        _command(self, "go_to", position)
+
+    def set_velocity(self, velocity: Iterable[float]) -> None:
+        """Makes a `vehicle` take that velocity and keep it, until another command comes."""
+        _command(self, "velocity", velocity)
+
+    def set_pose(self, position: Iterable[float]) -> None:
+        """Says where an agent is whose mobility is `reported`."""
+        _command(self, "pose", position)
 
     def run(self) -> None:
         """Serves an agent on standard input and output. Whatever you print goes to its log."""
@@ -281,6 +320,10 @@ if not TYPE_CHECKING:  # A type checker would take any name for granted.
     __getattr__ = _from_driver
 
 
+def _command(controller: Controller, key: str, values: Iterable[float]) -> None:
+    _exchange(controller).command = key, json.dumps(_numbers(values, key))
+
+
 def _answer(controller: Controller, request: dict[str, Any]) -> str:
     move = None
     if "start" in request:
@@ -311,9 +354,11 @@ def _reply(controller: Controller, move: Cell | None) -> str:
         reply["save"] = exchange.disk
     if exchange.vars:
         reply["report"] = _object_json({n: _var_json(n, v) for n, v in exchange.vars.items()})
+    if exchange.command:
+        reply.update([exchange.command])
     exchange.outbox.clear()
     exchange.vars.clear()
-    exchange.disk = None
+    exchange.disk = exchange.command = None
     return _object_json(reply)
 
 
@@ -391,7 +436,15 @@ def _observation(step: dict[str, Any]) -> Observation:
             Message(item["from"], item["sent"], _payload(item["payload"]), item.get("rssi"))
             for item in step["inbox"]
         ],
+        _xyz(step.get("position")),
+        _xyz(step.get("velocity")),
+        step.get("latitude"),
+        step.get("longitude"),
     )
+
+
+def _xyz(numbers: list[float] | None) -> Xyz | None:
+    return Xyz(*map(float, numbers)) if numbers else None
 
 
 def _cell(cell: dict[str, int]) -> Cell:

@@ -1,0 +1,49 @@
+// What the map shows of robots that drive and fly: trails, heights, and where two came closest.
+import {INK, VERMILION} from "./dom.js";
+import {cross, label, stroke} from "./map_picture.js";
+
+const MOST_AGENTS = 50;
+const TRAIL_SECONDS = 10;
+
+/** The agents that get a trail and a height. */
+function shownAgents(replay) {
+  const {setup, selected} = replay;
+  if (!setup.metres || !setup.metres.hasHeights) return [];
+  const agents = setup.agents <= MOST_AGENTS ? [...Array(setup.agents).keys()] : [selected];
+  return agents.filter((agent) => agent !== null && replay.position(agent));
+}
+
+export function drawTrails(pen, pixel, replay, spots) {
+  const first =
+      replay.indexAt(replay.snapshot.step - Math.max(TRAIL_SECONDS / replay.setup.stepSeconds, 10));
+  for (const agent of shownAgents(replay)) {
+    pen.beginPath();
+    for (let index = first; index <= replay.index; index++) {
+      pen.lineTo(...replay.point(agent, replay.snapshots[index]));
+    }
+    pen.lineTo(spots[agent][0], spots[agent][1]);
+    stroke(pen, "#5b667888", 2 * pixel);
+  }
+}
+
+export function drawHeights(pen, pixel, replay, spots) {
+  for (const agent of shownAgents(replay)) {
+    const [[x, y, radius], height] = [spots[agent], replay.position(agent)[2]];
+    if (height !== 0)
+      label(pen, `↑${height.toFixed(1)} m`, x, y - radius - 9 * pixel, 11 * pixel, INK);
+  }
+}
+
+function nearMissText({metres, seconds, agents}) {
+  return `closest: ${agents.join(" and ")}, ${metres.toFixed(2)} m at ${seconds.toFixed(1)} s`;
+}
+
+export function drawNearMiss(pen, pixel, replay) {
+  const {nearMiss} = replay.details;
+  if (!nearMiss) return;
+  const [x, y] = replay.toCells(nearMiss.place);
+  pen.beginPath();
+  cross(pen, x, y, 5 * pixel);
+  stroke(pen, VERMILION, 2 * pixel);
+  label(pen, nearMissText(nearMiss), x, y + 34 * pixel, 12 * pixel, "#b34700");
+}
