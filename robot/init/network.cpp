@@ -120,11 +120,11 @@ void Network::follow(const pb::RobotOrder::Links& links, std::optional<Time> dat
                               ipv6_addresses.prefix_bits);
     if (const bool has_carrier = std::ranges::count(links.without_carrier(), number) == 0;
         has_carrier != interface.has_carrier()) {
-      interface.set_carrier(has_carrier);
-      for (const std::string& address :
-           std::exchange(answered_[number], {})) { // As Linux forgets them.
+      // Linux forgets them, and has done so by the time that a program hears of the change.
+      for (const std::string& address : std::exchange(answered_[number], {})) {
         interface.remove_neighbour(address);
       }
+      interface.set_carrier(has_carrier);
     }
   }
 }
@@ -132,6 +132,9 @@ void Network::follow(const pb::RobotOrder::Links& links, std::optional<Time> dat
 bool Network::answer_look_up(const pb::RobotOrder::Neighbour& neighbour) {
   const auto number = static_cast<NetworkId>(neighbour.network());
   const Interface& interface = interfaces_.at(number);
+  if (!interface.has_carrier()) { // The question is from just before, and has no answer now.
+    return true;
+  }
   if (!interface.is_looking_for(neighbour.address())) {
     return false;
   }
