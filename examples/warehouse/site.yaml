@@ -20,5 +20,5 @@ agents:
     networks: [wlan]
     mobility:
       vehicle: {max_speed: 3, max_acceleration: 3, radius: 0.5}
-      start: [[10, 8], [60, 22], [127, 15]]
+      start: [[10, 8], [60, 22], [129, 15]]
 expect: {programs_succeed: true, min_separation: 2m}

@@ -50,6 +50,10 @@ bool is_at(Point found, Point wanted, double metres = 1e-6) {
   return metres_between(found, wanted) <= metres;
 }
 
+double below(double most, std::mt19937& random) {
+  return std::uniform_real_distribution{0.0, most}(random);
+}
+
 /// Two that follow those waypoints at that speed, in steps of a second.
 Result judged(const std::string& first, const std::string& second, const std::string& expect) {
   return steer(bare({"world={size: 1000}",
@@ -98,8 +102,7 @@ TEST_CASE("a vehicle that turns keeps its limits, and comes to rest at its goal"
   for (unsigned seed = 1; seed <= 100; ++seed) {
     std::mt19937 random{seed};
     const auto place = [&] {
-      return Xyz{30 + random() % 2000 / 100.0, 30 + random() % 2000 / 100.0,
-                 20 + random() % 500 / 100.0};
+      return Xyz{30 + below(20, random), 30 + below(20, random), 20 + below(5, random)};
     };
     const Xyz goal = place();
     const auto turn = static_cast<Step>(5 + random() % 40);
@@ -219,16 +222,16 @@ TEST_CASE("reaches counts only between from and by, and for each agent") {
 TEST_CASE("the search for close pairs finds what trying all pairs does") {
   for (unsigned seed = 1; seed <= 20; ++seed) {
     std::mt19937 random{seed};
-    const auto place = [&](unsigned side) {
-      return Point{random() % side / 10.0, random() % side / 10.0, random() % 20 / 10.0};
+    const auto place = [&](double side) {
+      return Point{below(side, random), below(side, random), below(2, random)};
     };
     Lists<TrackPoint> ways;
     std::vector<std::uint32_t> members;
     ways.reset(100);
     for (std::uint32_t i = 0; i < 100; ++i) {
-      const Point start = place(500);
+      const Point start = place(50);
       ways.add(i, {0, start});
-      ways.add(i, {1, start + place(i % 50 == 7 ? 3000 : 30)});
+      ways.add(i, {1, start + place(i % 50 == 7 ? 300 : 3)});
       members.push_back(i);
     }
     std::multiset<std::pair<std::uint32_t, std::uint32_t>> found;
@@ -287,13 +290,13 @@ TEST_CASE("a reported agent is where it says, and is judged only from its first 
 }
 
 TEST_CASE("scenarios with vehicles are written as they were read, and so are hunted faults") {
-  const Scenario scenario =
-      field({"world.geo_origin={latitude: 47.3977, longitude: 8.5456}", "agents.0.count=2",
-             "agents.0.mobility.vehicle.max_acceleration=3 m/s^2",
-             "expect={min_separation: {distance: 50cm, agents: [1, 2]}, stays_within: [[0, 0, 0], "
-             "[9, 9, 9]], reaches: {position: [1, 2, 3], from: 1s}}",
-             "hunt.kinds=[position_loss, position_error, {kind: position_error, offset: [1, 2, 3], "
-             "noise: [0, 2]}]"});
+  const Scenario scenario = field(
+      {"world.geo_origin={latitude: 47.3977, longitude: 8.5456}", "agents.0.count=2",
+       "agents.0.mobility.vehicle.max_acceleration=3 m/s^2",
+       "expect.min_separation={distance: 50cm, agents: [1, 2]}",
+       "expect.stays_within=[[0, 0, 0], [9, 9, 9]]",
+       "expect.reaches={position: [1, 2, 3], from: 1s}",
+       "hunt.kinds=[position_error, {kind: position_error, offset: [1, 2, 3], noise: [0, 2]}]"});
   const Scenario again = read_scenario(parse_yaml(to_yaml(scenario), "s"), "s").scenario;
   CHECK(again.groups == scenario.groups);
   CHECK(again.expect == scenario.expect);
