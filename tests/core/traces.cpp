@@ -95,12 +95,20 @@ TEST_CASE("a trace gives back every frame and the walls") {
   CHECK(!trace.warning());
 }
 
+// The sanitizers' build is not optimised, and would take many minutes for every byte.
+#ifdef __OPTIMIZE__
+constexpr std::size_t byte_stride = 1;
+#else
+constexpr std::size_t byte_stride = 31;
+#endif
+
 TEST_CASE("a trace cut at any byte opens up to its last whole chunk or says why not") {
   const Scenario scenario = paper({"max_steps=5"});
   const std::string bytes = trace_of(scenario, scenario);
   const std::string whole = exported(bytes);
   std::size_t longest = 0;
-  for (std::size_t size = 0; size < bytes.size(); ++size) {
+  for (std::size_t size = (bytes.size() - 1) % byte_stride; size < bytes.size();
+       size += byte_stride) {
     const std::string error = error_of([&] {
       TraceReader trace = open(bytes.substr(0, size));
       const std::string text = exported(trace);
@@ -120,7 +128,7 @@ TEST_CASE("a flipped bit in any byte leaves what a trace says, or is refused") {
   const std::string bytes = trace_of(scenario, scenario);
   const std::string whole = exported(bytes);
   int refused = 0;
-  for (std::size_t place = 0; place < bytes.size(); ++place) {
+  for (std::size_t place = 0; place < bytes.size(); place += byte_stride) {
     std::string damaged = bytes;
     damaged[place] = static_cast<char>(damaged[place] ^ 0x10);
     CAPTURE(place);
@@ -128,7 +136,7 @@ TEST_CASE("a flipped bit in any byte leaves what a trace says, or is refused") {
     refused += error_of([&] { text = exported(damaged); }).starts_with("t.mcap") ? 1 : 0;
     REQUIRE(text == whole);
   }
-  CHECK(refused > 100);
+  CHECK(static_cast<std::size_t>(refused) * byte_stride > 100);
 }
 
 TEST_CASE("a replay names the first step that differs") {
