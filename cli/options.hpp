@@ -48,6 +48,8 @@ inline constexpr Option strace{"strace", "DIR",
                                "keep each robot's system calls here, as agent-N.strace"};
 inline constexpr Option junit{"junit", "FILE",
                               "write the goal and the expectations as JUnit XML tests"};
+inline constexpr Option confirm{
+    "confirm", "", "repeat a failure of programs in real time, and tell how often it showed"};
 inline constexpr Option join_timeout{
     "join-timeout", "TIME", "give up if joining takes this long (--timeout if given, or 120s)"};
 inline constexpr Option insecure{"insecure", "",

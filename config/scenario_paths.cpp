@@ -12,6 +12,64 @@
 
 namespace covey {
 
+namespace {
+
+/// A path of a scenario, and the words that may name files in it.
+struct ScenarioPath {
+  std::string* path;
+  std::vector<std::string> words;
+};
+
+std::vector<ScenarioPath> paths_of(Scenario& scenario) {
+  std::vector<ScenarioPath> paths{{&scenario.compose}};
+  const auto add_program = [&](const std::string& /*key*/, ExecCommand& program) {
+    paths.push_back(
+        {&program.folder, program.is_python ? std::vector{program.source()} : program.command});
+  };
+  for (Group& group : scenario.groups) {
+    if (group.program) {
+      add_program("", *group.program);
+    } else if (group.robot && !group.has_services()) {
+      paths.push_back({&group.robot->folder, group.robot->command});
+    } else if (group.robot) {
+      paths.insert(paths.end(), {{&group.robot->compose}, {&group.robot->rootfs}});
+      for (Volume& volume : group.robot->volumes) {
+        if (volume.kind == Volume::Kind::bound) {
+          paths.push_back({&volume.source});
+        }
+      }
+    }
+  }
+  if (scenario.expect.checker) {
+    add_program("", *scenario.expect.checker);
+  }
+  Scenario::each_python_function(scenario, add_program);
+  std::erase_if(paths, [](const ScenarioPath& one) { return !one.path->starts_with('/'); });
+  return paths;
+}
+
+} // namespace
+
+bool has_paths(Scenario scenario) { return !paths_of(scenario).empty(); }
+
+// A file that was moved alone may land in a folder that only happens to be where its programs were.
+void follow_move(Scenario& scenario, const std::string& then, const std::string& now) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  for (const auto& [path, words] : paths_of(scenario)) {
+    const fs::path old = *path;
+    const fs::path moved = (now / old.lexically_relative(then)).lexically_normal();
+    const auto is_there = [&](const std::string& word) {
+      return !word.starts_with('/') && fs::is_regular_file(moved / word, error);
+    };
+    if (fs::exists(moved, error) &&
+        (!fs::exists(old, error) || (words.empty() ? old.filename() == moved.filename()
+                                                   : std::ranges::any_of(words, is_there)))) {
+      *path = moved;
+    }
+  }
+}
+
 void move_paths(Node& root, const std::string& source, const Scenario& scenario,
                 const std::string& home) {
   namespace fs = std::filesystem;

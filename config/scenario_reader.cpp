@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "config/keys/failure_note.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/scenario.hpp"
 #include "config/keys/services.hpp"
@@ -104,6 +105,12 @@ Fault read_fault(const Value& value, const Scenario& scenario) {
   Remarks remarks;
   ReadContext context{scenario, remarks};
   return type.read(value, context);
+}
+
+FailureNote read_failure_note(const Value& value, const Scenario& scenario) {
+  Remarks remarks;
+  ReadContext context{scenario, remarks};
+  return section_type(failure_note_keys()).read(value, context);
 }
 
 bool is_scenario_key(std::string_view key) {

@@ -12,6 +12,7 @@
 namespace covey {
 
 class ServiceLoader;
+struct FailureNote;
 
 /// A checked scenario, and what its user should know before it runs.
 struct CheckedScenario {
@@ -43,6 +44,9 @@ CheckedScenario read_scenario(const Node& root, const std::string& path, Service
 
 /// Reads one fault, for a scenario that has been read. Throws `InputError`.
 Fault read_fault(const Value& value, const Scenario& scenario);
+
+/// The same for a saved failure's `failure`.
+FailureNote read_failure_note(const Value& value, const Scenario& scenario);
 
 /// Whether a key may stand at the top of a scenario.
 bool is_scenario_key(std::string_view key);

@@ -20,6 +20,9 @@ std::string to_yaml(const Fault& fault, const AgentNames& names) {
       put_names(*agents, names);
     }
   }
+  if (fault.when && fault.when->agent && !names.name(*fault.when->agent).empty()) {
+    *map.find("when")->find("agent") = text_node(names.name(*fault.when->agent));
+  }
   return to_yaml(map);
 }
 

@@ -34,6 +34,10 @@ Indices add(const std::string& yaml, World& world) {
   }
   const Node node = parse_yaml_argument(yaml, "cannot add it");
   Fault fault = read_fault(Value{node, "fault"}, world.scenario());
+  if (fault.needs_disk() && !world.scenario().follows_disks()) {
+    throw InputError("disks must be followed from the run's start for this fault; start the run "
+                     "with --set 'hunt.kinds=[power_cut]', which does only that");
+  }
   if (is_over(fault, world.faults().next_boundary())) {
     throw InputError(fmt::format("the fault would end at step {}, and the run is at step {}; raise "
                                  "`until`, or leave it out",
@@ -95,7 +99,7 @@ pb::ControlReply answer(const pb::ControlRequest& request, World& world) {
   try {
     for (const std::uint32_t index : carry_out(request, world)) {
       const Fault& fault = world.faults().plan()[index];
-      const char* pending = fault.active_at(step) ? "active" : "scheduled";
+      const char* pending = fault.active_at(step) && !fault.when ? "active" : "scheduled";
       pb::ControlReply::Fault& entry = *reply.add_faults();
       entry.set_id(index);
       entry.set_kind(std::string{fault.kind->name()});

@@ -75,7 +75,7 @@ struct ProgramEvent {
     output,       ///< A worker sends any piece of it, and a snapshot has one line, without its end.
     success,      ///< It exited with status 0.
     failure,      ///< It ended in another way, which `text` tells.
-    power_cut,    ///< The robot crashed.
+    crash,        ///< The robot crashed, or lost power.
     output_limit, ///< The robot's further output is left out.
     unrepeatable, ///< It did what `text` tells, which may differ between runs.
     call,         ///< `text` is a line of --strace, without its time.
@@ -85,7 +85,10 @@ struct ProgramEvent {
     started,      ///< These four are of a Compose file's services.
     healthy,
     unhealthy,
-    retrying, ///< It exited with an error, which `text` tells, and will be started again.
+    retrying,  ///< It exited with an error, which `text` tells, and will be started again.
+    cue,       ///< It did what a fault waits for. `process` is that fault's index.
+    disk_call, ///< It is about to change or sync its disk, as `text` tells.
+    disk_loss, ///< A power cut did to its disk what `text` tells.
   };
 
   Time time{};

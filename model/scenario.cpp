@@ -1,4 +1,5 @@
 #include "model/scenario.hpp"
+#include "model/faults/fault_kind.hpp"
 #include "model/networks/network_kind.hpp"
 
 namespace covey {
@@ -39,6 +40,12 @@ bool Scenario::judges_paths() const {
 
 bool Scenario::shares_air() const {
   return radio.channel || std::ranges::any_of(networks, covey::shares_air);
+}
+
+bool Scenario::follows_disks() const {
+  return std::ranges::any_of(faults, &Fault::needs_disk) ||
+         std::ranges::any_of(hunt.kinds,
+                             [](const HuntedKind& one) { return one.kind->info().cuts_power; });
 }
 
 } // namespace covey

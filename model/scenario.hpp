@@ -199,8 +199,9 @@ struct Expectations {
 
 /// Which faults `covey hunt` adds. It changes no run.
 struct HuntPlan {
-  std::vector<HuntedKind> kinds; ///< Empty for the default.
-  Step until = 0;                ///< 0 for the default.
+  std::vector<HuntedKind> kinds;  ///< Empty for the default.
+  Step until = 0;                 ///< 0 for the default.
+  std::vector<std::string> known; ///< The IDs of failures that do not count.
 };
 
 /// Everything that decides a run. config/keys/ checks it, and has the defaults.
@@ -322,6 +323,8 @@ struct Scenario {
   bool judges_paths() const;
   bool measures_separation() const;
 
+  /// Whether robots keep account of their calls on the disk, and of what they have not synced.
+  bool follows_disks() const;
   /// Whether the run depends on `scale`.
   bool uses_metres() const { return radio.path_loss || has_positions() || !networks.empty(); }
 

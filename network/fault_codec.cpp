@@ -37,6 +37,78 @@ FaultTarget decode_target(const pb::Fault& fault) {
   return target;
 }
 
+void encode_match(const MessageMatch& match, pb::MessageMatch& out) {
+  if (match.protocol) {
+    out.set_protocol(static_cast<std::uint32_t>(*match.protocol));
+  }
+  if (match.port) {
+    out.set_port(*match.port);
+  }
+  if (match.segment) {
+    out.set_segment(static_cast<std::uint32_t>(*match.segment));
+  }
+  out.set_contains(match.contains);
+}
+
+template <class T>
+std::optional<T> value_if(bool is_given, std::uint32_t value) {
+  return is_given ? std::optional{static_cast<T>(value)} : std::nullopt;
+}
+
+MessageMatch decode_match(const pb::MessageMatch& in) {
+  return {value_if<MessageMatch::Protocol>(in.has_protocol(), in.protocol()),
+          value_if<std::uint32_t>(in.has_port(), in.port()),
+          value_if<MessageMatch::Segment>(in.has_segment(), in.segment()), in.contains()};
+}
+
+void encode_events(const Fault& fault, pb::Fault& out) {
+  if (!fault.match.empty()) {
+    encode_match(fault.match, *out.mutable_match());
+  }
+  if (fault.nth) {
+    out.mutable_nth()->set_first(fault.nth->first);
+    out.mutable_nth()->set_last(fault.nth->last);
+  }
+  if (!fault.when) {
+    return;
+  }
+  pb::Cue& cue = *out.mutable_when();
+  cue.set_prints(fault.when->prints);
+  cue.set_nth(fault.when->nth);
+  cue.set_after_ns(static_cast<std::uint64_t>(fault.when->after.count()));
+  if (fault.when->sends) {
+    encode_match(*fault.when->sends, *cue.mutable_sends());
+  }
+  if (fault.when->disk_call) {
+    cue.set_disk_call(*fault.when->disk_call);
+  }
+  if (fault.when->agent) {
+    cue.set_agent(*fault.when->agent);
+  }
+  if (fault.length) {
+    cue.set_steps(fault.length->steps);
+  }
+}
+
+void decode_events(const pb::Fault& in, Fault& fault) {
+  fault.match = decode_match(in.match());
+  if (in.has_nth()) {
+    fault.nth = {in.nth().first(), in.nth().last()};
+  }
+  if (!in.has_when()) {
+    return;
+  }
+  const pb::Cue& cue = in.when();
+  fault.when = {cue.prints(),
+                cue.has_sends() ? std::optional{decode_match(cue.sends())} : std::nullopt,
+                value_if<std::uint32_t>(cue.has_disk_call(), cue.disk_call()),
+                cue.nth(),
+                value_if<AgentId>(cue.has_agent(), cue.agent()),
+                decode_time(cue.after_ns())};
+  require(cue.steps() >= 0 && cue.steps() <= limits::steps, "a fault's length is out of range");
+  fault.length = cue.has_steps() ? std::optional{Duration{cue.steps()}} : std::nullopt;
+}
+
 /// The field that protocol 1 has for a key of one of its sixteen kinds. Other keys go in
 /// `settings`.
 const FieldDescriptor* field_for(const FaultKind& kind, const FaultKey& key) {
@@ -93,6 +165,7 @@ void encode_fault(const Fault& fault, pb::Fault& out) {
   out.set_from_early_ns(static_cast<std::uint64_t>(fault.from.early.count()));
   out.set_until_early_ns(static_cast<std::uint64_t>(fault.until.early.count()));
   encode_target(fault.target, out);
+  encode_events(fault, out);
   out.set_p(fault.p);
   out.set_network(fault.network.id);
   if (fault.stream) {
@@ -130,6 +203,7 @@ Fault decode_fault(const pb::Fault& in) {
   for (const pb::AgentSet& group : in.groups()) {
     fault.groups.push_back(decode_set(group));
   }
+  decode_events(in, fault);
   require(kind.problem(fault).empty(), "a fault's settings do not go together");
   return fault;
 }

@@ -9,6 +9,7 @@
 
 #include "generated/web_files.hpp"
 #include "report/report.hpp"
+#include "util/encoding.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -52,6 +53,23 @@ std::string make_page(std::string_view view, const Json& data) {
                      "<script>\n{}</script>\n<script type=\"module\">\n{}</script>\n</html>\n",
                      report_magic, web_file("head.html"), web_file("style.css"),
                      web_file(fmt::format("{}.html", view)), json, web_file("chart.js"), script);
+}
+
+std::string make_plain_page(std::string_view title, std::string_view body) {
+  return fmt::format(
+      "{0}\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
+      "content=\"width=device-width\">\n<title>{1}</title>\n<style>\n{2}</style>\n</"
+      "head>\n<body>\n<h1>{1}</h1>\n{3}</body>\n</html>\n",
+      report_magic, html_text(title), web_file("plain.css"), body);
+}
+
+std::string html_text(std::string_view text) {
+  std::string safe = valid_utf8(text);
+  for (const auto& [sign, entity] :
+       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}}) {
+    boost::replace_all(safe, sign, entity);
+  }
+  return safe;
 }
 
 } // namespace covey

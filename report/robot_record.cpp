@@ -16,7 +16,7 @@ constexpr std::size_t most_traffic_rows = 20'000;
 
 std::string shown_text(const ProgramEvent& event) {
   switch (event.kind) {
-  case ProgramEvent::Kind::power_cut:
+  case ProgramEvent::Kind::crash:
     return "crashed";
   case ProgramEvent::Kind::output_limit:
     return "passed its limit on output";

@@ -129,7 +129,8 @@ void RobotAgent::power_off() {
   turn_.reset();
 
   link_.crash(shared_.stats);
-  shared_.events.push_back({now(), id(), 0, ProgramEvent::Kind::power_cut});
+  cues_.forget_output();
+  shared_.events.push_back({now(), id(), 0, ProgramEvent::Kind::crash});
 }
 
 void RobotAgent::begin_step(const Turn& turn) {
@@ -137,6 +138,7 @@ void RobotAgent::begin_step(const Turn& turn) {
     power_off();
   } else if (is_on_) {
     turn_ = turn;
+    cues_.begin_step(turn, shared_.rules.faults, shared_.rules.draws, shared_.rules.step_length);
     link_.forget_senders_but(turn.peers);
     if (const Fabric* fabric = shared_.rules.fabric;
         fabric != nullptr && topology_ != fabric->topology()) {
@@ -227,6 +229,14 @@ bool RobotAgent::read_events() {
                        event.hung() ? FailureKind::hang : FailureKind::unstarted, false);
     }
     if (!event.has_ready()) {
+      // At once, even if it belongs to the next step, since the robot may be waiting for the
+      // answer.
+      const Time time = event.time_ns() > 0 ? Time{event.time_ns()} : now();
+      if (event.has_output()) {
+        cues_.see_output(event.output().process(), event.output().text(), time);
+      } else if (event.has_disk_call()) {
+        cues_.see_disk_call(time);
+      }
       on_event(event);
       continue;
     }
@@ -256,6 +266,10 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
     api_.set_pose({place.x, place.y, event.position().height()});
   } else if (event.has_call()) {
     shared_.events.push_back({time, id(), 0, Kind::call, event.call()});
+  } else if (event.has_disk_call()) {
+    shared_.events.push_back({time, id(), 0, Kind::disk_call, event.disk_call()});
+  } else if (event.has_disk_loss()) {
+    shared_.events.push_back({now(), id(), 0, Kind::disk_loss, event.disk_loss()});
   } else if (event.has_unlike_linux()) {
     shared_.events.push_back({time, id(), 0, Kind::unlike_linux, event.unlike_linux()});
   } else if (event.has_caveat()) {
@@ -286,6 +300,7 @@ void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
 
 void RobotAgent::send_frame(std::string_view frame, Time time, NetworkId network) {
   if (turn_) {
+    cues_.see_frame(frame, time);
     link_.send(time, {id(), turn_->cell_on_record}, turn_->peers, frame, shared_.packets,
                shared_.stats, turn_->links, network);
   }

@@ -7,6 +7,7 @@
 #include "model/link/frame_link.hpp"
 #include "model/networks/fabric.hpp"
 #include "robot/address_book.hpp"
+#include "robot/cue_watcher.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
 #include "robot/service_runner.hpp"
@@ -93,6 +94,9 @@ protected:
   Robot& robot() { return robot_; }
   const std::optional<Turn>& turn() const { return turn_; }
   int api_socket() const { return api_socket_.get(); }
+  CueWatcher& cues() { return cues_; }
+  /// The robot has paused itself, at a fault's event.
+  void note_pause() { is_paused_ = true; }
 
 private:
   AgentReply propose(Cell move);
@@ -109,6 +113,7 @@ private:
   Shared& shared_;
   Robot robot_;
   FrameLink link_;
+  CueWatcher cues_{id(), shared_.events};
   LocalApiServer api_;
   Descriptor api_socket_;
   std::vector<double> state_;

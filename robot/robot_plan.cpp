@@ -160,6 +160,7 @@ std::vector<pb::RobotPlan> robot_plans_of(const Scenario& scenario) {
       plan.set_first_date(scenario.first_date->count());
     }
     plan.set_expands(!scenario.radio.in_kernel);
+    plan.set_follows_disk(scenario.follows_disks());
     pb::RobotLimits& limits = *plan.mutable_limits();
     limits.set_processes(group.robot->limits.processes);
     limits.set_memory_bytes(group.robot->limits.memory);

@@ -18,6 +18,7 @@ void VirtualAgent::on_power_off() {
   next_ = Time::max();
   later_.clear();
   skews_.clear();
+  watched_ = {};
 }
 
 void VirtualAgent::order(pb::RobotOrder order) {
@@ -33,11 +34,63 @@ void VirtualAgent::begin_step(const Turn& turn) {
   step_start_ = time_of(turn.step, shared_.rules.step_length);
   if (turn.status != Status::down) {
     follow_skew(turn);
+  } else if (is_ready()) {
+    cut_power(turn);
   }
   RobotAgent::begin_step(turn);
+  if (is_ready()) {
+    follow_cues();
+  }
   for (pb::RobotEvent& event : std::exchange(later_, {})) {
     on_event(event);
   }
+}
+
+void VirtualAgent::follow_cues() {
+  if (const std::pair wanted{cues().stops_at_lines(), cues().stops_at_disk_calls()};
+      watched_ != wanted) {
+    watched_ = wanted;
+    pb::RobotOrder watch;
+    watch.mutable_watch()->set_lines(wanted.first);
+    watch.mutable_watch()->set_disk_calls(wanted.second);
+    robot().order(std::move(watch), true);
+  }
+}
+
+void VirtualAgent::react() {
+  const Status status = cues().take_status();
+  pb::RobotOrder answer;
+  answer.set_reaction(status == Status::down     ? pb::RobotOrder::HALT
+                      : status == Status::paused ? pb::RobotOrder::PAUSE
+                                                 : pb::RobotOrder::GO_ON);
+  if (status == Status::paused) {
+    note_pause();
+  }
+  robot().order(std::move(answer), true);
+}
+
+void VirtualAgent::cut_power(const Turn& turn) {
+  const Draws& draws = shared_.rules.draws;
+  for (const std::vector<Fault>* faults : {&shared_.rules.faults.all(), &cues().outages()}) {
+    for (const Fault& fault : *faults) {
+      if (fault.kind->info().cuts_power && !fault.when && fault.active_at(turn.step) &&
+          fault.strikes({id(), turn.cell_on_record}, draws)) {
+        const auto& kind = kind_as<OutageFault>(fault);
+        pb::RobotOrder cut;
+        cut.mutable_power_cut()->set_seed(
+            draws.block(fault.key(1, id(), kind.disk_draw(fault))).first);
+        cut.mutable_power_cut()->set_loses_all(kind.loses_all_unsynced(fault));
+        order_and_wait(std::move(cut));
+        return;
+      }
+    }
+  }
+}
+
+void VirtualAgent::order_and_wait(pb::RobotOrder order) {
+  robot().order(std::move(order), true);
+  is_running_ = true;
+  finish_advance();
 }
 
 void VirtualAgent::follow_skew(const Turn& turn) {
@@ -46,8 +99,7 @@ void VirtualAgent::follow_skew(const Turn& turn) {
   plan.active(turn.step, FaultStage::clock, skews);
   std::erase_if(skews, [&](std::uint32_t index) {
     const Fault& fault = plan[index];
-    return !fault.target.covers({id(), turn.cell_on_record}) ||
-           !shared_.rules.draws.chance(fault.key(0, id()), fault.p);
+    return !fault.strikes({id(), turn.cell_on_record}, shared_.rules.draws);
   });
   if (skews == skews_) {
     return;
@@ -109,9 +161,7 @@ std::optional<pid_t> VirtualAgent::release() {
   }
   pb::RobotOrder release;
   release.set_release(true);
-  robot().order(std::move(release), true);
-  is_running_ = true;
-  finish_advance();
+  order_and_wait(std::move(release));
   return robot().init();
 }
 
@@ -122,7 +172,10 @@ void VirtualAgent::on_event(pb::RobotEvent& event) {
     cost_ = (cost_ + Time{event.rest().real_ns()}) / 2;
     while (event.rest().asks_agent() && serve_api()) {
     }
-  } else if (Time{event.time_ns()} >= step_start_ + shared_.rules.step_length) {
+  } else if (event.has_asks()) {
+    react();
+  } else if (!event.has_disk_loss() &&
+             Time{event.time_ns()} >= step_start_ + shared_.rules.step_length) {
     later_.push_back(std::move(event));
   } else {
     enter(event);

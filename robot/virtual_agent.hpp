@@ -46,6 +46,11 @@ private:
 
   void enter(const pb::RobotEvent& event);
   void follow_skew(const Turn& turn);
+  void follow_cues();
+  void react();
+  void cut_power(const Turn& turn);
+  /// Waits for the `Rest` that answers it.
+  void order_and_wait(pb::RobotOrder order);
   void add_to_digest(Time time, std::uint64_t what, std::string_view content);
 
   Shared& shared_;
@@ -55,6 +60,7 @@ private:
   /// Events of a slice that has reached into the next step, whose peers are not yet known.
   std::deque<pb::RobotEvent> later_;
   std::vector<std::uint32_t> skews_; ///< The faults that act on its clock.
+  std::pair<bool, bool> watched_;    ///< As in the last `Watch` of this life.
   std::uint64_t digest_ = 0;
   Time cost_{};
   int core_ = -1;

@@ -8,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include "config/scenario_paths.hpp"
 #include "config/scenario_reader.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"
@@ -187,6 +188,10 @@ void TraceReader::read_header(std::string_view bytes) {
   }
   const Node root = parse_yaml(header.scenario(), source_ + ", in its scenario");
   scenario_ = read_scenario(root, source_, grid_of(header), decode_movements(header)).scenario;
+  if (!header.folder().empty()) {
+    follow_move(*scenario_, header.folder(),
+                std::filesystem::absolute(source_).lexically_normal().parent_path());
+  }
   has_positions_ = scenario_->has_positions();
   is_3d_ = scenario_->is_3d();
   require(scenario_->seed == header.seed(), "it has two different seeds");

@@ -1,5 +1,6 @@
 #include "trace/trace_writer.hpp"
 
+#include "config/scenario_paths.hpp"
 #include "config/scenario_writer.hpp"
 #include "model/limits.hpp"
 #include "network/codec.hpp"
@@ -11,6 +12,7 @@
 #include "trace/trace_format.hpp"
 #include "util/encoding.hpp"
 #include "util/errors.hpp"
+#include <filesystem>
 
 namespace covey {
 namespace {
@@ -33,7 +35,8 @@ void set_stamp(std::uint64_t time, google::protobuf::Timestamp& stamp) {
   stamp.set_nanos(static_cast<std::int32_t>(time % second_ns));
 }
 
-pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail, bool calls) {
+pb::TraceHeader header_of(const std::string& path, const Scenario& scenario, MessageDetail detail,
+                          bool calls) {
   const Grid& grid = *scenario.grid;
   pb::TraceHeader header;
   header.set_format_version(trace_version);
@@ -45,6 +48,9 @@ pb::TraceHeader header_of(const Scenario& scenario, MessageDetail detail, bool c
   }
   header.set_seed(scenario.seed);
   header.set_scenario(to_yaml(scenario));
+  if (has_paths(scenario)) {
+    header.set_folder(std::filesystem::absolute(path).lexically_normal().parent_path().string());
+  }
   header.set_width(static_cast<std::uint32_t>(grid.width()));
   header.set_height(static_cast<std::uint32_t>(grid.height()));
   std::vector<std::uint8_t> bits((grid.size() + 7) / 8);
@@ -73,7 +79,7 @@ TraceWriter::TraceWriter(const std::string& path, const Scenario& scenario, bool
     poses_ = writer_.add_channel(poses_topic, *foxglove::PosesInFrame::descriptor());
   }
   writer_.add(writer_.add_channel(header_topic, *pb::TraceHeader::descriptor()), 0,
-              header_of(scenario, detail, calls));
+              header_of(path, scenario, detail, calls));
 }
 
 void TraceWriter::on_snapshot(const Snapshot& snapshot) {

@@ -7,8 +7,13 @@
 #include <memory>
 #include <system_error>
 
+#include <cstring>
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <fstream>
+#include <unistd.h>
 
+#include "util/descriptors.hpp"
 #include "util/errors.hpp"
 #include "util/text.hpp"
 
@@ -57,6 +62,43 @@ std::string read_file(const std::string& path, std::size_t limit) {
     throw unreadable();
   }
   return bytes;
+}
+
+std::string draft_path(const std::string& path) {
+  const std::filesystem::path file{path};
+  return file.parent_path() / ("." + file.filename().string() + ".part");
+}
+
+namespace {
+
+[[noreturn]] void fail_to_write(const std::string& path) {
+  throw RunError(fmt::format("cannot write {}: {}; make room, or choose another folder", path,
+                             std::strerror(errno)));
+}
+
+bool sync_path(const std::string& path) {
+  const Descriptor file{open(path.c_str(), O_RDONLY | O_CLOEXEC)};
+  return file.get() >= 0 && (fsync(file.get()) == 0 || errno == EINVAL);
+}
+
+} // namespace
+
+void publish_file(const std::string& path) {
+  const std::string draft = draft_path(path);
+  if (!sync_path(draft) || rename(draft.c_str(), path.c_str()) != 0 ||
+      !sync_path(std::filesystem::absolute(path).parent_path())) {
+    fail_to_write(path);
+  }
+}
+
+void replace_file(const std::string& path, std::string_view bytes) {
+  std::ofstream draft{draft_path(path), std::ios::binary};
+  draft << bytes;
+  draft.close();
+  if (!draft) {
+    fail_to_write(path);
+  }
+  publish_file(path);
 }
 
 } // namespace covey

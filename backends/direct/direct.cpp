@@ -130,7 +130,7 @@ bool Direct::advance() {
     return false;
   }
   const Step step = world_.snapshot().step;
-  if (fast_path_ && fast_path_->run()) {
+  if (fast_path_ && rules_.picking.empty() && fast_path_->run()) {
     fast_steps_ += world_.snapshot().step - step;
   } else {
     full_step();

@@ -18,6 +18,7 @@ Subcommand keygen_command();
 Subcommand plan_command();
 Subcommand replay_command();
 Subcommand report_command();
+Subcommand retest_command();
 Subcommand run_command();
 Subcommand schema_command();
 Subcommand sweep_command();

@@ -1,81 +1,64 @@
-#include <filesystem>
-
-#include <fmt/format.h>
-
-#include "backends/backend.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/hunt_setup.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/logs.hpp"
 #include "cli/options.hpp"
+#include "cli/output/campaign_summary.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/hunt_summary.hpp"
 #include "cli/output/json.hpp"
 #include "cli/output/junit.hpp"
-#include "cli/output/status_line.hpp"
-#include "cli/ranks.hpp"
-#include "config/overrides.hpp"
+#include "config/scenario_reader.hpp"
 #include "studies/hunt/failure_record.hpp"
 #include "studies/hunt/reproducer.hpp"
-#include "studies/hunt/schedule.hpp"
-#include "studies/trial_runner.hpp"
+#include "studies/sweep/ranks.hpp"
 #include "trace/pcap_writer.hpp"
-#include "util/durations.hpp"
 #include "util/install_paths.hpp"
 #include "util/output_file.hpp"
 #include "util/shell.hpp"
-#include "util/text.hpp"
+#include <filesystem>
 
 namespace covey {
 namespace {
 
-/// In a hunt, a program that crashes has failed, unless the scenario says that it may.
-Node with_crashes_failing(Node root, const Scenario& scenario) {
-  const Value top{root};
-  if (scenario.has_robots() && !top.find("expect").value_or(top).find("programs_succeed")) {
-    apply_override(root, "expect.programs_succeed=true", "hunt");
-  }
-  return root;
-}
-
 class HuntCommand {
 public:
   explicit HuntCommand(const Arguments& arguments)
-      : arguments_(arguments), time_(arguments.duration("time")),
-        options_{ranked_options_from(arguments),
-                 arguments.whole("runs", 1, endless).value_or(time_ ? endless : 10'000),
-                 arguments.has("blind"), !arguments.has("no-shrink")},
-        summary_{{}, scenario_from(arguments).scenario},
-        root_(with_crashes_failing(scenario_root(arguments), summary_.scenario)) {
-    Scenario& scenario = summary_.scenario;
-    require_direct(scenario, "hunt");
-    if (const Node* expect = root_.find("expect");
-        expect != nullptr && expect->find("programs_succeed") != nullptr) {
-      scenario.expect.programs_succeed = Value{*expect}.find("programs_succeed")->flag();
+      : arguments_(arguments), hunted_(arguments, "hunt"), budget_(arguments, hunted_.scenario) {
+    summary_.scenario = hunted_.scenario;
+    for (const std::string_view file : {"out", "report", "pcap", "logs"}) {
+      if (arguments.has("campaign") && arguments.has(file)) {
+        throw InputError(fmt::format(
+            "--{} is for one failure, and a campaign keeps each in its folder; remove it", file));
+      }
     }
-    if (is_leader()) {
+    if (!budget_.is_leader()) {
+      return;
+    }
+    if (!arguments.has("campaign")) {
       choose_files();
-      mention_plan();
     }
+    if (const std::optional<std::string> path = arguments_.text("junit")) {
+      junit_.emplace(*path, "JUnit report", junit_magic);
+    }
+    mention_plan(hunted_.scenario);
   }
 
-  Exit run() {
-    const Interrupts interrupts;
-    search();
-    const Exit status = is_leader() ? conclude() : Exit::success;
-    if (options_.ranks != nullptr) {
+  Exit run() try {
+    const Exit status = arguments_.has("campaign") ? run_night() : run_once();
+    if (Ranks* ranks = budget_.options().ranks) {
       finish_output();
-      options_.ranks->finish();
+      ranks->finish();
     }
     return status;
+  } catch (const RunError& error) {
+    if (junit_) { // Or CI would read the report of an earlier hunt.
+      junit_->write(error_as_junit(summary_.scenario.name, "hunt", budget_.seconds(), error));
+    }
+    throw;
   }
 
 private:
-  static constexpr std::uint64_t endless = std::uint64_t{1} << 50U;
-
-  double seconds() const { return in_seconds(std::chrono::steady_clock::now() - start_); }
-
-  bool is_leader() const { return options_.ranks == nullptr || options_.ranks->rank() == 0; }
-
   /// A failure of robots gets all its files unasked, beside its scenario.
   void choose_files() {
     summary_.path = arguments_.text("out").value_or(
@@ -86,9 +69,6 @@ private:
       arguments_.keep_apart("pcap", other);
     }
     arguments_.keep_apart("junit", "out");
-    if (const std::optional<std::string> path = arguments_.text("junit")) {
-      junit_.emplace(*path, "JUnit report", junit_magic);
-    }
     const std::string stem = std::filesystem::path{summary_.path}.replace_extension();
     if (arguments_.has("logs") || summary_.scenario.has_robots()) {
       files_.logs = arguments_.has("logs") ? logs_from(arguments_) : stem + "-logs";
@@ -103,122 +83,107 @@ private:
     }
   }
 
-  void mention_plan() const {
-    const Scenario& scenario = summary_.scenario;
-    std::ranges::for_each(unused_images(scenario), note);
-    const Step until = plan_of(scenario).until;
-    const Step deadline = deadline_of(scenario);
-    if ((scenario.goal.consensus || scenario.expect.consensus_by ||
-         deadline < scenario.max_steps) &&
-        until >= deadline) {
-      warn(fmt::format(
-          "faults may last until step {}, and the swarm is judged at step {}, so even a "
-          "sound controller may fail; lower hunt.until",
-          until, deadline));
-    } else if (scenario.hunt.until > scenario.max_steps) {
-      warn(fmt::format("hunt.until is step {}, and the run ends at step {}, so many faults will "
-                       "come too late; lower it",
-                       until, scenario.max_steps));
-    } else if (scenario.has_robots() && scenario.hunt.until == 0 &&
-               deadline < scenario.max_steps / 4) {
-      note(fmt::format("faults end at {}, in good time for the first probe or deadline; for more, "
-                       "make that later, or set hunt.until",
-                       moment_text(time_of(until, scenario.step_length()))));
+  Exit run_once() {
+    static_cast<HuntResult&>(summary_) =
+        run_hunt(hunted_.scenario, budget_.options(), budget_.listener());
+    budget_.finish();
+    if (!budget_.is_leader()) {
+      return Exit::success;
     }
-  }
-
-  Exit conclude() {
-    if (summary_.failure) {
-      write_reproducer(*summary_.failure);
-      record(*summary_.failure);
+    if (const std::optional<Failure>& failure = summary_.failure) {
+      write_reproducer(*failure);
+      record(*failure);
+      summary_.real_time = confirm(failure->trial, failure->result.id.str());
     } else if (arguments_.has("report")) {
       print_error_text("note: there is no report, since nothing failed\n");
     }
-    if (!summary_.failure && summary_.stats.runs > 0 &&
-        summary_.stats.set_aside == summary_.stats.runs) {
-      throw RunError("no run could be judged: " + summary_.limits_text());
+    return conclude(summary_, summary_, summary_.failure.has_value());
+  }
+
+  Exit run_night() {
+    const CampaignOptions options{budget_.options(),
+                                  *arguments_.text("campaign"),
+                                  hunted_.root,
+                                  scenario_path(arguments_),
+                                  deadlines_from(arguments_),
+                                  [&](const Failure& failure) {
+                                    return repeat_options(arguments_, hunted_.scenario, failure);
+                                  }};
+    const CampaignResult result = run_campaign(hunted_.scenario, options, budget_.listener());
+    budget_.finish();
+    if (!budget_.is_leader()) {
+      return Exit::success;
     }
-    summary_.seconds = seconds();
+    static_cast<HuntResult&>(summary_) = result;
+    CampaignSummary campaign{summary_, options.folder, result.all_runs, result.failures};
+    for (CampaignFailure& failure : campaign.failures) {
+      failure.real_time = failure.counts()
+                              ? confirm(failure.saved.trial_in(hunted_.scenario), failure.saved.id)
+                              : std::nullopt;
+    }
+    return conclude(campaign, campaign.search,
+                    std::ranges::any_of(campaign.failures, &CampaignFailure::counts));
+  }
+
+  std::optional<RealTimeCheck> confirm(const Trial& trial, const std::string& id) {
+    if (!arguments_.has("confirm") || Interrupts::pending()) {
+      return std::nullopt;
+    }
+    return check_in_real_time(hunted_.scenario, trial, id, deadlines_from(arguments_), interrupts_);
+  }
+
+  /// `search` is the summary, or a part of it.
+  template <class Summary>
+  Exit conclude(const Summary& summary, HuntSummary& search, bool has_failed) {
+    if (!has_failed && search.stats.runs > 0 && search.stats.set_aside == search.stats.runs) {
+      throw RunError("no run could be judged: " + limits_text(search.stats));
+    }
+    search.seconds = budget_.seconds();
+    search.interrupted = budget_.was_interrupted();
     if (junit_) {
-      junit_->write(to_junit(summary_));
+      junit_->write(to_junit(summary));
     }
-    arguments_.has("json") ? print_json(summary_.to_json()) : print(summary_.to_text());
-    summary_.mention_doubts();
-    if (Interrupts::pending()) {
-      return Exit::interrupted;
-    }
-    return summary_.failure ? Exit::failed : Exit::success;
+    arguments_.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
+    search.mention_doubts();
+    return Interrupts::pending() ? Exit::interrupted : has_failed ? Exit::failed : Exit::success;
   }
 
   OutputFile open_reproducer() const {
     return {summary_.path, "hunt's scenario", reproducer_magic};
   }
 
-  void search() {
-    StatusLine line;
-    const auto goes_on = [&](const HuntProgress& progress) {
-      if (progress.is_checking || !is_leader()) {
-        return !Interrupts::pending();
-      }
-      if (progress.shrinking) {
-        if (line.due()) {
-          line.show(fmt::format("run {} failed; shrinking its {}, {:.0f} s so far", progress.runs,
-                                counted(*progress.shrinking, "fault"), seconds()));
-        }
-        return !Interrupts::pending();
-      }
-      const double spent = time_ ? seconds() / in_seconds(*time_) : 0;
-      const double made =
-          static_cast<double>(progress.runs) / static_cast<double>(options_.most_runs);
-      line.show_share(std::min(std::max(made, spent), 1.0), counted(progress.runs, "run"));
-      summary_.interrupted = Interrupts::pending();
-      return !summary_.interrupted && spent < 1;
-    };
-    try {
-      static_cast<HuntResult&>(summary_) = run_hunt(summary_.scenario, options_, goes_on);
-    } catch (const RunError& error) {
-      summary_.seconds = seconds();
-      if (junit_) { // Or CI would read the report of an earlier hunt.
-        junit_->write(to_junit(summary_, error));
-      }
-      throw;
-    }
-  }
-
   void write_reproducer(const Failure& failure) {
     const std::string& path = summary_.path;
-    summary_.command = fmt::format(
-        "{} run {}{}{}", program_command(), shell_word(path.starts_with('-') ? "./" + path : path),
-        failure.result.fatal ? backend_for_errors(summary_.scenario) : "",
-        arguments_.as_typed({"timeout"}));
-    open_reproducer().write(reproducer(root_, scenario_path(arguments_), summary_.scenario, failure,
-                                       path, summary_.command));
+    summary_.command = fmt::format("{} run {}{}", program_command(),
+                                   shell_word(path.starts_with('-') ? "./" + path : path),
+                                   repeat_options(arguments_, hunted_.scenario, failure));
+    open_reproducer().write(reproducer(hunted_.root, scenario_path(arguments_), hunted_.scenario,
+                                       failure, path, summary_.command));
   }
 
+  // It goes on after Ctrl-C, which has only ended the shrinking.
   void record(const Failure& failure) {
     if (!files_.report && files_.logs.empty()) {
       return;
     }
-    if (Interrupts::pending() || !can_be_recorded(failure)) {
+    if (!can_be_recorded(failure)) {
       print_error_text("note: there is no report, since no step of the failure could be shown\n");
       return;
     }
-    Interrupts interrupts;
     record_failure(load_scenario(summary_.path).scenario, failure, summary_.command, files_,
-                   deadlines_from(arguments_), {&interrupts});
+                   deadlines_from(arguments_));
     summary_.report = files_.report ? files_.report->path() : "";
     summary_.capture = files_.pcap.value_or("");
     summary_.logs = std::filesystem::exists(files_.logs) ? files_.logs : "";
   }
 
   const Arguments& arguments_;
-  std::optional<std::chrono::milliseconds> time_;
-  SearchOptions options_;
+  HuntedScenario hunted_;
+  HuntBudget budget_;
+  Interrupts interrupts_;
   HuntSummary summary_;
-  Node root_;
   FailureFiles files_;
   std::optional<OutputFile> junit_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 } // namespace
@@ -226,11 +191,16 @@ private:
 Subcommand hunt_command() {
   return {
       .name = "hunt",
-      .usage = "SCENARIO [--runs R | --time TIME] [--out FILE.yaml] [OPTIONS]",
+      .usage = "SCENARIO [--runs R | --time TIME] [--out FILE.yaml | --campaign DIR] [OPTIONS]",
       .summary = "Search for faults that break a swarm, and shrink them",
       .operand = scenario_operand,
       .options = {{"runs", "R", "give up after this many runs (10000, unless --time is given)"},
-                  {"time", "TIME", "give up after this long, as in 5m; shrinking may go on"},
+                  {"time", "TIME", "end after this long, as in 5m, shrinking included"},
+                  {"shrink-time", "TIME",
+                   "shrink each failure for up to this long, whatever --time is"},
+                  {"campaign", "DIR",
+                   "go on past each failure, and keep them and what was learned here"},
+                  option::confirm,
                   {"seed", "S", "draw the runs from this seed instead of the scenario's"},
                   {"out", "FILE.yaml", "where the failing scenario goes (NAME-failure.yaml)"},
                   {"report", "FILE.html", "also make a web page of the failure"},
@@ -246,7 +216,8 @@ Subcommand hunt_command() {
                    "a controller that is silent, or a program that spins, this long hangs (10s)"}},
       .examples = "  covey hunt paper --set 'expect.state_within=[0, 1.05]'\n"
                   "  covey hunt search.yaml --time 10m --out failure.yaml --report failure.html\n"
-                  "  mpirun -n 8 covey hunt search.yaml --time 1h --junit hunt.xml\n",
+                  "  covey hunt fleet.yaml --campaign hunts --time 8h --junit hunt.xml\n"
+                  "  mpirun -n 8 covey hunt search.yaml --time 1h\n",
       .run = [](const Arguments& arguments) { return HuntCommand{arguments}.run(); }};
 }
 

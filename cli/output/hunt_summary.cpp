@@ -53,7 +53,7 @@ std::string HuntSummary::reach_text() const {
                  : fmt::format("It found nothing new after run {}.", last_with_news(*reach)));
 }
 
-std::string HuntSummary::limits_text() const {
+std::string limits_text(const HuntStats& stats) {
   if (stats.set_aside > 0) {
     return fmt::format(
         "{} failed where virtual time differs from Linux, and {} not reported; in one, {}",
@@ -74,7 +74,9 @@ std::string HuntSummary::failure_text() const {
                            failure->trial.faults.size() < faults_at_first
                                ? fmt::format(", and shrunk to {}", failure->trial.faults.size())
                                : ""));
+  row("id", failure->result.id.str());
   row("digest", failure->result.digest.str());
+  row("confirmed", real_time ? real_time->text() : "");
   row("time", fmt::format("{:.2f} s", seconds));
   row("scenario", path);
   row("report", report);
@@ -94,27 +96,29 @@ std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> HuntSummary::tried()
   return kinds;
 }
 
-std::string HuntSummary::stats_text() const {
+std::string HuntSummary::effort_text() const {
   std::vector<TextRow> rows{{"kind", "runs", "faults", "hits"}};
   for (const auto& [kind, tries] : tried()) {
     rows.push_back({std::string{kind->name()}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
-  return fmt::format("{}: {}{}nothing failed in {}, with faults until {}, in {:.2f} s\n{}{}",
+  return aligned(rows) + reach_text();
+}
+
+std::string HuntSummary::stats_text() const {
+  return fmt::format("{}: {}{}nothing failed{} in {}, with faults until {}, in {:.2f} s\n{}",
                      scenario.name, interrupted ? "interrupted; " : "",
                      stats.set_aside > 0
                          ? fmt::format("but for {} unlike Linux, ", counted(stats.set_aside, "run"))
                          : "",
-                     counted(stats.runs, "run"), SentenceParts{{}, scenario}.moment(plan.until),
-                     seconds, aligned(rows), reach_text());
+                     plan.known.empty() ? "" : " but what is known", counted(stats.runs, "run"),
+                     SentenceParts{{}, scenario}.moment(plan.until), seconds, effort_text());
 }
 
 Json HuntSummary::to_json() const {
-  Json object{{"found", failure.has_value()},
-              {"runs", stats.runs},
-              {"seed", scenario.seed},
-              {"until", plan.until},
-              {"seconds", seconds}};
+  Json object{{"found", failure.has_value()}, {"runs", stats.runs},
+              {"seed", scenario.seed},        {"until", plan.until},
+              {"seconds", seconds},           {"warnings", json_list(warnings())}};
   if (stats.set_aside > 0) {
     object["set_aside"] = {{"runs", stats.set_aside}, {"unlike_linux", stats.why_set_aside.str()}};
   }
@@ -150,7 +154,8 @@ Json HuntSummary::to_json() const {
   }
   const TrialResult& result = failure->result;
   const std::string digest = result.digest.str();
-  object["failure"] = {{"kind", result.name()},
+  object["failure"] = {{"id", result.id.str()},
+                       {"kind", result.name()},
                        {"sentence", failure_sentence(*failure, scenario)},
                        {"reason", result.reason.str()},
                        {"step", result.step},
@@ -160,6 +165,9 @@ Json HuntSummary::to_json() const {
                        {"faults_at_first", faults_at_first},
                        {"shrunk", failure->shrunk},
                        {"deterministic", failure->deterministic}};
+  if (real_time) {
+    object["failure"]["confirmed"] = json_of(*real_time);
+  }
   object["scenario"] = path;
   object["command"] = command;
   for (const auto& [key, file] : {std::pair{"report", report}, {"pcap", capture}, {"logs", logs}}) {
@@ -170,34 +178,36 @@ Json HuntSummary::to_json() const {
   return object;
 }
 
-void HuntSummary::mention_doubts() const {
+std::vector<std::string> HuntSummary::warnings() const {
+  std::vector<std::string> texts;
   if (kept_state) {
-    warn("the same run went in two ways, so this hunt cannot be trusted: " +
-         kept_state_text(*kept_state));
+    texts.push_back("the same run went in two ways, so this hunt cannot be trusted: " +
+                    kept_state_text(*kept_state));
   }
-  if (const std::string text = limits_text(); !text.empty()) {
-    warn(text);
+  if (const std::string text = limits_text(stats); !text.empty()) {
+    texts.push_back(text);
   }
   if (!failure) {
     if (slow_trial) {
-      warn(fmt::format("run {} had been going for over a second when the hunt ended; to see "
-                       "whether it hangs, hunt for longer or lower --timeout",
-                       *slow_trial + 1));
+      texts.push_back(
+          fmt::format("run {} had been going for over a second when the hunt ended; to see "
+                      "whether it hangs, hunt for longer or lower --timeout",
+                      *slow_trial + 1));
     }
     for (std::size_t index = 0; const auto& [name, rules] : scenario.expect.vars) {
       if (!stats.vars_seen[index++] && stats.runs > 0) {
-        warn(missing_var_text(name, scenario.has_robots()));
+        texts.push_back(missing_var_text(name, scenario.has_robots()));
       }
     }
     for (const auto& [kind, tries] : tried()) {
       if (tries.hits == 0) {
-        warn(fmt::format("no {} fault ever hit anything, so this hunt says nothing about them",
-                         kind->name()));
+        texts.push_back(fmt::format(
+            "no {} fault ever hit anything, so this hunt says nothing about them", kind->name()));
       }
     }
   } else if (const std::optional<TrialResult>& other = failure->other_result) {
     const std::string reason = other->reason.str();
-    warn(fmt::format(
+    texts.push_back(fmt::format(
         "with the same seed and faults, the run then {}; so {} may not fail each time. Look for "
         "clocks, globals, and randomness that does not come from the agent's seed",
         other->kind == TrialResult::Kind::passed ? "passed"
@@ -205,14 +215,32 @@ void HuntSummary::mention_doubts() const {
             ? "failed in another course"
             : "failed otherwise: " + reason.substr(0, reason.find('\n')),
         path));
-  } else if (failure->result.name() == "goal" && failure->trial.faults.empty()) {
-    note("a program that is not meant to exit needs a `duration` in its scenario");
   } else if (!failure->shrunk) {
-    warn("the failure is not fully shrunk, so its scenario may have more faults than it needs");
-  } else if (failure->result.reason.str().find('\n') != std::string::npos ||
-             failure->result.lacks_consensus()) {
+    texts.emplace_back(
+        "the failure is not fully shrunk, so its scenario may have more faults than it needs");
+  }
+  return texts;
+}
+
+void HuntSummary::mention_doubts() const {
+  std::ranges::for_each(warnings(), warn);
+  if (!failure || failure->other_result) {
+    return;
+  }
+  if (failure->result.name() == "goal" && failure->trial.faults.empty()) {
+    note("a program that is not meant to exit needs a `duration` in its scenario");
+  } else if (failure->shrunk && (failure->result.reason.str().find('\n') != std::string::npos ||
+                                 failure->result.lacks_consensus())) {
     note(failure->result.reason.str());
   }
+}
+
+Json json_of(const RealTimeCheck& check) {
+  Json object{{"runs", check.runs}, {"showed", check.showed}};
+  if (!check.obstacle.empty()) {
+    object["why_not"] = check.obstacle;
+  }
+  return object;
 }
 
 } // namespace covey

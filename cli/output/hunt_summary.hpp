@@ -3,6 +3,7 @@
 #include "util/json.hpp"
 
 #include "studies/hunt/hunt.hpp"
+#include "studies/hunt/real_time_check.hpp"
 
 namespace covey {
 
@@ -16,15 +17,17 @@ struct HuntSummary : HuntResult {
   std::string report;       ///< These three are paths, or empty.
   std::string capture;
   std::string logs;
+  std::optional<RealTimeCheck> real_time;
 
   std::string to_text() const { return failure ? failure_text() : stats_text(); }
   Json to_json() const;
 
-  /// Warns of what makes the result mean less than it seems to.
+  /// What makes the result mean less than it seems to.
+  std::vector<std::string> warnings() const;
+  /// Prints those, and any notes.
   void mention_doubts() const;
-
-  /// That runs met limits of virtual time; empty if none did.
-  std::string limits_text() const;
+  /// The table of the kinds of fault that it tried, and what it reached.
+  std::string effort_text() const;
 
 private:
   std::string failure_text() const;
@@ -34,5 +37,10 @@ private:
   /// The kinds that were asked for or run, in the order in which they stack.
   std::vector<std::pair<const FaultKind*, HuntStats::OfKind>> tried() const;
 };
+
+/// That runs met limits of virtual time; empty if none did.
+std::string limits_text(const HuntStats& stats);
+
+Json json_of(const RealTimeCheck& check);
 
 } // namespace covey

@@ -53,15 +53,20 @@ std::string_view fate_of(std::string_view test, const Verdict& verdict) {
   return "";
 }
 
+struct JUnitTest {
+  std::string name;
+  std::string fate; ///< As from `fate_of`.
+  std::string type;
+  std::string message;
+  std::string repeat;
+};
+
 struct Suite {
   std::string name;
   double seconds = 0; ///< They count for the first test.
   std::string output;
-  std::string failure_type;
-  std::string reason;
-  std::string repeat;
-  std::vector<std::pair<std::string, std::string>> fates; ///< By test, as from `fate_of`.
-  std::string warnings;
+  std::vector<JUnitTest> tests;
+  std::vector<std::string> warnings;
 };
 
 std::string to_xml(const Suite& tests) {
@@ -71,34 +76,42 @@ std::string to_xml(const Suite& tests) {
                  {{"version", "1.0"}, {"encoding", "UTF-8"}});
   pugi::xml_node suite = document.append_child("testsuites").append_child("testsuite");
   std::map<std::string, int> counts;
-  for (const auto& [test, fate] : tests.fates) {
+  for (const JUnitTest& test : tests.tests) {
     pugi::xml_node test_case = suite.append_child("testcase");
-    set_attributes(test_case,
-                   {{"classname", tests.name}, {"name", test}, {"time", seconds(counts.empty())}});
-    ++counts[fate];
-    if (fate == "skipped") {
-      set_attributes(test_case.append_child("skipped"), {{"message", "the run ended first"}});
-    } else if (!fate.empty()) {
-      const pugi::xml_node failure = test_case.append_child(fate.c_str());
-      set_attributes(failure, {{"type", tests.failure_type}, {"message", tests.reason}});
+    set_attributes(
+        test_case,
+        {{"classname", tests.name}, {"name", test.name}, {"time", seconds(counts.empty())}});
+    ++counts[test.fate];
+    if (test.fate == "skipped") {
+      set_attributes(test_case.append_child("skipped"), {{"message", test.message}});
+    } else if (!test.fate.empty()) {
+      const pugi::xml_node failure = test_case.append_child(test.fate.c_str());
+      set_attributes(failure, {{"type", test.type}, {"message", test.message}});
       failure.text() =
-          xml_text(tests.reason + (tests.repeat.empty() ? "" : "\nRepeat with: " + tests.repeat))
+          xml_text(test.message + (test.repeat.empty() ? "" : "\nRepeat with: " + test.repeat))
               .c_str();
     }
   }
   set_attributes(suite, {{"name", tests.name},
-                         {"tests", fmt::to_string(tests.fates.size())},
+                         {"tests", fmt::to_string(tests.tests.size())},
                          {"failures", fmt::to_string(counts["failure"])},
                          {"errors", fmt::to_string(counts["error"])},
                          {"skipped", fmt::to_string(counts["skipped"])},
                          {"time", seconds(true)}});
   suite.append_child("system-out").text() = xml_text(tests.output).c_str();
   if (!tests.warnings.empty()) {
-    suite.append_child("system-err").text() = xml_text(tests.warnings).c_str();
+    suite.append_child("system-err").text() =
+        xml_text(fmt::format("{}\n", fmt::join(tests.warnings, "\n"))).c_str();
   }
   std::ostringstream text;
   document.save(text, "  ");
   return text.str();
+}
+
+JUnitTest search_test(const HuntSummary& summary) {
+  return {.name = "hunt",
+          .fate = summary.interrupted || summary.stats.runs == 0 ? "skipped" : "",
+          .message = "the run ended first"};
 }
 
 } // namespace
@@ -123,35 +136,59 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
     }
   }
   const Verdict& verdict = summary.result.verdict;
-  Suite suite{scenario.name,     summary.seconds,
-              summary.to_text(), std::string{name_of(verdict.outcome)},
-              verdict.reason,    summary.repeat};
+  Suite suite{scenario.name, summary.seconds, summary.to_text(), {}, warnings_of(summary.result)};
   for (const std::string& test : tests) {
-    suite.fates.emplace_back(test, fate_of(test, verdict));
+    const std::string fate{fate_of(test, verdict)};
+    suite.tests.push_back({test, fate, std::string{name_of(verdict.outcome)},
+                           fate == "skipped" ? "the run ended first" : verdict.reason,
+                           summary.repeat});
   }
-  for (const std::string& warning : warnings_of(summary.result)) {
-    suite.warnings += warning + "\n";
+  if (const std::vector<std::string> idle = unfired_faults(summary.result);
+      !idle.empty() && is_success(verdict.outcome)) {
+    suite.tests.push_back(
+        {.name = "faults", .fate = "skipped", .message = fmt::to_string(fmt::join(idle, "; "))});
   }
   return to_xml(suite);
 }
 
 std::string to_junit(const HuntSummary& summary) {
   const std::optional<Failure>& failure = summary.failure;
-  return to_xml({summary.scenario.name,
-                 summary.seconds,
-                 summary.to_text(),
-                 failure ? failure->result.name() : "",
-                 failure ? failure_sentence(*failure, summary.scenario) : "",
-                 summary.command,
-                 {{"hunt", failure               ? "failure"
-                           : summary.interrupted ? "skipped"
-                                                 : ""}},
-                 summary.limits_text()});
+  const JUnitTest test =
+      failure ? JUnitTest{"hunt", "failure", failure->result.name(),
+                          failure_sentence(*failure, summary.scenario), summary.command}
+              : search_test(summary);
+  return to_xml(
+      {summary.scenario.name, summary.seconds, summary.to_text(), {test}, summary.warnings()});
 }
 
-std::string to_junit(const HuntSummary& summary, const std::exception& error) {
-  return to_xml(
-      {summary.scenario.name, summary.seconds, "", "error", error.what(), "", {{"hunt", "error"}}});
+std::string to_junit(const CampaignSummary& summary) {
+  const HuntSummary& search = summary.search;
+  Suite suite{search.scenario.name,
+              search.seconds,
+              summary.to_text(),
+              {search_test(search)},
+              search.warnings()};
+  for (const CampaignFailure& failure : summary.failures) {
+    const std::string prefix = failure.counts() ? "" : std::string{failure.state()} + ": ";
+    suite.tests.push_back({failure.saved.id, failure.counts() ? "failure" : "skipped",
+                           std::string{failure.state()}, prefix + failure.saved.sentence,
+                           run_command_for(failure.saved)});
+  }
+  return to_xml(suite);
+}
+
+std::string to_junit(const RetestSummary& summary) {
+  Suite suite{summary.name, summary.seconds, summary.to_text(), {}, summary.warnings()};
+  for (const RetestSummary::One& one : summary.failures) {
+    suite.tests.push_back({one.saved.id, one.verdict == Retest::Verdict::fixed ? "" : "failure",
+                           std::string{one.verdict_text()}, one.reason, one.command});
+  }
+  return to_xml(suite);
+}
+
+std::string error_as_junit(const std::string& scenario, const std::string& test, double seconds,
+                           const std::exception& error) {
+  return to_xml({scenario, seconds, "", {{test, "error", "error", error.what()}}});
 }
 
 } // namespace covey

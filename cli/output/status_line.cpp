@@ -31,7 +31,18 @@ StatusLine::StatusLine()
     : at_terminal_(caller != nullptr || isatty(STDERR_FILENO) != 0),
       next_update_(at_terminal_ ? start_ : start_ + log_period) {}
 
-StatusLine::~StatusLine() { print_error_text(at_terminal_ ? wipe_line : ""); }
+StatusLine::~StatusLine() { wipe(); }
+
+void StatusLine::wipe() const { print_error_text(at_terminal_ ? wipe_line : ""); }
+
+void StatusLine::show_or_log(std::string_view text) {
+  if (const auto now = std::chrono::steady_clock::now(); due()) {
+    show(text);
+  } else if (now >= next_update_) {
+    next_update_ = now + log_period;
+    print_error_text(fmt::format("{}\n", text));
+  }
+}
 
 void StatusLine::show(std::string_view text) {
   next_update_ = std::chrono::steady_clock::now() + tick_period;
@@ -53,12 +64,7 @@ void StatusLine::show_share(double share, std::string_view text) {
       share > first_share_
           ? ", " + roughly(elapsed * (1 - share) / (share - first_share_)) + " left"
           : "");
-  if (at_terminal_) {
-    show(line);
-  } else {
-    next_update_ = now + log_period;
-    print_error_text(line + "\n");
-  }
+  show_or_log(line);
 }
 
 } // namespace covey

@@ -20,6 +20,10 @@ public:
   bool due() const { return at_terminal_ && std::chrono::steady_clock::now() >= next_update_; }
 
   void show(std::string_view text);
+  /// Shows it when that is due, or else writes it as a line every ten seconds.
+  void show_or_log(std::string_view text);
+  /// Makes room for other output.
+  void wipe() const;
 
   /// Shows a bar, and the time left if the share that is done grows evenly from the first call on.
   /// Without a terminal, as in a batch job's log, that is a line every ten seconds.

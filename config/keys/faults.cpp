@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <list>
 
+#include "config/keys/fault_events.hpp"
 #include "config/keys/fault_targets.hpp"
 #include "config/keys/networks.hpp"
 #include "config/keys/time_types.hpp"
@@ -150,10 +151,7 @@ ScenarioKey<Fault> window_key(bool is_end, const KeyInfo& info) {
                   is_end ? fault.from.step + (fault.from.early == Time{} ? 1 : 0) : 0;
               fault.*trigger = {value.count(least, high)};
               if ((fault.*trigger).step > 0 && context.scenario.has_robots()) {
-                context.remarks.warnings.push_back(fmt::format(
-                    "{}: a bare number is steps, so this is {}; give it a unit, as in 20s",
-                    value.node().place.str(),
-                    time_text(time_of((fault.*trigger).step, context.scenario.step_length()))));
+                warn_of_bare_steps(value, (fault.*trigger).step, context);
               }
             }
             if (fault.has_no_window()) {
@@ -273,6 +271,12 @@ Section<Fault> make_keys_of(const FaultKind& kind) {
         key(&Fault::network, network_name_type(),
             {.name = "network", .help = "The one network that it acts on; by default all"}));
   }
+  std::ranges::move(event_keys(kind), std::back_inserter(keys));
+  keys.push_back(key(&Fault::pinned, flag_type(),
+                     {.name = "pinned",
+                      .fallback = "false",
+                      .help = "It is part of the site, so a hunt never shrinks it",
+                      .omit_default = true}));
   std::erase_if(keys, [&](const ScenarioKey<Fault>& one) {
     return kind.info().has_no_target && (one.info.name == "agents" || one.info.name == "region" ||
                                          one.info.name == "between" || one.info.name == "one_way");
@@ -291,15 +295,16 @@ const Section<Fault>& keys_of(const FaultKind& kind) {
   return all[kind.order()];
 }
 
-constexpr std::array link_only_keys{"between", "one_way"};
+constexpr std::array link_only_keys{"between", "one_way", "match", "nth"};
 
 void refuse_link_keys(const Value& value, const FaultKind& kind) {
   for (const std::string_view key : link_only_keys) {
     if (const std::optional<Value> given = value.find(key); given && !kind.hits_links()) {
-      given->fail(fmt::format("aims at links, but {} {}", kind.name(),
-                              kind.info().has_no_target
-                                  ? "hits none; remove it"
-                                  : R"(hits agents; use "agents" or "region")"));
+      given->fail(fmt::format(
+          "aims at links, but {} {}", kind.name(),
+          key == "match" || key == "nth" ? R"(hits none; to begin it at an event, use "when")"
+          : kind.info().has_no_target    ? "hits none; remove it"
+                                         : R"(hits agents; use "agents" or "region")"));
     }
   }
 }
@@ -323,7 +328,8 @@ void check_kind_applies(const Value& value, const FaultKind& kind, const Scenari
     value.fail(fmt::format(
         "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
   }
-  if (kind.stage() == FaultStage::clock && !(scenario.has_robots() && scenario.virtual_period)) {
+  if ((kind.stage() == FaultStage::clock || kind.info().cuts_power) &&
+      !(scenario.has_robots() && scenario.virtual_period)) {
     value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
                            kind.name()));
   }

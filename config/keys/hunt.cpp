@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "config/keys/failure_note.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/time_types.hpp"
 #include "config/keys/value_types.hpp"
@@ -41,14 +42,16 @@ Fault fault_at_end(const Value& entry, const FaultKind& kind, bool high, ReadCon
   fault.items.clear();
   bool has_target = false;
   for (const auto& [key, value] : entry.entries()) {
-    if (key->text == "stream") {
+    if (key->text == "stream" || key->text == "nth" || key->text == "when" ||
+        key->text == "pinned") {
       value.fail("is for a hunt to choose; remove it");
     }
     has_target = has_target || is_target_key(key->text);
     const auto own = std::ranges::find(kind.keys(), key->text, &FaultKey::name);
     const bool is_vector = own != kind.keys().end() && own->type == FaultKey::Type::vector;
-    fault.items.push_back(is_target_key(key->text) || is_vector ? value.node()
-                                                                : end_of(value, high));
+    fault.items.push_back(is_target_key(key->text) || is_vector || key->text == "match"
+                              ? value.node()
+                              : end_of(value, high));
   }
   const auto stand_in = [&](std::string_view key, std::string_view yaml) {
     if (!yaml.empty() && fault.find(key) == nullptr) {
@@ -74,7 +77,8 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   if (hunted.kind->stage() == FaultStage::clock && !context.scenario.has_robots()) {
     entry.fail("is for unmodified programs, and no group has a `command`; remove it");
   }
-  if (hunted.kind->stage() == FaultStage::network || hunted.kind->stage() == FaultStage::position) {
+  if (hunted.kind->info().cuts_power || hunted.kind->stage() == FaultStage::network ||
+      hunted.kind->stage() == FaultStage::position) {
     check_kind_applies(entry, *hunted.kind, context.scenario);
   }
   if (!entry.is_map()) {
@@ -90,6 +94,8 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   hunted.p = bounds("p", low.p, high.p);
   hunted.from = bounds("from", low.from.step, high.from.step);
   hunted.until = bounds("until", low.until.step, high.until.step);
+  hunted.length = bounds("for", low.until.step - low.from.step, high.until.step - high.from.step);
+  hunted.match = low.match;
   for (std::size_t i = 0; i < hunted.kind->keys().size(); ++i) {
     const FaultKey& key = hunted.kind->keys()[i];
     const auto setting = [&](const Fault& fault) {
@@ -108,6 +114,18 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
     hunted.groups = low.groups;
   }
   return hunted;
+}
+
+ValueType<std::string> failure_id_type() {
+  return {[](const Value& value, ReadContext&) {
+            const std::string& id = value.node().text;
+            if (!is_failure_id(id)) {
+              value.refuse("a failure's ID, which has 8 letters and digits, as in c3fa1c2d");
+            }
+            return id;
+          },
+          plain_node<std::string>,
+          {{"type", "string"}}};
 }
 
 void refuse_repeated_kinds(const Value& value, HuntPlan& plan, ReadContext& /*context*/) {
@@ -137,6 +155,10 @@ const Section<HuntPlan>& hunt_keys() {
               {.name = "until",
                .help =
                    "The step by which its faults are over; by default half the run, up to 200"}),
+          key(&HuntPlan::known,
+              or_empty(list_type(failure_id_type(), "a list of failures' IDs, as in [c3fa1c2d]")),
+              {.name = "known",
+               .help = "The IDs of failures that do not count against a hunt's exit status"}),
       },
       refuse_repeated_kinds};
   return keys;

@@ -3,6 +3,7 @@
 #include "config/keys/agents.hpp"
 #include "config/keys/clock.hpp"
 #include "config/keys/exec.hpp"
+#include "config/keys/failure_note.hpp"
 #include "config/keys/faults.hpp"
 #include "config/keys/features.hpp"
 #include "config/keys/goal.hpp"
@@ -240,6 +241,13 @@ const Section<Scenario>& scenario_keys() {
           never_written(
               key(&Scenario::hunt, section_type(hunt_keys()),
                   {.name = "hunt", .help = "What `covey hunt` tries. It changes no run"})),
+          {{.name = "failure",
+            .help = "In a saved failure: its ID, and what its faults did. It changes no run"},
+           failure_note_keys().schema(),
+           [](const Value& value, Scenario&, ReadContext& context) {
+             section_type(failure_note_keys()).read(value, context);
+           },
+           nullptr},
       },
       check_scenario,
       prepare_scenario};

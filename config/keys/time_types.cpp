@@ -65,4 +65,10 @@ ValueType<Step> steps_type(Step low, Step high) {
           plain_node<Step>, exact.schema};
 }
 
+void warn_of_bare_steps(const Value& value, Step steps, ReadContext& context) {
+  context.remarks.warnings.push_back(fmt::format(
+      "{}: a bare number is steps, so this is {}; give it a unit, as in 20s",
+      value.node().place.str(), time_text(time_of(steps, context.scenario.step_length()))));
+}
+
 } // namespace covey

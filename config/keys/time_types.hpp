@@ -17,6 +17,9 @@ ValueType<Duration> duration_type(Step low, Step high);
 /// The same, rounded up to steps.
 ValueType<Step> steps_type(Step low, Step high);
 
+/// For a scenario of programs, where a number without a unit is likely meant as seconds.
+void warn_of_bare_steps(const Value& value, Step steps, ReadContext& context);
+
 /// The length of a step. Throws for `value`, which needs it, if the clock gives none.
 Time need_step_length(const Value& value, const Scenario& scenario);
 

@@ -59,6 +59,45 @@ Fault Fault::with(FaultSetting setting, double value) const {
   return changed;
 }
 
+bool Fault::needs_disk() const { return kind->info().cuts_power || (when && when->disk_call); }
+
+bool Fault::waits_for_each_agent() const {
+  return when && !when->agent && kind->stage() == FaultStage::outage;
+}
+
+bool Fault::takes_cue_from(const Peer& robot) const {
+  if (when->agent) {
+    return when->agent == robot.id;
+  }
+  return target.covers(robot) &&
+         (target.between.empty() || has_agent(target.between[0], robot.id) ||
+          has_agent(target.between[1], robot.id));
+}
+
+Fault Fault::begun_by(AgentId robot, Time event, Step next, Time step) const {
+  Fault begun = *this;
+  const Time last = start_of(limits::steps, step);
+  const Time start = std::min(std::max(event + when->after, start_of(next, step)), last);
+  begun.step_length = step;
+  begun.from = Trigger::at(start, step);
+  begun.until =
+      length ? Trigger::at(std::min(start + length->length(step), last), step) : Trigger{never};
+  if (!kind->hits_links()) { // It goes by steps, and must last for one.
+    begun.from = {begun.from.step};
+    begun.until = {std::max(begun.until.step, begun.from.step + 1)};
+  }
+  if (waits_for_each_agent()) {
+    begun.target = {.agents = {{robot, robot}}};
+  }
+  begun.when.reset();
+  begun.length.reset();
+  return begun;
+}
+
+bool Fault::strikes(const Peer& agent, const Draws& draws) const {
+  return target.covers(agent) && draws.chance(key(0, agent.id), p);
+}
+
 bool Fault::inert() const { return kind->is_inert(*this); }
 
 DrawKey Fault::key(Step step, std::uint32_t subject, std::uint32_t object,

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/basics.hpp"
+#include "model/faults/cue.hpp"
 #include "model/faults/trigger.hpp"
 #include "model/limits.hpp"
 #include "model/random.hpp"
@@ -104,6 +105,25 @@ struct Fault {
   Time step_length{};
 
   NetworkRef network; ///< The only one that it acts on, if it names one.
+  MessageMatch match;
+  std::optional<Ordinals> nth; ///< Of the messages that match, on each link.
+  /// With this it waits for that event, and `from` and `until` say only when events count.
+  std::optional<Cue> when;
+  std::optional<Duration> length; ///< How long it then lasts; by default for good.
+  bool pinned = false;            ///< It stands for the site, so a hunt leaves it as it is.
+
+  /// Whether it hits only some of the messages in its window and on its links.
+  bool picks_messages() const { return nth || !match.empty(); }
+  /// Whether it depends on what robots do with their disks.
+  bool needs_disk() const;
+  /// Whether each agent that it hits waits for an event of its own.
+  bool waits_for_each_agent() const;
+  /// Whether what that robot does can begin it.
+  bool takes_cue_from(const Peer& robot) const;
+  /// The fault with the window that its event gives it. It begins no earlier than step `next`.
+  Fault begun_by(AgentId robot, Time event, Step next, Time step) const;
+  /// Whether a fault that draws once for each agent hits that one.
+  bool strikes(const Peer& agent, const Draws& draws) const;
 
   bool is_on(NetworkId other) const { return network.id == 0 || network.id == other; }
 

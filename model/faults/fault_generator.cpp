@@ -20,6 +20,16 @@ Fault FaultGenerator::draw(const HuntedKind& hunted) {
   fault.network = hunted.network.id != 0 ? hunted.network : draw_network(kind);
   draw_settings(fault, hunted);
   draw_window(fault, hunted);
+  if (hunted.length) {
+    const auto length = static_cast<Step>(draw_within(*hunted.length, true));
+    fault.from.step = hunted.from ? fault.from.step
+                                  : std::min(fault.from.step, until_ - std::min(until_, length));
+    fault.until.step = fault.from.step + length;
+  }
+  if (hunted.may_wait_for_disk() && random_.chance(0.5)) {
+    begin_at_disk_call(fault, random_.scale(512));
+  }
+  fault.match = hunted.match;
   if (hunted.target) {
     fault.target = *hunted.target;
     fault.groups = hunted.groups;
@@ -30,6 +40,15 @@ Fault FaultGenerator::draw(const HuntedKind& hunted) {
     fault.p = hunted.p ? hunted.p->low : fault.p / 2;
   }
   return fault;
+}
+
+void FaultGenerator::begin_at_disk_call(Fault& fault, std::uint32_t call) const {
+  const Step length =
+      fault.length ? fault.length->whole_steps() : fault.until.step - fault.from.step;
+  fault.when = {.disk_call = call};
+  fault.length = {static_cast<double>(length), start_of(length, fault.step_length)};
+  fault.from = {};
+  fault.until = {std::max<Step>(until_ - std::min(until_, length), 1)};
 }
 
 NetworkRef FaultGenerator::draw_network(const FaultKind& kind) {

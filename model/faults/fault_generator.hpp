@@ -14,6 +14,8 @@ public:
       : scenario_(scenario), agents_(scenario.agent_count()), until_(until), random_(random) {}
 
   Fault draw(const HuntedKind& hunted);
+  /// Makes a fault that has a window last as long, from a robot's call of that number on its disk.
+  void begin_at_disk_call(Fault& fault, std::uint32_t call) const;
 
   RandomStream& random() { return random_; }
   const Scenario& scenario() const { return scenario_; }

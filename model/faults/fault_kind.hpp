@@ -80,6 +80,7 @@ public:
     bool may_bypass_walls = false; ///< With it, a swarm may succeed that cannot reach a feature.
     bool has_no_target = false;    ///< It takes neither `agents` nor `region`.
     bool acts_on_the_air = false;  ///< It spares wires, and hits access points too.
+    bool cuts_power = false;       ///< What a robot has not synced to its disk may be lost.
   };
 
   virtual ~FaultKind() = default;

@@ -24,15 +24,36 @@ void FaultPlan::heal(std::uint32_t index, Step step) {
   if (step < fault.until.step) {
     fault.until = {step};
   }
+  for (Begun& one : begun_) {
+    if (const Step end = std::max(step, one.fault.from.step + 1);
+        one.index == index && end < one.fault.until.step) {
+      one.fault.until = {end};
+    }
+  }
   ++revision_;
+}
+
+void FaultPlan::begin(std::uint32_t index, AgentId robot, Time event, Step next, Time step_length) {
+  Fault& fault = faults_.at(index);
+  if (!fault.when) { // Another robot's event came first.
+    return;
+  }
+  begun_.push_back({index, event, fault.begun_by(robot, event, next, step_length)});
+  if (!fault.waits_for_each_agent()) {
+    fault = begun_.back().fault;
+    add_to_stack(index);
+    ++revision_;
+  }
 }
 
 Step FaultPlan::next_change(Step step) const {
   Step next = never;
-  for (const Fault& fault : faults_) {
+  const auto consider = [&](const Fault& fault) {
     next = std::min({next, fault.from.step > step ? fault.from.step : never,
                      fault.until.step > step ? fault.until.step : never});
-  }
+  };
+  std::ranges::for_each(faults_, consider);
+  std::ranges::for_each(begun_, consider, &Begun::fault);
   return next;
 }
 
@@ -50,6 +71,9 @@ void FaultPlan::add_to_stack(std::uint32_t index) {
       }
     }
     fault.stream = std::find(taken.begin(), taken.end(), false) - taken.begin();
+  }
+  if (fault.when) {
+    return;
   }
   const auto place =
       std::ranges::upper_bound(stack_order_, fault.kind->order(), {},

@@ -11,6 +11,13 @@ namespace covey {
 /// A run's faults. A fault keeps its index for good, also after it has healed.
 class FaultPlan {
 public:
+  /// A fault with a `when`, as its event has begun it.
+  struct Begun {
+    std::uint32_t index = 0;
+    Time event;
+    Fault fault;
+  };
+
   FaultPlan() = default;
   explicit FaultPlan(const std::vector<Fault>& faults);
 
@@ -20,6 +27,10 @@ public:
 
   /// Ends a fault at `step`, unless it ends earlier.
   void heal(std::uint32_t index, Step step);
+  /// Takes the event that a fault has waited for, as `Fault::begun_by` does.
+  void begin(std::uint32_t index, AgentId robot, Time event, Step next, Time step_length);
+  /// Those that have had theirs. Each is in `all` like this too, unless it `waits_for_each_agent`.
+  const std::vector<Begun>& begun() const { return begun_; }
 
   const std::vector<Fault>& all() const { return faults_; }
   const Fault& operator[](std::uint32_t index) const { return faults_[index]; }
@@ -27,7 +38,8 @@ public:
   /// Grows with every change.
   std::uint32_t revision() const { return revision_; }
 
-  /// The indices of those that can hit anything, in the order in which they stack.
+  /// The indices of those that can hit anything and wait for no event, in the order in which they
+  /// stack.
   const std::vector<std::uint32_t>& stack_order() const { return stack_order_; }
 
   /// Fills `indices` with those of one stage.
@@ -48,6 +60,7 @@ private:
 
   std::vector<Fault> faults_;
   std::vector<std::uint32_t> stack_order_;
+  std::vector<Begun> begun_;
   std::uint32_t revision_ = 0;
 };
 

@@ -20,10 +20,15 @@ struct HuntedKind {
   std::optional<Bounds> p;
   std::optional<Bounds> from;
   std::optional<Bounds> until;
+  std::optional<Bounds> length; ///< Its `for`, in steps.
   std::array<std::optional<Bounds>, limits::fault_settings> settings;
   std::optional<FaultTarget> target;
   std::vector<AgentSet> groups;
   NetworkRef network;
+  MessageMatch match;
+
+  /// Whether its faults may wait for a call on the disk, instead of beginning at a time.
+  bool may_wait_for_disk() const { return Fault{.kind = kind}.needs_disk() && !from && !until; }
 
   /// Whether a shrunk fault is still one that was asked for. Its target may have been narrowed.
   bool admits(const Fault& fault) const {
@@ -38,7 +43,10 @@ struct HuntedKind {
     const bool widened =
         target && fault.target != *target && fault.target == FaultTarget{.region = target->region};
     return fault.kind == kind && within(p, fault.p) && within(from, fault.from.step) &&
-           within(until, fault.until.step) && !widened &&
+           within(until, fault.until.step) &&
+           within(length, fault.length ? fault.length->whole_steps()
+                                       : fault.until.step - fault.from.step) &&
+           (match.empty() || match == fault.match) && !widened &&
            (network.id == 0 || network == fault.network);
   }
 };

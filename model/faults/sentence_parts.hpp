@@ -33,6 +33,10 @@ public:
   /// As in "step 3", or with robots "0.300 s".
   std::string moment(Step step) const;
 
+  /// For an outage: as in "at step 3", or what `victims` says of the event that began it.
+  std::string start() const {
+    return victims_.empty() ? "at " + moment(fault_.from.step) : victims_;
+  }
   /// As in "at steps 3 to 7".
   std::string when() const;
 

@@ -23,6 +23,11 @@ public:
 
   /// Whether it also loses what it has saved.
   virtual bool loses_disk(const Fault& /*fault*/) const { return false; }
+  /// Whether a robot loses all that it has not synced, and not a drawn part; see
+  /// `Info::cuts_power`.
+  virtual bool loses_all_unsynced(const Fault& /*fault*/) const { return false; }
+  /// Tells apart the ways in which that part can be drawn.
+  virtual std::uint32_t disk_draw(const Fault& /*fault*/) const { return 0; }
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {
     fault.target.agents = generator.draw_agents_or_all(0.1);

@@ -2,6 +2,7 @@
 
 #include "model/faults/stages.hpp"
 #include "model/link/link_rules.hpp"
+#include <span>
 
 namespace covey {
 
@@ -18,6 +19,9 @@ struct DropRule {
 struct Reception {
   std::optional<double> squared_cells; ///< None where the two cells tell the distance.
   std::optional<double> rssi;
+  std::span<const std::uint32_t> sparing; ///< The faults that pick other messages than this.
+
+  bool is_spared_by(std::uint32_t fault) const { return std::ranges::count(sparing, fault) > 0; }
 
   bool is_too_weak(const Radio& radio) const { return rssi && *rssi < radio.sensitivity_dbm; }
 };
@@ -36,7 +40,8 @@ bool any_drop_rule(const LinkRules& rules, Step step, Peer sender, Peer receiver
     return std::ranges::any_of(indices, [&](std::uint32_t index) {
       const Fault& fault = rules.faults[index];
       const auto& kind = kind_as<DropFault>(fault);
-      return (rules.fabric != nullptr && kind.info().acts_on_the_air
+      return !reception.is_spared_by(index) &&
+             (rules.fabric != nullptr && kind.info().acts_on_the_air
                   ? rules.covers_air(fault.target, sender, receiver)
                   : fault.target.covers(sender, receiver)) &&
              drops(DropRule{kind.cause(),

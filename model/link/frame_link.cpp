@@ -169,7 +169,9 @@ void FrameLink::crash(MessageStats& stats) {
     air.discard(Cause::crash, stats);
   }
   latest_.clear();
-  transmitters_.clear();
+  for (auto& [network, transmitter] : transmitters_) {
+    transmitter.forget_links();
+  }
 }
 
 void FrameLink::capture(Time now, const MessageId& id, NetworkId network,

@@ -23,6 +23,7 @@ struct LinkRules {
   std::vector<std::uint32_t> dropping_links;
   std::vector<std::uint32_t> dropping_messages;
   std::vector<std::uint32_t> in_transit;
+  std::vector<std::uint32_t> picking; ///< Those of all four that hit only some messages.
 
   bool may_lose = true;  ///< Whether anything can drop a message at this step.
   bool may_alter = true; ///< Whether anything can hold, copy, change or invent one.
@@ -52,6 +53,7 @@ struct LinkRules {
     for (std::vector<std::uint32_t>* indices : by_stage) {
       indices->clear();
     }
+    picking.clear();
     for (const std::uint32_t index : faults.stack_order()) {
       if (const Fault& fault = faults[index];
           is_active(fault) && fault.kind->hits_links() &&
@@ -59,6 +61,9 @@ struct LinkRules {
         by_stage[static_cast<std::size_t>(fault.kind->stage()) -
                  static_cast<std::size_t>(FaultStage::forge)]
             ->push_back(index);
+        if (fault.picks_messages()) {
+          picking.push_back(index);
+        }
       }
     }
     may_lose = !dropping_links.empty() || !dropping_messages.empty() || radio.link_drop > 0 ||

@@ -10,8 +10,8 @@ namespace {
 
 /// What the forging faults make of a sender's payload, which is null for silence.
 std::shared_ptr<const Payload> forged(const LinkRules& rules, const Transmission& transmission,
-                                      Peer receiver, std::shared_ptr<const Payload> payload,
-                                      MessageStats& stats) {
+                                      Peer receiver, const Reception& reception,
+                                      std::shared_ptr<const Payload> payload, MessageStats& stats) {
   const Peer sender = transmission.sender;
   const bool has_values = payload && !payload->values.empty();
   if (!has_values && (transmission.number > 0 || transmission.features == 0)) {
@@ -19,7 +19,8 @@ std::shared_ptr<const Payload> forged(const LinkRules& rules, const Transmission
   }
   for (const std::uint32_t index : rules.forging) {
     const Fault& fault = rules.faults[index];
-    if (fault.target.covers(sender, receiver) && fault.target.covers(sender) &&
+    if (!reception.is_spared_by(index) && fault.target.covers(sender, receiver) &&
+        fault.target.covers(sender) &&
         rules.draws.chance(
             for_message(fault.key(transmission.step, sender.id, receiver.id), transmission.number),
             fault.p)) {
@@ -94,8 +95,9 @@ bool Transmitter::survives(const LinkRules& rules, Step step, Peer sender, Peer 
 }
 
 void Transmitter::carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
-                        std::shared_ptr<const Payload> payload, std::optional<double> rssi,
+                        std::shared_ptr<const Payload> payload, const Reception& reception,
                         std::vector<Packet>& out, MessageStats& stats) {
+  const std::optional<double> rssi = reception.rssi;
   const Step step = transmission.step;
   const Peer sender = transmission.sender;
   const Transit::Clock clock = clock_of(rules, transmission);
@@ -109,7 +111,7 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
     for (; next < rules.in_transit.size() && !message.dropped; ++next) {
       const std::uint32_t index = rules.in_transit[next];
       const Fault& fault = rules.faults[index];
-      if (!fault.target.covers(sender, receiver)) {
+      if (reception.is_spared_by(index) || !fault.target.covers(sender, receiver)) {
         continue;
       }
       const DrawKey key = for_message(fault.key(step, sender.id, receiver.id, id.copy), id.number);
@@ -135,6 +137,23 @@ void Transmitter::carry(const LinkRules& rules, const Transmission& transmission
       return;
     }
   }
+}
+
+std::span<const std::uint32_t> Transmitter::faults_that_spare(const LinkRules& rules,
+                                                              const Transmission& transmission,
+                                                              Peer receiver) {
+  sparing_.clear();
+  for (const std::uint32_t index : rules.picking) {
+    const Fault& fault = rules.faults[index];
+    const bool is_on_link =
+        fault.kind->info().acts_on_the_air || fault.target.covers(transmission.sender, receiver);
+    if (!is_on_link || transmission.payload == nullptr ||
+        !matches_.picks(index, fault, receiver.id, *transmission.payload,
+                        transmission.frame != nullptr)) {
+      sparing_.push_back(index);
+    }
+  }
+  return sparing_;
 }
 
 std::shared_ptr<const Payload> Transmitter::share(const Transmission& transmission) {
@@ -186,14 +205,18 @@ void Transmitter::send_among(std::span<const Peer> addressed, const LinkRules& r
   }
   const std::size_t first = out.size();
   for (const Peer& peer : addressed) {
-    std::shared_ptr<const Payload> said = forged(rules, transmission, peer, payload, stats);
+    Reception reception = reception_at(peer, rules, transmission);
+    if (!rules.picking.empty()) [[unlikely]] {
+      reception.sparing = faults_that_spare(rules, transmission, peer);
+    }
+    std::shared_ptr<const Payload> said =
+        forged(rules, transmission, peer, reception, payload, stats);
     if (!said) {
       continue;
     }
-    const Reception reception = reception_at(peer, rules, transmission);
     if (gets_through(rules, transmission.step, transmission.sender, peer, stats,
                      transmission.number, reception)) {
-      carry(rules, transmission, peer, std::move(said), reception.rssi, out, stats);
+      carry(rules, transmission, peer, std::move(said), reception, out, stats);
     } else {
       log_sent(rules, {transmission.sender.id, peer.id, transmission.step, transmission.number},
                said, reception.rssi, stats);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/link/drop_rules.hpp"
+#include "model/link/match_counter.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/link/packet.hpp"
 #include "model/link/transit.hpp"
@@ -64,7 +65,12 @@ public:
   }
 
   /// Forgets what faults remember about its links, as a crash does.
-  void reset() { memories_.clear(); }
+  void forget_links() { memories_.clear(); }
+  /// The same, and starts the counts for `nth` anew.
+  void reset() {
+    forget_links();
+    matches_ = {};
+  }
 
 private:
   /// `addressed` is a part of the transmission's peers.
@@ -73,18 +79,23 @@ private:
 
   /// Takes a message that has got through, and its duplicates, past the transit faults.
   void carry(const LinkRules& rules, const Transmission& transmission, Peer receiver,
-             std::shared_ptr<const Payload> payload, std::optional<double> rssi,
+             std::shared_ptr<const Payload> payload, const Reception& reception,
              std::vector<Packet>& out, MessageStats& stats);
 
   [[gnu::noinline, gnu::flatten]] static bool
   survives(const LinkRules& rules, Step step, Peer sender, Peer receiver, std::uint32_t number,
            const Reception& reception, MessageStats& stats);
 
+  /// For `Reception::sparing`. It lives until the next call.
+  std::span<const std::uint32_t> faults_that_spare(const LinkRules& rules,
+                                                   const Transmission& transmission, Peer receiver);
   /// A copy that packets can share, in memory that earlier packets are done with if there is any.
   std::shared_ptr<const Payload> share(const Transmission& transmission);
 
   std::vector<std::shared_ptr<Payload>> shared_;
   LinkMemories memories_;
+  MatchCounter matches_;
+  std::vector<std::uint32_t> sparing_;
   Step pruned_at_ = never;
 };
 

@@ -2,6 +2,8 @@
 
 #include "model/faults/fault_plan.hpp"
 #include "model/world/run_observer.hpp"
+#include <algorithm>
+#include <tuple>
 
 namespace covey {
 
@@ -31,13 +33,25 @@ public:
     return announce({boundary_, index, std::nullopt});
   }
 
+  bool was_changed_live() const { return was_changed_live_; }
+
+  /// A robot has done what a fault waits for. The fault begins at the next step, or later.
+  void take_cue(std::uint32_t index, AgentId robot, Time event) {
+    cues_.emplace_back(event, robot, index);
+  }
+
   void restart(const std::vector<Fault>& faults) {
     plan_ = FaultPlan{faults};
+    cues_.clear();
+    was_changed_live_ = false;
     boundary_ = next_change_ = 0;
   }
 
   /// From now on, changes wait for the step after this one.
-  void begin_step(Step step) {
+  void begin_step(Step step, Time step_length) {
+    if (!cues_.empty()) [[unlikely]] {
+      begin_cued_faults(step, step_length);
+    }
     boundary_ = step + 1;
     changed_ = step >= next_change_;
     if (changed_) {
@@ -58,7 +72,17 @@ public:
   void expect_change() { next_change_ = 0; }
 
 private:
+  void begin_cued_faults(Step step, Time step_length) {
+    std::ranges::sort(cues_); // They come in the workers' order.
+    for (const auto& [event, robot, index] : cues_) {
+      plan_.begin(index, robot, event, step, step_length);
+    }
+    cues_.clear();
+    expect_change();
+  }
+
   FaultChange announce(FaultChange change) {
+    was_changed_live_ = true;
     expect_change();
     observer_.on_change(change);
     return change;
@@ -69,6 +93,8 @@ private:
   Step boundary_ = 0;
   Step next_change_ = 0;
   bool changed_ = false;
+  bool was_changed_live_ = false;
+  std::vector<std::tuple<Time, AgentId, std::uint32_t>> cues_;
 };
 
 } // namespace covey

@@ -3,7 +3,7 @@
 namespace covey {
 
 void LineJoiner::add(const ProgramEvent& event, std::vector<ProgramEvent>& out) {
-  if (event.kind != ProgramEvent::Kind::output && event.kind != ProgramEvent::Kind::power_cut &&
+  if (event.kind != ProgramEvent::Kind::output && event.kind != ProgramEvent::Kind::crash &&
       event.kind != ProgramEvent::Kind::output_limit && !event.is_exit()) {
     out.push_back(event);
     return;

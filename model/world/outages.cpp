@@ -31,11 +31,25 @@ void Outages::stop_settled_agents(Snapshot& snapshot) {
   }
 }
 
+void Outages::list_active(Step step) {
+  active_.clear();
+  for (const std::uint32_t index : faults_.stack_order()) {
+    if (faults_[index].active_at(step) && faults_[index].kind->stage() == FaultStage::outage) {
+      active_.emplace_back(index, &faults_[index]);
+    }
+  }
+  for (const FaultPlan::Begun& begun : faults_.begun()) {
+    if (begun.fault.active_at(step) && faults_[begun.index].waits_for_each_agent()) {
+      active_.emplace_back(begun.index, &begun.fault);
+    }
+  }
+}
+
 const std::vector<Outages::Return>& Outages::apply(Snapshot& snapshot, MessageStats& stats) {
   returns_.clear();
-  faults_.active(snapshot.step, FaultStage::outage, active_);
+  list_active(snapshot.step);
   depend_on_cells_ = std::ranges::any_of(
-      active_, [&](std::uint32_t index) { return faults_[index].target.region.has_value(); });
+      active_, [](const auto& entry) { return entry.second->target.region.has_value(); });
   anyone_paused_ = shifted_ = false;
   const bool all_run = active_.empty() && stopping_.empty() && !anyone_lost_;
   if (all_ran_ && all_run) {
@@ -73,13 +87,12 @@ Status Outages::status_of(const Snapshot& snapshot, std::size_t i, MessageStats&
   }
   Status status = Status::running;
   const Peer agent = snapshot.peer(i);
-  for (const std::uint32_t index : active_) {
-    const Fault& fault = faults_[index];
+  for (const auto& [index, active] : active_) {
+    const Fault& fault = *active;
     const auto& kind = kind_as<OutageFault>(fault);
     const bool crash = kind.status() == Status::down;
     // One draw per agent, not per step: an outage lasts until its fault ends.
-    if ((!crash && status == Status::down) || !fault.target.covers(agent) ||
-        !Draws{scenario_.seed}.chance(fault.key(0, agent.id), fault.p)) {
+    if ((!crash && status == Status::down) || !fault.strikes(agent, Draws{scenario_.seed})) {
       continue;
     }
     status = kind.status();

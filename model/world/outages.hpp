@@ -63,12 +63,13 @@ private:
     bool disk_lost = false;
   };
 
+  void list_active(Step step);
   Status status_of(const Snapshot& snapshot, std::size_t i, MessageStats& stats);
 
   const Scenario& scenario_;
   const FaultPlan& faults_;
   std::vector<Record> records_;
-  std::vector<std::uint32_t> active_;
+  std::vector<std::pair<std::uint32_t, const Fault*>> active_; ///< With their indices.
   std::vector<Return> returns_;
   bool depend_on_cells_ = false;
   bool anyone_paused_ = false;

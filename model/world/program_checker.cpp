@@ -53,7 +53,7 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
     judge_line(event, step);
   } else if (event.is_exit()) {
     judge_exit(event, step);
-  } else if (event.kind == ProgramEvent::Kind::power_cut) {
+  } else if (event.kind == ProgramEvent::Kind::crash) {
     for (std::uint32_t service = 0; service < most_services; ++service) {
       ended_.erase({event.agent, process_of_service(service)});
       last_lines_.erase({event.agent, process_of_service(service)});
@@ -75,7 +75,7 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
   } else if (event.kind == ProgramEvent::Kind::caveat) {
     doubt(fmt::format("at {} {} {}", moment_text(event.time), names_.text(event.agent),
                       printable(event.text, 300)));
-  } else {
+  } else if (event.kind == ProgramEvent::Kind::output_limit) {
     const std::string sentence = fmt::format(
         "{}'s output passed its limit of {} at {}, and the rest {}; raise "
         "limits.output in its group",

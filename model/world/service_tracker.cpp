@@ -15,7 +15,7 @@ void ServiceTracker::take(const ProgramEvent& event) {
   if (event.kind == Kind::output || is_probe(event.process)) {
     return;
   }
-  if (event.kind == Kind::power_cut) {
+  if (event.kind == Kind::crash) {
     for (auto entry = states_.lower_bound({event.agent, 0});
          entry != states_.end() && entry->first.first == event.agent; ++entry) {
       entry->second = {.met_ever = entry->second.met_ever};

@@ -33,6 +33,8 @@ struct Snapshot {
   std::vector<Flight> flights;        ///< Empty without physics.
   std::vector<ProgramEvent> programs; ///< What has become known at this step, by its time.
   std::vector<ProgramEvent> calls;    ///< By their time. Empty unless an observer wants them.
+  std::vector<ProgramEvent>
+      disk_calls; ///< Each robot's in their order, if disks are followed. In no trace.
 
   /// At the step's start, for those that have one. Empty if none has.
   std::vector<std::optional<Point>> positions;

@@ -100,6 +100,7 @@ void SwarmRecord::forget_events() {
   snapshot_.drops.clear();
   snapshot_.log.clear();
   snapshot_.calls.clear();
+  snapshot_.disk_calls.clear();
   snapshot_.traffic.clear();
   std::ranges::fill(snapshot_.air_loads, 0);
   snapshot_.has_peers = false;

@@ -202,6 +202,16 @@ void World::take_event(ProgramEvent event) {
     parts_.record.snapshot().calls.push_back(std::move(event));
     return;
   }
+  if (event.kind == ProgramEvent::Kind::disk_call) {
+    parts_.record.snapshot().disk_calls.push_back(std::move(event));
+    return;
+  }
+  if (event.kind == ProgramEvent::Kind::cue) {
+    if (event.process < faults().plan().all().size()) {
+      parts_.faults.take_cue(event.process, event.agent, event.time);
+    }
+    return;
+  }
   if (scenario().radio.in_kernel && !scenario().expect.programs_succeed && event.process == 0 &&
       event.kind == ProgramEvent::Kind::failure) {
     const std::string why =
@@ -297,7 +307,7 @@ Result World::result() const {
                 .digest = parts_.record.digest(),
                 .denied_moves = parts_.arbiter.denied(),
                 .faults = faults().plan().all(),
-                .changed_live = faults().plan().revision() > 0,
+                .changed_live = faults().was_changed_live(),
                 .flight = parts_.aircraft ? std::optional{parts_.aircraft->log()} : std::nullopt};
   result.metrics = metrics_;
   result.names = scenario().names();

@@ -30,7 +30,7 @@ public:
   /// Returns the agents that start at this step: all at step 0, later those back from a crash.
   std::span<const AgentId> prepare_step() {
     parts_.observers.between_steps(*this);
-    parts_.faults.begin_step(snapshot().step);
+    parts_.faults.begin_step(snapshot().step, scenario().step_length());
     return parts_.faults.changed() ? follow_faults() : std::span<const AgentId>{};
   }
 

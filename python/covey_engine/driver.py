@@ -1,4 +1,4 @@
-"""`covey.run`, `covey.sweep` and `covey.hunt`.
+"""`covey.run`, `covey.sweep`, `covey.hunt` and `covey.retest`.
 
 Each takes a scenario as a dict or a path, and its command's options as keywords. `set` changes
 keys, as in `{"radio.loss": 0.3}`. Bad input raises `covey.InputError`.
@@ -20,12 +20,20 @@ import covey_engine
 from covey_engine import engine
 from covey_engine.host import Hang
 from covey_engine.request import Request, Scenario, label_of
-from covey_engine.results import HuntResult, Rows, RunResult, TraceFile, new_folder, table_of
+from covey_engine.results import (
+    HuntResult,
+    RetestResult,
+    Rows,
+    RunResult,
+    TraceFile,
+    new_folder,
+    table_of,
+)
 
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["HuntResult", "RunResult", "hunt", "run", "sweep"]
+__all__ = ["HuntResult", "RetestResult", "RunResult", "hunt", "retest", "run", "sweep"]
 
 Changes = Mapping[str, Any] | None
 COUNTS = "seed", "steps", "swarm_size", "open_cells", "sent", "delivered", "dropped"
@@ -110,6 +118,8 @@ def hunt(
     request = Request(scenario, set)
     folder = new_folder()
     files = {"out": folder / "failure.yaml", "report": folder / "failure.html"}
+    if options.get("campaign"):
+        files = {}
     try:
         reply = request.call("hunt", {"runs": runs, "time": time, **files, **options})
     finally:
@@ -117,18 +127,51 @@ def hunt(
             shutil.rmtree(folder)
     details = json.loads(reply.output)
     _warn(reply.warnings)
-    path = details.get("scenario")
+    shown = [f for f in details.get("failures", []) if f["times_tonight"] and not f["is_known"]]
+    first = (
+        shown[0] if shown else details.get("failure", {}) | {"scenario": details.get("scenario")}
+    )
+    path = first["scenario"]
     result = HuntResult(
         found=details["found"],
         runs=details["runs"],
-        sentence=details["failure"]["sentence"] if path else None,
+        sentence=first.get("sentence"),
         scenario=request.with_objects(request.resolved(os.path.abspath(path))) if path else None,
         path=Path(path).absolute() if path else None,
         page=Path(details["report"]).absolute() if "report" in details else None,
         details=details,
+        failures=details.get("failures", []),
         _needs_this_process=request.needs_this_process,
     )
     if result.found:
+        covey_engine.latest_failures.append(result)
+    return result
+
+
+def retest(
+    scenario: Scenario,
+    *failures: str | os.PathLike[str] | HuntResult,
+    runs: int | None = None,
+    time: float | str | None = None,
+    set: Changes = None,
+    **options: Any,
+) -> RetestResult:
+    """Tells whether saved failures are fixed: files, a campaign's folder, or what a hunt found."""
+    files = []
+    for given in failures:
+        if isinstance(given, HuntResult):
+            files += [f["scenario"] for f in given.failures] or [os.fspath(given.path or "")]
+        else:
+            files.append(os.fspath(given))
+    if not files or "" in files:
+        raise covey.InputError("retest needs saved failures: files, or a campaign's folder")
+    reply = Request(scenario, set).call(
+        "retest", {"runs": runs, "time": time, **options}, files=files
+    )
+    details = json.loads(reply.output)
+    _warn(reply.warnings)
+    result = RetestResult(details["fixed"], details["failures"], details)
+    if not result:
         covey_engine.latest_failures.append(result)
     return result
 

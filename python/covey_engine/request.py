@@ -4,7 +4,7 @@ import inspect
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -33,15 +33,17 @@ class Request:
         except (TypeError, ValueError) as error:
             raise covey.InputError(str(error)) from None
 
-    def call(self, command: str, options: Mapping[str, Any], *more: str) -> engine.Reply:
+    def call(
+        self, command: str, options: Mapping[str, Any], *more: str, files: Iterable[str] = ()
+    ) -> engine.Reply:
         words = [command, "--json", *more, *(f"--set={change}" for change in self.changes)]
         for name, value in options.items():
             if name != "progress" and value is not None and value is not False:
                 value = value.total_seconds() if isinstance(value, timedelta) else value
                 flag = "--" + name.replace("_", "-")
                 words.append(flag if value is True else f"{flag}={value}")
-        path = f"./{self.path}" if self.path.startswith("-") else self.path
-        return engine.call([*words, path], self.text, self.given, options.get("progress"))
+        paths = [f"./{path}" if path.startswith("-") else path for path in (self.path, *files)]
+        return engine.call([*words, *paths], self.text, self.given, options.get("progress"))
 
     def resolved(self, path: str | None = None) -> dict[str, Any]:
         """The scenario, or the one in that file, in a form that any folder can hold."""

@@ -1,4 +1,4 @@
-"""What a run and a hunt give back."""
+"""What a run, a hunt and a retest give back."""
 
 import contextlib
 import html
@@ -174,6 +174,7 @@ class HuntResult:
     path: Path | None  # The same as a file.
     page: Path | None
     details: dict[str, Any]  # All that `covey hunt --json` prints.
+    failures: Rows = field(default_factory=list)  # A campaign's. The fields above are of its first.
     _needs_this_process: bool = False
 
     def __bool__(self) -> bool:
@@ -186,6 +187,10 @@ class HuntResult:
         """For a failure: the sentence, the scenario that repeats it, and its page."""
         if self.path is None:
             return str(self.details.get("kept_state", ""))
+        if self.failures:
+            shown = (f for f in self.failures if f["times_tonight"] and not f["is_known"])
+            lines = [f"{f['id']}: {f['sentence']}\n  scenario  {f['scenario']}" for f in shown]
+            return "\n".join([*lines, f"All failures and nights: {self.page}"])
         reason = self.details["failure"]["reason"]
         story = str(self.sentence) + "".join(reason.partition("\n")[1:])
         repeat = "covey.run(found.scenario)" if self._needs_this_process else None
@@ -200,3 +205,31 @@ class HuntResult:
 
     def _repr_html_(self) -> str | None:
         return _frame_of(self.page) if self.page and self.page.exists() else None
+
+
+@dataclass(repr=False, eq=False)
+class RetestResult:
+    """A retest. It is true if all of its failures are fixed."""
+
+    fixed: bool
+    failures: Rows  # Each has its `id`, `verdict`, `sentence` and `reason`.
+    details: dict[str, Any]  # All that `covey retest --json` prints.
+
+    def __bool__(self) -> bool:
+        return self.fixed
+
+    def __repr__(self) -> str:
+        verdicts = ", ".join(f"{f['id']} {f['verdict']}" for f in self.failures)
+        return f"<covey retest: {verdicts or 'no failures'}>"
+
+    def explain(self) -> str:
+        """A line for each failure that is not fixed."""
+        left = (f for f in self.failures if f["verdict"] != "fixed")
+        return "\n".join(f"{f['scenario']}: {f['verdict']}: {f['reason']}" for f in left)
+
+    def check(self) -> "RetestResult":
+        """Raises `AssertionError` unless all are fixed."""
+        __tracebackhide__ = True
+        if not self.fixed:
+            raise AssertionError(self.explain())
+        return self

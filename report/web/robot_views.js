@@ -6,7 +6,7 @@ const SHOWN_LINES = 400;
 const SHOWN_LINKS = 300;
 const LINE_KINDS = [
   "", "ended", "failed", "failed", "failed", "failed", "", "failed", "", "ended", "ended", "failed",
-  "failed"
+  "failed", "", "", "failed"
 ];
 
 function concerns(replay, ...agents) {

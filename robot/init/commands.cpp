@@ -47,7 +47,8 @@ std::vector<int> Commands::outputs() const {
   return descriptors;
 }
 
-void Commands::read_output() {
+bool Commands::read_output() {
+  bool ends_line = false;
   static std::array<char, 65'536> text; // All that a pipe holds.
   for (auto& [process, spawned] : started_) {
     const ssize_t size = read(spawned.output.get(), text.data(), text.size());
@@ -57,8 +58,10 @@ void Commands::read_output() {
       pb::RobotEvent& event = outbox_.add();
       event.mutable_output()->set_process(process);
       event.mutable_output()->set_text(text.data(), static_cast<std::size_t>(size));
+      ends_line = ends_line || event.output().text().find('\n') != std::string::npos;
     }
   }
+  return ends_line;
 }
 
 void Commands::on_exit(pid_t id, int status, const rusage& usage) {

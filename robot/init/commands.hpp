@@ -33,8 +33,8 @@ public:
   /// The descriptors on which output may come.
   std::vector<int> outputs() const;
 
-  /// Passes on what has been printed.
-  void read_output();
+  /// Passes on what has been printed. False if that ends no line.
+  bool read_output();
 
   /// Takes the end of any process of the robot, as `wait4` gives it.
   void on_exit(pid_t id, int status, const rusage& usage);

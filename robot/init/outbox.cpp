@@ -23,6 +23,15 @@ void Outbox::flush(const std::vector<int>& descriptors) {
   bytes_ = 0;
 }
 
+pb::RobotOrder::Reaction Outbox::ask() {
+  add().set_asks(true);
+  flush();
+  pb::RobotOrder answer;
+  const bool has_answer =
+      worker_.receive(answer, true) == Channel::Got::message && answer.has_reaction();
+  return has_answer ? answer.reaction() : pb::RobotOrder::HALT;
+}
+
 bool Outbox::is_abandoned() const {
   pollfd end{worker_.descriptor(), POLLRDHUP, 0};
   return poll(&end, 1, 0) > 0;

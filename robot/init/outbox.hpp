@@ -24,6 +24,8 @@ public:
     flush(descriptors);
   }
 
+  /// Sends the events, and waits for what the worker makes of them.
+  pb::RobotOrder::Reaction ask();
   /// Whether the worker has hung up.
   bool is_abandoned() const;
 

@@ -11,7 +11,8 @@
 
 namespace covey {
 
-CallTable::CallTable(bool has_images) : has_images_(has_images) {
+CallTable::CallTable(bool has_images, bool follows_disk)
+    : has_images_(has_images), follows_disk_(follows_disk) {
   for (const auto add :
        {add_clock_calls,    add_clock_setting_calls, add_descriptor_calls, add_file_calls,
         add_folder_calls,   add_futex_calls,         add_harmless_calls,   add_io_calls,
@@ -45,6 +46,11 @@ void CallTable::pass(std::initializer_list<long> numbers) {
   for (const long number : numbers) {
     passed_.set(claim(number));
   }
+}
+
+void CallTable::pass_by_journal(std::initializer_list<long> numbers) {
+  follows_disk_ ? handle_quietly(numbers, [](Guest&, Thread&, Call&) { return Decision::run(); })
+                : pass(numbers);
 }
 
 Decision CallTable::decide(Guest& guest, Thread& thread) const {

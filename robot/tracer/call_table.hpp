@@ -17,7 +17,7 @@ using Handler = Decision (*)(Guest& guest, Thread& thread, Call& call);
 /// reproducible.
 class CallTable {
 public:
-  explicit CallTable(bool has_images);
+  CallTable(bool has_images, bool follows_disk);
 
   void handle(std::initializer_list<long> numbers, Handler handler);
 
@@ -30,6 +30,8 @@ public:
     has_images_ ? handle_quietly(numbers, handler) : pass(numbers);
   }
 
+  /// These pass, but stop the thread where a `DiskJournal` must see them.
+  void pass_by_journal(std::initializer_list<long> numbers);
   /// These neither block nor tell the time or chance, so they do not even stop the thread.
   void pass(std::initializer_list<long> numbers);
 
@@ -51,6 +53,7 @@ private:
   std::size_t claim(long number) const;
 
   bool has_images_;
+  bool follows_disk_;
   std::array<Handler, size> handlers_{};
   std::array<Handler, size> quiet_handlers_{};
   std::bitset<size> passed_;

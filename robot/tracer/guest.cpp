@@ -46,7 +46,7 @@ void Guest::add_caveat(const std::string& what) {
 }
 
 void Guest::note_write(const OpenFile& file, std::uint64_t bytes) {
-  disk.note_write(file.id, clock.date());
+  dates.note_write(file.id, clock.date());
   memfd_bytes_ += file.id.first == memfd_device_ ? bytes : 0;
 }
 

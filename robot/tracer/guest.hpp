@@ -6,7 +6,7 @@
 #include "robot/init/outbox.hpp"
 #include "robot/tracer/chance.hpp"
 #include "robot/tracer/descriptor_table.hpp"
-#include "robot/tracer/disk.hpp"
+#include "robot/tracer/disk/file_dates.hpp"
 #include "robot/tracer/futexes.hpp"
 #include "robot/tracer/image_files.hpp"
 #include "robot/tracer/kernel_files.hpp"
@@ -25,13 +25,13 @@ class Interfaces;
 struct GuestState {
   GuestState(std::uint64_t seed, Time real_start)
       : chance(seed), sockets(chance.word()), kernel_files(chance.bytes(16)), scheduler(~seed),
-        disk(real_start) {}
+        dates(real_start) {}
 
   Chance chance;
   Sockets sockets;
   KernelFiles kernel_files;
   ThreadScheduler scheduler;
-  Disk disk;
+  FileDates dates;
   ThreadTable threads;
   Futexes futexes;
   Timers timers;

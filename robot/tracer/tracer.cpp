@@ -127,7 +127,48 @@ bool Tracer::run_slice(Thread& thread) {
   return has_run_;
 }
 
+void Tracer::ask_worker() {
+  reaction = std::max(reaction, commands_.outbox().ask());
+  if (reaction != pb::RobotOrder::GO_ON) {
+    guest_.clock.end_slice();
+  }
+}
+
+void Tracer::read_output() {
+  if (commands_.read_output() && watch.lines()) {
+    ask_worker();
+  }
+}
+
+bool Tracer::passes_journal(const Thread& thread, const Call& call) {
+  const std::optional<DiskCall> disk_call =
+      journal_ ? journal_->recognize(thread, call) : std::nullopt;
+  if (!disk_call) {
+    return true;
+  }
+  if (!call.has_waited) {
+    commands_.outbox().add().set_disk_call(disk_call->text);
+    if (watch.disk_calls()) {
+      ask_worker();
+    }
+  }
+  if (reaction == pb::RobotOrder::HALT) {
+    return false;
+  }
+  journal_->begin(*disk_call);
+  return true;
+}
+
+void Tracer::cut_power(const pb::RobotOrder::PowerCut& order) {
+  for (const std::string& loss : journal_.value().cut_power(order.seed(), order.loses_all())) {
+    commands_.outbox().add().set_disk_loss(loss);
+  }
+}
+
 void Tracer::settle() {
+  if (journal_) {
+    journal_->finish();
+  }
   guest_.interfaces->settle();
   if (guest_.take_need_for_memory_check()) {
     commands_.check_memory();
@@ -156,6 +197,9 @@ void Tracer::release() {
 
 bool Tracer::serve_call(Thread& thread) {
   Call& call = thread.call.value();
+  if (!passes_journal(thread, call)) {
+    return false;
+  }
   Decision decision = calls_.decide(guest_, thread);
   call.would_block = false;
   guest_.scheduler.charge(guest_.threads, guest_.clock, decision.is_free);
@@ -309,7 +353,6 @@ bool Tracer::park_if_spinning(Thread& thread) {
 }
 
 void Tracer::serve_quietly(Thread& thread, Handler handler, Registers registers) {
-  quiet_call_ = {registers.call_number(), registers.arguments()};
   Decision decision = handler(guest_, thread, quiet_call_);
   log_.expect_result(thread, quiet_call_);
   if (decision.kind == Decision::Kind::answer) {
@@ -334,8 +377,18 @@ void Tracer::on_call_exit(Thread& thread) {
 
 bool Tracer::on_call_entry(Thread& thread) {
   settle();
+  if (watch.lines()) {
+    read_output();
+  }
+  if (reaction == pb::RobotOrder::HALT) {
+    return false;
+  }
   const Registers registers = thread.load_registers();
   if (const Handler handler = calls_.quiet_handler_of(registers.call_number())) {
+    quiet_call_ = {registers.call_number(), registers.arguments()};
+    if (!passes_journal(thread, quiet_call_)) {
+      return false;
+    }
     serve_quietly(thread, handler, registers);
     return true;
   }

@@ -2,6 +2,7 @@
 
 #include "robot/tracer/call_log.hpp"
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/disk/disk_journal.hpp"
 #include "robot/tracer/stops.hpp"
 
 namespace covey {
@@ -12,9 +13,14 @@ class Tracer {
 public:
   /// The first two must outlive this.
   Tracer(Guest& guest, Commands& commands, const pb::RobotOrder::PowerOn::VirtualTime& settings)
-      : guest_(guest), commands_(commands), calls_(!commands.files().empty()),
+      : guest_(guest), commands_(commands),
+        calls_(!commands.files().empty(), commands.plan().follows_disk()),
         stops_(guest, commands, std::chrono::milliseconds{settings.timeout_ms()}),
-        log_(commands.outbox(), settings.logs_calls()) {}
+        log_(commands.outbox(), settings.logs_calls()) {
+    if (commands.plan().follows_disk()) {
+      journal_.emplace(guest, commands.plan());
+    }
+  }
 
   /// Starts a program or a probe, which first runs after `delay`.
   void start(const pb::RobotOrder::Start& order, Time delay);
@@ -26,6 +32,15 @@ public:
 
   /// Stops every process and lets go of it, so that a debugger can attach. Nothing runs after this.
   void release();
+
+  /// Passes on what has been printed.
+  void read_output();
+  /// Leaves the disk as a power cut would. Nothing runs after this.
+  void cut_power(const pb::RobotOrder::PowerCut& order);
+
+  pb::RobotOrder::Watch watch;
+  /// The worker's last. Unless it is to go on, the slice has ended.
+  pb::RobotOrder::Reaction reaction = pb::RobotOrder::GO_ON;
 
 private:
   /// These return whether the thread may go on.
@@ -48,12 +63,16 @@ private:
   void on_birth(Thread& parent, int event);
   void on_exec(Thread& thread);
   void await_deaths();
+  void ask_worker();
+  /// Shows the journal a call that is about to be made. False if the robot halts before it.
+  bool passes_journal(const Thread& thread, const Call& call);
 
   Guest& guest_;
   Commands& commands_;
   CallTable calls_;
   Stops stops_;
   CallLog log_;
+  std::optional<DiskJournal> journal_;
   Call quiet_call_;
   Decision::Then after_quiet_call_;
   bool only_reads_clock_ = false; ///< In this slice.

@@ -49,8 +49,12 @@ public:
       is_paused_ = order.paused();
     } else if (order.has_release()) {
       tracer_.release();
-      commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
-      commands_.outbox().flush();
+      rest_for_good();
+    } else if (order.has_power_cut()) {
+      tracer_.cut_power(order.power_cut());
+      rest_for_good();
+    } else if (order.has_watch()) {
+      tracer_.watch = order.watch();
     } else if (order.has_skew()) {
       guest_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
       note_step_of_date(guest_);
@@ -59,6 +63,13 @@ public:
   }
 
 private:
+  void rest_for_good() {
+    commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
+    commands_.outbox().flush();
+  }
+
+  bool is_halted() const { return tracer_.reaction == pb::RobotOrder::HALT; }
+
   void advance(const pb::RobotOrder::Advance& order) {
     for (const pb::RobotOrder::Frame& frame : order.frames()) {
       interfaces_.expect(frame);
@@ -69,6 +80,10 @@ private:
     if (order.core() != core_) {
       core_ = order.core();
       move_to_core(0, core_);
+    }
+    if (is_halted()) {
+      rest_for_good();
+      return;
     }
     const auto start = std::chrono::steady_clock::now();
     interfaces_.look_for_timer_frames();
@@ -87,6 +102,9 @@ private:
   Time run_until(Time until, Time round_trip) {
     VirtualClock& clock = guest_.clock;
     while (clock.now() < until) {
+      if (is_halted()) {
+        return Time::max();
+      }
       if (asks_agent_) {
         return clock.now();
       }
@@ -160,7 +178,11 @@ private:
       network_.mavlink().read(commands_.outbox());
     }
     if (std::ranges::any_of(std::span{sources_}.subspan(api + 2), &pollfd::revents)) {
-      commands_.read_output();
+      tracer_.read_output();
+    }
+    if (tracer_.reaction == pb::RobotOrder::PAUSE) {
+      tracer_.reaction = pb::RobotOrder::GO_ON;
+      is_paused_ = true;
     }
   }
 

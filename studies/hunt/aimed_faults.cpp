@@ -60,11 +60,23 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
                          [](const Fault& one) { return one.kind->longest_hold(one); });
     Fault fault = drawn;
     free_for_aim(fault, *hunted);
+    const Step drawn_length =
+        drawn.length ? drawn.length->whole_steps() : drawn.until.step - drawn.from.step;
+    fault.when.reset();
+    fault.length.reset();
     if (!(fault.kind->hits_links() ? aim_at_links(at, fault) : aim_at_agent(at, fault))) {
       continue;
     }
+    if (hunted->length) {
+      fault.until = {fault.from.step + drawn_length, fault.from.early};
+    }
+    if (at.disk_call != 0 && hunted->may_wait_for_disk() && random_.chance(0.8)) {
+      // Only the first of like calls is sighted, and a later one may have more to lose.
+      generator_.begin_at_disk_call(fault,
+                                    at.disk_call + (random_.chance(0.5) ? 0 : random_.scale(128)));
+    }
     fault.target = hunted->target.value_or(fault.target);
-    if (!hunted->admits(fault)) { // Its times are given.
+    if (!hunted->admits(fault) && !drawn.when) { // Its times are given.
       fault.from = drawn.from;
       fault.until = drawn.until;
     }
@@ -88,6 +100,23 @@ std::optional<Fault> FaultAimer::cut_sender_off(const Sighting& message) {
     fault.until.step = plan_.until;
     return fault.from.step < fault.until.step;
   });
+}
+
+std::optional<Fault> FaultAimer::cut_power_at(const Sighting& call) {
+  const auto hunted = std::ranges::find_if(plan_.kinds, [&](const HuntedKind& kind) {
+    return kind.may_wait_for_disk() && (!kind.target || kind.target->agents.empty() ||
+                                        has_agent(kind.target->agents, call.agent));
+  });
+  if (hunted == plan_.kinds.end()) {
+    return std::nullopt;
+  }
+  Fault fault = generator_.draw(*hunted);
+  fault.target.agents = only(call.agent);
+  if (!hunted->length) {
+    fault.length = {1};
+  }
+  generator_.begin_at_disk_call(fault, call.disk_call);
+  return is_allowed(fault, *hunted) ? std::optional{fault} : std::nullopt;
 }
 
 std::optional<Fault> FaultAimer::drop_all(FaultTarget target,

@@ -22,6 +22,9 @@ public:
   /// Drops all from and to its sender, from the next step on. None if no kind of the plan can.
   std::optional<Fault> cut_sender_off(const Sighting& message);
 
+  /// Cuts the power just before that call on the disk. None if no kind of the plan can.
+  std::optional<Fault> cut_power_at(const Sighting& call);
+
 private:
   std::optional<Fault> drop_all(FaultTarget target, const std::function<bool(Fault&)>& set_times);
   const HuntedKind* draw_kind();

@@ -28,11 +28,9 @@ bool can_be_recorded(const Failure& failure) {
 }
 
 void record_failure(Scenario reproducer, const Failure& failure, const std::string& command,
-                    const FailureFiles& files, const Deadlines& deadlines,
-                    const std::vector<RunObserver*>& observers) {
+                    const FailureFiles& files, const Deadlines& deadlines) {
   const auto run = [&](const Scenario& scenario, const std::string& logs,
-                       std::vector<RunObserver*> own) {
-    own.insert(own.end(), observers.begin(), observers.end());
+                       const std::vector<RunObserver*>& own) {
     return run_scenario(scenario,
                         {.backend = Backend::direct, .deadlines = deadlines, .logs = logs}, own)
         .result;
@@ -57,9 +55,9 @@ void record_failure(Scenario reproducer, const Failure& failure, const std::stri
   }
   details.reason = failure_sentence(failure, reproducer);
   details.command = command;
-  if (!reproducer.faults.empty() && buffer.keeps_messages() && failure.shrunk) {
+  if (pinned_among(reproducer.faults) != reproducer.faults && buffer.keeps_messages()) {
     Scenario faultless = reproducer;
-    faultless.faults.clear();
+    faultless.faults = pinned_among(reproducer.faults);
     ReplayBuffer other{faultless};
     StopBefore stop{result.steps};
     details.without_faults = run_data(other, details_of(run(faultless, "", {&other, &stop})));

@@ -2,7 +2,7 @@
 
 #include "backends/backend.hpp"
 #include "report/report_file.hpp"
-#include "studies/hunt/shrink.hpp"
+#include "studies/hunt/failure.hpp"
 
 namespace covey {
 
@@ -19,7 +19,6 @@ bool can_be_recorded(const Failure& failure);
 /// Repeats a failure from its scenario, as `command` does too, and writes those files. The page
 /// also has the same run without its faults. Throws `InputError` and `RunError`.
 void record_failure(Scenario reproducer, const Failure& failure, const std::string& command,
-                    const FailureFiles& files, const Deadlines& deadlines,
-                    const std::vector<RunObserver*>& observers);
+                    const FailureFiles& files, const Deadlines& deadlines);
 
 } // namespace covey

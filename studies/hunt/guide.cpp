@@ -50,16 +50,23 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
 }
 
 // Each kind of message in a sound run is lost once, alone, since another fault might move it. Then
-// each is lost again, and its sender gets no chance to repeat it.
+// each is lost again, and its sender gets no chance to repeat it. The power is cut once between
+// each two kinds of call on the disk.
 std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
   FaultAimer aimer{scenario_, plan_, random};
   for (const bool cuts_off : {false, true}) {
     for (std::size_t& next = cuts_off ? next_to_cut_off_ : next_to_lose_; next < places_.size();) {
-      const Place& place = places_[next++];
-      if (place.where.level != Sighting::Level::message || place.faults_before > 0) {
+      Place& place = places_[next++];
+      const std::uint32_t pass = cuts_off ? 2 : 1;
+      const bool is_disk_call =
+          place.where.disk_call != 0 && place.where.level == Sighting::Level::change && !cuts_off;
+      if ((place.where.level != Sighting::Level::message && !is_disk_call) ||
+          place.faults_before > 0 || place.passes >= pass) {
         continue;
       }
-      const std::optional<Fault> loss = aimer.lose_only(place.where);
+      place.passes = pass;
+      const std::optional<Fault> loss =
+          is_disk_call ? aimer.cut_power_at(place.where) : aimer.lose_only(place.where);
       const std::optional<Fault> cut = cuts_off ? aimer.cut_sender_off(place.where) : std::nullopt;
       if (loss && cuts_off == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
         Trial trial{place.run->seed, scenario_.faults};
@@ -104,6 +111,10 @@ Trial Guide::press_on(RandomStream& random) const {
   }
   Trial trial{closest_.run->seed, scenario_.faults};
   for (const Fault& fault : closest_.run->faults) {
+    if (fault.when) {
+      trial.faults.push_back(fault);
+      continue;
+    }
     Fault more = fault;
     const Step extra = random.scale(std::max<Step>(
         std::min(fault.until.step, plan_.until) - std::min(fault.from.step, plan_.until), 1));
@@ -148,14 +159,18 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
       closest_ = {run, seen.nearest.where};
     }
   }
-  const std::size_t known = places_.size();
+  bool has_news = false;
   for (const Sighting& sighting : sightings) {
     if (places_.size() == most_places && !by_key_.contains(sighting.key)) {
       continue;
     }
     const auto [entry, is_new] = by_key_.try_emplace(sighting.key, places_.size());
     Place& place = is_new ? places_.emplace_back() : places_[entry->second];
-    reach_.counts.at(static_cast<std::size_t>(sighting.level)) += is_new ? 1 : 0;
+    const auto level = static_cast<std::size_t>(sighting.level);
+    if (is_new && !recalled_.at(level).contains(static_cast<std::uint32_t>(sighting.key))) {
+      ++reach_.counts.at(level);
+      has_news = true;
+    }
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
         added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
@@ -168,7 +183,7 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
       place.where = sighting;
     }
   }
-  if (places_.size() > known) {
+  if (has_news) {
     reach_.runs_with_news.push_back(index + 1);
   }
 }

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <unordered_map>
+#include <unordered_set>
 
 #include "model/faults/random_stream.hpp"
 #include "studies/hunt/sighting.hpp"
 #include "studies/hunt/trial_executor.hpp"
+#include "util/json.hpp"
 
 namespace covey {
 
@@ -29,6 +31,12 @@ public:
 
   const Reach& reach() const { return reach_; }
 
+  /// The most useful part of what it has learned, for a campaign's folder.
+  Json memory() const;
+  /// Takes that up again, before anything is learned. `sound` is what the scenario shows today
+  /// without added faults, by which the times of old runs are moved. Throws `Json::exception`.
+  void recall(const Json& memory, const Sightings& sound);
+
 private:
   struct KeptRun {
     std::uint64_t seed = 0;
@@ -42,11 +50,13 @@ private:
     std::uint32_t faults_before = 0; ///< Those of the run that may have led there.
     std::uint32_t times_seen = 0;
     std::uint32_t times_chosen = 0;
+    std::uint32_t passes = 0; ///< How many of `lose_next_kind`'s it has been through.
   };
 
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
   Trial vary(const Place& place, RandomStream& random) const;
+
   Trial press_on(RandomStream& random) const;
   const Sighting& draw_near(const Place& place, RandomStream& random) const;
 
@@ -57,6 +67,9 @@ private:
   std::size_t next_to_lose_ = 0; ///< Of the places.
   std::size_t next_to_cut_off_ = 0;
   Reach reach_;
+  /// The low halves of the keys of all that it has reached, by level, if it has been recalled.
+  std::array<std::unordered_set<std::uint32_t>, Sighting::levels> recalled_;
+  std::uint64_t course_ = 0; ///< A hash of the `sound` run.
   std::optional<double> least_margin_;
   Place closest_; ///< It has a run once faults have lowered that.
 };

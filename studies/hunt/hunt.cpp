@@ -2,13 +2,13 @@
 
 #include "process/python_host.hpp"
 #include "studies/hunt/schedule.hpp"
+#include "studies/hunt/work_out.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
-namespace {
 
-/// State in globals can also hide a bug, as when it outlives a crash. So a hunt that has found
-/// nothing repeats its first runs without that state: a few, or more where globals do change.
+// Such state can hide a bug, as when it outlives a crash. A few runs are repeated, or more where
+// globals do change.
 std::optional<std::string> find_kept_state(const Scenario& scenario, const HuntResult& hunt,
                                            SweepOptions options) {
   options.goes_on = [goes_on = options.goes_on,
@@ -30,10 +30,8 @@ std::optional<std::string> find_kept_state(const Scenario& scenario, const HuntR
   return std::nullopt;
 }
 
-} // namespace
-
-HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
-                    const std::function<bool(const HuntProgress&)>& goes_on) {
+HuntResult run_hunt(const Scenario& scenario, SearchOptions options, const HuntListener& listener) {
+  const auto& goes_on = listener.goes_on;
   load_python(scenario, options.timeout);
   const HuntPlan plan = plan_of(scenario);
   HuntResult hunt{search_for_failure(scenario, plan, options,
@@ -49,14 +47,14 @@ HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
     return hunt;
   }
   const auto& [trial, result] = *hunt.find;
-  // A program that cannot even begin is no finding about the swarm.
-  if (hunt.stats.runs == 1 && result.step == 0 && result.kind == TrialResult::Kind::crash) {
-    throw RunError(result.reason.str());
+  if (hunt.stats.runs == 1) {
+    require_start(result);
   }
+  const Failure found{trial, result};
   hunt.faults_at_first = trial.faults.size();
-  options.goes_on = [&] { return goes_on({hunt.stats.runs, hunt.faults_at_first}); };
-  hunt.failure =
-      options.shrinks ? shrink(scenario, trial, result, options) : Failure{trial, result};
+  listener.on_find(found, hunt.stats.runs);
+  options.goes_on = [&] { return goes_on({hunt.stats.runs, &found}); };
+  hunt.failure = work_out(scenario, found, options);
   if (hunt.failure->other_result && uses_python(scenario)) {
     hunt.kept_state = hunt.failure->other_result->globals.str();
   }

@@ -1,15 +1,15 @@
 #pragma once
 
+#include "studies/hunt/failure.hpp"
 #include "studies/hunt/search.hpp"
-#include "studies/hunt/shrink.hpp"
 
 namespace covey {
 
 /// Where a hunt stands.
 struct HuntProgress {
   std::uint64_t runs = 0;
-  std::optional<std::size_t> shrinking; ///< How many faults the run had that has failed.
-  bool is_checking = false;             ///< The search has ended with nothing.
+  const Failure* shrinking = nullptr; ///< As it was found, in the last of those runs.
+  bool is_checking = false;           ///< The search has ended with nothing.
 };
 
 struct HuntResult : SearchResult {
@@ -21,9 +21,19 @@ struct HuntResult : SearchResult {
   std::optional<std::string> kept_state;
 };
 
-/// Makes trials, and on rank 0 shrinks the first that fails. `goes_on` is called several
-/// times a second; false ends the search, or the shrinking. Throws `RunError`.
-HuntResult run_hunt(const Scenario& scenario, SearchOptions options,
-                    const std::function<bool(const HuntProgress&)>& goes_on);
+/// The way in which a hunt tells of itself.
+struct HuntListener {
+  /// Is called several times a second. False ends the search, or the shrinking.
+  std::function<bool(const HuntProgress&)> goes_on;
+  std::function<void(const Failure&, std::uint64_t run)> on_find;
+};
+
+/// For a hunt in Python that has found nothing: the globals in which its controllers keep state, if
+/// its first runs go otherwise without that.
+std::optional<std::string> find_kept_state(const Scenario& scenario, const HuntResult& hunt,
+                                           SweepOptions options);
+
+/// Makes trials, and on rank 0 shrinks the first that fails. Throws `RunError`.
+HuntResult run_hunt(const Scenario& scenario, SearchOptions options, const HuntListener& listener);
 
 } // namespace covey

@@ -16,10 +16,7 @@ bool is_in_word(char letter) {
 }
 
 Shape shape_of_bytes(std::string_view bytes) {
-  const auto is_text = [](char letter) {
-    return (letter >= ' ' && letter <= '~') || letter == '\n' || letter == '\r' || letter == '\t';
-  };
-  if (std::ranges::all_of(bytes.substr(0, 32), is_text)) {
+  if (begins_as_text(bytes)) {
     return shape_of_text(bytes);
   }
   // A type is a small number in most protocols. Any other first byte may well be random.
@@ -28,6 +25,12 @@ Shape shape_of_bytes(std::string_view bytes) {
 }
 
 } // namespace
+
+bool begins_as_text(std::string_view bytes) {
+  return std::ranges::all_of(bytes.substr(0, 32), [](char letter) {
+    return (letter >= ' ' && letter <= '~') || letter == '\n' || letter == '\r' || letter == '\t';
+  });
+}
 
 Shape shape_of_text(std::string_view text) {
   constexpr int most_words = 8;

@@ -13,6 +13,8 @@ struct Shape {
   double numbers = 0;     ///< Their sum, which tells a newer one of its kind from an older.
 };
 
+bool begins_as_text(std::string_view bytes);
+
 Shape shape_of_text(std::string_view text);
 Shape shape_of(const Payload& payload);
 Shape shape_of_frame(std::string_view frame);

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "config/keys/failure_note.hpp"
 #include "config/keys/scenario.hpp"
 #include "config/scenario_paths.hpp"
 #include "config/scenario_writer.hpp"
@@ -31,6 +32,25 @@ std::string comment(const std::string& text, std::string_view indent = "") {
   return lines + "\n";
 }
 
+FailureNote note_on(const Failure& failure, Time step_length) {
+  FailureNote note{.id = failure.result.id.str(), .is_shrunk = failure.shrunk};
+  const auto moment = [&](Trigger when) {
+    return when.step == never
+               ? std::nullopt
+               : std::optional{Duration{static_cast<double>(when.step), when.time(step_length)}};
+  };
+  for (const FaultEffect& effect : failure.effects) {
+    const Fault& fault = failure.trial.faults[note.effects.size()];
+    FailureNote::Effect& entry =
+        note.effects.emplace_back(FailureNote::Effect{effect.places, !effect.has_hit});
+    if ((fault.when && !effect.as_run.when) || effect.first_hit) {
+      entry.from = moment(effect.first_hit.value_or(effect.as_run.from));
+      entry.until = moment(effect.last_hit.value_or(effect.as_run.until));
+    }
+  }
+  return note;
+}
+
 } // namespace
 
 std::string reproducer(Node root, const std::string& source, const Scenario& scenario,
@@ -47,7 +67,7 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
   for (std::size_t i = 0; i < root.keys.size(); ++i) {
     const std::string& key = root.keys[i].text;
     if (key != "version" && key != "name" && key != "seed" && key != "faults" && key != "hunt" &&
-        key != "virtual_time_revision" && key != "image_digests") {
+        key != "virtual_time_revision" && key != "image_digests" && key != "failure") {
       text += fmt::format("{}: {}\n", key, to_yaml(root.items[i]));
     }
   }
@@ -59,10 +79,17 @@ std::string reproducer(Node root, const std::string& source, const Scenario& sce
   }
   text += failure.trial.faults.empty() ? "faults: []\n" : "faults:\n";
   for (std::size_t index = 0; const Fault& fault : failure.trial.faults) {
-    text += comment(fault_sentence(failure, index++, scenario), "  ") + "  - " +
-            to_yaml(fault, scenario.names()) + "\n";
+    const std::string story = fault.pinned ? "part of the site"
+                              : effect_of(failure, index).has_hit
+                                  ? fault_sentence(failure, index, scenario)
+                                  : "it hit nothing";
+    ++index;
+    text += comment(story, "  ") + "  - " + to_yaml(fault, scenario.names()) + "\n";
   }
-  return text;
+  return text +
+         to_yaml(as_block(map_node({{"failure", as_block(failure_note_keys().write(note_on(
+                                                    failure, scenario.step_length())))}}))) +
+         "\n";
 }
 
 } // namespace covey

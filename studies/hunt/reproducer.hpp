@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "studies/hunt/shrink.hpp"
+#include "studies/hunt/failure.hpp"
 
 namespace covey {
 

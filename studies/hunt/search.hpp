@@ -4,10 +4,15 @@
 
 namespace covey {
 
+/// Why a scenario's runs show nothing to aim at; empty if they do.
+std::string_view why_blind(const Scenario& scenario);
+
 struct SearchOptions : SweepOptions {
   std::uint64_t most_runs = 0;
   bool blind = false; ///< No run learns from another.
   bool shrinks = true;
+
+  bool aims_in(const Scenario& scenario) const { return !blind && why_blind(scenario).empty(); }
 };
 
 struct SearchResult {
@@ -23,14 +28,15 @@ struct SearchResult {
   std::optional<Find> find;
 };
 
-/// Why a scenario's runs show nothing to aim at; empty if they do.
-std::string_view why_blind(const Scenario& scenario);
+/// Throws `RunError` if a program could not even begin, which is no finding about the swarm.
+void require_start(const TrialResult& first_run);
 
-/// Makes trials until one fails. They go in rounds, each chosen from all the rounds before, so
-/// neither the threads nor the ranks change which one that is. Every rank calls this, and rank 0
-/// gets the result. `goes_on` gets the runs so far. Throws `InputError` and `RunError`.
+/// Makes trials until one fails in a way that is not `known`. They go in rounds, each chosen from
+/// all the rounds before, so neither the threads nor the ranks change which one that is. Every rank
+/// calls this, and rank 0 gets the result. `goes_on` gets the runs so far. Throws `InputError` and
+/// `RunError`.
 SearchResult search_for_failure(const Scenario& scenario, const HuntPlan& plan,
-                                SearchOptions options,
+                                const SearchOptions& options,
                                 const std::function<bool(std::uint64_t runs)>& goes_on);
 
 } // namespace covey

@@ -9,7 +9,6 @@
 #include "util/text.hpp"
 
 namespace covey {
-namespace {
 
 std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   if (const std::optional<Interval>& within = scenario.expect.state_within;
@@ -29,18 +28,25 @@ std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   return printable(reason.substr(0, std::min(reason.find('\n'), reason.find(". It"))), 400);
 }
 
-} // namespace
-
 std::string fault_sentence(const Failure& failure, std::size_t index, const Scenario& scenario) {
-  const Fault& fault = failure.trial.faults.at(index);
-  return fault.kind->sentence(
-      fault, {fault, scenario, index < failure.victims.size() ? failure.victims[index] : ""});
+  const FaultEffect effect = effect_of(failure, index);
+  const Fault& fault = effect.as_run;
+  if (fault.when) { // The run has not been looked into yet.
+    return fmt::format("a {} fault at an event", fault.kind->name());
+  }
+  return fault.kind->sentence(fault, {fault, scenario, effect.victims});
 }
 
 std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
   std::multimap<Trigger, std::string> by_time;
-  for (const Fault& fault : failure.trial.faults) {
-    by_time.emplace(fault.from, fault_sentence(failure, by_time.size(), scenario));
+  bool has_site = false;
+  for (std::size_t index = 0; index < failure.trial.faults.size(); ++index) {
+    const FaultEffect effect = effect_of(failure, index);
+    has_site = has_site || effect.as_run.pinned;
+    if (effect.has_hit && !effect.as_run.pinned) {
+      by_time.emplace(effect.first_hit.value_or(effect.as_run.from),
+                      fault_sentence(failure, index, scenario));
+    }
   }
   std::vector<std::string> causes;
   std::ranges::copy(std::views::values(by_time), std::back_inserter(causes));
@@ -55,7 +61,8 @@ std::string failure_sentence(const Failure& failure, const Scenario& scenario) {
            (globals.empty() ? "" : ": it keeps state in " + globals);
   }
   if (causes.empty()) {
-    return what + ", with no fault at all";
+    return what +
+           (has_site ? ", with no fault but those that are pinned" : ", with no fault at all");
   }
   return what + ", after " + listed(causes, ", and ");
 }

@@ -14,7 +14,12 @@ namespace {
 class Shrinker {
 public:
   Shrinker(TrialExecutor& executor, Failure failure)
-      : executor_(executor), failure_(std::move(failure)) {}
+      : executor_(executor), failure_(std::move(failure)) {
+    // With their streams fixed, faults keep their hits when others are removed.
+    faults() = FaultPlan{faults()}.all();
+    site_ = pinned_among(faults());
+    std::erase_if(faults(), [](const Fault& fault) { return fault.pinned; });
+  }
 
   Failure run() {
     shrink_each();
@@ -24,10 +29,26 @@ public:
     }
     remove_needless();
     failure_.shrunk = !executor_.was_stopped();
+    for (Fault& fault : site_) {
+      fault.stream = fault.stream == 0 && count_of(*fault.kind) == 1 ? std::nullopt : fault.stream;
+    }
+    failure_.trial = trial_with(faults());
     return failure_;
   }
 
 private:
+  Trial trial_with(const Faults& own) const {
+    Trial trial{failure_.trial.seed, site_};
+    trial.faults.insert(trial.faults.end(), own.begin(), own.end());
+    return trial;
+  }
+
+  std::ptrdiff_t count_of(const FaultKind& kind) {
+    return std::ranges::count(faults(), &kind, &Fault::kind) +
+           std::ranges::count(site_, &kind, &Fault::kind);
+  }
+
+  /// Without the site's.
   Faults& faults() { return failure_.trial.faults; }
 
   void remove_needless() {
@@ -68,7 +89,7 @@ private:
     std::ranges::copy(network_candidates(fault, executor_.scenario()), std::back_inserter(forms));
     std::erase_if(forms, [](const Fault& form) { return !form.kind->problem(form).empty(); });
     // The only fault of its kind gets the first stream by itself, whichever others are removed.
-    if (fault.stream && std::ranges::count(faults(), fault.kind, &Fault::kind) == 1) {
+    if (fault.stream && count_of(*fault.kind) == 1) {
       forms.emplace_back(fault).stream.reset();
     }
     return with_each(index, std::move(forms));
@@ -77,12 +98,13 @@ private:
   /// A run of robots is slow, so this goes straight to the frames that the fault has hit.
   std::vector<Faults> with_fewer_frames(std::size_t index) {
     if (!executor_.scenario().has_robots() || !faults()[index].kind->hits_links() ||
-        executor_.was_stopped()) {
+        faults()[index].when || executor_.was_stopped()) {
       return {};
     }
     if (surveyed_ != faults()) {
       surveyed_ = faults();
-      victims_ = find_victims(executor_, failure_.trial);
+      victims_ = find_victims(executor_, trial_with(faults()));
+      victims_.erase(victims_.begin(), victims_.begin() + std::ssize(site_));
     }
     return with_each(index, frame_candidates(faults()[index], victims_[index],
                                              executor_.scenario().step_length()));
@@ -99,8 +121,8 @@ private:
     has_tried_unmoved_ = true;
     SightingRecorder recorder{1, failure_.result.step};
     executor_.first(
-        1, [&](std::uint64_t) { return Trial{failure_.trial.seed}; },
-        [](const TrialResult&) { return true; }, &recorder);
+        1, [&](std::uint64_t) { return trial_with({}); }, [](const TrialResult&) { return true; },
+        &recorder);
     Faults forms;
     for (const Sighting& frame : std::views::reverse(recorder.of(0).all())) {
       if (frame.level == Sighting::Level::message && frame.time) {
@@ -136,9 +158,7 @@ private:
     });
     const std::optional<TrialExecutor::Match> find = executor_.first(
         executor_.was_stopped() ? 0 : candidates.size(),
-        [&](std::uint64_t index) {
-          return Trial{failure_.trial.seed, candidates[index]};
-        },
+        [&](std::uint64_t index) { return trial_with(candidates[index]); },
         [&](const TrialResult& result) { return result.resembles(failure_.result); });
     if (executor_.scenario().has_robots()) {
       harmless_.insert(harmless_.end(), candidates.begin(),
@@ -154,53 +174,37 @@ private:
 
   TrialExecutor& executor_;
   Failure failure_;
+  Faults site_;
   std::vector<Faults> harmless_; ///< Tried already, where runs are slow.
   Faults surveyed_;
   std::vector<Victims> victims_; ///< Of those.
   bool has_tried_unmoved_ = false;
 };
 
-/// Runs a failure again, twice, for its digest and to see whether it repeats.
-Failure confirm(TrialExecutor& executor, Failure failure) {
-  for (int run = 0; run < 2 && failure.deterministic; ++run) {
-    const std::optional<TrialResult> again = executor.examine(failure.trial);
-    if (!again) {
-      break;
-    }
-    failure.deterministic =
-        run == 0 ? again->resembles(failure.result) && again->step == failure.result.step
-                 : again->repeats(failure.result);
-    failure.deterministic ? failure.result = *again : failure.other_result.emplace(*again);
-  }
-  if (failure.deterministic && uses_python(executor.scenario()) && !failure.result.fatal &&
-      failure.result.kind != TrialResult::Kind::hang && !executor.was_stopped()) {
-    failure.other_result = executor.find_other_course(failure.trial, failure.result);
-    failure.deterministic = !failure.other_result;
-  }
-  return failure;
-}
-
-std::chrono::milliseconds short_wait(const SweepOptions& options) {
-  return std::min<std::chrono::milliseconds>(options.timeout, std::chrono::seconds{1});
-}
-
 /// A run that hangs, or never agrees, takes long to fail. This shrinks against a shorter wait,
 /// which is good if the result also fails with the full one.
 std::optional<Failure> shrink_with_short_wait(TrialExecutor& executor, const Failure& failure,
                                               SweepOptions options) {
   Scenario scenario = executor.scenario();
+  const std::chrono::milliseconds timeout = options.timeout;
   const Step enough = std::max<Step>(1000, std::min(plan_of(scenario).until, never / 5) * 5);
-  if (failure.result.kind == TrialResult::Kind::hang && options.timeout > short_wait(options)) {
-    options.timeout = short_wait(options);
+  if (failure.result.kind == TrialResult::Kind::hang &&
+      options.timeout > impatient(options).timeout) {
+    options = impatient(options);
   } else if (failure.result.kind == TrialResult::Kind::step_limit &&
              scenario.max_steps / 4 > enough) {
     scenario.max_steps = enough;
   } else {
     return std::nullopt;
   }
-  TrialExecutor impatient{scenario, options};
-  Failure small = Shrinker{impatient, failure}.run();
-  const std::optional<TrialResult> result = executor.examine(small.trial);
+  TrialExecutor quick{scenario, options};
+  Failure small = Shrinker{quick, failure}.run();
+  options.goes_on = [] {
+    return true;
+  }; // Or what has been gained would be lost when the time is up.
+  options.timeout = timeout;
+  const std::optional<TrialResult> result =
+      TrialExecutor{executor.scenario(), options}.examine(small.trial);
   if (!result || !result->resembles(failure.result)) {
     return std::nullopt;
   }
@@ -210,27 +214,15 @@ std::optional<Failure> shrink_with_short_wait(TrialExecutor& executor, const Fai
 
 } // namespace
 
-Failure shrink(const Scenario& scenario, const Trial& trial, const TrialResult& result,
-               const SweepOptions& options) {
+SweepOptions impatient(SweepOptions options) {
+  options.timeout = std::min<std::chrono::milliseconds>(options.timeout, std::chrono::seconds{1});
+  return options;
+}
+
+Failure shrink(const Scenario& scenario, const Failure& failure, const SweepOptions& options) {
   TrialExecutor executor{scenario, options};
-  // With their streams pinned, faults keep their hits when others are removed.
-  Failure found = confirm(executor, {{trial.seed, FaultPlan{trial.faults}.all()}, result});
-  if (!found.deterministic || executor.was_stopped()) {
-    return found;
-  }
-  const std::optional<Failure> small = shrink_with_short_wait(executor, found, options);
-  found = confirm(executor, small ? *small : Shrinker{executor, found}.run());
-  // What a hang was sent is known after a second too.
-  SweepOptions impatient = options;
-  impatient.timeout =
-      found.result.kind == TrialResult::Kind::hang ? short_wait(options) : options.timeout;
-  TrialExecutor last{scenario, impatient};
-  for (const Victims& victims :
-       executor.was_stopped() ? std::vector<Victims>{} : find_victims(last, found.trial)) {
-    found.victims.push_back(victims_text(victims, found.trial.faults[found.victims.size()],
-                                         executor.scenario().names()));
-  }
-  return found;
+  const std::optional<Failure> small = shrink_with_short_wait(executor, failure, options);
+  return small ? *small : Shrinker{executor, failure}.run();
 }
 
 } // namespace covey

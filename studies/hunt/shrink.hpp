@@ -1,22 +1,14 @@
 #pragma once
 
-#include "studies/hunt/trial_executor.hpp"
+#include "studies/hunt/failure.hpp"
 
 namespace covey {
 
-/// A trial that fails, and how.
-struct Failure {
-  Trial trial;
-  TrialResult result;
-  bool deterministic = true;
-  bool shrunk = false; ///< No fault can be left out, or made weaker in any way that was tried.
-  std::optional<TrialResult> other_result; ///< What a run that is not deterministic also did.
-  std::vector<std::string> victims; ///< By fault, as `victims_text` gives them. It may be empty.
-};
+/// Makes a failure that repeats as small as it can, and leaves its pinned faults as they are. If
+/// the options end that early, the result is the smallest so far.
+Failure shrink(const Scenario& scenario, const Failure& failure, const SweepOptions& options);
 
-/// Runs a failure again to see that it repeats, and if so makes it as small as it can. If the
-/// options end that early, the result is the smallest so far.
-Failure shrink(const Scenario& scenario, const Trial& trial, const TrialResult& result,
-               const SweepOptions& options);
+/// The options for a run that is known to hang, which shows after a second too.
+SweepOptions impatient(SweepOptions options);
 
 } // namespace covey

@@ -40,15 +40,6 @@ Fault spanning(Fault fault, const Fault& other, Step until) {
   return fault;
 }
 
-/// The fault, for the frames from `first` to `last`.
-Fault between_frames(Fault fault, Time first, Time last, Time step_length) {
-  using std::chrono::microseconds;
-  fault.step_length = step_length;
-  fault.set_times(std::chrono::floor<microseconds>(first),
-                  std::chrono::floor<microseconds>(last) + microseconds{1});
-  return fault;
-}
-
 class Forms {
 public:
   Forms(const Fault& fault, std::uint32_t agents) : fault_(fault), everyone_{{1, agents}} {}
@@ -61,6 +52,26 @@ public:
     for (Step cut = length / 2; cut > 0; cut /= 2) {
       add([&](Fault& form) { form.from.step += cut; });
       add([&](Fault& form) { form.until.step -= cut; });
+    }
+  }
+
+  /// For a fault that waits for an event.
+  void hasten() {
+    constexpr std::uint32_t first_calls = 12;
+    if (fault_.until.step != never) {
+      add([](Fault& form) { form.until = {never}; });
+    }
+    for (std::uint32_t call = 1; call < fault_.when->disk_call.value_or(0);
+         call = call < first_calls ? call + 1 : 2 * call) {
+      add([&](Fault& form) { form.when->disk_call = call; });
+    }
+    const Step length = fault_.length ? fault_.length->whole_steps() : 0;
+    for (const Step shorter : {Step{1}, length / 2, length - length / 4}) {
+      if (shorter > 0 && shorter < length) {
+        add([&](Fault& form) {
+          form.length = {static_cast<double>(shorter), start_of(shorter, form.step_length)};
+        });
+      }
     }
   }
 
@@ -177,7 +188,8 @@ std::vector<Faults> with_fewer(const Faults& faults, Step until) {
   std::vector<Faults> lists(faults.empty() ? 0 : 1);
   const std::vector<Faults> parts = parts_of(faults, limits::faults);
   lists.insert(lists.end(), parts.begin(), parts.end());
-  if (faults.size() < 2) {
+  if (faults.size() < 2 ||
+      std::ranges::any_of(faults, [](const Fault& fault) { return fault.when || fault.nth; })) {
     return lists;
   }
   // One fault that hits everything in the others' windows may do the work of several.
@@ -225,6 +237,14 @@ Faults network_candidates(const Fault& fault, const Scenario& scenario) {
   return forms;
 }
 
+Fault between_frames(Fault fault, Time first, Time last, Time step_length) {
+  using std::chrono::microseconds;
+  fault.step_length = step_length;
+  fault.set_times(std::chrono::floor<microseconds>(first),
+                  std::chrono::floor<microseconds>(last) + microseconds{1});
+  return fault;
+}
+
 Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length) {
   // All that drop do the same to one frame.
   Fault form = dynamic_cast<const DropFault*>(fault.kind) != nullptr
@@ -233,6 +253,8 @@ Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Tim
   form.groups.clear();
   form.target = {.between = {{{from, from}}, {{to, to}}}, .one_way = true};
   form.network = fault.network;
+  form.match = fault.match;
+  form.nth.reset();
   return between_frames(form, time, time, step_length);
 }
 
@@ -248,7 +270,10 @@ Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_le
       times.insert(*one.time);
     }
   }
-  if (victims.are_all_known() && times.size() > 1) {
+  if (fault.nth && victims.count == 1) {
+    return {};
+  }
+  if (victims.are_all_known() && times.size() > 1 && !fault.nth) {
     forms.push_back(during(fault, *std::next(times.begin()), *times.rbegin()));
     forms.push_back(during(fault, *times.begin(), *std::next(times.rbegin())));
     forms.push_back(during(fault, *times.begin(), *times.rbegin()));
@@ -267,6 +292,14 @@ Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_le
 
 Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last) {
   Forms forms{fault, agents};
+  if (fault.when || fault.nth) { // Another window would change which events count.
+    if (fault.when) {
+      forms.hasten();
+    }
+    forms.narrow();
+    forms.weaken();
+    return forms.take();
+  }
   forms.shorten(last);
   forms.narrow();
   if (fault.step_length == Time{} || !fault.kind->hits_links()) { // Or see `frame_candidates`.

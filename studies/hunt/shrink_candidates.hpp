@@ -21,6 +21,9 @@ Faults shrink_candidates(const Fault& fault, std::uint32_t agents, Step last);
 /// The fault on only one of a scenario's `networks`, or on less of one.
 Faults network_candidates(const Fault& fault, const Scenario& scenario);
 
+/// The fault, for the frames from `first` to `last`.
+Fault between_frames(Fault fault, Time first, Time last, Time step_length);
+
 /// A fault on links, for nothing but the frame that is sent then.
 Fault for_one_frame(const Fault& fault, AgentId from, AgentId to, Time time, Time step_length);
 

@@ -24,6 +24,7 @@ struct Sighting {
   AgentId agent = 0;        ///< Who sent or changed it.
   AgentId peer = 0;         ///< Who it was for; 0 for a change.
   Level level{};
+  std::uint32_t disk_call = 0; ///< Its number among its robot's, if it is one.
 };
 
 /// One run's, in memory that can be shared or sent.

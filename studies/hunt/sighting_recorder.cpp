@@ -69,6 +69,7 @@ void SightingRecorder::on_snapshot(const Snapshot& snapshot) {
     see_change(snapshot, kind,
                {.time = event.time, .step = snapshot.step + 1, .agent = event.agent});
   }
+  see_disk_calls(snapshot);
   see_sent(snapshot);
   // A controller's answer shows at the step after it has received. A robot's shows at once.
   const bool is_at_once = !snapshot.log.frames.empty();
@@ -164,6 +165,23 @@ std::uint64_t SightingRecorder::swarm_state(const Snapshot& snapshot) const {
     state = mix_word(state ^ word, 2 * count + (holders.differ ? 1 : 0));
   }
   return state;
+}
+
+// A power cut falls between two calls, so each pair is a place of its own.
+void SightingRecorder::see_disk_calls(const Snapshot& snapshot) {
+  for (const ProgramEvent& call : snapshot.disk_calls) {
+    AgentState& agent = agents_[call.agent - 1];
+    const std::uint64_t kind = shape_of_text(call.text).kind;
+    ++agent.disk_calls;
+    const Sighting where{.time = call.time,
+                         .step = snapshot.step,
+                         .agent = call.agent,
+                         .disk_call = agent.disk_calls};
+    const std::uint64_t pair = mix_word(mix_word(kind, agent.last_disk_call), agent.history);
+    note(Level::change, pair, where);
+    note(Level::swarm, mix_word(pair, agent.last_line), where);
+    agent.last_disk_call = kind;
+  }
 }
 
 void SightingRecorder::see_sent(const Snapshot& snapshot) {

@@ -33,6 +33,8 @@ private:
     bool has_saved = false; ///< At the step before.
     std::uint64_t role = 0; ///< A hash of its vars, but for their numbers, and its last line.
     std::uint64_t last_line = 0;
+    std::uint32_t disk_calls = 0;
+    std::uint64_t last_disk_call = 0;
     std::uint64_t history = 0; ///< Whether it has crashed or paused.
     std::uint64_t got = 0;     ///< A hash of what it received at the step before,
     Sighting got_from;         ///< and one of those messages.
@@ -48,6 +50,7 @@ private:
   void note(Sighting::Level level, std::uint64_t key, Sighting where);
   void see_changes(const Snapshot& snapshot, std::size_t i);
   void see_change(const Snapshot& snapshot, std::uint64_t key, const Sighting& where);
+  void see_disk_calls(const Snapshot& snapshot);
   void see_sent(const Snapshot& snapshot);
   void see_delivered(const Snapshot& snapshot);
   std::uint64_t swarm_state(const Snapshot& snapshot) const;

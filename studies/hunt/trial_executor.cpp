@@ -68,7 +68,10 @@ public:
   Search(const Search&) = delete;
   Search& operator=(const Search&) = delete;
 
-  std::optional<Match> run() {
+  /// The failing trials that are wanted, in their order. Unless it `finds_all`, only the first
+  /// counts.
+  std::vector<Match> run(bool finds_all = false) {
+    finds_all_ = finds_all;
     for (std::vector<pollfd> ends;; ends.clear()) {
       executor_.stats_.runs = done_.runs;
       for (std::size_t i = 0; i < workers_.size(); ++i) {
@@ -103,10 +106,14 @@ public:
         executor_.slow_trial_ = starts_[i].trial;
       }
     }
-    if (best_ && best_->result.kind == TrialResult::Kind::broken) {
-      throw RunError(best_->result.reason.str());
+    std::ranges::sort(finds_, {}, &Match::index);
+    finds_.resize(finds_all ? finds_.size() : std::min<std::size_t>(finds_.size(), 1));
+    for (const Match& find : finds_) {
+      if (find.result.kind == TrialResult::Kind::broken) {
+        throw RunError(find.result.reason.str());
+      }
     }
-    return best_;
+    return std::move(finds_);
   }
 
 private:
@@ -160,7 +167,7 @@ private:
         ++status.stats.set_aside; // It may be Covey's fault, and not the program's.
         status.stats.why_set_aside = world.unlike_linux();
       } else if (examining || !is_success(world.verdict().outcome)) {
-        TrialResult result = trial_result_of(world);
+        TrialResult result = trial_result_of(world.verdict(), world.snapshot().step, names_);
         result.digest = examining ? world.result().digest : "";
         result.globals = examining ? python_host().changed_globals() : "";
         status.result = counts(result) ? std::optional{result} : std::nullopt;
@@ -178,19 +185,20 @@ private:
     const WorkerStatus& status = statuses_[i];
     if (worker && worker->over()) {
       const std::optional<TrialResult> result =
-          worker->failure() ? trial_result_of(*worker->failure()) : status.result;
+          worker->failure() ? trial_result_of(*worker->failure(), names_) : status.result;
+      done_.runs += worker->failure() ? 1 : 0;
       if (result && counts(*result)) {
         offer({status.trial, *result});
       }
       stop(i);
-    } else if (best_ && status.trial > best_->index) {
+    } else if (status.trial != no_trial && status.trial > queue_->end) {
       stop(i);
     }
   }
 
   void offer(const Match& find) {
-    if (!best_ || find.index < best_->index) {
-      best_ = find;
+    finds_.push_back(find);
+    if (!finds_all_ || find.result.kind == TrialResult::Kind::broken) {
       queue_->end = std::min(queue_->end.load(), find.index);
     }
   }
@@ -212,7 +220,9 @@ private:
   Shared<WorkerStatus> statuses_;
   Shared<Queue> queue_;
   HuntStats done_;
-  std::optional<Match> best_;
+  AgentNames names_ = executor_.scenario_.names();
+  std::vector<Match> finds_;
+  bool finds_all_ = false;
 };
 
 TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
@@ -225,8 +235,20 @@ TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
 std::optional<TrialExecutor::Match> TrialExecutor::first(std::uint64_t count, const MakeTrial& make,
                                                          const Wanted& wanted,
                                                          TrialObserver* observer) {
-  return count == 0 ? std::nullopt
-                    : Search{*this, count, make, wanted, Scrutiny::none, observer}.run();
+  if (count == 0) {
+    return std::nullopt;
+  }
+  const std::vector<Match> finds =
+      Search{*this, count, make, wanted, Scrutiny::none, observer}.run();
+  return finds.empty() ? std::nullopt : std::optional{finds.front()};
+}
+
+std::vector<TrialExecutor::Match> TrialExecutor::all(std::uint64_t count, const MakeTrial& make,
+                                                     TrialObserver* observer) {
+  return count == 0 ? std::vector<Match>{}
+                    : Search{*this,          count,   make, [](const TrialResult&) { return true; },
+                             Scrutiny::none, observer}
+                          .run(true);
 }
 
 std::optional<TrialResult> TrialExecutor::examine(const Trial& trial) {
@@ -246,10 +268,10 @@ std::optional<TrialResult> TrialExecutor::find_other_course(const Trial& trial,
 }
 
 std::optional<TrialResult> TrialExecutor::examine(const Trial& trial, Scrutiny scrutiny) {
-  const std::optional<Match> find = Search{*this, 1, [&](std::uint64_t) { return trial; },
-                                           [](const TrialResult&) { return true; }, scrutiny}
-                                        .run();
-  return find ? std::optional{find->result} : std::nullopt;
+  const std::vector<Match> finds = Search{*this, 1, [&](std::uint64_t) { return trial; },
+                                          [](const TrialResult&) { return true; }, scrutiny}
+                                       .run();
+  return finds.empty() ? std::nullopt : std::optional{finds.front().result};
 }
 
 } // namespace covey

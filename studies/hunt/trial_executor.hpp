@@ -45,6 +45,30 @@ public:
   virtual void end_trial(const World& /*world*/) {}
 };
 
+/// Several as one. They must outlive it.
+class TrialObservers final : public TrialObserver {
+public:
+  explicit TrialObservers(std::vector<TrialObserver*> all) : all_(std::move(all)) {}
+
+  void begin_trial(std::uint64_t index) override { each(&TrialObserver::begin_trial, index); }
+  void end_trial(const World& world) override { each(&TrialObserver::end_trial, world); }
+  void between_steps(World& world) override { each(&TrialObserver::between_steps, world); }
+  void on_snapshot(const Snapshot& snapshot) override {
+    each(&TrialObserver::on_snapshot, snapshot);
+  }
+  MessageDetail wants_messages() const override { return MessageDetail::payloads; }
+
+private:
+  template <class Call, class Argument>
+  void each(Call call, Argument& argument) {
+    for (TrialObserver* observer : all_) {
+      (observer->*call)(argument);
+    }
+  }
+
+  std::vector<TrialObserver*> all_;
+};
+
 /// Makes trials in sandboxes, since a controller may crash or hang, and so that none sees what an
 /// earlier search left in a controller's globals.
 class TrialExecutor {
@@ -65,6 +89,10 @@ public:
   /// something else than a controller breaks.
   std::optional<Match> first(std::uint64_t count, const MakeTrial& make, const Wanted& wanted,
                              TrialObserver* observer = nullptr);
+
+  /// The same, but it goes on, and gives every failing trial in their order.
+  std::vector<Match> all(std::uint64_t count, const MakeTrial& make,
+                         TrialObserver* observer = nullptr);
 
   /// One trial in a process of its own, with its digest. None if the options end it early.
   std::optional<TrialResult> examine(const Trial& trial);

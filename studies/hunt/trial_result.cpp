@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "studies/hunt/failure_id.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -13,19 +14,21 @@ TrialResult::Kind kind_of(FailureKind failure_kind) {
   return kinds.at(static_cast<std::size_t>(failure_kind));
 }
 
-/// An error's wording, without the numbers and the quotes that vary from run to run.
-std::string gist(std::string reason) {
-  reason.erase(std::min(reason.find_first_of("\n\""), reason.size()));
-  std::erase_if(reason, [](unsigned char letter) { return std::isalpha(letter) == 0; });
-  return reason.substr(0, reason.find("Its"));
+TrialResult with_id(TrialResult result, const AgentNames& names) {
+  std::string reason = result.reason.str();
+  if (const std::size_t line_end = std::min(reason.find('\n'), reason.size()),
+      quote = reason.find('"');
+      result.kind == TrialResult::Kind::crash && quote < line_end &&
+      reason.find(". Its ") > quote) {
+    reason.erase(quote, line_end - quote); // What it quotes varies from run to run.
+  }
+  // Why a swarm has not agreed, or where a thread spins, is only a symptom.
+  const bool has_words = !result.lacks_consensus() && result.kind != TrialResult::Kind::hang;
+  result.id = failure_id(result.name(), has_words ? failure_words(reason, names) : "");
+  return result;
 }
 
 } // namespace
-
-bool TrialResult::resembles(const TrialResult& other) const {
-  return name() == other.name() &&
-         (kind != Kind::crash || gist(reason.str()) == gist(other.reason.str()));
-}
 
 bool TrialResult::repeats(const TrialResult& other) const {
   return resembles(other) && step == other.step && digest.str() == other.digest.str();
@@ -36,9 +39,8 @@ std::string TrialResult::name() const {
   return kind == Kind::violation ? expectation.str() : names.at(static_cast<std::size_t>(kind));
 }
 
-TrialResult trial_result_of(const World& world) {
-  const Verdict& verdict = world.verdict();
-  TrialResult result{.step = world.snapshot().step, .reason = verdict.reason};
+TrialResult trial_result_of(const Verdict& verdict, Step last_step, const AgentNames& names) {
+  TrialResult result{.step = last_step, .reason = verdict.reason};
   if (verdict.violation) {
     result.kind = TrialResult::Kind::violation;
     result.expectation = verdict.violation->expectation;
@@ -51,15 +53,16 @@ TrialResult trial_result_of(const World& world) {
   } else if (!is_success(verdict.outcome)) {
     result.kind = TrialResult::Kind::broken;
   }
-  return result;
+  return with_id(result, names);
 }
 
-TrialResult trial_result_of(const Sandbox::ControllerFailure& failure) {
-  return {.kind = kind_of(failure.failure_kind),
-          .fatal = true,
-          .step = failure.step,
-          .agent = failure.agent,
-          .reason = failure.reason};
+TrialResult trial_result_of(const Sandbox::ControllerFailure& failure, const AgentNames& names) {
+  return with_id({.kind = kind_of(failure.failure_kind),
+                  .fatal = true,
+                  .step = failure.step,
+                  .agent = failure.agent,
+                  .reason = failure.reason},
+                 names);
 }
 
 } // namespace covey

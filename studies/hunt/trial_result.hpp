@@ -23,12 +23,15 @@ struct TrialResult {
   Step step = 0;
   AgentId agent = 0;
   FixedText<128> expectation;
+  FixedText<8> id; ///< As `failure_id` gives it.
   FixedText<16> digest;
   FixedText<> reason;
   FixedText<512> globals; ///< Those of Python that have changed, where there is a digest.
 
   /// Whether this is the same failure, though perhaps of another agent or at another step.
-  bool resembles(const TrialResult& other) const;
+  bool resembles(const TrialResult& other) const {
+    return name() == other.name() && id.str() == other.id.str();
+  }
 
   /// Whether this is the same run.
   bool repeats(const TrialResult& other) const;
@@ -49,7 +52,7 @@ struct TrialResult {
 };
 
 /// Without the digest.
-TrialResult trial_result_of(const World& world);
-TrialResult trial_result_of(const Sandbox::ControllerFailure& failure);
+TrialResult trial_result_of(const Verdict& verdict, Step last_step, const AgentNames& names);
+TrialResult trial_result_of(const Sandbox::ControllerFailure& failure, const AgentNames& names);
 
 } // namespace covey

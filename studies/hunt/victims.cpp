@@ -1,167 +1,214 @@
 #include "studies/hunt/victims.hpp"
 
-#include <set>
-
-#include <fmt/core.h>
-
 #include "model/faults/stages.hpp"
 #include "model/link/frame_headers.hpp"
-#include "util/durations.hpp"
-#include "util/exact_json.hpp"
 #include "util/text.hpp"
+#include <algorithm>
+#include <ranges>
 
 namespace covey {
 namespace {
 
-/// A body's text, its `type` or `kind`, or the text that it begins with.
-std::string type_of_body(const std::string& body) {
-  const Json value = parse_exact_json(body).value_or(Json{});
-  for (const char* key : {"type", "kind"}) {
-    if (value.is_object() && value.contains(key) && value[key].is_string()) {
-      return value[key];
-    }
-  }
-  const Json& first = value.is_array() && !value.empty() ? value[0] : value;
-  return first.is_string() ? first.get<std::string>() : "";
-}
+using Deed = RunHistory::Event;
 
-class VictimRecorder final : public TrialObserver {
-public:
-  VictimRecorder(const Scenario& scenario, const std::vector<Fault>& faults)
-      : scenario_(scenario), faults_(faults), victims_(faults.size()) {}
-
-  void begin_trial(std::uint64_t /*index*/) override {}
-  MessageDetail wants_messages() const override { return MessageDetail::payloads; }
-
-  void on_snapshot(const Snapshot& snapshot) override {
-    const FramesSent frames{snapshot.log};
-    for (const MessageLog::Sent& sent : snapshot.log.sent) {
-      const MessageLog::Frame* frame = frames.find(sent.id);
-      for (std::size_t i = 0; i < faults_.size(); ++i) {
-        Victims& victims = victims_[i];
-        if (hits(faults_[i], snapshot, sent.id, frame) && victims.count++ < victims.first.size()) {
-          victims.first.at(victims.count - 1) = describe(sent, frame);
-        }
-      }
-    }
-  }
-
-  // A run that breaks publishes nothing of its last step.
-  void end_trial(const World& world) override {
-    Snapshot last = world.snapshot();
-    last.log = world.account().step_stats().log;
-    last.drops = world.account().step_stats().drops;
-    on_snapshot(last);
-  }
-
-  std::vector<Victims> all() { return {&victims_[0], &victims_[0] + faults_.size()}; }
-
-private:
-  bool is_on_its_way(const Fault& fault, const MessageId& id,
-                     const MessageLog::Frame* frame) const {
-    if (fault.network.empty()) {
-      return true;
-    }
-    const NetworkId first =
-        frame != nullptr ? frame->network : scenario_.group_of(id.from).networks.front().network.id;
-    const NetworkSpec* last =
-        network_in_subnet(scenario_.networks, scenario_.networks[first - 1U].subnet, id.to);
-    return fault.is_on(first) || (last != nullptr && fault.is_on(last->id));
-  }
-
-  bool hits(const Fault& fault, const Snapshot& snapshot, const MessageId& id,
-            const MessageLog::Frame* frame) const {
-    const bool is_active = frame == nullptr ? fault.active_at(id.sent)
-                                            : fault.active_at(frame->time, scenario_.step_length());
-    if (!is_active || !fault.kind->hits_links() || id.copy > 0 || id.from == id.to ||
-        !is_on_its_way(fault, id, frame) ||
-        !fault.target.covers(snapshot.peer(id.from - 1), snapshot.peer(id.to - 1))) {
-      return false;
-    }
-    const auto drop = std::ranges::find(snapshot.drops, id, &Drop::id);
-    if (const auto* dropping = dynamic_cast<const DropFault*>(fault.kind)) {
-      return drop != snapshot.drops.end() && drop->cause == dropping->cause();
-    }
-    return drop == snapshot.drops.end() || drop->cause == Cause::bandwidth ||
-           drop->cause == Cause::congestion;
-  }
-
-  static Victims::One describe(const MessageLog::Sent& sent, const MessageLog::Frame* frame) {
-    Victims::One one{sent.id.from, sent.id.to, sent.id.sent};
-    if (frame == nullptr) {
-      one.noun = printable(type_of_body(sent.payload->body), 24);
-      return one;
-    }
-    const FrameHeaders headers{frame->payload->data};
-    one.time = frame->time;
-    one.noun = headers.noun();
-    headers.goes_to_service() ? one.to_port = headers.destination_port
-                              : one.from_port = headers.source_port;
+Victims::One victim_of(const Deed& message, const RunHistory& history) {
+  Victims::One one{message.id.from, message.id.to, message.id.sent};
+  if (message.kind == Deed::Kind::message) {
+    one.noun = printable(type_of_body(message.payload->body), 24);
     return one;
   }
+  const FrameHeaders headers{message.payload->data};
+  one.time = message.time;
+  one.noun = headers.noun();
+  headers.goes_to_service() ? one.to_port = headers.destination_port
+                            : one.from_port = headers.source_port;
+  one.network = message.network;
+  one.name = history.name_of(message);
+  return one;
+}
 
-  const Scenario& scenario_;
-  const std::vector<Fault>& faults_;
-  Shared<Victims> victims_;
-};
-
-/// As in "port 7946 of agents 1 and 2". The port is left out unless all have it.
-std::string ends_text(std::span<const Victims::One> all, AgentId Victims::One::*agent,
-                      std::uint16_t Victims::One::*port, const AgentNames& names) {
-  std::set<AgentId> ids;
-  std::uint16_t common = all.front().*port;
-  for (const Victims::One& one : all) {
-    ids.insert(one.*agent);
-    common = one.*port == common ? common : 0;
+void add_label(Victims& victims, const std::string& label) {
+  constexpr std::size_t most_labels = 12;
+  if (const std::vector<std::string> known = victims.places();
+      known.size() < most_labels && std::ranges::count(known, label) == 0) {
+    victims.labels = victims.labels.str() + label + "\n";
   }
-  return (common == 0 ? "" : fmt::format("port {} of ", common)) +
-         names.text(set_of({ids.begin(), ids.end()}));
+}
+
+/// Those that its target names. Empty for any.
+AgentSet agents_near(const Fault& fault) {
+  return fault.target.between.empty() || !fault.target.agents.empty() ? fault.target.agents
+         : fault.target.one_way && fault.target.between[0] != fault.target.between[1]
+             ? fault.target.between[0]
+             : AgentSet{};
 }
 
 } // namespace
 
-std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial) {
-  if (trial.faults.empty()) {
-    return {};
-  }
-  VictimRecorder recorder{executor.scenario(), trial.faults};
-  executor.first(
-      1, [&](std::uint64_t) { return trial; }, [](const TrialResult&) { return true; }, &recorder);
-  return executor.was_stopped() ? std::vector<Victims>(trial.faults.size()) : recorder.all();
+std::vector<std::string> Victims::places() const {
+  const std::string text = labels.str();
+  const std::vector<std::string_view> lines = split(text, '\n');
+  return {lines.begin(), lines.end()};
 }
 
-std::string victims_text(const Victims& victims, const Fault& fault, const AgentNames& names) {
-  using One = Victims::One;
-  const std::span<const One> all = victims.known();
-  const bool is_sure =
-      fault.p == 1 || fault.kind->stage() != FaultStage::transit || victims.count == 1;
-  if (!victims.are_all_known() || !is_sure || fault.kind->stage() == FaultStage::forge) {
-    return "";
+void VictimRecorder::begin_trial(std::uint64_t index) {
+  trial_ = index;
+  history_.clear();
+  matches_.clear();
+}
+
+bool VictimRecorder::is_on_its_way(const Fault& fault, const Deed& message) const {
+  if (fault.network.empty()) {
+    return true;
   }
-  const bool are_alike =
-      std::ranges::all_of(all, [&](const One& one) { return one.noun.str() == all[0].noun.str(); });
-  const std::string noun = are_alike ? all[0].noun.str() : "";
-  const std::string ends =
-      fmt::format("from {} to {}", ends_text(all, &One::from, &One::from_port, names),
-                  ends_text(all, &One::to, &One::to_port, names));
-  if (!all.front().time || !all.back().time) {
-    const std::string when =
-        all.front().step == all.back().step
-            ? fmt::format("at step {}", all.front().step)
-            : fmt::format("at steps {} to {}", all.front().step, all.back().step);
-    return noun.empty() ? ""
-           : all.size() == 1
-               ? fmt::format("the \"{}\" message {} {} was", noun, ends, when)
-               : fmt::format("{} \"{}\" messages {} {} were", all.size(), noun, ends, when);
+  const Scenario& scenario = world_->scenario();
+  const NetworkId first = message.kind == Deed::Kind::frame
+                              ? message.network
+                              : scenario.group_of(message.id.from).networks.front().network.id;
+  const NetworkSpec* last =
+      network_in_subnet(scenario.networks, scenario.networks[first - 1U].subnet, message.id.to);
+  return fault.is_on(first) || (last != nullptr && fault.is_on(last->id));
+}
+
+bool VictimRecorder::hits(std::uint32_t index, const Snapshot& snapshot, const Deed& message) {
+  const Fault& fault = world_->faults().plan()[index];
+  const MessageId& id = message.id;
+  const bool is_frame = message.kind == Deed::Kind::frame;
+  const bool is_active = is_frame ? fault.active_at(message.time, world_->scenario().step_length())
+                                  : fault.active_at(id.sent);
+  if (!is_active || fault.when || !fault.kind->hits_links() || !is_on_its_way(fault, message) ||
+      !fault.target.covers(snapshot.peer(id.from - 1), snapshot.peer(id.to - 1))) {
+    return false;
   }
-  const auto [early, late] = std::ranges::minmax(all, {}, &One::time);
-  const std::string start = moment_text(early.time.value_or(Time{}));
-  const std::string end = moment_text(late.time.value_or(Time{}));
-  if (all.size() == 1) {
-    return fmt::format("the {} {} at {} was", noun, ends, start);
+  if (fault.picks_messages() && !matches_[{id.from, message.network}].picks(
+                                    index, fault, id.to, *message.payload, is_frame)) {
+    return false;
   }
-  return fmt::format("{} {}s {} {} were", all.size(), noun.empty() ? "frame" : noun, ends,
-                     start == end ? "at " + start : fmt::format("between {} and {}", start, end));
+  const auto drop = std::ranges::find(snapshot.drops, id, &Drop::id);
+  if (const auto* dropping = dynamic_cast<const DropFault*>(fault.kind)) {
+    return drop != snapshot.drops.end() && drop->cause == dropping->cause();
+  }
+  return drop == snapshot.drops.end() || drop->cause == Cause::bandwidth ||
+         drop->cause == Cause::congestion;
+}
+
+// It keeps all up to date at each step, since a controller may take the process along.
+void VictimRecorder::on_snapshot(const Snapshot& snapshot) {
+  const std::size_t known = history_.events().size();
+  history_.add(snapshot);
+  for (std::uint32_t index = 0; index < world_->faults().plan().all().size(); ++index) {
+    Victims& victims = own(index);
+    victims.hits =
+        world_->account().totals().hits_of(index) + world_->account().step_stats().hits_of(index);
+    for (const Deed& message : std::span{history_.events()}.subspan(known)) {
+      if (!message.payload || !hits(index, snapshot, message)) {
+        continue;
+      }
+      ++victims.count;
+      if (victims.count <= victims.first.size()) {
+        victims.first.at(victims.count - 1) = victim_of(message, history_);
+      }
+      add_label(victims, message.label());
+    }
+  }
+}
+
+void VictimRecorder::note_start(const FaultPlan::Begun& begun) {
+  const Fault& waiting = world_->faults().plan()[begun.index];
+  std::optional<Victims::Start>& start = own(begun.index).start;
+  if (start) {
+    return;
+  }
+  start = {begun.event, waiting.when ? begun.fault.target.agents.front().first : 0,
+           begun.fault.from, begun.fault.until};
+  for (const Deed& deed : history_.events()) {
+    if (waiting.when && waiting.when->disk_call && deed.kind == Deed::Kind::disk_call &&
+        deed.id.from == start->agent && deed.time <= begun.event) {
+      start->disk_call = printable(deed.text, 100);
+    }
+  }
+}
+
+void VictimRecorder::note_last_deeds(std::uint32_t index, const Fault& as_run) {
+  const std::optional<Cue>& cue = world_->scenario().faults.at(index).when;
+  const auto has = [&](AgentId id) {
+    return as_run.target.agents.empty() || has_agent(as_run.target.agents, id);
+  };
+  std::vector<const Deed*> deeds;
+  for (const Deed& deed : history_.events()) {
+    if (deed.id.sent < as_run.from.step &&
+        (has(deed.id.from) || (deed.payload && has(deed.id.to))) && deed.has_content()) {
+      deeds.push_back(&deed);
+    }
+  }
+  std::ranges::stable_sort(deeds, {}, [](const Deed* deed) {
+    return std::pair{deed->id.sent, deed->time};
+  });
+  const auto is_telling = [&](const Deed* deed) {
+    const Deed::Kind awaited = !cue             ? deed->kind
+                               : cue->disk_call ? Deed::Kind::disk_call
+                               : cue->sends     ? Deed::Kind::frame
+                                                : Deed::Kind::line;
+    return has(deed->id.from) && deed->kind == awaited;
+  };
+  const auto latest_first = std::views::reverse(deeds);
+  if (const auto telling = std::ranges::find_if(latest_first, is_telling);
+      telling != latest_first.end()) {
+    add_label(own(index), (*telling)->label());
+  }
+  for (const Deed* deed : latest_first | std::views::take(32)) {
+    add_label(own(index), deed->label());
+  }
+}
+
+void VictimRecorder::end_trial(const World& world) {
+  Snapshot last = world.snapshot(); // A run that breaks publishes nothing of its last step.
+  last.log = world.account().step_stats().log;
+  last.drops = world.account().step_stats().drops;
+  last.programs.clear();
+  on_snapshot(last);
+  const FaultPlan& plan = world.faults().plan();
+  std::ranges::for_each(plan.begun(), [&](const FaultPlan::Begun& begun) { note_start(begun); });
+  const Time step_length = world.scenario().step_length();
+  for (std::uint32_t index = 0; index < plan.all().size(); ++index) {
+    const Fault fault = as_run(plan[index], own(index));
+    if (fault.kind->stage() == FaultStage::outage && own(index).hits > 0) {
+      note_last_deeds(index, fault);
+    }
+    if (world.scenario().has_robots()) { // A fault begins no earlier than the step after its event.
+      const Time start = fault.kind->hits_links()
+                             ? std::max(fault.from.time(step_length) - window_margin, Time{})
+                             : start_of(fault.from.step, step_length);
+      own(index).landmark =
+          history_.landmark_before(start / step_length * step_length, agents_near(fault));
+    }
+  }
+  passed_[trial_] = is_success(world.verdict().outcome);
+}
+
+std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial) {
+  std::vector<Victims> all(trial.faults.size());
+  VictimRecorder recorder{1, all.size()};
+  executor.all(
+      all.empty() ? 0 : 1, [&](std::uint64_t) { return trial; }, &recorder);
+  for (std::size_t index = 0; index < all.size() && !executor.was_stopped(); ++index) {
+    all[index] = recorder.of(0, index);
+  }
+  return all;
+}
+
+Fault as_run(const Fault& fault, const Victims& victims) {
+  Fault begun = fault;
+  if (const std::optional<Victims::Start>& start = victims.start) {
+    begun.from = start->from;
+    begun.until = start->until;
+    begun.when.reset();
+    begun.length.reset();
+    if (start->agent != 0) {
+      begun.target = {.agents = {{start->agent, start->agent}}};
+    }
+  }
+  return begun;
 }
 
 } // namespace covey

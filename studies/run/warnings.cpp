@@ -27,18 +27,8 @@ std::string other_revision_text(const Scenario& scenario) {
                      *scenario.revision, virtual_time_revision);
 }
 
-std::vector<std::string> warnings_of(const Result& result) {
-  std::vector<std::string> texts = result.losses;
-  texts.insert(texts.end(), result.warnings.begin(), result.warnings.end());
-  if (result.programs) {
-    texts.insert(texts.end(), result.programs->warnings.begin(), result.programs->warnings.end());
-  }
-  if (result.timing && result.timing->missed() > 0) {
-    const auto [agent, count] = *std::ranges::max_element(
-        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
-    texts.push_back(fmt::format("{} missed the most deadlines: {} in {}", result.names.text(agent),
-                                count, counted(result.steps, "step")));
-  }
+std::vector<std::string> unfired_faults(const Result& result) {
+  std::vector<std::string> texts;
   for (std::size_t index = 0; index < result.faults.size(); ++index) {
     const Fault& fault = result.faults[index];
     if (result.stats.hits_of(index) > 0 || result.verdict.outcome == Outcome::error) {
@@ -56,9 +46,29 @@ std::vector<std::string> warnings_of(const Result& result) {
     } else if (fault.from.step >= result.steps) {
       why = fmt::format("it begins at step {}, and the run ended at step {}", fault.from.step,
                         result.steps);
+    } else if (fault.when) {
+      why = "the event of its `when` did not come in time";
+    } else if (fault.picks_messages()) {
+      why = "no message was like its `match` and its `nth`, or chance spared it";
     }
     texts.push_back(fmt::format("fault {} ({}) never fired: {}", index, fault.kind->name(), why));
   }
+  return texts;
+}
+
+std::vector<std::string> warnings_of(const Result& result) {
+  std::vector<std::string> texts = result.losses;
+  texts.insert(texts.end(), result.warnings.begin(), result.warnings.end());
+  if (result.programs) {
+    texts.insert(texts.end(), result.programs->warnings.begin(), result.programs->warnings.end());
+  }
+  if (result.timing && result.timing->missed() > 0) {
+    const auto [agent, count] = *std::ranges::max_element(
+        result.timing->missed_by(), {}, [](const auto& entry) { return entry.second; });
+    texts.push_back(fmt::format("{} missed the most deadlines: {} in {}", result.names.text(agent),
+                                count, counted(result.steps, "step")));
+  }
+  std::ranges::move(unfired_faults(result), std::back_inserter(texts));
   for (std::size_t i = 0; result.verdict.by_the_rules() && i < result.missing_vars.size(); ++i) {
     texts.push_back(missing_var_text(result.missing_vars[i], result.programs.has_value()));
   }

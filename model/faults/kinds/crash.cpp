@@ -48,8 +48,7 @@ public:
             ? ""
             : fmt::format(" and restarted at {}{}", parts.moment(fault.until.step),
                           what.empty() ? "" : " with " + listed(what));
-    return fmt::format("{} crashed at {}{}", parts.agents(), parts.moment(fault.from.step),
-                       restart);
+    return fmt::format("{} crashed {}{}", parts.agents(), parts.start(), restart);
   }
 
 private:

@@ -13,7 +13,7 @@ namespace covey {
 namespace {
 
 timespec virtual_date(Guest& guest, const FileId& file, timespec real) {
-  return guest.disk.shown_date(file, real, guest.clock.date());
+  return guest.dates.shown_date(file, real, guest.clock.date());
 }
 
 /// For a robot from images, and a call of the `stat` family.
@@ -37,7 +37,7 @@ Decision on_stat(Guest& guest, Thread& thread, Call& call) {
   return Decision::run(on_success([&guest, &thread, &call, place](long) {
            if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
              file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
-             file->st_atim = guest.disk.read_date(id_of(*file), file->st_mtim);
+             file->st_atim = guest.dates.read_date(id_of(*file), file->st_mtim);
              file->st_ctim = virtual_date(guest, id_of(*file), file->st_ctim);
              if (guest.images) {
                const ImageFiles::Owner owner = owner_for(guest, thread, call);
@@ -60,7 +60,7 @@ Decision on_statx(Guest& guest, Thread& thread, Call& call) {
                *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
              }
              const timespec read =
-                 guest.disk.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
+                 guest.dates.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
              file->stx_atime = {read.tv_sec, static_cast<std::uint32_t>(read.tv_nsec)};
              if (guest.images) {
                const ImageFiles::Owner owner = owner_for(guest, thread, call);
@@ -86,10 +86,10 @@ Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
       is_exact && thread.read<timespec>(call[2]).value_or(timespec{}).tv_nsec == UTIME_OMIT;
   return Decision::run(on_success([&guest, path, look, keeps_read_date](long) {
            if (struct stat file{}; look(path.c_str(), &file) == 0) {
-             guest.disk.note_write(id_of(file), guest.clock.date());
+             guest.dates.note_write(id_of(file), guest.clock.date());
              if (!keeps_read_date) {
-               guest.disk.set_read_date(id_of(file),
-                                        virtual_date(guest, id_of(file), file.st_atim));
+               guest.dates.set_read_date(id_of(file),
+                                         virtual_date(guest, id_of(file), file.st_atim));
              }
            }
          }))
@@ -194,10 +194,10 @@ Decision on_open(Guest& guest, Thread& thread, Call& call) {
   }
   return Decision::run(on_success([&guest, &thread, flags, exists, path](long descriptor) {
            const FileId opened = guest.descriptors.find(thread, static_cast<int>(descriptor))->id;
-           (flags & O_TRUNC) != 0 ? guest.disk.note_write(opened, guest.clock.date())
-                                  : guest.disk.note_open(opened, guest.clock.date());
+           (flags & O_TRUNC) != 0 ? guest.dates.note_write(opened, guest.clock.date())
+                                  : guest.dates.note_open(opened, guest.clock.date());
            if (!exists) {
-             guest.disk.note_new_name(path, false, guest.clock.date());
+             guest.dates.note_new_name(path, false, guest.clock.date());
              if (guest.images) {
                guest.images->note_name(thread, static_cast<int>(descriptor), "");
              }

@@ -62,8 +62,8 @@ Decision on_folder_change(Guest& guest, Thread& thread, Call& call) {
                             call.number != SYS_renameat2 && call.number != SYS_link &&
                             call.number != SYS_linkat;
     for (const std::size_t place : names.places) {
-      guest.disk.note_new_name(thread.path_at(folder_of(place), call[place]), makes_file,
-                               guest.clock.date());
+      guest.dates.note_new_name(thread.path_at(folder_of(place), call[place]), makes_file,
+                                guest.clock.date());
       if (guest.images) {
         guest.images->note_name(thread, folder_of(place), thread.read_text(call[place]));
       }
@@ -79,7 +79,7 @@ Decision on_resize(Guest& guest, Thread& thread, Call& call) {
           *guest.descriptors.find(thread, call.integer(call.number == SYS_copy_file_range ? 2 : 0)),
           ~0U);
     } else if (stat(thread.path_at(AT_FDCWD, call[0]).c_str(), &file) == 0) {
-      guest.disk.note_write(id_of(file), guest.clock.date());
+      guest.dates.note_write(id_of(file), guest.clock.date());
     }
   }));
 }

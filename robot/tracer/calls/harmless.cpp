@@ -7,27 +7,12 @@ namespace covey {
 void add_harmless_calls(CallTable& table) {
   // Memory.
   table.pass({SYS_brk,
-              SYS_mmap,
-              SYS_munmap,
-              SYS_mprotect,
-              SYS_mremap,
-              SYS_madvise,
-              SYS_msync,
-              SYS_mlock,
-              SYS_mlock2,
-              SYS_munlock,
-              SYS_mlockall,
-              SYS_munlockall,
-              SYS_membarrier,
-              SYS_memfd_create,
-              SYS_mbind,
-              SYS_get_mempolicy,
-              SYS_set_mempolicy,
-              SYS_pkey_alloc,
-              SYS_pkey_free,
-              SYS_pkey_mprotect,
-              SYS_process_vm_readv,
-              SYS_process_vm_writev,
+
+              SYS_munmap,    SYS_mprotect,      SYS_mremap,           SYS_madvise,
+              SYS_msync,     SYS_mlock,         SYS_mlock2,           SYS_munlock,
+              SYS_mlockall,  SYS_munlockall,    SYS_membarrier,       SYS_memfd_create,
+              SYS_mbind,     SYS_get_mempolicy, SYS_set_mempolicy,    SYS_pkey_alloc,
+              SYS_pkey_free, SYS_pkey_mprotect, SYS_process_vm_readv, SYS_process_vm_writev,
               SYS_shmdt});
   // Threads and processes. The tracer hears of new ones by ptrace's own events.
   table.pass({SYS_clone,
@@ -92,35 +77,15 @@ void add_harmless_calls(CallTable& table) {
               SYS_mq_unlink,
               SYS_mq_getsetattr});
   // Files.
-  table.pass({SYS_readlink,
-              SYS_readlinkat,
-              SYS_getdents,
-              SYS_getcwd,
-              SYS_chdir,
-              SYS_fchdir,
-              SYS_chroot,
-              SYS_lseek,
+  table.pass({SYS_readlink,        SYS_readlinkat,   SYS_getdents,     SYS_getcwd,
+              SYS_chdir,           SYS_fchdir,       SYS_chroot,       SYS_lseek,
               SYS_umask,
-              SYS_fsync,
-              SYS_fdatasync,
-              SYS_sync,
-              SYS_syncfs,
-              SYS_sync_file_range,
-              SYS_fadvise64,
-              SYS_readahead,
-              SYS_getxattr,
-              SYS_lgetxattr,
-              SYS_fgetxattr,
-              SYS_listxattr,
-              SYS_llistxattr,
-              SYS_flistxattr,
-              SYS_setxattr,
-              SYS_lsetxattr,
-              SYS_fsetxattr,
-              SYS_removexattr,
-              SYS_lremovexattr,
-              SYS_fremovexattr,
-              SYS_name_to_handle_at});
+
+              SYS_sync_file_range, SYS_fadvise64,    SYS_readahead,    SYS_getxattr,
+              SYS_lgetxattr,       SYS_fgetxattr,    SYS_listxattr,    SYS_llistxattr,
+              SYS_flistxattr,      SYS_setxattr,     SYS_lsetxattr,    SYS_fsetxattr,
+              SYS_removexattr,     SYS_lremovexattr, SYS_fremovexattr, SYS_name_to_handle_at});
+  table.pass_by_journal({SYS_fsync, SYS_fdatasync, SYS_sync, SYS_syncfs, SYS_mmap});
   // A robot's root may not do these, so they fail.
   table.pass({SYS_mount, SYS_umount2, SYS_reboot, SYS_init_module, SYS_finit_module});
 }

@@ -10,7 +10,7 @@
 namespace covey {
 namespace {
 
-/// `Disk` keeps these dates too. The call that sets one stands in a device's place.
+/// `FileDates` keeps these dates too. The call that sets one stands in a device's place.
 FileId date_set_by(long number, int object) {
   return {~static_cast<dev_t>(number == SYS_semtimedop ? SYS_semop : number),
           static_cast<ino_t>(object)};
@@ -18,7 +18,7 @@ FileId date_set_by(long number, int object) {
 
 Decision on_make(Guest& guest, Thread& /*thread*/, Call& call) {
   return Decision::run(on_success([&](long object) {
-    guest.disk.note_open(date_set_by(call.number, static_cast<int>(object)), guest.clock.date());
+    guest.dates.note_open(date_set_by(call.number, static_cast<int>(object)), guest.clock.date());
   }));
 }
 
@@ -41,7 +41,7 @@ Decision with_virtual_dates(Guest& guest, Thread& thread, int object, int comman
       timespec now{};
       clock_gettime(CLOCK_REALTIME_COARSE, &now);
       status.*date =
-          status.*date == 0 ? 0 : guest.disk.shown_date(key, now, guest.clock.date()).tv_sec;
+          status.*date == 0 ? 0 : guest.dates.shown_date(key, now, guest.clock.date()).tv_sec;
     }
     thread.write(place, status);
   }));
@@ -70,7 +70,7 @@ Decision on_control(Guest& guest, Thread& thread, Call& call) {
 
 Decision::Then note_use_of_object(Guest& guest, const Call& call) {
   return on_success([&](long) {
-    guest.disk.note_write(date_set_by(call.number, call.integer(0)), guest.clock.date());
+    guest.dates.note_write(date_set_by(call.number, call.integer(0)), guest.clock.date());
   });
 }
 

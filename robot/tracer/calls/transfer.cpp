@@ -30,8 +30,9 @@ int Transfer::flags() const {
 }
 
 std::optional<off_t> Transfer::offset() const {
-  const bool has_one =
-      call_.number == SYS_pread64 || call_.number == SYS_preadv || call_.number == SYS_preadv2;
+  const bool has_one = call_.number == SYS_pread64 || call_.number == SYS_preadv ||
+                       call_.number == SYS_preadv2 || call_.number == SYS_pwrite64 ||
+                       call_.number == SYS_pwritev || call_.number == SYS_pwritev2;
   return has_one && static_cast<off_t>(call_[3]) >= 0 ? std::optional{static_cast<off_t>(call_[3])}
                                                       : std::nullopt;
 }

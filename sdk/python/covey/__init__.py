@@ -17,9 +17,11 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, NoReturn, TypeVar
 
 if TYPE_CHECKING:  # Only for their signatures. At run time this file imports no engine.
     from covey_engine.driver import hunt as hunt
+    from covey_engine.driver import retest as retest
     from covey_engine.driver import run as run
     from covey_engine.driver import sweep as sweep
     from covey_engine.results import HuntResult as HuntResult
+    from covey_engine.results import RetestResult as RetestResult
     from covey_engine.results import RunResult as RunResult
 
 __all__ = [
@@ -300,7 +302,7 @@ _driver: Any = None
 
 def _from_driver(name: str) -> Any:
     global _driver
-    if name not in ("run", "sweep", "hunt", "RunResult", "HuntResult"):
+    if name not in ("run", "sweep", "hunt", "retest", "RunResult", "HuntResult", "RetestResult"):
         raise AttributeError(f"module 'covey' has no attribute {name!r}")
     if _driver is None:
         if _importing:

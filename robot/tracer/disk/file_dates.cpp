@@ -1,8 +1,8 @@
-#include "robot/tracer/disk.hpp"
+#include "robot/tracer/disk/file_dates.hpp"
 
 namespace covey {
 
-void Disk::note_new_name(std::string path, bool is_new_file, Time date) {
+void FileDates::note_new_name(std::string path, bool is_new_file, Time date) {
   struct stat file {};
   if (is_new_file && lstat(path.c_str(), &file) == 0) {
     note_write(id_of(file), date);
@@ -13,7 +13,7 @@ void Disk::note_new_name(std::string path, bool is_new_file, Time date) {
   }
 }
 
-timespec Disk::shown_date(const FileId& file, timespec real, Time today) {
+timespec FileDates::shown_date(const FileId& file, timespec real, Time today) {
   timespec now{};
   clock_gettime(CLOCK_REALTIME, &now);
   const Time date = time_from(real).value_or(Time{});

@@ -8,10 +8,10 @@
 namespace covey {
 
 /// The virtual dates of a robot's files. The kernel stamps them with the real one.
-class Disk {
+class FileDates {
 public:
   /// `real_start` is the real date before the robot's first life. Older files keep their dates.
-  explicit Disk(Time real_start) : real_start_(real_start) {}
+  explicit FileDates(Time real_start) : real_start_(real_start) {}
 
   void note_write(const FileId& file, Time date) { dates_[file] = date; }
 
