@@ -82,7 +82,7 @@ const std::vector<Comparison> comparisons{
 };
 
 /// Each is a Python file in this folder.
-constexpr std::array<std::string_view, 6> scripts{"growth", "hunts",   "python",
+constexpr std::array<std::string_view, 7> scripts{"growth", "hunts",   "python", "retests",
                                                   "robots", "virtual", "wifi"};
 
 const char* verdict(bool met) { return met ? "met" : "MISSED"; }

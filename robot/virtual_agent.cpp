@@ -5,6 +5,23 @@
 
 namespace covey {
 
+namespace {
+
+pb::RobotOrder power_cut_order(const Fault& fault, const Draws& draws, AgentId id) {
+  using Cut = pb::RobotOrder::PowerCut;
+  using enum OutageFault::Unsynced;
+  const auto& kind = kind_as<OutageFault>(fault);
+  const OutageFault::Unsynced fate = kind.unsynced(fault);
+  pb::RobotOrder order;
+  Cut& cut = *order.mutable_power_cut();
+  cut.set_seed(draws.block(fault.key(1, id, kind.disk_draw(fault))).first);
+  cut.set_data(fate == drawn ? Cut::DRAWN : fate == kept ? Cut::KEPT : Cut::LOST);
+  cut.set_names(fate == data_lost ? Cut::KEPT : cut.data());
+  return order;
+}
+
+} // namespace
+
 void VirtualAgent::add_clock(pb::RobotOrder::PowerOn& order, Step step) {
   step_start_ = time_of(step, shared_.rules.step_length);
   pb::RobotOrder::PowerOn::VirtualTime& time = *order.mutable_virtual_time();
@@ -75,12 +92,7 @@ void VirtualAgent::cut_power(const Turn& turn) {
     for (const Fault& fault : *faults) {
       if (fault.kind->info().cuts_power && !fault.when && fault.active_at(turn.step) &&
           fault.strikes({id(), turn.cell_on_record}, draws)) {
-        const auto& kind = kind_as<OutageFault>(fault);
-        pb::RobotOrder cut;
-        cut.mutable_power_cut()->set_seed(
-            draws.block(fault.key(1, id(), kind.disk_draw(fault))).first);
-        cut.mutable_power_cut()->set_loses_all(kind.loses_all_unsynced(fault));
-        order_and_wait(std::move(cut));
+        order_and_wait(power_cut_order(fault, draws, id()));
         return;
       }
     }

@@ -54,6 +54,7 @@ set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP ve
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
   robots schema sdks strace sweeps pinned_robots
+  campaigns campaign_hosts fault_events power_cuts
   names networks vehicles rootfs compose_files known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)
@@ -77,7 +78,7 @@ endif()
 add_test(NAME "docker: the images build" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/make-images $<TARGET_FILE:covey>)
 set_tests_properties("docker: the images build" PROPERTIES
   FIXTURES_SETUP images LABELS docker SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
-set_tests_properties("python: containers" "python: robot_images" "python: compose_files" PROPERTIES
+set_tests_properties("python: containers" "python: robot_images" "python: compose_files" "python: campaign_hosts" PROPERTIES
   FIXTURES_REQUIRED "venv;images" LABELS docker SKIP_RETURN_CODE 77 RESOURCE_LOCK engine)
 
 # A project of its own builds this one; here it is only compiled, to be checked like all other code.

@@ -23,10 +23,11 @@ public:
 
   /// Whether it also loses what it has saved.
   virtual bool loses_disk(const Fault& /*fault*/) const { return false; }
-  /// Whether a robot loses all that it has not synced, and not a drawn part; see
-  /// `Info::cuts_power`.
-  virtual bool loses_all_unsynced(const Fault& /*fault*/) const { return false; }
-  /// Tells apart the ways in which that part can be drawn.
+  /// What becomes of all that a robot has not synced; see `Info::cuts_power`.
+  enum class Unsynced : std::uint8_t { drawn, kept, lost, data_lost };
+  virtual Unsynced unsynced(const Fault& /*fault*/) const { return Unsynced::kept; }
+  virtual void set_unsynced(Fault& /*fault*/, Unsynced /*fate*/) const {}
+  /// Tells apart the ways in which a part of that can be drawn.
   virtual std::uint32_t disk_draw(const Fault& /*fault*/) const { return 0; }
 
   void draw_target(FaultGenerator& generator, Fault& fault) const override {

@@ -180,7 +180,8 @@ void Coordinator::take_events(const WorkerRecord& member, const pb::ProgramEvent
     for (const pb::ProgramEvent& entry : events.events()) {
       ProgramEvent event = decode(entry, scenario.agent_count());
       require(event.agent - member.first < member.count && scenario.is_robot(event.agent) &&
-                  (event.process <= scenario.probes.size() ||
+                  (event.kind == ProgramEvent::Kind::cue ||
+                   event.process <= scenario.probes.size() ||
                    event.process - first_service_process <
                        scenario.group_of(event.agent).robot->services.size()),
               "it has no such robot or probe");

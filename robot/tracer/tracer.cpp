@@ -160,7 +160,7 @@ bool Tracer::passes_journal(const Thread& thread, const Call& call) {
 }
 
 void Tracer::cut_power(const pb::RobotOrder::PowerCut& order) {
-  for (const std::string& loss : journal_.value().cut_power(order.seed(), order.loses_all())) {
+  for (const std::string& loss : journal_.value().cut_power(order)) {
     commands_.outbox().add().set_disk_loss(loss);
   }
 }

@@ -102,7 +102,7 @@ std::optional<Fault> FaultAimer::cut_sender_off(const Sighting& message) {
   });
 }
 
-std::optional<Fault> FaultAimer::cut_power_at(const Sighting& call) {
+std::optional<Fault> FaultAimer::cut_power_at(const Sighting& call, OutageFault::Unsynced fate) {
   const auto hunted = std::ranges::find_if(plan_.kinds, [&](const HuntedKind& kind) {
     return kind.may_wait_for_disk() && (!kind.target || kind.target->agents.empty() ||
                                         has_agent(kind.target->agents, call.agent));
@@ -112,6 +112,7 @@ std::optional<Fault> FaultAimer::cut_power_at(const Sighting& call) {
   }
   Fault fault = generator_.draw(*hunted);
   fault.target.agents = only(call.agent);
+  kind_as<OutageFault>(fault).set_unsynced(fault, fate);
   if (!hunted->length) {
     fault.length = {1};
   }

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "model/faults/fault_generator.hpp"
+#include "model/faults/stages.hpp"
 #include "studies/hunt/sighting.hpp"
 
 namespace covey {
@@ -23,7 +24,7 @@ public:
   std::optional<Fault> cut_sender_off(const Sighting& message);
 
   /// Cuts the power just before that call on the disk. None if no kind of the plan can.
-  std::optional<Fault> cut_power_at(const Sighting& call);
+  std::optional<Fault> cut_power_at(const Sighting& call, OutageFault::Unsynced fate);
 
 private:
   std::optional<Fault> drop_all(FaultTarget target, const std::function<bool(Fault&)>& set_times);

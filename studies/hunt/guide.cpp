@@ -38,7 +38,9 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
       trials.push_back(press_on(random));
       continue;
     }
-    if (std::optional<Trial> trial = lose_next_kind(random)) {
+    std::optional<Trial> trial = lose_next_kind(random);
+    trial = trial ? trial : cut_next_call(random);
+    if (trial) {
       trials.push_back(std::move(*trial));
       continue;
     }
@@ -50,23 +52,19 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
 }
 
 // Each kind of message in a sound run is lost once, alone, since another fault might move it. Then
-// each is lost again, and its sender gets no chance to repeat it. The power is cut once between
-// each two kinds of call on the disk.
+// each is lost again, and its sender gets no chance to repeat it.
 std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
   FaultAimer aimer{scenario_, plan_, random};
   for (const bool cuts_off : {false, true}) {
     for (std::size_t& next = cuts_off ? next_to_cut_off_ : next_to_lose_; next < places_.size();) {
       Place& place = places_[next++];
       const std::uint32_t pass = cuts_off ? 2 : 1;
-      const bool is_disk_call =
-          place.where.disk_call != 0 && place.where.level == Sighting::Level::change && !cuts_off;
-      if ((place.where.level != Sighting::Level::message && !is_disk_call) ||
-          place.faults_before > 0 || place.passes >= pass) {
+      if (place.where.level != Sighting::Level::message || place.faults_before > 0 ||
+          place.passes >= pass) {
         continue;
       }
       place.passes = pass;
-      const std::optional<Fault> loss =
-          is_disk_call ? aimer.cut_power_at(place.where) : aimer.lose_only(place.where);
+      const std::optional<Fault> loss = aimer.lose_only(place.where);
       const std::optional<Fault> cut = cuts_off ? aimer.cut_sender_off(place.where) : std::nullopt;
       if (loss && cuts_off == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
         Trial trial{place.run->seed, scenario_.faults};
@@ -74,6 +72,27 @@ std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
         if (cut) {
           trial.faults.push_back(*cut);
         }
+        return trial;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+// The power is cut between each two kinds of call on the disk, once for each plain fate of what was
+// not synced.
+std::optional<Trial> Guide::cut_next_call(RandomStream& random) {
+  using enum OutageFault::Unsynced;
+  constexpr std::array fates{lost, kept, data_lost};
+  for (; next_call_ < places_.size() && scenario_.faults.size() < limits::faults; ++next_call_) {
+    Place& place = places_[next_call_];
+    while (place.where.disk_call != 0 && place.where.level == Sighting::Level::change &&
+           place.faults_before == 0 && place.passes < fates.size()) {
+      ++place.passes;
+      if (const std::optional<Fault> cut = FaultAimer{scenario_, plan_, random}.cut_power_at(
+              place.where, fates.at(place.passes - 1))) {
+        Trial trial{place.run->seed, scenario_.faults};
+        trial.faults.push_back(*cut);
         return trial;
       }
     }

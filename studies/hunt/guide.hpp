@@ -50,11 +50,12 @@ private:
     std::uint32_t faults_before = 0; ///< Those of the run that may have led there.
     std::uint32_t times_seen = 0;
     std::uint32_t times_chosen = 0;
-    std::uint32_t passes = 0; ///< How many of `lose_next_kind`'s it has been through.
+    std::uint32_t passes = 0; ///< How often `lose_next_kind` or `cut_next_call` has taken it.
   };
 
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
+  std::optional<Trial> cut_next_call(RandomStream& random);
   Trial vary(const Place& place, RandomStream& random) const;
 
   Trial press_on(RandomStream& random) const;
@@ -66,6 +67,7 @@ private:
   std::unordered_map<std::uint64_t, std::size_t> by_key_;
   std::size_t next_to_lose_ = 0; ///< Of the places.
   std::size_t next_to_cut_off_ = 0;
+  std::size_t next_call_ = 0;
   Reach reach_;
   /// The low halves of the keys of all that it has reached, by level, if it has been recalled.
   std::array<std::unordered_set<std::uint32_t>, Sighting::levels> recalled_;

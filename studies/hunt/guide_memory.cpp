@@ -136,11 +136,11 @@ Json Guide::memory() const {
     keys.push_back(
         to_base64({reinterpret_cast<const char*>(words.data()), words.size() * sizeof words[0]}));
   }
-  const bool has_done_passes =
-      next_to_cut_off_ > 0 && std::ranges::none_of(places_, [](const Place& place) {
-        return place.where.level == Sighting::Level::message && place.faults_before == 0 &&
-               place.passes == 1;
-      });
+  const bool has_done_passes = std::ranges::none_of(places_, [](const Place& place) {
+    const bool is_call = place.where.disk_call != 0 && place.where.level == Sighting::Level::change;
+    return place.faults_before == 0 && (is_call || place.where.level == Sighting::Level::message) &&
+           place.passes < 2;
+  });
   return json_object("course", has_done_passes ? "" : hex_of(course_), "reached", keys, "runs",
                      runs);
 }
@@ -163,12 +163,11 @@ void Guide::recall(const Json& memory, const Sightings& sound) {
   }
   TimeShift shift;
   for (const Json& run : memory.at("runs")) {
-    for (const Json& row : run.at("faults").empty() && run.at("seed") == scenario_.seed
-                               ? run.at("places")
-                               : Json::array()) {
+    for (const Json& row : run.at("seed") == scenario_.seed ? run.at("places") : Json::array()) {
       const Sighting then = sighting_from(row);
       const auto now = std::ranges::find(sound.all(), then.key, &Sighting::key);
-      if (now != sound.all().end() && now->time && then.time && fits(then, scenario_)) {
+      if (row.at(7) == 0 && now != sound.all().end() && now->time && then.time &&
+          fits(then, scenario_)) {
         shift.add(*then.time, *now->time);
       }
     }

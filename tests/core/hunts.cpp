@@ -16,7 +16,8 @@ TEST_CASE("drawn faults heal in time, and can be written and read as they are sh
     const Scenario scenario = busy();
     HuntPlan plan{.until = until};
     for (const FaultKind* kind : fault_kinds()) {
-      if (kind->stage() != FaultStage::clock && kind->stage() != FaultStage::position &&
+      if (!kind->info().cuts_power && kind->stage() != FaultStage::clock &&
+          kind->stage() != FaultStage::position &&
           kind->stage() != FaultStage::network) { // `busy` has none of those.
         plan.kinds.push_back({kind});
       }

@@ -1,7 +1,6 @@
 """Hunts that aim, and hunts in unmodified programs."""
 
 import json
-import os
 import re
 import statistics
 import unittest
@@ -9,26 +8,11 @@ from xml.etree import ElementTree
 
 from browser import PageCase
 from harness import COVEY, RAFT, ROOT, call, changes, covey, result, steps
-from robot_harness import IDLE, VIRTUAL_TIME, RobotCase, python, shell
+from hunt_harness import BUGS, DISPENSER, PROTOCOLS, HuntCase
+from robot_harness import IDLE, python, shell
 
-BUGS = ROOT / "bench/bugs"
-PROTOCOLS = COVEY.parent / "bugs/protocols"
-DISPENSER = ROOT / "examples/dispenser/dispenser.yaml"
 PROGRAMS = [DISPENSER, *(BUGS / f"{name}.yaml" for name in ("framing", "ledger", "replica"))]
 CONTROLLERS = sorted(set(BUGS.glob("*.yaml")) - set(PROGRAMS))
-
-
-class HuntCase(RobotCase):
-    clock = VIRTUAL_TIME
-
-    def setUp(self):
-        super().setUp()
-        self.out = self.folder / "failure.yaml"
-        os.environ["PATH"] = f"{PROTOCOLS.parent}:/usr/bin:{os.environ['PATH']}"
-
-    def hunt(self, *words, program=(COVEY,), status=1):
-        done = call(*program, "hunt", *words, "--out", self.out, "--json", status=status)
-        return json.loads(done.stdout)
 
 
 class Aim(HuntCase):

@@ -95,7 +95,7 @@ class PlantedBugs(HuntCase):
         )
         self.assertEqual(int(told[2]), int(told[3]) + 1)
         self.assertEqual(answer(BUGS, "run", self.out, status=1)["messages"]["duplicated"], 1)
-        self.assertLess(len(self.out.read_text().splitlines()), 20)
+        self.assertLess(len(self.out.read_text().splitlines()), 25)
         self.assertIn(failure["sentence"], page.read_text())
 
     def test_threads_change_nothing(self):

@@ -15,20 +15,28 @@ public:
 
   Status status() const override { return Status::down; }
   bool loses_state(const Fault& /*fault*/) const override { return true; }
-  bool loses_all_unsynced(const Fault& fault) const override { return fault[unsynced_] == lost; }
+  Unsynced unsynced(const Fault& fault) const override {
+    return static_cast<Unsynced>(fault.whole(unsynced_));
+  }
+  void set_unsynced(Fault& fault, Unsynced fate) const override {
+    fault.set(unsynced_, static_cast<double>(fate));
+    fault.set(draw_, 0);
+  }
   std::uint32_t disk_draw(const Fault& fault) const override { return fault.whole(draw_); }
 
   void draw_settings(FaultGenerator& generator, Fault& fault) const override {
-    if (generator.random().chance(0.25)) {
-      fault.set(unsynced_, lost);
+    if (generator.random().chance(0.4)) {
+      fault.set(unsynced_, generator.random().between(1, 3));
     } else {
       fault.set(draw_, generator.random().between(0, 9999));
     }
   }
 
   void shrink_settings(const Fault& fault, std::vector<Fault>& candidates) const override {
-    if (!loses_all_unsynced(fault)) {
-      candidates.push_back(fault.with(unsynced_, lost).with(draw_, 0));
+    for (const Unsynced fate : {Unsynced::kept, Unsynced::lost, Unsynced::data_lost}) {
+      if (unsynced(fault) == Unsynced::drawn) {
+        set_unsynced(candidates.emplace_back(fault), fate);
+      }
     }
   }
 
@@ -39,15 +47,13 @@ public:
   }
 
 private:
-  static constexpr double lost = 1;
-
-  FaultSetting unsynced_ =
-      declare({.name = "unsynced",
-               .type = FaultKey::Type::word,
-               .words = {"drawn", "lost"},
-               .fallback = 0,
-               .help = "Whether a drawn part of what was not synced is kept, or none",
-               .omit_default = true});
+  FaultSetting unsynced_ = declare(
+      {.name = "unsynced",
+       .type = FaultKey::Type::word,
+       .words = {"drawn", "kept", "lost", "data_lost"},
+       .fallback = 0,
+       .help = "What was not synced: a drawn part is kept, all, nothing, or only the files' names",
+       .omit_default = true});
   FaultSetting draw_ = declare({.name = "draw",
                                 .type = FaultKey::Type::whole,
                                 .fallback = 0,

@@ -307,18 +307,26 @@ void DiskJournal::trim() {
   }
 }
 
-std::vector<std::string> DiskJournal::cut_power(std::uint64_t seed, bool loses_all) {
+std::vector<std::string> DiskJournal::cut_power(const pb::RobotOrder::PowerCut& cut) {
+  using Cut = pb::RobotOrder::PowerCut;
   constexpr std::size_t most_told = 8;
   finish();
-  Chance chance{seed};
+  if (cut.data() == Cut::KEPT) {
+    files_.clear();
+  }
+  if (cut.names() == Cut::KEPT) {
+    names_.sync_all();
+  }
+  Chance chance{cut.seed()};
   std::vector<std::string> losses;
   for (const DirtyFile& file : files_) {
-    if (const std::string lost = file.changes->lose(chance, loses_all); !lost.empty()) {
+    if (const std::string lost = file.changes->lose(chance, cut.data() == Cut::LOST);
+        !lost.empty()) {
       losses.push_back(fmt::format("{} was not synced, and lost {}",
                                    file_name_of(file.changes->handle()), lost));
     }
   }
-  std::ranges::move(names_.lose(chance, loses_all), std::back_inserter(losses));
+  std::ranges::move(names_.lose(chance, cut.names() == Cut::LOST), std::back_inserter(losses));
   losses.resize(std::min(losses.size(), most_told));
   return losses;
 }

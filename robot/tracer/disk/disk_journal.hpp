@@ -47,7 +47,7 @@ public:
   void finish();
 
   /// Returns a sentence for each thing that is lost, up to a few.
-  std::vector<std::string> cut_power(std::uint64_t seed, bool loses_all);
+  std::vector<std::string> cut_power(const pb::RobotOrder::PowerCut& cut);
 
 private:
   struct DirtyFile {

@@ -85,8 +85,9 @@ bool UnsyncedFile::Change::tear(Chance& chance) {
 
 std::string UnsyncedFile::lose(Chance& chance, bool loses_all) {
   const std::size_t count = changes_.size();
-  const std::uint64_t way = chance.word() % 8;
-  if (count == 0 || (way == 7 && !loses_all)) {
+  enum Way : std::uint8_t { all, in_order, torn, scattered, ways };
+  const std::uint64_t way = loses_all ? std::uint64_t{in_order} : chance.word() % ways;
+  if (count == 0 || way == all) {
     return "";
   }
   const Descriptor file = reopen(handle_, O_WRONLY);
@@ -94,12 +95,12 @@ std::string UnsyncedFile::lose(Chance& chance, bool loses_all) {
     resize(file, change.old_size);
     write_range(file, change.offset, change.before);
   }
-  std::size_t kept = loses_all || way < 2 ? 0 : chance.word() % count;
+  std::size_t kept = loses_all || chance.word() % 4 == 0 ? 0 : chance.word() % count;
   const std::size_t lost = count - kept;
-  const bool is_torn = !loses_all && way >= 3 && changes_[kept].tear(chance);
+  const bool is_torn = way >= torn && changes_[kept].tear(chance);
   kept += is_torn ? 1 : 0;
   // The disk takes sectors in any order, but a sector has every change up to the last that it has.
-  const bool is_scattered = way >= 5;
+  const bool is_scattered = way == scattered;
   std::map<std::uint64_t, std::size_t> kept_in_sector;
   bool has_gap = false;
   for (std::size_t index = 0; index < kept; ++index) {

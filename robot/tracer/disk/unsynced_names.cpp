@@ -97,14 +97,19 @@ template <class IsSure>
 void UnsyncedNames::make_sure(IsSure is_sure) {
   std::vector<Entry> entries;
   std::set<FileId> folders;
+  std::set<FileId> renamed;
   for (std::size_t index = changes_.size(); index-- > 0;) {
     const Change& change = changes_[index];
     const bool is_needed =
         (!change.old_entry && folders.contains(change.file)) ||
+        renamed.contains(change.entry.folder_id) ||
         std::ranges::any_of(entries, [&](const Entry& entry) { return touches(change, entry); });
     if (is_sure(index, change) || is_needed) {
       entries.insert(entries.end(), {change.entry, change.old_entry.value_or(change.entry)});
       add_way_to(*change.entry.folder, folders);
+      if (change.old_entry) {
+        renamed.insert(change.file);
+      }
       changes_.erase(changes_.begin() + static_cast<std::ptrdiff_t>(index));
     }
   }

@@ -30,7 +30,8 @@ struct Entry {
 /// The new names and the renames on a disk whose folders have not been synced since.
 ///
 /// Removing a name is sure at once. Syncing a folder also makes sure that it, and those above it,
-/// were made, as it does on every file system of Linux.
+/// were made, and a folder whose rename is sure has the names that it had then. Linux's file
+/// systems with a journal keep both, and programs such as etcd count on them.
 class UnsyncedNames {
 public:
   struct Change {
