@@ -9,6 +9,7 @@
 #include "model/faults/fault.hpp"
 #include "model/services.hpp"
 #include "model/time.hpp"
+#include "model/properties.hpp"
 
 namespace covey {
 
@@ -89,6 +90,7 @@ struct ProgramEvent {
     cue,       ///< It did what a fault waits for. `process` is that fault's index.
     disk_call, ///< It is about to change or sync its disk, as `text` tells.
     disk_loss, ///< A power cut did to its disk what `text` tells.
+    assertion, ///< A worker sends a line of an SDK's JSON, and a snapshot has it as a sentence.
   };
 
   Time time{};
@@ -106,6 +108,8 @@ struct ProgramEvent {
 /// How a run's programs and probes have ended.
 struct ProgramSummary {
   std::vector<ProgramEvent> exits;
+  std::vector<Property> properties;
+  std::string stray_assertion; ///< The first warning of a line that is from no SDK.
   std::vector<std::string> warnings;
   std::string unlike_linux; ///< The first such event, as a sentence.
   std::string doubt; ///< The first warning of that, of a caveat, or that the run may not repeat.

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <span>
 
 #include "model/agent_names.hpp"
 #include "model/faults/fault.hpp"
@@ -16,6 +17,7 @@
 #include "model/timing.hpp"
 #include "model/world/move_arbiter.hpp"
 #include "util/errors.hpp"
+#include "model/latency.hpp"
 
 namespace covey {
 
@@ -49,6 +51,10 @@ struct Violation {
   std::optional<Step> step;
   std::vector<AgentId> agents;
   std::string var;
+  /// Where a `Property` has broken: its name, the value in brackets, and the lines that show it.
+  std::string property;
+  std::string bracketed;
+  std::vector<ProgramEvent> lines;
 
   std::vector<AgentId> at_fault() const {
     return agents.empty() && agent != 0 ? std::vector{agent} : agents;
@@ -123,6 +129,7 @@ struct Result {
   std::vector<std::string> missing_metrics; ///< The scenario's that have no value.
   std::vector<std::string> missing_vars; ///< Those that the scenario names, and no agent reported.
 
+  std::span<const Property> properties() const { return programs ? programs->properties : std::span<const Property>{}; }
   /// The step at which it went wrong, or else its last.
   Step step_at_fault() const {
     return verdict.violation ? verdict.violation->step.value_or(steps) : steps;

@@ -135,13 +135,17 @@ struct VarRules {
   bool operator==(const VarRules&) const = default;
 };
 
-/// A figure that is taken at a run's last step.
+/// A figure that is taken at a run's last step, or a latency.
 struct MetricSpec {
   enum class Over : std::uint8_t { max, min, mean, sum };
 
   std::string var;
   Over over = Over::mean;
   SwarmFunction function; ///< Instead of the other two.
+  std::string from; ///< Or else the patterns of the lines between which a latency is measured.
+  std::string to;
+
+  bool is_latency() const { return !from.empty(); }
 };
 
 /// The var that a metric may name though no controller reports it: the cells travelled.
@@ -186,6 +190,9 @@ struct Expectations {
   bool programs_succeed = false;
   std::string never_prints;
   std::vector<ExpectedLine> all_print;
+  std::vector<std::string> at_most_once;
+  std::vector<LeadsTo> leads_to;
+  std::vector<std::string> sometimes;
   std::optional<SeparationRule> min_separation;
   std::optional<std::array<Point, 2>>
       stays_within; ///< Opposite corners. If both have no height, at any.

@@ -28,8 +28,11 @@ private:
 
 } // namespace
 
-CommandReply run_captured(const Words& words, Words environment) {
+CommandReply run_captured(const Words& words, Words environment, std::string_view input) {
   const Capture in;
+  if (pwrite(in.descriptor(), input.data(), input.size(), 0) < std::ssize(input)) {
+    throw std::system_error(errno, std::generic_category());
+  }
   const Capture out;
   const Capture err;
   const ChildEnd end =

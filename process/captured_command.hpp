@@ -14,9 +14,9 @@ struct CommandReply {
   std::string complaint; ///< Its standard error, without the last line end.
 };
 
-/// Runs a command to its end, with no input. `environment` holds NAME=VALUE words. Throws
+/// Runs a command to its end. `environment` holds NAME=VALUE words. Throws
 /// `std::system_error` if it cannot be started.
-CommandReply run_captured(const Words& words, Words environment = {});
+CommandReply run_captured(const Words& words, Words environment = {}, std::string_view input = {});
 
 /// The same, where a command that cannot be started has failed.
 CommandReply try_captured(const Words& words);

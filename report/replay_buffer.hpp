@@ -4,6 +4,7 @@
 #include "model/world/run_observer.hpp"
 #include "report/replay_step.hpp"
 #include "report/robot_record.hpp"
+#include "report/story/story_record.hpp"
 
 namespace covey {
 
@@ -19,9 +20,7 @@ public:
   Pictures wants_pictures() const override { return Pictures::thumbnails; }
 
   MessageDetail wants_messages() const override {
-    return keeps_messages_ ? MessageDetail::payloads
-           : robots_       ? MessageDetail::fates
-                           : MessageDetail::none;
+    return story_ ? MessageDetail::payloads : MessageDetail::none;
   }
 
   /// Whether the steps have their messages. The earliest lose them first, when there are too many.
@@ -29,6 +28,8 @@ public:
   Step messages_from() const { return messages_from_; }
 
   const std::optional<RobotRecord>& robots() const { return robots_; }
+  /// None for a crowd of controllers.
+  const std::optional<StoryRecord>& story() const { return story_; }
   const Scenario& scenario() const { return scenario_; }
   const ReplaySteps& steps() const { return steps_; }
 
@@ -60,6 +61,7 @@ private:
   Step messages_from_ = 0;
   ReplaySteps steps_;
   std::optional<RobotRecord> robots_;
+  std::optional<StoryRecord> story_;
   Step stride_ = 1;
   std::size_t bytes_ = 0;
   std::uint64_t delivered_ = 0;

@@ -5,6 +5,7 @@
 #include "model/link/frame_headers.hpp"
 #include "util/durations.hpp"
 #include "util/encoding.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -21,7 +22,7 @@ std::string shown_text(const ProgramEvent& event) {
   case ProgramEvent::Kind::output_limit:
     return "passed its limit on output";
   default:
-    return valid_utf8(event.text.substr(0, longest_shown_line)) +
+    return valid_utf8(without_colours(event.text.substr(0, longest_shown_line))) +
            (event.text.size() > longest_shown_line ? "…" : "");
   }
 }

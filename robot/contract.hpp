@@ -26,6 +26,9 @@ inline constexpr int first_namespace_descriptor = 900;
 /// In virtual time, a robot's programs load this library.
 inline constexpr const char* preload_library = "/dev/covey/random_device.so";
 
+/// ANTITHESIS_SDK_LOCAL_OUTPUT. Most of the SDKs would truncate a file.
+inline constexpr const char* assertion_pipe = "/dev/covey/assertions";
+
 /// This fails only where the robot's kernel would have dropped the frame, as when the link is down.
 inline void write_frame(int tap, std::string_view frame) {
   [[maybe_unused]] const ssize_t size = write(tap, frame.data(), frame.size());

@@ -270,6 +270,10 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
     shared_.events.push_back({time, id(), 0, Kind::disk_call, event.disk_call()});
   } else if (event.has_disk_loss()) {
     shared_.events.push_back({now(), id(), 0, Kind::disk_loss, event.disk_loss()});
+  } else if (event.has_assertion()) {
+    if (event.assertion().size() <= take_output_room(event.assertion().size(), time)) {
+      shared_.events.push_back({time, id(), 0, Kind::assertion, event.assertion()});
+    }
   } else if (event.has_unlike_linux()) {
     shared_.events.push_back({time, id(), 0, Kind::unlike_linux, event.unlike_linux()});
   } else if (event.has_caveat()) {
@@ -286,16 +290,20 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
 }
 
 void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
-  const std::uint64_t limit = plan_.limits().output_bytes();
-  const std::uint64_t before = output_bytes_;
-  output_bytes_ += output.text().size();
-  if (before < limit) {
-    shared_.events.push_back({time, id(), output.process(), ProgramEvent::Kind::output,
-                              output.text().substr(0, limit - before)});
+  const std::size_t place = shared_.events.size(); // Before any word of the limit.
+  if (const std::uint64_t room = take_output_room(output.text().size(), time); room > 0) {
+    shared_.events.insert(shared_.events.begin() + static_cast<std::ptrdiff_t>(place),
+                          {time, id(), output.process(), ProgramEvent::Kind::output, output.text().substr(0, room)});
   }
+}
+
+std::uint64_t RobotAgent::take_output_room(std::uint64_t bytes, Time time) {
+  const std::uint64_t limit = plan_.limits().output_bytes();
+  const std::uint64_t before = std::exchange(output_bytes_, output_bytes_ + bytes);
   if (before <= limit && output_bytes_ > limit) {
     shared_.events.push_back({time, id(), 0, ProgramEvent::Kind::output_limit});
   }
+  return limit - std::min(before, limit);
 }
 
 void RobotAgent::send_frame(std::string_view frame, Time time, NetworkId network) {

@@ -105,6 +105,8 @@ private:
   void start_what_is_due();
   void start_probe(const pb::RobotPlan::Probe& probe);
   void take_output(const pb::RobotEvent::Output& output, Time time);
+  /// Counts bytes against the limit on output, and gives what was left of that before.
+  std::uint64_t take_output_room(std::uint64_t bytes, Time time);
 
   pb::RobotPlan plan_;
   AddressBook address_book_;

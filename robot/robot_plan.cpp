@@ -120,6 +120,7 @@ Variables variables_for(const pb::RobotPlan& plan, const pb::Service& service, A
     add_variable(assignment, variables);
   }
   variables.insert({"PYTHONUNBUFFERED", "1"}); // Or its lines would come late.
+  variables["ANTITHESIS_SDK_LOCAL_OUTPUT"] = assertion_pipe;
   const AddressBook book{plan, id, agents};
   for (const auto& [name, value] :
        Variables{{"COVEY_ID", std::to_string(id)},

@@ -22,4 +22,8 @@ private:
   std::map<std::pair<AgentId, NetworkId>, std::uint32_t> interfaces_;
 };
 
+/// The parts of a capture that has only one interface, and no names.
+std::string plain_capture_start();
+std::string plain_capture_frame(Time time, std::string_view bytes);
+
 } // namespace covey

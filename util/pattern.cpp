@@ -11,6 +11,13 @@ namespace covey {
 // std::regex overflows the stack on a long line.
 struct Pattern::Compiled {
   boost::regex expression;
+
+  bool search(std::string_view line, boost::cmatch& match) const try {
+    return boost::regex_search(line.begin(), line.end(), match, expression);
+  } catch (const std::runtime_error&) {
+    throw RunError(fmt::format("the pattern {} takes too long on the line {}; simplify it",
+                               excerpt(expression.str()), excerpt(line)));
+  }
 };
 
 Pattern::Pattern(const std::string& text) {
@@ -24,21 +31,32 @@ Pattern::Pattern(const std::string& text) {
 
 bool Pattern::is_in(std::string_view line) const { return capture_in(line).has_value(); }
 
+std::string Pattern::erased_from(const std::string& line) const {
+  return boost::regex_replace(line, compiled_->expression, "");
+}
+
 bool Pattern::has_brackets() const { return compiled_->expression.mark_count() > 0; }
 
 std::optional<std::string> Pattern::capture_in(std::string_view line) const {
-  try {
-    boost::cmatch match;
-    if (!boost::regex_search(line.begin(), line.end(), match, compiled_->expression)) {
-      return std::nullopt;
-    }
-    const auto part = std::find_if(match.begin() + 1, match.end(),
-                                   [](const boost::csub_match& one) { return one.matched; });
-    return part == match.end() ? "" : part->str();
-  } catch (const std::runtime_error&) {
-    throw RunError(fmt::format("the pattern {} takes too long on the line {}; simplify it",
-                               excerpt(compiled_->expression.str()), excerpt(line)));
+  boost::cmatch match;
+  if (!compiled_->search(line, match)) {
+    return std::nullopt;
   }
+  const auto part = std::find_if(match.begin() + 1, match.end(),
+                                 [](const boost::csub_match& one) { return one.matched; });
+  return part == match.end() ? "" : part->str();
+}
+
+std::optional<std::string> Pattern::value_in(std::string_view line) const {
+  boost::cmatch match;
+  if (!compiled_->search(line, match)) {
+    return std::nullopt;
+  }
+  std::string value;
+  for (auto part = match.begin() + 1; part != match.end(); ++part) {
+    value += (value.empty() || !part->matched ? "" : " ") + part->str();
+  }
+  return value;
 }
 
 } // namespace covey

@@ -18,6 +18,10 @@ public:
 
   /// What the first of its brackets that took part in a match holds. With none, that is empty.
   std::optional<std::string> capture_in(std::string_view line) const;
+  /// What all those brackets hold, with blanks between.
+  std::optional<std::string> value_in(std::string_view line) const;
+  /// The line without all that matches.
+  std::string erased_from(const std::string& line) const;
   bool has_brackets() const;
 
 private:

@@ -63,6 +63,28 @@ std::string listed(std::vector<std::string> parts, std::string_view last_joint) 
   return parts.empty() ? last : fmt::format("{}{}{}", fmt::join(parts, ", "), last_joint, last);
 }
 
+// ECMA-48 has the forms of these sequences.
+std::string without_colours(std::string_view line) {
+  line.remove_suffix(line.ends_with('\r') ? 1 : 0);
+  std::string plain;
+  for (std::size_t start = 0; (start = line.find('\x1b')) != std::string_view::npos;) {
+    plain += line.substr(0, start);
+    line.remove_prefix(start + 1);
+    std::size_t length = 0;
+    if (line.starts_with(']')) { // A title or a link, which ends with BEL or with another sequence.
+      length = std::min(std::min(line.find('\a'), line.size()) + 1, line.find('\x1b'));
+    } else {
+      const bool has_numbers = line.starts_with('[');
+      const auto* last = std::find_if(line.begin() + (has_numbers ? 1 : 0), line.end(), [&](char sign) {
+        return sign < ' ' || sign >= (has_numbers ? '@' : '0');
+      });
+      length = static_cast<std::size_t>(last - line.begin()) + 1;
+    }
+    line.remove_prefix(std::min(length, line.size()));
+  }
+  return plain.append(line);
+}
+
 std::string excerpt(std::string_view text) { return '"' + printable(text, 120) + '"'; }
 
 std::string printable(std::string_view text, std::ptrdiff_t most) {

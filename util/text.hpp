@@ -28,6 +28,9 @@ std::string lower_case(std::string_view text);
 /// Up to about `most` bytes of `text`, with control characters made visible.
 std::string printable(std::string_view text, std::ptrdiff_t most);
 
+/// A printed line without a terminal's colour codes and the like, and without a CR at its end.
+std::string without_colours(std::string_view line);
+
 /// `text` in quotes for a message, shortened and with control characters made visible.
 std::string excerpt(std::string_view text);
 

@@ -9,6 +9,7 @@ Subcommand analyze_command();
 Subcommand check_command();
 Subcommand clean_command();
 Subcommand compose_command();
+Subcommand explain_command();
 Subcommand export_command();
 Subcommand fault_command();
 Subcommand hunt_command();

@@ -102,16 +102,30 @@ std::string HuntSummary::effort_text() const {
     rows.push_back({std::string{kind->name()}, fmt::to_string(tries.runs),
                     fmt::to_string(tries.faults), fmt::to_string(tries.hits)});
   }
-  return aligned(rows) + reach_text();
+  std::vector<TextRow> counts{{"held", "broke", "unreached"}};
+  std::vector<std::string> names{"property"};
+  std::string unmet;
+  for (const PropertyTally& tally : properties()) {
+    counts.push_back({fmt::to_string(tally.held), fmt::to_string(tally.broke), fmt::to_string(tally.unreached)});
+    names.push_back(tally.name);
+    unmet += tally.is_unmet() && judges_goals() ? fmt::format("Failed: {}.\n", tally.unmet_text()) : "";
+  }
+  std::string text = aligned(rows);
+  if (const std::string table = aligned(counts); std::ranges::any_of(properties(), &PropertyTally::is_quoted)) {
+    for (std::size_t row = 0; const std::string_view line : split(table, '\n')) {
+      text += fmt::format("{}  {}\n", line, names[row++]);
+    }
+  }
+  return text + reach_text() + unmet;
 }
 
 std::string HuntSummary::stats_text() const {
-  return fmt::format("{}: {}{}nothing failed{} in {}, with faults until {}, in {:.2f} s\n{}",
+  return fmt::format("{}: {}{}{}{} in {}, with faults until {}, in {:.2f} s\n{}",
                      scenario.name, interrupted ? "interrupted; " : "",
                      stats.set_aside > 0
                          ? fmt::format("but for {} unlike Linux, ", counted(stats.set_aside, "run"))
                          : "",
-                     plan.known.empty() ? "" : " but what is known", counted(stats.runs, "run"),
+                     has_unmet_goal() ? "not all was reached, though nothing failed" : "nothing failed", plan.known.empty() ? "" : " but what is known", counted(stats.runs, "run"),
                      SentenceParts{{}, scenario}.moment(plan.until), seconds, effort_text());
 }
 
@@ -138,6 +152,15 @@ Json HuntSummary::to_json() const {
     }
     object["agent_steps"] = stats.agent_steps;
     object["tried"] = kinds;
+    object["properties"] = json_list(properties(), [](const PropertyTally& tally) {
+      return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached", tally.unreached);
+    });
+    object["unmet"] = Json::array();
+    for (const PropertyTally& tally : properties()) {
+      if (tally.is_unmet()) {
+        object["unmet"].push_back(tally.name);
+      }
+    }
     if (reach) {
       object["reached"] = {{"kinds_of_message", count_of(*reach, Sighting::Level::message)},
                            {"kinds_of_change", count_of(*reach, Sighting::Level::change)},
@@ -187,7 +210,18 @@ std::vector<std::string> HuntSummary::warnings() const {
   if (const std::string text = limits_text(stats); !text.empty()) {
     texts.push_back(text);
   }
+  if (const std::string text = stats.stray_assertion.str(); !text.empty()) {
+    texts.push_back("in one run, " + text);
+  }
+  if (stats.properties.is_full()) {
+    texts.push_back(fmt::format("it has counted only {} properties, so others may not have been reached", limits::properties));
+  }
   if (!failure) {
+    for (const PropertyTally& tally : properties()) {
+      if (!tally.is_goal && tally.is_quoted() && tally.held + tally.broke == 0 && stats.runs > 0) {
+        texts.push_back(tally.unmet_text());
+      }
+    }
     if (slow_trial) {
       texts.push_back(
           fmt::format("run {} had been going for over a second when the hunt ended; to see "

@@ -108,6 +108,31 @@ std::string to_xml(const Suite& tests) {
   return text.str();
 }
 
+/// An assertion is a test of its own. One that a run has not reached has not passed.
+void add_property(const Property& property, const RunSummary& summary, Suite& suite) {
+  const Verdict& verdict = summary.result.verdict;
+  if (property.expectation == assertion_expectation) {
+    suite.tests.push_back({property.name, property.state == Property::State::broke ? "failure" : "",
+                           "violation", verdict.reason, summary.repeat});
+  }
+  JUnitTest& test = property.expectation == assertion_expectation
+                        ? suite.tests.back()
+                        : *std::ranges::find(suite.tests, "expect." + property.expectation, &JUnitTest::name);
+  if (property.state == Property::State::unreached && test.fate.empty()) {
+    test.fate = "skipped";
+    test.message = "this run did not reach " + property.name;
+  }
+}
+
+/// A test for each thing that some run must reach.
+void add_goals(const HuntSummary& summary, Suite& suite) {
+  for (const PropertyTally& tally : summary.properties()) {
+    if (tally.is_goal) {
+      suite.tests.push_back({tally.name, !tally.is_unmet() ? "" : summary.judges_goals() ? "failure" : "skipped", "unmet", tally.unmet_text()});
+    }
+  }
+}
+
 JUnitTest search_test(const HuntSummary& summary) {
   return {.name = "hunt",
           .fate = summary.interrupted || summary.stats.runs == 0 ? "skipped" : "",
@@ -124,17 +149,7 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
   if (!scenario.probes.empty()) {
     tests.emplace_back("probes");
   }
-  const Node expect = expect_keys().write(scenario.expect);
-  for (const auto& [key, value] : Value{expect, "expect"}.entries()) {
-    if (key->text != "vars") {
-      tests.push_back(value.name());
-      continue;
-    }
-    for (const auto& [var, rules] : value.entries()) {
-      std::ranges::transform(rules.entries(), std::back_inserter(tests),
-                             [](const auto& rule) { return rule.second.name(); });
-    }
-  }
+  std::ranges::copy(expectation_names(scenario), std::back_inserter(tests));
   const Verdict& verdict = summary.result.verdict;
   Suite suite{scenario.name, summary.seconds, summary.to_text(), {}, warnings_of(summary.result)};
   for (const std::string& test : tests) {
@@ -142,6 +157,9 @@ std::string to_junit(const Scenario& scenario, const RunSummary& summary) {
     suite.tests.push_back({test, fate, std::string{name_of(verdict.outcome)},
                            fate == "skipped" ? "the run ended first" : verdict.reason,
                            summary.repeat});
+  }
+  for (const Property& property : summary.result.properties()) {
+    add_property(property, summary, suite);
   }
   if (const std::vector<std::string> idle = unfired_faults(summary.result);
       !idle.empty() && is_success(verdict.outcome)) {
@@ -157,8 +175,9 @@ std::string to_junit(const HuntSummary& summary) {
       failure ? JUnitTest{"hunt", "failure", failure->result.name(),
                           failure_sentence(*failure, summary.scenario), summary.command}
               : search_test(summary);
-  return to_xml(
-      {summary.scenario.name, summary.seconds, summary.to_text(), {test}, summary.warnings()});
+  Suite suite{summary.scenario.name, summary.seconds, summary.to_text(), {test}, summary.warnings()};
+  add_goals(summary, suite);
+  return to_xml(suite);
 }
 
 std::string to_junit(const CampaignSummary& summary) {
@@ -168,6 +187,7 @@ std::string to_junit(const CampaignSummary& summary) {
               summary.to_text(),
               {search_test(search)},
               search.warnings()};
+  add_goals(search, suite);
   for (const CampaignFailure& failure : summary.failures) {
     const std::string prefix = failure.counts() ? "" : std::string{failure.state()} + ": ";
     suite.tests.push_back({failure.saved.id, failure.counts() ? "failure" : "skipped",

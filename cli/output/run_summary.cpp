@@ -13,12 +13,15 @@
 #include "util/durations.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
+#include "util/encoding.hpp"
 
 namespace covey {
 namespace {
 
-std::string headline(const Result& result) {
-  const std::string steps = counted(result.steps, "step");
+/// A run with robots has a `step_length`, and speaks in seconds.
+std::string headline(const Result& result, Time step_length) {
+  const bool in_time = step_length != Time{};
+  const std::string steps = in_time ? moment_text(time_of(result.steps, step_length)) : counted(result.steps, "step");
   switch (result.verdict.outcome) {
   case Outcome::consensus:
     return "consensus after " + steps;
@@ -27,7 +30,7 @@ std::string headline(const Result& result) {
   case Outcome::step_limit:
     return "no consensus after " + steps;
   default:
-    return fmt::format("{} at step {}", name_of(result.verdict.outcome), result.step_at_fault());
+    return fmt::format("{} at {}", name_of(result.verdict.outcome), in_time ? moment_text(time_of(result.step_at_fault(), step_length)) : fmt::format("step {}", result.step_at_fault()));
   }
 }
 
@@ -58,6 +61,15 @@ std::string exits_text(const ProgramSummary& programs, bool of_probes) {
                                     : fmt::format("{} succeeded, {} failed", counts[0], counts[1]);
 }
 
+std::string latency_text(const std::string& name, const Metrics& metrics) {
+  std::string text = fmt::format("{}: {} measured", name, metrics.at(name + ".count"));
+  for (const std::string_view figure : std::span{latency_figures}.subspan(1)) {
+    const auto found = metrics.find(fmt::format("{}.{}", name, figure));
+    text += found == metrics.end() ? "" : fmt::format(", {} {:.4g} s", figure, found->second);
+  }
+  return text;
+}
+
 Json messages_json(const Result& result) {
   const MessageStats& stats = result.stats;
   Json causes = Json::object();
@@ -71,7 +83,7 @@ Json messages_json(const Result& result) {
           {"dropped_by", causes},         {"in_flight", result.in_flight}};
 }
 
-Json violation_json(const Violation& violation) {
+Json violation_json(const Violation& violation, const AgentNames& names) {
   if (violation.step || !violation.agents.empty()) {
     Json object{{"expectation", violation.expectation},
                 {"agent", violation.agent},
@@ -79,6 +91,13 @@ Json violation_json(const Violation& violation) {
                 {"agents", json_list(violation.agents)}};
     if (!violation.var.empty()) {
       object["var"] = violation.var;
+    }
+    if (!violation.property.empty()) {
+      object["property"] = violation.property;
+      object["value"] = valid_utf8(violation.bracketed);
+    }
+    for (const ProgramEvent& line : violation.lines) {
+      object["lines"].push_back(json_of(line, names));
     }
     return object;
   }
@@ -95,7 +114,7 @@ Json violation_json(const Violation& violation) {
 } // namespace
 
 std::string RunSummary::to_text() const {
-  std::string text = fmt::format("{}: {}\n", name, headline(result));
+  std::string text = fmt::format("{}: {}\n", name, headline(result, step_length));
   const auto row = [&](std::string_view label, const std::string& value) {
     text += fmt::format("  {:<10}{}\n", label, value);
   };
@@ -149,15 +168,19 @@ std::string RunSummary::to_text() const {
                     miss->metres, miss->seconds, point_text(miss->place)));
   }
   for (const auto& [metric, value] : result.metrics) {
-    row("metric", fmt::format("{} {:.6g}", metric, value));
+    if (const std::string latency = latency_of(metric); latency.empty()) {
+      row("metric", fmt::format("{} {:.6g}", metric, value));
+    } else if (metric.ends_with(".count")) {
+      row("metric", latency_text(latency, result.metrics));
+    }
+  }
+  for (const Property& property : result.properties()) {
+    row("property", fmt::format("{}: {}", property.name, name_of(property.state)));
   }
   if (const std::optional<Violation>& violation = result.verdict.violation;
       violation && !violation->agents.empty()) {
     row("at fault", result.names.groups().empty() ? name_agents(violation->agents)
                                                   : result.names.text(set_of(violation->agents)));
-  }
-  if (result.verdict.violation && step_length != Time{}) {
-    row("failed at", moment_text(time_of(result.step_at_fault(), step_length)));
   }
   row("seed", fmt::to_string(result.seed));
   row("digest",
@@ -225,7 +248,16 @@ Json RunSummary::to_json() const {
                                     miss->agents, "position", xyz_of(miss->place));
   }
   for (const auto& [metric, value] : result.metrics) {
-    object["metrics"][metric] = value;
+    if (const std::string latency = latency_of(metric); latency.empty()) {
+      object["metrics"][metric] = value;
+    } else if (metric.ends_with(".count")) { // It sorts before the other figures.
+      (object["metrics"][latency] = latency_json({}))["count"] = static_cast<std::uint64_t>(value);
+    } else {
+      object["metrics"][latency][metric.substr(latency.size() + 1)] = value;
+    }
+  }
+  for (const Property& property : result.properties()) {
+    object["properties"].push_back(json_object("name", property.name, "state", name_of(property.state)));
   }
   for (const std::string& metric : result.missing_metrics) {
     object["metrics"][metric] = nullptr;
@@ -248,7 +280,7 @@ Json RunSummary::to_json() const {
     object["report"] = report;
   }
   if (result.verdict.violation) {
-    object["violation"] = violation_json(*result.verdict.violation);
+    object["violation"] = violation_json(*result.verdict.violation, result.names);
   }
   if (result.programs && !result.programs->unlike_linux.empty()) {
     object["unlike_linux"] = result.programs->unlike_linux;

@@ -39,8 +39,7 @@ void add_figures(Json& object, const std::optional<Figures>& figures) {
   }
 }
 
-Json variant_json(const SweepResult& result, const std::set<std::string>& metrics,
-                  const VariantResult& variant) {
+Json variant_json(const SweepResult& result, const std::set<std::string>& metrics, const std::set<std::string>& latencies, const VariantResult& variant) {
   Json params = Json::object();
   for (std::size_t i = 0; i < result.keys.size(); ++i) {
     params[result.keys[i]] = json_of_yaml(variant.values[i]);
@@ -59,6 +58,9 @@ Json variant_json(const SweepResult& result, const std::set<std::string>& metric
     object["in_doubt"] = variant.tally.in_doubt();
   }
   object["density"] = variant.density();
+  for (const std::string& name : latencies) {
+    (object["metrics"][name] = latency_json(variant.tally.samples_of(name)))["runs"] = variant.tally.runs_with(name);
+  }
   for (const std::string& metric : metrics) {
     add_figures(object["metrics"][metric], variant.tally.figures_of(metric));
     object["metrics"][metric]["runs"] = variant.tally.values_of(metric).size();
@@ -93,6 +95,7 @@ std::string SweepSummary::to_text() const {
   std::ranges::copy_if(other_outcomes, std::back_inserter(shown),
                        [&](Outcome outcome) { return count(outcome) > 0; });
   const std::set<std::string> metrics = result.metric_names();
+  const std::set<std::string> latencies = result.latency_names();
   const auto add_if = [&](bool wanted, const TextRow& entries) {
     rows.back().insert(rows.back().end(), entries.begin(),
                        wanted ? entries.end() : entries.begin());
@@ -104,6 +107,10 @@ std::string SweepSummary::to_text() const {
   }
   add_if(result.has_features, {"mean", "sd", "95% interval", "median", "p95"});
   std::ranges::copy(metrics, std::back_inserter(rows.back()));
+  for (const std::string& name : latencies) {
+    rows.back().push_back(name + ": count");
+    rows.back().insert(rows.back().end(), latency_figures.begin() + 1, latency_figures.end());
+  }
   for (const VariantResult& variant : result.variants) {
     TextRow& row = rows.emplace_back();
     for (const std::string& value : variant.values) {
@@ -118,6 +125,11 @@ std::string SweepSummary::to_text() const {
     for (const std::string& metric : metrics) {
       row.push_back(metric_text(variant.tally.figures_of(metric)));
     }
+    for (const std::string& name : latencies) {
+      for (const Json& figure : latency_json(variant.tally.samples_of(name))) {
+        row.push_back(figure.is_number_float() ? fmt::format("{:.4g}", figure.get<double>()) : figure.is_null() ? "-" : figure.dump());
+      }
+    }
   }
   std::string text = fmt::format(
       "{}: {}{} with seeds {} to {}, in {:.2f} s\n{}{}", printable(result.name, 200),
@@ -126,6 +138,7 @@ std::string SweepSummary::to_text() const {
       metrics.empty()
           ? ""
           : "A metric shows its mean, +- the half-width of that mean's 95% interval.\n");
+  text += latencies.empty() ? "" : "A latency is in seconds, over all the runs of its cell.\n";
   if (const std::optional<DensityFit> fit = fit_density(result)) {
     text += fmt::format("Mean time against density d, in agents per open cell, over {}:\n"
                         "  {:.4g} exp({:.4g} d), R^2 {:.2f}\n  {:.4g} d^{:.4g}, R^2 {:.2f}\n",
@@ -139,8 +152,9 @@ Json SweepSummary::to_json() const {
   Json cells = Json::array();
   std::uint64_t agent_steps = 0;
   const std::set<std::string> metrics = result.metric_names();
+  const std::set<std::string> latencies = result.latency_names();
   for (const VariantResult& variant : result.variants) {
-    cells.push_back(variant_json(result, metrics, variant));
+    cells.push_back(variant_json(result, metrics, latencies, variant));
     agent_steps += variant.tally.steps() * variant.agents;
   }
   Json object{{"agent_steps", agent_steps}, {"seed", first_seed}, {"runs", runs()},

@@ -18,6 +18,7 @@ struct FailureNote {
 
   std::uint32_t version = failure_note_version;
   std::string id;
+  std::string property; ///< As in `Violation`.
   bool is_shrunk = false;
   std::vector<Effect> effects; ///< One for each fault, or none.
 };

@@ -173,7 +173,13 @@ const Section<Expectations>& expect_keys() {
           key(&Expectations::all_print, expected_lines_type(),
               {.name = "all_print",
                .help = "What every program prints, as in {pattern: synced, by: 60s}"}),
-          key(&Expectations::min_separation, separation_rule_type(),
+          key(&Expectations::at_most_once, patterns_type(),
+ {.name = "at_most_once", .help = "A line that comes at most once for each value in its brackets, over all robots"}),
+key(&Expectations::leads_to, leads_to_type(),
+ {.name = "leads_to", .help = "A line that another must follow in time, as in {cause: asked, effect: answered, within: 30s}"}),
+key(&Expectations::sometimes, patterns_type(),
+ {.name = "sometimes", .help = "A line that some run of a hunt must print"}),
+key(&Expectations::min_separation, separation_rule_type(),
               {.name = "min_separation",
                .help = "No two agents with positions ever come closer, as in 2m"}),
           key(&Expectations::stays_within, box_type(),
@@ -184,6 +190,21 @@ const Section<Expectations>& expect_keys() {
       },
       refuse_idle_rules};
   return keys;
+}
+
+std::vector<std::string> expectation_names(const Scenario& scenario) {
+  std::vector<std::string> names;
+  const Node expect = expect_keys().write(scenario.expect);
+  for (const auto& [key, value] : Value{expect, "expect"}.entries()) {
+    if (key->text != "vars") {
+      names.push_back(value.name());
+      continue;
+    }
+    for (const auto& [var, rules] : value.entries()) {
+      std::ranges::transform(rules.entries(), std::back_inserter(names), [](const auto& rule) { return rule.second.name(); });
+    }
+  }
+  return names;
 }
 
 } // namespace covey

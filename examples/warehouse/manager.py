@@ -50,9 +50,12 @@ for order in map(str, orders):
             turn += 1
             given[order] = sorted(vehicles)[turn % len(vehicles)]
             save()
+        print(f"gave order {order} to {given[order]}")
         client.publish(f"{site}/orders/{given[order]}", order)
         deadline = time.monotonic() + PATIENCE
         while order not in done and time.monotonic() < deadline:
             listen(0.1)
+        if order not in done:
+            print(f"no word of order {order} after {PATIENCE} s")
 listen(CLOSING_TIME)
 print(f"all {len(done)} orders were carried out once")

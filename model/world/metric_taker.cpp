@@ -80,6 +80,9 @@ std::vector<double> MetricTaker::values_of(const std::string& var,
 Metrics MetricTaker::take(const SwarmRecord& record, double separation) const {
   Metrics metrics;
   for (const auto& [name, spec] : scenario_.metrics) {
+    if (spec.is_latency()) {
+      continue;
+    }
     const bool is_separation = spec.var == separation_var && !record.was_reported(spec.var);
     const double value = is_separation           ? separation
                          : spec.function.empty() ? combined(values_of(spec.var, record), spec.over)

@@ -21,7 +21,7 @@ Verdict broken_by(const char* expectation, std::vector<AgentId> agents, Step ste
 } // namespace
 
 ProgramChecker::ProgramChecker(const Scenario& scenario, const Outages& outages)
-    : scenario_(scenario), outages_(outages), names_(scenario.names()), services_(scenario),
+    : scenario_(scenario), outages_(outages), names_(scenario.names()), services_(scenario), properties_(scenario), latencies_(scenario),
       printed_(scenario.expect.all_print.size()) {
   if (!scenario.expect.never_prints.empty()) {
     forbidden_.emplace(scenario.expect.never_prints);
@@ -35,16 +35,36 @@ void ProgramChecker::enter_events(Snapshot& snapshot, bool last) {
   std::ranges::stable_sort(pending_, {}, [](const ProgramEvent& event) {
     return std::pair{event.time, event.agent};
   });
-  const std::size_t known = snapshot.programs.size();
+  std::vector<ProgramEvent> events;
   for (const ProgramEvent& event : std::exchange(pending_, {})) {
-    joiner_.add(event, snapshot.programs);
+    joiner_.add(event, events);
   }
   if (last) {
-    joiner_.finish(snapshot.programs);
+    joiner_.finish(events);
   }
-  for (const ProgramEvent& event : std::span{snapshot.programs}.subspan(known)) {
+  for (ProgramEvent& event : events) {
     judge(event, snapshot.step);
+    if (event.kind != ProgramEvent::Kind::assertion || judge_assertion(event, snapshot.step)) {
+      snapshot.programs.push_back(std::move(event));
+    }
   }
+}
+
+bool ProgramChecker::judge_assertion(ProgramEvent& event, Step step) {
+  using enum SdkAssertion::Meaning;
+  const SdkAssertion assertion = SdkAssertion::parse(event.text);
+  if (assertion.meaning == foreign && summary_.stray_assertion.empty()) {
+    summary_.stray_assertion = fmt::format(
+        "at {} {} wrote a line to ANTITHESIS_SDK_LOCAL_OUTPUT that is from none of the SDKs, and is not judged: {}",
+        moment_text(event.time), names_.text(event.agent), excerpt(event.text));
+    warn(summary_.stray_assertion);
+  }
+  if (assertion.meaning == foreign || assertion.meaning == other) {
+    return false;
+  }
+  event.text = assertion.clause();
+  verdict_ = verdict_ ? verdict_ : properties_.take_assertion(assertion, event, step);
+  return assertion.meaning != declared;
 }
 
 void ProgramChecker::judge(const ProgramEvent& event, Step step) {
@@ -76,19 +96,25 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
     doubt(fmt::format("at {} {} {}", moment_text(event.time), names_.text(event.agent),
                       printable(event.text, 300)));
   } else if (event.kind == ProgramEvent::Kind::output_limit) {
+    const Expectations& expect = scenario_.expect;
+    const char* blinded = forbidden_                     ? "never_prints"
+                          : !expect.at_most_once.empty() ? "at_most_once"
+                          : !expect.leads_to.empty()     ? "leads_to"
+                                                         : nullptr;
     const std::string sentence = fmt::format(
         "{}'s output passed its limit of {} at {}, and the rest {}; raise "
         "limits.output in its group",
         names_.text(event.agent), size_text(scenario_.group_of(event.agent).robot->limits.output),
-        moment_text(event.time), forbidden_ ? "cannot be checked" : "is left out");
-    forbidden_ ? fail("never_prints", event.agent, step, sentence) : warn(sentence);
+        moment_text(event.time), blinded != nullptr ? "cannot be checked" : "is left out");
+    blinded != nullptr ? fail(blinded, event.agent, step, sentence) : warn(sentence);
   }
 }
 
 void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
   constexpr std::size_t lines_kept = 8;
   std::deque<std::string>& kept = last_lines_[{line.agent, line.process}];
-  kept.push_back(printable(line.text, 300));
+  const ProgramEvent plain{line.time, line.agent, line.process, line.kind, without_colours(line.text)};
+  kept.push_back(printable(plain.text, 300));
   if (kept.size() > lines_kept) {
     kept.pop_front();
   }
@@ -100,7 +126,10 @@ void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
          fmt::format("at {} {} printed a line that matches {}: {}", moment_text(line.time),
                      scenario_.program_name(line.agent, service_of(line.process)),
                      excerpt(scenario_.expect.never_prints), kept.back()));
+    verdict_->violation->lines = {plain};
   }
+  latencies_.take_line(plain);
+  verdict_ = verdict_ ? verdict_ : properties_.take_line(plain, step);
   for (std::size_t i = 0; i < awaited_.size(); ++i) {
     if (line.time >= time_of(scenario_.expect.all_print[i].from, scenario_.step_length()) &&
         !printed_[i].contains(line.agent) && awaited_[i].is_in(line.text)) {
@@ -131,7 +160,13 @@ void ProgramChecker::judge_exit(const ProgramEvent& exit, Step step) {
   }
 }
 
-void ProgramChecker::warn_of_services() {
+void ProgramChecker::warn_of_gaps(Step last) {
+  std::ranges::copy(latencies_.warnings(time_of(last, scenario_.step_length())), std::back_inserter(summary_.warnings));
+  for (const Property& property : properties()) {
+    if (!property.is_goal && property.state == Property::State::unreached && property.expectation != assertion_expectation) {
+      summary_.warnings.push_back(fmt::format("{} had no lines to judge; check its pattern", property.name));
+    }
+  }
   for (const ServiceTracker::Trouble& trouble : services_.troubles()) {
     summary_.warnings.push_back(name_of({trouble.agent, process_of_service(trouble.service)}) +
                                 " " + trouble.text);
@@ -158,7 +193,8 @@ void ProgramChecker::warn(std::string sentence) {
   }
 }
 
-std::optional<Verdict> ProgramChecker::check(const Snapshot& snapshot, bool last) const {
+std::optional<Verdict> ProgramChecker::check(const Snapshot& snapshot, bool last) {
+  verdict_ = verdict_ ? verdict_ : properties_.check_deadlines(snapshot.step);
   if (verdict_) {
     return verdict_;
   }
@@ -237,7 +273,7 @@ bool ProgramChecker::goal_is_met() const {
   if (scenario_.goal.on_exit) {
     return yet_to_exit().empty() && !unfinished_probe();
   }
-  bool met = scenario_.goal.on_checks && !unfinished_probe();
+  bool met = scenario_.goal.on_checks && !unfinished_probe() && !properties_.awaits_effects();
   for (std::size_t line = 0; met && line < awaited_.size(); ++line) {
     met = yet_to_print(line).empty();
   }

@@ -8,6 +8,8 @@
 #include "model/world/outages.hpp"
 #include "model/world/service_tracker.hpp"
 #include "util/pattern.hpp"
+#include "model/world/latency_meter.hpp"
+#include "model/world/property_checker.hpp"
 
 namespace covey {
 
@@ -25,23 +27,27 @@ public:
   void enter_events(Snapshot& snapshot, bool last);
 
   /// A verdict if an expectation is broken at this step.
-  std::optional<Verdict> check(const Snapshot& snapshot, bool last) const;
+  std::optional<Verdict> check(const Snapshot& snapshot, bool last);
 
   /// Whether the scenario's goal lets the run end before its time.
   bool goal_is_met() const;
 
   std::uint32_t held_services(AgentId id) const { return services_.held(id); }
 
-  /// For a run that has succeeded, though a service never started or is in trouble.
-  void warn_of_services();
+  /// For a run that has succeeded, though a service is in trouble or a rule had nothing to judge.
+  void warn_of_gaps(Step last);
 
   const ProgramSummary& summary() const { return summary_; }
+  const std::vector<Property>& properties() const { return properties_.properties(); }
+  const Latencies& latencies() const { return latencies_.latencies(); }
 
 private:
   using Source = std::pair<AgentId, std::uint32_t>; ///< An agent, and a process of it.
 
   void judge(const ProgramEvent& event, Step step);
   void judge_line(const ProgramEvent& line, Step step);
+  /// Puts a sentence in the place of its JSON. False if there is nothing to tell.
+  bool judge_assertion(ProgramEvent& event, Step step);
   void judge_exit(const ProgramEvent& exit, Step step);
   void fail(const char* expectation, AgentId agent, Step step, std::string reason);
   void warn(std::string sentence);
@@ -63,6 +69,8 @@ private:
   const Outages& outages_;
   AgentNames names_;
   ServiceTracker services_;
+  PropertyChecker properties_;
+  LatencyMeter latencies_;
   std::optional<Pattern> forbidden_;
   std::vector<Pattern> awaited_;
   std::vector<std::set<AgentId>> printed_; ///< Who has printed each of those.

@@ -288,7 +288,14 @@ void World::end(Verdict verdict) {
   if (programs_) {
     programs_->enter_events(parts_.record.snapshot(), true);
     if (is_success(verdict_->outcome)) {
-      programs_->warn_of_services();
+      programs_->warn_of_gaps(snapshot().step);
+    }
+    for (const auto& [name, samples] : programs_->latencies()) {
+      for (std::size_t i = 0; const std::optional<double> figure : figures_of_latency(samples)) {
+        if (figure) {
+          metrics_[fmt::format("{}.{}", name, latency_figures.at(i++))] = *figure;
+        }
+      }
     }
   }
   if (started_) {
@@ -321,7 +328,9 @@ Result World::result() const {
   if (path_judge_) {
     path_judge_->add_to(result);
   }
-  result.programs = programs_ ? std::optional{programs_->summary()} : std::nullopt;
+  if (programs_) {
+    result.programs.emplace(programs_->summary()).properties = programs_->properties();
+  }
   const auto look_for = [&](const std::string& var) {
     if (!var.empty() && !parts_.record.was_reported(var) &&
         std::ranges::count(result.missing_vars, var) == 0) {
@@ -333,7 +342,7 @@ Result World::result() const {
                              (spec.var == separation_var && path_judge_) ||
                              (spec.var == air_load_var && scenario().shares_air());
     look_for(is_built_in ? "" : spec.var);
-    if (!metrics_.contains(name)) {
+    if (!metrics_.contains(name) && !spec.is_latency()) {
       result.missing_metrics.push_back(name);
     }
   }

@@ -134,6 +134,8 @@ public:
 
   /// Of a run that has ended.
   const Metrics& metrics() const { return metrics_; }
+  /// Null without robots.
+  const ProgramChecker* programs() const { return programs_ ? &*programs_ : nullptr; }
 
   MessageDetail message_detail() const { return parts_.observers.wants_messages(); }
   bool logs_calls() const { return parts_.observers.wants_calls(); }

@@ -141,9 +141,10 @@ def hunt(
         page=Path(details["report"]).absolute() if "report" in details else None,
         details=details,
         failures=details.get("failures", []),
+        unmet=details.get("unmet", []),
         _needs_this_process=request.needs_this_process,
     )
-    if result.found:
+    if result.found or result.unmet:
         covey_engine.latest_failures.append(result)
     return result
 
@@ -196,8 +197,11 @@ def _read_table(path: Path, labels: dict[str, dict[str, Any]]) -> Rows:
             return labels[column].get(text, text)
         if column in TEXTS:
             return text
+        if column.endswith(".samples"):
+            return [float(word) for word in text.split()]
         return int(text) if column in COUNTS else float(text or "nan")
 
+    csv.field_size_limit(max(csv.field_size_limit(), os.path.getsize(path)))  # For a latency's samples.
     with open(path, newline="", encoding="utf-8") as file:
         return [
             {column: value_of(column, text) for column, text in row.items() if column != "stamp"}

@@ -71,7 +71,7 @@ class RunResult:
     steps: int
     seed: int
     digest: str
-    metrics: dict[str, float | None]
+    metrics: dict[str, Any]  # A number or None; for a latency, a dict of its figures.
     passed: bool
     reason: str  # Why it did not pass.
     details: dict[str, Any]  # All that `covey run --json` prints.
@@ -175,6 +175,7 @@ class HuntResult:
     page: Path | None
     details: dict[str, Any]  # All that `covey hunt --json` prints.
     failures: Rows = field(default_factory=list)  # A campaign's. The fields above are of its first.
+    unmet: list[str] = field(default_factory=list)  # Each `sometimes` that no run has met.
     _needs_this_process: bool = False
 
     def __bool__(self) -> bool:
@@ -186,7 +187,8 @@ class HuntResult:
     def explain(self) -> str:
         """For a failure: the sentence, the scenario that repeats it, and its page."""
         if self.path is None:
-            return str(self.details.get("kept_state", ""))
+            unmet = [f"no run reached {name}" for name in self.unmet]
+            return "\n".join(filter(None, [self.details.get("kept_state"), *unmet]))
         if self.failures:
             shown = (f for f in self.failures if f["times_tonight"] and not f["is_known"])
             lines = [f"{f['id']}: {f['sentence']}\n  scenario  {f['scenario']}" for f in shown]
@@ -197,7 +199,7 @@ class HuntResult:
         return _failure_text(story, self.path, repeat or self.details["command"], self.page)
 
     def check(self) -> "HuntResult":
-        """Raises `AssertionError` if it found a failure, or cannot be trusted."""
+        """Raises `AssertionError` if it found a failure, left something unmet, or cannot be trusted."""
         __tracebackhide__ = True
         if explanation := self.explain():
             raise AssertionError(explanation)

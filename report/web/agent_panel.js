@@ -61,9 +61,9 @@ export class AgentPanel {
       }
       eachLink(snapshot, (from, to, kind) => {
         if (kind === DELIVERED && to === selected)
-          diary.Heard.push({step, text: `from ${from + 1}`});
+          diary.Heard.push({step, text: `from ${agentLabel(setup, from + 1)}`});
         if (kind >= DROPPED && (from === selected || to === selected)) {
-          const way = to === selected ? `from ${from + 1}` : `to ${to + 1}`;
+          const way = to === selected ? `from ${agentLabel(setup, from + 1)}` : `to ${agentLabel(setup, to + 1)}`;
           diary.Lost.push({step, text: `${way}: ${whyLost(setup, kind - DROPPED)}`});
         }
       });
@@ -218,8 +218,7 @@ export class AgentPanel {
                         .reverse()
                         .map(
                             ({step, text}) => element(
-                                "li", {onclick: () => this.seek(step), title: `Go to step ${step}`},
-                                element("b", {}, step), " ", text));
+                                "li", {onclick: () => this.seek(step), title: `Go to ${this.replay.moment(step)}`}, element("b", {}, this.replay.setup.hasRobots ? this.replay.moment(step) : step), " ", text));
     return element(
         "div", {}, element("h3", {}, `${title}: ${whole(past.length)}`),
         element("ol", {id: title.toLowerCase()}, ...entries));

@@ -1,5 +1,6 @@
 // Draws some steps of the conversation: a line per agent, with time running down.
-import {brief, shorten, svgElement} from "./dom.js";
+import {shorten, svgElement} from "./dom.js";
+import {LabelRoom} from "./label_room.js";
 import {describeMessage, kindOf, payloadLabel} from "./messages.js";
 import {varLabel} from "./quantities.js";
 import {CRASHED, RUNNING, STATUSES} from "./snapshots.js";
@@ -8,55 +9,34 @@ import {agentName} from "./names.js";
 const LINE_HEIGHT = 11;
 const LETTER_WIDTH = 6.2;
 
-/** Where agents and steps are, in pixels. */
-export class Layout {
-  constructor(setup, width, row) {
-    const {agents, hasRobots, stepSeconds} = this.setup = setup;
-    this.stepSeconds = hasRobots ? stepSeconds : 0;
-    this.margin = 46;
-    this.lane = Math.max((width - this.margin) / agents, hasRobots ? 130 : 90);
-    this.width = this.margin + agents * this.lane;
-    this.row = row;
-  }
-
-  /** Left of the lane's middle, so that the vars fit on its right. */
-  x(agent) {
-    return this.margin + (agent + 0.15) * this.lane;
-  }
-
-  /** The first row is the controllers' start, before step 0. */
-  y(step) {
-    return (step + 1.5) * this.row;
-  }
-
-  label(step) {
-    if (step < 0) return "start";
-    return this.stepSeconds > 0 ? `${brief(step * this.stepSeconds)} s` : step;
-  }
-
-  stepAt(y) {
-    return y / this.row - 1.5;
-  }
-}
-
 function titled(tag, attributes, title, ...children) {
   return svgElement(tag, attributes, svgElement("title", {}, title), ...children);
 }
 
-export function drawGrid(layout, agents, first, last) {
-  const parts = [];
-  const every = Math.ceil(14 / layout.row);
-  for (let step = Math.ceil(first / every) * every; step <= last; step += every) {
+export function drawGrid(layout, ticks, first, last) {
+  const parts = ticks.flatMap((step) => {
     const y = layout.y(step);
-    parts.push(
-        svgElement("path", {class: "rule", d: `M${layout.margin} ${y}H${layout.width}`}),
-        svgElement("text", {class: "step", x: layout.margin - 6, y}, layout.label(step)));
-  }
-  for (let agent = 0; agent < agents; agent++) {
+    return [
+      svgElement("path", {class: "rule", d: `M${layout.margin} ${y}H${layout.width}`}),
+      svgElement("text", {class: "step", x: layout.margin - 6, y}, layout.label(step)),
+    ];
+  });
+  for (const agent of layout.lanes) {
     const d = `M${layout.x(agent)} ${layout.y(first)}V${layout.y(last)}`;
     parts.push(svgElement("path", {class: "life", d}));
   }
   return parts;
+}
+
+/** Takes away each label that would overlap one that says more. */
+export function thinLabels(picture) {
+  const room = new LabelRoom();
+  const order = [".note", ".step", ".dropped text", ".printed-line", ".change text", "text"];
+  const labels = new Set(order.flatMap((kind) => [...picture.querySelectorAll(kind)]));
+  const boxes = [...labels].map((label) => [label, label.getBBox()]);
+  for (const [label, {x, y, width, height}] of boxes) {
+    if (!room.take([x, y + 1.5, x + width, y + height - 1.5])) label.remove();
+  }
 }
 
 /** A band for each stretch in which an agent does not run. */
@@ -88,7 +68,7 @@ export function drawVarChanges(layout, snapshots, agent) {
     if (changed.length === 0) return [];
     const lines = changed.map(
         (name) => now.has(name) ? `${name} = ${varLabel(now.get(name))}` : `no ${name}`);
-    const room = Math.floor((layout.row - 4) / LINE_HEIGHT);
+    const room = layout.moments ? 0 : Math.floor((layout.row - 4) / LINE_HEIGHT);
     const shown = lines.slice(0, room).map(
         (line, i) => (i === room - 1 && lines.length > room ? `${line}, …` : line));
     const [x, y] = [layout.x(agent), layout.y(step - 1)];
@@ -127,13 +107,15 @@ export function drawMessage(layout, message, replay, labelled) {
   ];
   if (labelled) {
     // Near its right end, since vars stand on the right of a line.
-    const inward = Math.min(50 / Math.abs(x1 - x0), 0.5);
+    const inward = left === undefined ? Math.min(50 / Math.abs(x1 - x0), 0.5) : 0.5;
     const t = x1 > x0 ? 1 - inward : inward;
     const along = (start, middle, end) =>
         (1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t * t * end;
     const [x, y] = [along(x0, xMid, x1), along(y0, yMid, y1)];
     const aside = from === to ? {x: x + 22, y: y + LINE_HEIGHT * ((number - 1) % 3 - 1)} : {};
-    parts.push(svgElement("text", {x, y, ...aside}, payloadLabel(message)));
+    const room = Math.floor(Math.max(Math.abs(x1 - x0), layout.lane) / LETTER_WIDTH);
+    const text = shorten(payloadLabel(message, replay.story), Math.min(room, 60));
+    parts.push(svgElement("text", {x, y: left === undefined ? y : y - 5, ...aside}, text));
   }
   return titled("g", {class: `message ${kind}`}, describeMessage(message, replay), ...parts);
 }
@@ -144,7 +126,7 @@ export function drawPrinted(layout, lines, first, last) {
   const latest = new Map();  // By agent.
   for (const [time, agent, , , line] of lines) {
     const step = time / layout.stepSeconds;
-    if (step < first - 1 || step > last + 1) continue;
+    if (step < first - 1 || step > last + 1 || !layout.has(agent - 1)) continue;
     const before = latest.get(agent);
     const y = Math.max(layout.y(step), before ? before.y + LINE_HEIGHT : 0);
     if (y > layout.y(step) + 2 * LINE_HEIGHT) {
@@ -156,7 +138,7 @@ export function drawPrinted(layout, lines, first, last) {
   const room = Math.floor((layout.lane - 14) / LETTER_WIDTH);
   return texts.map(
       ({agent, time, line, y, more}) => titled(
-          "text", {class: "printed-line", x: layout.x(agent - 1) + 7, y: y - 7},
+          "text", {class: "printed-line", x: layout.x(agent - 1) + 7, y: y - 6},
           `${time.toFixed(3)} s: ${line}`,
           (more > 0 ? `+${more} ` : "") + shorten(line, room - (more > 0 ? 4 : 0))));
 }
@@ -165,7 +147,7 @@ export function drawFailure(layout, {details, agentsAtFault}) {
   const y = layout.y(details.stepAtFault);
   return [
     titled("path", {class: "failure", d: `M0 ${y}H${layout.width}`}, details.reason),
-    ...agentsAtFault.map(
+    ...agentsAtFault.filter((agent) => layout.has(agent)).map(
         (agent) => svgElement("circle", {class: "failure", cx: layout.x(agent), cy: y, r: 8})),
   ];
 }

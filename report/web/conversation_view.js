@@ -1,11 +1,16 @@
-import {Layout, drawFailure, drawGrid, drawMessage, drawOutages, drawPrinted, drawVarChanges} from "./conversation_picture.js";
+import {Layout} from "./conversation_layout.js";
+import {drawFailure, drawGrid, drawMessage, drawOutages, drawPrinted, drawVarChanges, thinLabels} from "./conversation_picture.js";
 import {byId, clamp, element, svgElement, whole} from "./dom.js";
-import {MessageLog, describeMessage, payloadText} from "./messages.js";
+import {MessageLog, describeMessage, eventOf, payloadText} from "./messages.js";
 import {agentLabel} from "./names.js";
 
 const MOST_ARROWS = 3000;
 const MOST_LABELS = 150;
 const MOST_PIXELS = 15e6;  // Browsers cannot scroll much further.
+
+function isLostFrame({left, cause}) {
+  return left !== undefined && cause !== null;
+}
 
 /** The diagram of who said what. It draws only the steps that are scrolled into view. */
 export class ConversationView {
@@ -14,6 +19,8 @@ export class ConversationView {
     this.log = new MessageLog(replay.setup);
     this.shown = false;
     this.row = 37;
+    this.eventRow = 17;
+    this.moments = null;  // With the lanes for which they were found.
     this.picked = null;
     this.box = box;
     this.twin = null;  // It shows another run on the same time axis.
@@ -31,6 +38,7 @@ export class ConversationView {
     };
     byId("shorter").addEventListener("click", () => this.zoomBy(1 / 1.4));
     byId("taller").addEventListener("click", () => this.zoomBy(1.4));
+    byId("spacing").addEventListener("change", () => this.refresh());
     replay.on("snapshot", () => this.refresh());
     new ResizeObserver(() => this.arrange()).observe(this.box);
   }
@@ -42,8 +50,44 @@ export class ConversationView {
   }
 
   zoomBy(factor) {
-    this.row = clamp(this.row * factor, 6, this.replay.setup.hasRobots ? 20000 : 220);
+    if (this.isByEvents)
+      this.eventRow = clamp(this.eventRow * factor, 4, 60);
+    else
+      this.row = clamp(this.row * factor, 6, this.replay.setup.hasRobots ? 20000 : 220);
     this.refresh();
+  }
+
+  get isByEvents() {
+    return byId("spacing").value === "events";
+  }
+
+  /** Between those lanes. Spaced by events, bare acknowledgements are left out unless lost. */
+  isDrawn(message, lanes) {
+    const event = this.isByEvents && eventOf(message, this.replay.story);
+    return lanes.has(message.from) && lanes.has(message.to) &&
+        !(event && event.isChatter && message.cause === null);
+  }
+
+  /** The steps, with their fractions, at which something happens in those lanes. */
+  ownMoments(lanes) {
+    const {details, setup, snapshots} = this.replay;
+    this.log.add(snapshots);
+    const lines = details.robots.lines.filter(([, agent]) => lanes.has(agent - 1));
+    return this.log.all.filter((message) => message.left >= 0 && this.isDrawn(message, lanes))
+        .map(({left}) => left)
+        .concat(lines.map(([time]) => time / setup.stepSeconds));
+  }
+
+  /** Of this run and its twin. */
+  momentsIn(lanes, lastStep) {
+    const key = `${lanes} ${lastStep}`;
+    if (!this.moments || this.moments.key !== key) {
+      const all = [this, this.twin].flatMap((view) => view ? view.ownMoments(new Set(lanes)) : []);
+      const steps = new Set([-1, ...all.filter((step) => step < lastStep), lastStep, lastStep + 1]);
+      this.moments = {key, steps: [...steps].sort((a, b) => a - b)};
+      if (this.twin) this.twin.moments = this.moments;
+    }
+    return this.moments.steps;
   }
 
   get visible() {
@@ -66,8 +110,13 @@ export class ConversationView {
     if (!this.visible) return;
     const {replay} = this;
     const lastStep = Math.max(replay.lastStep, this.twin ? this.twin.replay.lastStep : 0);
-    const row = Math.min(this.row, MOST_PIXELS / (lastStep + 3));
-    const layout = (this.layout = new Layout(replay.setup, this.box.clientWidth, row));
+    const lanes = replay.agentsInOrder.filter((agent) => replay.isInFocus(agent));
+    const shown = lanes.length > 1 ? lanes : replay.agentsInOrder;
+    const moments = this.isByEvents ? this.momentsIn(shown, lastStep) : null;
+    const row = moments ? Math.min(this.eventRow, MOST_PIXELS / moments.length) :
+                          Math.min(this.row, MOST_PIXELS / (lastStep + 3));
+    const layout =
+        (this.layout = new Layout(replay.setup, shown, this.box.clientWidth, row, moments));
     this.log.add(replay.snapshots);
     this.heads.style.width = this.sheet.style.width = `${Math.floor(layout.width)}px`;
     this.sheet.style.height = `${layout.y(lastStep + 1)}px`;
@@ -78,7 +127,8 @@ export class ConversationView {
           agentLabel(replay.setup, agent + 1)));
     }
     [...this.heads.children].forEach((head, agent) => {
-      head.style.left = `${layout.x(agent)}px`;
+      head.hidden = !layout.has(agent);
+      Object.assign(head.style, {left: `${layout.x(agent)}px`, maxWidth: `${layout.lane - 4}px`});
       head.setAttribute("aria-pressed", replay.selected === agent);
       head.classList.toggle("at-fault", replay.agentsAtFault.includes(agent));
     });
@@ -92,10 +142,10 @@ export class ConversationView {
     const first = Math.max(Math.floor(layout.stepAt(top)), -1);
     const last = Math.min(Math.ceil(layout.stepAt(top + height)), replay.lastStep);
     const snapshots = replay.snapshots.slice(replay.indexAt(first - 1), replay.indexAt(last) + 2);
-    const agents = [...Array(replay.setup.agents).keys()];
+    const agents = layout.lanes;
     const now = `M0 ${layout.y(replay.snapshot.step)}H${layout.width}`;
     this.picture.replaceChildren(
-        ...drawGrid(layout, agents.length, first, last), svgElement("path", {class: "now", d: now}),
+        ...drawGrid(layout, layout.ticks(top, top + height, replay.lastStep), first, last), svgElement("path", {class: "now", d: now}),
         ...agents.flatMap((agent) => drawOutages(layout, snapshots, agent)),
         ...this.arrows(first, last),
         ...agents.flatMap((agent) => drawVarChanges(layout, snapshots, agent)),
@@ -107,16 +157,22 @@ export class ConversationView {
     Object.assign(
         this.picture.style, {top: `${y}px`, width: `${size[0]}px`, height: `${size[1]}px`});
     this.picture.setAttribute("viewBox", [0, y, ...size].join(" "));
+    if (replay.setup.hasRobots) thinLabels(this.picture);
   }
 
   arrows(first, last) {
     const {replay, layout} = this;
+    const [top, bottom] = [this.box.scrollTop - 20, this.box.scrollTop + this.box.clientHeight + 20];
+    const isInView = ({left, arrived, ended}) => left === undefined ||
+        (layout.y(left) <= bottom && (ended === null || layout.y(arrived || left) >= top));
     const all = this.log.between(first, last, replay.details.stride > 1)
-                    .filter(({from, to}) => [null, from, to].includes(replay.selected));
+                    .filter(({from, to}) => [null, from, to].includes(replay.selected))
+        .filter((message) => this.isDrawn(message, layout) && isInView(message));
     const labelled = new Set();
     const arrows = all.slice(0, MOST_ARROWS).map((message) => {
       // What went to several agents gets one label.
-      const fresh = !labelled.has(message.payload) && all.length <= MOST_LABELS && layout.row > 24;
+      const isRoomy = all.length <= MOST_LABELS && (layout.moments !== null || layout.row > 24);
+      const fresh = !labelled.has(message.payload) && (isRoomy || isLostFrame(message));
       labelled.add(message.payload);
       const arrow = drawMessage(layout, message, replay, fresh);
       arrow.classList.toggle("picked", message === this.picked);
@@ -143,6 +199,6 @@ export class ConversationView {
         element(
             "div", {className: "quiet"},
             picked ? describeMessage(picked, this.replay) : "Click an arrow to read its message."),
-        element("pre", {}, picked ? payloadText(picked) : ""));
+        element("pre", {}, picked ? payloadText(picked, this.replay.story) : ""));
   }
 }

@@ -1,8 +1,10 @@
 import {DATA, brief, byId, counted, showCommand, showNotices, whole} from "./dom.js";
 import {CRASHED, DELIVERED, DROPPED, eachLink} from "./snapshots.js";
 
-function headline({details, lastStep}, live) {
-  const steps = counted(Math.max(lastStep, 0), "step");
+function headline(replay, live) {
+  const {details, lastStep, setup} = replay;
+  const last = Math.max(lastStep, 0);
+  const steps = setup.hasRobots ? replay.moment(last) : counted(last, "step");
   const failedAt = details.stepAtFault === null ? lastStep : details.stepAtFault;
   const known = {
     consensus: [`consensus after ${steps}`, "good"],
@@ -12,7 +14,7 @@ function headline({details, lastStep}, live) {
   };
   return Object.keys(known).includes(details.outcome) ?
       known[details.outcome] :
-      [`${details.outcome} at step ${whole(Math.max(failedAt, 0))}`, "bad"];
+      [`${details.outcome} at ${replay.moment(Math.max(failedAt, 0))}`, "bad"];
 }
 
 export function showHeader(replay, live) {
@@ -43,7 +45,7 @@ export function showHeader(replay, live) {
         `This swarm is thinned: the page has agents 1 to ${
             whole(setup.agents)}, and the messages among them.`,
     details.messagesFrom > 0 &&
-        `The conversation starts at step ${whole(details.messagesFrom)}. A trace has all of it.`,
+        `The conversation starts at ${replay.moment(details.messagesFrom)}. A trace has all of it.`,
     DATA.rounded && "States are rounded to about six digits, to keep this file small.",
   ].filter(Boolean));
 }

@@ -1,5 +1,7 @@
 // Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
 import {CROWD, INK, VERMILION, clamp, element} from "./dom.js";
+import {LabelRoom} from "./label_room.js";
+import {agentLabel} from "./names.js";
 import {strengthClasses} from "./radio_picture.js";
 import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./snapshots.js";
 import {powersOf} from "./snapshots.js";
@@ -264,4 +266,38 @@ export function drawAgents(pen, pixel, replay, spots, marked) {
   marked.forEach((agent) => ring(agent, 4, "#e69f00"));
   if (replay.snapshot.step === replay.details.stepAtFault)
     replay.agentsAtFault.forEach((agent) => ring(agent, 8, VERMILION));
+}
+
+/** Beside each agent that has a name, where there is room. Those that matter most come first. */
+export function drawNames(pen, pixel, replay, spots) {
+  if (replay.setup.groups.length === 0 || spots.length > CROWD) return;
+  const room = new LabelRoom();
+  const hasHeights = replay.setup.metres !== null && replay.setup.metres.hasHeights;
+  spots.forEach(([x, y, radius]) => room.taken.push([
+    x - radius, y - radius, x + radius, y + radius + (hasHeights ? 16 * pixel : 0)
+  ]));
+  pen.font = "600 11px system-ui, sans-serif";
+  const first = replay.selected === null ? [] : [replay.selected];
+  for (const agent of new Set([...first, ...replay.agentsInOrder])) {
+    const name = agentLabel(replay.setup, agent + 1);
+    const [x, y, radius] = spots[agent];
+    const [across, down] = [(pen.measureText(name).width / 2 + 2) * pixel, 7 * pixel];
+    const matters = agent === replay.selected || replay.involved.includes(agent);
+    const place = (matters ? [1, 14, 28, 56, 112] : [1])
+                      .flatMap((gap) => [[0, -1], [1, 0], [-1, 0], [0, 1]].map(
+                                   ([dx, dy]) => [x + dx * (radius + across + gap * pixel),
+                                                  y + dy * (radius + down + gap * pixel)]))
+                      .find(([left, top]) => left >= across - 6 * pixel && left + across <= replay.setup.width + 6 * pixel &&
+                                room.take([left - across, top - down, left + across, top + down]));
+    if (!place || name === `${agent + 1}`) continue;
+    if (matters) {
+      pen.beginPath();
+      pen.moveTo(x, y);
+      pen.lineTo(...place);
+      stroke(pen, "#8d97a6", pixel);
+    }
+    pen.fillStyle = "#ffffffd8";
+    pen.fillRect(place[0] - across, place[1] - down, 2 * across, 2 * down);
+    label(pen, name, ...place, 11 * pixel, replay.agentsAtFault.includes(agent) ? "#b34700" : INK);
+  }
 }

@@ -1,6 +1,6 @@
 import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
-import {floorPlan, spotsOf} from "./map_picture.js";
+import {drawNames, floorPlan, spotsOf} from "./map_picture.js";
 import {drawHeights, drawNearMiss, drawTrails} from "./motion_picture.js";
 import {coveringRadios, drawAccessPoints, drawAssociations} from "./networks.js";
 import {coverageOf, drawCoverage} from "./radio_picture.js";
@@ -175,6 +175,7 @@ export class MapView {
     drawAssociations(pen, pixel, replay, spots);
     drawAccessPoints(pen, pixel, replay);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
+    drawNames(pen, pixel, replay, spots);
     drawAgents(pen, pixel, replay, spots, marked);
     drawHeights(pen, pixel, replay, spots);
     drawNearMiss(pen, pixel, replay);

@@ -85,13 +85,26 @@ export function describeMessage(message, replay) {
       agentName(replay.setup, to + 1)}, sent at ${when}, ${fate}`;
 }
 
-export function payloadText({payload}) {
+/** The story's event of a frame, if there is one. */
+export function eventOf({from, payload}, story) {
+  return story && payload && payload.frame ? story.frame(from + 1, payload.time) : undefined;
+}
+
+export function payloadText(message, story) {
+  const [{payload}, event] = [message, eventOf(message, story)];
+  if (event) return [event.text, event.note, payload.frame[1]].filter(Boolean).join("\n");
   if (payload && payload.frame) return payload.frame[1];
   return payload ? payload.filter(Boolean).join("\n") || "(empty)" : "(not recorded)";
 }
 
 /** A few words for an arrow: a body's text, its `type`, or its start. */
-export function payloadLabel({payload}) {
+export function payloadLabel(message, story) {
+  const [{payload}, event] = [message, eventOf(message, story)];
+  if (event && event.isChatter) return message.cause === null ? "" : event.text;
+  if (event) {
+    const name = / on port \d+$/.test(event.text) ? payload.frame[0] : event.text;
+    return event.carried ? `${name}: ${event.carried}` : name;
+  }
   if (payload && payload.frame) return payload.frame[0];
   if (!payload || !payload[0]) return "";
   const body = JSON.parse(payload[0]);

@@ -105,7 +105,7 @@ export class Player {
       "-": () => this.changeSpeed(-1),
       Escape: () => this.replay.select(null),
     }[event.key];
-    const typing = event.target.matches("input[type=number], select");
+    const typing = event.target.matches("input[type=number], input[type=search], select");
     const pressesButton = event.key === " " && event.target.matches("button:focus-visible");
     if (action && !typing && !pressesButton && !event.ctrlKey && !event.metaKey && !event.altKey) {
       event.preventDefault();

@@ -1,4 +1,4 @@
-import {clamp} from "./dom.js";
+import {brief, clamp, whole} from "./dom.js";
 import {AIR_LOAD, AirLoad, FeatureState, NOTHING, VarValues} from "./quantities.js";
 
 /** What the replay's panels show, and tell each other through. */
@@ -13,6 +13,9 @@ export class Replay {
     this.choice = null;       // A feature's number or a var's name, once the user has chosen.
     this.quantity = NOTHING;  // What the map's colours and the chart show.
     this.selected = null;
+    this.story = null;
+    this.involved = [];  // In the failure, the most involved first.
+    this.focus = null;   // The agents to which the story and the conversation are narrowed.
     this.listeners = {data: [], choice: [], snapshot: [], picture: []};
     this.on("data", () => this.varValues.add(this.snapshots));
     this.on("choice", () => (this.quantity = this.chosenQuantity()));
@@ -121,6 +124,22 @@ export class Replay {
   /** Those of them that the page has, counted from 0. */
   get agentsAtFault() {
     return this.details.agentsAtFault.map((id) => id - 1).filter((at) => at < this.setup.agents);
+  }
+
+  isInFocus(agent) {
+    return this.focus === null || this.focus.includes(agent);
+  }
+
+  /** Robots that are involved come first. */
+  get agentsInOrder() {
+    const first = this.setup.hasRobots ? this.involved : [];
+    return [...new Set([...first, ...Array(this.setup.agents).keys()])];
+  }
+
+  /** As in "1.2 s" with robots, and otherwise "step 12". */
+  moment(step) {
+    const {hasRobots, stepSeconds} = this.setup;
+    return hasRobots ? `${brief(step * stepSeconds)} s` : `step ${whole(step)}`;
   }
 
   isActive(fault) {

@@ -2,6 +2,7 @@
 import {AgentPanel} from "./agent_panel.js";
 import {ConversationView} from "./conversation_view.js";
 import {DATA, byId, clamp, element, showName} from "./dom.js";
+import {offerFocus} from "./focus_bar.js";
 import {showCounts, showHeader} from "./header.js";
 import {MapView} from "./map_view.js";
 import {Player} from "./player.js";
@@ -10,6 +11,8 @@ import {Remote} from "./remote.js";
 import {Replay} from "./replay.js";
 import {OutputView, TrafficView} from "./robot_views.js";
 import {StatePlot} from "./state_plot.js";
+import {Story} from "./story.js";
+import {StoryView} from "./story_view.js";
 import {Timeline} from "./timeline.js";
 
 /** The menu of what the colours and the chart show. A live run may bring new vars. */
@@ -39,11 +42,12 @@ async function makeConversations(replay, seek) {
   if (!DATA.withoutFaults) return [own];
   const {setup, details, snapshots} = DATA.withoutFaults;
   const other = new Replay(setup);
-  Object.assign(other, {details, snapshots: await unpackSnapshots(snapshots, setup)});
+  Object.assign(other, {details, story: DATA.withoutFaults.story && new Story(DATA.withoutFaults.story, setup), involved: replay.involved});
+  other.snapshots = await unpackSnapshots(snapshots, setup);
   other.select = (agent) => replay.select(agent);
   own.twin = Object.assign(new ConversationView(other, seek, byId("without-faults")), {twin: own});
   replay.on("snapshot", () => {
-    Object.assign(other, {selected: replay.selected, index: other.indexAt(replay.snapshot.step)});
+    Object.assign(other, {selected: replay.selected, focus: replay.focus, index: other.indexAt(replay.snapshot.step)});
     own.twin.arrange();
   });
   // The cause and its effect are to be in view together.
@@ -57,7 +61,8 @@ async function makeConversations(replay, seek) {
 /** Switches between the map and the other views, and returns what does so. */
 function offerViews(replay, seek, conversations) {
   const ofRobots = {traffic: new TrafficView(replay), output: new OutputView(replay, seek)};
-  const names = ["map", "conversation", ...Object.keys(ofRobots)];
+  const story = replay.story && new StoryView(replay, seek);
+  const names = ["story", "map", "conversation", ...Object.keys(ofRobots)];
   const show = (view) => {
     for (const name of names) {
       byId(`show-${name}`).setAttribute("aria-pressed", name === view);
@@ -65,11 +70,18 @@ function offerViews(replay, seek, conversations) {
     }
     conversations.forEach((diagram) => diagram.setShown(view === "conversation"));
     if (view in ofRobots) ofRobots[view].draw();
+    if (view === "story") story.open();
+    byId("focus").hidden = !story || !(view === "story" || view === "conversation");
+    const isWide = view === "story" || (view === "conversation" && replay.setup.hasRobots);
+    document.body.classList.toggle("wide", isWide);
+    document.body.dataset.view = view;
   };
   for (const name of names) {
     byId(`show-${name}`).onclick = () => show(name);
     byId(`show-${name}`).hidden = name in ofRobots && !replay.setup.hasRobots;
   }
+  byId("show-story").hidden = !story;
+  byId("spacing").hidden = !replay.setup.hasRobots;
   byId("show-conversation").disabled = !replay.setup.hasMessages;
   if (!replay.setup.hasMessages) {
     byId("show-conversation").title =
@@ -82,8 +94,8 @@ function offerViews(replay, seek, conversations) {
 /** The map comes first, unless it would say little. */
 function firstView({setup, details, varValues}) {
   const [failed, oneCell] = [details.stepAtFault !== null, setup.width * setup.height === 1];
-  if (DATA.withoutFaults && (oneCell || setup.hasRobots)) return "conversation";
-  if (setup.hasRobots && (failed || oneCell)) return "output";
+  if (DATA.story && (DATA.story.isCompared || (setup.hasRobots && details.reason))) return "story";
+  if (setup.hasRobots && oneCell) return "output";
   return setup.hasMessages && (oneCell || (failed && varValues.names.length > 0)) ? "conversation" :
                                                                                     "map";
 }
@@ -107,6 +119,12 @@ async function watch(replay, map, player, timeline) {
 async function showRun() {
   showName(DATA.setup.name);
   const replay = new Replay(DATA.setup);
+  if (DATA.story) {
+    replay.story = new Story(DATA.story, DATA.setup);
+    replay.involved = DATA.story.involved.map((id) => id - 1);
+    offerFocus(replay);
+  }
+  byId("spacing").value = DATA.setup.hasRobots && DATA.story && DATA.details.reason ? "events" : "time";
   offerQuantities(replay);
   const player = new Player(replay);
   const seek = (step) => player.seek(step);

@@ -166,24 +166,7 @@ export function powersOf(snapshot, agent) {
   return [...powers].sort((a, b) => b[1] - a[1]);
 }
 
-const WHY_LOST = {
-  link_drop: "link failed",
-  jam: "jammed",
-  distance: "too far",
-  loss: "random loss",
-  bandwidth: "queue full",
-  crash: "receiver crashed",
-  stopped: "receiver stopped",
-  overflow: "inbox full",
-  corrupt: "body damaged",
-  signal: "signal too weak",
-  congestion: "channel full",
-  roaming: "between access points",
-  too_big: "larger than the MTU",
-};
-
 /** The cause of a drop, in words. */
 export function whyLost(setup, cause) {
-  const name = setup.causes[cause];
-  return WHY_LOST[name] || name.replace(/_/g, " ");
+  return setup.causeWords[cause];
 }

@@ -19,6 +19,13 @@ function varTicks({categories, limits}) {
   return {min: -0.5, max: categories.length - 0.5, afterBuildTicks, ticks};
 }
 
+/** It counts in steps, which a run with robots shows as seconds. */
+function timeAxis({hasRobots, stepSeconds}) {
+  const ticks = {precision: 0, maxRotation: 0, includeBounds: false};
+  if (hasRobots) ticks.callback = (step) => brief(step * stepSeconds);
+  return axis(hasRobots ? "seconds" : "step", {min: 0, ticks});
+}
+
 /** Each agent's state or var against time, with a cursor at the shown step. */
 export class StatePlot {
   constructor(replay, seek) {
@@ -32,7 +39,7 @@ export class StatePlot {
         normalized: true,
         elements: {point: {radius: 0}, line: {borderJoinStyle: "bevel"}},
         scales: {
-          x: axis("step", {min: 0, ticks: {precision: 0, maxRotation: 0, includeBounds: false}}),
+          x: timeAxis(replay.setup),
           y: axis("state")
         },
         plugins:
@@ -125,7 +132,7 @@ export class StatePlot {
       const data =
           this.line(replay.snapshots, (snapshot) => replay.value(replay.selected, snapshot));
       datasets.unshift(
-          {label: `${replay.selected + 1}`, data, borderColor: "#e69f00", borderWidth: 2.5});
+          {label: agentLabel(replay.setup, replay.selected + 1), data, borderColor: "#e69f00", borderWidth: 2.5});
     }
     const end = Math.max(replay.lastStep, 1);
     if ("truth" in quantity) {

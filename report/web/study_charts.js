@@ -9,6 +9,10 @@ function coverage({measure}, cell) {
   return `${whole(cell.count)} of ${counted(cell.runs, "run")} ${measure.counted}`;
 }
 
+function meanOf({measure}) {
+  return measure.latency ? measure.axis : `mean ${measure.axis}`;
+}
+
 function describe(sweep, cell) {
   const spread = cell.sd === undefined ? "" : ` ± ${brief(cell.sd, 4)}`;
   const values = sweep.keys.map((name, key) => `${name} = ${cell.values[key]}`);
@@ -123,7 +127,7 @@ export function againstKey(sweep, key, by) {
     x: numeric ? axis(sweep.titleOf(key), {offset: true, bounds: "data", afterBuildTicks}) :
                  listAxis(sweep, key),
     y: axis(
-        `${sweep.measure.axis}, mean ± sd`,
+        `${sweep.measure.axis}, ${sweep.measure.latency ? "over all runs" : "mean ± sd"}`,
         {...(neverNegative ? {min: 0} : {suggestedMin}), suggestedMax}),
   };
   return settings(sweep, sweep.held(key, by), scales, datasets, [errorBars]);
@@ -183,7 +187,7 @@ export function heatMap(sweep, across, up) {
         if (height > 13 && pen.measureText(text).width < width - 2)
           pen.fillText(text, left + width / 2, top + height / 2);
       }
-      if (means.length > 0) drawColourBar(chart, low, high, `mean ${sweep.measure.axis}`);
+      if (means.length > 0) drawColourBar(chart, low, high, meanOf(sweep));
       pen.restore();
     },
   };
@@ -239,7 +243,7 @@ export function againstDensity(sweep, by, logarithmic) {
   return settings(
       sweep, "", {
         x: axis("density d, in agents per open cell", kind),
-        y: axis(`mean ${sweep.measure.axis}`, kind)
+        y: axis(meanOf(sweep), kind)
       },
       datasets);
 }
@@ -251,8 +255,8 @@ export function distribution(sweep) {
   const left = sweep.isTime ? start - 0.5 : start;  // A whole number stands in its bar's middle.
   const data = counts.map((y, bin) => ({x: left + (bin + 0.5) * width, y}));
   const share = cell ? coverage(sweep, cell) : "no runs";
-  const figures = hasFigures(cell) ?
-      `; mean ${brief(cell.mean, 4)}, median ${brief(cell.median)}, 95th percentile ${
+  const {latency} = sweep.measure;
+  const figures = hasFigures(cell) && !latency ? `; mean ${brief(cell.mean, 4)}, median ${brief(cell.median)}, 95th percentile ${
           brief(cell.p95, 4)}` :
       "";
   const title = ([{dataIndex}]) => {
@@ -264,12 +268,11 @@ export function distribution(sweep) {
     type: "bar",
     data: {
       datasets:
-          [{label: "runs", data, backgroundColor: BLUE, barPercentage: 0.95, categoryPercentage: 1}]
+          [{label: latency ? "count" : "runs", data, backgroundColor: BLUE, barPercentage: 0.95, categoryPercentage: 1}]
     },
     options: {
       scales: {
-        x: axis(sweep.measure.axis, {
-          offset: false,
+        x: axis(latency ? `${latency}, s` : sweep.measure.axis, { offset: false,
           min: left,
           max: left + counts.length * width,
           grid: {offset: false},
@@ -279,7 +282,7 @@ export function distribution(sweep) {
             includeBounds: false
           }
         }),
-        y: axis("runs", {ticks: {precision: 0}})
+        y: axis(latency ? "count" : "runs", {ticks: {precision: 0}})
       },
       plugins: {
         legend: false,

@@ -8,9 +8,25 @@ const TIME = {
   figuresOf: (cell) => cell,
 };
 
+/** One figure of a latency, over all the runs of a cell. It stands where others have their mean. */
+function pooled(name, figure) {
+  return {
+    title: `${name} ${figure}`,
+    axis: `${name} ${figure}${figure === "count" ? "" : ", s"}`,
+    unit: figure === "count" ? "" : " s",
+    counted: "measured",
+    latency: name,
+    figuresOf: (cell) => {
+      const {figures, runs, histogram} = new Map(Object.entries(cell.latencies || {})).get(name) || {};
+      return figures && {mean: figures[figure], count: runs, histogram, figures};
+    },
+  };
+}
+
 /** What the runs can be compared by: the time to consensus, and each metric. */
 export const MEASURES = [
   ...(DATA.hasFeatures ? [TIME] : []),
+  ...DATA.latencies.flatMap((name) => ["p99", "p90", "median", "max", "count"].map((figure) => pooled(name, figure))),
   ...DATA.metrics.map((name) => ({
                         title: name,
                         axis: name,

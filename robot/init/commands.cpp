@@ -38,7 +38,7 @@ std::vector<pid_t> Commands::victims_of(const pb::RobotOrder::Stop& order) const
 }
 
 std::vector<int> Commands::outputs() const {
-  std::vector<int> descriptors;
+  std::vector<int> descriptors{assertions_.descriptor()};
   for (const auto& [process, spawned] : started_) {
     if (spawned.output.get() >= 0) {
       descriptors.push_back(spawned.output.get());
@@ -61,6 +61,7 @@ bool Commands::read_output() {
       ends_line = ends_line || event.output().text().find('\n') != std::string::npos;
     }
   }
+  assertions_.read(outbox_);
   return ends_line;
 }
 

@@ -8,6 +8,7 @@
 
 #include "robot/init/outbox.hpp"
 #include "robot/init/spawn.hpp"
+#include "robot/init/assertion_pipe.hpp"
 
 namespace covey {
 
@@ -33,7 +34,7 @@ public:
   /// The descriptors on which output may come.
   std::vector<int> outputs() const;
 
-  /// Passes on what has been printed. False if that ends no line.
+  /// Passes on what has been printed or asserted. False if that ends no line.
   bool read_output();
 
   /// Takes the end of any process of the robot, as `wait4` gives it.
@@ -49,6 +50,7 @@ private:
   const pb::RobotPlan& plan_;
   std::vector<ServiceFiles> files_;
   Outbox& outbox_;
+  AssertionPipe assertions_;
   std::map<std::uint32_t, Spawned> started_; ///< By their numbers in `pb::RobotOrder::Start`.
 };
 

@@ -24,7 +24,7 @@ CampaignKeeper::CampaignKeeper(const Scenario& scenario, const CampaignOptions& 
                                const HuntListener& listener, CampaignRecord record,
                                std::vector<SavedFailure> saved)
     : scenario_(scenario), options_(options), listener_(listener), record_(std::move(record)),
-      earlier_runs_(record_.runs) {
+      earlier_runs_(record_.runs), earlier_properties_(record_.properties) {
   constexpr std::ptrdiff_t most_nights = 400;
   for (SavedFailure& one : saved) {
     const std::string id = one.id;
@@ -114,7 +114,15 @@ void CampaignKeeper::write_page(const Failure& failure, const CampaignFailure& e
   }
 }
 
-void CampaignKeeper::save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned) {
+void CampaignKeeper::save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned, const std::vector<PropertyTally>& tonight) {
+  record_.properties = tonight;
+  for (const PropertyTally& earlier : earlier_properties_) {
+    auto tally = std::ranges::find(record_.properties, earlier.name, &PropertyTally::name);
+    tally = tally != record_.properties.end() ? tally : record_.properties.insert(tally, {earlier.name});
+    tally->held += earlier.held;
+    tally->broke += earlier.broke;
+    tally->unreached += earlier.unreached;
+  }
   record_.runs = all_runs;
   record_.nights.back().runs = all_runs - earlier_runs_;
   record_.nights.back().reach = reach;
@@ -124,7 +132,7 @@ void CampaignKeeper::save(std::uint64_t all_runs, std::uint64_t reach, const Jso
     record_.tallies[id] = failure.tally;
   }
   replace_file(campaign_record_path(options_.folder), record_.text());
-  replace_file(campaign_index_path(options_.folder), campaign_index(record_, failures()));
+  replace_file(campaign_index_path(options_.folder), campaign_index(record_, failures(), tonight));
 }
 
 std::vector<CampaignFailure> CampaignKeeper::failures() const {

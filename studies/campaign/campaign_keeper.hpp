@@ -21,7 +21,7 @@ public:
   /// Shrinks those that `take` has left for later.
   void work_out_waiting();
   /// `learned` is null if the hunt is blind.
-  void save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned);
+  void save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned, const std::vector<PropertyTally>& tonight);
 
   std::vector<CampaignFailure> failures() const;
   const std::optional<std::string>& kept_state() const { return kept_state_; }
@@ -36,6 +36,7 @@ private:
   const HuntListener& listener_;
   CampaignRecord record_;
   std::uint64_t earlier_runs_;
+  std::vector<PropertyTally> earlier_properties_;
   std::map<std::string, CampaignFailure> failures_;        ///< By ID.
   std::vector<std::pair<Failure, std::uint64_t>> waiting_; ///< With their runs.
   std::optional<std::string> kept_state_;

@@ -41,8 +41,11 @@ std::string CampaignRecord::text() const {
     return json_object("date", night.date, "runs", night.runs, "reach", night.reach, "new_failures",
                        night.new_failures);
   });
+  const Json counts = json_list(properties, [](const PropertyTally& tally) {
+    return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached", tally.unreached);
+  });
   return spread(json_object("covey_campaign", campaign_version, "scenario", scenario, "runs", runs,
-                            "nights", all_nights, "failures", failures, "learned", learned),
+                            "nights", all_nights, "failures", failures, "properties", counts, "learned", learned),
                 2) +
          "\n";
 }
@@ -63,6 +66,9 @@ CampaignRecord CampaignRecord::parse(const std::string& text, const std::string&
   for (const auto& [id, tally] : all.at("failures").items()) {
     record.tallies[id] = {tally.at("first_date"), tally.at("last_date"), tally.at("first_run"),
                           tally.at("last_run"), tally.at("times")};
+  }
+  for (const Json& tally : all.at("properties")) {
+    record.properties.push_back({tally.at("name"), false, tally.at("held"), tally.at("broke"), tally.at("unreached")});
   }
   return record;
 } catch (const Json::exception& error) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "util/json.hpp"
+#include "studies/hunt/property_counts.hpp"
 #include <map>
 #include <string>
 #include <vector>
@@ -33,6 +34,7 @@ struct CampaignRecord {
   std::uint64_t runs = 0;
   std::vector<Night> nights;            ///< The latest few hundred.
   std::map<std::string, Tally> tallies; ///< By ID.
+  std::vector<PropertyTally> properties; ///< Over all nights.
   Json learned;                         ///< As `Guide::memory` gives it, or null.
 
   /// With a line for each night, failure and kept run, so that a diff is short.

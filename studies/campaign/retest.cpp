@@ -30,6 +30,30 @@ Scenario with_seed(Scenario scenario, std::uint64_t seed) {
   return scenario;
 }
 
+/// Notes which trials have put a failure's property to the test. One whose pattern has been edited
+/// goes by its expectation.
+class PropertyWitness final : public TrialObserver {
+public:
+  PropertyWitness(std::string property, std::size_t trials) : property_(std::move(property)), tested_(trials) {}
+
+  bool has_tested(std::size_t trial) {
+    return property_.substr(0, property_.find(' ')).ends_with("unreachable") || property_.empty() || tested_[trial];
+  }
+  void begin_trial(std::uint64_t index) override { trial_ = index; }
+  void end_trial(const World& world) override {
+    const std::span<const Property> all = world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{};
+    const bool is_unchanged = std::ranges::count(all, property_, &Property::name) > 0;
+    tested_[trial_] = std::ranges::any_of(all, [&](const Property& one) {
+      return one.state == Property::State::held && (is_unchanged ? one.name == property_ : property_.starts_with(one.expectation));
+    });
+  }
+
+private:
+  std::string property_;
+  Shared<bool> tested_;
+  std::uint64_t trial_ = 0;
+};
+
 class Retester {
 public:
   Retester(const Scenario& scenario, const SavedFailure& saved,
@@ -104,7 +128,8 @@ private:
                                     }).trial.faults.size();
     SightingRecorder sightings{tries.size(), 2 * plan_.until};
     VictimRecorder victims{tries.size(), most_faults};
-    observers.insert(observers.end(), {&sightings, &victims});
+    PropertyWitness witness{saved_.property, tries.size()};
+ observers.insert(observers.end(), {&sightings, &victims, &witness});
     TrialObservers all{observers};
     const std::uint64_t before = executor_.stats().runs;
     const std::optional<TrialExecutor::Match> find = executor_.first(
@@ -126,7 +151,7 @@ private:
         guide_.learn(*tries[index].guided, tries[index].trial, sightings.of(index));
       }
       if (tries[index].own_from) {
-        weigh(tries[index], victims, index);
+        weigh(tries[index], victims, index, witness.has_tested(index));
       }
     }
   }
@@ -153,8 +178,9 @@ private:
                                 : std::ranges::find_first_of(places, own.places) != places.end()));
   }
 
-  void weigh(const Try& one, VictimRecorder& victims, std::size_t trial) {
-    bool is_evidence = true;
+  void weigh(const Try& one, VictimRecorder& victims, std::size_t trial, bool has_tested) {
+ bool is_evidence = has_tested;
+ was_tested_ = was_tested_ || has_tested;
     for (std::size_t own = 0; own < saved_.faults.size(); ++own) {
       const std::size_t index = *one.own_from + own;
       const bool has_acted =
@@ -172,7 +198,10 @@ private:
                                      : "every run with its faults ended in another failure, or met "
                                        "a limit of virtual time; mend that first";
     }
-    const auto idle = std::ranges::find(ever_acted_, false);
+    if (!was_tested_) {
+ return fmt::format("no run with its faults reached {}; check that the programs still print or assert that", saved_.property);
+}
+const auto idle = std::ranges::find(ever_acted_, false);
     if (idle == ever_acted_.end()) {
       return "its faults never all took effect in one run";
     }
@@ -215,6 +244,7 @@ private:
   std::uint64_t passed_ = 0;
   std::uint64_t laid_and_passed_ = 0;
   std::uint64_t evidence_ = 0;
+  bool was_tested_ = false;
   std::vector<bool> ever_acted_ = std::vector<bool>(saved_.faults.size());
 };
 

@@ -18,6 +18,7 @@ struct SavedFailure {
   std::string id; ///< The file's name, unless it `has_id`.
   bool has_id = false;
   std::string sentence;
+  std::string property; ///< As in `Violation`.
   bool is_shrunk = false;
   std::uint64_t seed = 0;
   std::vector<OwnFault> faults; ///< Without the pinned ones, since the site is today's.

@@ -12,6 +12,7 @@ struct FaultEffect {
   std::vector<std::string> places;  ///< As in `Victims`.
   std::optional<Trigger> first_hit; ///< If it hit frames by their `nth`, that of the first,
   std::optional<Trigger> last_hit;  ///< and just after the last.
+  std::optional<Time> struck; ///< When it first hit a frame, or stopped its robot within a step.
 };
 
 /// A trial that fails, and how.

@@ -27,8 +27,8 @@ bool can_be_recorded(const Failure& failure) {
   return !failure.result.fatal || (failure.result.step > 0 && failure.deterministic);
 }
 
-void record_failure(Scenario reproducer, const Failure& failure, const std::string& command,
-                    const FailureFiles& files, const Deadlines& deadlines) {
+FailureReplay::FailureReplay(Scenario reproducer, const Failure& failure, const FailureFiles& files, const Deadlines& deadlines, bool compares)
+    : scenario_(std::move(reproducer)), faultless_(scenario_) {
   const auto run = [&](const Scenario& scenario, const std::string& logs,
                        const std::vector<RunObserver*>& own) {
     return run_scenario(scenario,
@@ -36,33 +36,49 @@ void record_failure(Scenario reproducer, const Failure& failure, const std::stri
         .result;
   };
   if (failure.result.fatal) { // The run must end before it takes this process along.
-    reproducer.max_steps = failure.result.step - 1;
+    scenario_.max_steps = faultless_.max_steps = failure.result.step - 1;
   }
-  ReplayBuffer buffer{reproducer};
-  std::vector<RunObserver*> writers{&buffer};
+  std::vector<RunObserver*> writers{&buffer_};
   std::optional<PcapWriter> pcap;
   if (files.pcap) {
-    writers.push_back(&pcap.emplace(*files.pcap, reproducer));
+    writers.push_back(&pcap.emplace(*files.pcap, scenario_));
   }
-  const Result result = run(reproducer, files.logs, writers);
-  if (!files.report) {
-    return;
-  }
-  RunDetails details = details_of(result);
+  const Result result = run(scenario_, files.logs, writers);
+  details_ = details_of(result);
   if (failure.result.fatal) {
-    details.outcome = name_of(Outcome::error);
-    details.digest.clear();
+    details_.outcome = name_of(Outcome::error);
+    details_.digest.clear();
   }
-  details.reason = failure_sentence(failure, reproducer);
-  details.command = command;
-  if (pinned_among(reproducer.faults) != reproducer.faults && buffer.keeps_messages()) {
-    Scenario faultless = reproducer;
-    faultless.faults = pinned_among(reproducer.faults);
-    ReplayBuffer other{faultless};
+  details_.reason = failure_sentence(failure, scenario_);
+  details_.what_broke = what_failed(failure.result, scenario_);
+  for (std::size_t index = 0; index < failure.effects.size(); ++index) {
+    const FaultEffect& effect = failure.effects[index];
+    details_.spans.push_back({effect.struck ? Trigger::at(*effect.struck, scenario_.step_length()) : effect.first_hit.value_or(effect.as_run.from), effect.last_hit.value_or(effect.as_run.until), fault_sentence(failure, index, scenario_)});
+  }
+  faultless_.faults = pinned_among(scenario_.faults);
+  if (compares && faultless_.faults != scenario_.faults && buffer_.story()) {
     StopBefore stop{result.steps};
-    details.without_faults = run_data(other, details_of(run(faultless, "", {&other, &stop})));
+    const RunDetails other = details_of(run(faultless_, "", {&sound_, &stop}));
+    details_.without_faults = sound_.keeps_messages() ? run_data(sound_, other) : Json{};
+    details_.sound = &sound_.story().value();
   }
-  files.report->write(run_report(buffer, details));
+}
+
+std::optional<Story> FailureReplay::story() const {
+  return buffer_.story() ? std::optional{tell_story(*buffer_.story(), details_)} : std::nullopt;
+}
+
+std::string FailureReplay::page(const std::string& command) {
+  details_.command = command;
+  return run_report(buffer_, details_);
+}
+
+void record_failure(Scenario reproducer, const Failure& failure, const std::string& command,
+                    const FailureFiles& files, const Deadlines& deadlines) {
+  FailureReplay replay{std::move(reproducer), failure, files, deadlines, files.report.has_value()};
+  if (files.report) {
+    files.report->write(replay.page(command));
+  }
 }
 
 } // namespace covey

@@ -38,7 +38,8 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
       trials.push_back(press_on(random));
       continue;
     }
-    std::optional<Trial> trial = lose_next_kind(random);
+    std::optional<Trial> trial = index % 3 == 2 ? seek_goal(random) : std::nullopt;
+    trial = trial ? trial : lose_next_kind(random);
     trial = trial ? trial : cut_next_call(random);
     if (trial) {
       trials.push_back(std::move(*trial));
@@ -130,11 +131,47 @@ Trial Guide::press_on(RandomStream& random) const {
   }
   Trial trial{closest_.run->seed, scenario_.faults};
   for (const Fault& fault : closest_.run->faults) {
-    if (fault.when) {
-      trial.faults.push_back(fault);
-      continue;
+    trial.faults.push_back(stronger(fault, random));
+  }
+  return trial;
+}
+
+// A run that met it on an earlier night comes first. Otherwise what is rarely reached, as a new
+// connection, mostly takes a fault that outlasts some timeout.
+std::optional<Trial> Guide::seek_goal(RandomStream& random) {
+  const auto place_of = [&](std::uint64_t goal, Sighting::Goal how) {
+    const auto found = by_key_.find(goal << 2U | static_cast<std::uint8_t>(how));
+    return found == by_key_.end() ? nullptr : &places_[found->second];
+  };
+  std::vector<const Place*> starts;
+  for (const auto& [goal, is_met] : goals_) {
+    if (Place* witness = is_met ? nullptr : place_of(goal, Sighting::Goal::met); witness != nullptr && witness->passes++ == 0) {
+      Trial trial{witness->run->seed, scenario_.faults};
+      std::ranges::copy(witness->run->faults, std::back_inserter(trial.faults));
+      return trial;
     }
-    Fault more = fault;
+    if (!is_met) {
+      starts.push_back(place_of(goal, Sighting::Goal::near));
+    }
+  }
+  if (starts.empty()) {
+    return std::nullopt;
+  }
+  const Place* start = starts[random.word() % starts.size()];
+  Trial trial = vary(start != nullptr && random.chance(0.7) ? *start : places_[random.word() % places_.size()], random);
+  for (Fault& fault : std::span{trial.faults}.subspan(scenario_.faults.size())) {
+    for (std::uint32_t turn = random.scale(24); turn > 0; --turn) {
+      fault = stronger(fault, random);
+    }
+  }
+  return trial;
+}
+
+Fault Guide::stronger(const Fault& fault, RandomStream& random) const {
+  if (fault.when) {
+    return fault;
+  }
+  Fault more = fault;
     const Step extra = random.scale(std::max<Step>(
         std::min(fault.until.step, plan_.until) - std::min(fault.from.step, plan_.until), 1));
     if (random.chance(0.5)) {
@@ -149,9 +186,7 @@ Trial Guide::press_on(RandomStream& random) const {
     }
     const bool is_asked_for =
         std::ranges::any_of(plan_.kinds, [&](const HuntedKind& kind) { return kind.admits(more); });
-    trial.faults.push_back(is_asked_for ? more : fault);
-  }
-  return trial;
+    return is_asked_for ? more : fault;
 }
 
 const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const {
@@ -180,7 +215,10 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
   }
   bool has_news = false;
   for (const Sighting& sighting : sightings) {
-    if (places_.size() == most_places && !by_key_.contains(sighting.key)) {
+    if (sighting.goal != Sighting::Goal::none) {
+      goals_[sighting.key >> 2U] |= sighting.goal == Sighting::Goal::met;
+    }
+    if (sighting.goal == Sighting::Goal::open || (places_.size() == most_places && !by_key_.contains(sighting.key))) {
       continue;
     }
     const auto [entry, is_new] = by_key_.try_emplace(sighting.key, places_.size());
@@ -193,7 +231,8 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
         added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
-    if (is_new || before <= place.faults_before) {
+    const bool is_stale_witness = sighting.goal == Sighting::Goal::met && std::exchange(place.passes, 1) > 1;
+ if (is_new || is_stale_witness || before <= place.faults_before) {
       place.faults_before = before;
       run = run ? run
                 : std::make_shared<const KeptRun>(

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 #include <unordered_set>
+#include <map>
 
 #include "model/faults/random_stream.hpp"
 #include "studies/hunt/sighting.hpp"
@@ -19,7 +20,7 @@ struct Reach {
 /// Chooses a hunt's trials from what the earlier ones have shown. For each sighting it keeps the
 /// run with the fewest faults that reached it. A new trial repeats the run of a rare one, and aims
 /// further faults at that moment and at those near it. A third of them go on from the run that came
-/// closest to a limit on paths.
+/// closest to a limit on paths, and another third seek a `sometimes` that no run has met.
 class Guide {
 public:
   /// Both must outlive this.
@@ -59,6 +60,9 @@ private:
   Trial vary(const Place& place, RandomStream& random) const;
 
   Trial press_on(RandomStream& random) const;
+  Fault stronger(const Fault& fault, RandomStream& random) const;
+  /// None once all goals are met.
+  std::optional<Trial> seek_goal(RandomStream& random);
   const Sighting& draw_near(const Place& place, RandomStream& random) const;
 
   const Scenario& scenario_;
@@ -73,6 +77,7 @@ private:
   std::array<std::unordered_set<std::uint32_t>, Sighting::levels> recalled_;
   std::uint64_t course_ = 0; ///< A hash of the `sound` run.
   std::optional<double> least_margin_;
+  std::map<std::uint64_t, bool> goals_; ///< Whether each has been met, by its key without the last two bits.
   Place closest_; ///< It has a run once faults have lowered that.
 };
 

@@ -19,6 +19,9 @@ std::string what_failed(const TrialResult& result, const Scenario& scenario) {
   if (result.lacks_consensus()) {
     return fmt::format("the swarm had not agreed by step {}", result.step);
   }
+  if (!result.property.str().empty()) {
+    return result.reason.str();
+  }
   std::string reason = scenario.names().in_error(result.reason.str());
   if (const std::string start = fmt::format("at step {} ", result.step);
       reason.starts_with(start)) {

@@ -17,6 +17,9 @@ struct Sighting {
     swarm,    ///< Such a change, in some state of the whole swarm.
   };
   static constexpr std::size_t levels = 4;
+  /// How far the run got with a `Property` that is a goal. The three keys of one differ only in
+  /// their last two bits, which are this.
+  enum class Goal : std::uint8_t { none, open, near, met };
 
   std::uint64_t key = 0;
   std::optional<Time> time; ///< For a robot's frames and lines.
@@ -25,6 +28,7 @@ struct Sighting {
   AgentId peer = 0;         ///< Who it was for; 0 for a change.
   Level level{};
   std::uint32_t disk_call = 0; ///< Its number among its robot's, if it is one.
+  Goal goal = Goal::none;
 };
 
 /// One run's, in memory that can be shared or sent.

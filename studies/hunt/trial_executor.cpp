@@ -10,6 +10,10 @@ namespace covey {
 
 void HuntStats::add(const World& world) {
   ++runs;
+  properties.add(world);
+  if (world.programs() != nullptr && !world.programs()->summary().stray_assertion.empty()) {
+    stray_assertion = world.programs()->summary().stray_assertion;
+  }
   if (world.is_in_doubt()) {
     ++in_doubt;
     doubt = world.doubt();
@@ -34,6 +38,8 @@ void HuntStats::add(const World& world) {
 
 void HuntStats::add(const HuntStats& other) {
   runs += other.runs;
+  properties.add(other.properties);
+  stray_assertion = other.stray_assertion.str().empty() ? stray_assertion : other.stray_assertion;
   set_aside += other.set_aside;
   in_doubt += other.in_doubt;
   doubt = other.in_doubt > 0 ? other.doubt : doubt;

@@ -8,6 +8,7 @@
 #include "process/shared_memory.hpp"
 #include "studies/hunt/trial_result.hpp"
 #include "studies/sweep/sweep.hpp"
+#include "studies/hunt/property_counts.hpp"
 
 namespace covey {
 
@@ -33,6 +34,8 @@ struct HuntStats {
   FixedText<300> why_set_aside{}; ///< For one of those.
   std::uint64_t in_doubt = 0;     ///< Runs that met any limit of virtual time.
   FixedText<300> doubt{};
+  FixedText<300> stray_assertion{}; ///< As in `ProgramSummary`.
+  PropertyCounts properties;
 
   void add(const World& world);
   void add(const HuntStats& other);

@@ -15,6 +15,10 @@ TrialResult::Kind kind_of(FailureKind failure_kind) {
 }
 
 TrialResult with_id(TrialResult result, const AgentNames& names) {
+  if (const std::string property = result.property.str(); !property.empty()) { // Its lines differ only in names.
+    result.id = failure_id(result.name(), property);
+    return result;
+  }
   std::string reason = result.reason.str();
   if (const std::size_t line_end = std::min(reason.find('\n'), reason.size()),
       quote = reason.find('"');
@@ -44,6 +48,7 @@ TrialResult trial_result_of(const Verdict& verdict, Step last_step, const AgentN
   if (verdict.violation) {
     result.kind = TrialResult::Kind::violation;
     result.expectation = verdict.violation->expectation;
+    result.property = verdict.violation->property;
     result.step = verdict.violation->step.value_or(result.step);
     result.agent = verdict.violation->agent;
   } else if (verdict.outcome == Outcome::step_limit) {

@@ -23,6 +23,7 @@ struct TrialResult {
   Step step = 0;
   AgentId agent = 0;
   FixedText<128> expectation;
+  FixedText<240> property{}; ///< As in `Violation`.
   FixedText<8> id; ///< As `failure_id` gives it.
   FixedText<16> digest;
   FixedText<> reason;

@@ -3,6 +3,7 @@
 #include "model/faults/stages.hpp"
 #include "model/link/frame_headers.hpp"
 #include "util/text.hpp"
+#include "report/story/frame_words.hpp"
 #include <algorithm>
 #include <ranges>
 
@@ -23,6 +24,7 @@ Victims::One victim_of(const Deed& message, const RunHistory& history) {
   headers.goes_to_service() ? one.to_port = headers.destination_port
                             : one.from_port = headers.source_port;
   one.network = message.network;
+  one.number = message.id.number;
   one.name = history.name_of(message);
   return one;
 }
@@ -161,6 +163,32 @@ void VictimRecorder::note_last_deeds(std::uint32_t index, const Fault& as_run) {
   }
 }
 
+void VictimRecorder::find_words(std::size_t faults) {
+  std::map<std::tuple<Time, AgentId, std::uint32_t>, std::string_view> sent; // Each broadcast once.
+  for (const Deed& deed : history_.events()) {
+    if (deed.kind == Deed::Kind::frame) {
+      sent[{deed.time, deed.id.from, deed.id.number}] = deed.payload->data;
+    }
+  }
+  std::vector<SentFrame> frames;
+  frames.reserve(sent.size());
+  for (const auto& [key, bytes] : sent) {
+    frames.push_back({std::get<Time>(key), bytes});
+  }
+  std::optional<NamedFrames> named;
+  for (std::size_t fault = 0; fault < faults; ++fault) {
+    for (Victims::One& one : std::span{own(fault).first}.first(own(fault).are_all_known() ? own(fault).count : 0)) {
+      if (const auto frame = sent.find({one.time.value_or(Time{-1}), one.from, one.number}); frame != sent.end()) {
+        if (!named) {
+ named = name_frames(frames);
+}
+        const FrameWords& words = named->words.at(static_cast<std::size_t>(std::distance(sent.begin(), frame)));
+        one.words = words.is_dissected ? printable(words.name, 90) : "";
+      }
+    }
+  }
+}
+
 void VictimRecorder::end_trial(const World& world) {
   Snapshot last = world.snapshot(); // A run that breaks publishes nothing of its last step.
   last.log = world.account().step_stats().log;
@@ -183,18 +211,25 @@ void VictimRecorder::end_trial(const World& world) {
           history_.landmark_before(start / step_length * step_length, agents_near(fault));
     }
   }
-  passed_[trial_] = is_success(world.verdict().outcome);
+  if (finds_words_ && world.scenario().has_robots()) {
+ find_words(plan.all().size());
+}
+passed_[trial_] = is_success(world.verdict().outcome);
 }
 
-std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial) {
+std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial, bool finds_words) {
   std::vector<Victims> all(trial.faults.size());
-  VictimRecorder recorder{1, all.size()};
+  VictimRecorder recorder{1, all.size(), finds_words};
   executor.all(
       all.empty() ? 0 : 1, [&](std::uint64_t) { return trial; }, &recorder);
   for (std::size_t index = 0; index < all.size() && !executor.was_stopped(); ++index) {
     all[index] = recorder.of(0, index);
   }
   return all;
+}
+
+std::optional<Time> struck_at(const Fault& fault, const Victims& victims) {
+  return victims.start && fault.waits_for_each_agent() && !fault.when->sends && fault.when->after == Time{} ? std::optional{victims.start->event} : std::nullopt;
 }
 
 Fault as_run(const Fault& fault, const Victims& victims) {

@@ -20,7 +20,9 @@ struct Victims {
     std::uint16_t from_port = 0; ///< One of the two is given: that of the service.
     std::uint16_t to_port = 0;
     NetworkId network = 0;
+    std::uint32_t number = 0; ///< As in `MessageId`.
     FrameName name;
+    FixedText<100> words{}; ///< Its protocol's, if they were asked for and tshark has any.
   };
 
   /// How the event of its `when` has begun it.
@@ -56,8 +58,8 @@ inline constexpr Time window_margin = std::chrono::milliseconds{20};
 /// are all that it could have hit.
 class VictimRecorder final : public TrialObserver {
 public:
-  VictimRecorder(std::size_t trials, std::size_t most_faults)
-      : most_faults_(most_faults), victims_(trials * most_faults + 1), passed_(trials) {}
+  VictimRecorder(std::size_t trials, std::size_t most_faults, bool finds_words = false)
+: finds_words_(finds_words), most_faults_(most_faults), victims_(trials * most_faults + 1), passed_(trials) {}
 
   const Victims& of(std::size_t trial, std::size_t fault) {
     return victims_[trial * most_faults_ + fault];
@@ -77,6 +79,9 @@ private:
   void note_start(const FaultPlan::Begun& begun);
   void note_last_deeds(std::uint32_t index, const Fault& as_run);
 
+  void find_words(std::size_t faults);
+
+  bool finds_words_;
   std::size_t most_faults_;
   Shared<Victims> victims_;
   Shared<bool> passed_;
@@ -87,7 +92,10 @@ private:
 };
 
 /// Runs a trial, and gives the victims of each of its faults.
-std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial);
+std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial, bool finds_words = false);
+
+/// When a fault stopped its robot, if that was within a step.
+std::optional<Time> struck_at(const Fault& fault, const Victims& victims);
 
 /// The fault with the window that it had in the run.
 Fault as_run(const Fault& fault, const Victims& victims);

@@ -2,6 +2,7 @@
 
 #include "model/faults/fault_kind.hpp"
 #include "util/durations.hpp"
+#include "util/text.hpp"
 #include <algorithm>
 #include <fmt/format.h>
 #include <set>
@@ -22,12 +23,27 @@ std::string ends_text(std::span<const Victims::One> all, AgentId Victims::One::*
          names.text(set_of({ids.begin(), ids.end()}));
 }
 
+/// As in " (MQTT PUBLISH agv-2/order)", or empty.
+std::string protocol_words(std::span<const Victims::One> all) {
+  constexpr std::size_t most_named = 3;
+  std::vector<std::string> names;
+  for (const Victims::One& one : all) {
+    if (const std::string words = one.words.str(); !words.empty() && std::ranges::count(names, words) == 0) {
+      names.push_back(words);
+    }
+  }
+  if (names.size() > most_named) {
+    names.resize(most_named);
+    names.emplace_back("more");
+  }
+  return names.empty() ? "" : fmt::format(" ({})", fmt::join(names, "; "));
+}
+
 } // namespace
 
 std::string victims_text(const Victims& victims, const Fault& fault, const AgentNames& names) {
-  if (victims.start && fault.waits_for_each_agent() && !fault.when->sends &&
-      fault.when->after == Time{}) { // It was stopped within a step.
-    const std::string call = victims.start->disk_call.str();
+  if (struck_at(fault, victims)) {
+const std::string call = victims.start->disk_call.str();
     return fmt::format("at {}{}", moment_text(victims.start->event),
                        call.empty() ? "" : ", just as it was to " + call + ",");
   }
@@ -58,9 +74,9 @@ std::string victims_text(const Victims& victims, const Fault& fault, const Agent
   const std::string start = moment_text(early.time.value_or(Time{}));
   const std::string end = moment_text(late.time.value_or(Time{}));
   if (all.size() == 1) {
-    return fmt::format("the {} {} at {} was", noun, ends, start);
+    return fmt::format("the {}{} {} at {} was", noun, protocol_words(all), ends, start);
   }
-  return fmt::format("{} {}s {} {} were", all.size(), noun.empty() ? "frame" : noun, ends,
+  return fmt::format("{} {}s{} {} {} were", all.size(), noun.empty() ? "frame" : noun, protocol_words(all), ends,
                      start == end ? "at " + start : fmt::format("between {} and {}", start, end));
 }
 

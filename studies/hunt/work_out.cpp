@@ -48,12 +48,13 @@ std::vector<std::string> telling_places(const Fault& fault, const Victims& victi
 }
 
 void see_effects(TrialExecutor& executor, Failure& failure) {
-  for (const Victims& victims : find_victims(executor, failure.trial)) {
+  for (const Victims& victims : find_victims(executor, failure.trial, true)) {
     const Fault& fault = failure.trial.faults[failure.effects.size()];
     // A run that takes its process along cannot count its last step's hits.
     failure.effects.push_back({as_run(fault, victims), victims.hits > 0 || failure.result.fatal,
                                victims_text(victims, fault, executor.scenario().names()),
                                telling_places(fault, victims)});
+ failure.effects.back().struck = victims.count > 0 ? victims.first[0].time : struck_at(fault, victims);
     if (const std::span<const Victims::One> hit = victims.known();
         fault.nth && !hit.empty() && hit.front().time) {
       const Fault span = between_frames(fault, *hit.front().time, *hit.back().time,
@@ -94,6 +95,17 @@ Failure work_out(const Scenario& scenario, Failure failure, const SearchOptions&
     failure = repeat(patient, std::move(failure), runs);
   }
   see_effects(quick, failure);
+  return failure;
+}
+
+std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial, const SweepOptions& options) {
+  TrialExecutor executor{scenario, options};
+  const std::optional<TrialResult> result = executor.examine(trial);
+  if (!result || result->kind == TrialResult::Kind::passed) {
+    return std::nullopt;
+  }
+  Failure failure{.trial = trial, .result = *result, .shrunk = true};
+  see_effects(executor, failure);
   return failure;
 }
 

@@ -10,4 +10,7 @@ namespace covey {
 /// takes a few runs and nothing can be told without it.
 Failure work_out(const Scenario& scenario, Failure failure, const SearchOptions& options);
 
+/// Runs a trial as it is, and sees what each fault did. None if it passes, or the options end it.
+std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial, const SweepOptions& options);
+
 } // namespace covey

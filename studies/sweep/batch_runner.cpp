@@ -2,6 +2,7 @@
 
 #include "studies/sandbox.hpp"
 #include "studies/sweep/rank_messages.hpp"
+#include <ranges>
 
 namespace covey {
 namespace {
@@ -9,6 +10,20 @@ namespace {
 // Short turns keep the threads' shares even, and lose little when the process is killed.
 constexpr std::chrono::milliseconds usual_turn{50};
 constexpr std::chrono::milliseconds turn_worth_a_fork{250};
+
+RunExtras extras_of(const World& world) {
+  constexpr std::size_t most_reason_bytes = 6000;
+  RunExtras extras{world.verdict().reason.substr(0, most_reason_bytes), world.metrics()};
+  if (const ProgramChecker* programs = world.programs()) {
+    extras.latencies = programs->latencies();
+    for (std::size_t index = 0; const Property& property : programs->properties()) {
+      if (property.expectation == "sometimes") {
+        extras.metrics[sometimes_column(index++)] = property.state == Property::State::held ? 1 : 0;
+      }
+    }
+  }
+  return extras;
+}
 
 } // namespace
 
@@ -18,7 +33,7 @@ BatchRunner::BatchRunner(const Study& study, std::chrono::milliseconds timeout,
     : study_(study), timeout_(timeout), stop_(stop),
       sandboxed_(std::ranges::any_of(study.variants, runs_users_code, &Variant::scenario)) {}
 
-/// `keep` takes each run's record, reason and metrics, and says whether there is room for more.
+/// `keep` takes each run's record and extras, and says whether there is room for more.
 template <class Keep>
 void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono::milliseconds turn,
                             Keep keep) const {
@@ -32,7 +47,7 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
     const bool has_room =
         keep(RunRecord{world->verdict().outcome, world->snapshot().step, stats.sent,
                        stats.delivered, stats.total_dropped(), world->is_in_doubt()},
-             world->verdict().reason, world->metrics());
+             extras_of(*world));
     if (!has_room || std::chrono::steady_clock::now() >= end) {
       return;
     }
@@ -53,26 +68,26 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
     variant_ = batch.variant;
     runner_.emplace(scenario, TrialOptions{timeout_}, stop_);
   }
-  take_turn(*runner_, batch, usual_turn, [&](const auto&... run) {
-    made.add(run...);
+  take_turn(*runner_, batch, usual_turn, [&](const RunRecord& record, RunExtras extras) {
+ made.add(record, std::move(extras));
     return true;
   });
 }
 
 void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) const {
-  constexpr std::size_t most_reason_bytes = 6000;
-  constexpr std::size_t most_run_bytes = 32'768; // With all its metrics.
-  struct SharedResults {
-    std::array<char, limits::mebibyte / 2> bytes;
-    std::atomic<std::size_t> size;
-  };
-  Shared<SharedResults> results;
-  const auto keep = [&](const RunRecord& record, const std::string& reason,
-                        const Metrics& metrics) {
+  const bool has_samples = std::ranges::any_of(std::views::values(scenario.metrics), &MetricSpec::is_latency);
+  const std::size_t most_run_bytes = has_samples ? 16 * limits::mebibyte : 32'768;
+  constexpr std::size_t most_turn_bytes = limits::mebibyte / 2;
+  Shared<char> results{most_turn_bytes + most_run_bytes};
+  Shared<std::atomic<std::size_t>> size;
+  const auto keep = [&](const RunRecord& record, const RunExtras& extras) {
     std::string run;
-    append_run(run, record, reason.substr(0, most_reason_bytes), metrics);
-    results->size += run.copy(&results->bytes.at(results->size), most_run_bytes);
-    return results->size + most_run_bytes < results->bytes.size();
+    append_run(run, record, extras);
+    if (run.size() > most_run_bytes) {
+      throw RunError("a run has measured millions of latencies; make it shorter");
+    }
+    size[0] += run.copy(&results[size[0]], run.size());
+    return size[0] < most_turn_bytes;
   };
   Sandbox sandbox{timeout_, [&](CallMark& mark) {
                     TrialRunner runner{scenario, {.timeout = timeout_, .mark = &mark}, stop_};
@@ -83,13 +98,13 @@ void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) co
       return;
     }
   }
-  for (std::string_view bytes{results->bytes.data(), results->size}; !bytes.empty();) {
+  for (std::string_view bytes{&results[0], size[0]}; !bytes.empty();) {
     RunExtras extras;
     const RunRecord record = take_run(bytes, extras);
-    made.add(record, extras.reason, extras.metrics);
+    made.add(record, std::move(extras));
   }
   if (sandbox.failure() && made.records.size() < made.batch.count) {
-    made.add({Outcome::error, sandbox.failure()->step}, sandbox.failure()->reason, {});
+    made.add({Outcome::error, sandbox.failure()->step}, {sandbox.failure()->reason});
   }
 }
 

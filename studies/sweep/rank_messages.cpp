@@ -21,14 +21,19 @@ std::string unpack_text(std::string_view& bytes) {
 
 } // namespace
 
-void append_run(std::string& bytes, const RunRecord& record, const std::string& reason,
-                const Metrics& metrics) {
-  pack(bytes, record, metrics.size());
-  for (const auto& [name, value] : metrics) {
+void append_run(std::string& bytes, const RunRecord& record, const RunExtras& extras) {
+ pack(bytes, record, extras.metrics.size());
+ for (const auto& [name, value] : extras.metrics) {
     pack_text(bytes, name);
     pack(bytes, value);
   }
-  pack_text(bytes, reason);
+  pack(bytes, extras.latencies.size());
+  for (const auto& [name, samples] : extras.latencies) {
+    pack_text(bytes, name);
+    pack(bytes, samples.size());
+    std::ranges::for_each(samples, [&](double sample) { pack(bytes, sample); });
+  }
+  pack_text(bytes, extras.reason);
 }
 
 RunRecord take_run(std::string_view& bytes, RunExtras& extras) {
@@ -36,6 +41,10 @@ RunRecord take_run(std::string_view& bytes, RunExtras& extras) {
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
     const std::string name = unpack_text(bytes);
     extras.metrics[name] = unpack<double>(bytes);
+  }
+  for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
+    std::vector<double>& samples = extras.latencies[unpack_text(bytes)];
+    std::generate_n(std::back_inserter(samples), unpack<std::size_t>(bytes), [&] { return unpack<double>(bytes); });
   }
   extras.reason = unpack_text(bytes);
   return record;
@@ -55,7 +64,7 @@ std::string encode(const Delivery& delivery) {
   std::string bytes;
   pack(bytes, delivery.study, delivery.wanted, made.batch, made.records.size());
   for (std::size_t i = 0; i < made.records.size(); ++i) {
-    append_run(bytes, made.records[i], made.extras[i].reason, made.extras[i].metrics);
+    append_run(bytes, made.records[i], made.extras[i]);
   }
   return bytes + made.error;
 }

@@ -22,8 +22,7 @@ Delivery decode_delivery(std::string_view bytes);
 Batch decode_batch(std::string_view bytes);
 
 /// One run as bytes, for another process of the same program, and back.
-void append_run(std::string& bytes, const RunRecord& record, const std::string& reason,
-                const Metrics& metrics);
+void append_run(std::string& bytes, const RunRecord& record, const RunExtras& extras);
 RunRecord take_run(std::string_view& bytes, RunExtras& extras);
 
 } // namespace covey

@@ -1,4 +1,5 @@
 #include "studies/sweep/statistics.hpp"
+#include "util/quantile.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -14,13 +15,21 @@
 namespace covey {
 namespace {
 
-/// Between the two nearest values, as NumPy and R do by default.
-template <class Number>
-double quantile_of(std::span<const Number> sorted, double share) {
-  const double place = share * static_cast<double>(sorted.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)],
-                   place - std::floor(place));
+std::span<const double> sorted_in(std::map<std::string, std::vector<double>>& all, const std::string& name) {
+  const auto found = all.find(name);
+  if (found == all.end()) {
+    return {};
+  }
+  std::ranges::sort(found->second);
+  return found->second;
+}
+
+std::set<std::string> metric_columns_in(const SweepResult& result) {
+  std::set<std::string> names = result.declared_metrics;
+  for (const VariantResult& variant : result.variants) {
+    std::ranges::copy(variant.tally.metric_names(), std::inserter(names, names.end()));
+  }
+  return names;
 }
 
 template <class Number>
@@ -75,8 +84,11 @@ bool mixes_settings(const SweepResult& result) {
 
 } // namespace
 
-void Tally::add(std::uint64_t seed, const RunRecord& record, const Metrics& metrics) {
-  for (const auto& [name, value] : metrics) {
+void Tally::add(std::uint64_t seed, const RunRecord& record, const RunExtras& extras) {
+  for (const auto& [name, samples] : extras.latencies) {
+    std::ranges::copy(samples, std::back_inserter(latencies_[name]));
+  }
+  for (const auto& [name, value] : extras.metrics) {
     metrics_[name].push_back(value);
   }
   const auto outcome = static_cast<std::size_t>(record.outcome);
@@ -94,7 +106,7 @@ void Tally::add(std::uint64_t seed, const RunRecord& record, const Metrics& metr
 void Tally::add(std::uint64_t first_seed, const BatchResult& made) {
   const std::uint64_t start = first_seed + made.batch.first;
   for (std::size_t i = 0; i < made.records.size(); ++i) {
-    add(start + i, made.records[i], made.extras[i].metrics);
+    add(start + i, made.records[i], made.extras[i]);
   }
   if (!made.error.empty() && this->first_seed(Outcome::error) >= start) {
     error_ = made.error;
@@ -117,12 +129,11 @@ std::optional<Figures> Tally::figures() const {
 }
 
 std::span<const double> Tally::values_of(const std::string& metric) const {
-  const auto found = metrics_.find(metric);
-  if (found == metrics_.end()) {
-    return {};
-  }
-  std::ranges::sort(found->second);
-  return found->second;
+  return sorted_in(metrics_, metric);
+}
+
+std::span<const double> Tally::samples_of(const std::string& latency) const {
+  return sorted_in(latencies_, latency);
 }
 
 std::optional<Figures> Tally::figures_of(const std::string& metric) const {
@@ -135,10 +146,15 @@ std::vector<std::string> Tally::metric_names() const {
 }
 
 std::set<std::string> SweepResult::metric_names() const {
-  std::set<std::string> names = declared_metrics;
-  for (const VariantResult& variant : variants) {
-    std::ranges::copy(variant.tally.metric_names(), std::inserter(names, names.end()));
-  }
+  std::set<std::string> names = metric_columns_in(*this);
+  std::erase_if(names, [](const std::string& name) { return !latency_of(name).empty() || name.ends_with(samples_suffix); });
+  return names;
+}
+
+std::set<std::string> SweepResult::latency_names() const {
+  std::set<std::string> names;
+  std::ranges::transform(metric_columns_in(*this), std::inserter(names, names.end()), latency_of);
+  names.erase("");
   return names;
 }
 

@@ -26,7 +26,7 @@ struct Figures {
 /// The runs of one variant. Nothing in it depends on the order in which they were added.
 class Tally {
 public:
-  void add(std::uint64_t seed, const RunRecord& record, const Metrics& metrics = {});
+  void add(std::uint64_t seed, const RunRecord& record, const RunExtras& extras = {});
 
   /// For a study whose seeds begin with that one.
   void add(std::uint64_t first_seed, const BatchResult& made);
@@ -57,6 +57,9 @@ public:
   std::span<const double> values_of(const std::string& metric) const;
   std::optional<Figures> figures_of(const std::string& metric) const;
   std::vector<std::string> metric_names() const;
+  /// The seconds of all runs, in rising order, and how many runs have measured any.
+  std::span<const double> samples_of(const std::string& latency) const;
+  std::size_t runs_with(const std::string& latency) const { return values_of(latency + ".max").size(); }
 
 private:
   std::uint64_t runs_ = 0;
@@ -68,6 +71,7 @@ private:
   std::uint64_t first_seed_in_doubt_ = 0;
   mutable std::vector<Step> times_;
   mutable std::map<std::string, std::vector<double>> metrics_;
+  mutable Latencies latencies_;
 };
 
 /// A variant's results, as a sweep or its table gives them.
@@ -90,8 +94,9 @@ struct SweepResult {
 
   std::uint64_t runs() const;
 
-  /// Those, and any that a checker gave.
+  /// Those, and any that a checker gave, but for the latencies.
   std::set<std::string> metric_names() const;
+  std::set<std::string> latency_names() const;
 };
 
 /// A curve with two parameters, by least squares on the logarithm of the time.

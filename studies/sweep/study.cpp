@@ -105,14 +105,28 @@ std::uint32_t fingerprint(const Scenario& scenario) {
       crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
 }
 
-void BatchResult::add(const RunRecord& record, const std::string& reason, const Metrics& metrics) {
-  records.push_back(record);
-  std::string line = reason;
-  std::ranges::replace(line, '\n', ' ');
-  extras.push_back({printable(line, table::reason_bytes), metrics});
-  if (record.outcome == Outcome::error && error.empty()) {
-    error = reason;
+std::vector<std::string> metric_columns_of(const Scenario& scenario) {
+  std::vector<std::string> columns;
+  for (const auto& [name, metric] : scenario.metrics) {
+    columns.push_back(metric.is_latency() ? name + std::string{samples_suffix} : name);
+    for (const std::string_view figure : std::span{latency_figures}.first(metric.is_latency() ? latency_figures.size() : 0)) {
+      columns.push_back(fmt::format("{}.{}", name, figure));
+    }
   }
+  for (std::size_t index = 0; index < scenario.expect.sometimes.size(); ++index) {
+    columns.push_back(sometimes_column(index));
+  }
+  return columns;
+}
+
+void BatchResult::add(const RunRecord& record, RunExtras more) {
+  records.push_back(record);
+  if (record.outcome == Outcome::error && error.empty()) {
+    error = more.reason;
+  }
+  std::ranges::replace(more.reason, '\n', ' ');
+  more.reason = printable(more.reason, table::reason_bytes);
+  extras.push_back(std::move(more));
 }
 
 } // namespace covey

@@ -31,6 +31,13 @@ Study read_study(const Node& base, const std::string& path, const std::vector<Ax
 /// Tells scenarios apart that differ in more than their seed and their programs' folders.
 std::uint32_t fingerprint(const Scenario& scenario);
 
+/// A sweep has a metric for each `sometimes`, which is 1 in a run that met it, and else 0.
+inline std::string sometimes_column(std::size_t index) { return "sometimes." + std::to_string(index); }
+/// A table has a latency's seconds in a column of this name, with blanks between them.
+inline constexpr std::string_view samples_suffix = ".samples";
+/// Those that a table of the scenario has for its metrics.
+std::vector<std::string> metric_columns_of(const Scenario& scenario);
+
 /// Runs `first` and up of one variant.
 struct Batch {
   std::uint64_t variant = 0;
@@ -52,6 +59,7 @@ struct RunRecord {
 struct RunExtras {
   std::string reason; ///< Short and on one line; empty for a success.
   Metrics metrics;
+  Latencies latencies;
 };
 
 /// The runs of a batch that were made: its first ones, or all.
@@ -61,8 +69,8 @@ struct BatchResult {
   std::vector<RunExtras> extras; ///< By record.
   std::string error;             ///< Why the first of them that broke did so.
 
-  /// `reason` is that of the run's verdict.
-  void add(const RunRecord& record, const std::string& reason, const Metrics& metrics);
+  /// Its reason is that of the run's verdict, in full.
+  void add(const RunRecord& record, RunExtras more);
 };
 
 } // namespace covey

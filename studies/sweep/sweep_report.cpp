@@ -49,7 +49,7 @@ void add_figures_data(Json& data, const Figures& figures, Json histogram) {
   }
 }
 
-Json result_data(const VariantResult& variant) {
+Json result_data(const std::set<std::string>& latencies, const VariantResult& variant) {
   Json outcomes = Json::object();
   for (std::size_t index = 0; index < outcome_count; ++index) {
     if (const auto outcome = static_cast<Outcome>(index); variant.tally.count(outcome) > 0) {
@@ -63,7 +63,15 @@ Json result_data(const VariantResult& variant) {
   if (const std::optional<Figures> figures = variant.tally.figures()) {
     add_figures_data(data, *figures, histogram_data(variant.tally.times()));
   }
+  for (const std::string& name : latencies) {
+    if (const std::span<const double> samples = variant.tally.samples_of(name); !samples.empty()) {
+      data["latencies"][name] = {{"figures", latency_json(samples)}, {"runs", variant.tally.runs_with(name)}, {"histogram", histogram_data(samples)}};
+    }
+  }
   for (const std::string& metric : variant.tally.metric_names()) {
+    if (!latency_of(metric).empty()) {
+      continue;
+    }
     add_figures_data(data["metrics"][metric], variant.tally.figures_of(metric).value(),
                      histogram_data(variant.tally.values_of(metric)));
   }
@@ -76,13 +84,15 @@ Json fit_data(const Fit& fit) { return {fit.a, fit.b, fit.r2}; }
 
 std::string sweep_report(const SweepResult& result, const std::string& command,
                          const std::vector<std::string>& warnings) {
+  const std::set<std::string> latencies = result.latency_names();
   Json cells = Json::array();
-  std::ranges::transform(result.variants, std::back_inserter(cells), result_data);
+  std::ranges::transform(result.variants, std::back_inserter(cells), [&](const VariantResult& variant) { return result_data(latencies, variant); });
   Json data{{"name", result.name},
             {"keys", json_list(result.keys)},
             {"cells", cells},
             {"hasFeatures", result.has_features},
             {"metrics", json_list(result.metric_names())},
+{"latencies", json_list(latencies)},
             {"command", command},
             {"warnings", json_list(warnings)}};
   if (const std::optional<DensityFit> fit = fit_density(result)) {

@@ -15,7 +15,7 @@ SweepResult run_sweep_session(const Study& study, SweepOptions options, const Sw
   for (const auto& [values, scenario] : study.variants) {
     pending.push_back({pending.size(), 0, study.runs});
     result.variants.push_back({values, scenario.agent_count(), scenario.grid->open_cells()});
-    std::ranges::copy(std::views::keys(scenario.metrics),
+    std::ranges::copy(metric_columns_of(scenario),
                       std::inserter(result.declared_metrics, result.declared_metrics.end()));
   }
   result.has_features = std::ranges::any_of(

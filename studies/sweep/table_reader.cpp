@@ -58,6 +58,13 @@ std::unique_ptr<std::istream> in_utf8(std::unique_ptr<std::istream> stream,
   return std::make_unique<std::istringstream>(to_utf8(text, source));
 }
 
+bool is_metric_column(const std::string& column) {
+  const std::size_t dot = std::min(column.find('.'), column.size());
+  return metric_name_problem(column.substr(0, dot)).empty() &&
+         (dot == column.size() || !latency_of(column).empty() || column.substr(dot) == samples_suffix ||
+          column == sometimes_column(parse_whole(column.substr(dot + 1)).value_or(0)));
+}
+
 bool is_varied_key(std::string_view column) {
   return column != table::columns[table::seed] &&
          is_scenario_key(column.substr(0, column.find('.')));
@@ -128,7 +135,7 @@ std::vector<std::string> TableReader::find_columns() {
       // Parameters' names may have capitals, but no first word of a key does.
       keys.push_back(fields_[place][0] == names[place][0] ? fields_[place] : names[place]);
       key_places_.push_back(place);
-    } else if (places_[table::reason] < width_ && metric_name_problem(fields_[place]).empty()) {
+    } else if (places_[table::reason] < width_ && is_metric_column(fields_[place])) {
       metric_places_[fields_[place]] = place;
     }
   }
@@ -164,9 +171,11 @@ bool TableReader::split_row() {
   ++line_;
   const std::uint64_t start = offset_;
   bool quoted = false;
+  const bool has_samples = std::ranges::any_of(metric_places_, [](const auto& column) { return column.first.ends_with(samples_suffix); });
   for (int byte = bytes.sbumpc(); byte != EOF; byte = bytes.sbumpc()) {
     const auto letter = static_cast<char>(byte);
-    if (++offset_ - start > limits::mebibyte) {
+    // Only a latency's samples make a long row.
+    if (++offset_ - start > (quoted || !has_samples ? limits::mebibyte : limits::frame_bytes)) {
       fail("this row is longer than a mebibyte; look for a quote that is not closed");
     }
     if (letter == '"' && (!quoted || bytes.sgetc() != '"')) {
@@ -231,10 +240,11 @@ bool TableReader::next(TableRow& row) {
                                              : unmarked(field(table::reason))}; // R's for none.
   for (const auto& [name, place] : metric_places_) {
     if (const std::optional<double> value =
-            parse_number(varied_value(fields_[place], separator_))) {
+            name.ends_with(samples_suffix) ? std::nullopt : parse_number(varied_value(fields_[place], separator_))) {
       row.extras.metrics[name] = *value;
     }
   }
+  read_latencies(row.extras);
   constexpr std::uint64_t any = std::numeric_limits<std::uint64_t>::max();
   std::size_t outcome = 0;
   while (name_of(static_cast<Outcome>(outcome)) != lower_case(field(table::outcome))) {
@@ -255,6 +265,26 @@ bool TableReader::next(TableRow& row) {
       static_cast<Outcome>(outcome), static_cast<Step>(whole(table::steps, 0, limits::steps)),
       whole(table::sent, 0, any), whole(table::delivered, 0, any), whole(table::dropped, 0, any)};
   return true;
+}
+
+void TableReader::read_latencies(RunExtras& extras) const {
+  for (const auto& [metric, count] : extras.metrics) {
+    if (!metric.ends_with(".count")) {
+      continue;
+    }
+    const std::string column = latency_of(metric) + std::string{samples_suffix};
+    std::vector<double>& samples = extras.latencies[latency_of(metric)];
+    const auto place = metric_places_.find(column);
+    for (const std::string_view word : split(place == metric_places_.end() ? std::string_view{} : fields_[place->second], ' ')) {
+      if (const std::optional<double> sample = parse_number(varied_value(std::string{word}, separator_))) {
+        samples.push_back(*sample);
+      }
+    }
+    if (static_cast<double>(samples.size()) != count) {
+      fail(fmt::format("{} has {}, and {} says {}; a spreadsheet may have cut it, so use the table as the sweep wrote it",
+                       column, counted(samples.size(), "number"), metric, count));
+    }
+  }
 }
 
 const std::string& TableReader::field(table::Column column) const {
@@ -318,7 +348,7 @@ SweepResult read_table(TableReader& reader) {
                               row.seed));
     }
     seeds[index] += row.seed;
-    result.variants[index].tally.add(row.seed, row.record, row.extras.metrics);
+    result.variants[index].tally.add(row.seed, row.record, row.extras);
   }
   result.has_features = std::ranges::any_of(result.variants, [](const VariantResult& variant) {
     return variant.tally.count(Outcome::consensus) + variant.tally.count(Outcome::step_limit) > 0;

@@ -61,6 +61,8 @@ private:
   bool read_fields();
   bool split_row();
   const std::string& field(table::Column column) const;
+  /// Once the row has its metrics.
+  void read_latencies(RunExtras& extras) const;
   std::uint64_t whole(table::Column column, std::uint64_t low, std::uint64_t high) const;
 
   std::unique_ptr<std::istream> stream_;

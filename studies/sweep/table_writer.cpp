@@ -30,6 +30,15 @@ std::string csv_fields(const std::vector<std::string>& texts) {
   return fields;
 }
 
+std::string samples_field(const Latencies& latencies, const std::string& name) {
+  const auto found = latencies.find(name);
+  std::string field;
+  for (const double sample : found == latencies.end() ? std::span<const double>{} : found->second) {
+    field += (field.empty() ? "" : " ") + format_number(sample);
+  }
+  return field;
+}
+
 const std::string& plain_file(const std::string& path) {
   std::error_code ignored;
   if (path == "-" || (std::filesystem::exists(path, ignored) &&
@@ -105,7 +114,7 @@ std::optional<std::string> TableWriter::resume(SweepResult& result) {
       reader.fail("this run is in the table twice; remove one of its rows");
     }
     in_own_form = in_own_form && reader.offset() == size_;
-    result.variants[variant].tally.add(row.seed, row.record, row.extras.metrics);
+    result.variants[variant].tally.add(row.seed, row.record, row.extras);
   }
   if (in_own_form) {
     file_.keep(size_);
@@ -180,6 +189,10 @@ void TableWriter::write_row(std::string& text, std::uint64_t variant, std::uint6
                  csv_field(extras.reason));
   for (const std::string& metric : metrics_) {
     const auto found = extras.metrics.find(metric);
+    if (metric.ends_with(samples_suffix)) {
+      (text += ',') += samples_field(extras.latencies, metric.substr(0, metric.find('.')));
+      continue;
+    }
     (text += ',') += found == extras.metrics.end() ? "" : format_number(found->second);
   }
   text += '\n';

@@ -54,7 +54,8 @@ class Nights(CampaignCase):
         self.assertEqual([len(found) for found in ids.values()], [1, 1, 1], night)
         self.assertEqual([failure["is_new"] for failure in night["failures"]], [True] * 3)
         for name, text in files_in(first / "hunts").items():
-            self.assertNotIn(str(self.folder).encode(), text, name)
+            if not name.endswith(".html"):  # A page has what programs printed, such as tracebacks.
+                self.assertNotIn(str(self.folder).encode(), text, name)
 
         second = first.rename(self.folder / "second")
         file, hunts = second / "fleet.yaml", second / "hunts"

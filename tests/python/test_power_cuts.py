@@ -83,8 +83,8 @@ class Disk(HuntCase):
 
 
 class Hunts(HuntCase):
-    def hunt_in(self, *groups, runs, status, duration="3s", **expect):
-        kinds = [{"kind": "power_cut", "agents": [1]}]
+    def hunt_in(self, *groups, runs, status, duration="3s", window=None, **expect):
+        kinds = [{"kind": "power_cut", "agents": [1], **(window or {})}]
         expect["never_prints"] = "LOST"
         keys = {"duration": duration, "expect": expect, "hunt": {"kinds": kinds, "until": "2s"}}
         return self.hunt(self.scenario(*groups, **keys), "--runs", runs, status=status)
@@ -115,7 +115,9 @@ class Hunts(HuntCase):
         client = {"count": 1, "command": ["python3", "-S", str(DISKS / "etcd_client.py")]}
         back = {"pattern": "confirmed", "from": "3s", "agents": [2]}
         runs = 500 if THOROUGH else 12
-        hunt = self.hunt_in(server, client, runs=runs, status=0, duration="4s", all_print=back)
+        # Killed within its very first start, etcd comes back without members. So it does on Linux.
+        keys = {"duration": "4s", "window": {"from": "0.1s"}, "all_print": back}
+        hunt = self.hunt_in(server, client, runs=runs, status=0, **keys)
         self.assertGreater(hunt["tried"][0]["hits"], runs / 2)
         self.assertNotIn("set_aside", hunt)
 

@@ -6,6 +6,7 @@
 #include <sys/vfs.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/contract.hpp"
 
 namespace covey {
 namespace {
@@ -72,6 +73,11 @@ Decision on_folder_change(Guest& guest, Thread& thread, Call& call) {
 }
 
 Decision on_resize(Guest& guest, Thread& thread, Call& call) {
+  if (const SharedFile file = call.number == SYS_ftruncate ? guest.descriptors.find(thread, call.integer(0)) : nullptr; file && call[1] == 0) {
+    if (struct stat pipe{}; stat(assertion_pipe, &pipe) == 0 && id_of(pipe) == file->id) {
+      return Decision::answer(0); // Go's SDK gives up on a file that it cannot truncate.
+    }
+  }
   return Decision::run(on_success([&](long) {
     struct stat file {};
     if (call.number != SYS_truncate) {

@@ -1,0 +1,136 @@
+#include "model/world/property_checker.hpp"
+
+#include <algorithm>
+#include <fmt/format.h>
+#include "util/durations.hpp"
+#include "util/text.hpp"
+
+namespace covey {
+
+PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario) {
+  const auto add = [&](const std::string& key, const std::string& patterns) {
+    properties_.push_back({key, fmt::format("{} '{}'", key, printable(patterns, 200)), key == "sometimes"});
+  };
+  for (const std::string& pattern : scenario.expect.at_most_once) {
+    once_.push_back({Pattern{pattern}});
+    add("at_most_once", pattern);
+  }
+  for (const LeadsTo& rule : scenario.expect.leads_to) {
+    rules_.emplace_back(rule.cause, rule.effect, line_slack(scenario));
+    add("leads_to", rule.cause + "' -> '" + rule.effect);
+  }
+  for (const std::string& pattern : scenario.expect.sometimes) {
+    goals_.emplace_back(pattern);
+    add("sometimes", pattern);
+  }
+}
+
+std::optional<Verdict> PropertyChecker::take_line(const ProgramEvent& line, Step step) {
+  for (std::size_t goal = 0; goal < goals_.size(); ++goal) {
+    const std::size_t index = place_of_rule(rules_.size()) + goal;
+    if (properties_[index].state == Property::State::unreached && goals_[goal].is_in(line.text)) {
+      hold(index, line);
+    }
+  }
+  for (std::size_t index = 0; index < once_.size(); ++index) {
+    const std::optional<std::string> value = once_[index].pattern.value_in(line.text);
+    if (!value) {
+      continue;
+    }
+    if (const auto [known, is_first] = once_[index].first_lines.try_emplace(*value, line); !is_first) {
+      const ProgramEvent& first = known->second;
+      return break_at(index, step,
+                      fmt::format("at {} {} printed {}, which may come at most once, though {} had printed {} at {}",
+                                  moment_text(line.time), printer_of(line), excerpt(line.text), printer_of(first),
+                                  first.text == line.text ? "it" : excerpt(first.text), moment_text(first.time)),
+                      *value, {first, line});
+    }
+    hold(index, line);
+  }
+  for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
+    if (const auto pair = rules_[rule].take(line)) {
+      if (pair->second - pair->first.line.time > within(rule)) {
+        return overdue(rule, pair->first, &line, step);
+      }
+      hold(place_of_rule(rule), line);
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& assertion, const ProgramEvent& event, Step step) {
+  using enum SdkAssertion::Meaning;
+  const auto [known, is_new] = assertions_.try_emplace(assertion.name, properties_.size());
+  if (is_new) {
+    const bool forbids = assertion.name.starts_with("unreachable");
+    properties_.push_back({assertion_expectation, assertion.name, assertion.must_be_reached,
+                           forbids ? Property::State::held : Property::State::unreached});
+  }
+  Property& property = properties_[known->second];
+  if (assertion.meaning == held) {
+    hold(known->second, event);
+  } else if (assertion.meaning == missed && property.agent == 0) {
+    std::tie(property.agent, property.time) = std::tie(event.agent, event.time);
+  } else if (assertion.meaning == broke) {
+    return break_at(known->second, step,
+                    fmt::format("at {} {} {}", moment_text(event.time), scenario_.names().text(event.agent), event.text), "", {event});
+  }
+  return std::nullopt;
+}
+
+std::optional<Verdict> PropertyChecker::check_deadlines(Step step) {
+  const Time now = time_of(step, scenario_.step_length()) - line_slack(scenario_);
+  for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
+    if (const LinePairs::Cause* cause = rules_[rule].longest_waiting(); cause != nullptr && now - cause->line.time > within(rule)) {
+      return overdue(rule, *cause, nullptr, step);
+    }
+  }
+  return std::nullopt;
+}
+
+bool PropertyChecker::awaits_effects() const {
+  return std::ranges::any_of(rules_, [](const LinePairs& rule) { return rule.waiting() > 0; });
+}
+
+Time PropertyChecker::within(std::size_t rule) const {
+  return scenario_.expect.leads_to[rule].within.length(scenario_.step_length());
+}
+
+void PropertyChecker::hold(std::size_t index, const ProgramEvent& event) {
+  if (Property& property = properties_[index]; property.state == Property::State::unreached) {
+    property.state = Property::State::held;
+    std::tie(property.agent, property.time) = std::tie(event.agent, event.time);
+  }
+}
+
+Verdict PropertyChecker::overdue(std::size_t rule, const LinePairs::Cause& cause, const ProgramEvent* late, Step step) {
+  std::vector lines{cause.line};
+  std::string reason = fmt::format("at {} {} printed {}, and no line that matches {}{} followed within {}",
+                  moment_text(cause.line.time), printer_of(cause.line), excerpt(cause.line.text),
+                  excerpt(scenario_.expect.leads_to[rule].effect), cause.value.empty() ? "" : " for " + excerpt(cause.value), time_text(within(rule)));
+  if (late != nullptr) {
+    lines.push_back(*late);
+    reason += fmt::format(" ({} printed {} at {})", printer_of(*late), excerpt(late->text), moment_text(late->time));
+  }
+  return break_at(place_of_rule(rule), step, std::move(reason), cause.value, std::move(lines));
+}
+
+Verdict PropertyChecker::break_at(std::size_t index, Step step, std::string reason, std::string value, std::vector<ProgramEvent> lines) {
+  Property& property = properties_[index];
+  property.state = Property::State::broke;
+  const auto [low, high] = std::minmax(lines.front().agent, lines.back().agent);
+  return {Outcome::violation, std::move(reason),
+          Violation{.expectation = property.expectation,
+                    .agent = lines.back().agent,
+                    .step = step,
+                    .agents = low == high ? std::vector{low} : std::vector{low, high},
+                    .property = property.name,
+                    .bracketed = std::move(value),
+                    .lines = lines}};
+}
+
+std::string PropertyChecker::printer_of(const ProgramEvent& line) const {
+  return scenario_.program_name(line.agent, service_of(line.process));
+}
+
+} // namespace covey
