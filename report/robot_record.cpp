@@ -90,7 +90,7 @@ Json RobotRecord::data(std::size_t most_lines) const {
   return json_object("lines",
                      json_list(lines_ | std::views::drop(skipped),
                                [](const ProgramEvent& line) {
-                                 return Json::array({std::round(in_seconds(line.time) * 1e4) / 1e4,
+                                 return Json::array({in_seconds(line.time),
                                                      line.agent, line.process, line.kind,
                                                      line.text});
                                }),

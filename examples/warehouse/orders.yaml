@@ -1,7 +1,4 @@
-# The Compose file, with what must hold. docs/tutorial-programs.md goes through it.
-#
-#   covey hunt orders.yaml
-#   covey sweep orders.yaml --set 'faults=[{kind: loss, p: 0}]' --vary faults.0.p=0,0.1,0.2 --runs 5
+# orders.yaml
 compose: compose.yaml
 duration: 24s
 expect:

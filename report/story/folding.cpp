@@ -131,7 +131,7 @@ private:
       std::ranges::for_each(hidden, [](StoryEvent* event) { event->is_routine = true; });
       std::string& note = row[std::max<std::size_t>(head, 1) - 1]->note;
       if (head > 0) {
-        note += fmt::format("{}({} more like it, until {})", note.empty() ? "" : " ", hidden.size(), story_moment(hidden.back()->time, scenario));
+        note += fmt::format("{}Like it: {} more, until {}.", note.empty() ? "" : " ", hidden.size(), story_moment(hidden.back()->time, scenario));
       }
     }
   }

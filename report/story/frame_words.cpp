@@ -10,6 +10,7 @@
 #include "util/numbers.hpp"
 #include "util/text.hpp"
 #include "util/encoding.hpp"
+#include "report/story/mavlink_plugin.hpp"
 
 namespace covey {
 namespace {
@@ -80,7 +81,8 @@ void add_tshark_row(std::vector<std::string_view> row, std::string_view frame, F
   for (const char* filler : {"INFO_TS, ", "INFO_DST, ", "Standard ", "[TCP Previous segment not captured] "}) {
     boost::erase_all(summary, filler);
   }
-  words.name = printable(without_blanks(fmt::format("{} {}", row[protocol], without_blanks(summary))), 160);
+  boost::replace_all(summary, "   ", ", "); // Between MAVLink's messages.
+  words.name = printable(without_blanks(fmt::format("{} {}", row[protocol].starts_with("MAVLink") ? "MAVLink" : row[protocol], without_blanks(summary))), 160);
   words.is_dissected = true;
   std::vector<std::string> texts;
   for (const std::string_view body : split(row[mqtt_body].empty() ? row[rtps_body] : row[mqtt_body], between_values)) {
@@ -94,34 +96,45 @@ void add_tshark_row(std::vector<std::string_view> row, std::string_view frame, F
   }
 }
 
-} // namespace
-
-NamedFrames name_frames(std::span<const SentFrame> frames) {
-  NamedFrames named;
+/// Throws `std::system_error` if there is no tshark.
+void ask_tshark(std::span<const SentFrame> frames, const Words& options, NamedFrames& named) {
   std::string capture = plain_capture_start();
   for (const SentFrame& frame : frames) {
-    named.words.push_back(words_from_headers(frame.bytes));
     capture += plain_capture_frame(frame.time, frame.bytes);
-  }
-  if (std::ranges::all_of(frames, [](const SentFrame& frame) { return FrameHeaders{frame.bytes}.content().empty(); })) {
-    return named;
   }
   // The two that are turned off own the ports from 7000, which nobody uses for them.
   Words command{"tshark", "-n", "-r", "/dev/stdin", "--disable-protocol", "rx", "--disable-protocol", "gryphon",
                 "-o", "rtps.enable_topic_info:TRUE", "-T", "fields", "-E", fmt::format("aggregator={}", between_values)};
+  command.insert(command.end(), options.begin(), options.end());
   for (const char* field : tshark_fields) {
     command.insert(command.end(), {"-e", field});
   }
-  try {
-    const CommandReply reply = run_captured(command, {}, capture);
-    for (const std::string_view line : split(reply.out, '\n')) {
-      const std::vector<std::string_view> row = split(line, '\t');
-      if (const std::uint64_t index = (row.empty() ? 0 : parse_whole(row[number]).value_or(0)) - 1; index < frames.size()) {
-        add_tshark_row(row, frames[index].bytes, named.words[index]);
-      }
+  const CommandReply reply = run_captured(command, {}, capture);
+  for (const std::string_view line : split(reply.out, '\n')) {
+    const std::vector<std::string_view> row = split(line, '\t');
+    if (const std::uint64_t index = (row.empty() ? 0 : parse_whole(row[number]).value_or(0)) - 1; index < frames.size()) {
+      add_tshark_row(row, frames[index].bytes, named.words[index]);
     }
-    if (!reply.ok) {
-      named.problem = "Frames may lack their protocols' words, since tshark failed: " + printable(reply.complaint.substr(reply.complaint.rfind('\n') + 1), 300);
+  }
+  if (!reply.ok) {
+    named.problem = "Frames may lack their protocols' words, since tshark failed: " + printable(reply.complaint.substr(reply.complaint.rfind('\n') + 1), 300);
+  }
+}
+
+} // namespace
+
+NamedFrames name_frames(std::span<const SentFrame> frames) {
+  NamedFrames named;
+  std::ranges::transform(frames, std::back_inserter(named.words), words_from_headers, &SentFrame::bytes);
+  if (std::ranges::all_of(frames, [](const SentFrame& frame) { return FrameHeaders{frame.bytes}.content().empty(); })) {
+    return named;
+  }
+  try {
+    ask_tshark(frames, {}, named);
+    const MavlinkPlugin plugin{frames, named.words};
+    named.problem = named.problem.empty() ? plugin.problem() : named.problem;
+    if (!plugin.options().empty()) {
+      ask_tshark(frames, plugin.options(), named);
     }
   } catch (const std::system_error&) {
     named.problem = "For the protocols' own words, such as MQTT PUBLISH, install tshark (apt install tshark), and run this again.";

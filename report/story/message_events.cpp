@@ -162,16 +162,14 @@ private:
         std::tie(events_[later].text, events_[later].carried) = std::tie(events_[lost].text, events_[lost].carried);
       }
       if (has_reached(*sent_[later], to)) {
-        events_[later].kind = StoryEvent::Kind::disturbed;
-        return tries.size() == 1 ? fmt::format("It was sent again at {}, and got through.", moment(sent_[later]->time))
+        events_[later].kind = sent_[later]->copies.size() == 1 ? StoryEvent::Kind::disturbed : events_[later].kind;
+ return tries.size() == 1 ? fmt::format("It was sent again at {}, and got through.", moment(sent_[later]->time))
                                  : fmt::format("It was sent again {} times from {}, and got through at {}.", tries.size(), moment(sent_[tries.front()]->time), moment(sent_[later]->time));
       }
     }
-    if (!tries.empty()) {
-      return fmt::format("It was sent again {} from {}, and never got through.", counted(tries.size(), "time"), moment(sent_[tries.front()]->time));
-    }
-    return fmt::format("It was {}{}.", link.end() - next > furthest ? "not sent again soon" : "never sent again",
-                       alike ? "; the next of its kind to get through left at " + moment(sent_[*alike]->time) : "");
+    const std::string fate = !tries.empty() ? fmt::format("sent again {} from {}, in vain", counted(tries.size(), "time"), moment(sent_[tries.front()]->time))
+                             : link.end() - next > furthest ? "not sent again soon" : "never sent again";
+    return fmt::format("It was {}{}.", fate, alike ? "; the next of its kind to get through left at " + moment(sent_[*alike]->time) : "");
   }
 
   const StoryRecord& record_;

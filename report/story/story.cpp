@@ -88,7 +88,8 @@ Story tell_story(const StoryRecord& record, const RunDetails& details) {
   story.events = events_in(record, details.faults, story.notes);
   const auto sort = [&] {
     std::ranges::stable_sort(story.events, {}, [](const StoryEvent& event) {
-      return std::pair{event.time, event.kind <= StoryEvent::Kind::trouble || event.kind == StoryEvent::Kind::violation ? event.kind : StoryEvent::Kind::line};
+      const bool is_before_parting = event.kind == StoryEvent::Kind::line && event.mark == StoryEvent::Mark::same;
+      return std::tuple{event.time, !is_before_parting, event.is_message() ? StoryEvent::Kind::frame : event.kind};
     });
   };
   sort();

@@ -143,8 +143,9 @@ export function drawPrinted(layout, lines, first, last) {
           (more > 0 ? `+${more} ` : "") + shorten(line, room - (more > 0 ? 4 : 0))));
 }
 
-export function drawFailure(layout, {details, agentsAtFault}) {
-  const y = layout.y(details.stepAtFault);
+export function drawFailure(layout, {details, agentsAtFault, story}) {
+  const told = story && story.events.findLast(({kind}) => kind === "violation");
+  const y = layout.y(told ? story.stepOf(told) : details.stepAtFault);
   return [
     titled("path", {class: "failure", d: `M0 ${y}H${layout.width}`}, details.reason),
     ...agentsAtFault.filter((agent) => layout.has(agent)).map(

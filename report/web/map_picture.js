@@ -175,7 +175,7 @@ export function drawLinks(pen, pixel, {snapshot, setup, selected}, spots) {
   const [shift, width] =
       roomy ? [3.5 * pixel, 2 * pixel] : [pixel, (spots.length > CROWD ? 1 : 1.5) * pixel];
   draw(IDLE, 0, line);
-  stroke(pen, "#8d97a6", pixel);
+  stroke(pen, setup.hasRobots && snapshot.links.length > 900 ? "#8d97a620" : "#8d97a6", pixel);
   const arrow = (at, length, radius) => {
     line(at, length);
     if (!roomy) return;

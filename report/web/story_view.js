@@ -1,6 +1,6 @@
 import {byId, counted, element, whole} from "./dom.js";
 
-const MOST_ROWS = 600;  // At once. More would make typing slow.
+const MOST_STORY_ROWS = 600;  // At once. More would make typing slow.
 const UNFOLDED_AT_ONCE = 200;
 const MARK_TITLES = {
   added: "The run without faults does not have this",
@@ -15,11 +15,11 @@ export class StoryView {
     this.seek = seek;
     this.box = byId("story");
     this.unfolded = new Set();
-    this.limit = MOST_ROWS;
+    this.limit = MOST_STORY_ROWS;
     this.words = [];
     byId("search").oninput = (event) => {
       this.words = event.target.value.toLowerCase().split(/\s+/).filter(Boolean);
-      this.limit = MOST_ROWS;
+      this.limit = MOST_STORY_ROWS;
       this.draw();
       this.box.scrollTop = 0;
     };
@@ -36,19 +36,20 @@ export class StoryView {
       this.box.scrollTop = turn.offsetTop - 0.3 * this.box.clientHeight;
   }
 
-  isWanted(event) {
-    const {replay, words} = this;
+  isInFocus(event) {
+    const {replay} = this;
     const isChosen = (id) => replay.isInFocus(id - 1);
-    const isOneChosen = replay.focus !== null && replay.focus.length === 1;
     const [from, to] = [isChosen(event.agent), event.peers.some(isChosen)];
-    const isTheirs = isOneChosen ? from || to : from && (to || event.peers.length === 0);
-    return event.frames || (isTheirs && this.story.matches(event, words));
-}
+    const isOneChosen = replay.focus !== null && replay.focus.length === 1;
+    return event.frames || (isOneChosen ? from || to : from && (to || event.peers.length === 0));
+  }
 
   draw() {
     if (this.box.hidden) return;
     const isSearch = this.words.length > 0;
-    const wanted = this.story.events.filter((event) => this.isWanted(event));
+    const matching =
+        this.story.events.filter((event) => event.frames || this.story.matches(event, this.words));
+    const wanted = matching.filter((event) => this.isInFocus(event));
     const parts = [];  // Events, and lists of folded ones.
     for (const event of wanted) {
       if (!event.isRoutine || isSearch || this.unfolded.has(event.index))
@@ -59,12 +60,13 @@ export class StoryView {
         parts.push([event]);
     }
     const found = wanted.filter(({frames}) => !frames).length;
-    byId("found").textContent = isSearch ? `${counted(found, "event")} found` : "";
+    byId("found").textContent = !isSearch ? "" : `${counted(found, "event")} found` +
+        (matching.length > wanted.length ? `, and ${whole(matching.length - wanted.length)} more under All` : "");
     const rows = parts.slice(0, this.limit + this.unfolded.size)
                      .map((part) => (Array.isArray(part) ? this.fold(part) : this.row(part)));
     if (rows.length < parts.length) {
       rows.push(this.button(`Show more: ${whole(parts.length - rows.length)} are left`, () => {
-        this.limit += MOST_ROWS;
+        this.limit += MOST_STORY_ROWS;
       }));
     }
     this.box.replaceChildren(...rows);

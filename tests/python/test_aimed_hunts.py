@@ -216,6 +216,7 @@ class Page(HuntCase, PageCase):
         self.hunt(DISPENSER, "--report", self.page)
         self.open()
         self.assertRegex(self.text("#faults"), r"loss, at 1\.\d+ s")
+        self.find("#show-conversation").click()
         for box, lost, last in ("#conversation", 1, "4"), ("#without-faults", 0, "3"):
             self.assertTrue(self.find(box).is_displayed())
             drawn = self.find(box).get_attribute("innerHTML")

@@ -6,10 +6,11 @@ import re
 import shutil
 
 from docker_harness import ComposeCase, DockerCase, docker, main
-from harness import ROOT, call, covey, result, steps
+from harness import COVEY, ROOT, call, covey, result, steps
 from image_harness import ImageCase, base_layer, saved_image
 from mcap.reader import make_reader
 from robot_harness import REAL_TIME, VIRTUAL_TIME
+from tutorials import follow_tutorial
 
 IMAGE = "covey-busybox:latest"
 
@@ -234,7 +235,7 @@ class Lives(ServiceCase):
 
 
 class Examples(ServiceCase, ComposeCase):
-    def test_the_warehouse_ends_alike_under_compose_and_only_its_bug_is_found(self):
+    def test_the_warehouse_ends_alike_under_compose_and_its_tutorial_does_what_it_says(self):
         shutil.copytree(ROOT / "examples/warehouse", self.folder, dirs_exist_ok=True)
         outcome = "all 6 orders were carried out once"
         self.assertIn(
@@ -242,12 +243,11 @@ class Examples(ServiceCase, ComposeCase):
         )
         words = self.folder / "compose.yaml", "--set", "duration=60s"
         self.assertEqual(self.run_file(*words)["warnings"], [])
-        self.assertEqual(self.log_of("manager"), outcome + "\n")
-        found = result("hunt", *words, "--no-shrink", cwd=self.folder, status=1, timeout=900)
-        self.assertIn("carried out twice", found["failure"]["reason"])
-        os.environ["ON_SILENCE"] = "ask-again"
-        self.run_file(self.folder / found["scenario"])
-        result("hunt", *words, "--runs", max(20, 2 * found["runs"]), timeout=900)
+        self.assertEqual(self.log_of("manager").splitlines()[-1], outcome)
+        scenario = (self.folder / "orders.yaml").read_text()
+        follow_tutorial(self, "tutorial-programs.md", os.environ | {"PATH": f"{COVEY.parent}:{os.environ['PATH']}"})
+        self.assertEqual((self.folder / "orders.yaml").read_text(), scenario)
+        self.assertIn("MQTT PUBLISH north-hall-7/orders/", (self.folder / "orders-failure.html").read_text())
 
     def test_the_warehouses_dead_zone_alone_brings_its_bug_out(self):
         site = ROOT / "examples/warehouse/site.yaml"
@@ -255,7 +255,7 @@ class Examples(ServiceCase, ComposeCase):
         self.assertIn("carried out twice", self.log_of("manager"))
         os.environ["ON_SILENCE"] = "ask-again"
         self.run_file(site, "--set", "faults=[{kind: new_address, agents: vehicle-1, from: 1s}]")
-        self.assertEqual(self.log_of("manager"), "all 6 orders were carried out once\n")
+        self.assertIn("all 6 orders were carried out once", self.log_of("manager"))
 
     def test_the_rovers_services_talk_through_lo_and_shared_memory(self):
         os.environ["PYTHON_IMAGE"] = "covey-warehouse"

@@ -7,6 +7,7 @@ import sys
 import threading
 import traceback
 import unittest
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -207,6 +208,25 @@ class Studies(Case):
             found.check()
         clean = covey.hunt(RAFT, runs=20).check()
         self.assertEqual((clean.found, clean.runs, clean.scenario), (False, 20, None))
+
+    def test_a_campaign_keeps_a_failure_that_a_retest_then_judges(self):
+        night = covey.hunt(once(), runs=70, campaign=self.folder / "hunts")
+        self.assertEqual([failure["is_new"] for failure in night.failures], [True])
+        [retested] = covey.retest(once(), self.folder / "hunts", runs=10).failures
+        self.assertEqual((retested["id"], retested["verdict"]), (night.failures[0]["id"], "fails"))
+
+    def test_rules_on_lines_and_latencies(self):
+        scenario = {
+            "duration": "2s",
+            "agents": {"count": 1, "command": ["sh", "-c", "echo ask 1; sleep 0.5; echo got 1"]},
+            "expect": {"sometimes": "retry"},
+            "metrics": {"wait": {"from": r"ask (\d)", "to": r"got (\d)"}},
+        }
+        wait = covey.run(scenario).check().metrics["wait"]["p99"]
+        self.assertAlmostEqual(wait, 0.5, 2)
+        self.assertEqual(covey.sweep(scenario, runs=1)["wait.samples"][0], [wait])
+        with self.assertRaisesRegex(AssertionError, "no run reached sometimes 'retry'"), warnings.catch_warnings(action="ignore"):
+            covey.hunt(scenario, runs=3).check()
 
     def test_ctrl_c_stops_each_and_leaves_no_process(self):
         for work in (

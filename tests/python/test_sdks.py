@@ -2,12 +2,12 @@
 
 import json
 import os
-import re
 import shutil
 import sys
 import unittest
 
 from harness import COVEY, ROOT, Case, await_line, call, changes, covey, eventually, result, steps
+from tutorials import follow_tutorial
 
 BUILT_IN = ["run", "paper", *changes(faults=[{"kind": "loss", "p": 0.2}])]
 
@@ -100,23 +100,8 @@ class Sdks(Case):
         self.assertEqual({s for a in agents if a["id"] == 5 for s in a["heard"]}, {1, 2, 3, 4})
 
     def test_the_tutorial_does_what_it_says(self):
-        """A block is a file if its first line names one, or a command, or what that prints."""
         self.clean["PATH"] = f"{COVEY.parent}:{self.clean['PATH']}"
-        folder, output, commands = self.folder, "", 0
-        text = (ROOT / "docs/tutorial.md").read_text()
-        for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.M | re.S):
-            if kind == "sh":
-                status = 1 if "# exits with 1" in block else 0
-                done = call("sh", "-ec", block + "pwd", cwd=folder, env=self.clean, status=status)
-                output = done.stdout + done.stderr
-                folder = folder if status else self.folder / done.stdout.splitlines()[-1]
-                commands += 1
-            elif kind == "text":
-                for line in block.splitlines():
-                    self.assertIn(line, output)
-            else:
-                (folder / re.match(r"# (\S+)\n", block)[1]).write_text(block)
-        self.assertGreater(commands, 4)
+        follow_tutorial(self, "tutorial.md", self.clean)
 
 
 if __name__ == "__main__":
