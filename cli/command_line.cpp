@@ -38,10 +38,10 @@ std::string overview(const std::vector<Subcommand>& commands) {
 
 Exit dispatch(std::vector<std::string> words) {
   const std::vector<Subcommand> commands{
-      run_command(),     init_command(),  check_command(),  sweep_command(),   analyze_command(),
-      plan_command(),    hunt_command(),  explain_command(), retest_command(), inspect_command(), report_command(),
-      world_command(),   agent_command(), fault_command(),  export_command(),  replay_command(),
-      compose_command(), clean_command(), keygen_command(), schema_command()};
+      run_command(),    init_command(),    check_command(),   sweep_command(),  analyze_command(),
+      plan_command(),   hunt_command(),    explain_command(), retest_command(), inspect_command(),
+      report_command(), world_command(),   agent_command(),   fault_command(),  export_command(),
+      replay_command(), compose_command(), clean_command(),   keygen_command(), schema_command()};
   if (words.empty()) {
     print_error_text(overview(commands));
     return Exit::bad_input;

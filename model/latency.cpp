@@ -4,7 +4,8 @@
 
 namespace covey {
 
-std::array<std::optional<double>, latency_figures.size()> figures_of_latency(std::vector<double> samples) {
+std::array<std::optional<double>, latency_figures.size()>
+figures_of_latency(std::vector<double> samples) {
   if (samples.empty()) {
     return {0.0};
   }
@@ -15,7 +16,8 @@ std::array<std::optional<double>, latency_figures.size()> figures_of_latency(std
 
 Json latency_json(std::span<const double> samples) {
   Json object;
-  for (std::size_t i = 0; const std::optional<double> figure : figures_of_latency({samples.begin(), samples.end()})) {
+  for (std::size_t i = 0;
+       const std::optional<double> figure : figures_of_latency({samples.begin(), samples.end()})) {
     object[latency_figures.at(i++)] = or_null(figure);
   }
   object["count"] = samples.size();

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "model/faults/fault.hpp"
+#include "model/properties.hpp"
 #include "model/services.hpp"
 #include "model/time.hpp"
-#include "model/properties.hpp"
 
 namespace covey {
 

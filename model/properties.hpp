@@ -1,10 +1,10 @@
 #pragma once
 
+#include "model/basics.hpp"
+#include "model/time.hpp"
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include "model/basics.hpp"
-#include "model/time.hpp"
 
 namespace covey {
 
@@ -33,7 +33,9 @@ struct Property {
 inline constexpr const char* assertion_expectation = "assertion";
 
 inline std::string_view name_of(Property::State state) {
-  return state == Property::State::held ? "held" : state == Property::State::broke ? "broke" : "unreached";
+  return state == Property::State::held    ? "held"
+         : state == Property::State::broke ? "broke"
+                                           : "unreached";
 }
 
 } // namespace covey

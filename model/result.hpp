@@ -3,21 +3,21 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-#include <span>
 
 #include "model/agent_names.hpp"
 #include "model/faults/fault.hpp"
 #include "model/flight.hpp"
+#include "model/latency.hpp"
 #include "model/link/message_stats.hpp"
 #include "model/movement/geometry.hpp"
 #include "model/programs.hpp"
 #include "model/timing.hpp"
 #include "model/world/move_arbiter.hpp"
 #include "util/errors.hpp"
-#include "model/latency.hpp"
 
 namespace covey {
 
@@ -129,7 +129,9 @@ struct Result {
   std::vector<std::string> missing_metrics; ///< The scenario's that have no value.
   std::vector<std::string> missing_vars; ///< Those that the scenario names, and no agent reported.
 
-  std::span<const Property> properties() const { return programs ? programs->properties : std::span<const Property>{}; }
+  std::span<const Property> properties() const {
+    return programs ? programs->properties : std::span<const Property>{};
+  }
   /// The step at which it went wrong, or else its last.
   Step step_at_fault() const {
     return verdict.violation ? verdict.violation->step.value_or(steps) : steps;

@@ -26,8 +26,8 @@ ReplayBuffer::ReplayBuffer(const Scenario& scenario, bool has_log)
       keeps_messages_(has_log && scenario.agent_count() <= most_talking_agents),
       robots_(scenario.has_robots() ? std::optional{RobotRecord{}} : std::nullopt) {
   if (keeps_messages_ || robots_) {
- story_.emplace(scenario);
-}
+    story_.emplace(scenario);
+  }
 }
 
 void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
@@ -60,9 +60,9 @@ void ReplayBuffer::on_snapshot(const Snapshot& snapshot) {
   if (robots_) {
     robots_->add(snapshot);
   }
- if (story_) {
- story_->add(snapshot);
-}
+  if (story_) {
+    story_->add(snapshot);
+  }
   step.flights = flights_text(snapshot.flights);
   add_texts(snapshot, step);
   step.messages = keeps_messages_ ? messages_text(snapshot) : "";

@@ -32,12 +32,12 @@ struct RunDetails {
   std::vector<AgentId> agents_at_fault;
   std::string var_at_fault;
   std::optional<NearMiss> near_miss;
-  Json without_faults; ///< The `run_data` of a run to show beside this one, if any.
+  Json without_faults;                ///< The `run_data` of a run to show beside this one, if any.
   const StoryRecord* sound = nullptr; ///< Of that run.
-  std::vector<FaultSpan> spans;     ///< By fault; empty if no more is known than the faults say.
-  std::string what_broke;           ///< If `reason` also tells of the faults.
-  std::vector<ProgramEvent> quoted; ///< The violation's lines,
-  std::string subject;              ///< and its value in brackets.
+  std::vector<FaultSpan> spans;       ///< By fault; empty if no more is known than the faults say.
+  std::string what_broke;             ///< If `reason` also tells of the faults.
+  std::vector<ProgramEvent> quoted;   ///< The violation's lines,
+  std::string subject;                ///< and its value in brackets.
 
   FaultSpan span_of(std::size_t fault) const {
     return fault < spans.size() ? spans[fault] : FaultSpan{faults[fault].from, faults[fault].until};

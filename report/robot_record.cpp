@@ -90,9 +90,8 @@ Json RobotRecord::data(std::size_t most_lines) const {
   return json_object("lines",
                      json_list(lines_ | std::views::drop(skipped),
                                [](const ProgramEvent& line) {
-                                 return Json::array({in_seconds(line.time),
-                                                     line.agent, line.process, line.kind,
-                                                     line.text});
+                                 return Json::array({in_seconds(line.time), line.agent,
+                                                     line.process, line.kind, line.text});
                                }),
                      "linesLeftOut", lines_left_out_ + skipped, "traffic",
                      json_list(traffic_, [](const auto& row) {

@@ -5,11 +5,11 @@
 #include "model/networks/network_kind.hpp"
 #include "report/page.hpp"
 #include "report/run_data.hpp"
+#include "report/story/message_events.hpp"
+#include "report/story/story.hpp"
 #include "util/durations.hpp"
 #include "util/encoding.hpp"
 #include "util/json.hpp"
-#include "report/story/story.hpp"
-#include "report/story/message_events.hpp"
 #include <filesystem>
 
 namespace covey {
@@ -18,12 +18,16 @@ namespace {
 Json cell_data(Cell cell) { return {cell.x, cell.y}; }
 
 Json fault_data(const Fault& fault, const FaultSpan& span, const Scenario& scenario) {
-  Json data{{"kind", fault.kind->name()}, {"from", span.from.step}, {"yaml", to_yaml(fault, scenario.names())}};
+  Json data{{"kind", fault.kind->name()},
+            {"from", span.from.step},
+            {"yaml", to_yaml(fault, scenario.names())}};
   if (span.until.step != never) {
     data["until"] = span.until.step;
   }
-  if (const Time step = std::max(fault.step_length, scenario.spoken_step_length()); step != Time{}) {
-    data["seconds"] = {in_seconds(span.from.time(step)), in_seconds(std::min(span.until.time(step), latest_time))};
+  if (const Time step = std::max(fault.step_length, scenario.spoken_step_length());
+      step != Time{}) {
+    data["seconds"] = {in_seconds(span.from.time(step)),
+                       in_seconds(std::min(span.until.time(step), latest_time))};
   }
   if (const std::optional<Region>& region = fault.target.region) {
     data["region"] = {{"low", cell_data(region->low)},
@@ -109,8 +113,8 @@ RunDetails details_of(const Result& result) {
     details.step_at_fault = result.step_at_fault();
     details.agents_at_fault = result.verdict.violation->at_fault();
     details.var_at_fault = result.verdict.violation->var;
- details.quoted = result.verdict.violation->lines;
- details.subject = result.verdict.violation->bracketed;
+    details.quoted = result.verdict.violation->lines;
+    details.subject = result.verdict.violation->bracketed;
   }
   return details;
 }
@@ -132,7 +136,7 @@ Json setup_data(const ReplayBuffer& buffer) {
   Json cause_words = Json::array();
   for (std::size_t cause = 0; cause < cause_count; ++cause) {
     causes.emplace_back(name_of(static_cast<Cause>(cause)));
- cause_words.emplace_back(why_lost(static_cast<Cause>(cause)));
+    cause_words.emplace_back(why_lost(static_cast<Cause>(cause)));
   }
   Json physics;
   if (const std::optional<Physics>& given = scenario.physics) {
@@ -146,7 +150,8 @@ Json setup_data(const ReplayBuffer& buffer) {
   std::set<std::string> sources;
   for (const Group& group : scenario.groups) {
     if (group.robot && !scenario.compose_file_of(*group.robot).empty()) {
-      sources.insert(valid_utf8(std::filesystem::path{scenario.compose_file_of(*group.robot)}.filename().string()));
+      sources.insert(valid_utf8(
+          std::filesystem::path{scenario.compose_file_of(*group.robot)}.filename().string()));
     }
   }
   return {{"name", scenario.name},
@@ -170,7 +175,8 @@ Json setup_data(const ReplayBuffer& buffer) {
           {"latencySeconds", in_seconds(usual_latency(scenario))},
           {"hasRobots", scenario.has_robots()},
           {"hasMessages", buffer.keeps_messages()},
-          {"causes", causes}, {"causeWords", cause_words}};
+          {"causes", causes},
+          {"causeWords", cause_words}};
 }
 
 Json details_data(const ReplayBuffer& buffer, const RunDetails& details) {
@@ -226,7 +232,8 @@ std::string run_report(ReplayBuffer& buffer, const RunDetails& details) {
   Json data = run_data(buffer, details);
   if (buffer.story() && (buffer.robots() || !details.reason.empty())) {
     Story story = tell_story(*buffer.story(), details);
-    if (buffer.robots() && !details.without_faults.is_null()) { // Its diagram needs the frames' words.
+    if (buffer.robots() &&
+        !details.without_faults.is_null()) { // Its diagram needs the frames' words.
       std::ranges::for_each(story.sound_events, [](StoryEvent& event) { event.is_routine = true; });
       data["withoutFaults"]["story"] = story_data({std::move(story.sound_events)});
     }

@@ -292,8 +292,9 @@ void RobotAgent::take(const pb::RobotEvent& event, Time time) {
 void RobotAgent::take_output(const pb::RobotEvent::Output& output, Time time) {
   const std::size_t place = shared_.events.size(); // Before any word of the limit.
   if (const std::uint64_t room = take_output_room(output.text().size(), time); room > 0) {
-    shared_.events.insert(shared_.events.begin() + static_cast<std::ptrdiff_t>(place),
-                          {time, id(), output.process(), ProgramEvent::Kind::output, output.text().substr(0, room)});
+    shared_.events.insert(
+        shared_.events.begin() + static_cast<std::ptrdiff_t>(place),
+        {time, id(), output.process(), ProgramEvent::Kind::output, output.text().substr(0, room)});
   }
 }
 

@@ -32,20 +32,25 @@ std::string pcap_block(std::uint32_t type, const std::string& body) {
 
 std::string pcap_section() {
   constexpr std::uint16_t application = 4;
-  return pcap_block(section_block, pcap_bytes(std::uint32_t{0x1A2B3C4D}, std::uint16_t{1}, std::uint16_t{0}, std::int64_t{-1}) +
-                                          pcap_option(application, "covey " COVEY_VERSION));
+  return pcap_block(section_block, pcap_bytes(std::uint32_t{0x1A2B3C4D}, std::uint16_t{1},
+                                              std::uint16_t{0}, std::int64_t{-1}) +
+                                       pcap_option(application, "covey " COVEY_VERSION));
 }
 
 std::string pcap_interface(const std::string& options) {
   constexpr std::uint16_t ethernet = 1;
   constexpr std::uint16_t resolution = 9;
-  return pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) + options + pcap_option(resolution, "\x09"));
+  return pcap_block(interface_block, pcap_bytes(ethernet, std::uint16_t{0}, std::uint32_t{0}) +
+                                         options + pcap_option(resolution, "\x09"));
 }
 
-std::string pcap_packet(std::uint32_t interface, Time when, std::string_view bytes, std::uint32_t size, const std::string& options) {
+std::string pcap_packet(std::uint32_t interface, Time when, std::string_view bytes,
+                        std::uint32_t size, const std::string& options) {
   const auto time = static_cast<std::uint64_t>(when.count());
-  return pcap_block(packet_block, pcap_bytes(interface, static_cast<std::uint32_t>(time >> 32U), static_cast<std::uint32_t>(time),
-                   static_cast<std::uint32_t>(bytes.size()), size) + pcap_padded(bytes) + options);
+  return pcap_block(packet_block, pcap_bytes(interface, static_cast<std::uint32_t>(time >> 32U),
+                                             static_cast<std::uint32_t>(time),
+                                             static_cast<std::uint32_t>(bytes.size()), size) +
+                                      pcap_padded(bytes) + options);
 }
 
 } // namespace
@@ -55,7 +60,7 @@ PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario)
   constexpr std::uint16_t name = 2;
   constexpr std::uint16_t mac_address = 6;
   blocks_ = pcap_section();
-const AgentNames names = scenario.names();
+  const AgentNames names = scenario.names();
   std::string records;
   for (AgentId id = 1; id <= scenario.agent_count(); ++id) {
     for (const Membership& link : scenario.group_of(id).interfaces()) {
@@ -65,7 +70,7 @@ const AgentNames names = scenario.names();
 
       interfaces_.try_emplace({id, network}, interfaces_.size());
       blocks_ += pcap_interface(pcap_option(name, host) + pcap_option(mac_address, subnet.mac(id)));
-if (!names.name(id).empty() || network != 0) {
+      if (!names.name(id).empty() || network != 0) {
         records += pcap_option(1, subnet.ipv4(id) + host + '\0') +
                    pcap_option(2, subnet.ipv6(id) + host + '\0');
       }
@@ -80,9 +85,10 @@ void PcapWriter::on_snapshot(const Snapshot& snapshot) {
   constexpr std::uint32_t inbound = 1;
   constexpr std::uint32_t outbound = 2;
   for (const MessageLog::Frame& frame : snapshot.log.frames) {
-    blocks_ += pcap_packet(interfaces_.at({frame.robot(), frame.network}), frame.time, frame.payload->data, frame.size,
-            pcap_option(flags, pcap_bytes(frame.id.to == 0 ? outbound : inbound)));
-}
+    blocks_ += pcap_packet(interfaces_.at({frame.robot(), frame.network}), frame.time,
+                           frame.payload->data, frame.size,
+                           pcap_option(flags, pcap_bytes(frame.id.to == 0 ? outbound : inbound)));
+  }
   if (!blocks_.empty()) {
     file_.write(std::exchange(blocks_, {}));
   }

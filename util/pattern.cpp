@@ -31,8 +31,8 @@ Pattern::Pattern(const std::string& text) {
 
 bool Pattern::is_in(std::string_view line) const { return capture_in(line).has_value(); }
 
-std::string Pattern::erased_from(const std::string& line) const {
-  return boost::regex_replace(line, compiled_->expression, "");
+std::string Pattern::erased_from(const std::string& line, const char* gap) const {
+  return boost::regex_replace(line, compiled_->expression, gap);
 }
 
 bool Pattern::has_brackets() const { return compiled_->expression.mark_count() > 0; }

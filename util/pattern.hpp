@@ -20,8 +20,8 @@ public:
   std::optional<std::string> capture_in(std::string_view line) const;
   /// What all those brackets hold, with blanks between.
   std::optional<std::string> value_in(std::string_view line) const;
-  /// The line without all that matches.
-  std::string erased_from(const std::string& line) const;
+  /// The line with `gap` in the place of all that matches.
+  std::string erased_from(const std::string& line, const char* gap = "") const;
   bool has_brackets() const;
 
 private:

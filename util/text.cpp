@@ -75,9 +75,9 @@ std::string without_colours(std::string_view line) {
       length = std::min(std::min(line.find('\a'), line.size()) + 1, line.find('\x1b'));
     } else {
       const bool has_numbers = line.starts_with('[');
-      const auto* last = std::find_if(line.begin() + (has_numbers ? 1 : 0), line.end(), [&](char sign) {
-        return sign < ' ' || sign >= (has_numbers ? '@' : '0');
-      });
+      const auto* last =
+          std::find_if(line.begin() + (has_numbers ? 1 : 0), line.end(),
+                       [&](char sign) { return sign < ' ' || sign >= (has_numbers ? '@' : '0'); });
       length = static_cast<std::size_t>(last - line.begin()) + 1;
     }
     line.remove_prefix(std::min(length, line.size()));

@@ -145,7 +145,9 @@ private:
     }
     arguments_.has("json") ? print_json(summary.to_json()) : print(summary.to_text());
     search.mention_doubts();
-    return Interrupts::pending() ? Exit::interrupted : has_failed || search.has_unmet_goal() ? Exit::failed : Exit::success;
+    return Interrupts::pending()                   ? Exit::interrupted
+           : has_failed || search.has_unmet_goal() ? Exit::failed
+                                                   : Exit::success;
   }
 
   OutputFile open_reproducer() const {

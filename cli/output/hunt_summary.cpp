@@ -106,12 +106,15 @@ std::string HuntSummary::effort_text() const {
   std::vector<std::string> names{"property"};
   std::string unmet;
   for (const PropertyTally& tally : properties()) {
-    counts.push_back({fmt::to_string(tally.held), fmt::to_string(tally.broke), fmt::to_string(tally.unreached)});
+    counts.push_back(
+        {fmt::to_string(tally.held), fmt::to_string(tally.broke), fmt::to_string(tally.unreached)});
     names.push_back(tally.name);
-    unmet += tally.is_unmet() && judges_goals() ? fmt::format("Failed: {}.\n", tally.unmet_text()) : "";
+    unmet +=
+        tally.is_unmet() && judges_goals() ? fmt::format("Failed: {}.\n", tally.unmet_text()) : "";
   }
   std::string text = aligned(rows);
-  if (const std::string table = aligned(counts); std::ranges::any_of(properties(), &PropertyTally::is_quoted)) {
+  if (const std::string table = aligned(counts);
+      std::ranges::any_of(properties(), &PropertyTally::is_quoted)) {
     for (std::size_t row = 0; const std::string_view line : split(table, '\n')) {
       text += fmt::format("{}  {}\n", line, names[row++]);
     }
@@ -120,12 +123,14 @@ std::string HuntSummary::effort_text() const {
 }
 
 std::string HuntSummary::stats_text() const {
-  return fmt::format("{}: {}{}{}{} in {}, with faults until {}, in {:.2f} s\n{}",
-                     scenario.name, interrupted ? "interrupted; " : "",
+  return fmt::format("{}: {}{}{}{} in {}, with faults until {}, in {:.2f} s\n{}", scenario.name,
+                     interrupted ? "interrupted; " : "",
                      stats.set_aside > 0
                          ? fmt::format("but for {} unlike Linux, ", counted(stats.set_aside, "run"))
                          : "",
-                     has_unmet_goal() ? "not all was reached, though nothing failed" : "nothing failed", plan.known.empty() ? "" : " but what is known", counted(stats.runs, "run"),
+                     has_unmet_goal() ? "not all was reached, though nothing failed"
+                                      : "nothing failed",
+                     plan.known.empty() ? "" : " but what is known", counted(stats.runs, "run"),
                      SentenceParts{{}, scenario}.moment(plan.until), seconds, effort_text());
 }
 
@@ -153,7 +158,8 @@ Json HuntSummary::to_json() const {
     object["agent_steps"] = stats.agent_steps;
     object["tried"] = kinds;
     object["properties"] = json_list(properties(), [](const PropertyTally& tally) {
-      return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached", tally.unreached);
+      return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached",
+                         tally.unreached);
     });
     object["unmet"] = Json::array();
     for (const PropertyTally& tally : properties()) {
@@ -214,7 +220,9 @@ std::vector<std::string> HuntSummary::warnings() const {
     texts.push_back("in one run, " + text);
   }
   if (stats.properties.is_full()) {
-    texts.push_back(fmt::format("it has counted only {} properties, so others may not have been reached", limits::properties));
+    texts.push_back(
+        fmt::format("it has counted only {} properties, so others may not have been reached",
+                    limits::properties));
   }
   if (!failure) {
     for (const PropertyTally& tally : properties()) {

@@ -23,10 +23,14 @@ struct HuntSummary : HuntResult {
   std::string to_text() const { return failure ? failure_text() : stats_text(); }
   Json to_json() const;
 
-  std::vector<PropertyTally> properties() const { return stats.properties.tallies(scenario, stats.runs); }
+  std::vector<PropertyTally> properties() const {
+    return stats.properties.tallies(scenario, stats.runs);
+  }
   /// Whether it has used its whole budget, so that a goal which no run has reached fails it.
   bool judges_goals() const { return !failure && !interrupted; }
-  bool has_unmet_goal() const { return judges_goals() && std::ranges::any_of(properties(), &PropertyTally::is_unmet); }
+  bool has_unmet_goal() const {
+    return judges_goals() && std::ranges::any_of(properties(), &PropertyTally::is_unmet);
+  }
   /// What makes the result mean less than it seems to.
   std::vector<std::string> warnings() const;
   /// Prints those, and any notes.

@@ -115,9 +115,10 @@ void add_property(const Property& property, const RunSummary& summary, Suite& su
     suite.tests.push_back({property.name, property.state == Property::State::broke ? "failure" : "",
                            "violation", verdict.reason, summary.repeat});
   }
-  JUnitTest& test = property.expectation == assertion_expectation
-                        ? suite.tests.back()
-                        : *std::ranges::find(suite.tests, "expect." + property.expectation, &JUnitTest::name);
+  JUnitTest& test =
+      property.expectation == assertion_expectation
+          ? suite.tests.back()
+          : *std::ranges::find(suite.tests, "expect." + property.expectation, &JUnitTest::name);
   if (property.state == Property::State::unreached && test.fate.empty()) {
     test.fate = "skipped";
     test.message = "this run did not reach " + property.name;
@@ -128,7 +129,11 @@ void add_property(const Property& property, const RunSummary& summary, Suite& su
 void add_goals(const HuntSummary& summary, Suite& suite) {
   for (const PropertyTally& tally : summary.properties()) {
     if (tally.is_goal) {
-      suite.tests.push_back({tally.name, !tally.is_unmet() ? "" : summary.judges_goals() ? "failure" : "skipped", "unmet", tally.unmet_text()});
+      suite.tests.push_back({tally.name,
+                             !tally.is_unmet()        ? ""
+                             : summary.judges_goals() ? "failure"
+                                                      : "skipped",
+                             "unmet", tally.unmet_text()});
     }
   }
 }
@@ -175,7 +180,8 @@ std::string to_junit(const HuntSummary& summary) {
       failure ? JUnitTest{"hunt", "failure", failure->result.name(),
                           failure_sentence(*failure, summary.scenario), summary.command}
               : search_test(summary);
-  Suite suite{summary.scenario.name, summary.seconds, summary.to_text(), {test}, summary.warnings()};
+  Suite suite{
+      summary.scenario.name, summary.seconds, summary.to_text(), {test}, summary.warnings()};
   add_goals(summary, suite);
   return to_xml(suite);
 }

@@ -11,9 +11,9 @@
 #include "studies/run/warnings.hpp"
 #include "trace/export.hpp"
 #include "util/durations.hpp"
+#include "util/encoding.hpp"
 #include "util/numbers.hpp"
 #include "util/text.hpp"
-#include "util/encoding.hpp"
 
 namespace covey {
 namespace {
@@ -21,7 +21,8 @@ namespace {
 /// A run with robots has a `step_length`, and speaks in seconds.
 std::string headline(const Result& result, Time step_length) {
   const bool in_time = step_length != Time{};
-  const std::string steps = in_time ? moment_text(time_of(result.steps, step_length)) : counted(result.steps, "step");
+  const std::string steps =
+      in_time ? moment_text(time_of(result.steps, step_length)) : counted(result.steps, "step");
   switch (result.verdict.outcome) {
   case Outcome::consensus:
     return "consensus after " + steps;
@@ -30,7 +31,9 @@ std::string headline(const Result& result, Time step_length) {
   case Outcome::step_limit:
     return "no consensus after " + steps;
   default:
-    return fmt::format("{} at {}", name_of(result.verdict.outcome), in_time ? moment_text(time_of(result.step_at_fault(), step_length)) : fmt::format("step {}", result.step_at_fault()));
+    return fmt::format("{} at {}", name_of(result.verdict.outcome),
+                       in_time ? moment_text(time_of(result.step_at_fault(), step_length))
+                               : fmt::format("step {}", result.step_at_fault()));
   }
 }
 
@@ -257,7 +260,8 @@ Json RunSummary::to_json() const {
     }
   }
   for (const Property& property : result.properties()) {
-    object["properties"].push_back(json_object("name", property.name, "state", name_of(property.state)));
+    object["properties"].push_back(
+        json_object("name", property.name, "state", name_of(property.state)));
   }
   for (const std::string& metric : result.missing_metrics) {
     object["metrics"][metric] = nullptr;

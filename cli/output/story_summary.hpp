@@ -1,9 +1,9 @@
 #pragma once
 
-#include <string>
-#include <vector>
 #include "report/story/story.hpp"
 #include "util/json.hpp"
+#include <string>
+#include <vector>
 
 namespace covey {
 

@@ -39,7 +39,8 @@ void add_figures(Json& object, const std::optional<Figures>& figures) {
   }
 }
 
-Json variant_json(const SweepResult& result, const std::set<std::string>& metrics, const std::set<std::string>& latencies, const VariantResult& variant) {
+Json variant_json(const SweepResult& result, const std::set<std::string>& metrics,
+                  const std::set<std::string>& latencies, const VariantResult& variant) {
   Json params = Json::object();
   for (std::size_t i = 0; i < result.keys.size(); ++i) {
     params[result.keys[i]] = json_of_yaml(variant.values[i]);
@@ -59,7 +60,8 @@ Json variant_json(const SweepResult& result, const std::set<std::string>& metric
   }
   object["density"] = variant.density();
   for (const std::string& name : latencies) {
-    (object["metrics"][name] = latency_json(variant.tally.samples_of(name)))["runs"] = variant.tally.runs_with(name);
+    (object["metrics"][name] = latency_json(variant.tally.samples_of(name)))["runs"] =
+        variant.tally.runs_with(name);
   }
   for (const std::string& metric : metrics) {
     add_figures(object["metrics"][metric], variant.tally.figures_of(metric));
@@ -127,7 +129,9 @@ std::string SweepSummary::to_text() const {
     }
     for (const std::string& name : latencies) {
       for (const Json& figure : latency_json(variant.tally.samples_of(name))) {
-        row.push_back(figure.is_number_float() ? fmt::format("{:.4g}", figure.get<double>()) : figure.is_null() ? "-" : figure.dump());
+        row.push_back(figure.is_number_float() ? fmt::format("{:.4g}", figure.get<double>())
+                      : figure.is_null()       ? "-"
+                                               : figure.dump());
       }
     }
   }

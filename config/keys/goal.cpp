@@ -174,12 +174,16 @@ const Section<Expectations>& expect_keys() {
               {.name = "all_print",
                .help = "What every program prints, as in {pattern: synced, by: 60s}"}),
           key(&Expectations::at_most_once, patterns_type(),
- {.name = "at_most_once", .help = "A line that comes at most once for each value in its brackets, over all robots"}),
-key(&Expectations::leads_to, leads_to_type(),
- {.name = "leads_to", .help = "A line that another must follow in time, as in {cause: asked, effect: answered, within: 30s}"}),
-key(&Expectations::sometimes, patterns_type(),
- {.name = "sometimes", .help = "A line that some run of a hunt must print"}),
-key(&Expectations::min_separation, separation_rule_type(),
+              {.name = "at_most_once",
+               .help = "A line that comes at most once for each value in its brackets, over all "
+                       "robots"}),
+          key(&Expectations::leads_to, leads_to_type(),
+              {.name = "leads_to",
+               .help = "A line that another must follow in time, as in {cause: asked, effect: "
+                       "answered, within: 30s}"}),
+          key(&Expectations::sometimes, patterns_type(),
+              {.name = "sometimes", .help = "A line that some run of a hunt must print"}),
+          key(&Expectations::min_separation, separation_rule_type(),
               {.name = "min_separation",
                .help = "No two agents with positions ever come closer, as in 2m"}),
           key(&Expectations::stays_within, box_type(),
@@ -201,7 +205,8 @@ std::vector<std::string> expectation_names(const Scenario& scenario) {
       continue;
     }
     for (const auto& [var, rules] : value.entries()) {
-      std::ranges::transform(rules.entries(), std::back_inserter(names), [](const auto& rule) { return rule.second.name(); });
+      std::ranges::transform(rules.entries(), std::back_inserter(names),
+                             [](const auto& rule) { return rule.second.name(); });
     }
   }
   return names;

@@ -1,11 +1,11 @@
 #include "config/keys/metrics.hpp"
 
+#include "config/keys/programs.hpp"
 #include "config/keys/python.hpp"
 #include "config/scenario_reader.hpp"
 #include "model/limits.hpp"
 #include "model/table_columns.hpp"
 #include "model/world/swarm_functions.hpp"
-#include "config/keys/programs.hpp"
 
 namespace covey {
 
@@ -29,10 +29,18 @@ const Section<MetricSpec>& metric_keys() {
 const Section<MetricSpec>& latency_keys() {
   static const Section<MetricSpec> keys{
       {
-          key(&MetricSpec::from, pattern_type(), {.name = "from", .example = R"('dispatch (\S+)')", .help = "The line at which a latency begins"}),
-          key(&MetricSpec::to, pattern_type(), {.name = "to", .example = R"('took (\S+)')", .help = "The line that ends it, with the same value in brackets"}),
+          key(&MetricSpec::from, pattern_type(),
+              {.name = "from",
+               .example = R"('dispatch (\S+)')",
+               .help = "The line at which a latency begins"}),
+          key(&MetricSpec::to, pattern_type(),
+              {.name = "to",
+               .example = R"('took (\S+)')",
+               .help = "The line that ends it, with the same value in brackets"}),
       },
-      [](const Value& value, MetricSpec&, ReadContext&) { require_like_brackets(value, "from", "to"); }};
+      [](const Value& value, MetricSpec&, ReadContext&) {
+        require_like_brackets(value, "from", "to");
+      }};
   return keys;
 }
 
@@ -40,20 +48,22 @@ const Section<MetricSpec>& latency_keys() {
 
 ValueType<std::map<std::string, MetricSpec>> metrics_type() {
   const ValueType<MetricSpec> of_var = section_type(metric_keys());
-const ValueType<MetricSpec> latency = section_type(latency_keys());
+  const ValueType<MetricSpec> latency = section_type(latency_keys());
   const ValueType<SwarmFunction> function = function_type(
       [] { return metric_registry().names(); }, "covey::add_metric (for a var, write {var: NAME})");
   const ValueType<MetricSpec> either{
       [=](const Value& value, ReadContext& context) {
         if (value.is_map() && (value.find("from") || value.find("to"))) {
-return latency.read(value, context);
-}
-return value.is_map() && !value.find("python")
+          return latency.read(value, context);
+        }
+        return value.is_map() && !value.find("python")
                    ? of_var.read(value, context)
                    : MetricSpec{.function = function.read(value, context)};
       },
       [=](const MetricSpec& metric) {
-        return metric.is_latency() ? latency.write(metric) : metric.function.empty() ? of_var.write(metric) : function.write(metric.function);
+        return metric.is_latency()       ? latency.write(metric)
+               : metric.function.empty() ? of_var.write(metric)
+                                         : function.write(metric.function);
       },
       any_of_schema({of_var.schema, latency.schema, function.schema})};
   return named_type(either, "a map, as in {worst: {var: error, over_agents: max}}",

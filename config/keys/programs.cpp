@@ -59,7 +59,8 @@ void check_probe(const Value& value, Probe& probe, ReadContext& context) {
 }
 
 template <class T>
-ValueType<std::vector<T>> one_or_list_type(const ValueType<T>& one, std::string_view wanted, std::size_t most) {
+ValueType<std::vector<T>> one_or_list_type(const ValueType<T>& one, std::string_view wanted,
+                                           std::size_t most) {
   ValueType<std::vector<T>> type = list_type(one, wanted);
   type.schema = any_of_schema({one.schema, type.schema});
   type.read = [one, most, read = type.read](const Value& value, ReadContext& context) {
@@ -217,31 +218,44 @@ ValueType<std::vector<ExpectedLine>> expected_lines_type() {
 }
 
 ValueType<std::vector<std::string>> patterns_type() {
-  return one_or_list_type(pattern_type(), "a regular expression, or a list of them", limits::patterns);
+  return one_or_list_type(pattern_type(), "a regular expression, or a list of them",
+                          limits::patterns);
 }
 
 void require_like_brackets(const Value& map, std::string_view first, std::string_view second) {
-  const auto has_brackets = [&](std::string_view key) { return Pattern{map.find(key)->text()}.has_brackets(); };
+  const auto has_brackets = [&](std::string_view key) {
+    return Pattern{map.find(key)->text()}.has_brackets();
+  };
   if (has_brackets(first) != has_brackets(second)) {
-    map.find(second)->fail(fmt::format(
-        "can never pair with `{}`, since only one has a value in brackets; give both one, or write (?: ) for brackets that only group", first));
+    map.find(second)->fail(
+        fmt::format("can never pair with `{}`, since only one has a value in brackets; give both "
+                    "one, or write (?: ) for brackets that only group",
+                    first));
   }
 }
 
 ValueType<std::vector<LeadsTo>> leads_to_type() {
   static const Section<LeadsTo> keys{
       {
-          key(&LeadsTo::cause, pattern_type(), {.name = "cause", .example = R"('dispatch (\S+)')", .help = "A regular expression"}),
-          key(&LeadsTo::effect, pattern_type(), {.name = "effect", .example = R"('done (\S+)')", .help = "The line that must follow, with the same value in brackets"}),
-          key(&LeadsTo::within, duration_type(1, limits::steps), {.name = "within", .example = "30s", .help = "How soon"}),
+          key(&LeadsTo::cause, pattern_type(),
+              {.name = "cause", .example = R"('dispatch (\S+)')", .help = "A regular expression"}),
+          key(&LeadsTo::effect, pattern_type(),
+              {.name = "effect",
+               .example = R"('done (\S+)')",
+               .help = "The line that must follow, with the same value in brackets"}),
+          key(&LeadsTo::within, duration_type(1, limits::steps),
+              {.name = "within", .example = "30s", .help = "How soon"}),
       },
       [](const Value& value, LeadsTo& rule, ReadContext& context) {
         require_like_brackets(value, "cause", "effect");
         if (rule.within.steps >= context.scenario.max_steps) {
-          value.find("within")->fail("is not shorter than the run, so it could never fail; lower it, or raise `duration`");
+          value.find("within")->fail(
+              "is not shorter than the run, so it could never fail; lower it, or raise `duration`");
         }
       }};
-  return one_or_list_type(section_type(keys), "a map, as in {cause: asked, effect: answered, within: 30s}", limits::patterns);
+  return one_or_list_type(section_type(keys),
+                          "a map, as in {cause: asked, effect: answered, within: 30s}",
+                          limits::patterns);
 }
 
 } // namespace covey

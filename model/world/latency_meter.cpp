@@ -1,10 +1,10 @@
 #include "model/world/latency_meter.hpp"
 
-#include <algorithm>
-#include <fmt/format.h>
 #include "model/world/property_checker.hpp"
 #include "util/durations.hpp"
 #include "util/text.hpp"
+#include <algorithm>
+#include <fmt/format.h>
 
 namespace covey {
 
@@ -20,7 +20,8 @@ LatencyMeter::LatencyMeter(const Scenario& scenario) {
 void LatencyMeter::take_line(const ProgramEvent& line) {
   for (auto& [name, pairs] : pairs_) {
     if (const auto pair = pairs.take(line)) {
-      latencies_[name].push_back(in_seconds(std::max(pair->second - pair->first.line.time, Time{})));
+      latencies_[name].push_back(
+          in_seconds(std::max(pair->second - pair->first.line.time, Time{})));
     }
   }
 }
@@ -30,11 +31,15 @@ std::vector<std::string> LatencyMeter::warnings(Time end) const {
   for (const auto& [name, pairs] : pairs_) {
     const std::vector<double>& samples = latencies_.at(name);
     const LinePairs::Cause* cause = pairs.longest_waiting();
-    if (cause != nullptr && (samples.empty() || in_seconds(end - cause->line.time) > std::ranges::max(samples))) {
-      texts.push_back(fmt::format("the metric {} leaves out {} that no `to` has followed, as {} at {}", name,
-                                  counted(pairs.waiting(), "line"), excerpt(cause->line.text), moment_text(cause->line.time)));
+    if (cause != nullptr &&
+        (samples.empty() || in_seconds(end - cause->line.time) > std::ranges::max(samples))) {
+      texts.push_back(
+          fmt::format("the metric {} leaves out {} that no `to` has followed, as {} at {}", name,
+                      counted(pairs.waiting(), "line"), excerpt(cause->line.text),
+                      moment_text(cause->line.time)));
     } else if (samples.empty()) {
-      texts.push_back(fmt::format("the metric {} has no value, since no line matched its `from`", name));
+      texts.push_back(
+          fmt::format("the metric {} has no value, since no line matched its `from`", name));
     }
   }
   return texts;

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <map>
-#include <string>
-#include <vector>
 #include "model/latency.hpp"
 #include "model/scenario.hpp"
 #include "model/world/line_pairs.hpp"
+#include <map>
+#include <string>
+#include <vector>
 
 namespace covey {
 
@@ -16,7 +16,8 @@ public:
 
   void take_line(const ProgramEvent& line);
   const Latencies& latencies() const { return latencies_; }
-  /// For a run that ends then: that figures leave out lines which have waited longer than any other.
+  /// For a run that ends then: that figures leave out lines which have waited longer than any
+  /// other.
   std::vector<std::string> warnings(Time end) const;
 
 private:

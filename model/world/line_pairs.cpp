@@ -17,7 +17,8 @@ std::optional<std::pair<LinePairs::Cause, Time>> LinePairs::take(const ProgramEv
   if (!cause || by_value_.contains(*cause)) {
     return pair;
   }
-  if (const auto early = early_effects_.extract(*cause); !early.empty() && early.mapped() + slack_ >= line.time) {
+  if (const auto early = early_effects_.extract(*cause);
+      !early.empty() && early.mapped() + slack_ >= line.time) {
     return std::pair{Cause{line, *cause}, std::max(early.mapped(), line.time)};
   }
   by_value_[*cause] = waiting_.emplace(line.time, Cause{line, *cause});

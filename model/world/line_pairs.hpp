@@ -1,15 +1,16 @@
 #pragma once
 
+#include "model/programs.hpp"
+#include "util/pattern.hpp"
 #include <map>
 #include <optional>
 #include <string>
-#include "model/programs.hpp"
-#include "util/pattern.hpp"
 
 namespace covey {
 
 /// Pairs each line that matches one pattern with the next that matches another, and has the same
-/// values in its brackets. A cause that is repeated while it waits counts once, from its first time.
+/// values in its brackets. A cause that is repeated while it waits counts once, from its first
+/// time.
 class LinePairs {
 public:
   struct Cause {
@@ -24,7 +25,9 @@ public:
   /// The cause, and the time of its effect, if this line completes a pair.
   std::optional<std::pair<Cause, Time>> take(const ProgramEvent& line);
   /// Null if none is waiting.
-  const Cause* longest_waiting() const { return waiting_.empty() ? nullptr : &waiting_.begin()->second; }
+  const Cause* longest_waiting() const {
+    return waiting_.empty() ? nullptr : &waiting_.begin()->second;
+  }
   std::size_t waiting() const { return waiting_.size(); }
 
 private:

@@ -21,8 +21,8 @@ Verdict broken_by(const char* expectation, std::vector<AgentId> agents, Step ste
 } // namespace
 
 ProgramChecker::ProgramChecker(const Scenario& scenario, const Outages& outages)
-    : scenario_(scenario), outages_(outages), names_(scenario.names()), services_(scenario), properties_(scenario), latencies_(scenario),
-      printed_(scenario.expect.all_print.size()) {
+    : scenario_(scenario), outages_(outages), names_(scenario.names()), services_(scenario),
+      properties_(scenario), latencies_(scenario), printed_(scenario.expect.all_print.size()) {
   if (!scenario.expect.never_prints.empty()) {
     forbidden_.emplace(scenario.expect.never_prints);
   }
@@ -54,9 +54,10 @@ bool ProgramChecker::judge_assertion(ProgramEvent& event, Step step) {
   using enum SdkAssertion::Meaning;
   const SdkAssertion assertion = SdkAssertion::parse(event.text);
   if (assertion.meaning == foreign && summary_.stray_assertion.empty()) {
-    summary_.stray_assertion = fmt::format(
-        "at {} {} wrote a line to ANTITHESIS_SDK_LOCAL_OUTPUT that is from none of the SDKs, and is not judged: {}",
-        moment_text(event.time), names_.text(event.agent), excerpt(event.text));
+    summary_.stray_assertion =
+        fmt::format("at {} {} wrote a line to ANTITHESIS_SDK_LOCAL_OUTPUT that is from none of the "
+                    "SDKs, and is not judged: {}",
+                    moment_text(event.time), names_.text(event.agent), excerpt(event.text));
     warn(summary_.stray_assertion);
   }
   if (assertion.meaning == foreign || assertion.meaning == other) {
@@ -113,7 +114,8 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
 void ProgramChecker::judge_line(const ProgramEvent& line, Step step) {
   constexpr std::size_t lines_kept = 8;
   std::deque<std::string>& kept = last_lines_[{line.agent, line.process}];
-  const ProgramEvent plain{line.time, line.agent, line.process, line.kind, without_colours(line.text)};
+  const ProgramEvent plain{line.time, line.agent, line.process, line.kind,
+                           without_colours(line.text)};
   kept.push_back(printable(plain.text, 300));
   if (kept.size() > lines_kept) {
     kept.pop_front();
@@ -161,10 +163,13 @@ void ProgramChecker::judge_exit(const ProgramEvent& exit, Step step) {
 }
 
 void ProgramChecker::warn_of_gaps(Step last) {
-  std::ranges::copy(latencies_.warnings(time_of(last, scenario_.step_length())), std::back_inserter(summary_.warnings));
+  std::ranges::copy(latencies_.warnings(time_of(last, scenario_.step_length())),
+                    std::back_inserter(summary_.warnings));
   for (const Property& property : properties()) {
-    if (!property.is_goal && property.state == Property::State::unreached && property.expectation != assertion_expectation) {
-      summary_.warnings.push_back(fmt::format("{} had no lines to judge; check its pattern", property.name));
+    if (!property.is_goal && property.state == Property::State::unreached &&
+        property.expectation != assertion_expectation) {
+      summary_.warnings.push_back(
+          fmt::format("{} had no lines to judge; check its pattern", property.name));
     }
   }
   for (const ServiceTracker::Trouble& trouble : services_.troubles()) {

@@ -4,12 +4,12 @@
 #include <set>
 
 #include "model/result.hpp"
+#include "model/world/latency_meter.hpp"
 #include "model/world/line_joiner.hpp"
 #include "model/world/outages.hpp"
+#include "model/world/property_checker.hpp"
 #include "model/world/service_tracker.hpp"
 #include "util/pattern.hpp"
-#include "model/world/latency_meter.hpp"
-#include "model/world/property_checker.hpp"
 
 namespace covey {
 

@@ -1,15 +1,16 @@
 #include "model/world/property_checker.hpp"
 
-#include <algorithm>
-#include <fmt/format.h>
 #include "util/durations.hpp"
 #include "util/text.hpp"
+#include <algorithm>
+#include <fmt/format.h>
 
 namespace covey {
 
 PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario) {
   const auto add = [&](const std::string& key, const std::string& patterns) {
-    properties_.push_back({key, fmt::format("{} '{}'", key, printable(patterns, 200)), key == "sometimes"});
+    properties_.push_back(
+        {key, fmt::format("{} '{}'", key, printable(patterns, 200)), key == "sometimes"});
   };
   for (const std::string& pattern : scenario.expect.at_most_once) {
     once_.push_back({Pattern{pattern}});
@@ -37,13 +38,16 @@ std::optional<Verdict> PropertyChecker::take_line(const ProgramEvent& line, Step
     if (!value) {
       continue;
     }
-    if (const auto [known, is_first] = once_[index].first_lines.try_emplace(*value, line); !is_first) {
+    if (const auto [known, is_first] = once_[index].first_lines.try_emplace(*value, line);
+        !is_first) {
       const ProgramEvent& first = known->second;
-      return break_at(index, step,
-                      fmt::format("at {} {} printed {}, which may come at most once, though {} had printed {} at {}",
-                                  moment_text(line.time), printer_of(line), excerpt(line.text), printer_of(first),
-                                  first.text == line.text ? "it" : excerpt(first.text), moment_text(first.time)),
-                      *value, {first, line});
+      return break_at(
+          index, step,
+          fmt::format(
+              "at {} {} printed {}, which may come at most once, though {} had printed {} at {}",
+              moment_text(line.time), printer_of(line), excerpt(line.text), printer_of(first),
+              first.text == line.text ? "it" : excerpt(first.text), moment_text(first.time)),
+          *value, {first, line});
     }
     hold(index, line);
   }
@@ -58,7 +62,8 @@ std::optional<Verdict> PropertyChecker::take_line(const ProgramEvent& line, Step
   return std::nullopt;
 }
 
-std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& assertion, const ProgramEvent& event, Step step) {
+std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& assertion,
+                                                       const ProgramEvent& event, Step step) {
   using enum SdkAssertion::Meaning;
   const auto [known, is_new] = assertions_.try_emplace(assertion.name, properties_.size());
   if (is_new) {
@@ -73,7 +78,9 @@ std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& asser
     std::tie(property.agent, property.time) = std::tie(event.agent, event.time);
   } else if (assertion.meaning == broke) {
     return break_at(known->second, step,
-                    fmt::format("at {} {} {}", moment_text(event.time), scenario_.names().text(event.agent), event.text), "", {event});
+                    fmt::format("at {} {} {}", moment_text(event.time),
+                                scenario_.names().text(event.agent), event.text),
+                    "", {event});
   }
   return std::nullopt;
 }
@@ -81,7 +88,8 @@ std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& asser
 std::optional<Verdict> PropertyChecker::check_deadlines(Step step) {
   const Time now = time_of(step, scenario_.step_length()) - line_slack(scenario_);
   for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
-    if (const LinePairs::Cause* cause = rules_[rule].longest_waiting(); cause != nullptr && now - cause->line.time > within(rule)) {
+    if (const LinePairs::Cause* cause = rules_[rule].longest_waiting();
+        cause != nullptr && now - cause->line.time > within(rule)) {
       return overdue(rule, *cause, nullptr, step);
     }
   }
@@ -103,19 +111,24 @@ void PropertyChecker::hold(std::size_t index, const ProgramEvent& event) {
   }
 }
 
-Verdict PropertyChecker::overdue(std::size_t rule, const LinePairs::Cause& cause, const ProgramEvent* late, Step step) {
+Verdict PropertyChecker::overdue(std::size_t rule, const LinePairs::Cause& cause,
+                                 const ProgramEvent* late, Step step) {
   std::vector lines{cause.line};
-  std::string reason = fmt::format("at {} {} printed {}, and no line that matches {}{} followed within {}",
-                  moment_text(cause.line.time), printer_of(cause.line), excerpt(cause.line.text),
-                  excerpt(scenario_.expect.leads_to[rule].effect), cause.value.empty() ? "" : " for " + excerpt(cause.value), time_text(within(rule)));
+  std::string reason = fmt::format(
+      "at {} {} printed {}, and no line that matches {}{} followed within {}",
+      moment_text(cause.line.time), printer_of(cause.line), excerpt(cause.line.text),
+      excerpt(scenario_.expect.leads_to[rule].effect),
+      cause.value.empty() ? "" : " for " + excerpt(cause.value), time_text(within(rule)));
   if (late != nullptr) {
     lines.push_back(*late);
-    reason += fmt::format(" ({} printed {} at {})", printer_of(*late), excerpt(late->text), moment_text(late->time));
+    reason += fmt::format(" ({} printed {} at {})", printer_of(*late), excerpt(late->text),
+                          moment_text(late->time));
   }
   return break_at(place_of_rule(rule), step, std::move(reason), cause.value, std::move(lines));
 }
 
-Verdict PropertyChecker::break_at(std::size_t index, Step step, std::string reason, std::string value, std::vector<ProgramEvent> lines) {
+Verdict PropertyChecker::break_at(std::size_t index, Step step, std::string reason,
+                                  std::string value, std::vector<ProgramEvent> lines) {
   Property& property = properties_[index];
   property.state = Property::State::broke;
   const auto [low, high] = std::minmax(lines.front().agent, lines.back().agent);

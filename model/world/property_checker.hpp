@@ -1,13 +1,13 @@
 #pragma once
 
-#include <map>
-#include <optional>
-#include <string>
-#include <vector>
 #include "model/result.hpp"
 #include "model/scenario.hpp"
 #include "model/world/line_pairs.hpp"
 #include "model/world/sdk_assertion.hpp"
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace covey {
 
@@ -19,7 +19,8 @@ public:
 
   /// These three give a verdict if a property has broken. A line comes without colour codes.
   std::optional<Verdict> take_line(const ProgramEvent& line, Step step);
-  std::optional<Verdict> take_assertion(const SdkAssertion& assertion, const ProgramEvent& event, Step step);
+  std::optional<Verdict> take_assertion(const SdkAssertion& assertion, const ProgramEvent& event,
+                                        Step step);
   std::optional<Verdict> check_deadlines(Step step);
   bool awaits_effects() const;
 
@@ -35,8 +36,10 @@ private:
   std::size_t place_of_rule(std::size_t rule) const { return once_.size() + rule; }
   Time within(std::size_t rule) const;
   void hold(std::size_t index, const ProgramEvent& event);
-  Verdict break_at(std::size_t index, Step step, std::string reason, std::string value, std::vector<ProgramEvent> lines);
-  Verdict overdue(std::size_t rule, const LinePairs::Cause& cause, const ProgramEvent* late, Step step);
+  Verdict break_at(std::size_t index, Step step, std::string reason, std::string value,
+                   std::vector<ProgramEvent> lines);
+  Verdict overdue(std::size_t rule, const LinePairs::Cause& cause, const ProgramEvent* late,
+                  Step step);
   std::string printer_of(const ProgramEvent& line) const;
 
   const Scenario& scenario_;
@@ -48,6 +51,8 @@ private:
 };
 
 /// How far lines may be out of their order.
-inline Time line_slack(const Scenario& scenario) { return scenario.period ? scenario.step_length() : Time{}; }
+inline Time line_slack(const Scenario& scenario) {
+  return scenario.period ? scenario.step_length() : Time{};
+}
 
 } // namespace covey

@@ -1,9 +1,9 @@
 #include "model/world/sdk_assertion.hpp"
 
-#include <fmt/format.h>
 #include "util/exact_json.hpp"
 #include "util/json.hpp"
 #include "util/text.hpp"
+#include <fmt/format.h>
 
 namespace covey {
 namespace {
@@ -39,10 +39,11 @@ SdkAssertion SdkAssertion::parse(std::string_view line) try {
                                         : "unreachable";
   const Json details = fields.value("details", Json{});
   return {.meaning = !fields.at("hit").get<bool>() ? Meaning::declared
-                     : is_good ? Meaning::held
-                     : is_sometimes ? Meaning::missed
-                                    : Meaning::broke,
-          .name = fmt::format("{} '{}'", kind, printable(fields.at("message").get<std::string>(), 200)),
+                     : is_good                     ? Meaning::held
+                     : is_sometimes                ? Meaning::missed
+                                                   : Meaning::broke,
+          .name =
+              fmt::format("{} '{}'", kind, printable(fields.at("message").get<std::string>(), 200)),
           .must_be_reached = must_hit,
           .place = printable(place_in(fields.value("location", Json{})), 100),
           .details = details.empty() ? "" : printable(json_text(details, JsonStyle::spaced), 300)};
@@ -52,8 +53,11 @@ SdkAssertion SdkAssertion::parse(std::string_view line) try {
 
 std::string SdkAssertion::clause() const {
   return fmt::format("{} the assertion {}{}{}",
-                     meaning == Meaning::broke ? "broke" : meaning == Meaning::held ? "met" : "did not meet", name,
-                     place.empty() ? "" : " (" + place + ")", details.empty() ? "" : ", with " + details);
+                     meaning == Meaning::broke  ? "broke"
+                     : meaning == Meaning::held ? "met"
+                                                : "did not meet",
+                     name, place.empty() ? "" : " (" + place + ")",
+                     details.empty() ? "" : ", with " + details);
 }
 
 } // namespace covey

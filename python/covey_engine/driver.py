@@ -201,7 +201,9 @@ def _read_table(path: Path, labels: dict[str, dict[str, Any]]) -> Rows:
             return [float(word) for word in text.split()]
         return int(text) if column in COUNTS else float(text or "nan")
 
-    csv.field_size_limit(max(csv.field_size_limit(), os.path.getsize(path)))  # For a latency's samples.
+    csv.field_size_limit(
+        max(csv.field_size_limit(), os.path.getsize(path))
+    )  # For a latency's samples.
     with open(path, newline="", encoding="utf-8") as file:
         return [
             {column: value_of(column, text) for column, text in row.items() if column != "stamp"}

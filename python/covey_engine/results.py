@@ -199,7 +199,7 @@ class HuntResult:
         return _failure_text(story, self.path, repeat or self.details["command"], self.page)
 
     def check(self) -> "HuntResult":
-        """Raises `AssertionError` if it found a failure, left something unmet, or cannot be trusted."""
+        """Raises `AssertionError` for a failure, for something unmet, or if it cannot be trusted."""
         __tracebackhide__ = True
         if explanation := self.explain():
             raise AssertionError(explanation)

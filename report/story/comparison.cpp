@@ -1,19 +1,23 @@
 #include "report/story/comparison.hpp"
 
+#include "util/pattern.hpp"
 #include <algorithm>
 #include <map>
-#include <set>
 #include <ranges>
-#include "util/pattern.hpp"
+#include <set>
 
 namespace covey {
 namespace {
 
 /// `alike` compares two of a time. Both lists are in the order of their times.
 template <class Item, class Alike>
-Time first_difference(const std::vector<const Item*>& own, const std::vector<const Item*>& other, Alike alike) {
-  const auto [mine, theirs] = std::ranges::mismatch(own, other, [&](const Item* a, const Item* b) { return a->time == b->time && alike(*a, *b); });
-  return std::min(mine == own.end() ? Time::max() : (*mine)->time, theirs == other.end() ? Time::max() : (*theirs)->time);
+Time first_difference(const std::vector<const Item*>& own, const std::vector<const Item*>& other,
+                      Alike alike) {
+  const auto [mine, theirs] = std::ranges::mismatch(own, other, [&](const Item* a, const Item* b) {
+    return a->time == b->time && alike(*a, *b);
+  });
+  return std::min(mine == own.end() ? Time::max() : (*mine)->time,
+                  theirs == other.end() ? Time::max() : (*theirs)->time);
 }
 
 template <class Items>
@@ -41,28 +45,36 @@ std::optional<Time> parting_of(const StoryRecord& run, const StoryRecord& sound)
   const Time whole = std::max(run.whole_from(), sound.whole_from());
   const Time after = whole == Time{} ? Time{-1} : whole;
   const Time time = std::min(
-      first_difference(in_time_order(std::views::values(run.sent()), after), in_time_order(std::views::values(sound.sent()), after),
+      first_difference(in_time_order(std::views::values(run.sent()), after),
+                       in_time_order(std::views::values(sound.sent()), after),
                        [](const Sent& a, const Sent& b) {
                          return a.from == b.from && a.copies == b.copies &&
-                                (!a.payload || !b.payload || (a.payload->data == b.payload->data && a.payload->body == b.payload->body));
+                                (!a.payload || !b.payload ||
+                                 (a.payload->data == b.payload->data &&
+                                  a.payload->body == b.payload->body));
                        }),
-      first_difference(in_time_order(run.deeds(), after), in_time_order(sound.deeds(), after),
-                       [](const Deed& a, const Deed& b) { return a.agent == b.agent && a.text == b.text; }));
+      first_difference(
+          in_time_order(run.deeds(), after), in_time_order(sound.deeds(), after),
+          [](const Deed& a, const Deed& b) { return a.agent == b.agent && a.text == b.text; }));
   return time <= run.end() ? std::optional{time} : std::nullopt;
 }
 
-void mark_differences(std::vector<StoryEvent>& events, const std::vector<StoryEvent>& sound, Time parting, Time end) {
+void mark_differences(std::vector<StoryEvent>& events, const std::vector<StoryEvent>& sound,
+                      Time parting, Time end) {
   using Key = std::tuple<AgentId, StoryEvent::Kind, std::string>;
   const auto key_of = [](const StoryEvent& event) {
-    return event.is_message() ? Key{event.agent, StoryEvent::Kind::frame,
-                                    (event.peers.size() == 1 ? std::to_string(event.peers[0]) : "") + event.text + event.carried}
-                              : Key{event.agent, event.kind, without_times(event.text)};
+    return event.is_message()
+               ? Key{event.agent, StoryEvent::Kind::frame,
+                     (event.peers.size() == 1 ? std::to_string(event.peers[0]) : "") + event.text +
+                         event.carried}
+               : Key{event.agent, event.kind, without_times(event.text)};
   };
   std::set<Key> messages;
   std::multimap<Key, const StoryEvent*> unmatched;
   for (const StoryEvent& event : sound) {
     if (event.time >= parting) {
-      event.is_message() ? static_cast<void>(messages.insert(key_of(event))) : static_cast<void>(unmatched.emplace(key_of(event), &event));
+      event.is_message() ? static_cast<void>(messages.insert(key_of(event)))
+                         : static_cast<void>(unmatched.emplace(key_of(event), &event));
     }
   }
   for (StoryEvent& event : events) {
@@ -70,7 +82,8 @@ void mark_differences(std::vector<StoryEvent>& events, const std::vector<StoryEv
       continue;
     }
     const Key key = key_of(event);
-    if (const auto twin = unmatched.lower_bound(key); twin != unmatched.end() && twin->first == key) {
+    if (const auto twin = unmatched.lower_bound(key);
+        twin != unmatched.end() && twin->first == key) {
       unmatched.erase(twin);
     } else if (!messages.contains(key)) {
       event.mark = StoryEvent::Mark::added;

@@ -1,11 +1,11 @@
 #include "report/story/folding.hpp"
 
-#include <algorithm>
-#include <map>
-#include <set>
-#include <fmt/format.h>
 #include "report/story/message_events.hpp"
 #include "util/pattern.hpp"
+#include <algorithm>
+#include <fmt/format.h>
+#include <map>
+#include <set>
 
 namespace covey {
 namespace {
@@ -15,9 +15,11 @@ using EventKind = StoryEvent::Kind;
 /// Whether it has that as a word of its own.
 bool mentions(std::string_view text, std::string_view word) {
   const auto is_joined = [&](std::size_t at) {
-    return at < text.size() && (std::isalnum(static_cast<unsigned char>(text[at])) != 0 || text[at] == '-');
+    return at < text.size() &&
+           (std::isalnum(static_cast<unsigned char>(text[at])) != 0 || text[at] == '-');
   };
-  for (std::size_t at = 0; !word.empty() && (at = text.find(word, at)) != std::string_view::npos; ++at) {
+  for (std::size_t at = 0; !word.empty() && (at = text.find(word, at)) != std::string_view::npos;
+       ++at) {
     if (!is_joined(at - 1) && !is_joined(at + word.size())) {
       return true;
     }
@@ -26,7 +28,8 @@ bool mentions(std::string_view text, std::string_view word) {
 }
 
 /// Those at fault, then those that the faults hit, and then those that print otherwise.
-std::vector<AgentId> involved_in(const std::vector<StoryEvent>& events, std::vector<AgentId> agents, const std::string& subject) {
+std::vector<AgentId> involved_in(const std::vector<StoryEvent>& events, std::vector<AgentId> agents,
+                                 const std::string& subject) {
   constexpr std::size_t most_at_fault = 4;
   constexpr std::size_t most_involved = 6;
   agents.resize(std::min(agents.size(), most_at_fault));
@@ -43,11 +46,17 @@ std::vector<AgentId> involved_in(const std::vector<StoryEvent>& events, std::vec
       }
     }
   };
-  add_from([&](const StoryEvent& event) { return event.kind == EventKind::line && mentions(event.text, subject); });
+  add_from([&](const StoryEvent& event) {
+    return event.kind == EventKind::line && mentions(event.text, subject);
+  });
   add_from([](const StoryEvent& event) { return event.kind == EventKind::fault; });
-  add_from([](const StoryEvent& event) { return !event.is_chatter && (event.kind == EventKind::lost || event.kind == EventKind::trouble); });
+  add_from([](const StoryEvent& event) {
+    return !event.is_chatter && (event.kind == EventKind::lost || event.kind == EventKind::trouble);
+  });
   if (subject.empty()) {
-    add_from([](const StoryEvent& event) { return !event.is_message() && event.mark != StoryEvent::Mark::same; });
+    add_from([](const StoryEvent& event) {
+      return !event.is_message() && event.mark != StoryEvent::Mark::same;
+    });
   }
   return agents;
 }
@@ -55,9 +64,14 @@ std::vector<AgentId> involved_in(const std::vector<StoryEvent>& events, std::vec
 class Folder {
 public:
   Folder(Story& story, const std::string& subject) : story_(story), subject_(subject) {
-    const auto turn = std::ranges::find_if(story.events, [](const StoryEvent& event) { return event.kind <= EventKind::fault || event.kind == EventKind::lost; });
+    const auto turn = std::ranges::find_if(story.events, [&](const StoryEvent& event) {
+      return story.is_compared ? event.kind == EventKind::parting
+                               : event.kind <= EventKind::fault || event.kind == EventKind::lost;
+    });
     turn_ = turn == story.events.end() ? Time::max() : turn->time;
-    is_terse_ = std::ranges::count_if(story.events, [](const StoryEvent& event) { return !event.is_message(); }) <= 30;
+    is_terse_ = std::ranges::count_if(story.events, [](const StoryEvent& event) {
+                  return !event.is_message();
+                }) <= 30;
     has_few_losses_ = std::ranges::count(story.events, EventKind::lost, &StoryEvent::kind) <= 3;
   }
 
@@ -73,9 +87,12 @@ public:
     // What is worth least goes first, and of that what is furthest from the turn and from the end.
     constexpr std::size_t most_shown = 70;
     std::erase_if(shown, [](const StoryEvent* event) { return event->is_routine; });
-    std::ranges::stable_sort(shown, {}, [&, end = story_.events.back().time](const StoryEvent* event) {
-      return std::pair{worth_of(*event), std::min(std::chrono::abs(event->time - std::min(turn_, end)), end - event->time)};
-    });
+    std::ranges::stable_sort(
+        shown, {}, [&, end = story_.events.back().time](const StoryEvent* event) {
+          return std::pair{
+              worth_of(*event),
+              std::min(std::chrono::abs(event->time - std::min(turn_, end)), end - event->time)};
+        });
     for (StoryEvent* event : std::span{shown}.subspan(std::min(shown.size(), most_shown))) {
       event->is_routine = worth_of(*event) != Worth::essential;
     }
@@ -84,8 +101,12 @@ public:
 private:
   enum class Worth : std::uint8_t { essential, high, some, low, routine };
 
-  bool is_involved(AgentId id) const { return story_.involved.empty() || std::ranges::count(story_.involved, id) > 0; }
-  bool is_on_subject(const StoryEvent& event) const { return mentions(event.is_message() ? event.carried : event.text, subject_); }
+  bool is_involved(AgentId id) const {
+    return story_.involved.empty() || std::ranges::count(story_.involved, id) > 0;
+  }
+  bool is_on_subject(const StoryEvent& event) const {
+    return mentions(event.is_message() ? event.carried : event.text, subject_);
+  }
 
   Worth worth_of(const StoryEvent& event) const {
     if (event.is_quoted || event.kind <= EventKind::fault || event.kind == EventKind::violation) {
@@ -95,11 +116,20 @@ private:
       return event.kind == EventKind::lost && has_few_losses_ ? Worth::high : Worth::routine;
     }
     const bool differs = event.mark != StoryEvent::Mark::same;
-    const bool is_near = is_involved(event.agent) && (event.peers.empty() || std::ranges::any_of(event.peers, [&](AgentId id) { return is_involved(id); }));
-    if (event.kind == EventKind::frame) {
-      return is_near && is_on_subject(event) ? Worth::some : is_near && differs ? Worth::low : Worth::routine;
+    const bool is_near = is_involved(event.agent) &&
+                         (event.peers.empty() || std::ranges::any_of(event.peers, [&](AgentId id) {
+                            return is_involved(id);
+                          }));
+    if (story_.is_compared && event.is_message() && event.time < turn_ && !is_on_subject(event)) {
+      return Worth::routine; // The run without faults has borne it.
     }
-    if (is_on_subject(event) || (is_near && (event.kind == EventKind::lost || event.kind == EventKind::trouble))) {
+    if (event.kind == EventKind::frame) {
+      return is_near && is_on_subject(event) ? Worth::some
+             : is_near && differs            ? Worth::low
+                                             : Worth::routine;
+    }
+    if (is_on_subject(event) ||
+        (is_near && (event.kind == EventKind::lost || event.kind == EventKind::trouble))) {
       return Worth::high;
     }
     if (differs || event.is_message() || event.kind == EventKind::trouble) {
@@ -109,29 +139,41 @@ private:
   }
 
   /// Events are alike if they differ only in numbers. Of a row of them before the turn the last two
-  /// stay, and of one after it the first two and the last. One that is the very same as the one before
-  /// it is only counted.
+  /// stay, and of one after it the first two and the last. One that is the very same as the one
+  /// before it is only counted.
   void fold_repeats(const std::vector<StoryEvent*>& shown, const Scenario& scenario) const {
     static const Pattern numbers{R"(0x[0-9a-f]+|\d+)"};
-    std::map<std::tuple<EventKind, StoryEvent::Mark, bool, bool, AgentId, std::vector<AgentId>, std::string>, std::vector<StoryEvent*>> rows;
+    std::map<std::tuple<EventKind, StoryEvent::Mark, bool, bool, AgentId, std::vector<AgentId>,
+                        std::string>,
+             std::vector<StoryEvent*>>
+        rows;
     for (StoryEvent* event : shown) {
       if (worth_of(*event) != Worth::essential) {
-        rows[{event->kind, event->mark, event->time >= turn_, is_on_subject(*event), event->agent, event->peers, numbers.erased_from(event->text + (event->carried.size() < 40 ? event->carried : ""))}].push_back(event);
+        rows[{event->kind, event->mark, event->time >= turn_, is_on_subject(*event), event->agent,
+              event->peers,
+              numbers.erased_from(event->text + event->cause +
+                                  (event->carried.size() < 40 ? event->carried : ""))}]
+            .push_back(event);
       }
     }
     for (const auto& [key, row] : rows) {
-      const bool are_same = std::ranges::all_of(row, [&first = *row.front()](const StoryEvent* event) { return event->text == first.text && event->carried == first.carried; });
+      const bool are_same =
+          std::ranges::all_of(row, [&first = *row.front()](const StoryEvent* event) {
+            return event->text == first.text && event->carried == first.carried;
+          });
       const bool is_after = row.front()->time >= turn_;
       const std::size_t head = are_same && row.front()->is_message() ? 1 : is_after ? 2 : 0;
       const std::size_t tail = are_same && row.front()->is_message() ? 0 : is_after ? 1 : 2;
       if (row.size() <= head + tail + (row.front()->is_message() || !is_terse_ ? 0 : 4)) {
         continue;
       }
-      const std::span<StoryEvent* const> hidden = std::span{row}.subspan(head, row.size() - head - tail);
+      const std::span<StoryEvent* const> hidden =
+          std::span{row}.subspan(head, row.size() - head - tail);
       std::ranges::for_each(hidden, [](StoryEvent* event) { event->is_routine = true; });
       std::string& note = row[std::max<std::size_t>(head, 1) - 1]->note;
       if (head > 0) {
-        note += fmt::format("{}Like it: {} more, until {}.", note.empty() ? "" : " ", hidden.size(), story_moment(hidden.back()->time, scenario));
+        note += fmt::format("{}Like it: {} more, until {}.", note.empty() ? "" : " ", hidden.size(),
+                            story_moment(hidden.back()->time, scenario));
       }
     }
   }
@@ -145,7 +187,8 @@ private:
 
 } // namespace
 
-void fold_story(Story& story, const std::vector<AgentId>& at_fault, const std::string& subject, const Scenario& scenario) {
+void fold_story(Story& story, const std::vector<AgentId>& at_fault, const std::string& subject,
+                const Scenario& scenario) {
   story.involved = involved_in(story.events, at_fault, subject);
   Folder{story, subject}.fold(scenario);
 }

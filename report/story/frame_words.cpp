@@ -1,30 +1,36 @@
 #include "report/story/frame_words.hpp"
 
+#include "model/link/frame_headers.hpp"
+#include "process/captured_command.hpp"
+#include "report/story/mavlink_plugin.hpp"
+#include "trace/pcap_writer.hpp"
+#include "util/encoding.hpp"
+#include "util/numbers.hpp"
+#include "util/pattern.hpp"
+#include "util/text.hpp"
 #include <algorithm>
 #include <array>
 #include <boost/algorithm/string.hpp>
 #include <fmt/format.h>
-#include "model/link/frame_headers.hpp"
-#include "process/captured_command.hpp"
-#include "trace/pcap_writer.hpp"
-#include "util/numbers.hpp"
-#include "util/text.hpp"
-#include "util/encoding.hpp"
-#include "report/story/mavlink_plugin.hpp"
 
 namespace covey {
 namespace {
 
 constexpr std::size_t most_carried_bytes = 300;
 
-bool is_text_byte(char letter) { return (letter >= ' ' && letter <= '~') || letter == '\n' || letter == '\r' || letter == '\t'; }
+bool is_text_byte(char letter) {
+  return (letter >= ' ' && letter <= '~') || letter == '\n' || letter == '\r' || letter == '\t';
+}
 
 /// Text as it is, on one line; and of anything else, the stretches that look like text.
 std::string readable_part(std::string_view bytes) {
   constexpr std::ptrdiff_t shortest_stretch = 6;
-  const bool is_text = is_utf8(bytes) && std::ranges::none_of(bytes, [](char letter) { return letter >= 0 && !is_text_byte(letter); });
+  const bool is_text = is_utf8(bytes) && std::ranges::none_of(bytes, [](char letter) {
+                         return letter >= 0 && !is_text_byte(letter);
+                       });
   std::string text{is_text ? bytes.substr(0, 2 * most_carried_bytes) : ""};
-  for (const auto* at = bytes.begin(); !is_text && at != bytes.end() && text.size() < most_carried_bytes;) {
+  for (const auto* at = bytes.begin();
+       !is_text && at != bytes.end() && text.size() < most_carried_bytes;) {
     const auto* const start = std::find_if(at, bytes.end(), is_text_byte);
     at = std::find_if_not(start, bytes.end(), is_text_byte);
     if (at - start >= shortest_stretch) {
@@ -32,14 +38,27 @@ std::string readable_part(std::string_view bytes) {
     }
   }
   std::ranges::replace_if(text, boost::is_any_of("\r\n\t"), ' ');
-  text.erase(std::ranges::unique(text, [](char a, char b) { return a == ' ' && b == ' '; }).begin(), text.end());
+  text.erase(std::ranges::unique(text, [](char a, char b) { return a == ' ' && b == ' '; }).begin(),
+             text.end());
   return printable(without_blanks(text), most_carried_bytes);
+}
+
+/// Leaves out what would fill the room and say little: HTTP's headers, and XML's tags.
+std::string gist_of(std::string_view content) {
+  static const Pattern padding{R"(\r\n(?:[\w-]+: [^\r]*\r\n)+|<[^<>]*>)"};
+  const std::string_view start = content.substr(0, 4000);
+  const bool is_padded =
+      start.find("<?xml") != std::string_view::npos ||
+      start.substr(0, start.find('\r')).find("HTTP/1.") != std::string_view::npos;
+  return readable_part(is_padded ? padding.erased_from(std::string{start}, " ") : content);
 }
 
 FrameWords words_from_headers(std::string_view frame) {
   const FrameHeaders headers{frame};
-  return {.name = headers.noun() + (headers.service_port() ? fmt::format(" on port {}", *headers.service_port()) : ""),
-          .carried = readable_part(headers.content())};
+  return {.name =
+              headers.noun() +
+              (headers.service_port() ? fmt::format(" on port {}", *headers.service_port()) : ""),
+          .carried = gist_of(headers.content())};
 }
 
 /// Newer releases of tshark print some fields as text, and older ones in hexadecimal.
@@ -48,44 +67,71 @@ std::string bytes_of_field(std::string_view field, std::string_view frame) {
   for (std::size_t at = 0; at + 1 < field.size(); at += 2) {
     bytes += static_cast<char>(std::strtol(std::string{field.substr(at, 2)}.c_str(), nullptr, 16));
   }
-  const bool is_hexadecimal = field.size() % 2 == 0 && field.find_first_not_of("0123456789abcdef") == std::string_view::npos;
-  return is_hexadecimal && (frame.find(bytes) != std::string_view::npos || frame.find(field) == std::string_view::npos) ? bytes : std::string{field};
+  const bool is_hexadecimal = field.size() % 2 == 0 &&
+                              field.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+  return is_hexadecimal && (frame.find(bytes) != std::string_view::npos ||
+                            frame.find(field) == std::string_view::npos)
+             ? bytes
+             : std::string{field};
 }
 
-enum TsharkField : std::uint8_t { number, protocol, info, malformed, mqtt_type, mqtt_topic, mqtt_body, rtps_body };
-constexpr std::array tshark_fields{"frame.number", "_ws.col.Protocol", "_ws.col.Info", "_ws.malformed", "mqtt.msgtype", "mqtt.topic", "mqtt.msg", "rtps.issueData"};
+enum TsharkField : std::uint8_t {
+  number,
+  protocol,
+  info,
+  malformed,
+  mqtt_type,
+  mqtt_topic,
+  mqtt_body,
+  rtps_body
+};
+constexpr std::array tshark_fields{"frame.number",  "_ws.col.Protocol", "_ws.col.Info",
+                                   "_ws.malformed", "mqtt.msgtype",     "mqtt.topic",
+                                   "mqtt.msg",      "rtps.issueData"};
 constexpr char between_values = '\x1f';
 
 /// With the standard's names for the types, which users know from their libraries' logs.
 std::string mqtt_name(std::string_view types, std::string_view topics) {
-  constexpr std::array names{"", "CONNECT", "CONNACK", "PUBLISH", "PUBACK", "PUBREC", "PUBREL", "PUBCOMP", "SUBSCRIBE", "SUBACK", "UNSUBSCRIBE", "UNSUBACK", "PINGREQ", "PINGRESP", "DISCONNECT", "AUTH"};
+  constexpr std::array names{"",          "CONNECT",  "CONNACK",     "PUBLISH",
+                             "PUBACK",    "PUBREC",   "PUBREL",      "PUBCOMP",
+                             "SUBSCRIBE", "SUBACK",   "UNSUBSCRIBE", "UNSUBACK",
+                             "PINGREQ",   "PINGRESP", "DISCONNECT",  "AUTH"};
   std::vector<std::string_view> parts;
   for (const std::string_view type : split(types, between_values)) {
     parts.emplace_back(names.at(parse_whole(type).value_or(0) % names.size()));
   }
   parts.erase(std::ranges::unique(parts).begin(), parts.end());
-  return fmt::format("{} {}", fmt::join(parts, ", "), fmt::join(split(topics, between_values), ", "));
+  return fmt::format("{} {}", fmt::join(parts, ", "),
+                     fmt::join(split(topics, between_values), ", "));
 }
 
 void add_tshark_row(std::vector<std::string_view> row, std::string_view frame, FrameWords& words) {
   row.resize(tshark_fields.size());
   const std::string_view content = FrameHeaders{frame}.content();
-  std::string summary = row[protocol] == "MQTT" ? mqtt_name(row[mqtt_type], row[mqtt_topic]) : std::string{row[info]};
+  std::string summary =
+      row[protocol] == "MQTT" ? mqtt_name(row[mqtt_type], row[mqtt_topic]) : std::string{row[info]};
   // It goes by the port, which a program's own protocol may have too.
-  const bool is_guess = !row[malformed].empty() || summary.find("Unknown") != std::string::npos ||
-                        (std::ranges::all_of(content, is_text_byte) && !row[protocol].starts_with("HTTP") &&
-                         summary.find(content.substr(0, content.find_first_of(" \r\n"))) == std::string::npos);
+  const bool is_guess =
+      !row[malformed].empty() || summary.find("Unknown") != std::string::npos ||
+      (std::ranges::all_of(content, is_text_byte) && !row[protocol].starts_with("HTTP") &&
+       summary.find(content.substr(0, content.find_first_of(" \r\n"))) == std::string::npos);
   if (content.empty() || row[protocol] == "TCP" || row[protocol] == "UDP" || is_guess) {
     return;
   }
-  for (const char* filler : {"INFO_TS, ", "INFO_DST, ", "Standard ", "[TCP Previous segment not captured] "}) {
+  for (const char* filler :
+       {"INFO_TS, ", "INFO_DST, ", "Standard ", "[TCP Previous segment not captured] "}) {
     boost::erase_all(summary, filler);
   }
   boost::replace_all(summary, "   ", ", "); // Between MAVLink's messages.
-  words.name = printable(without_blanks(fmt::format("{} {}", row[protocol].starts_with("MAVLink") ? "MAVLink" : row[protocol], without_blanks(summary))), 160);
+  words.name =
+      printable(without_blanks(fmt::format(
+                    "{} {}", row[protocol].starts_with("MAVLink") ? "MAVLink" : row[protocol],
+                    without_blanks(summary))),
+                160);
   words.is_dissected = true;
   std::vector<std::string> texts;
-  for (const std::string_view body : split(row[mqtt_body].empty() ? row[rtps_body] : row[mqtt_body], between_values)) {
+  for (const std::string_view body :
+       split(row[mqtt_body].empty() ? row[rtps_body] : row[mqtt_body], between_values)) {
     words.body = bytes_of_field(body, frame);
     texts.push_back(readable_part(words.body));
   }
@@ -103,8 +149,20 @@ void ask_tshark(std::span<const SentFrame> frames, const Words& options, NamedFr
     capture += plain_capture_frame(frame.time, frame.bytes);
   }
   // The two that are turned off own the ports from 7000, which nobody uses for them.
-  Words command{"tshark", "-n", "-r", "/dev/stdin", "--disable-protocol", "rx", "--disable-protocol", "gryphon",
-                "-o", "rtps.enable_topic_info:TRUE", "-T", "fields", "-E", fmt::format("aggregator={}", between_values)};
+  Words command{"tshark",
+                "-n",
+                "-r",
+                "/dev/stdin",
+                "--disable-protocol",
+                "rx",
+                "--disable-protocol",
+                "gryphon",
+                "-o",
+                "rtps.enable_topic_info:TRUE",
+                "-T",
+                "fields",
+                "-E",
+                fmt::format("aggregator={}", between_values)};
   command.insert(command.end(), options.begin(), options.end());
   for (const char* field : tshark_fields) {
     command.insert(command.end(), {"-e", field});
@@ -112,12 +170,14 @@ void ask_tshark(std::span<const SentFrame> frames, const Words& options, NamedFr
   const CommandReply reply = run_captured(command, {}, capture);
   for (const std::string_view line : split(reply.out, '\n')) {
     const std::vector<std::string_view> row = split(line, '\t');
-    if (const std::uint64_t index = (row.empty() ? 0 : parse_whole(row[number]).value_or(0)) - 1; index < frames.size()) {
+    if (const std::uint64_t index = (row.empty() ? 0 : parse_whole(row[number]).value_or(0)) - 1;
+        index < frames.size()) {
       add_tshark_row(row, frames[index].bytes, named.words[index]);
     }
   }
   if (!reply.ok) {
-    named.problem = "Frames may lack their protocols' words, since tshark failed: " + printable(reply.complaint.substr(reply.complaint.rfind('\n') + 1), 300);
+    named.problem = "Frames may lack their protocols' words, since tshark failed: " +
+                    printable(reply.complaint.substr(reply.complaint.rfind('\n') + 1), 300);
   }
 }
 
@@ -125,8 +185,11 @@ void ask_tshark(std::span<const SentFrame> frames, const Words& options, NamedFr
 
 NamedFrames name_frames(std::span<const SentFrame> frames) {
   NamedFrames named;
-  std::ranges::transform(frames, std::back_inserter(named.words), words_from_headers, &SentFrame::bytes);
-  if (std::ranges::all_of(frames, [](const SentFrame& frame) { return FrameHeaders{frame.bytes}.content().empty(); })) {
+  std::ranges::transform(frames, std::back_inserter(named.words), words_from_headers,
+                         &SentFrame::bytes);
+  if (std::ranges::all_of(frames, [](const SentFrame& frame) {
+        return FrameHeaders{frame.bytes}.content().empty();
+      })) {
     return named;
   }
   try {
@@ -137,7 +200,8 @@ NamedFrames name_frames(std::span<const SentFrame> frames) {
       ask_tshark(frames, plugin.options(), named);
     }
   } catch (const std::system_error&) {
-    named.problem = "For the protocols' own words, such as MQTT PUBLISH, install tshark (apt install tshark), and run this again.";
+    named.problem = "For the protocols' own words, such as MQTT PUBLISH, install tshark (apt "
+                    "install tshark), and run this again.";
   }
   return named;
 }

@@ -1,19 +1,19 @@
 #pragma once
 
+#include "model/time.hpp"
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-#include "model/time.hpp"
 
 namespace covey {
 
 /// What a frame is, and what it carries.
 struct FrameWords {
-  std::string name;        ///< As in "MQTT PUBLISH agv-2/order", or else "TCP segment on port 1883".
+  std::string name; ///< As in "MQTT PUBLISH agv-2/order", or else "TCP segment on port 1883".
   bool is_dissected = false; ///< The name is tshark's.
-  std::string carried;     ///< What can be read of its content, as text.
-  std::string body;        ///< The bytes of its message, where tshark tells them from the rest.
+  std::string carried;       ///< What can be read of its content, as text.
+  std::string body;          ///< The bytes of its message, where tshark tells them from the rest.
 };
 
 /// A frame as it left its robot.

@@ -1,10 +1,10 @@
 #include "report/story/mavlink_plugin.hpp"
 
+#include "model/link/frame_headers.hpp"
+#include <fmt/format.h>
 #include <set>
 #include <sys/mman.h>
 #include <unistd.h>
-#include <fmt/format.h>
-#include "model/link/frame_headers.hpp"
 
 namespace covey {
 namespace {
@@ -37,8 +37,10 @@ MavlinkPlugin::MavlinkPlugin(std::span<const SentFrame> frames, std::span<const 
   constexpr std::size_t most_ports = 200;
   std::set<std::string> ports;
   for (std::size_t index = 0; index < frames.size() && ports.size() < most_ports; ++index) {
-    if (const FrameHeaders headers{frames[index].bytes}; !words[index].is_dissected && looks_like_mavlink(headers.content())) {
-      ports.insert(fmt::format("{}.port=={},mavlink_proto", headers.protocol == FrameHeaders::tcp ? "tcp" : "udp",
+    if (const FrameHeaders headers{frames[index].bytes};
+        !words[index].is_dissected && looks_like_mavlink(headers.content())) {
+      ports.insert(fmt::format("{}.port=={},mavlink_proto",
+                               headers.protocol == FrameHeaders::tcp ? "tcp" : "udp",
                                headers.service_port().value_or(headers.destination_port)));
     }
   }
@@ -47,8 +49,10 @@ MavlinkPlugin::MavlinkPlugin(std::span<const SentFrame> frames, std::span<const 
   }
   const CommandReply reply = try_captured({"python3", "-c", mavlink_generator});
   script_.reset(memfd_create("plugin", MFD_CLOEXEC));
-  if (!reply.ok || write(script_.get(), reply.out.data(), reply.out.size()) != std::ssize(reply.out)) {
-    problem_ = "For the names of MAVLink's messages, install pymavlink for the python3 on PATH, and run this again.";
+  if (!reply.ok ||
+      write(script_.get(), reply.out.data(), reply.out.size()) != std::ssize(reply.out)) {
+    problem_ = "For the names of MAVLink's messages, install pymavlink for the python3 on PATH, "
+               "and run this again.";
     return;
   }
   options_ = {"-X", fmt::format("lua_script:/proc/{}/fd/{}", getpid(), script_.get())};

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <optional>
-#include <span>
-#include <string>
 #include "process/captured_command.hpp"
 #include "report/story/frame_words.hpp"
 #include "util/descriptors.hpp"
+#include <optional>
+#include <span>
+#include <string>
 
 namespace covey {
 

@@ -1,24 +1,24 @@
 #pragma once
 
-#include <string>
-#include <vector>
 #include "model/time.hpp"
 #include "report/report.hpp"
 #include "report/story/story_record.hpp"
 #include "util/json.hpp"
+#include <string>
+#include <vector>
 
 namespace covey {
 
 /// One line of a story.
 struct StoryEvent {
   enum class Kind : std::uint8_t {
-    parting,   ///< The run is no longer like the one without faults.
+    parting, ///< The run is no longer like the one without faults.
     fault,
-    trouble,   ///< A crash, a lost link, an exit with an error.
-    news,      ///< A start, an assertion, an exit without one.
+    trouble, ///< A crash, a lost link, an exit with an error.
+    news,    ///< A start, an assertion, an exit without one.
     line,
     vars,
-    frame,     ///< Or a controller's message.
+    frame, ///< Or a controller's message.
     lost,
     disturbed, ///< It came late, twice, or in the place of one that was lost.
     violation,
@@ -38,8 +38,11 @@ struct StoryEvent {
   bool is_quoted = false;  ///< By the violation.
   bool is_chatter = false; ///< A bare acknowledgement, or a kernel's own frame.
   bool is_routine = false; ///< It is folded away at first.
+  std::string cause;       ///< Of a loss. The note has it too.
 
-  bool is_message() const { return kind == Kind::frame || kind == Kind::lost || kind == Kind::disturbed; }
+  bool is_message() const {
+    return kind == Kind::frame || kind == Kind::lost || kind == Kind::disturbed;
+  }
 };
 
 /// What happened in a run, in its order, with what matters set apart from the rest.

@@ -1,13 +1,13 @@
 #pragma once
 
+#include "model/scenario.hpp"
+#include "model/world/snapshot.hpp"
 #include <deque>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
-#include "model/scenario.hpp"
-#include "model/world/snapshot.hpp"
 
 namespace covey {
 
@@ -50,7 +50,9 @@ public:
 
   const Scenario& scenario() const { return scenario_; }
   /// In a run without robots, a second stands for a step.
-  Time step_length() const { return scenario_.has_robots() ? scenario_.step_length() : std::chrono::seconds{1}; }
+  Time step_length() const {
+    return scenario_.has_robots() ? scenario_.step_length() : std::chrono::seconds{1};
+  }
   const std::map<MessageId, Sent>& sent() const { return sent_; }
   const std::deque<Deed>& deeds() const { return deeds_; }
   /// It has all that happened from then on.

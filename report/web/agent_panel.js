@@ -63,7 +63,8 @@ export class AgentPanel {
         if (kind === DELIVERED && to === selected)
           diary.Heard.push({step, text: `from ${agentLabel(setup, from + 1)}`});
         if (kind >= DROPPED && (from === selected || to === selected)) {
-          const way = to === selected ? `from ${agentLabel(setup, from + 1)}` : `to ${agentLabel(setup, to + 1)}`;
+          const way = to === selected ? `from ${agentLabel(setup, from + 1)}` :
+                                        `to ${agentLabel(setup, to + 1)}`;
           diary.Lost.push({step, text: `${way}: ${whyLost(setup, kind - DROPPED)}`});
         }
       });
@@ -214,11 +215,15 @@ export class AgentPanel {
   /** Up to the shown step, the latest first. */
   list(title) {
     const past = this.diary[title].filter(({step}) => step <= this.replay.snapshot.step);
-    const entries = past.slice(-MOST_ENTRIES)
-                        .reverse()
-                        .map(
-                            ({step, text}) => element(
-                                "li", {onclick: () => this.seek(step), title: `Go to ${this.replay.moment(step)}`}, element("b", {}, this.replay.setup.hasRobots ? this.replay.moment(step) : step), " ", text));
+    const entries =
+        past.slice(-MOST_ENTRIES)
+            .reverse()
+            .map(
+                ({step, text}) => element(
+                    "li",
+                    {onclick: () => this.seek(step), title: `Go to ${this.replay.moment(step)}`},
+                    element("b", {}, this.replay.setup.hasRobots ? this.replay.moment(step) : step),
+                    " ", text));
     return element(
         "div", {}, element("h3", {}, `${title}: ${whole(past.length)}`),
         element("ol", {id: title.toLowerCase()}, ...entries));

@@ -148,7 +148,7 @@ export function drawFailure(layout, {details, agentsAtFault, story}) {
   const y = layout.y(told ? story.stepOf(told) : details.stepAtFault);
   return [
     titled("path", {class: "failure", d: `M0 ${y}H${layout.width}`}, details.reason),
-    ...agentsAtFault.filter((agent) => layout.has(agent)).map(
-        (agent) => svgElement("circle", {class: "failure", cx: layout.x(agent), cy: y, r: 8})),
+    ...agentsAtFault.filter((agent) => layout.has(agent))
+        .map((agent) => svgElement("circle", {class: "failure", cx: layout.x(agent), cy: y, r: 8})),
   ];
 }

@@ -145,7 +145,8 @@ export class ConversationView {
     const agents = layout.lanes;
     const now = `M0 ${layout.y(replay.snapshot.step)}H${layout.width}`;
     this.picture.replaceChildren(
-        ...drawGrid(layout, layout.ticks(top, top + height, replay.lastStep), first, last), svgElement("path", {class: "now", d: now}),
+        ...drawGrid(layout, layout.ticks(top, top + height, replay.lastStep), first, last),
+        svgElement("path", {class: "now", d: now}),
         ...agents.flatMap((agent) => drawOutages(layout, snapshots, agent)),
         ...this.arrows(first, last),
         ...agents.flatMap((agent) => drawVarChanges(layout, snapshots, agent)),
@@ -162,12 +163,13 @@ export class ConversationView {
 
   arrows(first, last) {
     const {replay, layout} = this;
-    const [top, bottom] = [this.box.scrollTop - 20, this.box.scrollTop + this.box.clientHeight + 20];
+    const [top, bottom] =
+        [this.box.scrollTop - 20, this.box.scrollTop + this.box.clientHeight + 20];
     const isInView = ({left, arrived, ended}) => left === undefined ||
         (layout.y(left) <= bottom && (ended === null || layout.y(arrived || left) >= top));
     const all = this.log.between(first, last, replay.details.stride > 1)
                     .filter(({from, to}) => [null, from, to].includes(replay.selected))
-        .filter((message) => this.isDrawn(message, layout) && isInView(message));
+                    .filter((message) => this.isDrawn(message, layout) && isInView(message));
     const labelled = new Set();
     const arrows = all.slice(0, MOST_ARROWS).map((message) => {
       // What went to several agents gets one label.

@@ -27,7 +27,8 @@ export function offerFocus(replay) {
             (focus !== null && focus.includes(agent)));
     const rest = replay.agentsInOrder.filter((agent) => !listed.includes(agent));
     const more = element(
-        "select", {ariaLabel: "Another robot", onchange: () => toggle(rest[more.selectedIndex - 1])},
+        "select",
+        {ariaLabel: "Another robot", onchange: () => toggle(rest[more.selectedIndex - 1])},
         ...["Others", ...rest.map((agent) => agentLabel(setup, agent + 1))].map(
             (text) => element("option", {}, text)));
     const own = listed.map((agent) => {

@@ -273,9 +273,9 @@ export function drawNames(pen, pixel, replay, spots) {
   if (replay.setup.groups.length === 0 || spots.length > CROWD) return;
   const room = new LabelRoom();
   const hasHeights = replay.setup.metres !== null && replay.setup.metres.hasHeights;
-  spots.forEach(([x, y, radius]) => room.taken.push([
-    x - radius, y - radius, x + radius, y + radius + (hasHeights ? 16 * pixel : 0)
-  ]));
+  spots.forEach(
+      ([x, y, radius]) => room.taken.push(
+          [x - radius, y - radius, x + radius, y + radius + (hasHeights ? 16 * pixel : 0)]));
   pen.font = "600 11px system-ui, sans-serif";
   const first = replay.selected === null ? [] : [replay.selected];
   for (const agent of new Set([...first, ...replay.agentsInOrder])) {
@@ -284,11 +284,15 @@ export function drawNames(pen, pixel, replay, spots) {
     const [across, down] = [(pen.measureText(name).width / 2 + 2) * pixel, 7 * pixel];
     const matters = agent === replay.selected || replay.involved.includes(agent);
     const place = (matters ? [1, 14, 28, 56, 112] : [1])
-                      .flatMap((gap) => [[0, -1], [1, 0], [-1, 0], [0, 1]].map(
-                                   ([dx, dy]) => [x + dx * (radius + across + gap * pixel),
-                                                  y + dy * (radius + down + gap * pixel)]))
-                      .find(([left, top]) => left >= across - 6 * pixel && left + across <= replay.setup.width + 6 * pixel &&
-                                room.take([left - across, top - down, left + across, top + down]));
+                      .flatMap(
+                          (gap) => [[0, -1], [1, 0], [-1, 0], [0, 1]].map(
+                              ([dx, dy]) =>
+                                  [x + dx * (radius + across + gap * pixel),
+                                   y + dy * (radius + down + gap * pixel)]))
+                      .find(
+                          ([left, top]) => left >= across - 6 * pixel &&
+                              left + across <= replay.setup.width + 6 * pixel &&
+                              room.take([left - across, top - down, left + across, top + down]));
     if (!place || name === `${agent + 1}`) continue;
     if (matters) {
       pen.beginPath();

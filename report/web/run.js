@@ -42,12 +42,20 @@ async function makeConversations(replay, seek) {
   if (!DATA.withoutFaults) return [own];
   const {setup, details, snapshots} = DATA.withoutFaults;
   const other = new Replay(setup);
-  Object.assign(other, {details, story: DATA.withoutFaults.story && new Story(DATA.withoutFaults.story, setup), involved: replay.involved});
+  Object.assign(other, {
+    details,
+    story: DATA.withoutFaults.story && new Story(DATA.withoutFaults.story, setup),
+    involved: replay.involved
+  });
   other.snapshots = await unpackSnapshots(snapshots, setup);
   other.select = (agent) => replay.select(agent);
   own.twin = Object.assign(new ConversationView(other, seek, byId("without-faults")), {twin: own});
   replay.on("snapshot", () => {
-    Object.assign(other, {selected: replay.selected, focus: replay.focus, index: other.indexAt(replay.snapshot.step)});
+    Object.assign(other, {
+      selected: replay.selected,
+      focus: replay.focus,
+      index: other.indexAt(replay.snapshot.step)
+    });
     own.twin.arrange();
   });
   // The cause and its effect are to be in view together.
@@ -124,7 +132,8 @@ async function showRun() {
     replay.involved = DATA.story.involved.map((id) => id - 1);
     offerFocus(replay);
   }
-  byId("spacing").value = DATA.setup.hasRobots && DATA.story && DATA.details.reason ? "events" : "time";
+  byId("spacing").value =
+      DATA.setup.hasRobots && DATA.story && DATA.details.reason ? "events" : "time";
   offerQuantities(replay);
   const player = new Player(replay);
   const seek = (step) => player.seek(step);

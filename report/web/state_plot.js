@@ -38,10 +38,7 @@ export class StatePlot {
         parsing: false,
         normalized: true,
         elements: {point: {radius: 0}, line: {borderJoinStyle: "bevel"}},
-        scales: {
-          x: timeAxis(replay.setup),
-          y: axis("state")
-        },
+        scales: {x: timeAxis(replay.setup), y: axis("state")},
         plugins:
             {tooltip: false, legend: {position: "right", labels: {filter: (item) => item.text}}},
         events: [],
@@ -131,8 +128,12 @@ export class StatePlot {
     if (replay.selected !== null) {
       const data =
           this.line(replay.snapshots, (snapshot) => replay.value(replay.selected, snapshot));
-      datasets.unshift(
-          {label: agentLabel(replay.setup, replay.selected + 1), data, borderColor: "#e69f00", borderWidth: 2.5});
+      datasets.unshift({
+        label: agentLabel(replay.setup, replay.selected + 1),
+        data,
+        borderColor: "#e69f00",
+        borderWidth: 2.5
+      });
     }
     const end = Math.max(replay.lastStep, 1);
     if ("truth" in quantity) {

@@ -26,9 +26,8 @@ export class Story {
           isChatter: (flags & 4) !== 0,
           frames: FRAMING.includes(texts[kind]),  // It is shown whatever is searched for.
         }));
-    this.byFrame = new Map(
-        this.events.filter(({peers}) => peers.length > 0)
-            .map((event) => [`${event.agent} ${event.time}`, event]));
+    this.byFrame = new Map(this.events.filter(({peers}) => peers.length > 0)
+                               .map((event) => [`${event.agent} ${event.time}`, event]));
   }
 
   /** The event of the frame that a robot sent at that time, if there is one. */
@@ -53,10 +52,9 @@ export class Story {
 
   /** `words` are in lower case, and it must have them all. */
   matches(event, words) {
-    event.searched = event.searched ||
-        [this.who(event), event.kind === "lost" ? "lost" : "", event.text, event.carried]
-            .join(" ")
-            .toLowerCase();
+    event.searched = event.searched || [
+      this.who(event), event.kind === "lost" ? "lost" : "", event.text, event.carried
+    ].join(" ").toLowerCase();
     return words.every((word) => event.searched.includes(word));
   }
 }

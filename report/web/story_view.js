@@ -60,8 +60,11 @@ export class StoryView {
         parts.push([event]);
     }
     const found = wanted.filter(({frames}) => !frames).length;
-    byId("found").textContent = !isSearch ? "" : `${counted(found, "event")} found` +
-        (matching.length > wanted.length ? `, and ${whole(matching.length - wanted.length)} more under All` : "");
+    byId("found").textContent = !isSearch ? "" :
+                                            `${counted(found, "event")} found` +
+            (matching.length > wanted.length ?
+                 `, and ${whole(matching.length - wanted.length)} more under All` :
+                 "");
     const rows = parts.slice(0, this.limit + this.unfolded.size)
                      .map((part) => (Array.isArray(part) ? this.fold(part) : this.row(part)));
     if (rows.length < parts.length) {
@@ -101,10 +104,11 @@ export class StoryView {
         element("span", {className: "text"}, text),
         ...(carried ? [" ", element("q", {}, carried)] : []),
         ...(note ? [" ", element("small", {}, note)] : []));
-    const className = ["event", kind, mark, event.isQuoted && "quoted", event.isRoutine && "routine"]
-                          .filter(Boolean)
-                          .join(" ")
-                          .replace("line", "printed-text");
+    const className =
+        ["event", kind, mark, event.isQuoted && "quoted", event.isRoutine && "routine"]
+            .filter(Boolean)
+            .join(" ")
+            .replace("line", "printed-text");
     const onclick = () => getSelection().isCollapsed && this.seek(Math.floor(story.stepOf(event)));
     const sign = {added: "+", missing: "−"}[mark] || "";
     return element(

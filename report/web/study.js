@@ -84,11 +84,15 @@ function showCells(sweep) {
     if (number === undefined) return "–";
     return sweep.isTime ? number.toLocaleString("en", tenths) : brief(number, 4);
   };
-  const ofLatency = ["count", "median", "p90", "p99", "max"].map((name) => [
-    name === "count" ? name : `${name}, s`,
-    (cell) => (name === "count" && cell.figures ? whole : text)(cell.figures && cell.figures[name])
-  ]);
-  const figures = measure && measure.latency ? ofLatency : measure ? [
+  const ofLatency = ["count", "median", "p90", "p99", "max"].map(
+      (name) =>
+          [name === "count" ? name : `${name}, s`,
+           (cell) => (name === "count" && cell.figures ? whole : text)(
+               cell.figures && cell.figures[name])]);
+  const figures = measure && measure.latency ?
+      ofLatency :
+      measure ?
+      [
         ["mean", (cell) => text(cell.mean)],
         ["sd", (cell) => text(cell.sd)],
         ["95% interval", (cell) => (cell.ci95 ? cell.ci95.map(text).join(" to ") : "–")],

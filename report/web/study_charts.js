@@ -241,10 +241,8 @@ export function againstDensity(sweep, by, logarithmic) {
   };
   const kind = logarithmic ? {type: "logarithmic", ticks: sparse} : {beginAtZero: true};
   return settings(
-      sweep, "", {
-        x: axis("density d, in agents per open cell", kind),
-        y: axis(meanOf(sweep), kind)
-      },
+      sweep, "",
+      {x: axis("density d, in agents per open cell", kind), y: axis(meanOf(sweep), kind)},
       datasets);
 }
 
@@ -256,7 +254,8 @@ export function distribution(sweep) {
   const data = counts.map((y, bin) => ({x: left + (bin + 0.5) * width, y}));
   const share = cell ? coverage(sweep, cell) : "no runs";
   const {latency} = sweep.measure;
-  const figures = hasFigures(cell) && !latency ? `; mean ${brief(cell.mean, 4)}, median ${brief(cell.median)}, 95th percentile ${
+  const figures = hasFigures(cell) && !latency ?
+      `; mean ${brief(cell.mean, 4)}, median ${brief(cell.median)}, 95th percentile ${
           brief(cell.p95, 4)}` :
       "";
   const title = ([{dataIndex}]) => {
@@ -267,12 +266,18 @@ export function distribution(sweep) {
   return {
     type: "bar",
     data: {
-      datasets:
-          [{label: latency ? "count" : "runs", data, backgroundColor: BLUE, barPercentage: 0.95, categoryPercentage: 1}]
+      datasets: [{
+        label: latency ? "count" : "runs",
+        data,
+        backgroundColor: BLUE,
+        barPercentage: 0.95,
+        categoryPercentage: 1
+      }]
     },
     options: {
       scales: {
-        x: axis(latency ? `${latency}, s` : sweep.measure.axis, { offset: false,
+        x: axis(latency ? `${latency}, s` : sweep.measure.axis, {
+          offset: false,
           min: left,
           max: left + counts.length * width,
           grid: {offset: false},

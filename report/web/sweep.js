@@ -17,7 +17,8 @@ function pooled(name, figure) {
     counted: "measured",
     latency: name,
     figuresOf: (cell) => {
-      const {figures, runs, histogram} = new Map(Object.entries(cell.latencies || {})).get(name) || {};
+      const {figures, runs, histogram} =
+          new Map(Object.entries(cell.latencies || {})).get(name) || {};
       return figures && {mean: figures[figure], count: runs, histogram, figures};
     },
   };
@@ -26,7 +27,8 @@ function pooled(name, figure) {
 /** What the runs can be compared by: the time to consensus, and each metric. */
 export const MEASURES = [
   ...(DATA.hasFeatures ? [TIME] : []),
-  ...DATA.latencies.flatMap((name) => ["p99", "p90", "median", "max", "count"].map((figure) => pooled(name, figure))),
+  ...DATA.latencies.flatMap(
+      (name) => ["p99", "p90", "median", "max", "count"].map((figure) => pooled(name, figure))),
   ...DATA.metrics.map((name) => ({
                         title: name,
                         axis: name,

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <string>
 #include "robot/init/outbox.hpp"
 #include "util/descriptors.hpp"
+#include <string>
 
 namespace covey {
 

@@ -6,9 +6,9 @@
 
 #include <sys/resource.h>
 
+#include "robot/init/assertion_pipe.hpp"
 #include "robot/init/outbox.hpp"
 #include "robot/init/spawn.hpp"
-#include "robot/init/assertion_pipe.hpp"
 
 namespace covey {
 

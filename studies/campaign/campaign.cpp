@@ -140,7 +140,8 @@ private:
     const std::array<std::uint64_t, Sighting::levels> counts =
         guide_ ? guide_->reach().counts : Reach{}.counts;
     keeper_->save(next_run(), std::accumulate(counts.begin(), counts.end(), std::uint64_t{0}),
-                  guide_ ? guide_->memory() : Json{}, pool_.stats().properties.tallies(scenario_, pool_.stats().runs));
+                  guide_ ? guide_->memory() : Json{},
+                  pool_.stats().properties.tallies(scenario_, pool_.stats().runs));
     next_save_ = std::chrono::steady_clock::now() + std::chrono::seconds{5};
   }
 

@@ -40,7 +40,8 @@ std::string failures_section(const std::vector<CampaignFailure>& failures) {
       rows);
 }
 
-std::string properties_section(const CampaignRecord& record, const std::vector<PropertyTally>& tonight) {
+std::string properties_section(const CampaignRecord& record,
+                               const std::vector<PropertyTally>& tonight) {
   std::string rows;
   for (const PropertyTally& tally : record.properties) {
     const auto now = std::ranges::find(tonight, tally.name, &PropertyTally::name);
@@ -49,10 +50,15 @@ std::string properties_section(const CampaignRecord& record, const std::vector<P
         R"(<tr><td class="sentence"><code>{}</code></td><td class="{}">{}</td><td class="number">{}</td><td class="number">{}</td><td class="number">{}</td></tr>)"
         "\n",
         html_text(tally.name), is_bad ? "bad" : "",
-        now == tonight.end() ? "not seen" : now->broke > 0 ? "broke" : now->held > 0 ? "held" : "never reached", tally.held, tally.broke, tally.unreached);
+        now == tonight.end() ? "not seen"
+        : now->broke > 0     ? "broke"
+        : now->held > 0      ? "held"
+                             : "never reached",
+        tally.held, tally.broke, tally.unreached);
   }
   return fmt::format(
-      "<p>The figures count runs, over all nights. A run that ends early, or has no line to judge, has not reached a property.</p>\n"
+      "<p>The figures count runs, over all nights. A run that ends early, or has no line to judge, "
+      "has not reached a property.</p>\n"
       R"(<table id="properties"><tr><th>Property</th><th>Last night</th><th class="number">Held</th><th class="number">Broke</th><th class="number">Not reached</th></tr>)"
       "\n{}</table>\n",
       rows);
@@ -78,11 +84,15 @@ std::string nights_section(const CampaignRecord& record) {
 
 } // namespace
 
-std::string campaign_index(const CampaignRecord& record, const std::vector<CampaignFailure>& failures, const std::vector<PropertyTally>& tonight) {
-  return make_plain_page(fmt::format("The campaign of {}", record.scenario),
-                         fmt::format("<p>{} in {}.</p>\n<h2>Failures</h2>\n{}<h2>Properties</h2>\n{}<h2>Nights</h2>\n{}",
-                                     counted(failures.size(), "failure"),
-                                     counted(record.runs, "run"), failures_section(failures), properties_section(record, tonight), nights_section(record)));
+std::string campaign_index(const CampaignRecord& record,
+                           const std::vector<CampaignFailure>& failures,
+                           const std::vector<PropertyTally>& tonight) {
+  return make_plain_page(
+      fmt::format("The campaign of {}", record.scenario),
+      fmt::format(
+          "<p>{} in {}.</p>\n<h2>Failures</h2>\n{}<h2>Properties</h2>\n{}<h2>Nights</h2>\n{}",
+          counted(failures.size(), "failure"), counted(record.runs, "run"),
+          failures_section(failures), properties_section(record, tonight), nights_section(record)));
 }
 
 } // namespace covey

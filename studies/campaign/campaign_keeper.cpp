@@ -114,11 +114,13 @@ void CampaignKeeper::write_page(const Failure& failure, const CampaignFailure& e
   }
 }
 
-void CampaignKeeper::save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned, const std::vector<PropertyTally>& tonight) {
+void CampaignKeeper::save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned,
+                          const std::vector<PropertyTally>& tonight) {
   record_.properties = tonight;
   for (const PropertyTally& earlier : earlier_properties_) {
     auto tally = std::ranges::find(record_.properties, earlier.name, &PropertyTally::name);
-    tally = tally != record_.properties.end() ? tally : record_.properties.insert(tally, {earlier.name});
+    tally = tally != record_.properties.end() ? tally
+                                              : record_.properties.insert(tally, {earlier.name});
     tally->held += earlier.held;
     tally->broke += earlier.broke;
     tally->unreached += earlier.unreached;

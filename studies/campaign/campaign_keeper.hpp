@@ -21,7 +21,8 @@ public:
   /// Shrinks those that `take` has left for later.
   void work_out_waiting();
   /// `learned` is null if the hunt is blind.
-  void save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned, const std::vector<PropertyTally>& tonight);
+  void save(std::uint64_t all_runs, std::uint64_t reach, const Json& learned,
+            const std::vector<PropertyTally>& tonight);
 
   std::vector<CampaignFailure> failures() const;
   const std::optional<std::string>& kept_state() const { return kept_state_; }

@@ -42,10 +42,12 @@ std::string CampaignRecord::text() const {
                        night.new_failures);
   });
   const Json counts = json_list(properties, [](const PropertyTally& tally) {
-    return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached", tally.unreached);
+    return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached",
+                       tally.unreached);
   });
   return spread(json_object("covey_campaign", campaign_version, "scenario", scenario, "runs", runs,
-                            "nights", all_nights, "failures", failures, "properties", counts, "learned", learned),
+                            "nights", all_nights, "failures", failures, "properties", counts,
+                            "learned", learned),
                 2) +
          "\n";
 }
@@ -68,7 +70,8 @@ CampaignRecord CampaignRecord::parse(const std::string& text, const std::string&
                           tally.at("last_run"), tally.at("times")};
   }
   for (const Json& tally : all.at("properties")) {
-    record.properties.push_back({tally.at("name"), false, tally.at("held"), tally.at("broke"), tally.at("unreached")});
+    record.properties.push_back(
+        {tally.at("name"), false, tally.at("held"), tally.at("broke"), tally.at("unreached")});
   }
   return record;
 } catch (const Json::exception& error) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "util/json.hpp"
 #include "studies/hunt/property_counts.hpp"
+#include "util/json.hpp"
 #include <map>
 #include <string>
 #include <vector>
@@ -32,10 +32,10 @@ struct CampaignRecord {
 
   std::string scenario; ///< Its name.
   std::uint64_t runs = 0;
-  std::vector<Night> nights;            ///< The latest few hundred.
-  std::map<std::string, Tally> tallies; ///< By ID.
+  std::vector<Night> nights;             ///< The latest few hundred.
+  std::map<std::string, Tally> tallies;  ///< By ID.
   std::vector<PropertyTally> properties; ///< Over all nights.
-  Json learned;                         ///< As `Guide::memory` gives it, or null.
+  Json learned;                          ///< As `Guide::memory` gives it, or null.
 
   /// With a line for each night, failure and kept run, so that a diff is short.
   std::string text() const;

@@ -34,17 +34,21 @@ Scenario with_seed(Scenario scenario, std::uint64_t seed) {
 /// goes by its expectation.
 class PropertyWitness final : public TrialObserver {
 public:
-  PropertyWitness(std::string property, std::size_t trials) : property_(std::move(property)), tested_(trials) {}
+  PropertyWitness(std::string property, std::size_t trials)
+      : property_(std::move(property)), tested_(trials) {}
 
   bool has_tested(std::size_t trial) {
-    return property_.substr(0, property_.find(' ')).ends_with("unreachable") || property_.empty() || tested_[trial];
+    return property_.substr(0, property_.find(' ')).ends_with("unreachable") || property_.empty() ||
+           tested_[trial];
   }
   void begin_trial(std::uint64_t index) override { trial_ = index; }
   void end_trial(const World& world) override {
-    const std::span<const Property> all = world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{};
+    const std::span<const Property> all =
+        world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{};
     const bool is_unchanged = std::ranges::count(all, property_, &Property::name) > 0;
     tested_[trial_] = std::ranges::any_of(all, [&](const Property& one) {
-      return one.state == Property::State::held && (is_unchanged ? one.name == property_ : property_.starts_with(one.expectation));
+      return one.state == Property::State::held &&
+             (is_unchanged ? one.name == property_ : property_.starts_with(one.expectation));
     });
   }
 
@@ -129,7 +133,7 @@ private:
     SightingRecorder sightings{tries.size(), 2 * plan_.until};
     VictimRecorder victims{tries.size(), most_faults};
     PropertyWitness witness{saved_.property, tries.size()};
- observers.insert(observers.end(), {&sightings, &victims, &witness});
+    observers.insert(observers.end(), {&sightings, &victims, &witness});
     TrialObservers all{observers};
     const std::uint64_t before = executor_.stats().runs;
     const std::optional<TrialExecutor::Match> find = executor_.first(
@@ -179,8 +183,8 @@ private:
   }
 
   void weigh(const Try& one, VictimRecorder& victims, std::size_t trial, bool has_tested) {
- bool is_evidence = has_tested;
- was_tested_ = was_tested_ || has_tested;
+    bool is_evidence = has_tested;
+    was_tested_ = was_tested_ || has_tested;
     for (std::size_t own = 0; own < saved_.faults.size(); ++own) {
       const std::size_t index = *one.own_from + own;
       const bool has_acted =
@@ -199,9 +203,11 @@ private:
                                        "a limit of virtual time; mend that first";
     }
     if (!was_tested_) {
- return fmt::format("no run with its faults reached {}; check that the programs still print or assert that", saved_.property);
-}
-const auto idle = std::ranges::find(ever_acted_, false);
+      return fmt::format(
+          "no run with its faults reached {}; check that the programs still print or assert that",
+          saved_.property);
+    }
+    const auto idle = std::ranges::find(ever_acted_, false);
     if (idle == ever_acted_.end()) {
       return "its faults never all took effect in one run";
     }

@@ -100,7 +100,7 @@ SavedFailure read_saved_failure(const std::string& path, const std::string& text
                      .id = note.id.empty() ? std::filesystem::path{path}.stem().string() : note.id,
                      .has_id = !note.id.empty(),
                      .sentence = sentence_in(lines),
-.property = note.property,
+                     .property = note.property,
                      .is_shrunk = note.is_shrunk,
                      .seed = seed ? seed->whole(0, std::numeric_limits<std::uint64_t>::max()) : 1};
   const std::vector<Value> items =

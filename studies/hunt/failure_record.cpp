@@ -27,7 +27,8 @@ bool can_be_recorded(const Failure& failure) {
   return !failure.result.fatal || (failure.result.step > 0 && failure.deterministic);
 }
 
-FailureReplay::FailureReplay(Scenario reproducer, const Failure& failure, const FailureFiles& files, const Deadlines& deadlines, bool compares)
+FailureReplay::FailureReplay(Scenario reproducer, const Failure& failure, const FailureFiles& files,
+                             const Deadlines& deadlines, bool compares)
     : scenario_(std::move(reproducer)), faultless_(scenario_) {
   const auto run = [&](const Scenario& scenario, const std::string& logs,
                        const std::vector<RunObserver*>& own) {
@@ -53,7 +54,10 @@ FailureReplay::FailureReplay(Scenario reproducer, const Failure& failure, const 
   details_.what_broke = what_failed(failure.result, scenario_);
   for (std::size_t index = 0; index < failure.effects.size(); ++index) {
     const FaultEffect& effect = failure.effects[index];
-    details_.spans.push_back({effect.struck ? Trigger::at(*effect.struck, scenario_.step_length()) : effect.first_hit.value_or(effect.as_run.from), effect.last_hit.value_or(effect.as_run.until), fault_sentence(failure, index, scenario_)});
+    details_.spans.push_back({effect.struck ? Trigger::at(*effect.struck, scenario_.step_length())
+                                            : effect.first_hit.value_or(effect.as_run.from),
+                              effect.last_hit.value_or(effect.as_run.until),
+                              fault_sentence(failure, index, scenario_)});
   }
   faultless_.faults = pinned_among(scenario_.faults);
   if (compares && faultless_.faults != scenario_.faults && buffer_.story()) {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "backends/backend.hpp"
-#include "report/report_file.hpp"
-#include "studies/hunt/failure.hpp"
 #include "report/replay_buffer.hpp"
+#include "report/report_file.hpp"
 #include "report/story/story.hpp"
+#include "studies/hunt/failure.hpp"
 
 namespace covey {
 
@@ -22,7 +22,8 @@ bool can_be_recorded(const Failure& failure);
 class FailureReplay {
 public:
   /// It makes the runs, and writes all the files but the page. Throws `InputError` and `RunError`.
-  FailureReplay(Scenario reproducer, const Failure& failure, const FailureFiles& files, const Deadlines& deadlines, bool compares);
+  FailureReplay(Scenario reproducer, const Failure& failure, const FailureFiles& files,
+                const Deadlines& deadlines, bool compares);
 
   /// None for a crowd of controllers.
   std::optional<Story> story() const;

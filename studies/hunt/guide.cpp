@@ -145,7 +145,8 @@ std::optional<Trial> Guide::seek_goal(RandomStream& random) {
   };
   std::vector<const Place*> starts;
   for (const auto& [goal, is_met] : goals_) {
-    if (Place* witness = is_met ? nullptr : place_of(goal, Sighting::Goal::met); witness != nullptr && witness->passes++ == 0) {
+    if (Place* witness = is_met ? nullptr : place_of(goal, Sighting::Goal::met);
+        witness != nullptr && witness->passes++ == 0) {
       Trial trial{witness->run->seed, scenario_.faults};
       std::ranges::copy(witness->run->faults, std::back_inserter(trial.faults));
       return trial;
@@ -158,7 +159,9 @@ std::optional<Trial> Guide::seek_goal(RandomStream& random) {
     return std::nullopt;
   }
   const Place* start = starts[random.word() % starts.size()];
-  Trial trial = vary(start != nullptr && random.chance(0.7) ? *start : places_[random.word() % places_.size()], random);
+  Trial trial = vary(
+      start != nullptr && random.chance(0.7) ? *start : places_[random.word() % places_.size()],
+      random);
   for (Fault& fault : std::span{trial.faults}.subspan(scenario_.faults.size())) {
     for (std::uint32_t turn = random.scale(24); turn > 0; --turn) {
       fault = stronger(fault, random);
@@ -172,21 +175,21 @@ Fault Guide::stronger(const Fault& fault, RandomStream& random) const {
     return fault;
   }
   Fault more = fault;
-    const Step extra = random.scale(std::max<Step>(
-        std::min(fault.until.step, plan_.until) - std::min(fault.from.step, plan_.until), 1));
-    if (random.chance(0.5)) {
-      more.until = std::max(
-          fault.until,
-          Trigger{std::min(std::min(fault.until.step, plan_.until) + extra,
-                           plan_.until - std::min(plan_.until, fault.kind->longest_hold(fault)))});
-    } else if (random.chance(0.7)) {
-      more.from = {fault.from.step - std::min(fault.from.step, extra)};
-    } else {
-      fault.kind->make_certain(more);
-    }
-    const bool is_asked_for =
-        std::ranges::any_of(plan_.kinds, [&](const HuntedKind& kind) { return kind.admits(more); });
-    return is_asked_for ? more : fault;
+  const Step extra = random.scale(std::max<Step>(
+      std::min(fault.until.step, plan_.until) - std::min(fault.from.step, plan_.until), 1));
+  if (random.chance(0.5)) {
+    more.until = std::max(
+        fault.until,
+        Trigger{std::min(std::min(fault.until.step, plan_.until) + extra,
+                         plan_.until - std::min(plan_.until, fault.kind->longest_hold(fault)))});
+  } else if (random.chance(0.7)) {
+    more.from = {fault.from.step - std::min(fault.from.step, extra)};
+  } else {
+    fault.kind->make_certain(more);
+  }
+  const bool is_asked_for =
+      std::ranges::any_of(plan_.kinds, [&](const HuntedKind& kind) { return kind.admits(more); });
+  return is_asked_for ? more : fault;
 }
 
 const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const {
@@ -218,7 +221,8 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     if (sighting.goal != Sighting::Goal::none) {
       goals_[sighting.key >> 2U] |= sighting.goal == Sighting::Goal::met;
     }
-    if (sighting.goal == Sighting::Goal::open || (places_.size() == most_places && !by_key_.contains(sighting.key))) {
+    if (sighting.goal == Sighting::Goal::open ||
+        (places_.size() == most_places && !by_key_.contains(sighting.key))) {
       continue;
     }
     const auto [entry, is_new] = by_key_.try_emplace(sighting.key, places_.size());
@@ -231,8 +235,9 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
         added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
-    const bool is_stale_witness = sighting.goal == Sighting::Goal::met && std::exchange(place.passes, 1) > 1;
- if (is_new || is_stale_witness || before <= place.faults_before) {
+    const bool is_stale_witness =
+        sighting.goal == Sighting::Goal::met && std::exchange(place.passes, 1) > 1;
+    if (is_new || is_stale_witness || before <= place.faults_before) {
       place.faults_before = before;
       run = run ? run
                 : std::make_shared<const KeptRun>(

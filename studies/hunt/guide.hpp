@@ -1,8 +1,8 @@
 #pragma once
 
+#include <map>
 #include <unordered_map>
 #include <unordered_set>
-#include <map>
 
 #include "model/faults/random_stream.hpp"
 #include "studies/hunt/sighting.hpp"
@@ -77,7 +77,8 @@ private:
   std::array<std::unordered_set<std::uint32_t>, Sighting::levels> recalled_;
   std::uint64_t course_ = 0; ///< A hash of the `sound` run.
   std::optional<double> least_margin_;
-  std::map<std::uint64_t, bool> goals_; ///< Whether each has been met, by its key without the last two bits.
+  std::map<std::uint64_t, bool>
+      goals_;     ///< Whether each has been met, by its key without the last two bits.
   Place closest_; ///< It has a run once faults have lowered that.
 };
 

@@ -50,7 +50,7 @@ Sighting sighting_from(const Json& row) {
           .peer = row.at(5),
           .level = row.at(1),
           .disk_call = row.at(6),
- .goal = row.at(11)};
+          .goal = row.at(11)};
 }
 
 bool fits(const Sighting& where, const Scenario& scenario) {
@@ -108,7 +108,8 @@ Json Guide::memory() const {
         .insert(static_cast<std::uint32_t>(place.where.key));
   }
   std::ranges::stable_sort(ranked, {}, [](const Place* place) {
-    return std::tuple{place->where.goal != Sighting::Goal::met, place->where.level > Sighting::Level::change, place->faults_before};
+    return std::tuple{place->where.goal != Sighting::Goal::met,
+                      place->where.level > Sighting::Level::change, place->faults_before};
   });
   ranked.resize(std::min(ranked.size(), most_kept_places));
 
@@ -125,8 +126,8 @@ Json Guide::memory() const {
     }
     if (number < runs.size()) {
       Json row = sighting_json(place->where);
-      row.insert(row.end(),
-                 {place->faults_before, place->times_seen, place->times_chosen, place->passes, place->where.goal});
+      row.insert(row.end(), {place->faults_before, place->times_seen, place->times_chosen,
+                             place->passes, place->where.goal});
       runs[number]["places"].push_back(std::move(row));
     }
   }
@@ -196,7 +197,10 @@ void Guide::recall(const Json& memory, const Sightings& sound) {
       kept->sightings.push_back(where);
       by_key_[where.key] = places_.size();
       places_.push_back({kept, where, row.at(7), std::max(row.at(8).get<std::uint32_t>(), 1U),
-                         row.at(9), goes_on_with_passes && where.goal == Sighting::Goal::none ? row.at(10).get<std::uint32_t>() : 0});
+                         row.at(9),
+                         goes_on_with_passes && where.goal == Sighting::Goal::none
+                             ? row.at(10).get<std::uint32_t>()
+                             : 0});
       std::uint64_t& alike = reach_.counts.at(static_cast<std::size_t>(where.level));
       alike = std::max<std::uint64_t>(alike, 1);
     }

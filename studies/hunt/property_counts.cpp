@@ -1,13 +1,14 @@
 #include "studies/hunt/property_counts.hpp"
 
-#include <algorithm>
-#include <map>
 #include "config/keys/goal.hpp"
 #include "model/world/digest.hpp"
+#include <algorithm>
+#include <map>
 
 namespace covey {
 
-void PropertyCounts::count(const std::string& name, bool is_goal, std::uint64_t held, std::uint64_t broke) {
+void PropertyCounts::count(const std::string& name, bool is_goal, std::uint64_t held,
+                           std::uint64_t broke) {
   const std::uint64_t hash = mix_text(0, name);
   auto* entry = std::ranges::find(entries_.data(), entries_.data() + size_, hash, &Entry::hash);
   if (entry == entries_.data() + size_) {
@@ -26,8 +27,10 @@ void PropertyCounts::add(const World& world) {
   if (verdict.violation && verdict.violation->property.empty()) {
     count(verdict.violation->expectation, false, 0, 1);
   }
-  for (const Property& one : world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{}) {
-    count(one.name, one.is_goal, one.state == Property::State::held ? 1 : 0, one.state == Property::State::broke ? 1 : 0);
+  for (const Property& one :
+       world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{}) {
+    count(one.name, one.is_goal, one.state == Property::State::held ? 1 : 0,
+          one.state == Property::State::broke ? 1 : 0);
   }
 }
 
@@ -39,7 +42,8 @@ void PropertyCounts::add(const PropertyCounts& other) {
 }
 
 // An expectation that is no `Property` has held in each run that passed.
-std::vector<PropertyTally> PropertyCounts::tallies(const Scenario& scenario, std::uint64_t runs) const {
+std::vector<PropertyTally> PropertyCounts::tallies(const Scenario& scenario,
+                                                   std::uint64_t runs) const {
   std::map<std::string, PropertyTally> all;
   for (const std::string& key : expectation_names(scenario)) {
     all[key.substr(key.find('.') + 1)].held = passed_;
@@ -55,7 +59,7 @@ std::vector<PropertyTally> PropertyCounts::tallies(const Scenario& scenario, std
     PropertyTally& tally = all[entry.name.str()];
     tally.is_goal = entry.is_goal;
     tally.name = entry.name.str();
- tally.held = tally.is_quoted() ? entry.held : passed_;
+    tally.held = tally.is_quoted() ? entry.held : passed_;
     tally.broke = entry.broke;
   }
   std::vector<PropertyTally> list;

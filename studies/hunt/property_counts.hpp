@@ -1,11 +1,11 @@
 #pragma once
 
+#include "model/world/world.hpp"
+#include "process/shared_memory.hpp"
 #include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
-#include "model/world/world.hpp"
-#include "process/shared_memory.hpp"
 
 namespace covey {
 
@@ -20,7 +20,9 @@ struct PropertyTally {
   /// Whether it is a `Property`, whose name quotes a pattern or a message.
   bool is_quoted() const { return name.ends_with('\''); }
   bool is_unmet() const { return is_goal && held + broke == 0; }
-  std::string unmet_text() const { return "no run reached " + name + ", so the hunt has not tested that"; }
+  std::string unmet_text() const {
+    return "no run reached " + name + ", so the hunt has not tested that";
+  }
 };
 
 /// Those figures for some runs, in memory that can be shared or sent.
@@ -32,7 +34,7 @@ public:
 
   /// All that the scenario expects and its programs have asserted, by name, after that many runs.
   std::vector<PropertyTally> tallies(const Scenario& scenario, std::uint64_t runs) const;
-  
+
   /// Whether there were more than it has room for.
   bool is_full() const { return size_ == entries_.size(); }
 

@@ -33,7 +33,9 @@ std::string comment(const std::string& text, std::string_view indent = "") {
 }
 
 FailureNote note_on(const Failure& failure, Time step_length) {
-  FailureNote note{.id = failure.result.id.str(), .property = failure.result.property.str(), .is_shrunk = failure.shrunk};
+  FailureNote note{.id = failure.result.id.str(),
+                   .property = failure.result.property.str(),
+                   .is_shrunk = failure.shrunk};
   const auto moment = [&](Trigger when) {
     return when.step == never
                ? std::nullopt

@@ -35,13 +35,20 @@ void SightingRecorder::begin_trial(std::uint64_t index) {
 }
 
 void SightingRecorder::end_trial(const World& world) {
-  for (const Property& property : world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{}) {
+  for (const Property& property :
+       world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{}) {
     if (property.is_goal && result_->count < result_->room.size()) {
       using enum Sighting::Goal;
-      const Sighting::Goal goal = property.state != Property::State::unreached ? met : property.agent != 0 ? near : open;
-      result_->room.at(result_->count++) = {.key = mix_text(0, property.name) << 2U | static_cast<std::uint8_t>(goal),
-          .time = property.time, .step = static_cast<Step>(property.time / world.scenario().step_length()) + 1,
-          .agent = std::max<AgentId>(property.agent, 1), .level = Level::change, .goal = goal};
+      const Sighting::Goal goal = property.state != Property::State::unreached ? met
+                                  : property.agent != 0                        ? near
+                                                                               : open;
+      result_->room.at(result_->count++) = {
+          .key = mix_text(0, property.name) << 2U | static_cast<std::uint8_t>(goal),
+          .time = property.time,
+          .step = static_cast<Step>(property.time / world.scenario().step_length()) + 1,
+          .agent = std::max<AgentId>(property.agent, 1),
+          .level = Level::change,
+          .goal = goal};
     }
   }
   if (const PathJudge* judge = world.path_judge()) {

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "process/shared_memory.hpp"
+#include "studies/hunt/property_counts.hpp"
 #include "studies/hunt/trial_result.hpp"
 #include "studies/sweep/sweep.hpp"
-#include "studies/hunt/property_counts.hpp"
 
 namespace covey {
 

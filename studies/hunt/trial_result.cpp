@@ -15,7 +15,8 @@ TrialResult::Kind kind_of(FailureKind failure_kind) {
 }
 
 TrialResult with_id(TrialResult result, const AgentNames& names) {
-  if (const std::string property = result.property.str(); !property.empty()) { // Its lines differ only in names.
+  if (const std::string property = result.property.str();
+      !property.empty()) { // Its lines differ only in names.
     result.id = failure_id(result.name(), property);
     return result;
   }

@@ -24,7 +24,7 @@ struct TrialResult {
   AgentId agent = 0;
   FixedText<128> expectation;
   FixedText<240> property{}; ///< As in `Violation`.
-  FixedText<8> id; ///< As `failure_id` gives it.
+  FixedText<8> id;           ///< As `failure_id` gives it.
   FixedText<16> digest;
   FixedText<> reason;
   FixedText<512> globals; ///< Those of Python that have changed, where there is a digest.

@@ -2,8 +2,8 @@
 
 #include "model/faults/stages.hpp"
 #include "model/link/frame_headers.hpp"
-#include "util/text.hpp"
 #include "report/story/frame_words.hpp"
+#include "util/text.hpp"
 #include <algorithm>
 #include <ranges>
 
@@ -177,12 +177,15 @@ void VictimRecorder::find_words(std::size_t faults) {
   }
   std::optional<NamedFrames> named;
   for (std::size_t fault = 0; fault < faults; ++fault) {
-    for (Victims::One& one : std::span{own(fault).first}.first(own(fault).are_all_known() ? own(fault).count : 0)) {
-      if (const auto frame = sent.find({one.time.value_or(Time{-1}), one.from, one.number}); frame != sent.end()) {
+    for (Victims::One& one :
+         std::span{own(fault).first}.first(own(fault).are_all_known() ? own(fault).count : 0)) {
+      if (const auto frame = sent.find({one.time.value_or(Time{-1}), one.from, one.number});
+          frame != sent.end()) {
         if (!named) {
- named = name_frames(frames);
-}
-        const FrameWords& words = named->words.at(static_cast<std::size_t>(std::distance(sent.begin(), frame)));
+          named = name_frames(frames);
+        }
+        const FrameWords& words =
+            named->words.at(static_cast<std::size_t>(std::distance(sent.begin(), frame)));
         one.words = words.is_dissected ? printable(words.name, 90) : "";
       }
     }
@@ -212,9 +215,9 @@ void VictimRecorder::end_trial(const World& world) {
     }
   }
   if (finds_words_ && world.scenario().has_robots()) {
- find_words(plan.all().size());
-}
-passed_[trial_] = is_success(world.verdict().outcome);
+    find_words(plan.all().size());
+  }
+  passed_[trial_] = is_success(world.verdict().outcome);
 }
 
 std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial, bool finds_words) {
@@ -229,7 +232,10 @@ std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial, b
 }
 
 std::optional<Time> struck_at(const Fault& fault, const Victims& victims) {
-  return victims.start && fault.waits_for_each_agent() && !fault.when->sends && fault.when->after == Time{} ? std::optional{victims.start->event} : std::nullopt;
+  return victims.start && fault.waits_for_each_agent() && !fault.when->sends &&
+                 fault.when->after == Time{}
+             ? std::optional{victims.start->event}
+             : std::nullopt;
 }
 
 Fault as_run(const Fault& fault, const Victims& victims) {

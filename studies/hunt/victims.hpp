@@ -59,7 +59,8 @@ inline constexpr Time window_margin = std::chrono::milliseconds{20};
 class VictimRecorder final : public TrialObserver {
 public:
   VictimRecorder(std::size_t trials, std::size_t most_faults, bool finds_words = false)
-: finds_words_(finds_words), most_faults_(most_faults), victims_(trials * most_faults + 1), passed_(trials) {}
+      : finds_words_(finds_words), most_faults_(most_faults), victims_(trials * most_faults + 1),
+        passed_(trials) {}
 
   const Victims& of(std::size_t trial, std::size_t fault) {
     return victims_[trial * most_faults_ + fault];
@@ -92,7 +93,8 @@ private:
 };
 
 /// Runs a trial, and gives the victims of each of its faults.
-std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial, bool finds_words = false);
+std::vector<Victims> find_victims(TrialExecutor& executor, const Trial& trial,
+                                  bool finds_words = false);
 
 /// When a fault stopped its robot, if that was within a step.
 std::optional<Time> struck_at(const Fault& fault, const Victims& victims);

@@ -28,7 +28,8 @@ std::string protocol_words(std::span<const Victims::One> all) {
   constexpr std::size_t most_named = 3;
   std::vector<std::string> names;
   for (const Victims::One& one : all) {
-    if (const std::string words = one.words.str(); !words.empty() && std::ranges::count(names, words) == 0) {
+    if (const std::string words = one.words.str();
+        !words.empty() && std::ranges::count(names, words) == 0) {
       names.push_back(words);
     }
   }
@@ -43,7 +44,7 @@ std::string protocol_words(std::span<const Victims::One> all) {
 
 std::string victims_text(const Victims& victims, const Fault& fault, const AgentNames& names) {
   if (struck_at(fault, victims)) {
-const std::string call = victims.start->disk_call.str();
+    const std::string call = victims.start->disk_call.str();
     return fmt::format("at {}{}", moment_text(victims.start->event),
                        call.empty() ? "" : ", just as it was to " + call + ",");
   }
@@ -76,7 +77,8 @@ const std::string call = victims.start->disk_call.str();
   if (all.size() == 1) {
     return fmt::format("the {}{} {} at {} was", noun, protocol_words(all), ends, start);
   }
-  return fmt::format("{} {}s{} {} {} were", all.size(), noun.empty() ? "frame" : noun, protocol_words(all), ends,
+  return fmt::format("{} {}s{} {} {} were", all.size(), noun.empty() ? "frame" : noun,
+                     protocol_words(all), ends,
                      start == end ? "at " + start : fmt::format("between {} and {}", start, end));
 }
 

@@ -54,7 +54,8 @@ void see_effects(TrialExecutor& executor, Failure& failure) {
     failure.effects.push_back({as_run(fault, victims), victims.hits > 0 || failure.result.fatal,
                                victims_text(victims, fault, executor.scenario().names()),
                                telling_places(fault, victims)});
- failure.effects.back().struck = victims.count > 0 ? victims.first[0].time : struck_at(fault, victims);
+    failure.effects.back().struck =
+        victims.count > 0 ? victims.first[0].time : struck_at(fault, victims);
     if (const std::span<const Victims::One> hit = victims.known();
         fault.nth && !hit.empty() && hit.front().time) {
       const Fault span = between_frames(fault, *hit.front().time, *hit.back().time,
@@ -98,7 +99,8 @@ Failure work_out(const Scenario& scenario, Failure failure, const SearchOptions&
   return failure;
 }
 
-std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial, const SweepOptions& options) {
+std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial,
+                                 const SweepOptions& options) {
   TrialExecutor executor{scenario, options};
   const std::optional<TrialResult> result = executor.examine(trial);
   if (!result || result->kind == TrialResult::Kind::passed) {

@@ -11,6 +11,7 @@ namespace covey {
 Failure work_out(const Scenario& scenario, Failure failure, const SearchOptions& options);
 
 /// Runs a trial as it is, and sees what each fault did. None if it passes, or the options end it.
-std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial, const SweepOptions& options);
+std::optional<Failure> look_into(const Scenario& scenario, const Trial& trial,
+                                 const SweepOptions& options);
 
 } // namespace covey

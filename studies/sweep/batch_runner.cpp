@@ -69,13 +69,14 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
     runner_.emplace(scenario, TrialOptions{timeout_}, stop_);
   }
   take_turn(*runner_, batch, usual_turn, [&](const RunRecord& record, RunExtras extras) {
- made.add(record, std::move(extras));
+    made.add(record, std::move(extras));
     return true;
   });
 }
 
 void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) const {
-  const bool has_samples = std::ranges::any_of(std::views::values(scenario.metrics), &MetricSpec::is_latency);
+  const bool has_samples =
+      std::ranges::any_of(std::views::values(scenario.metrics), &MetricSpec::is_latency);
   const std::size_t most_run_bytes = has_samples ? 16 * limits::mebibyte : 32'768;
   constexpr std::size_t most_turn_bytes = limits::mebibyte / 2;
   Shared<char> results{most_turn_bytes + most_run_bytes};

@@ -22,8 +22,8 @@ std::string unpack_text(std::string_view& bytes) {
 } // namespace
 
 void append_run(std::string& bytes, const RunRecord& record, const RunExtras& extras) {
- pack(bytes, record, extras.metrics.size());
- for (const auto& [name, value] : extras.metrics) {
+  pack(bytes, record, extras.metrics.size());
+  for (const auto& [name, value] : extras.metrics) {
     pack_text(bytes, name);
     pack(bytes, value);
   }
@@ -44,7 +44,8 @@ RunRecord take_run(std::string_view& bytes, RunExtras& extras) {
   }
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
     std::vector<double>& samples = extras.latencies[unpack_text(bytes)];
-    std::generate_n(std::back_inserter(samples), unpack<std::size_t>(bytes), [&] { return unpack<double>(bytes); });
+    std::generate_n(std::back_inserter(samples), unpack<std::size_t>(bytes),
+                    [&] { return unpack<double>(bytes); });
   }
   extras.reason = unpack_text(bytes);
   return record;

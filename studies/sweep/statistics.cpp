@@ -15,7 +15,8 @@
 namespace covey {
 namespace {
 
-std::span<const double> sorted_in(std::map<std::string, std::vector<double>>& all, const std::string& name) {
+std::span<const double> sorted_in(std::map<std::string, std::vector<double>>& all,
+                                  const std::string& name) {
   const auto found = all.find(name);
   if (found == all.end()) {
     return {};
@@ -147,7 +148,9 @@ std::vector<std::string> Tally::metric_names() const {
 
 std::set<std::string> SweepResult::metric_names() const {
   std::set<std::string> names = metric_columns_in(*this);
-  std::erase_if(names, [](const std::string& name) { return !latency_of(name).empty() || name.ends_with(samples_suffix); });
+  std::erase_if(names, [](const std::string& name) {
+    return !latency_of(name).empty() || name.ends_with(samples_suffix);
+  });
   return names;
 }
 

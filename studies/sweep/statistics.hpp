@@ -59,7 +59,9 @@ public:
   std::vector<std::string> metric_names() const;
   /// The seconds of all runs, in rising order, and how many runs have measured any.
   std::span<const double> samples_of(const std::string& latency) const;
-  std::size_t runs_with(const std::string& latency) const { return values_of(latency + ".max").size(); }
+  std::size_t runs_with(const std::string& latency) const {
+    return values_of(latency + ".max").size();
+  }
 
 private:
   std::uint64_t runs_ = 0;

@@ -109,7 +109,8 @@ std::vector<std::string> metric_columns_of(const Scenario& scenario) {
   std::vector<std::string> columns;
   for (const auto& [name, metric] : scenario.metrics) {
     columns.push_back(metric.is_latency() ? name + std::string{samples_suffix} : name);
-    for (const std::string_view figure : std::span{latency_figures}.first(metric.is_latency() ? latency_figures.size() : 0)) {
+    for (const std::string_view figure :
+         std::span{latency_figures}.first(metric.is_latency() ? latency_figures.size() : 0)) {
       columns.push_back(fmt::format("{}.{}", name, figure));
     }
   }

@@ -32,7 +32,9 @@ Study read_study(const Node& base, const std::string& path, const std::vector<Ax
 std::uint32_t fingerprint(const Scenario& scenario);
 
 /// A sweep has a metric for each `sometimes`, which is 1 in a run that met it, and else 0.
-inline std::string sometimes_column(std::size_t index) { return "sometimes." + std::to_string(index); }
+inline std::string sometimes_column(std::size_t index) {
+  return "sometimes." + std::to_string(index);
+}
 /// A table has a latency's seconds in a column of this name, with blanks between them.
 inline constexpr std::string_view samples_suffix = ".samples";
 /// Those that a table of the scenario has for its metrics.

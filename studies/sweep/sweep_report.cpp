@@ -65,7 +65,9 @@ Json result_data(const std::set<std::string>& latencies, const VariantResult& va
   }
   for (const std::string& name : latencies) {
     if (const std::span<const double> samples = variant.tally.samples_of(name); !samples.empty()) {
-      data["latencies"][name] = {{"figures", latency_json(samples)}, {"runs", variant.tally.runs_with(name)}, {"histogram", histogram_data(samples)}};
+      data["latencies"][name] = {{"figures", latency_json(samples)},
+                                 {"runs", variant.tally.runs_with(name)},
+                                 {"histogram", histogram_data(samples)}};
     }
   }
   for (const std::string& metric : variant.tally.metric_names()) {
@@ -86,13 +88,15 @@ std::string sweep_report(const SweepResult& result, const std::string& command,
                          const std::vector<std::string>& warnings) {
   const std::set<std::string> latencies = result.latency_names();
   Json cells = Json::array();
-  std::ranges::transform(result.variants, std::back_inserter(cells), [&](const VariantResult& variant) { return result_data(latencies, variant); });
+  std::ranges::transform(
+      result.variants, std::back_inserter(cells),
+      [&](const VariantResult& variant) { return result_data(latencies, variant); });
   Json data{{"name", result.name},
             {"keys", json_list(result.keys)},
             {"cells", cells},
             {"hasFeatures", result.has_features},
             {"metrics", json_list(result.metric_names())},
-{"latencies", json_list(latencies)},
+            {"latencies", json_list(latencies)},
             {"command", command},
             {"warnings", json_list(warnings)}};
   if (const std::optional<DensityFit> fit = fit_density(result)) {

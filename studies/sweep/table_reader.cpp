@@ -61,7 +61,8 @@ std::unique_ptr<std::istream> in_utf8(std::unique_ptr<std::istream> stream,
 bool is_metric_column(const std::string& column) {
   const std::size_t dot = std::min(column.find('.'), column.size());
   return metric_name_problem(column.substr(0, dot)).empty() &&
-         (dot == column.size() || !latency_of(column).empty() || column.substr(dot) == samples_suffix ||
+         (dot == column.size() || !latency_of(column).empty() ||
+          column.substr(dot) == samples_suffix ||
           column == sometimes_column(parse_whole(column.substr(dot + 1)).value_or(0)));
 }
 
@@ -171,7 +172,8 @@ bool TableReader::split_row() {
   ++line_;
   const std::uint64_t start = offset_;
   bool quoted = false;
-  const bool has_samples = std::ranges::any_of(metric_places_, [](const auto& column) { return column.first.ends_with(samples_suffix); });
+  const bool has_samples = std::ranges::any_of(
+      metric_places_, [](const auto& column) { return column.first.ends_with(samples_suffix); });
   for (int byte = bytes.sbumpc(); byte != EOF; byte = bytes.sbumpc()) {
     const auto letter = static_cast<char>(byte);
     // Only a latency's samples make a long row.
@@ -240,7 +242,9 @@ bool TableReader::next(TableRow& row) {
                                              : unmarked(field(table::reason))}; // R's for none.
   for (const auto& [name, place] : metric_places_) {
     if (const std::optional<double> value =
-            name.ends_with(samples_suffix) ? std::nullopt : parse_number(varied_value(fields_[place], separator_))) {
+            name.ends_with(samples_suffix)
+                ? std::nullopt
+                : parse_number(varied_value(fields_[place], separator_))) {
       row.extras.metrics[name] = *value;
     }
   }
@@ -275,13 +279,16 @@ void TableReader::read_latencies(RunExtras& extras) const {
     const std::string column = latency_of(metric) + std::string{samples_suffix};
     std::vector<double>& samples = extras.latencies[latency_of(metric)];
     const auto place = metric_places_.find(column);
-    for (const std::string_view word : split(place == metric_places_.end() ? std::string_view{} : fields_[place->second], ' ')) {
-      if (const std::optional<double> sample = parse_number(varied_value(std::string{word}, separator_))) {
+    for (const std::string_view word :
+         split(place == metric_places_.end() ? std::string_view{} : fields_[place->second], ' ')) {
+      if (const std::optional<double> sample =
+              parse_number(varied_value(std::string{word}, separator_))) {
         samples.push_back(*sample);
       }
     }
     if (static_cast<double>(samples.size()) != count) {
-      fail(fmt::format("{} has {}, and {} says {}; a spreadsheet may have cut it, so use the table as the sweep wrote it",
+      fail(fmt::format("{} has {}, and {} says {}; a spreadsheet may have cut it, so use the table "
+                       "as the sweep wrote it",
                        column, counted(samples.size(), "number"), metric, count));
     }
   }

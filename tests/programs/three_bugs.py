@@ -1,5 +1,6 @@
 """A dispatcher and a vehicle with three independent bugs. MENDED names those that are mended."""
 
+import contextlib
 import os
 import socket
 import time
@@ -36,7 +37,5 @@ for pallet in 1, 2:
         request, answer = f"{verb} {pallet}".encode(), None
         while answer != request:
             radio.sendto(request, ("agent-1", 7000))
-            try:
+            with contextlib.suppress(TimeoutError):
                 answer = radio.recv(99)
-            except TimeoutError:
-                pass

@@ -1,4 +1,4 @@
-"""A campaign under mpirun, on two hosts that are containers, of which one or the other is killed."""
+"""A campaign under mpirun, on two hosts that are containers, with one or the other killed."""
 
 import json
 import os

@@ -245,9 +245,15 @@ class Examples(ServiceCase, ComposeCase):
         self.assertEqual(self.run_file(*words)["warnings"], [])
         self.assertEqual(self.log_of("manager").splitlines()[-1], outcome)
         scenario = (self.folder / "orders.yaml").read_text()
-        follow_tutorial(self, "tutorial-programs.md", os.environ | {"PATH": f"{COVEY.parent}:{os.environ['PATH']}"})
+        follow_tutorial(
+            self,
+            "tutorial-programs.md",
+            os.environ | {"PATH": f"{COVEY.parent}:{os.environ['PATH']}"},
+        )
         self.assertEqual((self.folder / "orders.yaml").read_text(), scenario)
-        self.assertIn("MQTT PUBLISH north-hall-7/orders/", (self.folder / "orders-failure.html").read_text())
+        self.assertIn(
+            "MQTT PUBLISH north-hall-7/orders/", (self.folder / "orders-failure.html").read_text()
+        )
 
     def test_the_warehouses_dead_zone_alone_brings_its_bug_out(self):
         site = ROOT / "examples/warehouse/site.yaml"

@@ -225,7 +225,10 @@ class Studies(Case):
         wait = covey.run(scenario).check().metrics["wait"]["p99"]
         self.assertAlmostEqual(wait, 0.5, 2)
         self.assertEqual(covey.sweep(scenario, runs=1)["wait.samples"][0], [wait])
-        with self.assertRaisesRegex(AssertionError, "no run reached sometimes 'retry'"), warnings.catch_warnings(action="ignore"):
+        with (
+            self.assertRaisesRegex(AssertionError, "no run reached sometimes 'retry'"),
+            warnings.catch_warnings(action="ignore"),
+        ):
             covey.hunt(scenario, runs=3).check()
 
     def test_ctrl_c_stops_each_and_leaves_no_process(self):

@@ -46,13 +46,17 @@ class Lines(PropertyCase):
     def test_at_most_once_goes_by_the_value_over_all_robots_and_quotes_both_lines(self):
         expect = {"at_most_once": [r"EXECUTED (\S+)", r"paid (\w+) for (\w+)"]}
         first = prints((0.2, "EXECUTED o1"), (0, "paid ann for o1"), (0, "paid ann for o2"))
-        self.assertEqual(self.judge(first, prints((0.5, "EXECUTED o2")), expect=expect)["warnings"], [])
+        self.assertEqual(
+            self.judge(first, prints((0.5, "EXECUTED o2")), expect=expect)["warnings"], []
+        )
         second = prints((0.5, "\x1b[33mEXECUTED o1\x1b[0m"))
         for words in SPLITS:
             run = self.judge(first, IDLE, second, expect=expect, status=1, words=words)
             violation = run["violation"]
             self.assertEqual((violation["agents"], violation["value"]), ([1, 3], "o1"))
-            quoted = [(line["agent"], line["line"], round(line["time"], 1)) for line in violation["lines"]]
+            quoted = [
+                (line["agent"], line["line"], round(line["time"], 1)) for line in violation["lines"]
+            ]
             self.assertEqual(quoted, [(1, "EXECUTED o1", 0.2), (3, "EXECUTED o1", 0.5)])
             self.assertRegex(run["reason"], 'agent 3 printed "EXECUTED o1".* agent 1 had printed')
         self.assertEqual(self.fates()["expect.at_most_once"], "failure")
@@ -66,7 +70,9 @@ class Lines(PropertyCase):
         self.assertIn("(agent 2 printed", judge((1.55, "took o1"), status=1)["reason"])
         for answers in [(1, "took o2")], [(0.2, "took o1")]:
             run = judge(*answers, status=1)
-            self.assertEqual((run["steps"], run["violation"]["lines"][0]["line"]), (16, "dispatch o1"))
+            self.assertEqual(
+                (run["steps"], run["violation"]["lines"][0]["line"]), (16, "dispatch o1")
+            )
         self.assertIn("had no lines to judge", judge(status=0, asked=2.2)["warnings"][0])
         self.assertEqual(self.fates()["expect.leads_to"], "skipped")
 
@@ -106,13 +112,18 @@ class Hunts(PropertyCase):
 
     def test_sometimes_fails_no_run_but_a_hunt_that_never_meets_it(self):
         keys = {"duration": "5s", "hunt": {"kinds": ["loss", "delay"], "until": "3s"}}
-        file = self.scenario(shell(self.WATCH), IDLE, expect={"sometimes": ["reconnected", "never"]}, **keys)
+        file = self.scenario(
+            shell(self.WATCH), IDLE, expect={"sometimes": ["reconnected", "never"]}, **keys
+        )
         self.assertEqual(self.run_file(file, "--junit", self.junit)["warnings"], [])
         self.assertEqual(self.fates()["expect.sometimes"], "skipped")
         words = "hunt", file, "--campaign", self.folder / "hunts", "--junit", self.junit
         night = result(*words, "--runs", 30, status=1)
         self.assertEqual((night["found"], night["unmet"]), (False, ["sometimes 'never'"]))
-        self.assertEqual(self.fates(), {"hunt": "", "sometimes 'never'": "failure", "sometimes 'reconnected'": ""})
+        self.assertEqual(
+            self.fates(),
+            {"hunt": "", "sometimes 'never'": "failure", "sometimes 'reconnected'": ""},
+        )
         index = (self.folder / "hunts/index.html").read_text()
         self.assertRegex(index, r"sometimes 'never'.*never reached.*>0<.*>0<.*>30<")
         self.assertRegex(index, r"programs_succeed.*held.*>30<")
@@ -121,17 +132,22 @@ class Hunts(PropertyCase):
 
     def test_one_rule_is_one_failure_and_its_retest_is_stale_once_the_line_is_gone(self):
         def fleet(line):
-            script = f"for job in red green; do echo {line}; ping -c1 -W0.3 agent-2 >/dev/null || echo {line}; done"
+            retry = f"ping -c1 -W0.3 agent-2 >/dev/null || echo {line}"
+            script = f"for job in red green; do echo {line}; {retry}; done"
             keys = {"duration": "2s", "hunt": {"kinds": ["loss"]}}
             return self.scenario(shell(script), IDLE, expect={"at_most_once": r"did (\w+)"}, **keys)
 
         hunts = self.folder / "hunts"
-        [failure] = result("hunt", fleet("did $job"), "--campaign", hunts, "--runs", 20, status=1)["failures"]
+        [failure] = result("hunt", fleet("did $job"), "--campaign", hunts, "--runs", 20, status=1)[
+            "failures"
+        ]
         self.assertGreater(failure["times"], 1)
         [stale] = self.retest(fleet("made $job"), hunts, "--runs", 6)["failures"]
         self.assertEqual(stale["verdict"], "stale")
         self.assertIn("reached at_most_once", stale["reason"])
-        self.assertEqual(self.verdicts(fleet("did $job$((n += 1))"), hunts, "--runs", 6, status=0), ["fixed"])
+        self.assertEqual(
+            self.verdicts(fleet("did $job$((n += 1))"), hunts, "--runs", 6, status=0), ["fixed"]
+        )
 
 
 class Latencies(PropertyCase):
@@ -156,7 +172,9 @@ class Latencies(PropertyCase):
         numpy.testing.assert_allclose([figures[name] for name in names], expected, rtol=1e-9)
 
     def test_the_percentiles_are_numpys_in_a_run_and_pooled_in_a_sweep_that_is_resumed(self):
-        file = self.scenario(self.WORK, duration="3s", metrics=LATENCY, expect={"sometimes": "took 30"})
+        file = self.scenario(
+            self.WORK, duration="3s", metrics=LATENCY, expect={"sometimes": "took 30"}
+        )
         runs = [self.exact(file, seed) for seed in (1, 2, 3, 4)]
         for figures, samples in runs:
             self.assertFigures(figures, samples)
@@ -164,16 +182,25 @@ class Latencies(PropertyCase):
         covey("sweep", file, "--runs", 2, "--csv", table)
         [cell] = result("sweep", file, "--runs", 4, "--csv", table, "--resume")["cells"]
         self.assertFigures(cell["metrics"]["latency"], numpy.concatenate([s for _, s in runs]))
-        self.assertEqual(cell["metrics"]["sometimes.0"]["mean"], numpy.mean([len(s) > 30 for _, s in runs]))
+        self.assertEqual(
+            cell["metrics"]["sometimes.0"]["mean"], numpy.mean([len(s) > 30 for _, s in runs])
+        )
         with table.open() as rows:
-            self.assertEqual([float(row["latency.p99"]) for row in csv.DictReader(rows)], [f["p99"] for f, _ in runs])
+            self.assertEqual(
+                [float(row["latency.p99"]) for row in csv.DictReader(rows)],
+                [f["p99"] for f, _ in runs],
+            )
         table.write_text(re.sub(r" [0-9.e-]+,", ",", table.read_text(), count=1))
         self.assertIn("a spreadsheet may have cut it", covey("report", table, status=2).stderr)
 
     def test_what_was_never_answered_is_not_passed_over(self):
         run = self.judge(prints((0.1, "dispatch a")), metrics=LATENCY)
-        self.assertEqual(run["metrics"]["latency"], {"count": 0} | dict.fromkeys(("median", "p90", "p99", "max")))
-        self.assertIn('leaves out 1 line that no `to` has followed, as "dispatch a"', run["warnings"][0])
+        self.assertEqual(
+            run["metrics"]["latency"], {"count": 0} | dict.fromkeys(("median", "p90", "p99", "max"))
+        )
+        self.assertIn(
+            'leaves out 1 line that no `to` has followed, as "dispatch a"', run["warnings"][0]
+        )
 
 
 class Assertions(PropertyCase):
@@ -184,13 +211,16 @@ class Assertions(PropertyCase):
         robots = {"count": 2, "command": [sys.executable, str(ASSERTIONS / "robot.py")]}
         run = self.judge(robots)
         self.assertEqual(run["warnings"], [])
-        self.assertEqual(self.states(run), {"reachable 'it starts'": "held", "sometimes 'it has to wait long'": "unreached"})
+        self.assertEqual(
+            self.states(run),
+            {"reachable 'it starts'": "held", "sometimes 'it has to wait long'": "unreached"},
+        )
         file = self.scenario(robots, duration="4s", hunt={"kinds": ["loss"], "until": "2s"})
         self.assertEqual(self.hunt(file, "--runs", 1)["unmet"], ["sometimes 'it has to wait long'"])
         self.assertEqual(self.hunt(file, "--runs", 16, status=0)["unmet"], [])
         failure = self.hunt(file, "--set", "agents.0.env.PATIENCE=2")["failure"]
-        told = """agent 2 broke the assertion always 'it is patient' \\(robot.py:\\d+\\), with {"tries": 2}, after"""
-        self.assertRegex(failure["sentence"], told)
+        told = "agent 2 broke the assertion always 'it is patient'"
+        self.assertRegex(failure["sentence"], told + r' .robot.py:[0-9]+., with {"tries": 2}, aft')
         for words in SPLITS:
             self.assertEqual(self.run_file(self.out, *words, status=1)["digest"], failure["digest"])
 
@@ -206,12 +236,20 @@ class Assertions(PropertyCase):
 
         for clock in self.clock, REAL_TIME:
             run = self.judge(robot(9, 9), clock=clock, goal={"kind": "exit"}, duration="30s")
-            names = "always 'the battery has charge'", "unreachable 'it is overcharged'", "reachable 'it is half full'"
-            self.assertEqual(self.states(run), dict(zip(names, ("held", "held", "unreached"), strict=True)))
+            names = (
+                "always 'the battery has charge'",
+                "unreachable 'it is overcharged'",
+                "reachable 'it is half full'",
+            )
+            self.assertEqual(
+                self.states(run), dict(zip(names, ("held", "held", "unreached"), strict=True))
+            )
             self.assertEqual([self.fates()[name] for name in names], ["", "", "skipped"])
             for charge, name in (0, names[0]), (101, names[1]):
                 run = self.judge(robot(9, charge, 9), clock=clock, status=1, duration="30s")
-                self.assertEqual((run["violation"]["property"], self.fates()[name]), (name, "failure"))
+                self.assertEqual(
+                    (run["violation"]["property"], self.fates()[name]), (name, "failure")
+                )
 
     def test_the_pipe_can_be_truncated_as_gos_sdk_does_and_a_foreign_line_gets_a_warning(self):
         robot = python("""

@@ -46,8 +46,13 @@ class Text(StoryCase):
         self.assertEqual(sorted(events, key=lambda event: event["time"]), events)
         turn = [event["kind"] for event in events].index("parting")
         self.assertEqual({event["mark"] for event in events[:turn]}, {"same"})
-        self.assertEqual([event["kind"] for event in events[turn + 1 : turn + 3]], ["fault", "lost"])
-        self.assertEqual((events[turn + 2]["carried"], events[turn + 2]["note"]), ("done o4", "Why: a loss fault. It was never sent again."))
+        self.assertEqual(
+            [event["kind"] for event in events[turn + 1 : turn + 3]], ["fault", "lost"]
+        )
+        self.assertEqual(
+            (events[turn + 2]["carried"], events[turn + 2]["note"]),
+            ("done o4", "Why: a loss fault. It was never sent again."),
+        )
         added = [e["text"] for e in events if (e["kind"], e["mark"]) == ("line", "added")]
         self.assertEqual(added[:2], ["dispatch o4 to 9", "EXECUTED o4 <b>now</b></script>"])
         self.assertEqual([e["agent"] for e in events if e["quoted"]], story["involved"][:2])
@@ -57,13 +62,17 @@ class Text(StoryCase):
         self.assertEqual(len(re.findall(r"(?:order|done|EXECUTED) o[0-3]", found)), 3, found)
         self.assertNotRegex(found, "\x1b|x1b")
         self.assertIn("it has boss and", covey("explain", file, "--agents", "bos", status=2).stderr)
-        self.assertIn("does not fail", covey("explain", file, "--set", "faults=[]", status=1).stderr)
+        self.assertIn(
+            "does not fail", covey("explain", file, "--set", "faults=[]", status=1).stderr
+        )
 
     def test_a_lost_segment_tells_when_the_capture_has_it_again(self):
         talker = shell("sleep 0.5; echo 'stop the belt' | socat -u - TCP:agent-2:7000")
         loss = {"kind": "loss", "p": 1, "match": {"contains": "belt"}, "nth": "1..2"}
         listener = shell("socat -u TCP-LISTEN:7000 -")
-        file = self.scenario(talker, listener, duration="4s", faults=[loss], expect={"never_prints": "stop"})
+        file = self.scenario(
+            talker, listener, duration="4s", faults=[loss], expect={"never_prints": "stop"}
+        )
         capture = self.folder / "run.pcapng"
         self.run_file(file, "--pcap", capture, status=1)
         sent = 'tcp contains "belt" && frame.packet_flags_direction == 2'
@@ -71,7 +80,9 @@ class Text(StoryCase):
         _, second, third = map(float, times.stdout.split())
         lost = next(event for event in self.events(file) if event["kind"] == "lost")
         self.assertEqual(lost["carried"], "stop the belt")
-        self.assertIn(f"2 times from {second:.3f} s, and got through at {third:.3f} s", lost["note"])
+        self.assertIn(
+            f"at {second:.3f} s and {third:.3f} s, and the last got through", lost["note"]
+        )
 
     def test_dns_rtps_and_mavlink_have_their_own_words(self):
         os.environ["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
@@ -88,7 +99,13 @@ class Text(StoryCase):
         dds[0]["command"].append("5Hz")
         file = self.scenario(sender, *dds, duration="2s", expect={"all_print": "never"})
         names = "\n".join({event["text"] for event in self.events(file, "--all")})
-        for words in r"DNS query \S+ A dock.fleet", "MAVLink HEARTBEAT", r"RTPS DATA\(p\)", "RTPS DATA.* DDSPerf", "UDP datagram on port 123":
+        for words in (
+            r"DNS query \S+ A dock.fleet",
+            "MAVLink HEARTBEAT",
+            r"RTPS DATA\(p\)",
+            "RTPS DATA.* DDSPerf",
+            "UDP datagram on port 123",
+        ):
             self.assertRegex(names, words)
 
     def test_tshark_changes_a_hunts_words_and_not_what_it_finds(self):
@@ -121,8 +138,12 @@ class Text(StoryCase):
 
 
 class Page(StoryCase, PageCase):
-    LABELS = """return [...document.querySelectorAll(arguments[0])].map(e => e.getBoundingClientRect())
-        .filter(box => box.width > 0).map(box => [box.left, box.top + 2, box.right, box.bottom - 2])"""
+    LABELS = """return [...document.querySelectorAll(arguments[0])]
+        .map(e => e.getBoundingClientRect()).filter(box => box.width > 0)
+        .map(box => [box.left, box.top + 2, box.right, box.bottom - 2])"""
+    HEADS = """return [...document.querySelectorAll('#conversation .heads button')]
+        .filter(e => !e.hidden).sort((a, b) => a.offsetLeft - b.offsetLeft)
+        .map(e => e.textContent)"""
     MAP_LABELS = """const boxes = [], pen = document.getElementById('map').getContext('2d');
         pen.fillText = (text) => {
           const {a, e, f} = pen.getTransform(), half = a * pen.measureText(text).width / 2;
@@ -152,7 +173,9 @@ class Page(StoryCase, PageCase):
             self.assertGreater(self.find("#story").size["width"], 1250)
             self.assertRegex(self.text("#outcome"), r"violation at [\d.]+ s")
             self.assertEqual(self.texts("#story .quoted .who"), culprits)
-            self.assertEqual(self.texts("#story .quoted .text")[0], "EXECUTED o4 <b>now</b></script>")
+            self.assertEqual(
+                self.texts("#story .quoted .text")[0], "EXECUTED o4 <b>now</b></script>"
+            )
             self.assertIn("<img src=x", self.text("#story q"))
             self.assertEqual(self.texts("#story img, #story .what b"), [])
             self.shoot(f"story-{count}")
@@ -171,8 +194,7 @@ class Page(StoryCase, PageCase):
                 self.find(f"#spacing [value={spacing}]").click()
                 self.assertApart(self.js(self.LABELS, "#conversation svg text"), 8)
                 self.assertApart(self.js(self.LABELS, "#conversation .heads button"), 3)
-                heads = self.js("""return [...document.querySelectorAll('#conversation .heads button')]
-                    .filter(e => !e.hidden).sort((a, b) => a.offsetLeft - b.offsetLeft).map(e => e.textContent)""")
+                heads = self.js(self.HEADS)
                 self.assertEqual(heads[:3], [*culprits, "boss"])
                 self.shoot(f"conversation-{count}-{focus}-{spacing}")
             self.assertIn("done o4", self.text("#conversation .dropped text"))
@@ -184,13 +206,19 @@ class Page(StoryCase, PageCase):
             self.shoot(f"map-{count}")
 
     def test_a_sweep_charts_a_pooled_p99(self):
-        pings = shell("for n in $(seq 9); do echo ask $n; ping -c1 -i0.1 -w2 agent-2 >/dev/null; echo got $n; done")
+        pings = shell(
+            "for n in $(seq 9); do echo ask $n; ping -c1 -i0.1 -w2 agent-2; echo got $n; done"
+        )
         metrics = {"wait": {"from": r"ask (\d)", "to": r"got (\d)"}}
         file = self.scenario(pings, IDLE, duration="9s", metrics=metrics, radio={"loss": 0})
-        cells = result("sweep", file, "--vary", "radio.loss=0,0.3", "--runs", 3, "--report", self.page)["cells"]
+        cells = result(
+            "sweep", file, "--vary", "radio.loss=0,0.3", "--runs", 3, "--report", self.page
+        )["cells"]
         self.open()
         self.assertEqual(self.texts("#charts h2")[0], "wait p99 against radio.loss")
-        drawn = self.js("return Object.values(Chart.instances)[0].data.datasets[0].data.map(p => p.y)")
+        drawn = self.js(
+            "return Object.values(Chart.instances)[0].data.datasets[0].data.map(p => p.y)"
+        )
         self.assertEqual(drawn, [cell["metrics"]["wait"]["p99"] for cell in cells])
         self.assertGreater(drawn[1], 10 * drawn[0])
         self.shoot("sweep")

@@ -5,8 +5,8 @@
 #include <sys/statvfs.h>
 #include <sys/vfs.h>
 
-#include "robot/tracer/call_table.hpp"
 #include "robot/contract.hpp"
+#include "robot/tracer/call_table.hpp"
 
 namespace covey {
 namespace {
@@ -73,7 +73,9 @@ Decision on_folder_change(Guest& guest, Thread& thread, Call& call) {
 }
 
 Decision on_resize(Guest& guest, Thread& thread, Call& call) {
-  if (const SharedFile file = call.number == SYS_ftruncate ? guest.descriptors.find(thread, call.integer(0)) : nullptr; file && call[1] == 0) {
+  if (const SharedFile file =
+          call.number == SYS_ftruncate ? guest.descriptors.find(thread, call.integer(0)) : nullptr;
+      file && call[1] == 0) {
     if (struct stat pipe{}; stat(assertion_pipe, &pipe) == 0 && id_of(pipe) == file->id) {
       return Decision::answer(0); // Go's SDK gives up on a file that it cannot truncate.
     }

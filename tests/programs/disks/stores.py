@@ -37,7 +37,8 @@ def load():
         return base.execute("select max(count) from counts").fetchone()[0] or 0
     if not os.path.exists(state):
         return 0
-    lines = open(state).read().split("\n")[:-1]
+    with open(state) as file:
+        lines = file.read().split("\n")[:-1]
     return int(lines[-1]) if lines else 0
 
 

@@ -13,7 +13,9 @@ if me == 1:
     for order, worker in enumerate([*range(2, 6), count - 1]):
         for target in worker, worker + 1:
             print(f"dispatch o{order} to {target}")
-            radio.sendto(b"order o%d <img src=x onerror=alert(1)>" % order, (f"agent-{target}", 7000))
+            radio.sendto(
+                b"order o%d <img src=x onerror=alert(1)>" % order, (f"agent-{target}", 7000)
+            )
             try:
                 radio.recv(99)
                 break
