@@ -31,6 +31,11 @@ std::string locate_scenario(const std::string& name) {
     throw InputError(fmt::format(
         "{}: there is no such file; for the ready scenario, write just \"{}\"", name, stem));
   }
+  if (fs::exists(fs::path{name} / "campaign.json", ignored)) {
+    throw InputError(fmt::format("{0}: is a campaign, and this needs a scenario first, or one "
+                                 "failure, as in {0}/failures/ID.yaml",
+                                 name));
+  }
   if (name.find_first_of("./\\") != std::string::npos || fs::is_regular_file(name, ignored)) {
     return name;
   }

@@ -64,17 +64,20 @@ std::string command_for(const Arguments& arguments, const SweepResult& result,
 }
 
 void mention_limits(const Arguments& arguments, const SweepResult& result) {
-  std::uint64_t count = 0;
-  std::string command;
-  for (const VariantResult& variant : result.variants) {
-    if (count == 0 && variant.tally.in_doubt() > 0) {
-      command = command_for(arguments, result, variant, variant.tally.first_seed_in_doubt());
+  for (const auto& [some, what] : {std::pair{&Tally::in_doubt, "met a limit of virtual time"},
+                                   {&Tally::with_warnings, "had warnings"}}) {
+    std::uint64_t count = 0;
+    std::string command;
+    for (const VariantResult& variant : result.variants) {
+      const SomeRuns& runs = (variant.tally.*some)();
+      command = count == 0 && runs.count > 0
+                    ? command_for(arguments, result, variant, runs.first_seed)
+                    : command;
+      count += runs.count;
     }
-    count += variant.tally.in_doubt();
-  }
-  if (count > 0) {
-    warn(fmt::format("{} met a limit of virtual time, which this names: {}", counted(count, "run"),
-                     command));
+    if (count > 0) {
+      warn(fmt::format("{} {}, which this names: {}", counted(count, "run"), what, command));
+    }
   }
 }
 

@@ -125,7 +125,7 @@ void add_property(const Property& property, const RunSummary& summary, Suite& su
   }
 }
 
-/// A test for each thing that some run must reach.
+/// A test for each thing that some run must reach, and for each rule that none has.
 void add_goals(const HuntSummary& summary, Suite& suite) {
   for (const PropertyTally& tally : summary.properties()) {
     if (tally.is_goal) {
@@ -134,6 +134,8 @@ void add_goals(const HuntSummary& summary, Suite& suite) {
                              : summary.judges_goals() ? "failure"
                                                       : "skipped",
                              "unmet", tally.unmet_text()});
+    } else if (tally.is_quoted() && tally.held + tally.broke == 0) {
+      suite.tests.push_back({tally.name, "skipped", "", tally.unmet_text()});
     }
   }
 }

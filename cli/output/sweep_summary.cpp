@@ -55,8 +55,11 @@ Json variant_json(const SweepResult& result, const std::set<std::string>& metric
   if (result.has_features) {
     add_figures(object, variant.tally.figures());
   }
-  if (variant.tally.in_doubt() > 0) {
-    object["in_doubt"] = variant.tally.in_doubt();
+  if (variant.tally.in_doubt().count > 0) {
+    object["in_doubt"] = variant.tally.in_doubt().count;
+  }
+  if (variant.tally.with_warnings().count > 0) {
+    object["with_warnings"] = variant.tally.with_warnings().count;
   }
   object["density"] = variant.density();
   for (const std::string& name : latencies) {

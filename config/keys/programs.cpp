@@ -248,6 +248,9 @@ ValueType<std::vector<LeadsTo>> leads_to_type() {
       },
       [](const Value& value, LeadsTo& rule, ReadContext& context) {
         require_like_brackets(value, "cause", "effect");
+        if (!rule.within.time) {
+          warn_of_bare_steps(*value.find("within"), rule.within.whole_steps(), context);
+        }
         if (rule.within.steps >= context.scenario.max_steps) {
           value.find("within")->fail(
               "is not shorter than the run, so it could never fail; lower it, or raise `duration`");

@@ -8,6 +8,7 @@ std::optional<std::pair<LinePairs::Cause, Time>> LinePairs::take(const ProgramEv
   std::optional<std::pair<Cause, Time>> pair;
   const std::optional<std::string> cause = cause_.value_in(line.text);
   if (const std::optional<std::string> effect = effect_.value_in(line.text)) {
+    ambiguous_line_ = ambiguous_line_.empty() && cause == effect ? line.text : ambiguous_line_;
     if (const auto place = by_value_.extract(*effect); !place.empty()) {
       pair = {std::move(waiting_.extract(place.mapped()).mapped()), line.time};
     } else if (slack_ > Time{} && !cause) {

@@ -29,6 +29,8 @@ public:
     return waiting_.empty() ? nullptr : &waiting_.begin()->second;
   }
   std::size_t waiting() const { return waiting_.size(); }
+  /// The first line that matched both patterns with one value, or empty.
+  const std::string& ambiguous_line() const { return ambiguous_line_; }
 
 private:
   using Place = std::multimap<Time, Cause>::iterator;
@@ -36,6 +38,7 @@ private:
   Pattern cause_;
   Pattern effect_;
   Time slack_;
+  std::string ambiguous_line_;
   std::multimap<Time, Cause> waiting_;
   std::map<std::string, Place> by_value_;
   std::map<std::string, Time> early_effects_;

@@ -163,15 +163,9 @@ void ProgramChecker::judge_exit(const ProgramEvent& exit, Step step) {
 }
 
 void ProgramChecker::warn_of_gaps(Step last) {
-  std::ranges::copy(latencies_.warnings(time_of(last, scenario_.step_length())),
-                    std::back_inserter(summary_.warnings));
-  for (const Property& property : properties()) {
-    if (!property.is_goal && property.state == Property::State::unreached &&
-        property.expectation != assertion_expectation) {
-      summary_.warnings.push_back(
-          fmt::format("{} had no lines to judge; check its pattern", property.name));
-    }
-  }
+  const Time end = time_of(last, scenario_.step_length());
+  std::ranges::copy(properties_.warnings(end), std::back_inserter(summary_.warnings));
+  std::ranges::copy(latencies_.warnings(end), std::back_inserter(summary_.warnings));
   for (const ServiceTracker::Trouble& trouble : services_.troubles()) {
     summary_.warnings.push_back(name_of({trouble.agent, process_of_service(trouble.service)}) +
                                 " " + trouble.text);

@@ -100,6 +100,30 @@ bool PropertyChecker::awaits_effects() const {
   return std::ranges::any_of(rules_, [](const LinePairs& rule) { return rule.waiting() > 0; });
 }
 
+std::vector<std::string> PropertyChecker::warnings(Time end) const {
+  std::vector<std::string> texts;
+  for (std::size_t index = 0; index < place_of_rule(rules_.size()); ++index) {
+    const Property& property = properties_[index];
+    const std::size_t rule = index - once_.size();
+    const LinePairs::Cause* cause = index < once_.size() ? nullptr : rules_[rule].longest_waiting();
+    const bool is_unreached = property.state == Property::State::unreached;
+    if (index >= once_.size() && !rules_[rule].ambiguous_line().empty() &&
+        scenario_.expect.leads_to[rule].cause != scenario_.expect.leads_to[rule].effect) {
+      texts.push_back(fmt::format(
+          "the line {} matches both sides of {}, so a repeated cause counts as its own effect",
+          excerpt(rules_[rule].ambiguous_line()), property.name));
+    } else if (cause != nullptr && (is_unreached || end - cause->line.time > within(rule) / 2)) {
+      texts.push_back(fmt::format("at the end, {} was still waiting for the effect of {}, from {}; "
+                                  "a longer run would judge it",
+                                  property.name, excerpt(cause->line.text),
+                                  moment_text(cause->line.time)));
+    } else if (is_unreached) {
+      texts.push_back(fmt::format("{} had no lines to judge; check its pattern", property.name));
+    }
+  }
+  return texts;
+}
+
 Time PropertyChecker::within(std::size_t rule) const {
   return scenario_.expect.leads_to[rule].within.length(scenario_.step_length());
 }

@@ -23,6 +23,8 @@ public:
                                         Step step);
   std::optional<Verdict> check_deadlines(Step step);
   bool awaits_effects() const;
+  /// For a run that has passed at that time: what makes that mean less.
+  std::vector<std::string> warnings(Time end) const;
 
   /// The scenario's, in the order above, and then the assertions.
   const std::vector<Property>& properties() const { return properties_; }

@@ -199,7 +199,7 @@ class HuntResult:
         return _failure_text(story, self.path, repeat or self.details["command"], self.page)
 
     def check(self) -> "HuntResult":
-        """Raises `AssertionError` for a failure, for something unmet, or if it cannot be trusted."""
+        """Raises `AssertionError` for a failure or something unmet, or if it cannot be trusted."""
         __tracebackhide__ = True
         if explanation := self.explain():
             raise AssertionError(explanation)

@@ -2,6 +2,7 @@
 
 #include "util/pattern.hpp"
 #include <algorithm>
+#include <array>
 #include <map>
 #include <ranges>
 #include <set>
@@ -9,13 +10,12 @@
 namespace covey {
 namespace {
 
-/// `alike` compares two of a time. Both lists are in the order of their times.
+/// Both lists are in the order of their times.
 template <class Item, class Alike>
 Time first_difference(const std::vector<const Item*>& own, const std::vector<const Item*>& other,
                       Alike alike) {
-  const auto [mine, theirs] = std::ranges::mismatch(own, other, [&](const Item* a, const Item* b) {
-    return a->time == b->time && alike(*a, *b);
-  });
+  const auto [mine, theirs] = std::ranges::mismatch(
+      own, other, [&](const Item* a, const Item* b) { return alike(*a, *b); });
   return std::min(mine == own.end() ? Time::max() : (*mine)->time,
                   theirs == other.end() ? Time::max() : (*theirs)->time);
 }
@@ -44,18 +44,26 @@ std::optional<Time> parting_of(const StoryRecord& run, const StoryRecord& sound)
   using Deed = StoryRecord::Deed;
   const Time whole = std::max(run.whole_from(), sound.whole_from());
   const Time after = whole == Time{} ? Time{-1} : whole;
-  const Time time = std::min(
-      first_difference(in_time_order(std::views::values(run.sent()), after),
-                       in_time_order(std::views::values(sound.sent()), after),
-                       [](const Sent& a, const Sent& b) {
-                         return a.from == b.from && a.copies == b.copies &&
-                                (!a.payload || !b.payload ||
-                                 (a.payload->data == b.payload->data &&
-                                  a.payload->body == b.payload->body));
-                       }),
-      first_difference(
-          in_time_order(run.deeds(), after), in_time_order(sound.deeds(), after),
-          [](const Deed& a, const Deed& b) { return a.agent == b.agent && a.text == b.text; }));
+  Time time = first_difference(
+      in_time_order(std::views::values(run.sent()), after),
+      in_time_order(std::views::values(sound.sent()), after), [](const Sent& a, const Sent& b) {
+        return a.time == b.time && a.from == b.from && a.copies == b.copies &&
+               (!a.payload || !b.payload ||
+                (a.payload->data == b.payload->data && a.payload->body == b.payload->body));
+      });
+  std::map<AgentId, std::array<std::vector<const Deed*>, 2>> deeds;
+  for (const StoryRecord* record : {&run, &sound}) {
+    for (const Deed* deed : in_time_order(record->deeds(), after)) {
+      deeds[deed->agent].at(record == &run ? 0 : 1).push_back(deed);
+    }
+  }
+  // A robot's lines are dated a little earlier while a fault waits for one.
+  for (const auto& [agent, both] : deeds) {
+    time = std::min(time, first_difference(both[0], both[1], [](const Deed& a, const Deed& b) {
+                      return a.text == b.text &&
+                             std::chrono::abs(a.time - b.time) < std::chrono::milliseconds{2};
+                    }));
+  }
   return time <= run.end() ? std::optional{time} : std::nullopt;
 }
 

@@ -108,6 +108,11 @@ private:
     return mentions(event.is_message() ? event.carried : event.text, subject_);
   }
 
+  /// What the run without faults did about other things than the violation's.
+  bool is_aside(const StoryEvent& event) const {
+    return event.mark == StoryEvent::Mark::missing && !subject_.empty() && !is_on_subject(event);
+  }
+
   Worth worth_of(const StoryEvent& event) const {
     if (event.is_quoted || event.kind <= EventKind::fault || event.kind == EventKind::violation) {
       return Worth::essential;
@@ -149,8 +154,8 @@ private:
         rows;
     for (StoryEvent* event : shown) {
       if (worth_of(*event) != Worth::essential) {
-        rows[{event->kind, event->mark, event->time >= turn_, is_on_subject(*event), event->agent,
-              event->peers,
+        rows[{event->kind, event->mark, event->time >= turn_, is_on_subject(*event),
+              is_aside(*event) ? 0 : event->agent, event->peers,
               numbers.erased_from(event->text + event->cause +
                                   (event->carried.size() < 40 ? event->carried : ""))}]
             .push_back(event);
@@ -162,9 +167,11 @@ private:
             return event->text == first.text && event->carried == first.carried;
           });
       const bool is_after = row.front()->time >= turn_;
-      const std::size_t head = are_same && row.front()->is_message() ? 1 : is_after ? 2 : 0;
-      const std::size_t tail = are_same && row.front()->is_message() ? 0 : is_after ? 1 : 2;
-      if (row.size() <= head + tail + (row.front()->is_message() || !is_terse_ ? 0 : 4)) {
+      const bool is_brief = (are_same && row.front()->is_message()) || is_aside(*row.front());
+      const std::size_t head = is_brief ? 1 : is_after ? 2 : 0;
+      const std::size_t tail = is_brief ? 0 : is_after ? 1 : 2;
+      if (row.size() <=
+          head + tail + (row.front()->is_message() || is_brief || !is_terse_ ? 0 : 4)) {
         continue;
       }
       const std::span<StoryEvent* const> hidden =
@@ -172,8 +179,8 @@ private:
       std::ranges::for_each(hidden, [](StoryEvent* event) { event->is_routine = true; });
       std::string& note = row[std::max<std::size_t>(head, 1) - 1]->note;
       if (head > 0) {
-        note += fmt::format("{}Like it: {} more, until {}.", note.empty() ? "" : " ", hidden.size(),
-                            story_moment(hidden.back()->time, scenario));
+        note += fmt::format("{}({} more like it, up to {}, in the folds.)", note.empty() ? "" : " ",
+                            hidden.size(), story_moment(hidden.back()->time, scenario));
       }
     }
   }

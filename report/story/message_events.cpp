@@ -197,6 +197,8 @@ private:
 
   /// Also gives the frames that repeat it their words, which tshark leaves out.
   std::string sequel_of(std::size_t lost, AgentId to) {
+    const FrameHeaders headers{sent_[lost]->payload->data};
+    const bool is_tcp = sent_[lost]->is_frame && headers.protocol == FrameHeaders::tcp;
     constexpr std::ptrdiff_t furthest = 500;
     const std::vector<std::size_t>& link = links_.at({sent_[lost]->from, to});
     const auto next = std::ranges::upper_bound(link, lost);
@@ -218,15 +220,25 @@ private:
       if (has_reached(*sent_[later], to)) {
         events_[later].kind =
             sent_[later]->copies.size() == 1 ? StoryEvent::Kind::disturbed : events_[later].kind;
-        return fmt::format("It was sent again {}, and {} through.", times_text(tries),
-                           tries.size() == 1 ? "got" : "the last got");
+        return fmt::format("{} sent again {}, and {} through.{}",
+                           is_tcp ? "It was" : "The same was", times_text(tries),
+                           tries.size() == 1 ? "got" : "the last got",
+                           is_tcp && !headers.content().empty()
+                               ? " Until then, TCP held back all that followed it."
+                               : "");
       }
     }
     const std::string fate =
         !tries.empty() ? fmt::format("sent again {}, and lost each time", times_text(tries))
         : link.end() - next > furthest ? "not sent again soon"
-                                       : "never sent again";
-    return fmt::format("It was {}{}.", fate,
+                                       : "not sent again";
+    if (is_tcp) {
+      return fmt::format("It was {}. So {}.", fate,
+                         (headers.tcp_flags() & 2U) != 0
+                             ? "this connection was never made"
+                             : "nothing that followed it on this connection could arrive");
+    }
+    return fmt::format("The same was {}{}.", fate,
                        alike ? "; the next of its kind to get through left at " +
                                    moment(sent_[*alike]->time)
                              : "");

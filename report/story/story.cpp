@@ -136,6 +136,11 @@ Story tell_story(const StoryRecord& record, const RunDetails& details) {
   add_faults(record, details, story.events);
   add_violation(record, details, story.events);
   sort();
+  if (const double loss = record.scenario().radio.loss;
+      loss > 0 && record.scenario().networks.empty()) {
+    story.notes.push_back(fmt::format(
+        "The radio itself loses {:.3g}% at random, with or without faults.", 100 * loss));
+  }
   if (record.whole_from() > Time{}) {
     story.notes.push_back(
         fmt::format("The run is too long to be told in full. Events before {} may be missing.",

@@ -17,6 +17,13 @@ function headline(replay, live) {
       [`${details.outcome} at ${replay.moment(Math.max(failedAt, 0))}`, "bad"];
 }
 
+/** Of a latency's figures, only two. */
+function metricText([name, value]) {
+  const [latency, figure] = name.split(".");
+  if (!figure) return `${name} ${brief(value, 4)}`;
+  return ["median", "p99"].includes(figure) && `${latency} ${figure} ${brief(value, 4)} s`;
+}
+
 export function showHeader(replay, live) {
   const {setup, details} = replay;
   const [text, mood] = headline(replay, live);
@@ -27,7 +34,7 @@ export function showHeader(replay, live) {
     `seed ${setup.seed}`,
     setup.physics && `${whole(Math.max(replay.lastStep, 0) * setup.physics.stepTime)} s of flight`,
     `${counted(details.delivered, "message")} delivered, ${whole(details.dropped)} dropped`,
-    ...Object.entries(details.metrics).map(([name, value]) => `${name} ${brief(value, 4)}`),
+    ...Object.entries(details.metrics).map(metricText),
     details.digest &&
         `digest ${details.digest}${details.reproducible ? "" : " (not reproducible)"}`,
     ...setup.composeFiles,

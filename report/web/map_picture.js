@@ -1,6 +1,6 @@
 // Draws the map. All lengths here are in cells, and `pixel` is that of a pixel.
 import {CROWD, INK, VERMILION, clamp, element} from "./dom.js";
-import {LabelRoom} from "./label_room.js";
+
 import {agentLabel} from "./names.js";
 import {strengthClasses} from "./radio_picture.js";
 import {CRASHED, DELIVERED, DROPPED, IDLE, PAUSED, RUNNING, STOPPED, eachLink} from "./snapshots.js";
@@ -269,13 +269,10 @@ export function drawAgents(pen, pixel, replay, spots, marked) {
 }
 
 /** Beside each agent that has a name, where there is room. Those that matter most come first. */
-export function drawNames(pen, pixel, replay, spots) {
+export function drawNames(pen, pixel, replay, spots, room) {
   if (replay.setup.groups.length === 0 || spots.length > CROWD) return;
-  const room = new LabelRoom();
-  const hasHeights = replay.setup.metres !== null && replay.setup.metres.hasHeights;
   spots.forEach(
-      ([x, y, radius]) => room.taken.push(
-          [x - radius, y - radius, x + radius, y + radius + (hasHeights ? 16 * pixel : 0)]));
+      ([x, y, radius]) => room.taken.push([x - radius, y - radius, x + radius, y + radius]));
   pen.font = "600 11px system-ui, sans-serif";
   const first = replay.selected === null ? [] : [replay.selected];
   for (const agent of new Set([...first, ...replay.agentsInOrder])) {
@@ -296,7 +293,8 @@ export function drawNames(pen, pixel, replay, spots) {
     if (!place || name === `${agent + 1}`) continue;
     if (matters) {
       pen.beginPath();
-      pen.moveTo(x, y);
+      const share = radius / Math.hypot(place[0] - x, place[1] - y);
+      pen.moveTo(x + share * (place[0] - x), y + share * (place[1] - y));
       pen.lineTo(...place);
       stroke(pen, "#8d97a6", pixel);
     }

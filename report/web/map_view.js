@@ -1,4 +1,5 @@
 import {brief, byId, clamp, element, saveImage, shade, shorten} from "./dom.js";
+import {LabelRoom} from "./label_room.js";
 import {drawAgents, drawFeatures, drawFloor, drawLinks, drawPath, drawRegion} from "./map_picture.js";
 import {drawNames, floorPlan, spotsOf} from "./map_picture.js";
 import {drawHeights, drawNearMiss, drawTrails} from "./motion_picture.js";
@@ -175,9 +176,10 @@ export class MapView {
     drawAssociations(pen, pixel, replay, spots);
     drawAccessPoints(pen, pixel, replay);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
-    drawNames(pen, pixel, replay, spots);
     drawAgents(pen, pixel, replay, spots, marked);
-    drawHeights(pen, pixel, replay, spots);
-    drawNearMiss(pen, pixel, replay);
+    const room = new LabelRoom();
+    drawNearMiss(pen, pixel, replay, room);
+    drawHeights(pen, pixel, replay, spots, room);
+    drawNames(pen, pixel, replay, spots, room);
   }
 }

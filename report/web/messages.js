@@ -103,7 +103,8 @@ export function payloadLabel(message, story) {
   if (event && event.isChatter) return message.cause === null ? "" : event.text;
   if (event) {
     const name = / on port \d+$/.test(event.text) ? payload.frame[0] : event.text;
-    return event.carried ? `${name}: ${event.carried}` : name;
+    const briefName = name.replace(/\S+(\/[^/\s]+)$/, "…$1");  // A topic's end says the most.
+    return event.carried ? `${briefName}: ${event.carried}` : briefName;
   }
   if (payload && payload.frame) return payload.frame[0];
   if (!payload || !payload[0]) return "";

@@ -1,4 +1,5 @@
 // What the map shows of robots that drive and fly: trails, heights, and where two came closest.
+import {agentLabel} from "./names.js";
 import {INK, VERMILION} from "./dom.js";
 import {cross, label, stroke} from "./map_picture.js";
 
@@ -26,24 +27,28 @@ export function drawTrails(pen, pixel, replay, spots) {
   }
 }
 
-export function drawHeights(pen, pixel, replay, spots) {
+export function drawHeights(pen, pixel, replay, spots, room) {
   for (const agent of shownAgents(replay)) {
     const [[x, y, radius], height] = [spots[agent], replay.position(agent)[2]];
-    if (height !== 0)
-      label(pen, `↑${height.toFixed(1)} m`, x, y - radius - 9 * pixel, 11 * pixel, INK);
+    const [text, above] = [`↑${(height || 0).toFixed(1)} m`, y - radius - 9 * pixel];
+    if (height !== 0 && room.claim(pen, pixel, text, x, above, 11))
+      label(pen, text, x, above, 11 * pixel, INK);
   }
 }
 
-function nearMissText({metres, seconds, agents}) {
-  return `closest: ${agents.join(" and ")}, ${metres.toFixed(2)} m at ${seconds.toFixed(1)} s`;
+function nearMissText(setup, {metres, seconds, agents}) {
+  const names = agents.map((id) => agentLabel(setup, id));
+  return `closest: ${names.join(" and ")}, ${metres.toFixed(2)} m at ${seconds.toFixed(1)} s`;
 }
 
-export function drawNearMiss(pen, pixel, replay) {
+export function drawNearMiss(pen, pixel, replay, room) {
   const {nearMiss} = replay.details;
   if (!nearMiss) return;
   const [x, y] = replay.toCells(nearMiss.place);
   pen.beginPath();
   cross(pen, x, y, 5 * pixel);
   stroke(pen, VERMILION, 2 * pixel);
-  label(pen, nearMissText(nearMiss), x, y + 34 * pixel, 12 * pixel, "#b34700");
+  const text = nearMissText(replay.setup, nearMiss);
+  room.claim(pen, pixel, text, x, y + 34 * pixel, 12);
+  label(pen, text, x, y + 34 * pixel, 12 * pixel, "#b34700");
 }

@@ -30,8 +30,7 @@ Scenario with_seed(Scenario scenario, std::uint64_t seed) {
   return scenario;
 }
 
-/// Notes which trials have put a failure's property to the test. One whose pattern has been edited
-/// goes by its expectation.
+/// Notes which trials have put a failure's property to the test.
 class PropertyWitness final : public TrialObserver {
 public:
   PropertyWitness(std::string property, std::size_t trials)
@@ -45,10 +44,8 @@ public:
   void end_trial(const World& world) override {
     const std::span<const Property> all =
         world.programs() != nullptr ? world.programs()->properties() : std::span<const Property>{};
-    const bool is_unchanged = std::ranges::count(all, property_, &Property::name) > 0;
     tested_[trial_] = std::ranges::any_of(all, [&](const Property& one) {
-      return one.state == Property::State::held &&
-             (is_unchanged ? one.name == property_ : property_.starts_with(one.expectation));
+      return one.state == Property::State::held && one.name == property_;
     });
   }
 
@@ -204,7 +201,7 @@ private:
     }
     if (!was_tested_) {
       return fmt::format(
-          "no run with its faults reached {}; check that the programs still print or assert that",
+          "no run with its faults reached {}; if that rule or its lines have changed, hunt again",
           saved_.property);
     }
     const auto idle = std::ranges::find(ever_acted_, false);

@@ -54,8 +54,9 @@ void see_effects(TrialExecutor& executor, Failure& failure) {
     failure.effects.push_back({as_run(fault, victims), victims.hits > 0 || failure.result.fatal,
                                victims_text(victims, fault, executor.scenario().names()),
                                telling_places(fault, victims)});
-    failure.effects.back().struck =
-        victims.count > 0 ? victims.first[0].time : struck_at(fault, victims);
+    failure.effects.back().struck = victims.count > 0 && !failure.effects.back().victims.empty()
+                                        ? victims.first[0].time
+                                        : struck_at(fault, victims);
     if (const std::span<const Victims::One> hit = victims.known();
         fault.nth && !hit.empty() && hit.front().time) {
       const Fault span = between_frames(fault, *hit.front().time, *hit.back().time,

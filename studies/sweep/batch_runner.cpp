@@ -46,7 +46,10 @@ void BatchRunner::take_turn(TrialRunner& runner, const Batch& batch, std::chrono
     const MessageStats& stats = world->account().totals();
     const bool has_room =
         keep(RunRecord{world->verdict().outcome, world->snapshot().step, stats.sent,
-                       stats.delivered, stats.total_dropped(), world->is_in_doubt()},
+                       stats.delivered, stats.total_dropped(), world->is_in_doubt(),
+                       is_success(world->verdict().outcome) && !world->is_in_doubt() &&
+                           world->programs() != nullptr &&
+                           !world->programs()->summary().warnings.empty()},
              extras_of(*world));
     if (!has_room || std::chrono::steady_clock::now() >= end) {
       return;

@@ -95,7 +95,10 @@ void Tally::add(std::uint64_t seed, const RunRecord& record, const RunExtras& ex
   const auto outcome = static_cast<std::size_t>(record.outcome);
   first_seeds_[outcome] = counts_[outcome]++ == 0 ? seed : std::min(seed, first_seeds_[outcome]);
   if (record.is_in_doubt) {
-    first_seed_in_doubt_ = in_doubt_++ == 0 ? seed : std::min(seed, first_seed_in_doubt_);
+    in_doubt_.add(seed);
+  }
+  if (record.has_warnings) {
+    with_warnings_.add(seed);
   }
   ++runs_;
   steps_ += record.steps;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <optional>
@@ -23,6 +24,14 @@ struct Figures {
   std::optional<Interval> ci95; ///< For the mean, by Student's t.
 };
 
+/// How many runs had something, and the lowest seed of those.
+struct SomeRuns {
+  std::uint64_t count = 0;
+  std::uint64_t first_seed = 0;
+
+  void add(std::uint64_t seed) { first_seed = count++ == 0 ? seed : std::min(seed, first_seed); }
+};
+
 /// The runs of one variant. Nothing in it depends on the order in which they were added.
 class Tally {
 public:
@@ -43,9 +52,9 @@ public:
     return first_seeds_[static_cast<std::size_t>(outcome)];
   }
 
-  /// How many runs met a limit of virtual time, and the lowest seed of those.
-  std::uint64_t in_doubt() const { return in_doubt_; }
-  std::uint64_t first_seed_in_doubt() const { return first_seed_in_doubt_; }
+  /// As in `RunRecord`.
+  const SomeRuns& in_doubt() const { return in_doubt_; }
+  const SomeRuns& with_warnings() const { return with_warnings_; }
 
   /// The times of the runs that reached consensus, in rising order.
   std::span<const Step> times() const;
@@ -69,8 +78,8 @@ private:
   std::array<std::uint64_t, outcome_count> counts_{};
   std::array<std::uint64_t, outcome_count> first_seeds_{};
   std::string error_;
-  std::uint64_t in_doubt_ = 0;
-  std::uint64_t first_seed_in_doubt_ = 0;
+  SomeRuns in_doubt_;
+  SomeRuns with_warnings_;
   mutable std::vector<Step> times_;
   mutable std::map<std::string, std::vector<double>> metrics_;
   mutable Latencies latencies_;

@@ -54,7 +54,8 @@ struct RunRecord {
   std::uint64_t sent = 0;
   std::uint64_t delivered = 0;
   std::uint64_t dropped = 0;
-  bool is_in_doubt = false; ///< It met a limit of virtual time.
+  bool is_in_doubt = false;  ///< It met a limit of virtual time.
+  bool has_warnings = false; ///< Others, of its programs, though it passed.
 };
 
 /// The rest of that, which has no fixed size.

@@ -73,8 +73,16 @@ class Lines(PropertyCase):
             self.assertEqual(
                 (run["steps"], run["violation"]["lines"][0]["line"]), (16, "dispatch o1")
             )
-        self.assertIn("had no lines to judge", judge(status=0, asked=2.2)["warnings"][0])
+        self.assertIn(
+            'still waiting for the effect of "dispatch o1"',
+            judge(status=0, asked=2.2)["warnings"][0],
+        )
         self.assertEqual(self.fates()["expect.leads_to"], "skipped")
+
+    def test_a_cause_that_is_its_own_effect_gets_a_warning(self):
+        boss = prints((0.1, "dispatch o1"), (0.1, "dispatch o1"), (0.1, "took o1"))
+        run = self.judge(boss, expect={"leads_to": ORDERS | {"effect": r"(o\d)"}})
+        self.assertIn("matches both", run["warnings"][0])
 
     def test_they_hold_in_real_time_too(self):
         script = "for n in 1 2 3; do echo dispatch $n; echo took $n; done; echo dispatch 4"
@@ -145,6 +153,12 @@ class Hunts(PropertyCase):
         [stale] = self.retest(fleet("made $job"), hunts, "--runs", 6)["failures"]
         self.assertEqual(stale["verdict"], "stale")
         self.assertIn("reached at_most_once", stale["reason"])
+        other_rule = "--set", "expect.at_most_once=(made .+ x)|(made [a-z]+[0-9])"
+        file = fleet("made $job$((n += 1))")
+        self.assertEqual(self.verdicts(file, hunts, "--runs", 6, *other_rule), ["stale"])
+        result("hunt", file, "--runs", 2, "--junit", self.junit)
+        self.assertEqual(self.fates()[r"at_most_once 'did (\w+)'"], "skipped")
+        self.assertIn("2 runs had warnings", covey("sweep", file, "--runs", 2).stderr)
         self.assertEqual(
             self.verdicts(fleet("did $job$((n += 1))"), hunts, "--runs", 6, status=0), ["fixed"]
         )

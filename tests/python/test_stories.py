@@ -51,7 +51,7 @@ class Text(StoryCase):
         )
         self.assertEqual(
             (events[turn + 2]["carried"], events[turn + 2]["note"]),
-            ("done o4", "Why: a loss fault. It was never sent again."),
+            ("done o4", "Why: a loss fault. The same was not sent again."),
         )
         added = [e["text"] for e in events if (e["kind"], e["mark"]) == ("line", "added")]
         self.assertEqual(added[:2], ["dispatch o4 to 9", "EXECUTED o4 <b>now</b></script>"])
@@ -130,6 +130,18 @@ class Text(StoryCase):
         self.assertEqual(bare, named | {"sentence": re.sub(r" \(DNS.*?\)", "", named["sentence"])})
         self.assertIn("apt install tshark", self.out.with_suffix(".html").read_text())
 
+    def test_a_fault_that_waits_for_a_line_does_not_part_the_runs_before_it(self):
+        robot = python("""
+            import os, time
+            print("up", [os.getppid() for _ in range(50)][0])
+            for word in "one", "two":
+                [time.monotonic() for _ in range(50)], time.sleep(0.3), print(word)
+        """)
+        crash = {"kind": "crash", "when": {"prints": "one"}}
+        file = self.scenario(robot, duration="1s", faults=[crash], expect={"all_print": "two"})
+        [parting] = [event for event in self.events(file) if event["kind"] == "parting"]
+        self.assertGreater(parting["time"], 0.3)
+
     def test_controllers_have_a_story_in_steps(self):
         self.hunt(BUGS / "late_award.yaml", program=[PROTOCOLS])
         told = call(PROTOCOLS, "explain", self.out).stdout
@@ -184,6 +196,7 @@ class Page(StoryCase, PageCase):
             self.find("#story .fold").click()
             self.assertGreater(len(self.texts("#story .event")), shown)
             self.find("#focus button").click()
+            self.assertApart(self.js(self.LABELS, "#story > *")[:99], 30)
             self.find("#search").send_keys("EXECUTED o2")
             self.assertEqual(self.texts("#story .printed-text .who"), ["forklift-3"])
             self.assertEqual(self.text("#found"), "1 event found")
