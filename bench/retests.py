@@ -23,7 +23,7 @@ CHANGES = "a clock read", "a log line", "a later start", "a longer message", "an
 # Each change as what it puts before a program's own code. For C++, another compiler's
 # settings stand in for another interpreter.
 SEND = "import socket, time\n_send = socket.socket.{0}\nsocket.socket.{0} = lambda s, *a: {1}\n"
-IN_PYTHON = {
+IN_PYTHON: dict[str, Callable[[str], str]] = {
     "a clock read": lambda call: SEND.format(call, "(time.time(), _send(s, *a))[1]"),
     "a log line": lambda call: SEND.format(call, "(print('sending'), _send(s, *a))[1]"),
     "a later start": lambda _: (

@@ -1,7 +1,7 @@
 /** Gives out places for labels, so that no two overlap. A box is [left, top, right, bottom]. */
 export class LabelRoom {
-  constructor() {
-    this.taken = [];
+  constructor(taken = []) {
+    this.taken = taken;
   }
 
   /** As `take`, for a text on the map, of that size in pixels, around a point in cells. */

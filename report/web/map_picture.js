@@ -271,8 +271,6 @@ export function drawAgents(pen, pixel, replay, spots, marked) {
 /** Beside each agent that has a name, where there is room. Those that matter most come first. */
 export function drawNames(pen, pixel, replay, spots, room) {
   if (replay.setup.groups.length === 0 || spots.length > CROWD) return;
-  spots.forEach(
-      ([x, y, radius]) => room.taken.push([x - radius, y - radius, x + radius, y + radius]));
   pen.font = "600 11px system-ui, sans-serif";
   const first = replay.selected === null ? [] : [replay.selected];
   for (const agent of new Set([...first, ...replay.agentsInOrder])) {

@@ -177,7 +177,8 @@ export class MapView {
     drawAccessPoints(pen, pixel, replay);
     const marked = [replay.selected, this.marked].filter((agent) => agent !== null);
     drawAgents(pen, pixel, replay, spots, marked);
-    const room = new LabelRoom();
+    const room = new LabelRoom(
+        spots.map(([x, y, radius]) => [x - radius, y - radius, x + radius, y + radius]));
     drawNearMiss(pen, pixel, replay, room);
     drawHeights(pen, pixel, replay, spots, room);
     drawNames(pen, pixel, replay, spots, room);

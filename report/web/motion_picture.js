@@ -49,6 +49,7 @@ export function drawNearMiss(pen, pixel, replay, room) {
   cross(pen, x, y, 5 * pixel);
   stroke(pen, VERMILION, 2 * pixel);
   const text = nearMissText(replay.setup, nearMiss);
-  room.claim(pen, pixel, text, x, y + 34 * pixel, 12);
-  label(pen, text, x, y + 34 * pixel, 12 * pixel, "#b34700");
+  const below =
+      [34, 50, 66, 82].find((gap) => room.claim(pen, pixel, text, x, y + gap * pixel, 12));
+  label(pen, text, x, y + (below || 34) * pixel, 12 * pixel, "#b34700");
 }

@@ -136,8 +136,9 @@ std::vector<std::string> TableReader::find_columns() {
       // Parameters' names may have capitals, but no first word of a key does.
       keys.push_back(fields_[place][0] == names[place][0] ? fields_[place] : names[place]);
       key_places_.push_back(place);
-    } else if (places_[table::reason] < width_ && is_metric_column(fields_[place])) {
-      metric_places_[fields_[place]] = place;
+    } else if (places_[table::reason] < width_ && is_metric_column(names[place])) {
+      const std::size_t dot = std::min(names[place].find('.'), names[place].size());
+      metric_places_[fields_[place].substr(0, dot) + names[place].substr(dot)] = place;
     }
   }
   return keys;
