@@ -30,6 +30,8 @@ def listen(seconds: float) -> None:
         vehicle, *finished = inbox.get()
         vehicles.add(vehicle)
         for order in finished:
+            if order not in done:
+                print(f"order {order} is done")
             if done.setdefault(order, vehicle) != vehicle:
                 sys.exit(f"order {order} was carried out twice, by {done[order]} and {vehicle}")
             save()

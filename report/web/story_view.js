@@ -112,7 +112,8 @@ export class StoryView {
     const onclick = () => getSelection().isCollapsed && this.seek(Math.floor(story.stepOf(event)));
     const sign = {added: "+", missing: "−"}[mark] || "";
     return element(
-        "div", {className, onclick}, element("b", {title: MARK_TITLES[mark] || ""}, sign),
+        "div", {className, onclick},
+        element("span", {className: "sign", title: MARK_TITLES[mark] || ""}, sign),
         element("time", {}, story.when(event)),
         element("span", {className: "who"}, story.who(event)), what);
   }

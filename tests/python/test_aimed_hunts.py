@@ -110,7 +110,7 @@ class Programs(HuntCase):
             r"UDP datagram from port 7000 of agent 1 to agent 2 at (\S+) s was lost", sentence
         )
         repeat = covey("run", self.out, "--trace", self.trace, status=1).stdout
-        self.assertIn("failed at 3.600 s", repeat)
+        self.assertIn("violation at 3.600 s", repeat)
         frames = map(json.loads, covey("export", self.trace, "--messages").stdout.splitlines())
         [lost] = [frame for frame in frames if frame["fate"] != "delivered"]
         self.assertEqual((f"{lost['time']:.3f}", lost["from"]), (told[1], 1))

@@ -100,6 +100,8 @@ class Conversation(PageCase):
             RAFT, "hunt", ROOT / "examples/raft/raft.yaml", *words, "--report", self.page, status=1
         )
         self.open()
+        self.assertIn("crashed", self.text("#story .fault"))
+        self.find("#show-conversation").click()
         self.assertEqual(len(self.texts(".heads .at-fault")), 2)
         self.find("#shorter").click()
         [voter] = {text.split()[1] for text in self.texts("rect.outage")}

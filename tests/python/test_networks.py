@@ -327,7 +327,8 @@ class Page(PageCase, Site):
             self.assertIn("air", self.texts("#agents th"))
             self.find("#agent").send_keys("2")
             self.assertEqual(
-                self.texts("#links li"), ["46 wlan: no carrier", "8 wlan: roams from AP 0 to AP 1"]
+                self.texts("#links li"),
+                ["4.6 s wlan: no carrier", "0.8 s wlan: roams from AP 0 to AP 1"],
             )
             covey("report", self.trace, "-o", self.page)
 

@@ -21,6 +21,7 @@ class RobotPage(PageCase, RobotCase):
         lost = run["messages"]["dropped"]
         for _ in "from the run", "from its trace":
             self.open()
+            self.find("#show-output").click()
             lines = [line for line in self.texts(".printed") if "agent 1" in line]
             self.assertRegex(lines[0], r"^\d\.\d{3} sagent 1<b>hello</b>$")
             self.assertTrue(lines[1].endswith("exited with status 4"), lines)

@@ -28,7 +28,9 @@ class Watching(PageCase):
     def interrupt(self, run):
         run.send_signal(signal.SIGINT)
         summary = self.finish(run, 130)
-        eventually(lambda: self.text("#outcome") == f"interrupted at step {summary['steps']}")
+        steps = summary["steps"]
+        moment = f"{steps / 10:g} s" if "exits" in summary else f"step {steps}"
+        eventually(lambda: self.text("#outcome") == f"interrupted at {moment}")
         return summary
 
     def test_a_jam_drops_messages_and_the_trace_replays(self):
