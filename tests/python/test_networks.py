@@ -114,7 +114,9 @@ class Programs(RobotCase):
             program(script), ECHO, IDLE, faults=[during("link_down", "2s", "13s")]
         )
         gone = ["EHOSTUNREACH 3"] * 3
-        self.assertEqual(lines, ["ECONNREFUSED 0", "1 0", "ok 0", "ok 0", *gone, "65601 1", "ok 0"])
+        self.assertEqual(lines[:-1], ["ECONNREFUSED 0", "1 0", "ok 0", "ok 0", *gone, "65601 1"])
+        # In real time a SYN at the very moment of the carrier may be lost, and repeated.
+        self.assertRegex(lines[-1], "ok 0" if self.clock == VIRTUAL_TIME else "ok [01]")
 
     def test_tcp_outlasts_a_lost_carrier_unless_it_has_a_timeout(self):
         script = """
