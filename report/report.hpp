@@ -18,6 +18,7 @@ struct FaultSpan {
 };
 
 /// What a page says about a run, beside its steps.
+// NOLINTNEXTLINE(bugprone-exception-escape): a Json allocates while it is destroyed.
 struct RunDetails {
   std::string outcome; ///< Empty if it is not known.
   std::string reason;

@@ -116,6 +116,7 @@ private:
 
   std::string command_for(const Failure& failure) const {
     std::vector<std::string> faults;
+    faults.reserve(failure.trial.faults.size());
     for (const Fault& fault : failure.trial.faults) {
       faults.push_back(to_yaml(fault, summary_.names));
     }

@@ -94,7 +94,7 @@ void CampaignKeeper::work_out_waiting() {
 
 std::string CampaignKeeper::write_scenario(const Failure& failure, CampaignFailure& entry) {
   const std::string path = entry.saved.path;
-  const std::string command =
+  std::string command =
       fmt::format("covey run {}{}", shell_word(std::filesystem::path{path}.filename().string()),
                   options_.repeat_options(failure));
   const std::string text =

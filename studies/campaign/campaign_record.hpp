@@ -12,6 +12,7 @@ namespace covey {
 inline constexpr std::uint32_t campaign_version = 1;
 
 /// All that a campaign keeps beside its failures' own files.
+// NOLINTNEXTLINE(bugprone-exception-escape): a Json allocates while it is destroyed.
 struct CampaignRecord {
   /// One hunt.
   struct Night {
