@@ -157,10 +157,8 @@ Json HuntSummary::to_json() const {
     }
     object["agent_steps"] = stats.agent_steps;
     object["tried"] = kinds;
-    object["properties"] = json_list(properties(), [](const PropertyTally& tally) {
-      return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached",
-                         tally.unreached);
-    });
+    object["properties"] =
+        json_list(properties(), [](const PropertyTally& tally) { return json_of(tally); });
     object["unmet"] = Json::array();
     for (const PropertyTally& tally : properties()) {
       if (tally.is_unmet()) {
@@ -226,7 +224,7 @@ std::vector<std::string> HuntSummary::warnings() const {
   }
   if (!failure) {
     for (const PropertyTally& tally : properties()) {
-      if (!tally.is_goal && tally.is_quoted() && tally.held + tally.broke == 0 && stats.runs > 0) {
+      if (!tally.is_goal && tally.is_quoted() && !tally.was_reached() && stats.runs > 0) {
         texts.push_back(tally.unmet_text());
       }
     }

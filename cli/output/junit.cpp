@@ -134,7 +134,7 @@ void add_goals(const HuntSummary& summary, Suite& suite) {
                              : summary.judges_goals() ? "failure"
                                                       : "skipped",
                              "unmet", tally.unmet_text()});
-    } else if (tally.is_quoted() && tally.held + tally.broke == 0) {
+    } else if (tally.is_quoted() && !tally.was_reached()) {
       suite.tests.push_back({tally.name, "skipped", "", tally.unmet_text()});
     }
   }

@@ -8,10 +8,6 @@
 namespace covey {
 namespace {
 
-bool frames_story(const StoryEvent& event) {
-  return event.kind <= StoryEvent::Kind::fault || event.kind == StoryEvent::Kind::violation;
-}
-
 std::string told(const StoryEvent& event) {
   using enum StoryEvent::Kind;
   return fmt::format("{}{}{}{}",
@@ -25,7 +21,7 @@ std::string told(const StoryEvent& event) {
 } // namespace
 
 std::string StorySummary::who(const StoryEvent& event) const {
-  if (frames_story(event)) {
+  if (event.is_framing()) {
     return event.kind == StoryEvent::Kind::fault       ? "FAULT"
            : event.kind == StoryEvent::Kind::violation ? "VIOLATION"
                                                        : "------";
@@ -47,17 +43,18 @@ bool StorySummary::is_wanted(const StoryEvent& event) const {
   const auto is_chosen = [&](AgentId id) {
     return agents.empty() || std::ranges::count(agents, id) > 0;
   };
-  return frames_story(event) ||
+  return event.is_framing() ||
          ((is_chosen(event.agent) || std::ranges::any_of(event.peers, is_chosen)) &&
           (search.empty() ||
            lower_case(fmt::format("{} {} {}", who(event), told(event), event.note))
                    .find(lower_case(search)) != std::string::npos));
 }
 
+bool StorySummary::is_shown(const StoryEvent& event) const {
+  return is_wanted(event) && (!event.is_routine || unfolds || !search.empty());
+}
+
 std::string StorySummary::to_text() const {
-  const auto is_shown = [&](const StoryEvent& event) {
-    return is_wanted(event) && (!event.is_routine || unfolds || !search.empty());
-  };
   std::size_t width = 0;
   for (const StoryEvent& event : story.events) {
     width = is_shown(event) ? std::max(width, who(event).size()) : width;
@@ -97,7 +94,7 @@ Json StorySummary::to_json() const {
   const auto name = [&](AgentId id) { return names.host(id); };
   Json events = Json::array();
   for (const StoryEvent& event : story.events) {
-    if (!is_wanted(event) || (event.is_routine && !unfolds && search.empty())) {
+    if (!is_shown(event)) {
       continue;
     }
     constexpr std::array marks{"same", "added", "missing"};

@@ -21,6 +21,7 @@ struct StorySummary {
 
 private:
   bool is_wanted(const StoryEvent& event) const;
+  bool is_shown(const StoryEvent& event) const;
   std::string who(const StoryEvent& event) const;
 };
 

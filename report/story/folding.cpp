@@ -114,7 +114,7 @@ private:
   }
 
   Worth worth_of(const StoryEvent& event) const {
-    if (event.is_quoted || event.kind <= EventKind::fault || event.kind == EventKind::violation) {
+    if (event.is_quoted || event.is_framing()) {
       return Worth::essential;
     }
     if (event.is_chatter) {

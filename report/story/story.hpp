@@ -40,6 +40,8 @@ struct StoryEvent {
   bool is_routine = false; ///< It is folded away at first.
   std::string cause;       ///< Of a loss. The note has it too.
 
+  /// Whether it is shown whatever is folded or searched for.
+  bool is_framing() const { return kind <= Kind::fault || kind == Kind::violation; }
   bool is_message() const {
     return kind == Kind::frame || kind == Kind::lost || kind == Kind::disturbed;
   }

@@ -93,7 +93,8 @@ void StoryRecord::add_messages(const Snapshot& snapshot) {
     sent_bytes_ += bytes_of(sent);
   }
   for (const MessageId& id : snapshot.log.delivered) {
-    copy_of(id).arrival = copy_of(id).arrival.value_or(end_);
+    std::optional<Time>& arrival = copy_of(id).arrival;
+    arrival = arrival.value_or(end_);
   }
   for (const MessageLog::Frame& frame : snapshot.log.frames) {
     if (frame.id.to != 0) {
@@ -112,13 +113,14 @@ void StoryRecord::add_changes(const Snapshot& snapshot) {
   vars_.resize(snapshot.size());
   for (AgentId id = 1; id <= snapshot.size(); ++id) {
     const Status now = snapshot.status[id - 1];
-    if (const Status before = std::exchange(status_[id - 1], now); before != now) {
+    const Status earlier = std::exchange(status_[id - 1], now);
+    if (earlier != now) {
       tell({end_, id, 0, Deed::Kind::trouble,
-            now == Status::down      ? "is down"
-            : now == Status::paused  ? "is paused"
-            : now != Status::running ? "has stopped"
-            : before == Status::down ? "starts again"
-                                     : "goes on"});
+            now == Status::down       ? "is down"
+            : now == Status::paused   ? "is paused"
+            : now != Status::running  ? "has stopped"
+            : earlier == Status::down ? "starts again"
+                                      : "goes on"});
     }
     const Params& vars = snapshot.vars_of(id - 1);
     if (vars == vars_[id - 1] || scenario_.is_robot(id)) { // A robot's come from its lines.

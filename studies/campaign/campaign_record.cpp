@@ -41,10 +41,8 @@ std::string CampaignRecord::text() const {
     return json_object("date", night.date, "runs", night.runs, "reach", night.reach, "new_failures",
                        night.new_failures);
   });
-  const Json counts = json_list(properties, [](const PropertyTally& tally) {
-    return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached",
-                       tally.unreached);
-  });
+  const Json counts =
+      json_list(properties, [](const PropertyTally& tally) { return json_of(tally); });
   return spread(json_object("covey_campaign", campaign_version, "scenario", scenario, "runs", runs,
                             "nights", all_nights, "failures", failures, "properties", counts,
                             "learned", learned),

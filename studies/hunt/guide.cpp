@@ -235,8 +235,10 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
         added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
-    const bool is_stale_witness =
-        sighting.goal == Sighting::Goal::met && std::exchange(place.passes, 1) > 1;
+    const bool is_stale_witness = sighting.goal == Sighting::Goal::met && place.passes > 1;
+    if (sighting.goal == Sighting::Goal::met) {
+      place.passes = 1;
+    }
     if (is_new || is_stale_witness || before <= place.faults_before) {
       place.faults_before = before;
       run = run ? run

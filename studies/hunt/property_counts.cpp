@@ -7,6 +7,11 @@
 
 namespace covey {
 
+Json json_of(const PropertyTally& tally) {
+  return json_object("name", tally.name, "held", tally.held, "broke", tally.broke, "unreached",
+                     tally.unreached);
+}
+
 void PropertyCounts::count(const std::string& name, bool is_goal, std::uint64_t held,
                            std::uint64_t broke) {
   const std::uint64_t hash = mix_text(0, name);

@@ -2,6 +2,7 @@
 
 #include "model/world/world.hpp"
 #include "process/shared_memory.hpp"
+#include "util/json.hpp"
 #include <array>
 #include <cstdint>
 #include <string>
@@ -19,11 +20,14 @@ struct PropertyTally {
 
   /// Whether it is a `Property`, whose name quotes a pattern or a message.
   bool is_quoted() const { return name.ends_with('\''); }
-  bool is_unmet() const { return is_goal && held + broke == 0; }
+  bool was_reached() const { return held + broke > 0; }
+  bool is_unmet() const { return is_goal && !was_reached(); }
   std::string unmet_text() const {
     return "no run reached " + name + ", so the hunt has not tested that";
   }
 };
+
+Json json_of(const PropertyTally& tally);
 
 /// Those figures for some runs, in memory that can be shared or sent.
 class PropertyCounts {

@@ -24,12 +24,6 @@ std::uint64_t mount_of(int descriptor) {
   return statx(descriptor, "", AT_EMPTY_PATH, STATX_MNT_ID, &facts) == 0 ? facts.stx_mnt_id : 0;
 }
 
-struct stat facts_of(const Descriptor& handle) {
-  struct stat facts {};
-  fstat(handle.get(), &facts);
-  return facts;
-}
-
 std::shared_ptr<const Descriptor> handle_at(const std::string& path) {
   return std::make_shared<const Descriptor>(open(path.c_str(), O_PATH | O_CLOEXEC));
 }

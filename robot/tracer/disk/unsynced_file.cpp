@@ -24,10 +24,14 @@ Descriptor reopen(const Descriptor& handle, int flags) {
   return Descriptor{open(path_by(handle).c_str(), flags | O_CLOEXEC)};
 }
 
-std::uint64_t size_of(const Descriptor& file) {
+struct stat facts_of(const Descriptor& file) {
   struct stat facts {};
   fstat(file.get(), &facts);
-  return static_cast<std::uint64_t>(facts.st_size);
+  return facts;
+}
+
+std::uint64_t size_of(const Descriptor& file) {
+  return static_cast<std::uint64_t>(facts_of(file).st_size);
 }
 
 std::string read_range(const Descriptor& handle, std::uint64_t offset, std::uint64_t length) {

@@ -4,6 +4,7 @@
 #include "util/descriptors.hpp"
 #include <deque>
 #include <string>
+#include <sys/stat.h>
 
 namespace covey {
 
@@ -51,6 +52,7 @@ private:
 
 /// Opens a file anew, even if it has no name left.
 Descriptor reopen(const Descriptor& handle, int flags);
+struct stat facts_of(const Descriptor& file);
 std::uint64_t size_of(const Descriptor& file);
 /// As many of those bytes as it has.
 std::string read_range(const Descriptor& handle, std::uint64_t offset, std::uint64_t length);

@@ -14,11 +14,7 @@ namespace {
 
 using NameChange = UnsyncedNames::Change;
 
-FileId id_of_open(const Descriptor& file) {
-  struct stat facts {};
-  fstat(file.get(), &facts);
-  return id_of(facts);
-}
+FileId id_of_open(const Descriptor& file) { return id_of(facts_of(file)); }
 
 /// Adds a folder, and all above it.
 void add_way_to(const Descriptor& folder, std::set<FileId>& ids) {
@@ -36,8 +32,7 @@ bool touches(const NameChange& change, const Entry& entry) {
 /// A file that has lost its last name cannot get another, so this makes a copy.
 void bring_back(const Descriptor& handle, const Entry& entry) {
   const std::filesystem::path path = path_by(*entry.folder) / entry.name;
-  struct stat facts {};
-  fstat(handle.get(), &facts);
+  const struct stat facts = facts_of(handle);
   if (linkat(AT_FDCWD, path_by(handle).c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0) {
     return;
   }
