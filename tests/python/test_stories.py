@@ -205,7 +205,9 @@ class Page(StoryCase, PageCase):
             for focus, spacing in itertools.product((1, 2), ("time", "events")):
                 self.find(f"#focus button:nth-child({focus})").click()
                 self.find(f"#spacing [value={spacing}]").click()
-                self.assertApart(self.js(self.LABELS, "#conversation svg text"), 8)
+                # The browser has the diagram drawn only once it has given it a size.
+                labels = eventually(lambda: self.js(self.LABELS, "#conversation svg text"))
+                self.assertApart(labels, 8)
                 self.assertApart(self.js(self.LABELS, "#conversation .heads button"), 3)
                 heads = self.js(self.HEADS)
                 self.assertEqual(heads[:3], [*culprits, "boss"])
