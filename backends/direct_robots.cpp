@@ -1,6 +1,7 @@
 #include "backends/direct_robots.hpp"
 
 #include "model/link/lookahead.hpp"
+#include "model/world/digest.hpp"
 
 namespace covey {
 
@@ -10,6 +11,7 @@ void DirectRobots::begin_run() {
                         .radio = scenario.radio,
                         .detail = world_.message_detail(),
                         .step_length = scenario.step_length()};
+  events_hash_ = 0;
   swarm_.emplace(RobotSetup{.plans = robot_plans_of(scenario),
                             .hosted = {1, scenario.agent_count()},
                             .agents = scenario.agent_count(),
@@ -18,8 +20,16 @@ void DirectRobots::begin_run() {
                             .timeout = timeout_,
                             .logs_calls = world_.logs_calls(),
                             .stats = world_.account().step_stats(),
-                            .on_wait = on_wait_},
+                            .on_wait = on_wait_,
+                            .snapshots = snapshots != nullptr && snapshots->is_trusted() ? snapshots
+                                                                                         : nullptr},
                  std::nullopt);
+}
+
+CacheUse DirectRobots::stop() {
+  const CacheUse use = swarm_ ? swarm_->shared.cache_use : CacheUse{};
+  swarm_.reset();
+  return use;
 }
 
 void DirectRobots::take_turns() {
@@ -32,6 +42,8 @@ void DirectRobots::take_turns() {
   }
   const auto pass_events_on = [&] {
     for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
+      events_hash_ += mix_text(
+          mix_word(event.agent, static_cast<std::uint64_t>(event.time.count())), event.text);
       world_.take_event(std::move(event));
     }
   };

@@ -18,16 +18,22 @@ public:
   /// During a run, and after it until `stop`.
   VirtualAgent* find(AgentId id) override { return swarm_.value().find(id); }
 
-  void stop() { swarm_.reset(); }
+  /// Returns what the run has taken from `snapshots`.
+  CacheUse stop();
+
+  /// Of all that the last run's robots have printed and told, which its digest leaves out.
+  std::uint64_t events_hash() const { return events_hash_; }
 
   /// No robot runs beyond this time, though its step goes on.
   Time last_moment = Time::max();
+  SnapshotCache* snapshots = nullptr; ///< For the runs to come.
 
 private:
   World& world_;
   std::chrono::milliseconds timeout_;
   std::function<void()> on_wait_;
   std::optional<VirtualSwarm> swarm_;
+  std::uint64_t events_hash_ = 0;
 };
 
 } // namespace covey

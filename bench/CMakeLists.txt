@@ -7,7 +7,7 @@ target_compile_definitions(covey_bench PRIVATE
   COVEY_EXAMPLE="$<TARGET_FILE:covey_bench_example>" COVEY_RAFT="$<TARGET_FILE:covey_raft>"
   COVEY_BENCH_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
   COVEY_BENCH_PYTHON="${PROJECT_BINARY_DIR}/bench-venv/bin/python")
-add_dependencies(covey_bench covey_programs  covey_bench_example covey_planted_bugs)
+add_dependencies(covey_bench covey_programs  covey_bench_example covey_planted_bugs poll_loop)
 if(COVEY_PYTHON)
   add_dependencies(covey_bench _engine)
 endif()
@@ -15,6 +15,8 @@ endif()
 # The starter project's controller, which has only the public interface.
 add_executable(covey_bench_example ${PROJECT_SOURCE_DIR}/examples/cpp/controller.cpp)
 target_link_libraries(covey_bench_example PRIVATE covey_sdk)
+
+add_executable(poll_loop programs/poll_loop.cpp)
 
 # Only this benchmark links ns-3.
 find_library(NS3_WIFI ns3-wifi)

@@ -5,6 +5,7 @@
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
 #include "cli/ranks.hpp"
+#include "cli/snapshot_options.hpp"
 #include "config/overrides.hpp"
 #include "config/yaml/value.hpp"
 #include "studies/hunt/real_time_check.hpp"
@@ -67,6 +68,7 @@ HuntBudget::HuntBudget(const Arguments& arguments, const Scenario& scenario)
   options_ = {ranked_options_from(arguments),
               arguments.whole("runs", 1, endless).value_or(time_ ? endless : 10'000),
               arguments.has("blind"), !arguments.has("no-shrink")};
+  options_.snapshots = snapshots_from(arguments, scenario.has_robots());
 }
 
 bool HuntBudget::is_leader() const {

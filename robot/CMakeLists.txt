@@ -1,4 +1,4 @@
-covey_library(robot EXCLUDE "^(init|tracer)/" USES covey_network)
+covey_library(robot EXCLUDE "^(init|tracer)/" USES covey_network PkgConfig::Sodium)
 
 # covey-robot starts once for each robot, so it links as little as it can. Its parts are a library,
 # for their tests.
@@ -14,7 +14,8 @@ add_dependencies(covey_plugins covey-robot)
 install(TARGETS covey-robot DESTINATION ${CMAKE_INSTALL_LIBDIR}/covey)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  file(GLOB tracer_sources CONFIGURE_DEPENDS tracer/*.cpp tracer/calls/*.cpp tracer/disk/*.cpp tracer/network/*.cpp)
+  file(GLOB tracer_sources CONFIGURE_DEPENDS tracer/*.cpp tracer/calls/*.cpp tracer/disk/*.cpp tracer/network/*.cpp
+    tracer/snapshot/*.cpp)
   target_sources(covey_robot_parts PRIVATE ${tracer_sources})
 
   # These run inside programs, with any C library or none. covey-robot carries them as bytes.

@@ -31,8 +31,9 @@ public:
   /// Answers a datagram. False if none has come on that socket.
   bool serve(int socket);
 
-private:
   std::string reply_to(std::string_view request);
+
+private:
   void take_request(std::string_view request);
 
   Action wanted_;

@@ -4,27 +4,33 @@
 
 #include "model/link/frame_headers.hpp"
 #include "robot/contract.hpp"
+#include "robot/robot_process.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
 
 RealTimeAgent::RealTimeAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
-    : RobotAgent(id, plan, shared), shared_(shared) {
-  shared_.poller.watch(robot().descriptor(), [this] { read_events(); });
+    : RobotAgent(id, plan, shared, std::make_unique<RobotProcess>()), shared_(shared) {
+  shared_.poller.watch(static_cast<RobotProcess&>(robot()).descriptor(), [this] { read_events(); });
 }
 
 void RealTimeAgent::on_ready(std::vector<Descriptor>& descriptors) {
+  if (descriptors.empty()) {
+    throw RunError("a robot needs more file descriptors; raise the limit with `ulimit -n`");
+  }
+  api_socket_ = std::move(descriptors[0]);
   for (std::size_t place = 1; const pb::RobotPlan::Interface& interface : plan().interfaces()) {
     const auto network = static_cast<NetworkId>(interface.network());
     taps_[network] = std::move(descriptors.at(place++));
     shared_.poller.watch(taps_[network].get(), [this, network] { read_frames(network); });
   }
-  shared_.poller.watch(api_socket(), [this] { serve_api(); });
+  shared_.poller.watch(api_socket_.get(), [this] { api().serve(api_socket_.get()); });
 }
 
 void RealTimeAgent::on_power_off() {
   read_events();
-  shared_.poller.unwatch(api_socket());
+  shared_.poller.unwatch(api_socket_.get());
+  api_socket_.reset();
   for (const auto& [network, tap] : std::exchange(taps_, {})) {
     shared_.poller.unwatch(tap.get());
   }

@@ -39,6 +39,7 @@ private:
   void read_frames(NetworkId network);
 
   Shared& shared_;
+  Descriptor api_socket_;
   std::map<NetworkId, Descriptor> taps_;
 };
 

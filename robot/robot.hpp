@@ -1,50 +1,35 @@
 #pragma once
 
-#include <deque>
+#include <chrono>
 
-#include "process/child_process.hpp"
+#include <sys/types.h>
+
 #include "proto/robot.pb.h"
-#include "robot/channel.hpp"
+#include "util/descriptors.hpp"
 
 namespace covey {
 
-/// A worker's hold on one `covey-robot` process.
+/// A robot as its agent sees it: it takes orders, and gives events. All throws `RunError`.
 class Robot {
 public:
   /// The most that a worker keeps open for one with a single interface.
   static constexpr std::size_t descriptors = 6;
 
-  /// Throws `RunError`.
-  Robot();
-
   /// Cuts the power, and waits until all of the robot's processes are gone.
-  ~Robot();
-  Robot(const Robot&) = delete;
-  Robot& operator=(const Robot&) = delete;
+  virtual ~Robot() = default;
 
   /// Lets it begin to end, so that many can do so side by side.
-  void shut_down() const { channel_.finish_sending(); }
+  virtual void shut_down() = 0;
 
   /// Unless this `waits`, an order that does not fit is sent by the next call of this or `receive`.
-  void order(pb::RobotOrder order, bool waits);
+  virtual void order(pb::RobotOrder order, bool waits) = 0;
 
-  /// False if no event has come. Throws `RunError` if the process is gone.
-  bool receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors);
+  /// False if no event has come.
+  virtual bool receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors) = 0;
+  virtual void wait_for_events(std::chrono::milliseconds most) = 0;
 
   /// The first process of its present life, by this machine's number; 0 between lives.
-  pid_t init() const;
-
-  /// It becomes readable with an event.
-  int descriptor() const { return channel_.descriptor(); }
-
-private:
-  explicit Robot(std::pair<Descriptor, Descriptor> sockets);
-
-  void send_orders(bool waits);
-
-  Channel channel_;
-  ChildProcess process_;
-  std::deque<pb::RobotOrder> orders_;
+  virtual pid_t init() const = 0;
 };
 
 } // namespace covey

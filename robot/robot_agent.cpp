@@ -1,7 +1,5 @@
 #include "robot/robot_agent.hpp"
 
-#include <poll.h>
-
 #include <fmt/core.h>
 
 #include "model/movement/geo_origin.hpp"
@@ -12,9 +10,10 @@
 
 namespace covey {
 
-RobotAgent::RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
+RobotAgent::RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared,
+                       std::unique_ptr<Robot> robot)
     : Agent(id), plan_(plan_for_robot(plan, id, shared.agents)),
-      address_book_(plan_, id, shared.agents), shared_(shared),
+      address_book_(plan_, id, shared.agents), shared_(shared), robot_(std::move(robot)),
       link_(shared.rules, shared.agents,
             static_cast<std::uint32_t>(plan.limits().frames_per_second())) {
   const Fabric* fabric = shared.rules.fabric;
@@ -121,10 +120,10 @@ void RobotAgent::power_off() {
     return;
   }
   on_power_off();
-  api_socket_.reset();
+
   pb::RobotOrder power_off;
   power_off.set_power_off(true);
-  robot_.order(std::move(power_off), false);
+  robot_->order(std::move(power_off), false);
   is_on_ = is_paused_ = false;
   turn_.reset();
 
@@ -208,19 +207,23 @@ void RobotAgent::start_probe(const pb::RobotPlan::Probe& probe) {
 }
 
 void RobotAgent::await(const std::function<bool()>& condition) {
-  for (pollfd ready{robot_.descriptor(), POLLIN, 0}; !condition();) {
-    poll(&ready, 1, static_cast<int>(tick_period.count()));
+  while (!condition()) {
+    robot_->wait_for_events(tick_period);
     read_events();
-    if (const auto time = std::chrono::steady_clock::now(); time >= shared_.next_on_wait) {
-      shared_.next_on_wait = time + tick_period;
-      shared_.on_wait();
-    }
+    shared_.note_wait();
+  }
+}
+
+void RobotAgent::Shared::note_wait() {
+  if (const auto time = std::chrono::steady_clock::now(); time >= next_on_wait) {
+    next_on_wait = time + tick_period;
+    on_wait();
   }
 }
 
 bool RobotAgent::read_events() {
   std::vector<Descriptor> descriptors;
-  if (!robot_.receive(received_, descriptors)) {
+  if (!robot_->receive(received_, descriptors)) {
     return false;
   }
   for (pb::RobotEvent& event : *received_.mutable_events()) {
@@ -241,11 +244,7 @@ bool RobotAgent::read_events() {
       continue;
     }
     --lives_starting_;
-    if (lives_starting_ == 0 && is_on_) {
-      if (descriptors.empty()) {
-        throw RunError("a robot needs more file descriptors; raise the limit with `ulimit -n`");
-      }
-      api_socket_ = std::move(descriptors[0]);
+    if (is_ready()) {
       on_ready(descriptors);
       start_what_is_due();
     }

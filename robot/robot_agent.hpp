@@ -7,6 +7,7 @@
 #include "model/link/frame_link.hpp"
 #include "model/networks/fabric.hpp"
 #include "robot/address_book.hpp"
+#include "robot/cache/cached_robot.hpp"
 #include "robot/cue_watcher.hpp"
 #include "robot/local_api_server.hpp"
 #include "robot/robot.hpp"
@@ -27,12 +28,16 @@ public:
     std::chrono::milliseconds timeout;
     bool logs_calls;
     std::function<void()> on_wait;
+    CacheUse cache_use; ///< Only in virtual time.
     std::chrono::steady_clock::time_point next_on_wait;
     std::vector<Packet> packets;      ///< Those that wait to be sent to the peers,
     std::vector<ProgramEvent> events; ///< and to the world.
+
+    /// Calls `on_wait` if that is due.
+    void note_wait();
   };
 
-  RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared);
+  RobotAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared, std::unique_ptr<Robot> robot);
 
   /// Begins a life at that step, and does not wait for it.
   void power_on(Step step, bool wipes_disk);
@@ -54,7 +59,7 @@ public:
 
   const pb::RobotPlan& plan() const { return plan_; }
   FrameLink& link() { return link_; }
-  void shut_down() const { robot_.shut_down(); }
+  void shut_down() const { robot_->shut_down(); }
 
 protected:
   /// A hash of its frames and exits since the last call, where those repeat; otherwise 0.
@@ -65,11 +70,11 @@ protected:
 
   virtual void add_clock(pb::RobotOrder::PowerOn& /*order*/, Step /*step*/) {}
 
-  /// The socket of the local interface has come, and maybe after it the TAP devices, in the
-  /// order of the plan's interfaces.
+  /// In real time it gets the socket of the local interface, and then the TAP devices, in the order
+  /// of the plan's interfaces.
   virtual void on_ready(std::vector<Descriptor>& descriptors) = 0;
   virtual void on_power_off() = 0;
-  virtual void order(pb::RobotOrder order) { robot_.order(std::move(order), false); }
+  virtual void order(pb::RobotOrder order) { robot_->order(std::move(order), false); }
 
   /// Passes an event on to `take`, now or later.
   virtual void on_event(pb::RobotEvent& event) = 0;
@@ -88,12 +93,12 @@ protected:
   /// Whether a `Boot` waits for the robot's namespaces.
   virtual bool boot_waits(Step step) const = 0;
 
-  bool is_ready() const { return api_socket_.get() >= 0; }
-  bool serve_api() { return api_.serve(api_socket_.get()); }
+  bool is_ready() const { return is_on_ && lives_starting_ == 0; }
+  LocalApiServer& api() { return api_; }
 
-  Robot& robot() { return robot_; }
+  Robot& robot() { return *robot_; }
   const std::optional<Turn>& turn() const { return turn_; }
-  int api_socket() const { return api_socket_.get(); }
+
   CueWatcher& cues() { return cues_; }
   /// The robot has paused itself, at a fault's event.
   void note_pause() { is_paused_ = true; }
@@ -113,11 +118,11 @@ private:
   std::shared_ptr<const Topology> topology_; ///< The last that this life has been told of,
   std::string links_;                        ///< and the bytes that it came to.
   Shared& shared_;
-  Robot robot_;
+  std::unique_ptr<Robot> robot_;
   FrameLink link_;
   CueWatcher cues_{id(), shared_.events};
   LocalApiServer api_;
-  Descriptor api_socket_;
+
   std::vector<double> state_;
   ActionEffects effects_;
   AgentReply reply_; ///< It points into the next two.

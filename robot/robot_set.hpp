@@ -20,6 +20,7 @@ struct RobotSetup {
 
   /// Is called several times a second while robots keep the thread. It may throw.
   std::function<void()> on_wait;
+  SnapshotCache* snapshots = nullptr;
 };
 
 /// What holds for all of them during a step.
@@ -40,7 +41,8 @@ public:
                 .agents = setup.agents,
                 .timeout = setup.timeout,
                 .logs_calls = setup.logs_calls,
-                .on_wait = setup.on_wait}} {
+                .on_wait = setup.on_wait,
+                .cache_use = {setup.snapshots}}} {
     if (!setup.networks.empty()) {
       fabric_.emplace(setup.networks, setup.agents, setup.rules, Member::traffic);
     }

@@ -20,7 +20,18 @@ pb::RobotOrder power_cut_order(const Fault& fault, const Draws& draws, AgentId i
   return order;
 }
 
+std::unique_ptr<Robot> make_robot(VirtualAgent::Shared& shared) {
+  if (shared.cache_use.cache == nullptr) {
+    return std::make_unique<RobotProcess>();
+  }
+  return std::make_unique<CachedRobot>(shared.cache_use, shared.rules.step_length,
+                                       [&shared] { shared.note_wait(); });
+}
+
 } // namespace
+
+VirtualAgent::VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
+    : RobotAgent(id, plan, shared, make_robot(shared)), shared_(shared) {}
 
 void VirtualAgent::add_clock(pb::RobotOrder::PowerOn& order, Step step) {
   step_start_ = time_of(step, shared_.rules.step_length);
@@ -182,8 +193,10 @@ void VirtualAgent::on_event(pb::RobotEvent& event) {
     is_running_ = false;
     next_ = Time{event.rest().next_ns()};
     cost_ = (cost_ + Time{event.rest().real_ns()}) / 2;
-    while (event.rest().asks_agent() && serve_api()) {
-    }
+  } else if (event.has_request()) {
+    pb::RobotOrder reply;
+    reply.set_reply(api().reply_to(event.request()));
+    robot().order(std::move(reply), true);
   } else if (event.has_asks()) {
     react();
   } else if (!event.has_disk_loss() &&

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "robot/cache/cached_robot.hpp"
 #include "robot/robot_agent.hpp"
 
 namespace covey {
@@ -12,8 +13,7 @@ public:
   struct Shared : RobotAgent::Shared {};
   static constexpr Fabric::Traffic traffic = Fabric::Traffic::virtual_frames;
 
-  VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
-      : RobotAgent(id, plan, shared), shared_(shared) {}
+  VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared);
 
   void begin_step(const Turn& turn) override;
 

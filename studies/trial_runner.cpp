@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "process/python_host.hpp"
+#include "studies/hunt/trial_result.hpp"
 #include "util/errors.hpp"
 
 namespace covey {
@@ -35,17 +36,19 @@ bool runs_users_code(const Scenario& scenario) {
 
 TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
                          const std::atomic<bool>& stop)
-    : stop_(stop), scenario_(std::move(scenario)),
+    : stop_(stop), scenario_(std::move(scenario)), timeout_(options.timeout),
       programs_({.assignments = assignments_of(scenario_), .timeout = options.timeout},
                 [this] { give_up_if_stopped(); }),
       checker_(scenario_.expect.checker
                    ? std::make_unique<CheckerProgram>(scenario_, options.timeout)
                    : nullptr),
       world_(scenario_, those_present({checker_.get(), options.observer}),
-             options.digest || checker_ || options.observer != nullptr),
+             options.digest || checker_ || options.observer != nullptr ||
+                 (options.snapshots != nullptr && scenario_.has_robots())),
       robots_(world_, options.timeout, [this] { give_up_if_stopped(); }),
       direct_(world_, programs_, &robots_) {
   programs_.mark = options.mark;
+  robots_.snapshots = options.snapshots;
 }
 
 void TrialRunner::give_up_if_stopped() const {
@@ -66,8 +69,39 @@ const World* TrialRunner::run(std::uint64_t seed) {
     }
   }
   programs_.stop();
-  robots_.stop();
-  return world_.ended() ? &world_ : nullptr;
+  const CacheUse use = robots_.stop();
+  return !world_.ended()         ? nullptr
+         : use.has_taken_answers ? confirm(*use.cache, use.has_restored)
+                                 : &world_;
+}
+
+const World* TrialRunner::confirm(SnapshotCache& cache, bool was_restored) {
+  const bool has_failed = !is_success(world_.verdict().outcome);
+  const CacheKey failure = CacheKey{}.then(
+      has_failed ? trial_result_of(world_.verdict(), 0, scenario_.names()).id.str() : "");
+  if (!cache.count_run(was_restored) && cache.is_trusted() &&
+      (!has_failed || cache.has_mark(failure, SnapshotCache::Mark::confirmed))) {
+    return &world_;
+  }
+  if (!cold_) {
+    cold_ = std::make_unique<TrialRunner>(scenario_, TrialOptions{timeout_, true, programs_.mark},
+                                          stop_);
+  }
+  cold_->faults() = faults();
+  const World* cold = cold_->run(scenario_.seed);
+  if (cold == nullptr) {
+    return nullptr;
+  }
+  ++cache.counts().checked_runs;
+  if (cold->result().digest != world_.result().digest ||
+      cold_->robots_.events_hash() != robots_.events_hash() ||
+      cold->verdict().reason != world_.verdict().reason) {
+    ++cache.counts().differing_runs;
+    cache.distrust("a run from a snapshot went otherwise than from a cold start");
+    return cold;
+  }
+  cache.set_mark(failure, SnapshotCache::Mark::confirmed);
+  return &world_;
 }
 
 } // namespace covey

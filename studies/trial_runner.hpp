@@ -21,6 +21,7 @@ struct TrialOptions {
   bool digest = false;                                       ///< It makes runs slower.
   CallMark* mark = nullptr;
   RunObserver* observer = nullptr; ///< It makes runs slower too.
+  SnapshotCache* snapshots = nullptr;
 };
 
 /// Makes one run of a scenario after another on the direct backend, in the same memory.
@@ -29,7 +30,9 @@ public:
   /// A run is given up once `stop` is set, which must outlive this.
   TrialRunner(Scenario scenario, const TrialOptions& options, const std::atomic<bool>& stop);
 
-  /// The world after that run, until the next call. Null if it was given up.
+  /// The world after that run, until the next call. Null if it was given up. A run that
+  /// snapshots have shortened is now and then made again from a cold start, as is the first with
+  /// each failure. If the two differ, this gives the second, which the observer has not seen.
   const World* run(std::uint64_t seed);
 
   std::uint64_t fast_steps() const { return direct_.fast_steps(); }
@@ -42,14 +45,17 @@ public:
 
 private:
   void give_up_if_stopped() const;
+  const World* confirm(SnapshotCache& cache, bool was_restored);
 
   const std::atomic<bool>& stop_;
   Scenario scenario_;
+  std::chrono::milliseconds timeout_;
   ExecControllers programs_;
   std::unique_ptr<CheckerProgram> checker_;
   World world_;
   DirectRobots robots_;
   Direct direct_;
+  std::unique_ptr<TrialRunner> cold_; ///< For `confirm`.
 };
 
 } // namespace covey

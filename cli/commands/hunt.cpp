@@ -8,6 +8,7 @@
 #include "cli/output/hunt_summary.hpp"
 #include "cli/output/json.hpp"
 #include "cli/output/junit.hpp"
+#include "cli/snapshot_options.hpp"
 #include "config/scenario_reader.hpp"
 #include "studies/hunt/failure_record.hpp"
 #include "studies/hunt/reproducer.hpp"
@@ -213,6 +214,9 @@ Subcommand hunt_command() {
                   {"blind", "", "draw every run at random, without aiming at what others showed"},
                   option::set,
                   option::threads,
+                  option::no_snapshots,
+                  option::snapshot_memory,
+                  option::verify_snapshots,
                   option::json,
                   {"timeout", "TIME",
                    "a controller that is silent, or a program that spins, this long hangs (10s)"}},

@@ -5,6 +5,7 @@
 #include "cli/output/console.hpp"
 #include "cli/output/json.hpp"
 #include "cli/output/junit.hpp"
+#include "cli/snapshot_options.hpp"
 #include "config/scenario_writer.hpp"
 #include "process/python_host.hpp"
 #include "util/durations.hpp"
@@ -92,6 +93,7 @@ private:
     const double end =
         time_ ? start + (in_seconds(*time_) - start) / left : std::numeric_limits<double>::max();
     SweepOptions options = sweep_options_from(arguments_);
+    options.snapshots = snapshots_;
     StatusLine line;
     options.goes_on = [&] {
       line.show_or_log(fmt::format("retesting {}, {} of {}; {:.0f} s so far", saved.id,
@@ -130,6 +132,8 @@ private:
   HuntedScenario hunted_;
   std::optional<std::chrono::milliseconds> time_;
   std::uint64_t most_runs_;
+  std::shared_ptr<SnapshotCache> snapshots_ =
+      snapshots_from(arguments_, hunted_.scenario.has_robots());
   RetestSummary summary_;
   std::vector<SavedFailure> wanted_;
   std::vector<SavedFailure> neighbours_; ///< With those.
@@ -154,6 +158,9 @@ Subcommand retest_command() {
                   option::confirm,
                   option::set,
                   option::threads,
+                  option::no_snapshots,
+                  option::snapshot_memory,
+                  option::verify_snapshots,
                   option::json,
                   {"timeout", "TIME",
                    "a controller that is silent, or a program that spins, this long hangs (10s)"}},

@@ -10,6 +10,7 @@
 #include "cli/output/status_line.hpp"
 #include "cli/output/sweep_summary.hpp"
 #include "cli/ranks.hpp"
+#include "cli/snapshot_options.hpp"
 #include "report/report_file.hpp"
 #include "studies/sweep/sweep_report.hpp"
 #include "studies/sweep/sweep_session.hpp"
@@ -127,6 +128,8 @@ Exit sweep_scenario(const Arguments& arguments) {
   }
   const Study study = study_from(arguments);
   SweepOptions options = ranked_options_from(arguments);
+  options.snapshots = snapshots_from(arguments, study.variants.size() > 1 &&
+                                                    study.variants.front().scenario.has_robots());
   if (options.ranks != nullptr && options.ranks->rank() > 0) {
     const Interrupts interrupts;
     options.goes_on = [] { return !Interrupts::pending(); };
@@ -177,6 +180,9 @@ Subcommand sweep_command() {
                       option::first_seed,
                       option::set,
                       option::threads,
+                      option::no_snapshots,
+                      option::snapshot_memory,
+                      option::verify_snapshots,
                       {"csv", "FILE", "write a row for each run"},
                       {"resume", "", "keep the runs that the --csv file has, and add the rest"},
                       option::report,

@@ -56,6 +56,9 @@ void run_init(const Channel& worker, const pb::RobotOrder::PowerOn& robot, const
     return;
   }
 #ifdef __x86_64__
+  // Programs inherit this. The tracer has it too, since in a virtual machine switching it on and
+  // off at each stop would take twice as long as the stop itself.
+  must(prctl(PR_SET_TSC, PR_TSC_SIGSEGV), "trap the time-stamp counter");
   serve_in_virtual_time(robot, worker, network, commands);
 #else
   throw RunError("needs an x86-64 processor for virtual time; use clock: {realtime: 100ms}");
@@ -104,6 +107,12 @@ void supervise(const Channel& worker) {
 
 } // namespace
 } // namespace covey
+
+// The C library's would read the time-stamp counter; see `run_init`.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
+extern "C" int clock_gettime(clockid_t clock, timespec* time) noexcept {
+  return static_cast<int>(syscall(SYS_clock_gettime, clock, time));
+}
 
 int main(int count, char** /*words*/) try {
   if (struct stat input{};

@@ -16,7 +16,7 @@ pb::RobotEvent& Outbox::add() {
 }
 
 void Outbox::flush(const std::vector<int>& descriptors) {
-  if (!events_.events().empty()) {
+  if (!events_.events().empty() && (!lets_through || lets_through(events_))) {
     worker_.send(events_, true, descriptors);
   }
   events_.Clear();

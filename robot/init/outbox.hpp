@@ -31,6 +31,9 @@ public:
 
   std::function<Time()> now; ///< In virtual time.
 
+  /// If set, it sees the events before they leave, and false drops them.
+  std::function<bool(const pb::RobotEvents&)> lets_through;
+
 private:
   const Channel& worker_;
   pb::RobotEvents events_;

@@ -4,9 +4,12 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <seccomp.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/snapshot/families.hpp"
+#include "robot/tracer/snapshot/puppets.hpp"
 #include "util/invariant.hpp"
 
 namespace covey {
@@ -18,7 +21,8 @@ CallTable::CallTable(bool has_images, bool follows_disk)
         add_folder_calls,   add_futex_calls,         add_harmless_calls,   add_io_calls,
         add_ipc_calls,      add_listing_calls,       add_lock_calls,       add_poll_calls,
         add_priority_calls, add_process_calls,       add_signal_calls,     add_sleep_calls,
-        add_socket_calls,   add_system_calls,        add_timer_calls,      add_user_calls}) {
+        add_socket_calls,   add_stat_calls,          add_system_calls,     add_timer_calls,
+        add_user_calls}) {
     add(*this);
   }
 }
@@ -60,21 +64,51 @@ Decision CallTable::decide(Guest& guest, Thread& thread) const {
     return handlers_[index](guest, thread, call);
   }
   // A program's own seccomp filter may stop one that would pass.
-  return index < size && passed_[index] ? Decision::run() : run_unrepeatable(guest, call);
+  return passes(call.number) ? Decision::run() : run_unrepeatable(guest, call);
 }
 
 // By hand, since libseccomp takes milliseconds over this many rules, in every robot.
-void CallTable::install_filter() const {
+void CallTable::install_filter(FilterExtras extras) const {
   const sock_filter trace BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRACE);
-  std::vector<sock_filter> code{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, arch)),
+  const sock_filter allow BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW);
+  const auto load = [](std::uint32_t offset) {
+    return sock_filter BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offset);
+  };
+  std::vector<sock_filter> code{load(offsetof(seccomp_data, arch)),
                                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0), trace,
-                                BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr))};
+                                load(offsetof(seccomp_data, nr))};
+  std::bitset<size> allowed = passed_;
+  for (std::size_t number = 0; extras.stops_changes && number < size; ++number) {
+    allowed[number] = passed_[number] &&
+                      family_of_call(static_cast<long>(number)).kind == CallFamily::Kind::harmless;
+  }
+  if (passed_[SYS_mmap] && !allowed[SYS_mmap]) {
+    code.insert(code.end(), {BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_mmap, 0, 4),
+                             load(offsetof(seccomp_data, args[3])),
+                             BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, MAP_SHARED, 1, 0), allow,
+                             load(offsetof(seccomp_data, nr))});
+  }
+  std::vector<std::size_t> to_the_end;
   for (std::uint32_t end = 1; end <= size; ++end) {
-    if (end == size || passed_[end] != passed_[end - 1]) { // One jump serves each range of numbers.
+    if (end == size || allowed[end] != allowed[end - 1]) { // One jump serves each range of numbers.
       code.push_back(BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, end, 1, 0));
-      code.push_back(passed_[end - 1] ? sock_filter BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)
-                                      : trace);
+      if (!allowed[end - 1]) {
+        to_the_end.push_back(code.size());
+      }
+      code.push_back(allow);
     }
+  }
+  for (const std::size_t at : to_the_end) {
+    code[at] = BPF_STMT(BPF_JMP | BPF_JA, static_cast<std::uint32_t>(code.size() - at - 1));
+  }
+  if (extras.has_puppets) {
+    const Address stub = Puppets::stub_return();
+    code.insert(code.end(),
+                {load(offsetof(seccomp_data, instruction_pointer)),
+                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub), 0, 3),
+                 load(offsetof(seccomp_data, instruction_pointer) + 4),
+                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub >> 32U), 0, 1),
+                 allow});
   }
   code.push_back(trace);
   const sock_fprog program{static_cast<unsigned short>(code.size()), code.data()};

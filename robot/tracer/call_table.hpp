@@ -43,8 +43,17 @@ public:
 
   Decision decide(Guest& guest, Thread& thread) const;
 
+  /// What snapshots need of the filter.
+  struct FilterExtras {
+    bool stops_changes = false; ///< Even in calls that pass, for the `Recorder`.
+    bool has_puppets = false;
+  };
+
+  bool passes(long number) const {
+    return static_cast<std::size_t>(number) < size && passed_[static_cast<std::size_t>(number)];
+  }
   /// Makes every other call of this process and its children stop for the tracer.
-  void install_filter() const;
+  void install_filter(FilterExtras extras) const;
 
 private:
   static constexpr std::size_t size = 512;
@@ -77,6 +86,7 @@ void add_process_calls(CallTable& table);
 void add_signal_calls(CallTable& table);
 void add_sleep_calls(CallTable& table);
 void add_socket_calls(CallTable& table);
+void add_stat_calls(CallTable& table);
 void add_system_calls(CallTable& table);
 void add_timer_calls(CallTable& table);
 void add_user_calls(CallTable& table);

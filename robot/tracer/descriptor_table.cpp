@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 
@@ -33,6 +34,7 @@ SharedFile DescriptorTable::find(const Thread& thread, int number) {
 }
 
 Descriptor DescriptorTable::copy_from_kernel(const Thread& thread, int number) {
+  tape.catch_up();
   Descriptor& pidfd = pidfds_[thread.id];
   if (pidfd.get() < 0) {
     // PIDFD_THREAD, from Linux 6.9. Unlike the process's, it works after the leader's exit.
@@ -55,6 +57,7 @@ SharedFile DescriptorTable::search(const ThreadTable& threads, DescriptorHint& h
       file && wanted(*file)) {
     return file;
   }
+  tape.catch_up();
   std::set<pid_t> seen;
   for (const Thread& thread : threads.all()) {
     if (thread.has_ended() || seen.contains(thread.process)) {

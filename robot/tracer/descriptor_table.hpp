@@ -17,7 +17,7 @@ struct DescriptorHint {
 ///
 /// An entry keeps its file open. So it must be forgotten before the program's descriptor can close,
 /// or a peer would never see the end of a stream. Forgetting more than that does no harm: this is
-/// only a cache, which a snapshot leaves out.
+/// only a cache.
 class DescriptorTable {
 public:
   DescriptorTable();

@@ -6,6 +6,7 @@
 #include "robot/init/outbox.hpp"
 #include "robot/tracer/chance.hpp"
 #include "robot/tracer/descriptor_table.hpp"
+#include "robot/tracer/disk/device_numbers.hpp"
 #include "robot/tracer/disk/file_dates.hpp"
 #include "robot/tracer/futexes.hpp"
 #include "robot/tracer/image_files.hpp"
@@ -20,8 +21,7 @@ namespace covey {
 
 class Interfaces;
 
-/// The parts of a guest that are plain data: they hold no closure and point to no other part, so a
-/// copy is a snapshot of them. The clock's is its `ClockPage`.
+/// The parts of a guest that are plain data: they hold no closure and point to no other part.
 struct GuestState {
   GuestState(std::uint64_t seed, Time real_start)
       : chance(seed), sockets(chance.word()), kernel_files(chance.bytes(16)), scheduler(~seed),
@@ -32,6 +32,7 @@ struct GuestState {
   KernelFiles kernel_files;
   ThreadScheduler scheduler;
   FileDates dates;
+  DeviceNumbers devices;
   ThreadTable threads;
   Futexes futexes;
   Timers timers;

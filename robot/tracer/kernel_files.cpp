@@ -11,6 +11,7 @@
 #include "robot/init/system.hpp"
 #include "robot/tracer/guest.hpp"
 #include "robot/tracer/network/interfaces.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 namespace {
@@ -169,14 +170,17 @@ std::optional<std::string> text_of_system_file(Guest& guest, const std::string& 
 std::optional<std::string> environment_for_sanitizers(Guest& guest,
                                                       const std::filesystem::path& path) {
   const auto mentions = [&](const char* file, std::string_view word) {
-    return read_small_file(path.parent_path() / file).value_or("").find(word) != std::string::npos;
+    return tape.recall([&] {
+      return read_small_file(path.parent_path() / file).value_or("").find(word) !=
+             std::string::npos;
+    });
   };
   if (!mentions("maps", "/libasan.") && !mentions("maps", "/liblsan.") &&
       !mentions("exe", "AddressSanitizer")) {
     return std::nullopt;
   }
   guest.add_caveat("runs a sanitizer, which cannot look for leaks in virtual time");
-  std::string text = '\0' + read_small_file(path).value_or("");
+  std::string text = '\0' + tape.recall([&] { return read_small_file(path).value_or(""); });
   for (const auto& [name, options] :
        {std::pair{"ASAN_OPTIONS=", "verify_asan_link_order=0:detect_leaks=0"},
         {"LSAN_OPTIONS=", "detect_leaks=0"}}) {
@@ -246,7 +250,7 @@ const std::optional<std::string>& KernelFiles::text_of(Guest& guest, const OpenF
   }
   last_text_ = matches("/proc/[0-9]*[0-9]/stat*") || matches("/proc/[0-9]/stat*") ||
                        matches("/proc/*/smaps*")
-                   ? text_of_process_file(guest, path)
+                   ? tape.recall([&] { return text_of_process_file(guest, path); })
                    : text_of_system_file(guest, path, boot_id_);
   return last_text_;
 }

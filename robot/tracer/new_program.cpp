@@ -72,15 +72,15 @@ Address find_auxiliary_vector(const Thread& thread, Address stack) {
 
 } // namespace
 
-void prepare_for_tracing(const CallTable& calls) {
+void prepare_for_tracing(const CallTable& calls, CallTable::FilterExtras extras) {
   constexpr rlim_t descriptors = 16'384;
   must(personality(ADDR_NO_RANDOMIZE), "turn address randomisation off",
        "in Docker, add --security-opt seccomp=unconfined");
   set_soft_limit(RLIMIT_STACK, 8 << 20, RLIM_INFINITY);
   set_soft_limit(RLIMIT_NOFILE, descriptors, descriptors);
   setenv("OPENSSL_ia32cap", "~0x4000000000000000:~0x40000", 0); // No RDRAND and no RDSEED.
-  must(prctl(PR_SET_TSC, PR_TSC_SIGSEGV), "trap the time-stamp counter");
-  calls.install_filter();
+
+  calls.install_filter(extras);
 }
 
 void set_up_program(Guest& guest, Stops& stops, Thread& thread) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cerrno>
 #include <cstdint>
 #include <string_view>
 #include <tuple>
@@ -13,6 +14,15 @@ namespace covey {
 using Address = std::uint64_t;
 using Arguments = std::array<std::uint64_t, 6>;
 
+/// The kernel's own results for a call that a signal interrupted. Programs never see them.
+inline constexpr long restart_unless_refused = -512;  // ERESTARTSYS
+inline constexpr long restart_without_handler = -514; // ERESTARTNOHAND
+inline constexpr long restart_last = -516;            // ERESTART_RESTARTBLOCK
+
+constexpr bool was_interrupted(long result) {
+  return result == -EINTR || (result <= restart_unless_refused && result >= restart_last);
+}
+
 /// A copy of a thread's registers. No other code knows how x86-64 makes a system call.
 class Registers {
 public:
@@ -21,6 +31,7 @@ public:
 
   bool are_of_64_bit_code() const { return raw_.cs == 0x33; }
   Address instruction() const { return raw_.rip; }
+  void jump_to(Address instruction) { raw_.rip = instruction; }
   Address stack() const { return raw_.rsp; }
 
   /// Whether an instruction that begins so would save the flag that a single step sets: `syscall`

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 namespace {
@@ -61,7 +62,7 @@ SpinFinder::SpinFinder(Stops& stops, Thread& thread)
 }
 
 SpinFinder::~SpinFinder() {
-  if (!thread_.has_ended()) { // It can fail only for a thread that is dying.
+  if (!thread_.has_ended() && !tape.is_playing()) { // It can fail only for a thread that is dying.
     ptrace(PTRACE_SETSIGMASK, thread_.id, sizeof blocked_, &blocked_);
   }
 }
@@ -81,7 +82,7 @@ bool SpinFinder::step() {
 }
 
 std::optional<std::uint64_t> SpinFinder::hash_of_state() const {
-  const std::optional<std::uint64_t> memory = hash_of_memory(thread_);
+  const std::optional<std::uint64_t> memory = tape.recall([&] { return hash_of_memory(thread_); });
   return memory ? std::optional{mixed(mixed(*memory, registers_.hash()),
                                       std::hash<std::string>{}(thread_.vector_registers()))}
                 : std::nullopt;

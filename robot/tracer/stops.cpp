@@ -9,6 +9,7 @@
 
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 namespace {
@@ -28,8 +29,9 @@ void set_period_of_checks(suseconds_t microseconds) {
 
 } // namespace
 
-Stops::Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout)
-    : guest_(guest), commands_(commands), timeout_(timeout) {
+Stops::Stops(Guest& guest, Commands& commands, Snapshots& snapshots, const CallTable& calls,
+             std::chrono::milliseconds timeout)
+    : guest_(guest), commands_(commands), snapshots_(snapshots), calls_(calls), timeout_(timeout) {
   struct sigaction interrupt {};
   interrupt.sa_handler = [](int) { is_check_due = 1; };
   must(sigaction(SIGALRM, &interrupt, nullptr), "set a timer");
@@ -39,7 +41,56 @@ Stops::Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout
 
 void Stops::look_often() { set_period_of_checks(5000); }
 
+template <class Work>
+std::optional<int> Stops::taped(Work work) {
+  if (tape.is_playing()) {
+    return snapshots_.player().play_to_stop([&](pid_t id, int status) { on_end(id, status, {}); });
+  }
+  const std::optional<int> stop = work();
+  if (tape.is_recording()) {
+    snapshots_.recorder().note_stop(stop);
+  }
+  return stop;
+}
+
 std::optional<int> Stops::resume(Thread& thread, int request) {
+  const std::optional<int> stop = taped([&] { return resume_to_tracers_stop(thread, request); });
+  thread.signal_to_deliver = 0;
+  thread.last_stop = stop.value_or(0);
+  return stop;
+}
+
+// The stops that only the recorder needs must change nothing, so the tracer never hears of them.
+std::optional<int> Stops::resume_to_tracers_stop(Thread& thread, int request) {
+  Recorder& recorder = snapshots_.recorder();
+  for (;;) {
+    const bool needs_result = tape.is_recording() &&
+                              thread.last_stop >> 8 == PTRACE_EVENT_SECCOMP &&
+                              recorder.begin(thread);
+    const std::optional<int> stop =
+        resume_to_any_stop(thread, needs_result ? PTRACE_SYSCALL : request);
+    if (!stop || !snapshots_.stops_changes()) {
+      return stop;
+    }
+    thread.last_stop = *stop;
+    const int event = *stop >> 8;
+    if (needs_result && tape.is_recording()) {
+      recorder.finish(thread, *stop);
+    }
+    if (is_birth(event) && tape.is_recording()) {
+      recorder.note_birth(thread, event);
+    }
+    const bool is_only_recorders =
+        event == PTRACE_EVENT_SECCOMP
+            ? calls_.passes(tape.aside([&] { return thread.load_registers().call_number(); }))
+            : stop == call_stop && request != PTRACE_SYSCALL;
+    if (!is_only_recorders) {
+      return stop;
+    }
+  }
+}
+
+std::optional<int> Stops::resume_to_any_stop(Thread& thread, int request) {
   thread.control(request, thread.signal_to_deliver);
   thread.signal_to_deliver = 0;
   may_interrupt_ = request == PTRACE_CONT;
@@ -63,7 +114,7 @@ std::optional<int> Stops::await(Thread& thread) {
   while (thread.state() != Thread::State::gone) {
     if (is_check_due != 0) {
       is_check_due = 0;
-      check_running(thread);
+      tape.aside([&] { check_running(thread); });
     }
     int status = 0;
     rusage usage{};
@@ -131,6 +182,9 @@ void Stops::check_running(const Thread& thread) {
 
 void Stops::on_end(pid_t id, int status, const rusage& usage) {
   note_progress();
+  if (tape.is_recording()) {
+    snapshots_.recorder().note_end(id, status);
+  }
   guest_.descriptors.forget_thread(id);
   if (Thread* thread = guest_.threads.find(id)) {
     thread->end();
@@ -145,11 +199,7 @@ void Stops::on_end(pid_t id, int status, const rusage& usage) {
 
 void Stops::await_birth(Thread& thread) {
   note_progress();
-  if (early_births_.contains(thread.id)) {
-    early_births_.erase(thread.id);
-  } else {
-    await(thread);
-  }
+  taped([&] { return early_births_.erase(thread.id) > 0 ? std::nullopt : await(thread); });
 }
 
 void Stops::await_deaths() {
@@ -162,7 +212,7 @@ void Stops::await_deaths() {
     found = false;
     for (Thread& thread : guest_.threads.all()) {
       if (is_dying(thread)) {
-        await(thread);
+        taped([&] { return await(thread); });
         found = true;
       }
     }
@@ -170,6 +220,9 @@ void Stops::await_deaths() {
 }
 
 void Stops::await_lone_exit(Thread& leader) {
+  if (tape.is_recording()) {
+    snapshots_.recorder().give_up("a process whose first thread has ended alone");
+  }
   leader.control(PTRACE_CONT);
   while (leader.stat_field(3) != "Z") {
     std::this_thread::sleep_for(std::chrono::microseconds{50}); // Nothing tells of this.

@@ -3,7 +3,9 @@
 #include <set>
 
 #include "robot/init/commands.hpp"
+#include "robot/tracer/call_table.hpp"
 #include "robot/tracer/guest.hpp"
+#include "robot/tracer/snapshot/snapshots.hpp"
 
 namespace covey {
 
@@ -13,8 +15,9 @@ inline constexpr int call_stop = SIGTRAP | 0x80;
 /// Waits for the stops and the ends of traced threads. All throws `RunError`.
 class Stops {
 public:
-  /// The first two must outlive this. A thread may run for `timeout` without any progress.
-  Stops(Guest& guest, Commands& commands, std::chrono::milliseconds timeout);
+  /// The first four must outlive this. A thread may run for `timeout` without any progress.
+  Stops(Guest& guest, Commands& commands, Snapshots& snapshots, const CallTable& calls,
+        std::chrono::milliseconds timeout);
 
   /// Resumes a thread with PTRACE_CONT or PTRACE_SYSCALL, and gives its next stop, as a status of
   /// `wait` shifted right by 8. None if it has ended instead.
@@ -49,6 +52,11 @@ private:
     unsigned looks = 0;
   };
 
+  /// Runs `work`, which gives a stop, or plays from the tape what it did.
+  template <class Work>
+  std::optional<int> taped(Work work);
+  std::optional<int> resume_to_tracers_stop(Thread& thread, int request);
+  std::optional<int> resume_to_any_stop(Thread& thread, int request);
   std::optional<int> await(Thread& thread);
   void on_end(pid_t id, int status, const rusage& usage);
   [[noreturn]] void fail(const std::string& why);
@@ -57,6 +65,8 @@ private:
 
   Guest& guest_;
   Commands& commands_;
+  Snapshots& snapshots_;
+  const CallTable& calls_;
   std::chrono::milliseconds timeout_;
   std::optional<Stall> stall_;
   bool may_interrupt_ = false; ///< The thread that runs is not in a call that the tracer waits for.

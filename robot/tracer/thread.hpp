@@ -63,6 +63,7 @@ public:
   std::uint64_t descriptor_set; ///< Threads with the same one share their descriptors.
   Registers registers;          ///< As it entered `call`.
   std::optional<Call> call;
+  int last_stop = 0; ///< As `Stops::resume` has given it.
   int signal_to_deliver = 0;
   bool may_have_signal = false; ///< False spares the scheduler from asking the kernel.
   std::uint64_t activity_seen = 0;

@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "robot/tracer/snapshot/tape.hpp"
 #include "util/invariant.hpp"
 
 namespace covey {
@@ -42,11 +43,14 @@ void ThreadTable::note_signal() {
 
 // A thread in the table has not been reaped, so its number is no one else's.
 void ThreadTable::send_signal(pid_t process, pid_t thread, siginfo_t signal) {
-  if (find(thread != 0 ? thread : process) != nullptr) {
+  if (find(thread != 0 ? thread : process) == nullptr) {
+    return;
+  }
+  if (!tape.is_playing()) {
     thread != 0 ? syscall(SYS_rt_tgsigqueueinfo, process, thread, signal.si_signo, &signal)
                 : syscall(SYS_rt_sigqueueinfo, process, signal.si_signo, &signal);
-    note_signal();
   }
+  note_signal();
 }
 
 void ThreadTable::stop_or_continue(const Thread& thread, int signal) {

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <optional>
 #include <string>
+#include <sys/ptrace.h>
 #include <vector>
 
 #include "robot/tracer/registers.hpp"
@@ -12,7 +13,12 @@ namespace covey {
 
 constexpr std::uint64_t bit_of_signal(int signal) { return 1ULL << (signal - 1); }
 
+constexpr bool is_birth(int event) {
+  return event == PTRACE_EVENT_CLONE || event == PTRACE_EVENT_FORK || event == PTRACE_EVENT_VFORK;
+}
+
 /// The kernel's side of a traced thread: its memory, ptrace and /proc. It holds only the number.
+/// While the `Tape` plays, it gives the answers from there and changes nothing.
 ///
 /// A thread may be killed at any moment, and ptrace then does nothing. Any other failure throws
 /// `RunError`.
@@ -69,6 +75,7 @@ public:
 
   /// The floating-point and vector registers, as the processor saves them.
   std::string vector_registers() const;
+  void store_vector_registers(std::string bytes) const;
 
   /// Whether it has that one in effect.
   bool has_capability(int capability) const {
@@ -79,6 +86,9 @@ public:
   std::uint64_t pending_signals() const;
   std::uint64_t blocked_signals() const;
   void block_signals(std::uint64_t mask) const;
+  /// The first few that wait for it alone, or for its process.
+  static constexpr std::size_t most_queued = 32;
+  std::vector<siginfo_t> queued_signals(bool of_process) const;
   bool has_timer_signal(int timer) const;
 
   /// Whether a signal waits that it does not block, or else the mask at that address.
@@ -109,7 +119,7 @@ private:
   template <class Place, class Data>
   std::optional<long> ask(int request, Place place, Data data) const;
 
-  /// The first 32 of its own, and of its process's.
+  /// Its own and its process's.
   std::vector<siginfo_t> queued_signals() const;
 };
 

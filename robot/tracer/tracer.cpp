@@ -12,20 +12,12 @@
 #include "robot/tracer/network/interfaces.hpp"
 #include "robot/tracer/new_program.hpp"
 #include "robot/tracer/signal_stops.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 #include "robot/tracer/spin.hpp"
 #include "util/invariant.hpp"
 
 namespace covey {
 namespace {
-
-/// The kernel's own results for a call that a signal interrupted. Programs never see them.
-constexpr long restart_unless_refused = -512;  // ERESTARTSYS
-constexpr long restart_without_handler = -514; // ERESTARTNOHAND
-constexpr long restart_last = -516;            // ERESTART_RESTARTBLOCK
-
-bool was_interrupted(long result) {
-  return result == -EINTR || (result <= restart_unless_refused && result >= restart_last);
-}
 
 /// Lets the kernel deliver a signal to a waiting thread, and restart its call or not, by its own
 /// rules.
@@ -44,7 +36,7 @@ void Tracer::start(const pb::RobotOrder::Start& order, Time delay) {
   const auto in_child = [&] {
     char byte = 0;
     must(read(seized.read.get(), &byte, 1), "wait for the tracer");
-    prepare_for_tracing(calls_);
+    prepare_for_tracing(calls_, {snapshots_.stops_changes(), snapshots_.has_puppets()});
   };
   const auto in_parent = [&](pid_t child) {
     constexpr long options = PTRACE_O_TRACESECCOMP | PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACEEXEC |
@@ -75,11 +67,13 @@ void Tracer::start(const pb::RobotOrder::Start& order, Time delay) {
       thread.start_at(guest_.clock.after(delay));
     }
   };
-  commands_.start(order, {in_child, in_parent});
+  tape.catch_up();
+  tape.aside([&] { commands_.start(order, {in_child, in_parent}); });
 }
 
 void Tracer::kill(const std::vector<pid_t>& processes) {
   guest_.descriptors.forget_all();
+  tape.catch_up();
   for (const pid_t process : processes) {
     ::kill(process, SIGKILL);
     await_deaths();
@@ -128,7 +122,7 @@ bool Tracer::run_slice(Thread& thread) {
 }
 
 void Tracer::ask_worker() {
-  reaction = std::max(reaction, commands_.outbox().ask());
+  reaction = std::max(reaction, tape.recall([&] { return commands_.outbox().ask(); }));
   if (reaction != pb::RobotOrder::GO_ON) {
     guest_.clock.end_slice();
   }
@@ -323,7 +317,7 @@ bool Tracer::on_stop(Thread& thread, int stop) {
     stops_.note_progress();
     return on_signal_stop(guest_, thread, stop, log_);
   default: // What is left of an interrupt, or of a SIGCONT.
-    return !stops_.take_suspicion() || park_if_spinning(thread);
+    return !tape.recall([&] { return stops_.take_suspicion(); }) || park_if_spinning(thread);
   }
 }
 
@@ -442,7 +436,7 @@ void Tracer::on_exec(Thread& thread) {
   leader.may_have_signal = true;
   guest_.timers.remove_of(process, true);
   guest_.threads.release_vfork_parent(leader);
-  set_up_program(guest_, stops_, leader);
+  tape.aside([&] { set_up_program(guest_, stops_, leader); });
 }
 
 } // namespace covey

@@ -11,11 +11,13 @@ namespace covey {
 /// `RunError`.
 class Tracer {
 public:
-  /// The first two must outlive this.
-  Tracer(Guest& guest, Commands& commands, const pb::RobotOrder::PowerOn::VirtualTime& settings)
-      : guest_(guest), commands_(commands),
+  /// The first three must outlive this.
+  Tracer(Guest& guest, Commands& commands, Snapshots& snapshots,
+         const pb::RobotOrder::PowerOn::VirtualTime& settings)
+      : guest_(guest), commands_(commands), snapshots_(snapshots),
         calls_(!commands.files().empty(), commands.plan().follows_disk()),
-        stops_(guest, commands, std::chrono::milliseconds{settings.timeout_ms()}),
+        stops_(guest, commands, snapshots, calls_,
+               std::chrono::milliseconds{settings.timeout_ms()}),
         log_(commands.outbox(), settings.logs_calls()) {
     if (commands.plan().follows_disk()) {
       journal_.emplace(guest, commands.plan());
@@ -69,6 +71,7 @@ private:
 
   Guest& guest_;
   Commands& commands_;
+  Snapshots& snapshots_;
   CallTable calls_;
   Stops stops_;
   CallLog log_;

@@ -28,6 +28,7 @@ public:
   /// Boots at that time of the run. `page` must outlive this.
   VirtualClock(ClockPage& page, Time now, Time first_date = usual_first_date);
 
+  ClockPage& page() { return *page_; }
   Time now() const { return Time{page_->now}; }
   Time uptime() const { return Time{page_->uptime()}; }
   Time date() const { return Time{page_->date()}; }

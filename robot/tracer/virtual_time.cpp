@@ -6,7 +6,10 @@
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/clock_file.hpp"
+#include "robot/tracer/disk/disk_use.hpp"
+#include "robot/tracer/local_api_relay.hpp"
 #include "robot/tracer/network/interfaces.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 #include "robot/tracer/tracer.hpp"
 
 namespace covey {
@@ -19,23 +22,50 @@ class VirtualRobot {
 public:
   VirtualRobot(const pb::RobotOrder::PowerOn& robot, Network& network, Commands& commands)
       : network_(network), commands_(commands), guest_(make_clock_file(), robot, commands.outbox()),
-        tracer_(guest_, commands, robot.virtual_time()),
+        tracer_(guest_, commands, snapshots_, robot.virtual_time()),
         interfaces_(robot, network, guest_, commands.outbox()) {
     if (!commands.files().empty()) {
       guest_.images.emplace(commands.files());
     }
     commands.outbox().now = [this] { return guest_.clock.now(); };
+    commands.outbox().lets_through = [this](const pb::RobotEvents& events) {
+      return !tape.is_on() || snapshots_.take_events(events);
+    };
   }
 
   VirtualRobot(const VirtualRobot&) = delete;
   VirtualRobot& operator=(const VirtualRobot&) = delete;
-  ~VirtualRobot() { commands_.outbox().now = nullptr; }
+  ~VirtualRobot() {
+    commands_.outbox().now = nullptr;
+    commands_.outbox().lets_through = nullptr;
+  }
 
-  /// False when the power is cut.
-  bool obey(const pb::RobotOrder& order) {
+  /// False when the power is cut. `files` have come with the order.
+  bool obey(const pb::RobotOrder& order, const std::vector<Descriptor>& files) {
+    if (order.has_records()) {
+      order.records() ? snapshots_.begin_recording() : snapshots_.stop_recording();
+    } else if (order.has_take_snapshot()) {
+      send_snapshot();
+    } else if (order.has_restore()) {
+      snapshots_.restore(order.restore(), files.at(0),
+                         [this](const pb::RobotOrder& earlier) { follow(earlier); });
+      rest_for_good();
+    } else {
+      if (tape.is_recording()) {
+        tape.put(order.SerializeAsString());
+      }
+      follow(order);
+    }
+    return !order.has_power_off();
+  }
+
+private:
+  void follow(const pb::RobotOrder& order) {
     guest_.clock.advance_to(Time{order.time_ns()});
     if (order.has_advance()) {
       advance(order.advance());
+    } else if (order.has_reply()) {
+      api_.reply(order.reply());
     } else if (order.has_start()) {
       // Robots that started at the very same time would seed their generators alike.
       constexpr std::uint64_t most_microseconds = 1000;
@@ -59,10 +89,20 @@ public:
       guest_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
       note_step_of_date(guest_);
     }
-    return !order.has_power_off();
   }
 
-private:
+  void send_snapshot() {
+    Descriptor file;
+    std::string obstacle;
+    try {
+      file = snapshots_.take();
+    } catch (const RunError& error) {
+      obstacle = error.what();
+    }
+    commands_.outbox().add().set_snapshot(obstacle);
+    commands_.outbox().flush(file.get() < 0 ? std::vector<int>{} : std::vector{file.get()});
+  }
+
   void rest_for_good() {
     commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
     commands_.outbox().flush();
@@ -77,7 +117,7 @@ private:
     if (order.until_ns() == 0) { // More frames follow.
       return;
     }
-    if (order.core() != core_) {
+    if (order.core() != core_ && !tape.is_playing()) {
       core_ = order.core();
       move_to_core(0, core_);
     }
@@ -88,14 +128,16 @@ private:
     const auto start = std::chrono::steady_clock::now();
     interfaces_.look_for_timer_frames();
     const Time next = run_until(Time{order.until_ns()}, Time{order.round_trip_ns()});
+    if (asks_agent_ && next < Time{order.until_ns()}) {
+      api_.pass_requests_on(commands_.outbox());
+      asks_agent_ = false;
+    }
     pb::RobotEvent::Rest& rest = *commands_.outbox().add().mutable_rest();
     rest.set_next_ns(next.count());
     rest.set_real_ns(Time{std::chrono::steady_clock::now() - start}.count());
-    if (asks_agent_ && next < Time{order.until_ns()}) {
-      rest.set_asks_agent(true);
-      asks_agent_ = false;
-    }
+    rest.set_disk_is_unused(disk_.is_unused());
     commands_.outbox().flush();
+    snapshots_.check_events();
   }
 
   /// Returns when it next has something to do.
@@ -131,7 +173,7 @@ private:
              is_paused_ ? Time::max() : ThreadScheduler::next_deadline(guest_.threads, clock)});
         guest_.scheduler.note_progress();
         // In real time the memory would be looked at during such a rest.
-        if (has_run_ && next - clock.now() > std::chrono::milliseconds{500}) {
+        if (has_run_ && !tape.is_playing() && next - clock.now() > std::chrono::milliseconds{500}) {
           commands_.check_memory();
         }
         has_run_ = false;
@@ -189,8 +231,11 @@ private:
   Network& network_;
   Commands& commands_;
   Guest guest_;
+  Snapshots snapshots_{guest_};
   Tracer tracer_;
   Interfaces interfaces_;
+  LocalApiRelay api_{network_.local_api()};
+  DiskUse disk_{!commands_.files().empty()};
   std::vector<pollfd> sources_;
   std::vector<pid_t> victims_; ///< They are killed once time goes on, since that may send frames.
   bool is_paused_ = false;
@@ -204,9 +249,11 @@ private:
 void serve_in_virtual_time(const pb::RobotOrder::PowerOn& robot, const Channel& worker,
                            Network& network, Commands& commands) {
   VirtualRobot virtual_robot{robot, network, commands};
-  commands.outbox().tell_ready({network.local_api()});
-  for (pb::RobotOrder order;
-       worker.receive(order, true) == Channel::Got::message && virtual_robot.obey(order);) {
+  commands.outbox().tell_ready({});
+  std::vector<Descriptor> files;
+  for (pb::RobotOrder order; worker.receive(order, true, &files) == Channel::Got::message &&
+                             virtual_robot.obey(order, files);) {
+    files.clear();
   }
 }
 

@@ -42,6 +42,17 @@ HuntPlan plan_of(const Scenario& scenario) {
   return plan;
 }
 
+namespace {
+
+/// The first seeds serve 8, 16 and 32 trials, since some bugs need only a seed, and the rest 64
+/// each.
+std::uint64_t shared_seed(const Scenario& scenario, std::uint64_t index) {
+  const std::uint64_t place = index + 7;
+  return RandomStream{~scenario.seed, place < 64 ? std::bit_floor(place) : place / 64 * 64}.word();
+}
+
+} // namespace
+
 // A run with every kind at once is so badly broken that subtle bugs never show, so most runs get
 // few kinds.
 Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t index) {
@@ -65,6 +76,9 @@ Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t i
         }
       }
     }
+  }
+  if (scenario.has_robots() && trial.faults.size() > scenario.faults.size()) {
+    trial.seed = shared_seed(scenario, index);
   }
   return trial;
 }

@@ -10,8 +10,9 @@ Step deadline_of(const Scenario& scenario);
 /// The scenario's `hunt`, with the defaults filled in.
 HuntPlan plan_of(const Scenario& scenario);
 
-/// Trial 0 is the scenario as it is. Each later one has a seed of its own, and adds faults that are
-/// over by `plan.until`. It depends on the scenario's seed and on `index` alone.
+/// Trial 0 is the scenario as it is. Each later one has another seed, and adds faults that are over
+/// by `plan.until`. With robots, several in a row share a seed, and so their start-up. It depends
+/// on the scenario's seed and on `index` alone.
 Trial draw_trial(const Scenario& scenario, const HuntPlan& plan, std::uint64_t index);
 
 /// To two digits, so that a scenario shows it briefly.

@@ -3,6 +3,8 @@
 #include "backends/backend.hpp"
 #include "network/worker/peer_port.hpp"
 #include "process/python_host.hpp"
+#include "robot/home_core.hpp"
+#include "util/cores.hpp"
 #include "util/descriptors.hpp"
 #include "util/errors.hpp"
 
@@ -85,7 +87,7 @@ public:
         if (!workers_[i] && queue_->next < queue_->end) {
           WorkerStatus& status = *std::construct_at(&statuses_[i]);
           workers_[i].emplace(executor_.options_.timeout,
-                              [&](CallMark& mark) { work(status, mark); });
+                              [&](CallMark& mark) { work(i, status, mark); });
         }
         if (workers_[i]) {
           ends.push_back(workers_[i]->end());
@@ -146,11 +148,18 @@ private:
     std::optional<TrialResult> result;
   };
 
-  void work(WorkerStatus& status, CallMark& mark) {
+  void work(std::size_t place, WorkerStatus& status, CallMark& mark) {
+    std::optional<HomeCore> home; // Or each worker would spread its robots over all cores.
+    if (executor_.scenario_.has_robots() && workers_.size() > 1 &&
+        workers_.size() >= usable_cores()) {
+      home.emplace(place);
+    }
     const std::atomic<bool> stop = false;
     const bool examining = scrutiny_ != Scrutiny::none;
-    TrialRunner runner{
-        executor_.scenario_, {executor_.options_.timeout, examining, &mark, observer_}, stop};
+    TrialRunner runner{executor_.scenario_,
+                       {executor_.options_.timeout, examining, &mark, observer_,
+                        examining ? nullptr : executor_.options_.snapshots.get()},
+                       stop};
     while (!status.result && (status.trial = queue_->next++) < queue_->end) {
       Trial trial = make_(status.trial);
       runner.faults() = std::move(trial.faults);

@@ -2,10 +2,10 @@
 
 #include "model/world/digest.hpp"
 #include "studies/hunt/sighting_recorder.hpp"
-#include "studies/plain_bytes.hpp"
 #include "studies/sweep/ranks.hpp"
 #include "studies/sweep/study.hpp"
 #include "util/durations.hpp"
+#include "util/plain_bytes.hpp"
 #include <thread>
 
 namespace covey {

@@ -29,8 +29,8 @@ RunExtras extras_of(const World& world) {
 
 // All variants or none, since a sandbox would hold the pipes of other threads' programs open.
 BatchRunner::BatchRunner(const Study& study, std::chrono::milliseconds timeout,
-                         const std::atomic<bool>& stop)
-    : study_(study), timeout_(timeout), stop_(stop),
+                         const std::atomic<bool>& stop, SnapshotCache* snapshots)
+    : study_(study), timeout_(timeout), stop_(stop), snapshots_(snapshots),
       sandboxed_(std::ranges::any_of(study.variants, runs_users_code, &Variant::scenario)) {}
 
 /// `keep` takes each run's record and extras, and says whether there is room for more.
@@ -69,7 +69,7 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
   }
   if (variant_ != batch.variant || !runner_) {
     variant_ = batch.variant;
-    runner_.emplace(scenario, TrialOptions{timeout_}, stop_);
+    runner_.emplace(scenario, TrialOptions{.timeout = timeout_, .snapshots = snapshots_}, stop_);
   }
   take_turn(*runner_, batch, usual_turn, [&](const RunRecord& record, RunExtras extras) {
     made.add(record, std::move(extras));
@@ -93,10 +93,12 @@ void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) co
     size[0] += run.copy(&results[size[0]], run.size());
     return size[0] < most_turn_bytes;
   };
-  Sandbox sandbox{timeout_, [&](CallMark& mark) {
-                    TrialRunner runner{scenario, {.timeout = timeout_, .mark = &mark}, stop_};
-                    take_turn(runner, made.batch, turn_worth_a_fork, keep);
-                  }};
+  Sandbox sandbox{
+      timeout_, [&](CallMark& mark) {
+        TrialRunner runner{
+            scenario, {.timeout = timeout_, .mark = &mark, .snapshots = snapshots_}, stop_};
+        take_turn(runner, made.batch, turn_worth_a_fork, keep);
+      }};
   for (pollfd end = sandbox.end(); !sandbox.over(); Sandbox::await({&end, 1})) {
     if (stop_) {
       return;

@@ -13,8 +13,9 @@ class BatchRunner {
 public:
   static constexpr std::uint64_t most_runs = 4096;
 
-  /// Runs are given up once `stop` is set. It and `study` must outlive this.
-  BatchRunner(const Study& study, std::chrono::milliseconds timeout, const std::atomic<bool>& stop);
+  /// Runs are given up once `stop` is set. All must outlive this.
+  BatchRunner(const Study& study, std::chrono::milliseconds timeout, const std::atomic<bool>& stop,
+              SnapshotCache* snapshots = nullptr);
 
   /// Makes the first runs of a batch of up to `most_runs`, for a short turn, in place of `made`.
   void run(const Batch& batch, BatchResult& made);
@@ -28,6 +29,7 @@ private:
   const Study& study_;
   std::chrono::milliseconds timeout_;
   const std::atomic<bool>& stop_;
+  SnapshotCache* snapshots_;
   bool sandboxed_;
   std::optional<TrialRunner> runner_;
   std::uint64_t variant_ = 0; ///< The runner's.

@@ -2,24 +2,9 @@
 
 #include <boost/container_hash/hash.hpp>
 
-#include "studies/plain_bytes.hpp"
+#include "util/plain_bytes.hpp"
 
 namespace covey {
-namespace {
-
-void pack_text(std::string& bytes, const std::string& text) {
-  pack(bytes, text.size());
-  bytes += text;
-}
-
-std::string unpack_text(std::string_view& bytes) {
-  const auto size = unpack<std::size_t>(bytes);
-  std::string text{bytes.substr(0, size)};
-  bytes.remove_prefix(text.size());
-  return text;
-}
-
-} // namespace
 
 void append_run(std::string& bytes, const RunRecord& record, const RunExtras& extras) {
   pack(bytes, record, extras.metrics.size());
@@ -30,8 +15,7 @@ void append_run(std::string& bytes, const RunRecord& record, const RunExtras& ex
   pack(bytes, extras.latencies.size());
   for (const auto& [name, samples] : extras.latencies) {
     pack_text(bytes, name);
-    pack(bytes, samples.size());
-    std::ranges::for_each(samples, [&](double sample) { pack(bytes, sample); });
+    pack_list(bytes, samples);
   }
   pack_text(bytes, extras.reason);
 }
@@ -39,13 +23,12 @@ void append_run(std::string& bytes, const RunRecord& record, const RunExtras& ex
 RunRecord take_run(std::string_view& bytes, RunExtras& extras) {
   const auto record = unpack<RunRecord>(bytes);
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
-    const std::string name = unpack_text(bytes);
+    const std::string name{unpack_text(bytes)};
     extras.metrics[name] = unpack<double>(bytes);
   }
   for (auto count = unpack<std::size_t>(bytes); count > 0; --count) {
-    std::vector<double>& samples = extras.latencies[unpack_text(bytes)];
-    std::generate_n(std::back_inserter(samples), unpack<std::size_t>(bytes),
-                    [&] { return unpack<double>(bytes); });
+    const std::string name{unpack_text(bytes)};
+    extras.latencies[name] = unpack_list<double>(bytes);
   }
   extras.reason = unpack_text(bytes);
   return record;

@@ -80,7 +80,7 @@ private:
   }
 
   void work(const Trade& trade) {
-    BatchRunner runner{study_, options_.timeout, stop_};
+    BatchRunner runner{study_, options_.timeout, stop_, options_.snapshots.get()};
     BatchResult made;
     while (true) {
       const std::uint64_t wanted = std::clamp(2 * made.records.size(), 1UL, BatchRunner::most_runs);

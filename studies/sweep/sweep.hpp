@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "process/exec_controllers.hpp"
+#include "robot/cache/snapshot_cache.hpp"
 #include "studies/sweep/ranks.hpp"
 #include "studies/sweep/study.hpp"
 
@@ -16,7 +17,8 @@ struct SweepOptions {
   /// Called several times a second, on the caller's thread and never together with `take`. False
   /// ends the sweep early.
   std::function<bool()> goes_on = [] { return true; };
-  Ranks* ranks = nullptr; ///< Null without MPI.
+  Ranks* ranks = nullptr;                     ///< Null without MPI.
+  std::shared_ptr<SnapshotCache> snapshots{}; ///< Null for cold starts.
 };
 
 /// Makes the runs of `pending`, on threads and on the other ranks, and hands them to `take`, in any

@@ -1,4 +1,4 @@
-// Files' dates, and opening a named pipe or a tunnel.
+// Setting files' dates, and opening a named pipe or a tunnel.
 
 #include <fcntl.h>
 #include <sys/socket.h>
@@ -8,71 +8,10 @@
 
 #include "robot/tracer/call_table.hpp"
 #include "robot/tracer/network/interfaces.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 namespace {
-
-timespec virtual_date(Guest& guest, const FileId& file, timespec real) {
-  return guest.dates.shown_date(file, real, guest.clock.date());
-}
-
-/// For a robot from images, and a call of the `stat` family.
-ImageFiles::Owner owner_for(const Guest& guest, const Thread& thread, const Call& call) {
-  const bool is_at = call.number == SYS_newfstatat || call.number == SYS_statx;
-  const bool follows =
-      is_at ? (call.integer(call.number == SYS_statx ? 2 : 3) & AT_SYMLINK_NOFOLLOW) == 0
-            : call.number != SYS_lstat;
-  const std::string file = ImageFiles::locate(
-      thread, is_at || call.number == SYS_fstat ? call.integer(0) : AT_FDCWD,
-      call.number == SYS_fstat ? "" : thread.read_text(call[is_at ? 1 : 0]), follows);
-  const Thread* subject =
-      file.starts_with("/proc/") ? guest.threads.find(std::atoi(&file[6])) : nullptr;
-  return subject != nullptr ? ImageFiles::Owner{subject->identity.user(), subject->identity.group()}
-                            : guest.images->owner_of(thread, file);
-}
-
-// An image's files were changed last when they were unpacked, so they show the date of their write.
-Decision on_stat(Guest& guest, Thread& thread, Call& call) {
-  const Address place = call[call.number == SYS_newfstatat ? 2 : 1];
-  return Decision::run(on_success([&guest, &thread, &call, place](long) {
-           if (std::optional<struct stat> file = thread.read<struct stat>(place)) {
-             file->st_mtim = virtual_date(guest, id_of(*file), file->st_mtim);
-             file->st_atim = guest.dates.read_date(id_of(*file), file->st_mtim);
-             file->st_ctim = virtual_date(guest, id_of(*file), file->st_ctim);
-             if (guest.images) {
-               const ImageFiles::Owner owner = owner_for(guest, thread, call);
-               std::tie(file->st_uid, file->st_gid, file->st_ctim) =
-                   std::tie(owner.user, owner.group, file->st_mtim);
-               file->st_mode |= owner.set_id_bits;
-             }
-             thread.write(place, *file);
-           }
-         }))
-      .for_free();
-}
-
-Decision on_statx(Guest& guest, Thread& thread, Call& call) {
-  return Decision::run(on_success([&guest, &thread, &call, place = call[4]](long) {
-           if (std::optional<struct statx> file = thread.read<struct statx>(place)) {
-             const FileId id{makedev(file->stx_dev_major, file->stx_dev_minor), file->stx_ino};
-             for (statx_timestamp* stamp : {&file->stx_mtime, &file->stx_ctime, &file->stx_btime}) {
-               const timespec date = virtual_date(guest, id, {stamp->tv_sec, stamp->tv_nsec});
-               *stamp = {date.tv_sec, static_cast<std::uint32_t>(date.tv_nsec)};
-             }
-             const timespec read =
-                 guest.dates.read_date(id, {file->stx_mtime.tv_sec, file->stx_mtime.tv_nsec});
-             file->stx_atime = {read.tv_sec, static_cast<std::uint32_t>(read.tv_nsec)};
-             if (guest.images) {
-               const ImageFiles::Owner owner = owner_for(guest, thread, call);
-               std::tie(file->stx_uid, file->stx_gid) = std::tie(owner.user, owner.group);
-               file->stx_ctime = file->stx_btime = file->stx_mtime;
-               file->stx_mode = static_cast<std::uint16_t>(file->stx_mode | owner.set_id_bits);
-             }
-             thread.write(place, *file);
-           }
-         }))
-      .for_free();
-}
 
 /// As `touch` does.
 Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
@@ -88,8 +27,9 @@ Decision on_set_dates(Guest& guest, Thread& thread, Call& call) {
            if (struct stat file{}; look(path.c_str(), &file) == 0) {
              guest.dates.note_write(id_of(file), guest.clock.date());
              if (!keeps_read_date) {
-               guest.dates.set_read_date(id_of(file),
-                                         virtual_date(guest, id_of(file), file.st_atim));
+               guest.dates.set_read_date(
+                   id_of(file),
+                   guest.dates.shown_date(id_of(file), file.st_atim, guest.clock.date()));
              }
            }
          }))
@@ -160,6 +100,20 @@ std::optional<Decision> open_of_first_process(Guest& guest, const Thread& thread
   return Decision::run().with_argument(call, path_at, place).for_free();
 }
 
+struct LookBeforeOpen {
+  bool exists = false;
+  mode_t mode = 0;
+  dev_t device = 0;
+};
+
+LookBeforeOpen look_before_open(const std::string& path) {
+  // These would lead to the tracer's own descriptors.
+  const bool is_own =
+      path.starts_with("/dev/fd") || path.starts_with("/dev/std") || path.starts_with("/proc/self");
+  struct stat file {};
+  return {is_own || stat(path.c_str(), &file) == 0, file.st_mode, file.st_rdev};
+}
+
 Decision on_open(Guest& guest, Thread& thread, Call& call) {
   const bool has_folder = call.number == SYS_openat;
   const std::size_t flags_at = has_folder ? 2 : 1;
@@ -177,22 +131,19 @@ Decision on_open(Guest& guest, Thread& thread, Call& call) {
   if (!may_wait && (flags & (O_CREAT | O_TRUNC | O_RDWR)) == 0) {
     return Decision::run().for_free();
   }
-  const std::string path = thread.path_at(folder, call[flags_at - 1]);
-  // These would lead to the tracer's own descriptors.
-  const bool is_own =
-      path.starts_with("/dev/fd") || path.starts_with("/dev/std") || path.starts_with("/proc/self");
-  struct stat file {};
-  const bool exists = is_own || stat(path.c_str(), &file) == 0;
-  if (may_wait && S_ISFIFO(file.st_mode)) {
-    return open_fifo(guest, thread, call, path, flags_at);
+  const auto find_path = [&] { return thread.path_at(folder, call[flags_at - 1]); };
+  const auto [exists, mode, device] = tape.recall([&] { return look_before_open(find_path()); });
+  if (may_wait && S_ISFIFO(mode)) {
+    return open_fifo(guest, thread, call, find_path(), flags_at);
   }
-  if (S_ISCHR(file.st_mode) && file.st_rdev == makedev(10, 200)) {
-    return open_tunnel(guest, thread, path, flags);
+  if (S_ISCHR(mode) && device == makedev(10, 200)) {
+    return open_tunnel(guest, thread, find_path(), flags);
   }
   if ((flags & (O_CREAT | O_TRUNC)) == 0) {
     return Decision::run().for_free();
   }
-  return Decision::run(on_success([&guest, &thread, flags, exists, path](long descriptor) {
+  return Decision::run(on_success([&guest, &thread, flags, exists = exists,
+                                   path = find_path()](long descriptor) {
            const FileId opened = guest.descriptors.find(thread, static_cast<int>(descriptor))->id;
            (flags & O_TRUNC) != 0 ? guest.dates.note_write(opened, guest.clock.date())
                                   : guest.dates.note_open(opened, guest.clock.date());
@@ -209,8 +160,6 @@ Decision on_open(Guest& guest, Thread& thread, Call& call) {
 } // namespace
 
 void add_file_calls(CallTable& table) {
-  table.handle({SYS_stat, SYS_lstat, SYS_fstat, SYS_newfstatat}, on_stat);
-  table.handle({SYS_statx}, on_statx);
   table.handle({SYS_utimensat, SYS_futimesat, SYS_utimes, SYS_utime}, on_set_dates);
   table.handle({SYS_open, SYS_openat}, on_open);
 }

@@ -13,6 +13,7 @@
 #include "robot/tracer/calls/terminals.hpp"
 #include "robot/tracer/calls/transfer.hpp"
 #include "robot/tracer/network/interfaces.hpp"
+#include "robot/tracer/snapshot/tape.hpp"
 
 namespace covey {
 namespace {
@@ -157,6 +158,14 @@ Decision without_msg_more(Decision decision, const Call& call) {
 
 Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   const Transfer transfer{thread, call};
+  // While the tape plays, such a file need not even be open.
+  const bool reads_plain_file = !transfer.writes() && tape.recall([&] {
+    const SharedFile file = guest.file_at(thread, 0);
+    return file && file->kind == OpenFile::Kind::file && !guest.kernel_files.holds(*file);
+  });
+  if (reads_plain_file) {
+    return Decision::run().for_free();
+  }
   const SharedFile file = guest.file_at(thread, 0);
   if (!file) {
     return Decision::run();

@@ -32,6 +32,9 @@ public:
     return read_dates_.contains(file) ? read_dates_.at(file) : written;
   }
 
+  /// How many files have a date.
+  std::size_t size() const { return dates_.size(); }
+
 private:
   Time real_start_;
   std::map<FileId, Time> dates_;

@@ -1,8 +1,9 @@
-#include "robot/robot.hpp"
+#include "robot/robot_process.hpp"
 
 #include <fstream>
 
 #include <fmt/core.h>
+#include <poll.h>
 
 #include "network/keys.hpp"
 #include "util/errors.hpp"
@@ -22,22 +23,22 @@ ExecCommand robot_program() {
 
 } // namespace
 
-Robot::Robot() try : Robot(Channel::make_sockets()) {
+RobotProcess::RobotProcess() try : RobotProcess(Channel::make_sockets()) {
 } catch (const std::system_error& error) {
   throw RunError(fmt::format("cannot start a robot: {}; use fewer", error.code().message()));
 }
 
-Robot::Robot(std::pair<Descriptor, Descriptor> sockets)
+RobotProcess::RobotProcess(std::pair<Descriptor, Descriptor> sockets)
     : channel_(std::move(sockets.first)),
       process_(robot_program(),
                {.stdio = {sockets.second.get(), -1, -1}, .environment = {key_variable + "="}}) {}
 
-Robot::~Robot() {
+RobotProcess::~RobotProcess() {
   channel_ = Channel{Descriptor{}}; // It may be waiting to send.
   process_.wait_until(std::chrono::steady_clock::now() + std::chrono::seconds{10});
 }
 
-void Robot::order(pb::RobotOrder order, bool waits) {
+void RobotProcess::order(pb::RobotOrder order, bool waits) {
   if (order.ByteSizeLong() > Channel::most_bytes) {
     throw RunError(
         fmt::format("a robot's command and environment take more than {} bytes; put some in a file",
@@ -47,19 +48,29 @@ void Robot::order(pb::RobotOrder order, bool waits) {
   send_orders(waits);
 }
 
-pid_t Robot::init() const {
+void RobotProcess::order_with_file(const pb::RobotOrder& order, int file) {
+  send_orders(true);
+  channel_.send(order, true, {file});
+}
+
+void RobotProcess::wait_for_events(std::chrono::milliseconds most) {
+  pollfd ready{descriptor(), POLLIN, 0};
+  poll(&ready, 1, static_cast<int>(most.count()));
+}
+
+pid_t RobotProcess::init() const {
   pid_t child = 0;
   std::ifstream{fmt::format("/proc/{0}/task/{0}/children", process_.id())} >> child;
   return child;
 }
 
-void Robot::send_orders(bool waits) {
+void RobotProcess::send_orders(bool waits) {
   while (!orders_.empty() && channel_.send(orders_.front(), waits)) {
     orders_.pop_front();
   }
 }
 
-bool Robot::receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors) {
+bool RobotProcess::receive(pb::RobotEvents& events, std::vector<Descriptor>& descriptors) {
   send_orders(false);
   const Channel::Got got = channel_.receive(events, false, &descriptors);
   if (got == Channel::Got::closed) {

@@ -1,0 +1,2 @@
+duration: 10h
+agents: {count: 2, command: [sleep, infinity]}

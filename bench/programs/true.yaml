@@ -1,0 +1,2 @@
+duration: 10s
+agents: {count: 3, command: ["true"]}

@@ -1,0 +1,3 @@
+# build/middleware-venv/bin must be first on the PATH.
+duration: 10s
+agents: {count: 2, command: [python, zenoh_peer.py]}
