@@ -21,13 +21,20 @@ void DirectRobots::begin_run() {
                             .logs_calls = world_.logs_calls(),
                             .stats = world_.account().step_stats(),
                             .on_wait = on_wait_,
-                            .snapshots = snapshots != nullptr && snapshots->is_trusted() ? snapshots
-                                                                                         : nullptr},
+                            .cache_use = snapshots != nullptr && snapshots->is_trusted()
+                                             ? CacheUse{snapshots, supervisors}
+                                             : CacheUse{}},
                  std::nullopt);
 }
 
 CacheUse DirectRobots::stop() {
   const CacheUse use = swarm_ ? swarm_->shared.cache_use : CacheUse{};
+  start_up_calls_ = 0;
+  if (swarm_) {
+    for (const auto& [id, robot] : swarm_->robots) {
+      start_up_calls_ = std::max(start_up_calls_, robot.start_up_calls());
+    }
+  }
   swarm_.reset();
   return use;
 }

@@ -24,9 +24,13 @@ public:
   /// Of all that the last run's robots have printed and told, which its digest leaves out.
   std::uint64_t events_hash() const { return events_hash_; }
 
+  /// The most of any of its robots, as in `VirtualAgent`.
+  std::uint64_t start_up_calls() const { return start_up_calls_; }
+
   /// No robot runs beyond this time, though its step goes on.
   Time last_moment = Time::max();
-  SnapshotCache* snapshots = nullptr; ///< For the runs to come.
+  SnapshotCache* snapshots = nullptr; ///< These two are for the runs to come.
+  KeptSupervisors* supervisors = nullptr;
 
 private:
   World& world_;
@@ -34,6 +38,7 @@ private:
   std::function<void()> on_wait_;
   std::optional<VirtualSwarm> swarm_;
   std::uint64_t events_hash_ = 0;
+  std::uint64_t start_up_calls_ = 0;
 };
 
 } // namespace covey

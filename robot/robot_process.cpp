@@ -23,19 +23,28 @@ ExecCommand robot_program() {
 
 } // namespace
 
-RobotProcess::RobotProcess() try : RobotProcess(Channel::make_sockets()) {
+RobotProcess::RobotProcess(RobotProcess* kept) try : RobotProcess(Channel::make_sockets(), kept) {
 } catch (const std::system_error& error) {
   throw RunError(fmt::format("cannot start a robot: {}; use fewer", error.code().message()));
 }
 
-RobotProcess::RobotProcess(std::pair<Descriptor, Descriptor> sockets)
-    : channel_(std::move(sockets.first)),
-      process_(robot_program(),
-               {.stdio = {sockets.second.get(), -1, -1}, .environment = {key_variable + "="}}) {}
+RobotProcess::RobotProcess(std::pair<Descriptor, Descriptor> sockets, RobotProcess* kept)
+    : channel_(std::move(sockets.first)) {
+  if (kept == nullptr) {
+    process_.emplace(robot_program(), ChildOptions{.stdio = {sockets.second.get(), -1, -1},
+                                                   .environment = {key_variable + "="}});
+    return;
+  }
+  pb::RobotOrder order;
+  order.set_serve_run(true);
+  kept->order_with_file(order, sockets.second.get());
+}
 
 RobotProcess::~RobotProcess() {
   channel_ = Channel{Descriptor{}}; // It may be waiting to send.
-  process_.wait_until(std::chrono::steady_clock::now() + std::chrono::seconds{10});
+  if (process_) {
+    process_->wait_until(std::chrono::steady_clock::now() + std::chrono::seconds{10});
+  }
 }
 
 void RobotProcess::order(pb::RobotOrder order, bool waits) {
@@ -60,7 +69,7 @@ void RobotProcess::wait_for_events(std::chrono::milliseconds most) {
 
 pid_t RobotProcess::init() const {
   pid_t child = 0;
-  std::ifstream{fmt::format("/proc/{0}/task/{0}/children", process_.id())} >> child;
+  std::ifstream{fmt::format("/proc/{0}/task/{0}/children", process_.value().id())} >> child;
   return child;
 }
 
@@ -74,7 +83,8 @@ bool RobotProcess::receive(pb::RobotEvents& events, std::vector<Descriptor>& des
   send_orders(false);
   const Channel::Got got = channel_.receive(events, false, &descriptors);
   if (got == Channel::Got::closed) {
-    throw RunError("a robot has lost its covey-robot process, which " + process_.wait().text());
+    throw RunError("a robot has lost its covey-robot process" +
+                   (process_ ? ", which " + process_->wait().text() : ""));
   }
   return got == Channel::Got::message;
 }

@@ -11,7 +11,8 @@ namespace covey {
 /// A worker's hold on one `covey-robot` process.
 class RobotProcess final : public Robot {
 public:
-  RobotProcess();
+  /// With a `kept` one, it starts no process, and that serves this run.
+  explicit RobotProcess(RobotProcess* kept = nullptr);
   ~RobotProcess() override;
   RobotProcess(const RobotProcess&) = delete;
   RobotProcess& operator=(const RobotProcess&) = delete;
@@ -27,11 +28,11 @@ public:
   int descriptor() const { return channel_.descriptor(); }
 
 private:
-  explicit RobotProcess(std::pair<Descriptor, Descriptor> sockets);
+  RobotProcess(std::pair<Descriptor, Descriptor> sockets, RobotProcess* kept);
   void send_orders(bool waits);
 
   Channel channel_;
-  ChildProcess process_;
+  std::optional<ChildProcess> process_; ///< None if that is kept.
   std::deque<pb::RobotOrder> orders_;
 };
 

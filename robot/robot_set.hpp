@@ -20,7 +20,7 @@ struct RobotSetup {
 
   /// Is called several times a second while robots keep the thread. It may throw.
   std::function<void()> on_wait;
-  SnapshotCache* snapshots = nullptr;
+  CacheUse cache_use{};
 };
 
 /// What holds for all of them during a step.
@@ -42,7 +42,7 @@ public:
                 .timeout = setup.timeout,
                 .logs_calls = setup.logs_calls,
                 .on_wait = setup.on_wait,
-                .cache_use = {setup.snapshots}}} {
+                .cache_use = setup.cache_use}} {
     if (!setup.networks.empty()) {
       fabric_.emplace(setup.networks, setup.agents, setup.rules, Member::traffic);
     }

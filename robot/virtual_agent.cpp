@@ -35,6 +35,7 @@ VirtualAgent::VirtualAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared
 
 void VirtualAgent::add_clock(pb::RobotOrder::PowerOn& order, Step step) {
   step_start_ = time_of(step, shared_.rules.step_length);
+  life_start_ = step_start_;
   pb::RobotOrder::PowerOn::VirtualTime& time = *order.mutable_virtual_time();
   time.set_now_ns(step_start_.count());
   time.set_seed(shared_.rules.draws.block({Purpose::robot, step, id()}).first);
@@ -142,6 +143,17 @@ void VirtualAgent::follow_skew(const Turn& turn) {
   order(std::move(set));
 }
 
+// Answers are kept by the orders, so those of a start-up must not depend on what other robots do.
+std::optional<Time> VirtualAgent::cut(Time may, Time latency, Time horizon) {
+  constexpr Time start_up = std::chrono::milliseconds{20};
+  if (shared_.cache_use.cache == nullptr || next() >= life_start_ + start_up) {
+    return may;
+  }
+  const Time piece_end = life_start_ + ((next() - life_start_) / latency + 1) * latency;
+  const Time until = std::min(piece_end, horizon);
+  return until <= may ? std::optional{until} : std::nullopt;
+}
+
 void VirtualAgent::begin_advance(Time until, Time round_trip, int core) {
   pb::RobotOrder advance;
   std::size_t bytes = 0;
@@ -192,6 +204,9 @@ void VirtualAgent::on_event(pb::RobotEvent& event) {
   if (event.has_rest()) {
     is_running_ = false;
     next_ = Time{event.rest().next_ns()};
+    start_up_calls_ = !event.rest().disk_is_unused() ? 0
+                      : step_start_ == Time{}        ? event.rest().calls()
+                                                     : start_up_calls_;
     cost_ = (cost_ + Time{event.rest().real_ns()}) / 2;
   } else if (event.has_request()) {
     pb::RobotOrder reply;

@@ -30,6 +30,13 @@ public:
   /// process, or none if it is down.
   std::optional<pid_t> release();
 
+  /// How far to let it run when it `may` run until then; none if it is to wait for the others.
+  std::optional<Time> cut(Time may, Time latency, Time horizon);
+
+  /// How many calls stopped it in the run's first step. It is 0 once its disk is in use, since no
+  /// two restarts are then alike.
+  std::uint64_t start_up_calls() const { return start_up_calls_; }
+
   /// About what an advance takes of real time, and where the last one ran.
   Time cost() const { return cost_; }
   int core() const { return core_; }
@@ -55,7 +62,9 @@ private:
 
   Shared& shared_;
   Time step_start_{};
+  Time life_start_{};
   Time next_ = Time::max();
+  std::uint64_t start_up_calls_ = 0;
   bool is_running_ = false;
   /// Events of a slice that has reached into the next step, whose peers are not yet known.
   std::deque<pb::RobotEvent> later_;

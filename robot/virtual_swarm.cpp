@@ -52,8 +52,11 @@ void VirtualSwarm::run_until(Time horizon) {
     tasks_.clear();
     for (auto& [id, robot] : robots) {
       robot.link().use_air_until(lookahead.safe_until(horizon), shared.stats);
-      if (const Time next = robot.next(); next < lookahead.safe_until(next)) {
-        tasks_.push_back({&robot, lookahead.safe_until(next), home_.core()});
+      const Time next = robot.next();
+      const Time may = lookahead.safe_until(next);
+      if (const std::optional<Time> until =
+              next < may ? robot.cut(may, latency, horizon) : std::nullopt) {
+        tasks_.push_back({&robot, *until, home_.core()});
       }
     }
     if (lookahead.is_done()) {

@@ -49,6 +49,7 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
       direct_(world_, programs_, &robots_) {
   programs_.mark = options.mark;
   robots_.snapshots = options.snapshots;
+  robots_.supervisors = options.supervisors;
 }
 
 void TrialRunner::give_up_if_stopped() const {

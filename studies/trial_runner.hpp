@@ -22,6 +22,7 @@ struct TrialOptions {
   CallMark* mark = nullptr;
   RunObserver* observer = nullptr; ///< It makes runs slower too.
   SnapshotCache* snapshots = nullptr;
+  KeptSupervisors* supervisors = nullptr; ///< For the runs that use those.
 };
 
 /// Makes one run of a scenario after another on the direct backend, in the same memory.
@@ -36,6 +37,8 @@ public:
   const World* run(std::uint64_t seed);
 
   std::uint64_t fast_steps() const { return direct_.fast_steps(); }
+
+  std::uint64_t start_up_calls() const { return robots_.start_up_calls(); }
 
   /// The faults of the runs to come.
   std::vector<Fault>& faults() { return scenario_.faults; }

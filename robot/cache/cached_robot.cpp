@@ -37,7 +37,9 @@ std::string course_of(pb::RobotEvents events) {
 }
 
 /// About what it takes to restore a snapshot of that size, beyond a cold start's own set-up.
-Time time_to_restore(std::uint64_t size) { return std::chrono::milliseconds{2} + Time{size}; }
+Time time_to_restore(std::uint64_t size) {
+  return std::chrono::milliseconds{2} + Time{size * 2 / 3};
+}
 
 } // namespace
 
@@ -49,7 +51,9 @@ void CachedRobot::shut_down() {
 
 void CachedRobot::order(pb::RobotOrder order, bool waits) {
   if (order.has_power_cut() && disk_is_unused_) { // It has nothing to lose.
-    answers_.emplace_back().add_events()->mutable_rest()->set_next_ns(Time::max().count());
+    pb::RobotEvent::Rest& rest = *answers_.emplace_back().add_events()->mutable_rest();
+    rest.set_next_ns(Time::max().count());
+    rest.set_disk_is_unused(true);
     return;
   }
   if (order.has_power_on() && (disk_is_unused_ || order.power_on().wipes_disk()) &&
@@ -199,7 +203,7 @@ pb::RobotEvents CachedRobot::await_answer(std::vector<Descriptor>& descriptors) 
 void CachedRobot::catch_up() {
   for (bool is_done = false; !is_done;) {
     if (!process_) {
-      process_.emplace();
+      process_.emplace(use_.supervisors != nullptr ? use_.supervisors->find(id_) : nullptr);
     }
     is_done = true;
     for (auto first = owed_.begin(), end = first; is_done && first != owed_.end(); first = end) {
@@ -277,7 +281,7 @@ std::optional<SharedRing::Entry> CachedRobot::find_snapshot(const Owed& owed) {
 std::vector<std::size_t> CachedRobot::plan_snapshots(Life life, std::size_t first,
                                                      std::uint64_t last_size) {
   std::vector<std::size_t> planned;
-  const Time least = 3 * time_to_restore(last_size);
+  const Time least = 2 * time_to_restore(last_size);
   const auto step_of = [&](const Owed& owed) {
     return Time{owed.order.advance().until_ns() - 1} / step_length_;
   };
@@ -287,10 +291,15 @@ std::vector<std::size_t> CachedRobot::plan_snapshots(Life life, std::size_t firs
     if (!life[index].cost || cost < least) {
       continue;
     }
-    // Most faults begin with a step.
-    const Life rest = life.subspan(index + 1);
-    const auto next = std::ranges::find_if(rest, is_advance, &Owed::order);
-    if (next != rest.end() && step_of(*next) == step_of(life[index])) {
+    // Most faults begin with a step, so it is best taken once the step's work is done.
+    Time still_to_come{};
+    for (const Owed& next : life.subspan(index + 1)) {
+      if (is_advance(next.order) && step_of(next) != step_of(life[index])) {
+        break;
+      }
+      still_to_come += next.cost.value_or(Time{});
+    }
+    if (still_to_come > cost / 4) {
       continue;
     }
     if (cost >= 8 * least || cache_.has_mark(life[index].key, Mark::passed)) {

@@ -5,6 +5,7 @@
 
 #include "model/time.hpp"
 #include "robot/cache/snapshot_cache.hpp"
+#include "robot/kept_supervisors.hpp"
 #include "robot/robot_process.hpp"
 
 namespace covey {
@@ -12,6 +13,7 @@ namespace covey {
 /// What one run has taken from a `SnapshotCache`.
 struct CacheUse {
   SnapshotCache* cache = nullptr; ///< Null for a cold start.
+  KeptSupervisors* supervisors = nullptr;
   bool has_taken_answers = false;
   bool has_restored = false;
 };

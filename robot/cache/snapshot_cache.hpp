@@ -5,6 +5,7 @@
 
 #include "process/shared_memory.hpp"
 #include "robot/cache/shared_ring.hpp"
+#include "robot/kept_supervisors.hpp"
 
 namespace covey {
 
@@ -42,6 +43,11 @@ public:
   bool count_run(bool was_restored);
   Counts& counts() { return state_->counts; }
 
+  /// Those of one of a hunt's workers. Call it before that is forked. Throws `RunError`.
+  KeptSupervisors& supervisors(std::size_t worker, const std::vector<pb::RobotPlan>& plans) {
+    return supervisors_.try_emplace(worker, plans).first->second;
+  }
+
   /// From now on every run starts cold. `why` becomes a note.
   void distrust(const std::string& why);
   bool is_trusted() { return !state_->is_distrusted; }
@@ -68,6 +74,7 @@ private:
   SharedRing answers_;
   SharedRing snapshots_;
   Shared<State> state_;
+  std::map<std::size_t, KeptSupervisors> supervisors_;
 };
 
 } // namespace covey

@@ -70,8 +70,8 @@ void mount_devices() {
                                           {"ptmx", "pts/ptmx"}}) {
     create_symlink(Path{target}, dev / name);
   }
-  mount_new("devpts", dev / "pts", MS_NOSUID | MS_NOEXEC, "newinstance,ptmxmode=666,max=256");
-  mount_new("tmpfs", dev / "covey", MS_NOSUID, "mode=755,size=256k"); // For the tracer's files.
+  mkdir((dev / "pts").c_str(), 0755);
+  mkdir((dev / "covey").c_str(), 0755);
   mount_empty_folder(dev / "shm", "shm", 01777);
   make_read_only(dev);
 }
@@ -87,7 +87,7 @@ Path home_of(const pb::RobotPlan& plan) {
   return "/tmp";
 }
 
-Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, HostsFiles& hosts) {
+Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, Path& hosts) {
   const bool in_image = plan.has_image_user();
   Overlays::Layout layout{.root = new_root,
                           .layers = layers,
@@ -107,7 +107,7 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, Hosts
       must(write_small_file(layer / name, text), "write /etc/" + name);
     }
     if (folder == "/etc") {
-      hosts.add(plan.services(0), AT_FDCWD, (layer / "hosts").c_str());
+      hosts = layer / "hosts";
     }
     if (!in_image && (folder == "/var" || folder.parent_path() == "/var")) {
       copy_folders(folder, layer, folder == "/var" ? 2 : 1);
@@ -116,11 +116,29 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, Hosts
   return layout;
 }
 
+/// Each life has its own.
 void mount_kernel_files() {
+  mount_new("devpts", new_root / "dev/pts", MS_NOSUID | MS_NOEXEC,
+            "newinstance,ptmxmode=666,max=256");
+  mount_new("tmpfs", new_root / "dev/covey", MS_NOSUID,
+            "mode=755,size=256k"); // The tracer's files.
   constexpr unsigned long inert = MS_NOSUID | MS_NODEV | MS_NOEXEC;
   mount_new("proc", new_root / "proc", inert);
   mount_new("sysfs", new_root / "sys", inert | MS_RDONLY);
 }
+
+void mount_layers(const pb::RobotPlan& plan, const NameFiles& names) {
+  std::uint64_t name_bytes = 0;
+  for (const auto& [name, text] : names) {
+    name_bytes += (text.size() + page_bytes - 1) / page_bytes * page_bytes;
+  }
+  mount_memory(layers,
+               plan.limits().file_bytes() +
+                   name_bytes * static_cast<std::uint64_t>(plan.services_size()),
+               "755");
+}
+
+Path disk_in_new_root() { return new_root / Path{disk_folder}.relative_path(); }
 
 } // namespace
 
@@ -149,29 +167,53 @@ void FileSystem::make_disk(const pb::RobotLimits& limits) {
   has_disk_ = true;
 }
 
+void FileSystem::keep_host_files(const pb::RobotOrder::PowerOn& robot) {
+  constexpr int most_changes_in_a_row = 3;
+  const pb::RobotPlan& plan = robot.plan();
+  std::string wanted =
+      fmt::format("{} {} {}", robot.id(), robot.agents(), plan.SerializeAsString());
+  if (kept_ && kept_->plan == wanted && !kept_->marks.has_changed()) {
+    changes_in_a_row_ = 0;
+    return;
+  }
+  if (kept_) {
+    kept_.reset();
+    must(umount2(new_root.c_str(), MNT_DETACH) | umount2(layers.c_str(), MNT_DETACH),
+         "let go of a robot's files");
+    ++changes_in_a_row_;
+  }
+  if (plan.services(0).unpacked().empty() && changes_in_a_row_ < most_changes_in_a_row) {
+    const NameFiles names = name_files(robot, plan.services(0));
+    mount_layers(plan, names);
+    kept_ = {std::move(wanted), show_host(plan, names), LayerMarks{layers}};
+  }
+}
+
 std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot,
                                             HostsFiles& hosts) const {
   const pb::RobotPlan& plan = robot.plan();
-  const NameFiles names = name_files(robot, plan.services(0));
-  std::uint64_t name_bytes = 0;
-  for (const auto& [name, text] : names) {
-    name_bytes += (text.size() + page_bytes - 1) / page_bytes * page_bytes;
+  const NameFiles names = kept_ ? NameFiles{} : name_files(robot, plan.services(0));
+  if (!kept_) {
+    mount_layers(plan, names);
   }
-  mount_memory(layers,
-               plan.limits().file_bytes() +
-                   name_bytes * static_cast<std::uint64_t>(plan.services_size()),
-               "755");
-  if (plan.services(0).unpacked().empty()) {
-    show_host(plan, names, hosts);
-    return {};
+  if (!plan.services(0).unpacked().empty()) {
+    mount_devices();
+    mount_kernel_files();
+    return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_}, hosts);
   }
-  mount_devices();
+  hosts.add(plan.services(0), AT_FDCWD, (kept_ ? kept_->hosts : show_host(plan, names)).c_str());
+  mount_again(disk, disk_in_new_root());
   mount_kernel_files();
-  return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_}, hosts);
+  if (!plan.has_image_user()) {
+    make_read_only(new_root / "etc", true);
+    make_read_only(new_root);
+  }
+  change_root(new_root);
+  return {};
 }
 
-void FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names,
-                           HostsFiles& hosts) const {
+Path FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
+  Path hosts;
   MountTable mounts = mounts_;
   for (const auto& [name, text] : plan.has_image_user() ? names : NameFiles{}) {
     mounts.erase("/etc/" + name); // Docker mounts its own.
@@ -184,20 +226,13 @@ void FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names,
     mount_empty_folder(new_root / "run", "run", 0755);
     mkdir((new_root / "run/lock").c_str(), 01777);
   }
-  const Path disk_target = new_root / Path{disk_folder}.relative_path();
-  create_directories(disk_target);
-  mount_again(disk, disk_target);
+  create_directories(disk_in_new_root());
   std::error_code error;
   if (const Path folder = new_root / Path{plan.services(0).folder()}.relative_path();
       is_directory(Path{plan.services(0).folder()}, error) && create_directories(folder, error)) {
     overlays.show(plan.services(0).folder(), true); // It is in a place that was left out.
   }
-  mount_kernel_files();
-  if (!plan.has_image_user()) {
-    make_read_only(new_root / "etc", true);
-    make_read_only(new_root);
-  }
-  change_root(new_root);
+  return hosts;
 }
 
 void protect_kernel_settings() {

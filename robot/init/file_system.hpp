@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proto/robot.pb.h"
+#include "robot/init/layer_marks.hpp"
 #include "robot/init/mounts.hpp"
 #include "robot/init/name_files.hpp"
 #include "robot/init/service_files.hpp"
@@ -15,14 +16,27 @@ public:
   /// Gives the robot an empty disk, in place of any that it had.
   void make_disk(const pb::RobotLimits& limits);
 
+  /// For a supervisor of many runs, before each life: builds what of the host's files is the same
+  /// in all, unless the last life has left that untouched.
+  void keep_host_files(const pb::RobotOrder::PowerOn& robot);
+
   /// Builds the files of one life, and makes them this process's root. Call it in that life's
   /// namespaces. Without images it gives nothing.
   std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot, HostsFiles& hosts) const;
 
 private:
-  void show_host(const pb::RobotPlan& plan, const NameFiles& names, HostsFiles& hosts) const;
+  /// Returns where /etc/hosts lies in the layers.
+  Path show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
   MountTable mounts_;
   bool has_disk_ = false;
+
+  struct KeptFiles {
+    std::string plan; ///< With the robot's names.
+    Path hosts;
+    LayerMarks marks;
+  };
+  std::optional<KeptFiles> kept_;
+  int changes_in_a_row_ = 0; ///< After a few, each life builds its own.
 };
 
 /// Makes a mount the root of this mount namespace, and lets go of all others.

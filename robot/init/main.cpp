@@ -83,27 +83,47 @@ void run_one_life(const Channel& worker, const pb::RobotOrder::PowerOn& robot,
   }
 }
 
-void supervise(const Channel& worker) {
-  umask(0);
-  std::optional<FileSystem> files;
-  for (pb::RobotOrder order; worker.receive(order, true) == Channel::Got::message;) {
-    const pb::RobotOrder::PowerOn& robot = order.power_on();
-    const bool first_life = !files;
-    if (first_life) {
-      if (!robot.plan().has_image_user()) { // A container is confined already.
+class Supervisor {
+public:
+  /// Returns once the worker has closed the channel. `is_kept` is for one of many runs.
+  void serve(const Channel& worker, bool is_kept) {
+    bool is_first_life = true;
+    std::vector<Descriptor> sent;
+    for (pb::RobotOrder order; worker.receive(order, true, &sent) == Channel::Got::message;
+         sent.clear()) {
+      if (order.has_serve_run()) {
+        const Channel run{std::move(sent.at(0))};
+        telling_failure(run, [&](Outbox&) { serve(run, true); });
+        continue;
+      }
+      const pb::RobotOrder::PowerOn& robot = order.power_on();
+      FileSystem& files = files_for(robot.plan());
+      if (std::exchange(is_first_life, false) || robot.wipes_disk()) {
+        files.make_disk(robot.plan().limits());
+      }
+      if (is_kept) {
+        files.keep_host_files(robot);
+      }
+      run_one_life(worker, robot, files);
+    }
+  }
+
+private:
+  FileSystem& files_for(const pb::RobotPlan& plan) {
+    if (!files_) {
+      if (!plan.has_image_user()) { // A container is confined already.
         enter_user_namespace();
       }
       if (unshare(CLONE_NEWNS) != 0) {
         must(-1, "make a mount namespace", namespace_remedy());
       }
-      files.emplace();
+      files_.emplace();
     }
-    if (first_life || robot.wipes_disk()) {
-      files->make_disk(robot.plan().limits());
-    }
-    run_one_life(worker, robot, *files);
+    return *files_;
   }
-}
+
+  std::optional<FileSystem> files_;
+};
 
 } // namespace
 } // namespace covey
@@ -121,7 +141,9 @@ int main(int count, char** /*words*/) try {
     return 2;
   }
   const covey::Channel worker{covey::Descriptor{STDIN_FILENO}};
-  return covey::telling_failure(worker, [&](covey::Outbox&) { covey::supervise(worker); });
+  umask(0);
+  return covey::telling_failure(worker,
+                                [&](covey::Outbox&) { covey::Supervisor{}.serve(worker, false); });
 } catch (...) { // The failure could not be told. The worker sees this process end.
   return EXIT_FAILURE;
 }

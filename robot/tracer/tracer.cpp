@@ -388,6 +388,7 @@ bool Tracer::on_call_entry(Thread& thread) {
   }
   stops_.note_progress();
   const bool is_restart = thread.enter_call(registers);
+  calls_seen += is_restart ? 0 : 1;
   return is_restart || !guest_.clock.slice_is_over();
 }
 

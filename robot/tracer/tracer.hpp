@@ -40,6 +40,7 @@ public:
   /// Leaves the disk as a power cut would. Nothing runs after this.
   void cut_power(const pb::RobotOrder::PowerCut& order);
 
+  std::uint64_t calls_seen = 0;
   pb::RobotOrder::Watch watch;
   /// The worker's last. Unless it is to go on, the slice has ended.
   pb::RobotOrder::Reaction reaction = pb::RobotOrder::GO_ON;

@@ -103,10 +103,16 @@ private:
     commands_.outbox().flush(file.get() < 0 ? std::vector<int>{} : std::vector{file.get()});
   }
 
-  void rest_for_good() {
-    commands_.outbox().add().mutable_rest()->set_next_ns(Time::max().count());
+  void tell_rest(Time next, Time real_time) {
+    pb::RobotEvent::Rest& rest = *commands_.outbox().add().mutable_rest();
+    rest.set_next_ns(next.count());
+    rest.set_real_ns(real_time.count());
+    rest.set_disk_is_unused(disk_.is_unused());
+    rest.set_calls(tracer_.calls_seen);
     commands_.outbox().flush();
   }
+
+  void rest_for_good() { tell_rest(Time::max(), {}); }
 
   bool is_halted() const { return tracer_.reaction == pb::RobotOrder::HALT; }
 
@@ -132,11 +138,7 @@ private:
       api_.pass_requests_on(commands_.outbox());
       asks_agent_ = false;
     }
-    pb::RobotEvent::Rest& rest = *commands_.outbox().add().mutable_rest();
-    rest.set_next_ns(next.count());
-    rest.set_real_ns(Time{std::chrono::steady_clock::now() - start}.count());
-    rest.set_disk_is_unused(disk_.is_unused());
-    commands_.outbox().flush();
+    tell_rest(next, std::chrono::steady_clock::now() - start);
     snapshots_.check_events();
   }
 

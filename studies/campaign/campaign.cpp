@@ -29,6 +29,9 @@ public:
       // A round is chosen from all the rounds before, so neither threads nor ranks change it.
       const std::uint64_t count =
           std::min(std::clamp<std::uint64_t>(next_run() / 2, 64, 1024), options_.most_runs - done_);
+      if (guide_) {
+        guide_->note_start_up(pool_.stats().start_up_calls);
+      }
       std::vector<Trial> trials = guide_ ? guide_->choose(next_run(), count) : std::vector<Trial>{};
       while (trials.size() < count) {
         trials.push_back(draw_trial(scenario_, plan_, next_run() + trials.size()));

@@ -49,7 +49,31 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
     ++place.times_chosen;
     trials.push_back(vary(place, random));
   }
+  for (std::uint64_t index = first; Trial & trial : trials) {
+    RandomStream random{scenario_.seed + 1, index++};
+    share_restarts(trial, random);
+  }
   return trials;
+}
+
+// Each other moment of a restart needs a cold start, which for some programs costs several runs.
+void Guide::share_restarts(Trial& trial, RandomStream& random) const {
+  constexpr std::uint64_t calls_of_a_slow_start = 500;
+  if (start_up_calls_ < calls_of_a_slow_start || random.chance(0.15)) {
+    return;
+  }
+  for (Fault& fault : std::span{trial.faults}.subspan(scenario_.faults.size())) {
+    if (fault.kind->stage() != FaultStage::outage || fault.when || fault.until.step > plan_.until ||
+        kind_as<OutageFault>(fault).status() != Status::down) {
+      continue;
+    }
+    Fault longer = fault;
+    longer.until = {fault.until.step <= plan_.until / 2 ? plan_.until / 2 : plan_.until};
+    if (std::ranges::any_of(plan_.kinds,
+                            [&](const HuntedKind& kind) { return kind.admits(longer); })) {
+      fault = longer;
+    }
+  }
 }
 
 // Each kind of message in a sound run is lost once, alone, since another fault might move it. Then

@@ -30,6 +30,9 @@ public:
   std::vector<Trial> choose(std::uint64_t first, std::size_t count);
   void learn(std::uint64_t index, const Trial& trial, const Sightings& seen);
 
+  /// Takes `HuntStats::start_up_calls`.
+  void note_start_up(std::uint64_t calls) { start_up_calls_ = calls; }
+
   const Reach& reach() const { return reach_; }
 
   /// The most useful part of what it has learned, for a campaign's folder.
@@ -54,6 +57,7 @@ private:
     std::uint32_t passes = 0; ///< How often `lose_next_kind` or `cut_next_call` has taken it.
   };
 
+  void share_restarts(Trial& trial, RandomStream& random) const;
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
   std::optional<Trial> cut_next_call(RandomStream& random);
@@ -72,6 +76,7 @@ private:
   std::size_t next_to_lose_ = 0; ///< Of the places.
   std::size_t next_to_cut_off_ = 0;
   std::size_t next_call_ = 0;
+  std::uint64_t start_up_calls_ = 0;
   Reach reach_;
   /// The low halves of the keys of all that it has reached, by level, if it has been recalled.
   std::array<std::unordered_set<std::uint32_t>, Sighting::levels> recalled_;

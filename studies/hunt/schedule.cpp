@@ -44,11 +44,11 @@ HuntPlan plan_of(const Scenario& scenario) {
 
 namespace {
 
-/// The first seeds serve 8, 16 and 32 trials, since some bugs need only a seed, and the rest 64
-/// each.
+/// Some bugs need only a seed, so the first serve few trials: 16, 32, 64, and then 128 each.
 std::uint64_t shared_seed(const Scenario& scenario, std::uint64_t index) {
-  const std::uint64_t place = index + 7;
-  return RandomStream{~scenario.seed, place < 64 ? std::bit_floor(place) : place / 64 * 64}.word();
+  const std::uint64_t place = index + 15;
+  return RandomStream{~scenario.seed, place < 128 ? std::bit_floor(place) : place / 128 * 128}
+      .word();
 }
 
 } // namespace

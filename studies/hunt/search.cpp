@@ -52,6 +52,9 @@ SearchResult search_for_failure(const Scenario& scenario, const HuntPlan& plan,
       guide->learn(first + offset, chosen[offset], batch.sightings[offset]);
     }
     result.stats = pool.stats();
+    if (guide) {
+      guide->note_start_up(result.stats.start_up_calls);
+    }
     if (const std::optional<std::uint64_t> slow = pool.slow_trial()) {
       result.slow_trial = first + *slow;
     }

@@ -4,6 +4,7 @@
 #include "network/worker/peer_port.hpp"
 #include "process/python_host.hpp"
 #include "robot/home_core.hpp"
+#include "robot/robot_plan.hpp"
 #include "util/cores.hpp"
 #include "util/descriptors.hpp"
 #include "util/errors.hpp"
@@ -40,6 +41,7 @@ void HuntStats::add(const World& world) {
 
 void HuntStats::add(const HuntStats& other) {
   runs += other.runs;
+  start_up_calls = std::max(start_up_calls, other.start_up_calls);
   properties.add(other.properties);
   stray_assertion = other.stray_assertion.str().empty() ? stray_assertion : other.stray_assertion;
   set_aside += other.set_aside;
@@ -86,8 +88,16 @@ public:
         tend(i);
         if (!workers_[i] && queue_->next < queue_->end) {
           WorkerStatus& status = *std::construct_at(&statuses_[i]);
-          workers_[i].emplace(executor_.options_.timeout,
-                              [&](CallMark& mark) { work(i, status, mark); });
+          SnapshotCache* cache =
+              scrutiny_ == Scrutiny::none ? executor_.options_.snapshots.get() : nullptr;
+          KeptSupervisors* kept = cache != nullptr
+                                      ? &cache->supervisors(i, robot_plans_of(executor_.scenario_))
+                                      : nullptr;
+          workers_[i].emplace(executor_.options_.timeout, [&](CallMark& mark) {
+            work(i, status,
+                 {executor_.options_.timeout, scrutiny_ != Scrutiny::none, &mark, observer_, cache,
+                  kept});
+          });
         }
         if (workers_[i]) {
           ends.push_back(workers_[i]->end());
@@ -148,7 +158,7 @@ private:
     std::optional<TrialResult> result;
   };
 
-  void work(std::size_t place, WorkerStatus& status, CallMark& mark) {
+  void work(std::size_t place, WorkerStatus& status, const TrialOptions& options) {
     std::optional<HomeCore> home; // Or each worker would spread its robots over all cores.
     if (executor_.scenario_.has_robots() && workers_.size() > 1 &&
         workers_.size() >= usable_cores()) {
@@ -156,10 +166,7 @@ private:
     }
     const std::atomic<bool> stop = false;
     const bool examining = scrutiny_ != Scrutiny::none;
-    TrialRunner runner{executor_.scenario_,
-                       {executor_.options_.timeout, examining, &mark, observer_,
-                        examining ? nullptr : executor_.options_.snapshots.get()},
-                       stop};
+    TrialRunner runner{executor_.scenario_, options, stop};
     while (!status.result && (status.trial = queue_->next++) < queue_->end) {
       Trial trial = make_(status.trial);
       runner.faults() = std::move(trial.faults);
@@ -176,6 +183,7 @@ private:
         observer_->end_trial(world);
       }
       status.stats.add(world);
+      status.stats.start_up_calls = std::max(status.stats.start_up_calls, runner.start_up_calls());
       status.runs.store(status.stats.runs, std::memory_order_relaxed);
       if (!is_success(world.verdict().outcome) && world.is_in_doubt() &&
           !world.unlike_linux().empty() && !examining) {
@@ -242,9 +250,13 @@ private:
 
 TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
     : scenario_(std::move(scenario)), options_(std::move(options)) {
-  reserve_descriptors(PeerPort::descriptors_for(0) + options_.threads +
-                          descriptors_for_programs(scenario_) + descriptors_for_robots(scenario_),
-                      "this hunt needs");
+  reserve_descriptors(
+      PeerPort::descriptors_for(0) +
+          options_.threads *
+              (1 + (options_.snapshots ? std::min(scenario_.agent_count(), KeptSupervisors::most)
+                                       : 0)) +
+          descriptors_for_programs(scenario_) + descriptors_for_robots(scenario_),
+      "this hunt needs");
 }
 
 std::optional<TrialExecutor::Match> TrialExecutor::first(std::uint64_t count, const MakeTrial& make,

@@ -28,6 +28,7 @@ struct HuntStats {
 
   std::uint64_t runs = 0;
   std::uint64_t agent_steps = 0;
+  std::uint64_t start_up_calls = 0;                  ///< The most, as in `VirtualAgent`.
   std::array<OfKind, limits::fault_kinds> by_kind{}; ///< By `FaultKind::order`.
   std::bitset<limits::vars> vars_seen;               ///< Of `expect.vars`, in order.
   std::uint64_t set_aside = 0;    ///< Runs that failed where virtual time differs from Linux.

@@ -1,5 +1,6 @@
 #include "studies/sweep/batch_runner.hpp"
 
+#include "robot/robot_plan.hpp"
 #include "studies/sandbox.hpp"
 #include "studies/sweep/rank_messages.hpp"
 #include <ranges>
@@ -31,7 +32,10 @@ RunExtras extras_of(const World& world) {
 BatchRunner::BatchRunner(const Study& study, std::chrono::milliseconds timeout,
                          const std::atomic<bool>& stop, SnapshotCache* snapshots)
     : study_(study), timeout_(timeout), stop_(stop), snapshots_(snapshots),
-      sandboxed_(std::ranges::any_of(study.variants, runs_users_code, &Variant::scenario)) {}
+      sandboxed_(std::ranges::any_of(study.variants, runs_users_code, &Variant::scenario)),
+      supervisors_(snapshots == nullptr ? nullptr
+                                        : std::make_unique<KeptSupervisors>(
+                                              robot_plans_of(study.variants.front().scenario))) {}
 
 /// `keep` takes each run's record and extras, and says whether there is room for more.
 template <class Keep>
@@ -69,7 +73,11 @@ void BatchRunner::run(const Batch& batch, BatchResult& made) {
   }
   if (variant_ != batch.variant || !runner_) {
     variant_ = batch.variant;
-    runner_.emplace(scenario, TrialOptions{.timeout = timeout_, .snapshots = snapshots_}, stop_);
+    runner_.emplace(scenario,
+                    TrialOptions{.timeout = timeout_,
+                                 .snapshots = snapshots_,
+                                 .supervisors = supervisors_.get()},
+                    stop_);
   }
   take_turn(*runner_, batch, usual_turn, [&](const RunRecord& record, RunExtras extras) {
     made.add(record, std::move(extras));
@@ -93,12 +101,15 @@ void BatchRunner::run_in_sandbox(const Scenario& scenario, BatchResult& made) co
     size[0] += run.copy(&results[size[0]], run.size());
     return size[0] < most_turn_bytes;
   };
-  Sandbox sandbox{
-      timeout_, [&](CallMark& mark) {
-        TrialRunner runner{
-            scenario, {.timeout = timeout_, .mark = &mark, .snapshots = snapshots_}, stop_};
-        take_turn(runner, made.batch, turn_worth_a_fork, keep);
-      }};
+  Sandbox sandbox{timeout_, [&](CallMark& mark) {
+                    TrialRunner runner{scenario,
+                                       {.timeout = timeout_,
+                                        .mark = &mark,
+                                        .snapshots = snapshots_,
+                                        .supervisors = supervisors_.get()},
+                                       stop_};
+                    take_turn(runner, made.batch, turn_worth_a_fork, keep);
+                  }};
   for (pollfd end = sandbox.end(); !sandbox.over(); Sandbox::await({&end, 1})) {
     if (stop_) {
       return;

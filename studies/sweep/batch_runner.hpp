@@ -31,6 +31,7 @@ private:
   const std::atomic<bool>& stop_;
   SnapshotCache* snapshots_;
   bool sandboxed_;
+  std::unique_ptr<KeptSupervisors> supervisors_;
   std::optional<TrialRunner> runner_;
   std::uint64_t variant_ = 0; ///< The runner's.
 };
