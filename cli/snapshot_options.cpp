@@ -1,6 +1,7 @@
 #include "cli/snapshot_options.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "cli/output/console.hpp"
 #include "util/text.hpp"
@@ -10,9 +11,11 @@ namespace covey {
 namespace {
 
 std::uint64_t snapshot_budget_from(const Arguments& arguments) {
+  const double usual = std::clamp<double>(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * 4096 / 8,
+                                          SnapshotCache::least_budget, 4ULL << 30U);
   constexpr double most = 1ULL << 40U;
   const std::optional<std::string> text = arguments.text("snapshot-memory");
-  const std::optional<double> size = text ? parse_size(*text) : SnapshotCache::usual_budget;
+  const std::optional<double> size = text ? parse_size(*text) : usual;
   if (!size || *size < SnapshotCache::least_budget || *size > most) {
     throw InputError(
         fmt::format("--snapshot-memory must be a size from {} to 1024GiB, as in 4GiB, not {}",

@@ -9,8 +9,9 @@ namespace covey {
 namespace option {
 
 inline constexpr Option no_snapshots{"no-snapshots", "", "start every run's robots cold"};
-inline constexpr Option snapshot_memory{"snapshot-memory", "SIZE",
-                                        "keep up to this much for snapshots of robots (1GiB)"};
+inline constexpr Option snapshot_memory{
+    "snapshot-memory", "SIZE",
+    "keep up to this much for snapshots (an eighth of the memory, up to 4GiB)"};
 inline constexpr Option verify_snapshots{"verify-snapshots", "",
                                          "check every run from a snapshot against a cold start"};
 

@@ -75,6 +75,7 @@ void CachedRobot::order(pb::RobotOrder order, bool waits) {
   }
   if (order.has_power_on()) {
     id_ = order.power_on().id();
+    life_start_ = Time{order.power_on().virtual_time().now_ns()};
     disk_is_unused_ = disk_is_unused_ && order.power_on().plan().services(0).unpacked().empty();
   }
   if (!is_live_ && answer_from_cache(order)) {
@@ -88,9 +89,9 @@ void CachedRobot::order(pb::RobotOrder order, bool waits) {
     unanswered_.push_back(key_);
   }
   is_at_rest_ = false;
-  const bool is_first_life = order.has_power_on() && order.power_on().virtual_time().now_ns() == 0;
+  const bool begins_anew = order.power_on().wipes_disk();
   process_->order(std::move(order), waits);
-  if (is_first_life) {
+  if (begins_anew) {
     life_key_ = key_;
     begin_start_up();
   }
@@ -170,7 +171,7 @@ void CachedRobot::begin_start_up() {
 // Most runs share all until a frame comes or the first step is over, so that is kept at once.
 void CachedRobot::follow_start_up(const pb::RobotOrder& order, const CacheKey& before) {
   const bool is_plain_advance = is_advance(order) && order.advance().frames().empty() &&
-                                Time{order.advance().until_ns()} <= step_length_;
+                                Time{order.advance().until_ns()} <= life_start_ + step_length_;
   if (!start_up_cost_ || is_plain_advance ||
       (*start_up_cost_ == Time{} && !order.has_advance() && !order.has_power_off())) {
     return;
@@ -234,7 +235,7 @@ bool CachedRobot::catch_up(Life life) {
   }
   if (!snapshot && !planned.empty()) {
     set_recording(true);
-  } else if (life.front().order.power_on().virtual_time().now_ns() == 0 &&
+  } else if (life.front().order.power_on().wipes_disk() &&
              std::ranges::none_of(life, [](const Owed& owed) {
                return owed.order.has_advance() || owed.order.has_power_off();
              })) {
@@ -299,7 +300,7 @@ std::vector<std::size_t> CachedRobot::plan_snapshots(Life life, std::size_t firs
       }
       still_to_come += next.cost.value_or(Time{});
     }
-    if (still_to_come > cost / 4) {
+    if (still_to_come > cost / 10) {
       continue;
     }
     if (cost >= 8 * least || cache_.has_mark(life[index].key, Mark::passed)) {

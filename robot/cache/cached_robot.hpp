@@ -68,7 +68,8 @@ private:
   std::optional<RobotProcess> process_;
 
   CacheKey key_;      ///< Of all orders since the disk was last empty.
-  CacheKey life_key_; ///< At the last `PowerOn`.
+  CacheKey life_key_; ///< These three are of the last `PowerOn`.
+  Time life_start_{};
   std::uint32_t id_ = 0;
   bool is_live_ = false;                ///< The process has had all those orders.
   std::vector<Owed> owed_;              ///< Otherwise these are they.

@@ -13,7 +13,6 @@ namespace covey {
 /// them. Threads and forked copies may use it side by side.
 class SnapshotCache {
 public:
-  static constexpr std::uint64_t usual_budget = 1 << 30;
   static constexpr std::uint64_t least_budget = 16 << 20;
 
   /// What is known of a key, besides its answer.

@@ -50,17 +50,21 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
     trials.push_back(vary(place, random));
   }
   for (std::uint64_t index = first; Trial & trial : trials) {
-    RandomStream random{scenario_.seed + 1, index++};
-    share_restarts(trial, random);
+    spare_cold_starts(trial, index++);
   }
   return trials;
 }
 
-// Each other moment of a restart needs a cold start, which for some programs costs several runs.
-void Guide::share_restarts(Trial& trial, RandomStream& random) const {
+// Each new seed, and each new moment of a restart, needs a cold start. For some programs that costs
+// as much as several runs, so most trials take one that others have had.
+void Guide::spare_cold_starts(Trial& trial, std::uint64_t index) const {
+  RandomStream random{scenario_.seed + 1, index};
   constexpr std::uint64_t calls_of_a_slow_start = 500;
   if (start_up_calls_ < calls_of_a_slow_start || random.chance(0.15)) {
     return;
+  }
+  if (trial.faults.size() == scenario_.faults.size()) {
+    trial = draw_trial(scenario_, plan_, index);
   }
   for (Fault& fault : std::span{trial.faults}.subspan(scenario_.faults.size())) {
     if (fault.kind->stage() != FaultStage::outage || fault.when || fault.until.step > plan_.until ||

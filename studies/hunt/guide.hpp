@@ -57,7 +57,7 @@ private:
     std::uint32_t passes = 0; ///< How often `lose_next_kind` or `cut_next_call` has taken it.
   };
 
-  void share_restarts(Trial& trial, RandomStream& random) const;
+  void spare_cold_starts(Trial& trial, std::uint64_t index) const;
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
   std::optional<Trial> cut_next_call(RandomStream& random);
