@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import statistics
 import subprocess
@@ -10,6 +9,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+from memory import memory_of
 
 COVEY = Path(sys.argv[1]).resolve()
 HERE = Path(__file__).resolve().parent
@@ -27,17 +28,6 @@ def swarm(count: int, command: list[str], loss: float, *faults: object) -> dict[
         "faults": faults,
         "expect": {"programs_succeed": True},
     }
-
-
-def memory_of(process: int) -> float:
-    """The proportional set size of a process and all below it, in MiB."""
-    try:
-        own = re.findall(r"^Pss:\s*(\d+)", Path(f"/proc/{process}/smaps_rollup").read_text(), re.M)
-        lists = [file.read_text() for file in Path(f"/proc/{process}/task").glob("*/children")]
-    except OSError:  # It has just ended.
-        return 0
-    below = sum(memory_of(int(child)) for child in " ".join(lists).split())
-    return sum(map(int, own)) / 1024 + below
 
 
 def measure(scenario: dict[str, object], seconds: int, cores: int) -> tuple[float, float]:

@@ -27,8 +27,9 @@ inline constexpr Option report{"report", "FILE.html", "also make a web page of t
 inline constexpr Option watch{"watch", "",
                               "show the run live in a browser, and steer it from there"};
 inline constexpr Option watch_port{"watch-port", "PORT", "serve that view on this loopback port"};
-inline constexpr Option backend{"backend", "NAME",
-                                "actors (the default), processes, containers or direct"};
+inline constexpr Option backend{
+    "backend", "NAME",
+    "actors, processes, containers or direct (actors, or direct for programs alone)"};
 inline constexpr Option image{"image", "NAME", "Covey's own Docker image (COVEY_IMAGE, or covey)"};
 inline constexpr Option keys{"keys", "DIR",
                              "talk only to holders of these keys, from `covey keygen`"};

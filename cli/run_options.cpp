@@ -97,8 +97,12 @@ Exit run_and_print(const Arguments& arguments, const BackendOptions& backend,
   }
   refuse_crowded_start(scenario);
   SessionOptions options = session_from(arguments, scenario, backend, key);
-  // On the caller's own thread, its debugger and Ctrl-C reach its controllers.
-  if (caller != nullptr && !arguments.has("backend") && !backend.workers && !scenario.period) {
+  // On the caller's own thread, its debugger and Ctrl-C reach its controllers. Robots run side by
+  // side without workers, whose messages would be most of what an idle step costs.
+  const bool has_robots_alone = scenario.has_only_robots() && backend.backend == Backend::actors &&
+                                !arguments.has("join-timeout");
+  if ((caller != nullptr || has_robots_alone) && !arguments.has("backend") && !backend.workers &&
+      !scenario.period) {
     options.backend.backend = Backend::direct;
   }
   std::optional<OutputFile> junit;

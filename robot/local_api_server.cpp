@@ -11,7 +11,13 @@
 namespace covey {
 
 void LocalApiServer::show(const Observation& observation) {
-  write_request(observation, observation_);
+  shown_.step = observation.number;
+  shown_.cell = observation.cell;
+  shown_.moves.assign(observation.moves.begin(), observation.moves.end());
+  shown_.readings.assign(observation.readings.begin(), observation.readings.end());
+  shown_.inbox = std::vector(observation.inbox.begin(), observation.inbox.end());
+  shown_.fix = observation.fix != nullptr ? std::optional{*observation.fix} : std::nullopt;
+  observation_.clear();
 }
 
 Action LocalApiServer::take_action() {
@@ -37,6 +43,11 @@ std::string LocalApiServer::reply_to(std::string_view request) {
   try {
     if (request.find_first_not_of(" \t\r\n{}") != std::string_view::npos) {
       take_request(request);
+    }
+    if (observation_.empty()) {
+      write_request({shown_.step, shown_.cell, shown_.moves, shown_.readings, shown_.inbox,
+                     shown_.fix ? &*shown_.fix : nullptr},
+                    observation_);
     }
     return observation_;
   } catch (const RunError& error) {

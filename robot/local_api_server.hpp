@@ -18,7 +18,7 @@ public:
     pose_.reset();
   }
 
-  /// What it answers from now on.
+  /// What it answers from now on. The payloads of the inbox must live that long.
   void show(const Observation& observation);
 
   /// What the program has asked for since the last call, and its state.
@@ -39,6 +39,16 @@ private:
   Action wanted_;
   Steering steering_ = Steering::none;
   std::optional<MotionCommand> pose_;
+  /// Most programs never ask, so the text is written only when one does.
+  struct Shown {
+    Step step = 0;
+    Cell cell;
+    std::vector<Cell> moves;
+    std::vector<Reading> readings;
+    std::vector<Message> inbox;
+    std::optional<PositionFix> fix;
+  };
+  Shown shown_;
   std::string observation_;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <vector>
 
 #include "robot/cache/cached_robot.hpp"
 #include "robot/robot_agent.hpp"
@@ -67,7 +67,7 @@ private:
   std::uint64_t start_up_calls_ = 0;
   bool is_running_ = false;
   /// Events of a slice that has reached into the next step, whose peers are not yet known.
-  std::deque<pb::RobotEvent> later_;
+  std::vector<pb::RobotEvent> later_;
   std::vector<std::uint32_t> skews_; ///< The faults that act on its clock.
   std::pair<bool, bool> watched_;    ///< As in the last `Watch` of this life.
   std::uint64_t digest_ = 0;

@@ -6,6 +6,7 @@
 #include "cli/interrupts.hpp"
 #include "cli/options.hpp"
 #include "cli/output/console.hpp"
+#include "cli/snapshot_options.hpp"
 #include "config/keys/fault_targets.hpp"
 #include "studies/trial_runner.hpp"
 #include "util/durations.hpp"
@@ -14,14 +15,16 @@
 namespace covey {
 namespace {
 
-std::optional<Time> moment_from(const Arguments& arguments) {
-  const std::optional<std::string> text = arguments.text("at");
-  const std::optional<Time> time = text ? parse_time(*text) : std::nullopt;
-  if (text && !time) {
-    throw InputError(
-        fmt::format("--at must be a time with its unit, as in 3.214s, not {}", excerpt(*text)));
+std::vector<std::optional<Time>> moments_from(const Arguments& arguments) {
+  std::vector<std::optional<Time>> moments;
+  for (const std::string& text : arguments.all("at")) {
+    if (!moments.emplace_back(parse_time(text))) {
+      throw InputError(
+          fmt::format("--at must be a time with its unit, as in 3.214s, not {}", excerpt(text)));
+    }
   }
-  return time;
+  moments.resize(std::max<std::size_t>(moments.size(), 1));
+  return moments;
 }
 
 Exit inspect_scenario(const Arguments& arguments) {
@@ -51,17 +54,25 @@ Exit inspect_scenario(const Arguments& arguments) {
   }
   const auto service =
       static_cast<int>(services.empty() ? 0 : arguments.choice("service", services));
-  const ChildEnd end = inspect_robot(scenario, {.agent = agent,
-                                                .service = service,
-                                                .time = moment_from(arguments),
-                                                .command = arguments.command(),
-                                                .timeout = deadlines_from(arguments).program,
-                                                .output = output_descriptor(),
-                                                .on_note = note,
-                                                .on_start = [] {
-                                                  std::signal(SIGINT, SIG_IGN);
-                                                }}); // Ctrl-C is then the command's.
-  return end.exited && end.number == 0 ? Exit::success : Exit::failed;
+  const std::vector<std::optional<Time>> moments = moments_from(arguments);
+  const std::shared_ptr<SnapshotCache> snapshots = snapshots_from(arguments, moments.size() > 1);
+  bool has_succeeded = true;
+  for (const std::optional<Time>& moment : moments) {
+    exit_on_interrupt();
+    const ChildEnd end = inspect_robot(scenario, {.agent = agent,
+                                                  .service = service,
+                                                  .time = moment,
+                                                  .command = arguments.command(),
+                                                  .timeout = deadlines_from(arguments).program,
+                                                  .snapshots = snapshots.get(),
+                                                  .output = output_descriptor(),
+                                                  .on_note = note,
+                                                  .on_start = [] {
+                                                    std::signal(SIGINT, SIG_IGN);
+                                                  }}); // Ctrl-C is then the command's.
+    has_succeeded = has_succeeded && end.exited && end.number == 0;
+  }
+  return has_succeeded ? Exit::success : Exit::failed;
 }
 
 } // namespace
@@ -74,7 +85,10 @@ Subcommand inspect_command() {
           .takes_command = true,
           .options = {{"agent", "N", "the robot to enter, by its number or its name (1)"},
                       {"service", "NAME", "whose files to see, in a robot with several services"},
-                      {"at", "TIME", "when to stop, as in 3.214s; by default at the run's end"},
+                      {"at", "TIME",
+                       "when to stop, as in 3.214s; by default at the run's end; repeatable", true},
+                      option::no_snapshots,
+                      option::snapshot_memory,
                       option::seed,
                       option::set,
                       option::program_timeout},

@@ -70,6 +70,7 @@ ChildEnd inspect_robot(const Scenario& scenario, const Inspection& inspection) {
   ExecControllers programs{{.assignments = assignments_of(scenario), .timeout = inspection.timeout},
                            [] {}};
   DirectRobots robots{world, inspection.timeout, [] {}};
+  robots.snapshots = inspection.snapshots;
   robots.last_moment = inspection.time.value_or(Time::max());
   const auto now = [&] { return time_of(world.snapshot().step, scenario.step_length()); };
   for (Direct direct{world, programs, &robots}; direct.advance() && now() < robots.last_moment;) {

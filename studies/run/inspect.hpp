@@ -3,6 +3,7 @@
 #include "model/result.hpp"
 #include "process/child_end.hpp"
 #include "process/exec_controllers.hpp"
+#include "robot/cache/snapshot_cache.hpp"
 
 namespace covey {
 
@@ -12,6 +13,7 @@ struct Inspection {
   std::optional<Time> time;         ///< None for the run's end.
   std::vector<std::string> command; ///< Empty for a shell.
   std::chrono::milliseconds timeout = ExecOptions{}.timeout;
+  SnapshotCache* snapshots = nullptr;
   int output = -1; ///< The command's standard output, if not this process's.
   std::function<void(std::string_view)> on_note;
   std::function<void()> on_start; ///< Just before the command.
