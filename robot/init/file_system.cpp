@@ -34,15 +34,16 @@ void mount_memory(const Path& folder, std::uint64_t bytes, std::string_view mode
 
 /// An ordinary user's robot may not write to a folder of the machine's root, unless its layer has
 /// that folder too.
-void copy_folders(const Path& folder, const Path& layer, int depth) {
+void copy_folders(const Path& folder, const Path& layer, int depth, std::vector<Path>& copied) {
   std::error_code unreadable;
   for (const auto& entry : std::filesystem::directory_iterator{folder, unreadable}) {
     if (!entry.is_symlink(unreadable) && entry.is_directory(unreadable)) {
       const Path copy = layer / entry.path().filename();
       mkdir(copy.c_str(), 0755);
+      copied.push_back(entry.path());
       permissions(copy, entry.status(unreadable).permissions(), unreadable);
       if (depth > 1) {
-        copy_folders(entry.path(), copy, depth - 1);
+        copy_folders(entry.path(), copy, depth - 1, copied);
       }
     }
   }
@@ -87,7 +88,7 @@ Path home_of(const pb::RobotPlan& plan) {
   return "/tmp";
 }
 
-Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, Path& hosts) {
+Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, ShownHost& shown) {
   const bool in_image = plan.has_image_user();
   Overlays::Layout layout{.root = new_root,
                           .layers = layers,
@@ -107,10 +108,10 @@ Overlays::Layout layout_for(const pb::RobotPlan& plan, const Files& names, Path&
       must(write_small_file(layer / name, text), "write /etc/" + name);
     }
     if (folder == "/etc") {
-      hosts = layer / "hosts";
+      shown.hosts = layer / "hosts";
     }
     if (!in_image && (folder == "/var" || folder.parent_path() == "/var")) {
-      copy_folders(folder, layer, folder == "/var" ? 2 : 1);
+      copy_folders(folder, layer, folder == "/var" ? 2 : 1, shown.copied_folders);
     }
   };
   return layout;
@@ -185,7 +186,12 @@ void FileSystem::keep_host_files(const pb::RobotOrder::PowerOn& robot) {
   if (plan.services(0).unpacked().empty() && changes_in_a_row_ < most_changes_in_a_row) {
     const NameFiles names = name_files(robot, plan.services(0));
     mount_layers(plan, names);
-    kept_ = {std::move(wanted), show_host(plan, names), LayerMarks{layers}};
+    const ShownHost shown = show_host(plan, names);
+    for (const Path& folder :
+         shown.copied_folders) { // An overlay writes to each at the first look.
+      access((new_root / folder.relative_path()).c_str(), F_OK);
+    }
+    kept_ = {std::move(wanted), shown.hosts, LayerMarks{layers}};
   }
 }
 
@@ -201,7 +207,8 @@ std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot
     mount_kernel_files();
     return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_}, hosts);
   }
-  hosts.add(plan.services(0), AT_FDCWD, (kept_ ? kept_->hosts : show_host(plan, names)).c_str());
+  hosts.add(plan.services(0), AT_FDCWD,
+            (kept_ ? kept_->hosts : show_host(plan, names).hosts).c_str());
   mount_again(disk, disk_in_new_root());
   mount_kernel_files();
   if (!plan.has_image_user()) {
@@ -212,14 +219,14 @@ std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot
   return {};
 }
 
-Path FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
-  Path hosts;
+ShownHost FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
+  ShownHost shown;
   MountTable mounts = mounts_;
   for (const auto& [name, text] : plan.has_image_user() ? names : NameFiles{}) {
     mounts.erase("/etc/" + name); // Docker mounts its own.
   }
   mount_again(new_root, new_root);
-  Overlays overlays{layout_for(plan, names, hosts), std::move(mounts)};
+  Overlays overlays{layout_for(plan, names, shown), std::move(mounts)};
   overlays.show("/");
   mount_devices();
   if (!plan.has_image_user()) {
@@ -232,7 +239,7 @@ Path FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) co
       is_directory(Path{plan.services(0).folder()}, error) && create_directories(folder, error)) {
     overlays.show(plan.services(0).folder(), true); // It is in a place that was left out.
   }
-  return hosts;
+  return shown;
 }
 
 void protect_kernel_settings() {

@@ -8,6 +8,12 @@
 
 namespace covey {
 
+/// What has been put into the layers over the host's files.
+struct ShownHost {
+  Path hosts; ///< Where /etc/hosts lies there.
+  std::vector<Path> copied_folders;
+};
+
 /// A robot's files. Make it in a mount namespace of its own. All throws `RunError`.
 class FileSystem {
 public:
@@ -25,8 +31,7 @@ public:
   std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot, HostsFiles& hosts) const;
 
 private:
-  /// Returns where /etc/hosts lies in the layers.
-  Path show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
+  ShownHost show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
   MountTable mounts_;
   bool has_disk_ = false;
 
