@@ -24,7 +24,7 @@ target_compile_options(covey_test_main PRIVATE -O0)
 
 covey_tests(core
   agent_faults agents controllers fast_path hunts link_faults frames maps messages movement
-  movement_files networks position_logs properties released scenario_reader shared_channel signal sweeps times traces vars vehicles wifi world yaml)
+  movement_files networks position_logs properties released scenario_reader shared_channel signal snapshots sweeps times traces vars vehicles wifi world yaml)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # The tracer's parts are of another program, so their core tests are too.
   file(GLOB sources CONFIGURE_DEPENDS tracer/*.cpp)
@@ -53,7 +53,7 @@ add_test(NAME "python: the packages install"
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
-  robots schema sdks strace sweeps pinned_robots
+  robots schema sdks snapshots strace sweeps pinned_robots
   campaigns campaign_hosts fault_events power_cuts properties stories
   names networks vehicles rootfs compose_files known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
