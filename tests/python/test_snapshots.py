@@ -131,6 +131,18 @@ FAMILIES = {
         same((got, ended.wait(), asleep.wait()), (["alarm", "usr1", "thread"], 3, -15))
         same(open("/proc/self/comm").read(), "named\\n")
     """,
+    "terminals": """
+        import tty
+        master, slave = os.openpty()
+        os.write(master, b"one\\ntwo\\n")
+        os.read(slave, 99)
+        raw_master, raw = os.openpty()
+        tty.setraw(raw)
+        snapshot()
+        os.write(raw_master, b"no line")
+        same((os.read(slave, 99), os.read(raw, 99)), (b"two\\n", b"no line"))
+        same(os.read(master, 99), b"one\\r\\ntwo\\r\\n")
+    """,
     "addresses, a tunnel and the local interface": """
         subprocess.run("ip address add 192.0.2.1/24 dev eth0".split(), check=True)
         tunnel = os.open("/dev/net/tun", os.O_RDWR)
@@ -148,7 +160,7 @@ FAMILIES = {
 }
 OBSTACLES = {
     "a System V semaphore": "libc.semget(0, 1, 0o1600)",
-    "a terminal": "os.openpty()",
+    "a message queue": "libc.msgget(0, 0o1600)",
     "an inotify watch on reading": "libc.inotify_add_watch(libc.inotify_init(), b'.', 1)",
     "more memory than a fifth of --snapshot-memory": "much = b'x' * 30_000_000",
 }
@@ -279,7 +291,8 @@ class Commands(SnapshotCase):
         self.assertEqual(hunt(), hunt("--no-snapshots"))
         dispenser = ROOT / "examples/dispenser/dispenser.yaml"
         failure = self.folder / "dispenser-failure.yaml"
-        self.assertRestores("retest", dispenser, failure, status=1, least=1)
+        mended = "--set", "agents.env.MENDED=1"
+        self.assertRestores("retest", dispenser, failure, *mended, "--runs", 12)
 
     def test_inspect_stops_at_each_moment(self):
         robot = script("while True:\n open('log', 'a').write('.')\n snapshot()")

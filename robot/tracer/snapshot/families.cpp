@@ -144,17 +144,19 @@ CallFamily family_of_ioctl(unsigned request) {
   case SIOCGIFNAME: case SIOCGIFCONF: case SIOCGIFFLAGS: case SIOCGIFADDR: case SIOCGIFDSTADDR:
   case SIOCGIFBRDADDR: case SIOCGIFNETMASK: case SIOCGIFMETRIC: case SIOCGIFMTU:
   case SIOCGIFHWADDR: case SIOCGIFINDEX: case SIOCGIFTXQLEN: case SIOCGIFMAP: case SIOCGARP:
-  case SIOCETHTOOL:
+  case SIOCETHTOOL: case TIOCGPGRP: case TIOCGSID:
     return harmless_call;
-  case FIOCLEX: case FIONCLEX:
+  case FIOCLEX: case FIONCLEX: case TIOCGPTPEER: case TIOCSCTTY: case TIOCNOTTY: case TCFLSH:
+  case TCSBRK: case TCXONC:
     return plain_call("");
   case FIONBIO: case FIOASYNC: case FIOSETOWN: case SIOCSIFFLAGS: case SIOCSIFADDR:
   case SIOCSIFDSTADDR: case SIOCSIFBRDADDR: case SIOCSIFNETMASK: case SIOCSIFMTU:
   case SIOCSIFHWADDR: case SIOCSIFTXQLEN: case SIOCSARP: case SIOCDARP: case SIOCGSTAMP_OLD:
   case SIOCGSTAMPNS_OLD:
     return plain_call("--i");
-  case TIOCSPTLCK: case TIOCGPTN: case TIOCGPTPEER:
-    return obstacle_call("a terminal");
+  case TIOCSPTLCK: case TCSETS: case TCSETSW: case TCSETSF: case TIOCSWINSZ: case TIOCSPGRP:
+  case TIOCPKT:
+    return plain_call("--i");
   default:
     return _IOC_DIR(request) == _IOC_READ ? harmless_call : CallFamily{};
   }

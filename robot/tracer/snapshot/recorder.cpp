@@ -41,6 +41,12 @@ bool only_opens_to_read(const Call& call) {
          (flags & (O_ACCMODE | O_CREAT | O_TRUNC)) == O_RDONLY;
 }
 
+/// These may shut a socket that has no peer, give up a weaker lock, or take a socket's error.
+bool acts_though_it_fails(long number) {
+  return number == SYS_shutdown || number == SYS_flock || number == SYS_splice ||
+         number == SYS_sendfile;
+}
+
 /// The child's memory comes from its own image, and nothing may wait for its `exec`.
 std::uint64_t flags_for_puppet(std::uint64_t flags) {
   constexpr std::uint64_t namespaces = CLONE_NEWNS | CLONE_NEWCGROUP | CLONE_NEWUTS | CLONE_NEWIPC |
@@ -248,7 +254,11 @@ void Recorder::finish(const Thread& thread, int stop) {
     if (family_.kind == CallFamily::Kind::transfer) {
       finish_transfer(thread, result);
     } else if (result < 0) {
-      return;
+      if (acts_though_it_fails(call_.number)) {
+        redo_.head.result = Redo::any_result;
+        redo_.head.arguments[1] |= call_.number == SYS_flock ? LOCK_NB : 0;
+        add(redo_);
+      }
     } else if (family_.kind == CallFamily::Kind::obstacle) {
       throw Obstacle(family_.text);
     } else if (family_.kind == CallFamily::Kind::unknown) {

@@ -24,8 +24,9 @@ class TransferRedo {
 public:
   TransferRedo(const Tracee& thread, const Call& call, const OpenFile& file, long result)
       : thread_(thread), call_(call), file_(file), transfer_(thread, call) {
-    // The kernel notes who has sent on these, and passes descriptors.
-    const bool tells_sender = file.domain == AF_UNIX || file.domain == AF_NETLINK;
+    // With these it matters who calls, as for passing descriptors.
+    const bool tells_sender =
+        file.domain == AF_UNIX || file.domain == AF_NETLINK || Terminals::is_terminal(file);
     redo_.head = {thread.id,
                   tells_sender ? Redo::Way::unblocked : Redo::Way::by_tracer,
                   0,
@@ -68,13 +69,17 @@ public:
   Redo read(std::uint64_t control_bytes) && {
     const std::uint64_t size = std::min(size_to_ask(), Redo::most_data);
     const auto flags = static_cast<std::uint64_t>(transfer_.flags());
+    if (redo_.head.result == 0) { // After a shutdown, a datagram socket says so only if it blocks.
+      redo_.head.result = Redo::any_result;
+    }
     if (call_.number == SYS_recvmsg && file_.domain == AF_UNIX) {
       control_bytes = std::min(control_bytes, surplus_bytes);
       const std::uint64_t header = place_message(Redo::most_data, size, control_bytes, 0);
       redo_.point_within(header + offsetof(msghdr, msg_control),
                          redo_.place(std::string(control_bytes, '\0')));
     } else {
-      redo_.head.number = file_.kind == OpenFile::Kind::socket ? SYS_recvfrom : SYS_read;
+      redo_.head.number =
+          call_.number == SYS_recvfrom || call_.number == SYS_recvmsg ? SYS_recvfrom : SYS_read;
       redo_.head.arguments = {call_[0], 0, size, flags};
       redo_.point(1, Redo::most_data);
     }
@@ -168,11 +173,9 @@ std::vector<Redo> redo_messages(const Tracee& thread, const Call& call, const Op
 
 std::vector<Redo> redo_transfer(const Tracee& thread, const Call& call, const OpenFile& file,
                                 long result, std::uint64_t control_bytes) {
-  if (Terminals::is_terminal(file)) {
-    throw Obstacle("a terminal");
-  }
+
   if (result == -EFAULT || result == -EINVAL || result == -ENOTSOCK || result == -EBADF ||
-      file.kind == OpenFile::Kind::device) {
+      (file.kind == OpenFile::Kind::device && !Terminals::is_terminal(file))) {
     return {};
   }
   TransferRedo redo{thread, call, file, result};
