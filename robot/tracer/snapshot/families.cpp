@@ -40,7 +40,7 @@ void enter_harmless_calls(FamilyTable& table) {
        SYS_process_vm_readv, SYS_process_vm_writev, SYS_futex, SYS_rt_sigprocmask,
        SYS_rt_sigpending, SYS_rt_sigreturn, SYS_rt_sigsuspend, SYS_rt_sigtimedwait, SYS_pause,
        SYS_restart_syscall, SYS_kill, SYS_tkill, SYS_tgkill, SYS_rt_sigqueueinfo,
-       SYS_rt_tgsigqueueinfo, SYS_pidfd_send_signal});
+       SYS_rt_tgsigqueueinfo, SYS_pidfd_send_signal, SYS_pkey_mprotect});
   // ptrace's own events tell of these.
   add({SYS_clone, SYS_clone3, SYS_fork, SYS_vfork});
   // Questions.
@@ -69,7 +69,7 @@ void enter_process_calls(FamilyTable& table) {
   enter_family(table, plain_call(""),
                {SYS_setsid, SYS_setpgid, SYS_umask, SYS_personality, SYS_setuid, SYS_setreuid,
                 SYS_setresuid, SYS_setfsuid, SYS_setgid, SYS_setregid, SYS_setresgid, SYS_setfsgid,
-                SYS_pidfd_open, SYS_pidfd_getfd, SYS_timer_delete});
+                SYS_pidfd_open, SYS_pidfd_getfd, SYS_timer_delete, SYS_pkey_alloc, SYS_pkey_free});
   enter_family(table, plain_call("ii"), {SYS_capset});
   enter_family(table, plain_call("-i"), {SYS_setrlimit});
   enter_family(table, plain_call("-io"), {SYS_timer_create});
@@ -132,7 +132,6 @@ FamilyTable make_family_table() {
   enter_family(table, obstacle_call("a message queue"), {SYS_msgget, SYS_mq_open});
   enter_family(table, obstacle_call("a seccomp filter of its own"), {SYS_seccomp});
   enter_family(table, obstacle_call("a Landlock rule"), {SYS_landlock_restrict_self});
-  enter_family(table, obstacle_call("a memory protection key"), {SYS_pkey_alloc});
   enter_family(table, obstacle_call("a root folder or a namespace of its own"),
                {SYS_chroot, SYS_unshare, SYS_setns});
   return table;

@@ -52,6 +52,9 @@ std::vector<Mapping> read_mappings(pid_t process, bool details) {
       all.push_back(mapping_in(line));
     } else if (line.starts_with("Anonymous:") || line.starts_with("Swap:")) {
       all.back().has_written_pages |= !all.back().stays() && !line.ends_with(" 0 kB");
+    } else if (line.starts_with("ProtectionKey:")) {
+      all.back().shape.protection_key =
+          static_cast<std::uint32_t>(std::atoi(&line[line.rfind(' ')]));
     } else if (line.starts_with("VmFlags:")) {
       take_vm_flags(line, all.back().shape);
     }

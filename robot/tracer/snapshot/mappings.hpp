@@ -18,6 +18,7 @@ struct Mapping {
     std::uint32_t protection = 0;
     std::uint32_t flags = 0;  ///< For `mmap`.
     std::uint32_t advice = 0; ///< A bit for each of `madvise`'s that it has got.
+    std::uint32_t protection_key = 0;
     bool is_shared = false;
     bool has_pages = false; ///< In a snapshot.
 

@@ -223,7 +223,11 @@ void restore_memory(const Tracee& process, std::string_view& bytes, std::string_
   write_pages(process, unpack_list<PageRun>(bytes), pages);
   for (const Mapping& mapping : mappings) {
     const Mapping::Shape& shape = mapping.shape;
-    if (shape.has_pages && (shape.protection & PROT_WRITE) == 0) {
+    // What can only be run gets its key from the kernel.
+    if (shape.protection_key != 0 && shape.protection != PROT_EXEC) {
+      puppets.queue(process.id, SYS_pkey_mprotect,
+                    {shape.start, shape.size(), shape.protection, shape.protection_key});
+    } else if (shape.has_pages && (shape.protection & PROT_WRITE) == 0) {
       puppets.queue(process.id, SYS_mprotect, {shape.start, shape.size(), shape.protection});
     }
     for (std::uint64_t advice = 0; advice < 32 && !mapping.is_kernels(); ++advice) {
