@@ -11,9 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from memory import memory_of
@@ -73,7 +74,7 @@ def compare(name: str, target: float, measure: Callable[[Path], Cost]) -> None:
     )
 
 
-def cost_of_a_trial(program: Path, name: str, *options: object) -> Cost:
+def cost_of_a_trial(name: str, options: Sequence[str], program: Path) -> Cost:
     cost = Cost()
     ran = run(cost, program, "hunt", PROGRAMS / f"{name}.yaml", "--json", *options)
     return cost.per(json.loads(ran.stdout)["runs"])
@@ -81,19 +82,15 @@ def cost_of_a_trial(program: Path, name: str, *options: object) -> Cost:
 
 def hunts() -> None:
     for name, target, seconds in (
-        ("ros", 5, 120),
-        ("grpc", 3, 120),
-        ("zenoh", 3, 40),
-        ("etcd", 3, 40),
-        ("true", 5, 10),
+        ("ros", 5, 60),
+        ("grpc", 3, 60),
+        ("zenoh", 3, 20),
+        ("etcd", 3, 20),
+        ("true", 5, 5),
     ):
         for kinds, more in ("the default faults", ()), ("link faults", LINK_FAULTS):
-            options = name, "--time", f"{seconds}s", *more
-            compare(
-                f"A run in a hunt of {name} with {kinds}",
-                target,
-                lambda program, options=options: cost_of_a_trial(program, *options),  # type: ignore[misc]
-            )
+            measure = partial(cost_of_a_trial, name, ("--time", f"{seconds}s", *more))
+            compare(f"A run in a hunt of {name} with {kinds}", target, measure)
 
 
 def planted_bugs() -> None:
@@ -140,13 +137,15 @@ def many_robots() -> None:
     command = "agents.command=[ping, -i, '0.5', agent-1]"
     figures = []
     for count in 30, 300:
-        words = [COVEY, "run", PROGRAMS / "idle.yaml", "--set", f"agents.count={count}"]
+        words = [str(COVEY), "run", str(PROGRAMS / "idle.yaml"), "--set", f"agents.count={count}"]
         words += "--set", command
         cost = Cost()
         run(cost, *words, "--set", "duration=30s", "--logs", "logs")
         with (
             tempfile.TemporaryDirectory() as folder,
-            subprocess.Popen([*words, "--logs", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as endless,
+            subprocess.Popen(
+                [*words, "--logs", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            ) as endless,
         ):
             while len(list(Path(folder).glob("*.log"))) < count:
                 time.sleep(0.1)
@@ -164,19 +163,24 @@ def many_robots() -> None:
 
 def second_core() -> None:
     cores = sorted(os.sched_getaffinity(0))
-    for name in "zenoh", "true":
+    for name, runs in ("zenoh", "200"), ("true", "2000"):
         walls = []
         for count in 1, 2:
             os.sched_setaffinity(0, cores[:count])
-            walls.append(cost_of_a_trial(COVEY, name, "--runs", 300 if name == "zenoh" else 3000).wall)
+            walls.append(cost_of_a_trial(name, ("--runs", runs), COVEY).wall)
         os.sched_setaffinity(0, cores)
-        print(f"A second core gives {walls[0] / walls[1]:.2f} times the runs of {name}; the target is 1.7")
+        print(
+            f"Two cores make {walls[0] / walls[1]:.2f} times the runs of {name}; the target is 1.7"
+        )
 
 
 def long_hunt() -> None:
-    words = "hunt", str(PROGRAMS / "zenoh.yaml"), "--runs", "10000", "--set", "duration=2s"
+    words = "hunt", str(EXAMPLES / "dispenser/dispenser.yaml"), "--runs", "10000"
+    more = "--set", "agents.env.MENDED=1", "--snapshot-memory", "256MiB"
     sizes = []
-    with subprocess.Popen([COVEY, *words, "--snapshot-memory", "256MiB"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as hunt:
+    with subprocess.Popen(
+        [COVEY, *words, *more], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as hunt:
         while hunt.poll() is None:
             shared = re.findall(r"^Shmem:\s*(\d+)", Path("/proc/meminfo").read_text(), re.M)
             sizes.append(memory_of(hunt.pid, "Pss_Anon") + int(shared[0]) / 1024)

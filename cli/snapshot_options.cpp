@@ -1,6 +1,7 @@
 #include "cli/snapshot_options.hpp"
 
 #include <fmt/core.h>
+#include <fstream>
 #include <unistd.h>
 
 #include "cli/output/console.hpp"
@@ -10,12 +11,18 @@
 namespace covey {
 namespace {
 
+double usual_snapshot_budget() {
+  double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * 4096;
+  if (double limit = 0; std::ifstream{"/sys/fs/cgroup/memory.max"} >> limit) { // A container's.
+    memory = std::min(memory, limit);
+  }
+  return std::clamp<double>(memory / 8, SnapshotCache::least_budget, 4ULL << 30U);
+}
+
 std::uint64_t snapshot_budget_from(const Arguments& arguments) {
-  const double usual = std::clamp<double>(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * 4096 / 8,
-                                          SnapshotCache::least_budget, 4ULL << 30U);
   constexpr double most = 1ULL << 40U;
   const std::optional<std::string> text = arguments.text("snapshot-memory");
-  const std::optional<double> size = text ? parse_size(*text) : usual;
+  const std::optional<double> size = text ? parse_size(*text) : usual_snapshot_budget();
   if (!size || *size < SnapshotCache::least_budget || *size > most) {
     throw InputError(
         fmt::format("--snapshot-memory must be a size from {} to 1024GiB, as in 4GiB, not {}",
@@ -41,7 +48,7 @@ std::shared_ptr<SnapshotCache> snapshots_from(const Arguments& arguments, bool c
     arguments.exclude("no-snapshots", name);
     if (arguments.has(name) && !can_gain) {
       throw InputError(fmt::format("--{} is for runs of unmodified programs that begin alike, and "
-                                   "this command makes none; remove it",
+                                   "this command makes none; remove it, or in a sweep add --vary",
                                    name));
     }
   }

@@ -45,7 +45,8 @@ bool SnapshotCache::write_note(Note& note, const std::string& text) {
 
 void SnapshotCache::distrust(const std::string& why) {
   state_->is_distrusted = true;
-  write_note(state_->notes.back(), why + ", so all later runs had a cold start");
+  write_note(state_->notes.back(), why + ", so all later runs had a cold start; `covey run "
+                                         "--verify` tells whether the programs repeat at all");
 }
 
 void SnapshotCache::add_note(const std::string& note) {

@@ -14,7 +14,8 @@ from robot_harness import RobotCase, python, shell
 
 PROGRAMS = ROOT / "bench/programs"
 START = """
-import ctypes, errno, fcntl, mmap, os, select, signal, socket, struct, subprocess, sys, threading, time
+import ctypes, errno, fcntl, mmap, os, select, signal, socket, struct
+import subprocess, sys, threading, time
 libc = ctypes.CDLL(None, use_errno=True)
 os.chdir(os.environ["COVEY_DISK"])
 def same(seen, wanted):
@@ -86,7 +87,8 @@ FAMILIES = {
         last = os.open(sys.executable, os.O_RDONLY)
         os.read(last, 1)
         snapshot()
-        same((os.read(kept, 9), os.pread(gone, 99, 0), os.read(last, 3)), (b"456789", b"still here", b"ELF"))
+        same((os.read(kept, 9), os.read(last, 3)), (b"456789", b"ELF"))
+        same(os.pread(gone, 99, 0), b"still here")
         same([os.stat(name) for name in ("kept", "/etc/hosts", sys.executable)] == before, True)
         same(libc.flock(os.open("kept", os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB), -1)
     """,
@@ -218,7 +220,9 @@ class Objects(SnapshotCase):
         text = "for turn in range(8):\n snapshot()\n open('log', 'a').write(str(turn))\n"
         robot = script(text + "same(open('log').read(), '01234567')")
         moments = 2500, 2600, 4500, 4600, 6500, 6600, 6700
-        self.assertRestores(*self.pauses(robot, moments=moments, duration="9s", expect=DONE), least=6)
+        self.assertRestores(
+            *self.pauses(robot, moments=moments, duration="9s", expect=DONE), least=6
+        )
 
     def test_a_power_cut_takes_back_what_was_written_before_the_snapshot(self):
         robot = script("""
@@ -292,7 +296,7 @@ class Commands(SnapshotCase):
         dispenser = ROOT / "examples/dispenser/dispenser.yaml"
         failure = self.folder / "dispenser-failure.yaml"
         mended = "--set", "agents.env.MENDED=1"
-        self.assertRestores("retest", dispenser, failure, *mended, "--runs", 12)
+        self.assertRestores("retest", dispenser, failure, *mended, "--runs", 12, least=1)
 
     def test_inspect_stops_at_each_moment(self):
         robot = script("while True:\n open('log', 'a').write('.')\n snapshot()")
