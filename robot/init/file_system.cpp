@@ -189,7 +189,7 @@ void FileSystem::keep_host_files(const pb::RobotOrder::PowerOn& robot) {
     const ShownHost shown = show_host(plan, names);
     for (const Path& folder :
          shown.copied_folders) { // An overlay writes to each at the first look.
-      access((new_root / folder.relative_path()).c_str(), F_OK);
+      [[maybe_unused]] const int found = access((new_root / folder.relative_path()).c_str(), F_OK);
     }
     kept_ = {std::move(wanted), shown.hosts, LayerMarks{layers}};
   }

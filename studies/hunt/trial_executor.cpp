@@ -253,8 +253,9 @@ TrialExecutor::TrialExecutor(Scenario scenario, SweepOptions options)
   reserve_descriptors(
       PeerPort::descriptors_for(0) +
           options_.threads *
-              (1 + (options_.snapshots ? std::min(scenario_.agent_count(), KeptSupervisors::most)
-                                       : 0)) +
+              (std::size_t{1} + (options_.snapshots
+                                     ? std::min(scenario_.agent_count(), KeptSupervisors::most)
+                                     : 0)) +
           descriptors_for_programs(scenario_) + descriptors_for_robots(scenario_),
       "this hunt needs");
 }

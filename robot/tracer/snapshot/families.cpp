@@ -152,7 +152,6 @@ CallFamily family_of_ioctl(unsigned request) {
   case SIOCSIFDSTADDR: case SIOCSIFBRDADDR: case SIOCSIFNETMASK: case SIOCSIFMTU:
   case SIOCSIFHWADDR: case SIOCSIFTXQLEN: case SIOCSARP: case SIOCDARP: case SIOCGSTAMP_OLD:
   case SIOCGSTAMPNS_OLD:
-    return plain_call("--i");
   case TIOCSPTLCK: case TCSETS: case TCSETSW: case TCSETSF: case TIOCSWINSZ: case TIOCSPGRP:
   case TIOCPKT:
     return plain_call("--i");

@@ -54,7 +54,7 @@ private:
 
   /// Without scratch memory.
   void run_alone(pid_t thread, const StubCall& call);
-  long run(pid_t thread, Address calls, Redo::Way last);
+  long run(pid_t id, Address calls, Redo::Way last);
   /// Returns the stop of that thread, if one has come.
   std::optional<int> wait_once(pid_t thread);
 

@@ -77,7 +77,7 @@ void Recorder::give_up(const std::string& obstacle) {
   tape.stop();
 }
 
-void Recorder::add(const Redo& redo) {
+void Recorder::add(const Redo& redo) const {
   tape.put(TapeEntry::redo);
   tape.put(guest_.clock.now());
   redo.write_to_tape();

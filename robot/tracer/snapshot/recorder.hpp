@@ -42,7 +42,7 @@ private:
   std::uint64_t take_words(const Thread& thread, Address list);
   void finish_transfer(const Thread& thread, long result);
   void finish_plain(const Thread& thread, long result);
-  void add(const Redo& redo);
+  void add(const Redo& redo) const;
 
   Guest& guest_;
   SharedFiles& shared_files_;
