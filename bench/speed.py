@@ -119,7 +119,7 @@ def single_runs() -> None:
 def restored_runs() -> None:
     own = [PROGRAMS / f"{name}.yaml" for name in ("ros", "grpc", "zenoh", "etcd")]
     examples = "babeld/hunt", "dds/hunt", "serf/hunt", "dispenser/dispenser", "ros/chatter"
-    total = 0
+    total = differed = 0
     for scenario in own + [EXAMPLES / f"{name}.yaml" for name in examples]:
         with tempfile.TemporaryDirectory() as folder:
             words = "hunt", str(scenario), "--campaign", folder, "--no-shrink", "--runs", "170"
@@ -129,7 +129,8 @@ def restored_runs() -> None:
         notes = re.findall(r"^note: (.*cold start.*)", told, re.M)
         print(f"{scenario.parent.name}/{scenario.name}: {'; '.join(notes)}", flush=True)
         total += sum(map(int, re.findall(r"(\d+) of them restored", told)))
-    print(f"{total} restored runs were checked; the target is 1000, of which none differs")
+        differed += sum(map(int, re.findall(r"(\d+) differed", told)))
+    print(f"{total} restored runs were checked, and {differed} differed; the target is 1000 and 0")
 
 
 def many_robots() -> None:

@@ -30,6 +30,7 @@ std::string course_of(pb::RobotEvents events) {
   for (pb::RobotEvent& event : *events.mutable_events()) {
     if (event.has_rest()) {
       event.mutable_rest()->clear_real_ns();
+      event.mutable_rest()->clear_calls();
       event.mutable_rest()->clear_disk_is_unused();
     }
   }

@@ -178,6 +178,10 @@ std::vector<Redo> redo_transfer(const Tracee& thread, const Call& call, const Op
       (file.kind == OpenFile::Kind::device && !Terminals::is_terminal(file))) {
     return {};
   }
+  // The kernel begins a write to a sysctl anew if any namespace of the host holds its lock.
+  if (file.kind == OpenFile::Kind::file && was_interrupted(result)) {
+    return {};
+  }
   TransferRedo redo{thread, call, file, result};
   switch (call.number) {
   case SYS_sendmmsg:
