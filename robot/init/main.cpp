@@ -98,9 +98,10 @@ public:
       }
       const pb::RobotOrder::PowerOn& robot = order.power_on();
       FileSystem& files = files_for(robot.plan());
-      if (std::exchange(is_first_life, false) || robot.wipes_disk()) {
+      if (is_first_life || robot.wipes_disk()) {
         files.make_disk(robot.plan().limits());
       }
+      is_first_life = false;
       if (is_kept) {
         files.keep_host_files(robot);
       }

@@ -42,7 +42,7 @@ std::size_t OpenFile::unread_bytes() const {
 
 std::string OpenFile::path() const {
   std::error_code gone;
-  return std::filesystem::read_symlink(fmt::format("/proc/self/fd/{}", get()), gone);
+  return std::filesystem::read_symlink(link(), gone);
 }
 
 bool OpenFile::blocks() const { return (fcntl(get(), F_GETFL) & O_NONBLOCK) == 0; }

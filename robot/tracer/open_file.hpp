@@ -5,6 +5,7 @@
 
 #include <sys/stat.h>
 
+#include "images/layout.hpp"
 #include "util/descriptors.hpp"
 
 namespace covey {
@@ -29,6 +30,8 @@ public:
 
   int get() const { return copy_.get(); }
 
+  /// By which the tracer can open it anew.
+  std::string link() const { return path_by(copy_); }
   bool is_tcp() const;
 
   /// These ask the kernel, since a program may change them.

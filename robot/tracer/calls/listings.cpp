@@ -11,8 +11,7 @@ namespace {
 
 /// Each as the kernel would give it, but for its offset.
 std::vector<std::string> sorted_records(const OpenFile& folder) {
-  const Descriptor own{open(("/proc/self/fd/" + std::to_string(folder.get())).c_str(),
-                            O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+  const Descriptor own{open(folder.link().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
   std::map<std::string, std::string> records;
   alignas(dirent64) static std::array<char, 32'768> bytes;
   for (long size = 0;

@@ -28,8 +28,6 @@ std::shared_ptr<const Descriptor> handle_at(const std::string& path) {
   return std::make_shared<const Descriptor>(open(path.c_str(), O_PATH | O_CLOEXEC));
 }
 
-std::string path_of(const OpenFile& file) { return fmt::format("/proc/self/fd/{}", file.get()); }
-
 std::string file_name_of(const Descriptor& handle) {
   std::error_code gone;
   return std::filesystem::read_symlink(path_by(handle), gone).filename();
@@ -139,7 +137,7 @@ std::optional<DiskCall> DiskJournal::for_write(const Thread& thread, int descrip
   if ((flags & O_ACCMODE) == O_RDONLY) {
     return std::nullopt;
   }
-  const std::shared_ptr<const Descriptor> handle = handle_at(path_of(*file));
+  const std::shared_ptr<const Descriptor> handle = handle_at(file->link());
   const std::uint64_t start =
       (flags & O_APPEND) != 0
           ? size_of(*handle)
@@ -202,7 +200,7 @@ std::optional<DiskCall> DiskJournal::for_sync(const Thread& thread, int descript
   if (!file) {
     return std::nullopt;
   }
-  const std::shared_ptr<const Descriptor> handle = handle_at(path_of(*file));
+  const std::shared_ptr<const Descriptor> handle = handle_at(file->link());
   return of_all ? DiskCall{"sync the disk", DiskCall::Sync{}}
                 : DiskCall{"sync " + file_name_of(*handle), DiskCall::Sync{handle}};
 }
@@ -212,7 +210,7 @@ void DiskJournal::note_mapping(const Thread& thread, const Call& call) {
   const bool writes_file =
       (call[2] & PROT_WRITE) != 0 && (call[3] & (MAP_SHARED | MAP_ANONYMOUS)) == MAP_SHARED;
   if (const SharedFile file = writes_file ? file_on_disk(thread, call.integer(4)) : nullptr) {
-    const std::shared_ptr<const Descriptor> handle = handle_at(path_of(*file));
+    const std::shared_ptr<const Descriptor> handle = handle_at(file->link());
     sync(handle.get());
     mapped_.insert(file->id);
     guest_.add_caveat(fmt::format("mapped {} for writing, so a power cut keeps all of its contents",

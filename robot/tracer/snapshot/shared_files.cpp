@@ -24,8 +24,7 @@ void SharedFiles::note(const OpenFile& file) {
     throw Obstacle("more than 256 files that were mapped for writing");
   }
   // With O_PATH, it keeps no lock, and the file can be run.
-  files_.emplace_back(
-      file.id, open(fmt::format("/proc/self/fd/{}", file.get()).c_str(), O_PATH | O_CLOEXEC));
+  files_.emplace_back(file.id, open(file.link().c_str(), O_PATH | O_CLOEXEC));
 }
 
 bool SharedFiles::holds(const OpenFile& file) const {
