@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "robot/tracer/network/tcp_connection.hpp"
+#include "robot/tracer/network/tcp_connections.hpp"
 #include "tests/tracer/segments.hpp"
 
 using namespace covey;
@@ -166,4 +166,35 @@ TEST_CASE("a receiver that has answered at once holds the next acknowledgement f
   CHECK(receiver.due() == 60ms);
   receiver.on_data(10, false, 200ms, 21ms);
   CHECK_FALSE(receiver.holds(10, 21ms));
+}
+
+TEST_CASE("a reset with the number of the peer's FIN ends the connection, as on Linux") {
+  for (const bool after_fin : {true, false}) {
+    Client client;
+    client.establish();
+    client.connection.from_peer(
+        client, 0,
+        test::segment_like(client.syn.reversed(), Segment::ack | (after_fin ? Segment::fin : 0),
+                           501, 101, after_fin ? 0 : 1),
+        client.now);
+    client.connection.from_kernel(
+        client, 0, test::segment_like(client.syn, Segment::ack, client.syn.sequence() + 1, 502),
+        client.now);
+    client.hear(Segment::rst, 0);
+    CHECK(client.connection.is_over() == after_fin);
+  }
+}
+
+TEST_CASE("a second reset of the kernel's does not show its own sequence number") {
+  Client ends;
+  TcpConnections all;
+  all.open(ends.syn, 100, {});
+  all.from_kernel(ends, 0, ends.syn, {});
+  ends.sent.clear();
+  const Segment reset =
+      test::segment_like(ends.syn, Segment::rst | Segment::ack, ends.syn.sequence() + 1, 501);
+  all.from_kernel(ends, 0, reset, {});
+  all.from_kernel(ends, 0, reset, {});
+  REQUIRE(ends.sent.size() == 1);
+  CHECK(ends.sent[0].second.sequence() == 101);
 }

@@ -60,7 +60,7 @@ void TcpConnection::from_kernel(Ends& ends, DeviceId device, Segment segment, Ti
       next_sequence_ = segment.sequence() + segment.length();
       largest_segment_ = std::max(largest_segment_, segment.length());
       has_sent_fin_ = has_sent_fin_ || segment.has(Segment::fin);
-      has_closed_first_ = has_closed_first_ || (has_sent_fin_ && !has_got_fin_);
+      has_closed_first_ = has_closed_first_ || (has_sent_fin_ && !peers_fin_);
       unacknowledged_.push_back({segment, now});
       if (unacknowledged_.size() == 1) {
         restart_retries(now);
@@ -99,7 +99,7 @@ void TcpConnection::answer_for_peer(Ends& ends, std::uint32_t window) const {
 
 // One that repeats the last tells of a gap or of a larger window, and never waits.
 bool TcpConnection::holds_ack(const Segment& segment, Time now) {
-  return device_ != loopback_device && segment.length() == 0 && !has_got_fin_ && has_got_data_ &&
+  return device_ != loopback_device && segment.length() == 0 && !peers_fin_ && has_got_data_ &&
          segment.acknowledged() != last_sent_.acknowledged() &&
          delayed_ack_.holds(segment.acknowledged() - told_, now);
 }
@@ -150,12 +150,12 @@ void TcpConnection::from_peer(Ends& ends, DeviceId device, Segment segment, Time
     delayed_ack_.on_data(segment.length(), segment.sequence() == last_sent_.acknowledged(),
                          timeout(), now);
   }
-  has_got_fin_ = has_got_fin_ || segment.has(Segment::fin);
+  if (segment.has(Segment::fin)) {
+    peers_fin_ = segment.sequence() + segment.length() - 1;
+  }
   peer_scale_ = segment.has(Segment::syn) ? segment.window_scale() : peer_scale_;
   if (segment.has(Segment::rst)) {
-    is_over_ =
-        segment.sequence() == last_sent_.acknowledged() ||
-        (is_opening() && segment.has(Segment::ack) && segment.acknowledged() == next_sequence_);
+    is_over_ = is_ended_by(segment);
   } else if (segment.has(Segment::ack)) {
     take_acknowledgement(ends, segment, now);
   } else if (is_opening() && peers_syn_ && segment.sequence() == peers_syn_->sequence() &&
@@ -168,6 +168,14 @@ void TcpConnection::from_peer(Ends& ends, DeviceId device, Segment segment, Time
     }
     ends.to_kernel(device, segment);
   }
+}
+
+// Linux also takes a reset with the number of the FIN before it.
+bool TcpConnection::is_ended_by(const Segment& reset) const {
+  const std::uint32_t expected = last_sent_.acknowledged();
+  return reset.sequence() == expected ||
+         (reset.sequence() == peers_fin_ && reset.sequence() + 1 == expected && !has_closed()) ||
+         (is_opening() && reset.has(Segment::ack) && reset.acknowledged() == next_sequence_);
 }
 
 // The kernel is kept from seeing it, so that it can still begin anew. It gets a SYN-ACK once the

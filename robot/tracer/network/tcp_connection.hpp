@@ -96,6 +96,7 @@ private:
   bool is_own_repeat(Ends& ends, const Segment& segment);
   bool holds_ack(const Segment& segment, Time now);
   void send(Ends& ends, const Segment& segment, Time now);
+  bool is_ended_by(const Segment& reset) const;
   bool restart_handshake(Ends& ends);
   void answer_crossing_syn(Ends& ends, const Segment& syn, Time now);
   void take_acknowledgement(Ends& ends, const Segment& segment, Time now);
@@ -114,7 +115,7 @@ private:
   std::uint32_t full_segment() const;
   Time timeout() const;
   bool is_opening() const { return oldest_ == first_sequence_; }
-  bool has_closed() const { return has_sent_fin_ && has_got_fin_ && unacknowledged_.empty(); }
+  bool has_closed() const { return has_sent_fin_ && peers_fin_ && unacknowledged_.empty(); }
 
   DeviceId device_ = 0; ///< On which the kernel last sent.
   std::uint32_t first_sequence_;
@@ -150,7 +151,7 @@ private:
   Time stranded_check_at_ = Time::max();
   bool has_got_data_ = false;
   bool has_sent_fin_ = false;
-  bool has_got_fin_ = false;
+  std::optional<std::uint32_t> peers_fin_; ///< Its number.
   bool has_closed_first_ = false;
   bool is_over_ = false;
 };

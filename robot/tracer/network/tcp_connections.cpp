@@ -26,7 +26,7 @@ void TcpConnections::open(const Segment& syn, std::uint32_t first_sequence, Time
 void TcpConnections::from_kernel(Ends& ends, DeviceId device, const Segment& segment, Time now) {
   const auto connection = connections_.find(key_of_sent(segment));
   if (connection == connections_.end()) {
-    if (device != loopback_device) {
+    if (device != loopback_device && !just_ended_.contains(key_of_sent(segment))) {
       ends.to_peer(device, segment);
     }
     return;
@@ -36,6 +36,7 @@ void TcpConnections::from_kernel(Ends& ends, DeviceId device, const Segment& seg
 }
 
 bool TcpConnections::from_peer(Ends& ends, DeviceId device, IpFrame frame, Time now) {
+  just_ended_.clear();
   if (const std::size_t quote = frame.quoted_tcp(); quote != 0) {
     return take_error(ends, device, frame, quote, now);
   }
@@ -100,6 +101,7 @@ bool TcpConnections::is_in_time_wait(const std::string& address, std::uint32_t p
 
 void TcpConnections::tidy(Table::iterator connection) {
   if (connection->second.is_over()) {
+    just_ended_.insert(connection->first);
     connections_.erase(connection);
   } else {
     next_ = std::min(next_, connection->second.next());
@@ -111,6 +113,7 @@ void TcpConnections::fire_timers(Ends& ends, Time now) {
     return;
   }
   next_ = Time::max();
+  just_ended_.clear();
   for (auto connection = connections_.begin(); connection != connections_.end();
        tidy(connection++)) {
     connection->second.on_timer(ends, now);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "robot/tracer/network/tcp_connection.hpp"
 
@@ -46,6 +47,8 @@ private:
   void tidy(Table::iterator connection);
 
   Table connections_;
+  /// What the kernel still answers for these has its own random numbers, so it must not leave.
+  std::set<Key> just_ended_;
   std::optional<Segment> last_syn_; ///< From a peer. The kernel answers one at once.
   Time next_ = Time::max();         ///< No timer is due before.
 };
