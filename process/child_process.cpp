@@ -8,6 +8,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -107,6 +108,9 @@ private:
       ++number;
     }
     closefrom(number);
+    if (options_.has_fixed_addresses) {
+      personality(ADDR_NO_RANDOMIZE);
+    }
     if (!program_.folder.empty() && chdir(program_.folder.c_str()) != 0) {
       return errno;
     }

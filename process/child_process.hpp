@@ -22,6 +22,10 @@ struct ChildOptions {
   /// this one's, so that Ctrl-Z stops it too. It then ignores Ctrl-C, which is for this process to
   /// act on, and ends with the thread that started it.
   bool own_group = true;
+
+  /// Without address randomisation, where that is allowed. The processor predicts the branches of
+  /// many copies far better if they lie at the same addresses.
+  bool has_fixed_addresses = false;
 };
 
 /// An interpreter in this process has its own way to be copied.

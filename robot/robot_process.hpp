@@ -11,8 +11,10 @@ namespace covey {
 /// A worker's hold on one `covey-robot` process.
 class RobotProcess final : public Robot {
 public:
+  enum class Clock : std::uint8_t { virtual_time, real_time };
+
   /// With a `kept` one, it starts no process, and that serves this run.
-  explicit RobotProcess(RobotProcess* kept = nullptr);
+  explicit RobotProcess(Clock clock, RobotProcess* kept = nullptr);
   ~RobotProcess() override;
   RobotProcess(const RobotProcess&) = delete;
   RobotProcess& operator=(const RobotProcess&) = delete;
@@ -28,7 +30,7 @@ public:
   int descriptor() const { return channel_.descriptor(); }
 
 private:
-  RobotProcess(std::pair<Descriptor, Descriptor> sockets, RobotProcess* kept);
+  RobotProcess(std::pair<Descriptor, Descriptor> sockets, Clock clock, RobotProcess* kept);
   void send_orders(bool waits);
 
   Channel channel_;

@@ -22,7 +22,7 @@ pb::RobotOrder power_cut_order(const Fault& fault, const Draws& draws, AgentId i
 
 std::unique_ptr<Robot> make_robot(VirtualAgent::Shared& shared) {
   if (shared.cache_use.cache == nullptr) {
-    return std::make_unique<RobotProcess>();
+    return std::make_unique<RobotProcess>(RobotProcess::Clock::virtual_time);
   }
   return std::make_unique<CachedRobot>(shared.cache_use, shared.rules.step_length,
                                        [&shared] { shared.note_wait(); });

@@ -65,6 +65,9 @@ void CachedRobot::order(pb::RobotOrder order, bool waits) {
     is_live_ = false;
     disk_is_unused_ = true;
   }
+  if (order.has_power_on()) {
+    order.mutable_power_on()->mutable_virtual_time()->set_is_cached(true);
+  }
   const CacheKey before = key_;
   const int core = order.advance().core();
   if (order.has_advance()) {
@@ -205,7 +208,7 @@ pb::RobotEvents CachedRobot::await_answer(std::vector<Descriptor>& descriptors) 
 void CachedRobot::catch_up() {
   for (bool is_done = false; !is_done;) {
     if (!process_) {
-      process_.emplace(use_.supervisors != nullptr ? use_.supervisors->find(id_) : nullptr);
+      process_.emplace(RobotProcess::Clock::virtual_time, use_.supervisors != nullptr ? use_.supervisors->find(id_) : nullptr);
     }
     is_done = true;
     for (auto first = owed_.begin(), end = first; is_done && first != owed_.end(); first = end) {

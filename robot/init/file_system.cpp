@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "robot/contract.hpp"
-#include "robot/init/overlays.hpp"
 #include "robot/init/system.hpp"
 #include "robot/init/user_namespace.hpp"
 
@@ -71,11 +70,13 @@ void mount_devices() {
                                           {"ptmx", "pts/ptmx"}}) {
     create_symlink(Path{target}, dev / name);
   }
-  mkdir((dev / "pts").c_str(), 0755);
-  mkdir((dev / "covey").c_str(), 0755);
-  mount_empty_folder(dev / "shm", "shm", 01777);
+  for (const char* name : {"pts", "covey", "shm"}) {
+    mkdir((dev / name).c_str(), 0755);
+  }
   make_read_only(dev);
 }
+
+void mount_shared_memory() { mount_empty_folder(new_root / "dev/shm", "shm", 01777); }
 
 Path home_of(const pb::RobotPlan& plan) {
   std::error_code missing;
@@ -173,42 +174,54 @@ void FileSystem::keep_host_files(const pb::RobotOrder::PowerOn& robot) {
   const pb::RobotPlan& plan = robot.plan();
   std::string wanted =
       fmt::format("{} {} {}", robot.id(), robot.agents(), plan.SerializeAsString());
-  if (kept_ && kept_->plan == wanted && !kept_->marks.has_changed()) {
+  if (kept_ && kept_->plan == wanted && !kept_->layers) {
+    return;
+  }
+  if (kept_ && kept_->plan == wanted && !kept_->layers->marks.has_changed()) {
     changes_in_a_row_ = 0;
     return;
   }
   if (kept_) {
-    kept_.reset();
-    must(umount2(new_root.c_str(), MNT_DETACH) | umount2(layers.c_str(), MNT_DETACH),
+    must(umount2(new_root.c_str(), MNT_DETACH) |
+             (kept_->layers ? umount2(layers.c_str(), MNT_DETACH) : 0),
          "let go of a robot's files");
+    kept_.reset();
     ++changes_in_a_row_;
   }
-  if (plan.services(0).unpacked().empty() && changes_in_a_row_ < most_changes_in_a_row) {
+  if (!plan.services(0).unpacked().empty() || plan.has_image_user()) {
+    return;
+  }
+  kept_ = {std::move(wanted), show_read_only(plan)};
+  if (changes_in_a_row_ < most_changes_in_a_row) {
     const NameFiles names = name_files(robot, plan.services(0));
     mount_layers(plan, names);
-    const ShownHost shown = show_host(plan, names);
+    const ShownHost shown = show_writable(plan, names, kept_->writable);
     for (const Path& folder :
          shown.copied_folders) { // An overlay writes to each at the first look.
       [[maybe_unused]] const int found = access((new_root / folder.relative_path()).c_str(), F_OK);
     }
-    kept_ = {std::move(wanted), shown.hosts, LayerMarks{layers}};
+    kept_->layers = {shown.hosts, LayerMarks{layers}};
   }
 }
 
 std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot,
                                             HostsFiles& hosts) const {
   const pb::RobotPlan& plan = robot.plan();
-  const NameFiles names = kept_ ? NameFiles{} : name_files(robot, plan.services(0));
-  if (!kept_) {
+  const bool has_layers = kept_ && kept_->layers;
+  const NameFiles names = has_layers ? NameFiles{} : name_files(robot, plan.services(0));
+  if (!has_layers) {
     mount_layers(plan, names);
   }
   if (!plan.services(0).unpacked().empty()) {
     mount_devices();
+    mount_shared_memory();
     mount_kernel_files();
     return enter_services(robot, {new_root, layers, disk, workshop / "empty", mounts_}, hosts);
   }
-  hosts.add(plan.services(0), AT_FDCWD,
-            (kept_ ? kept_->hosts : show_host(plan, names).hosts).c_str());
+  const Path hosts_file =
+      has_layers ? kept_->layers->hosts
+                 : show_writable(plan, names, kept_ ? kept_->writable : show_read_only(plan)).hosts;
+  hosts.add(plan.services(0), AT_FDCWD, hosts_file.c_str());
   mount_again(disk, disk_in_new_root());
   mount_kernel_files();
   if (!plan.has_image_user()) {
@@ -219,16 +232,36 @@ std::vector<ServiceFiles> FileSystem::enter(const pb::RobotOrder::PowerOn& robot
   return {};
 }
 
-ShownHost FileSystem::show_host(const pb::RobotPlan& plan, const NameFiles& names) const {
-  ShownHost shown;
+Overlays FileSystem::overlays_for(const pb::RobotPlan& plan, const NameFiles& names,
+                                  ShownHost& shown) const {
   MountTable mounts = mounts_;
   for (const auto& [name, text] : plan.has_image_user() ? names : NameFiles{}) {
     mounts.erase("/etc/" + name); // Docker mounts its own.
   }
+  return {layout_for(plan, names, shown), std::move(mounts)};
+}
+
+std::vector<Path> FileSystem::show_read_only(const pb::RobotPlan& plan) const {
+  ShownHost none;
   mount_again(new_root, new_root);
-  Overlays overlays{layout_for(plan, names, shown), std::move(mounts)};
-  overlays.show("/");
-  mount_devices();
+  std::vector<Path> writable = overlays_for(plan, {}, none).show_read_only();
+  if (!plan.has_image_user()) {
+    mount_devices();
+  }
+  return writable;
+}
+
+ShownHost FileSystem::show_writable(const pb::RobotPlan& plan, const NameFiles& names,
+                                    const std::vector<Path>& folders) const {
+  ShownHost shown;
+  Overlays overlays = overlays_for(plan, names, shown);
+  for (const Path& folder : folders) {
+    overlays.show(folder);
+  }
+  if (plan.has_image_user()) { // All of its root is writable.
+    mount_devices();
+  }
+  mount_shared_memory();
   if (!plan.has_image_user()) {
     mount_empty_folder(new_root / "run", "run", 0755);
     mkdir((new_root / "run/lock").c_str(), 01777);

@@ -4,6 +4,7 @@
 #include "robot/init/layer_marks.hpp"
 #include "robot/init/mounts.hpp"
 #include "robot/init/name_files.hpp"
+#include "robot/init/overlays.hpp"
 #include "robot/init/service_files.hpp"
 
 namespace covey {
@@ -23,7 +24,7 @@ public:
   void make_disk(const pb::RobotLimits& limits);
 
   /// For a supervisor of many runs, before each life: builds what of the host's files is the same
-  /// in all, unless the last life has left that untouched.
+  /// in all. That includes what they may write to, for as long as they leave it untouched.
   void keep_host_files(const pb::RobotOrder::PowerOn& robot);
 
   /// Builds the files of one life, and makes them this process's root. Call it in that life's
@@ -31,17 +32,26 @@ public:
   std::vector<ServiceFiles> enter(const pb::RobotOrder::PowerOn& robot, HostsFiles& hosts) const;
 
 private:
-  ShownHost show_host(const pb::RobotPlan& plan, const NameFiles& names) const;
+  Overlays overlays_for(const pb::RobotPlan& plan, const NameFiles& names, ShownHost& shown) const;
+  /// Returns the folders that are left for `show_writable`, which needs the layers.
+  std::vector<Path> show_read_only(const pb::RobotPlan& plan) const;
+  ShownHost show_writable(const pb::RobotPlan& plan, const NameFiles& names,
+                          const std::vector<Path>& folders) const;
+
   MountTable mounts_;
   bool has_disk_ = false;
 
-  struct KeptFiles {
-    std::string plan; ///< With the robot's names.
+  struct KeptLayers {
     Path hosts;
     LayerMarks marks;
   };
+  struct KeptFiles {
+    std::string plan; ///< With the robot's names.
+    std::vector<Path> writable;
+    std::optional<KeptLayers> layers;
+  };
   std::optional<KeptFiles> kept_;
-  int changes_in_a_row_ = 0; ///< After a few, each life builds its own.
+  int changes_in_a_row_ = 0; ///< After a few, each life has layers of its own.
 };
 
 /// Makes a mount the root of this mount namespace, and lets go of all others.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <fcntl.h>
 #include <sys/mount.h>
@@ -47,8 +48,18 @@ std::vector<Path> Overlays::parts_below(const Path& folder) const {
   return nearest;
 }
 
+std::vector<Path> Overlays::show_read_only() {
+  put_off_.emplace();
+  show("/");
+  return *std::exchange(put_off_, std::nullopt);
+}
+
 void Overlays::show(const Path& folder, bool writable) {
   const bool starts_writable = !writable && layout_.writable.contains(folder);
+  if (starts_writable && put_off_) {
+    put_off_->push_back(folder);
+    return;
+  }
   writable = writable || starts_writable;
   // In a user namespace an overlay may not reveal what a mount hides.
   if (layout_.in_user_namespace && has_mounts_below(folder)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <set>
 #include <vector>
 
@@ -31,6 +32,9 @@ public:
   /// Shows a folder and all below it, at a place that exists under the root. Throws `RunError`.
   void show(const Path& folder, bool writable = false);
 
+  /// Shows all that takes no layer, and returns the folders that are left for `show`.
+  std::vector<Path> show_read_only();
+
 private:
   /// The nearest mount points and writable folders below `folder`.
   std::vector<Path> parts_below(const Path& folder) const;
@@ -44,6 +48,7 @@ private:
 
   Layout layout_;
   MountTable mounts_;
+  std::optional<std::vector<Path>> put_off_; ///< During `show_read_only`.
   int layers_made_ = 0;
 };
 

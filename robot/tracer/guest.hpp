@@ -86,6 +86,7 @@ public:
   void tell_time_left(const Thread& thread) const;
 
   VirtualClock clock;
+  bool is_cached; ///< As in `VirtualTime`.
   DescriptorTable descriptors;
   std::optional<ImageFiles> images; ///< None for a robot with the host's files.
   Interfaces* interfaces = nullptr; ///< Set before any program starts.

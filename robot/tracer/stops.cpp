@@ -39,6 +39,8 @@ Stops::Stops(Guest& guest, Commands& commands, Snapshots& snapshots, const CallT
   set_period_of_checks(250'000);
 }
 
+void Stops::end_rest() { is_check_due = 0; }
+
 void Stops::look_often() { set_period_of_checks(5000); }
 
 template <class Work>

@@ -41,6 +41,9 @@ public:
   /// Whether a thread has just been interrupted, since it has run for long in its own code.
   bool take_suspicion() { return std::exchange(suspects_spin_, false); }
 
+  /// The robot has waited for its worker, and needs no check for that time.
+  static void end_rest();
+
   /// This robot has threads that spin, so from now on they are looked for sooner.
   void look_often();
 

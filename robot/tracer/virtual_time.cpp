@@ -132,6 +132,7 @@ private:
       return;
     }
     const auto start = std::chrono::steady_clock::now();
+    Stops::end_rest();
     interfaces_.look_for_timer_frames();
     const Time next = run_until(Time{order.until_ns()}, Time{order.round_trip_ns()});
     if (asks_agent_ && next < Time{order.until_ns()}) {

@@ -35,13 +35,10 @@ bool read_poll_timeout(Guest& guest, Thread& thread, Call& call, Shape shape) {
   return time > Time{};
 }
 
-/// `clear` gives the program's sets as after a timeout.
+/// For a call that may wait. `clear` gives the program's sets as after a timeout.
 Decision wait_for_any(Guest& guest, Thread& thread, Call& call, Shape shape,
                       const std::vector<pollfd>& wanted, Address mask,
                       const std::function<void()>& clear = nullptr) {
-  if (!read_poll_timeout(guest, thread, call, shape)) {
-    return Decision::run();
-  }
   if (shape.tells_time_left && call.deadline) {
     call.time_left = {call[shape.timeout], shape.unit == Shape::Unit::timeval};
   }
@@ -89,9 +86,11 @@ Decision on_poll(Guest& guest, Thread& thread, Call& call) {
     return Decision::attempt();
   }
   const bool is_plain = call.number == SYS_poll;
-  return wait_for_any(guest, thread, call,
-                      is_plain ? Shape{2, Shape::Unit::milliseconds}
-                               : Shape{2, Shape::Unit::timespec, true},
+  const Shape shape = is_plain ? Shape{2, Shape::Unit::milliseconds} : Shape{2, Shape::Unit::timespec, true};
+  if (!read_poll_timeout(guest, thread, call, shape)) {
+    return Decision::run();
+  }
+  return wait_for_any(guest, thread, call, shape,
                       wanted, is_plain ? 0 : call[3], [&] {
                         std::ranges::for_each(wanted, [](pollfd& entry) { entry.revents = 0; });
                         thread.write_bytes(call[0], wanted.data(), wanted.size() * sizeof(pollfd));
@@ -104,6 +103,11 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
   if (count < 0 || count > static_cast<int>(most_polled)) {
     return Decision::attempt();
   }
+  const bool is_plain = call.number == SYS_select;
+  const Shape shape{4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true};
+  if (!read_poll_timeout(guest, thread, call, shape)) {
+    return Decision::run();
+  }
   const auto words = static_cast<std::size_t>(count + 63) / 64;
   std::vector<pollfd> wanted;
   for (std::size_t set = 0; set < events.size(); ++set) {
@@ -115,9 +119,8 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
       }
     }
   }
-  const bool is_plain = call.number == SYS_select;
   return wait_for_any(
-      guest, thread, call, {4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true},
+      guest, thread, call, shape,
       wanted, is_plain ? 0 : thread.read<Address>(call[5]).value_or(0), [&] {
         const std::vector<std::uint64_t> none(words);
         for (std::size_t set = 1; set <= events.size(); ++set) {
@@ -127,13 +130,13 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
 }
 
 Decision on_epoll_wait(Guest& guest, Thread& thread, Call& call) {
-  if (call.integer(0) < 0 || call.integer(2) <= 0) {
+  const Shape shape{3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds};
+  if (call.integer(0) < 0 || call.integer(2) <= 0 || !read_poll_timeout(guest, thread, call, shape)) {
     return Decision::run();
   }
   return wait_for_any(
       guest, thread, call,
-      {3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds},
-      {{call.integer(0), POLLIN}}, call.number == SYS_epoll_wait ? 0 : call[4]);
+      shape, {{call.integer(0), POLLIN}}, call.number == SYS_epoll_wait ? 0 : call[4]);
 }
 
 } // namespace

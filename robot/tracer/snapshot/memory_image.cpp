@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/disk/huge_pages.hpp"
 #include "robot/tracer/snapshot/mappings.hpp"
 #include "robot/tracer/snapshot/tape.hpp"
 
@@ -171,6 +172,23 @@ void map_all(const Tracee& process, const std::vector<Mapping>& mappings, Puppet
   close_file();
 }
 
+/// Filling and freeing one is far quicker. The kernel refuses where the mappings do not allow it.
+void ask_for_huge_pages(const Tracee& process, const std::vector<PageRun>& runs, Puppets& puppets) {
+  constexpr std::uint64_t collapse = 25; // MADV_COLLAPSE, from Linux 6.1.
+  std::map<Address, PageRun> filled; // By huge page: its first page, and all bytes in it.
+  for (const PageRun& run : runs) {
+    for (Address page = run.address; page < run.address + run.size; page += page_size) {
+      filled.try_emplace(filled.end(), page - page % huge_page_bytes, PageRun{page})->second.size += page_size;
+    }
+  }
+  for (const auto& [start, pages] : filled) {
+    if (pages.size >= huge_page_bytes * 3 / 4) {
+      puppets.queue(process.id, SYS_madvise, {pages.address, page_size, MADV_POPULATE_WRITE}, Redo::any_result);
+      puppets.queue(process.id, SYS_madvise, {start, huge_page_bytes, collapse}, Redo::any_result);
+    }
+  }
+}
+
 void write_pages(const Tracee& process, const std::vector<PageRun>& runs, std::string_view pages) {
   std::vector<iovec> there;
   for (auto run = runs.begin(); run != runs.end(); there.clear()) {
@@ -219,8 +237,10 @@ void restore_memory(const Tracee& process, std::string_view& bytes, std::string_
   }
   unmap_the_rest(process, mappings, puppets);
   map_all(process, mappings, puppets);
+  const auto runs = unpack_list<PageRun>(bytes);
+  ask_for_huge_pages(process, runs, puppets);
   puppets.flush();
-  write_pages(process, unpack_list<PageRun>(bytes), pages);
+  write_pages(process, runs, pages);
   for (const Mapping& mapping : mappings) {
     const Mapping::Shape& shape = mapping.shape;
     // What can only be run gets its key from the kernel.
