@@ -15,7 +15,7 @@ install(TARGETS covey-robot DESTINATION ${CMAKE_INSTALL_LIBDIR}/covey)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   file(GLOB tracer_sources CONFIGURE_DEPENDS tracer/*.cpp tracer/calls/*.cpp tracer/disk/*.cpp tracer/network/*.cpp
-    tracer/snapshot/*.cpp)
+    tracer/shortcuts/*.cpp tracer/snapshot/*.cpp)
   target_sources(covey_robot_parts PRIVATE ${tracer_sources})
 
   # These run inside programs, with any C library or none. covey-robot carries them as bytes.
@@ -29,6 +29,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     add_dependencies(covey_robot_parts covey_${name})
     list(APPEND injected_files ${CMAKE_CURRENT_BINARY_DIR}/libcovey_${name}.so)
   endforeach()
+  target_sources(covey_vdso PRIVATE tracer/injected/shortcut.cpp)
+  # It runs in the middle of a program's code, and saves no vector register.
+  set_source_files_properties(tracer/injected/shortcut.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_OPTIONS "-mgeneral-regs-only;-U_GLIBCXX_ASSERTIONS")
   target_link_options(covey_vdso PRIVATE LINKER:--build-id=none,-T,${CMAKE_CURRENT_SOURCE_DIR}/tracer/injected/vdso.ld)
   set_source_files_properties(tracer/clock_file.cpp PROPERTIES OBJECT_DEPENDS "${injected_files}"
     COMPILE_DEFINITIONS INJECTED_FOLDER="${CMAKE_CURRENT_BINARY_DIR}")

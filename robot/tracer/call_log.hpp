@@ -14,6 +14,8 @@ public:
   /// `outbox` must outlive this. Unless it `is_on`, nothing is logged.
   CallLog(Outbox& outbox, bool is_on) : outbox_(outbox), is_on_(is_on) {}
 
+  bool is_on() const { return is_on_; }
+
   /// These are about the thread's `call`.
   void note_result(const Thread& thread, long result);
   void note_wait(const Thread& thread) { note_unfinished(thread, "waits"); }

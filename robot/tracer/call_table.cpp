@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
+#include "robot/tracer/clock_file.hpp"
 #include "robot/tracer/snapshot/families.hpp"
 #include "robot/tracer/snapshot/puppets.hpp"
 #include "util/invariant.hpp"
@@ -101,14 +102,17 @@ void CallTable::install_filter(FilterExtras extras) const {
   for (const std::size_t at : to_the_end) {
     code[at] = BPF_STMT(BPF_JMP | BPF_JA, static_cast<std::uint32_t>(code.size() - at - 1));
   }
-  if (extras.has_puppets) {
-    const Address stub = Puppets::stub_return();
+  const auto allow_at = [&](Address stub) {
     code.insert(code.end(),
                 {load(offsetof(seccomp_data, instruction_pointer)),
                  BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub), 0, 3),
                  load(offsetof(seccomp_data, instruction_pointer) + 4),
                  BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub >> 32U), 0, 1),
                  allow});
+  };
+  allow_at(shortcut_call_return());
+  if (extras.has_puppets) {
+    allow_at(Puppets::stub_return());
   }
   code.push_back(trace);
   const sock_fprog program{static_cast<unsigned short>(code.size()), code.data()};

@@ -1,5 +1,8 @@
 #include "robot/tracer/clock_file.hpp"
 
+#include <cstring>
+
+#include <elf.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -20,6 +23,12 @@ namespace covey {
 
 std::size_t clock_file_size() {
   return ClockPage::size + static_cast<std::size_t>(covey_vdso_end - covey_vdso_begin);
+}
+
+std::uint64_t shortcut_entry() {
+  Elf64_Ehdr header{};
+  std::memcpy(&header, covey_vdso_begin, sizeof header);
+  return ClockPage::address + ClockPage::size + header.e_entry;
 }
 
 ClockPage& make_clock_file() {

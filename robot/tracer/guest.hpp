@@ -13,6 +13,7 @@
 #include "robot/tracer/kernel_files.hpp"
 #include "robot/tracer/network/settings.hpp"
 #include "robot/tracer/network/sockets.hpp"
+#include "robot/tracer/shortcuts/shortcuts.hpp"
 #include "robot/tracer/terminals.hpp"
 #include "robot/tracer/thread_scheduler.hpp"
 #include "robot/tracer/timers.hpp"
@@ -88,6 +89,7 @@ public:
   VirtualClock clock;
   bool is_cached; ///< As in `VirtualTime`.
   DescriptorTable descriptors;
+  Shortcuts shortcuts{clock.page()};
   std::optional<ImageFiles> images; ///< None for a robot with the host's files.
   Interfaces* interfaces = nullptr; ///< Set before any program starts.
 

@@ -18,6 +18,7 @@ OpenFile::OpenFile(Descriptor copy) : copy_(std::move(copy)) {
   }
   id = id_of(file);
   device = file.st_rdev;
+  is_pipe = S_ISFIFO(file.st_mode);
   kind = S_ISREG(file.st_mode) || S_ISDIR(file.st_mode) ? Kind::file
          : S_ISCHR(file.st_mode)                        ? Kind::device
          : S_ISSOCK(file.st_mode)                       ? Kind::socket

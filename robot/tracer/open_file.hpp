@@ -42,6 +42,7 @@ public:
   int socket_option(int level, int name) const; ///< -1 if it has no such one.
 
   Kind kind = Kind::other;
+  bool is_pipe = false;
   FileId id;
   dev_t device = 0; ///< Which one it is, if it is one.
 

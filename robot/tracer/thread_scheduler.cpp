@@ -110,7 +110,6 @@ void ThreadScheduler::begin_slice(const Thread& thread, VirtualClock& clock) {
 
 void ThreadScheduler::charge(const ThreadTable& threads, VirtualClock& clock, bool is_free) {
   constexpr std::uint64_t most_free_calls = 20'000; // Or a loop on a file would stop the clock.
-  constexpr std::uint64_t calls_per_switch = 8;
   free_calls_ += is_free ? 1 : 0;
   if (is_free && free_calls_ <= most_free_calls) {
     return;
@@ -121,6 +120,35 @@ void ThreadScheduler::charge(const ThreadTable& threads, VirtualClock& clock, bo
   if (threads.size() > 1 && draw() % calls_per_switch == 0) {
     clock.end_slice();
   }
+}
+
+ThreadScheduler::Allowance ThreadScheduler::allowance(const ThreadTable& threads) {
+  const auto most = static_cast<std::uint32_t>(calls_per_stride / 2 - std::min(busy_calls_, calls_per_stride / 2));
+  for (std::uint32_t index = 0; threads.size() > 1 && index < most; ++index) {
+    if (index == drawn_ahead_.size()) {
+      drawn_ahead_.push_back(random_());
+    }
+    if (drawn_ahead_[index] % calls_per_switch == 0) {
+      return {index + 1, true};
+    }
+  }
+  return {most};
+}
+
+void ThreadScheduler::note_calls(const ThreadTable& threads, std::uint32_t count) {
+  busy_calls_ += count;
+  for (; threads.size() > 1 && count > 0; --count) {
+    draw();
+  }
+}
+
+std::uint64_t ThreadScheduler::draw() {
+  if (drawn_ahead_.empty()) {
+    return random_();
+  }
+  const std::uint64_t next = drawn_ahead_.front();
+  drawn_ahead_.pop_front();
+  return next;
 }
 
 } // namespace covey

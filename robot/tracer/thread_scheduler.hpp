@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <random>
 
 #include <poll.h>
@@ -41,6 +42,15 @@ public:
   /// Takes the time of one look at a call, and may end the slice.
   void charge(const ThreadTable& threads, VirtualClock& clock, bool is_free);
 
+  /// The next calls that `charge` would give just a tick each, and that no handler takes for polling.
+  struct Allowance {
+    std::uint32_t calls = 0;
+    bool last_ends_slice = false;
+  };
+  Allowance allowance(const ThreadTable& threads);
+  /// Enters that many of those, whose time has been taken.
+  void note_calls(const ThreadTable& threads, std::uint32_t count);
+
   /// A thread has done something that another may wait for.
   void note_activity() { ++activity_; }
 
@@ -51,14 +61,16 @@ public:
   void note_progress() { busy_calls_ = 0; }
 
   /// For what else the tracer draws. Programs have a `Chance`, so that neither shifts the other.
-  std::uint64_t draw() { return random_(); }
+  std::uint64_t draw();
 
 private:
   static constexpr std::uint64_t calls_per_stride = 1000;
+  static constexpr std::uint64_t calls_per_switch = 8;
 
   void end_waits(ThreadTable& threads, const VirtualClock& clock) const;
 
   std::mt19937_64 random_;
+  std::deque<std::uint64_t> drawn_ahead_;
   std::uint64_t activity_ = 0;
   std::uint64_t busy_calls_ = 0;
   int signal_turns_ = 0;         ///< The slices in a row that a signal has decided.

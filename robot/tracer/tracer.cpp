@@ -194,6 +194,7 @@ bool Tracer::serve_call(Thread& thread) {
   if (!passes_journal(thread, call)) {
     return false;
   }
+  guest_.shortcuts.note_call(call.number);
   Decision decision = calls_.decide(guest_, thread);
   call.would_block = false;
   guest_.scheduler.charge(guest_.threads, guest_.clock, decision.is_free);
@@ -288,10 +289,31 @@ bool Tracer::run_in_kernel(Thread& thread, Decision decision) {
   return !thread.has_ended() && !guest_.clock.slice_is_over();
 }
 
+bool Tracer::must_see_each_call(const Thread& thread) const {
+  return tape.is_on() || log_.is_on() || journal_ || watch.lines() ||
+         guest_.interfaces->needs_settling() || guest_.sockets.has_timeouts() ||
+         guest_.threads.kernel_sends_signals || guest_.threads.process_of(thread).has_signalfd;
+}
+
 bool Tracer::follow_to_next_stop(Thread& thread) {
   invariant(thread.state() == Thread::State::resumable, "only a resumable thread is resumed");
   const bool awaits_exit = log_.awaits_result() || after_quiet_call_;
-  const std::optional<int> stop = stops_.resume(thread, awaits_exit ? PTRACE_SYSCALL : PTRACE_CONT);
+  Shortcuts& shortcuts = guest_.shortcuts;
+  shortcuts.may_patch = !must_see_each_call(thread);
+  if (shortcuts.are_in_use() && shortcuts.may_patch && !awaits_exit && !thread.call) {
+    shortcuts.allow(thread, guest_.scheduler.allowance(guest_.threads));
+  }
+  std::optional<int> stop = stops_.resume(thread, awaits_exit ? PTRACE_SYSCALL : PTRACE_CONT);
+  while (stop.value_or(0) >> 8 == PTRACE_EVENT_STOP && shortcuts.is_under_way(thread)) {
+    stop = stops_.resume(thread, PTRACE_CONT);
+  }
+  if (const std::uint32_t calls = shortcuts.take_calls(); calls > 0) {
+    guest_.scheduler.note_calls(guest_.threads, calls);
+    stops_.note_progress();
+    calls_seen += calls;
+    only_reads_clock_ = false;
+    has_run_ = true;
+  }
   return stop && on_stop(thread, *stop);
 }
 
@@ -347,6 +369,7 @@ bool Tracer::park_if_spinning(Thread& thread) {
 }
 
 void Tracer::serve_quietly(Thread& thread, Handler handler, Registers registers) {
+  guest_.shortcuts.note_call(quiet_call_.number);
   Decision decision = handler(guest_, thread, quiet_call_);
   log_.expect_result(thread, quiet_call_);
   if (decision.kind == Decision::Kind::answer) {

@@ -54,6 +54,8 @@ private:
   bool on_call_entry(Thread& thread);
   bool park_if_spinning(Thread& thread);
 
+  /// Otherwise it may take `Shortcuts`.
+  bool must_see_each_call(const Thread& thread) const;
   void serve_quietly(Thread& thread, Handler handler, Registers registers);
   void on_call_exit(Thread& thread);
 

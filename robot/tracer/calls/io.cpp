@@ -98,10 +98,23 @@ bool returns_at_once(const Call& call, const OpenFile& file, bool writes, bool i
   return events_of(file.get(), wanted) == wanted;
 }
 
+/// A short write to a pipe with room cannot block, so the tracer makes it, which saves a stop.
+bool write_to_pipe(const Transfer& transfer, const Call& call, const OpenFile& file) {
+  if (call.number != SYS_write || call.bytes_done > 0 || call[2] == 0 || call[2] > PIPE_BUF ||
+      !file.is_pipe || events_of(file.get(), POLLOUT) != POLLOUT) {
+    return false;
+  }
+  const std::string bytes = transfer.contents(PIPE_BUF);
+  return bytes.size() == call[2] && write(file.get(), bytes.data(), bytes.size()) > 0;
+}
+
 Decision on_blocking(Guest& guest, Thread& thread, Call& call, const SharedFile& file) {
   const bool is_socket = file->kind == OpenFile::Kind::socket;
   const Transfer transfer{thread, call};
   const bool writes = transfer.writes();
+  if (write_to_pipe(transfer, call, *file)) {
+    return Decision::answer(static_cast<long>(call[2]));
+  }
   const bool is_stream = !is_socket || file->type == SOCK_STREAM;
   const bool wants_all =
       is_stream &&
@@ -204,7 +217,15 @@ Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   if (corks && file->is_tcp()) {
     guest.add_caveat("sent with MSG_MORE, which holds nothing back in virtual time");
   }
-  const bool blocks = (transfer.flags() & MSG_DONTWAIT) == 0 && file->blocks();
+  const bool asks_not_to_wait = (transfer.flags() & MSG_DONTWAIT) != 0;
+  const bool blocks = !asks_not_to_wait && file->blocks();
+  // A write to a stream may raise SIGPIPE.
+  if (!blocks && (file->domain == AF_INET || file->domain == AF_INET6) &&
+      (!transfer.writes() || file->type == SOCK_DGRAM)) {
+    guest.shortcuts.note_plain_socket(
+        thread, (transfer.writes() ? ShortcutTerms::may_write : ShortcutTerms::may_read) |
+                    (asks_not_to_wait ? 0 : ShortcutTerms::never_blocks));
+  }
   Decision decision = blocks ? on_blocking(guest, thread, call, file)
                              : Decision::run(stamps_for(guest, thread, call));
   return corks ? without_msg_more(std::move(decision), call) : std::move(decision);

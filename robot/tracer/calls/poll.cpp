@@ -35,6 +35,11 @@ bool read_poll_timeout(Guest& guest, Thread& thread, Call& call, Shape shape) {
   return time > Time{};
 }
 
+Decision run_at_once(Guest& guest, const Thread& thread) {
+  guest.shortcuts.note_needless_stop(thread);
+  return Decision::run();
+}
+
 /// For a call that may wait. `clear` gives the program's sets as after a timeout.
 Decision wait_for_any(Guest& guest, Thread& thread, Call& call, Shape shape,
                       const std::vector<pollfd>& wanted, Address mask,
@@ -64,7 +69,7 @@ Decision wait_for_any(Guest& guest, Thread& thread, Call& call, Shape shape,
     // select does not count all that poll does as ready.
     return must_ask_thread || call.number == SYS_select || call.number == SYS_pselect6
                ? Decision::attempt()
-               : Decision::run();
+               : call.has_waited ? Decision::run() : run_at_once(guest, thread);
   }
   if (!guest.clock.has_passed(call.deadline)) {
     return Decision::wait_for(std::move(wait));
@@ -88,7 +93,7 @@ Decision on_poll(Guest& guest, Thread& thread, Call& call) {
   const bool is_plain = call.number == SYS_poll;
   const Shape shape = is_plain ? Shape{2, Shape::Unit::milliseconds} : Shape{2, Shape::Unit::timespec, true};
   if (!read_poll_timeout(guest, thread, call, shape)) {
-    return Decision::run();
+    return run_at_once(guest, thread);
   }
   return wait_for_any(guest, thread, call, shape,
                       wanted, is_plain ? 0 : call[3], [&] {
@@ -106,7 +111,7 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
   const bool is_plain = call.number == SYS_select;
   const Shape shape{4, is_plain ? Shape::Unit::timeval : Shape::Unit::timespec, true};
   if (!read_poll_timeout(guest, thread, call, shape)) {
-    return Decision::run();
+    return run_at_once(guest, thread);
   }
   const auto words = static_cast<std::size_t>(count + 63) / 64;
   std::vector<pollfd> wanted;
@@ -132,7 +137,7 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
 Decision on_epoll_wait(Guest& guest, Thread& thread, Call& call) {
   const Shape shape{3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds};
   if (call.integer(0) < 0 || call.integer(2) <= 0 || !read_poll_timeout(guest, thread, call, shape)) {
-    return Decision::run();
+    return run_at_once(guest, thread);
   }
   return wait_for_any(
       guest, thread, call,

@@ -4,6 +4,8 @@ PHDRS {
   dynamic PT_DYNAMIC FLAGS(4);
 }
 
+ENTRY(covey_shortcut)
+
 SECTIONS {
   . = SIZEOF_HEADERS;
   .hash : { *(.hash) } :text

@@ -43,7 +43,7 @@ bool is_stamped_on_arrival(const Descriptor& echo) {
 } // namespace
 
 void ArrivalTimes::start(Time date) {
-  if (keeper_.get() >= 0) {
+  if (has_started()) {
     return;
   }
   keeper_ = open_echo();
@@ -56,7 +56,7 @@ void ArrivalTimes::start(Time date) {
 
 void ArrivalTimes::note(Time date) {
   constexpr std::size_t most = 1 << 18;
-  if (keeper_.get() < 0 || (!moments_.empty() && moments_.back().date == date)) {
+  if (!has_started() || (!moments_.empty() && moments_.back().date == date)) {
     return;
   }
   // A stamp may have only microseconds, so no two moments may share one.

@@ -15,6 +15,7 @@ class ArrivalTimes {
 public:
   /// A program asks for stamps. Throws `RunError`.
   void start(Time date);
+  bool has_started() const { return keeper_.get() >= 0; }
 
   /// Call it with the robot's date, before the kernel may get a packet.
   void note(Time date);

@@ -29,6 +29,7 @@ public:
   /// If the error that waits in it stands for a timeout, this takes it and gives that one.
   /// Otherwise 0.
   int take_timeout(const OpenFile& socket);
+  bool has_timeouts() const { return !timed_out_.empty(); }
 
   /// Whether the last TCP socket that was bound to a port had SO_REUSEADDR. Only if both have may
   /// another take the port while connections of the first linger.
