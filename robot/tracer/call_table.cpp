@@ -1,13 +1,9 @@
 #include "robot/tracer/call_table.hpp"
 
-#include <linux/audit.h>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
+#include <fmt/core.h>
 #include <seccomp.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-#include "robot/init/system.hpp"
+#include "robot/tracer/call_filter.hpp"
 #include "robot/tracer/clock_file.hpp"
 #include "robot/tracer/snapshot/families.hpp"
 #include "robot/tracer/snapshot/puppets.hpp"
@@ -68,56 +64,18 @@ Decision CallTable::decide(Guest& guest, Thread& thread) const {
   return passes(call.number) ? Decision::run() : run_unrepeatable(guest, call);
 }
 
-// By hand, since libseccomp takes milliseconds over this many rules, in every robot.
 void CallTable::install_filter(FilterExtras extras) const {
-  const sock_filter trace BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRACE);
-  const sock_filter allow BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW);
-  const auto load = [](std::uint32_t offset) {
-    return sock_filter BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offset);
-  };
-  std::vector<sock_filter> code{load(offsetof(seccomp_data, arch)),
-                                BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, AUDIT_ARCH_X86_64, 1, 0), trace,
-                                load(offsetof(seccomp_data, nr))};
-  std::bitset<size> allowed = passed_;
-  for (std::size_t number = 0; extras.stops_changes && number < size; ++number) {
-    allowed[number] = passed_[number] &&
-                      family_of_call(static_cast<long>(number)).kind == CallFamily::Kind::harmless;
+  CallFilter filter{.unseen_places = {shortcut_call_return()}};
+  for (long number = 0; number < static_cast<long>(size); ++number) {
+    filter.allowed.push_back(
+        passes(number) &&
+        (!extras.stops_changes || family_of_call(number).kind == CallFamily::Kind::harmless));
   }
-  if (passed_[SYS_mmap] && !allowed[SYS_mmap]) {
-    code.insert(code.end(), {BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_mmap, 0, 4),
-                             load(offsetof(seccomp_data, args[3])),
-                             BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, MAP_SHARED, 1, 0), allow,
-                             load(offsetof(seccomp_data, nr))});
-  }
-  std::vector<std::size_t> to_the_end;
-  for (std::uint32_t end = 1; end <= size; ++end) {
-    if (end == size || allowed[end] != allowed[end - 1]) { // One jump serves each range of numbers.
-      code.push_back(BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, end, 1, 0));
-      if (!allowed[end - 1]) {
-        to_the_end.push_back(code.size());
-      }
-      code.push_back(allow);
-    }
-  }
-  for (const std::size_t at : to_the_end) {
-    code[at] = BPF_STMT(BPF_JMP | BPF_JA, static_cast<std::uint32_t>(code.size() - at - 1));
-  }
-  const auto allow_at = [&](Address stub) {
-    code.insert(code.end(),
-                {load(offsetof(seccomp_data, instruction_pointer)),
-                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub), 0, 3),
-                 load(offsetof(seccomp_data, instruction_pointer) + 4),
-                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(stub >> 32U), 0, 1),
-                 allow});
-  };
-  allow_at(shortcut_call_return());
+  filter.allows_private_mmap = passes(SYS_mmap) && extras.stops_changes;
   if (extras.has_puppets) {
-    allow_at(Puppets::stub_return());
+    filter.unseen_places.push_back(Puppets::stub_return());
   }
-  code.push_back(trace);
-  const sock_fprog program{static_cast<unsigned short>(code.size()), code.data()};
-  must(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_SPEC_ALLOW, &program),
-       "install a seccomp filter");
+  filter.install();
 }
 
 std::string name_of_call(long number) {

@@ -68,6 +68,9 @@ Decision on_futex(Guest& guest, Thread& thread, Call& call) {
   if (waits && call.was_woken) {
     return Decision::answer(0);
   }
+  if (waits && call.has_waited && guest.clock.has_passed(call.deadline)) {
+    return Decision::answer(-ETIMEDOUT);
+  }
   const std::optional<std::uint32_t> word = thread.read<std::uint32_t>(call[0]);
   if (!word || ((waits || operation == FUTEX_LOCK_PI || operation == FUTEX_LOCK_PI2) &&
                 !read_timeout(guest, thread, call, operation != FUTEX_WAIT, is_date))) {
@@ -78,9 +81,7 @@ Decision on_futex(Guest& guest, Thread& thread, Call& call) {
   case FUTEX_WAIT_BITSET:
     return word == static_cast<std::uint32_t>(call[2])
                ? wait_on(guest, call, *word, bits)
-               : Decision::answer(call.has_waited && guest.clock.has_passed(call.deadline)
-                                      ? -ETIMEDOUT
-                                      : -EAGAIN);
+               : Decision::answer(-EAGAIN);
   case FUTEX_REQUEUE:
   case FUTEX_CMP_REQUEUE: // Those that would move to the other futex wake instead.
     return Decision::answer(operation == FUTEX_CMP_REQUEUE &&

@@ -172,14 +172,15 @@ Decision without_msg_more(Decision decision, const Call& call) {
 Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   const Transfer transfer{thread, call};
   // While the tape plays, such a file need not even be open.
+  SharedFile file;
   const bool reads_plain_file = !transfer.writes() && tape.recall([&] {
-    const SharedFile file = guest.file_at(thread, 0);
+    file = guest.file_at(thread, 0);
     return file && file->kind == OpenFile::Kind::file && !guest.kernel_files.holds(*file);
   });
   if (reads_plain_file) {
     return Decision::run().for_free();
   }
-  const SharedFile file = guest.file_at(thread, 0);
+  file = file ? file : guest.file_at(thread, 0);
   if (!file) {
     return Decision::run();
   }

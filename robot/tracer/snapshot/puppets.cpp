@@ -159,7 +159,6 @@ long Puppets::run(pid_t id, Address calls, Redo::Way last) {
 
 // The tracer's own timer interrupts the wait several times a second.
 std::optional<int> Puppets::wait_once(pid_t thread) {
-
   int status = 0;
   const pid_t id = waitpid(-1, &status, __WALL);
   if (id < 0) {

@@ -173,7 +173,6 @@ std::vector<Redo> redo_messages(const Tracee& thread, const Call& call, const Op
 
 std::vector<Redo> redo_transfer(const Tracee& thread, const Call& call, const OpenFile& file,
                                 long result, std::uint64_t control_bytes) {
-
   if (result == -EFAULT || result == -EINVAL || result == -ENOTSOCK || result == -EBADF ||
       (file.kind == OpenFile::Kind::device && !Terminals::is_terminal(file))) {
     return {};
