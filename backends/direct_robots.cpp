@@ -11,7 +11,7 @@ void DirectRobots::begin_run() {
                         .radio = scenario.radio,
                         .detail = world_.message_detail(),
                         .step_length = scenario.step_length()};
-  events_hash_ = 0;
+  event_hashes_.clear();
   swarm_.emplace(RobotSetup{.plans = robot_plans_of(scenario),
                             .hosted = {1, scenario.agent_count()},
                             .agents = scenario.agent_count(),
@@ -39,6 +39,13 @@ CacheUse DirectRobots::stop() {
   return use;
 }
 
+std::optional<Step> DirectRobots::first_other_step(const DirectRobots& other) const {
+  const auto [own, others] = std::ranges::mismatch(event_hashes_, other.event_hashes_);
+  const Step step = std::min(own == event_hashes_.end() ? never : own->first,
+                             others == other.event_hashes_.end() ? never : others->first);
+  return step == never ? std::nullopt : std::optional{step};
+}
+
 void DirectRobots::take_turns() {
   swarm_->begin_step({world_.snapshot().step,
                       world_.faults().changed() ? &world_.faults().plan() : nullptr,
@@ -49,8 +56,10 @@ void DirectRobots::take_turns() {
   }
   const auto pass_events_on = [&] {
     for (ProgramEvent& event : std::exchange(swarm_->shared.events, {})) {
-      events_hash_ += mix_text(
-          mix_word(event.agent, static_cast<std::uint64_t>(event.time.count())), event.text);
+      if (keeps_event_hashes) {
+        event_hashes_[world_.snapshot().step] += mix_text(
+            mix_word(event.agent, static_cast<std::uint64_t>(event.time.count())), event.text);
+      }
       world_.take_event(std::move(event));
     }
   };

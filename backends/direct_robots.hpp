@@ -21,12 +21,14 @@ public:
   /// Returns what the run has taken from `snapshots`.
   CacheUse stop();
 
-  /// Of all that the last run's robots have printed and told, which its digest leaves out.
-  std::uint64_t events_hash() const { return events_hash_; }
+  /// The first step in which the robots of the two last runs have printed or told otherwise, which
+  /// digests leave out.
+  std::optional<Step> first_other_step(const DirectRobots& other) const;
 
   /// The most of any of its robots, as in `VirtualAgent`.
   std::uint64_t start_up_calls() const { return start_up_calls_; }
 
+  bool keeps_event_hashes = false; ///< For `first_other_step`.
   /// No robot runs beyond this time, though its step goes on.
   Time last_moment = Time::max();
   SnapshotCache* snapshots = nullptr; ///< These two are for the runs to come.
@@ -37,7 +39,7 @@ private:
   std::chrono::milliseconds timeout_;
   std::function<void()> on_wait_;
   std::optional<VirtualSwarm> swarm_;
-  std::uint64_t events_hash_ = 0;
+  std::map<Step, std::uint64_t> event_hashes_;
   std::uint64_t start_up_calls_ = 0;
 };
 

@@ -10,7 +10,8 @@
 namespace covey {
 
 RealTimeAgent::RealTimeAgent(AgentId id, const pb::RobotPlan& plan, Shared& shared)
-    : RobotAgent(id, plan, shared, std::make_unique<RobotProcess>(RobotProcess::Clock::real_time)), shared_(shared) {
+    : RobotAgent(id, plan, shared, std::make_unique<RobotProcess>(RobotProcess::Clock::real_time)),
+      shared_(shared) {
   shared_.poller.watch(static_cast<RobotProcess&>(robot()).descriptor(), [this] { read_events(); });
 }
 

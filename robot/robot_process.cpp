@@ -23,17 +23,20 @@ ExecCommand robot_program() {
 
 } // namespace
 
-RobotProcess::RobotProcess(Clock clock, RobotProcess* kept) try : RobotProcess(Channel::make_sockets(), clock, kept) {
+RobotProcess::RobotProcess(Clock clock, RobotProcess* kept) try
+    : RobotProcess(Channel::make_sockets(), clock, kept) {
 } catch (const std::system_error& error) {
   throw RunError(fmt::format("cannot start a robot: {}; use fewer", error.code().message()));
 }
 
-RobotProcess::RobotProcess(std::pair<Descriptor, Descriptor> sockets, Clock clock, RobotProcess* kept)
+RobotProcess::RobotProcess(std::pair<Descriptor, Descriptor> sockets, Clock clock,
+                           RobotProcess* kept)
     : channel_(std::move(sockets.first)) {
   if (kept == nullptr) {
-    process_.emplace(robot_program(), ChildOptions{.stdio = {sockets.second.get(), -1, -1},
-                                                   .environment = {key_variable + "="},
- .has_fixed_addresses = clock == Clock::virtual_time});
+    process_.emplace(robot_program(),
+                     ChildOptions{.stdio = {sockets.second.get(), -1, -1},
+                                  .environment = {key_variable + "="},
+                                  .has_fixed_addresses = clock == Clock::virtual_time});
     return;
   }
   pb::RobotOrder order;

@@ -8,7 +8,9 @@
 
 #include "process/python_host.hpp"
 #include "studies/hunt/trial_result.hpp"
+#include "util/durations.hpp"
 #include "util/errors.hpp"
+#include "util/text.hpp"
 
 namespace covey {
 namespace {
@@ -48,6 +50,7 @@ TrialRunner::TrialRunner(Scenario scenario, const TrialOptions& options,
       robots_(world_, options.timeout, [this] { give_up_if_stopped(); }),
       direct_(world_, programs_, &robots_) {
   programs_.mark = options.mark;
+  robots_.keeps_event_hashes = true;
   robots_.snapshots = options.snapshots;
   robots_.supervisors = options.supervisors;
 }
@@ -94,11 +97,17 @@ const World* TrialRunner::confirm(SnapshotCache& cache, bool was_restored) {
     return nullptr;
   }
   ++cache.counts().checked_runs;
-  if (cold->result().digest != world_.result().digest ||
-      cold_->robots_.events_hash() != robots_.events_hash() ||
-      cold->verdict().reason != world_.verdict().reason) {
+  const std::optional<Step> step = robots_.first_other_step(cold_->robots_);
+  const std::string& reason = world_.verdict().reason;
+  const bool ends_otherwise = has_failed && reason != cold->verdict().reason;
+  if (step || cold->result().digest != world_.result().digest || reason != cold->verdict().reason) {
     ++cache.counts().differing_runs;
-    cache.distrust("a run from a snapshot went otherwise than from a cold start");
+    const std::string how =
+        ends_otherwise ? "only it said: " + printable(reason, 160)
+        : step ? "their logs part after " + moment_text(start_of(*step, scenario_.step_length()))
+               : "their digests differ";
+    cache.distrust(
+        fmt::format("a run from a snapshot went otherwise than from a cold start ({})", how));
     return cold;
   }
   cache.set_mark(failure, SnapshotCache::Mark::confirmed);

@@ -53,7 +53,7 @@ add_test(NAME "python: the packages install"
 set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP venv LABELS python)
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
-  robots schema sdks snapshots strace sweeps pinned_robots
+  robots schema sdks shortcuts snapshots strace sweeps pinned_robots
   campaigns campaign_hosts fault_events power_cuts properties stories
   names networks vehicles rootfs compose_files known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)

@@ -208,7 +208,8 @@ pb::RobotEvents CachedRobot::await_answer(std::vector<Descriptor>& descriptors) 
 void CachedRobot::catch_up() {
   for (bool is_done = false; !is_done;) {
     if (!process_) {
-      process_.emplace(RobotProcess::Clock::virtual_time, use_.supervisors != nullptr ? use_.supervisors->find(id_) : nullptr);
+      process_.emplace(RobotProcess::Clock::virtual_time,
+                       use_.supervisors != nullptr ? use_.supervisors->find(id_) : nullptr);
     }
     is_done = true;
     for (auto first = owed_.begin(), end = first; is_done && first != owed_.end(); first = end) {

@@ -74,12 +74,13 @@ void CallFilter::install() const {
     }
   }
   for (const Address place : unseen_places) {
-    code.insert(code.end(),
-                {load_word(offsetof(seccomp_data, instruction_pointer)),
-                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(place), 0, 3),
-                 load_word(offsetof(seccomp_data, instruction_pointer) + 4),
-                 BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(place >> 32U), 0, 1),
-                 allow_call});
+    code.insert(
+        code.end(),
+        {load_word(offsetof(seccomp_data, instruction_pointer)),
+         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(place), 0, 3),
+         load_word(offsetof(seccomp_data, instruction_pointer) + 4),
+         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<std::uint32_t>(place >> 32U), 0, 1),
+         allow_call});
   }
   code.push_back(trace_call);
   const sock_fprog program{static_cast<unsigned short>(code.size()), code.data()};

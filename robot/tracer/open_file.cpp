@@ -23,6 +23,7 @@ OpenFile::OpenFile(Descriptor copy) : copy_(std::move(copy)) {
          : S_ISCHR(file.st_mode)                        ? Kind::device
          : S_ISSOCK(file.st_mode)                       ? Kind::socket
                                                         : Kind::other;
+  is_epoll = kind == Kind::other && !is_pipe && path().ends_with("[eventpoll]");
   if (kind == Kind::socket) {
     domain = socket_option(SOL_SOCKET, SO_DOMAIN);
     type = socket_option(SOL_SOCKET, SO_TYPE);

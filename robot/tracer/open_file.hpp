@@ -43,6 +43,7 @@ public:
 
   Kind kind = Kind::other;
   bool is_pipe = false;
+  bool is_epoll = false;
   FileId id;
   dev_t device = 0; ///< Which one it is, if it is one.
 

@@ -42,7 +42,8 @@ public:
   /// Takes the time of one look at a call, and may end the slice.
   void charge(const ThreadTable& threads, VirtualClock& clock, bool is_free);
 
-  /// The next calls that `charge` would give just a tick each, and that no handler takes for polling.
+  /// The next calls that `charge` would give just a tick each, and that no handler takes for
+  /// polling.
   struct Allowance {
     std::uint32_t calls = 0;
     bool last_ends_slice = false;

@@ -3,6 +3,7 @@
 import os
 import shutil
 import unittest
+import uuid
 
 import zmq
 from harness import COVEY, ROOT, Case, await_line, call, covey, result
@@ -34,13 +35,17 @@ class Keys(Case):
 
     def admitted(self, kind, address, server, key_file):
         wanted = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
+        # pyzmq's own name has the descriptor in it, and a socket that closes may still hold that.
+        name = f"inproc://{uuid.uuid4()}"
         with (
             self.socket(kind, key_file, server) as socket,
-            socket.get_monitor_socket(wanted) as events,
+            socket.get_monitor_socket(wanted, name) as events,
         ):
             socket.connect(address)
             self.assertTrue(events.poll(60_000))
-            return recv_monitor_message(events)["event"] == zmq.EVENT_HANDSHAKE_SUCCEEDED
+            event = recv_monitor_message(events)["event"]
+            socket.disable_monitor()  # Or a later event would wait for ever.
+            return event == zmq.EVENT_HANDSHAKE_SUCCEEDED
 
     def test_each_socket_admits_only_its_own_role_of_its_own_set(self):
         swarm = self.swarm("world", "paper", "--listen", "127.0.0.1:*", "--keys", self.keys)

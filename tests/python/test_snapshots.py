@@ -92,6 +92,20 @@ FAMILIES = {
         same([os.stat(name) for name in ("kept", "/etc/hosts", sys.executable)] == before, True)
         same(libc.flock(os.open("kept", os.O_RDONLY), fcntl.LOCK_EX | fcntl.LOCK_NB), -1)
     """,
+    "room that is reserved, and much memory": """
+        log = os.open("log", os.O_RDWR | os.O_CREAT)
+        os.posix_fallocate(log, 5000, 20_000_000)
+        os.pwrite(log, b"entry", 3_000_000)
+        much = mmap.mmap(-1, 10_000_000, mmap.MAP_PRIVATE)
+        much.write(b"x" * 10_000_000)
+        snapshot()
+        os.ftruncate(log, 9_000_000), open("small", "w").write("x")
+        same((os.fstat(log).st_blocks, os.stat("small").st_blocks), (2197 * 8, 8))
+        same((os.pread(log, 6, 3_000_000), os.fstat(log).st_blksize), (b"entry\\0", 4096))
+        same(libc.posix_fallocate(log, ctypes.c_long(0), ctypes.c_long(1 << 40)), errno.ENOSPC)
+        much.madvise(mmap.MADV_DONTNEED, 4096 * 1000, 4096)
+        same(much[:].count(b"x"), 10_000_000 - 4096)
+    """,
     "shared and protected memory": """
         shared = mmap.mmap(-1, 8192)
         named = os.open("/dev/shm/named", os.O_RDWR | os.O_CREAT)
@@ -239,8 +253,8 @@ class Objects(SnapshotCase):
     def test_random_calls_go_alike(self):
         command = ["/usr/bin/python3", str(ROOT / "tests/programs/random_calls.py"), "1", "60"]
         words = self.pauses({"count": 1, "command": command}, moments=range(200, 2600, 100))
-        restored, differed, _ = self.verify(*words)
-        self.assertEqual(differed, 0)
+        restored, differed, notes = self.verify(*words)
+        self.assertEqual(differed, 0, notes)
         self.assertGreater(restored, 0)
 
 
@@ -256,7 +270,7 @@ class Trust(SnapshotCase):
         robot = script("snapshot()\nprint(os.fstat(os.pipe()[0]).st_ino)")  # The host counts these.
         restored, differed, notes = self.verify(*self.pauses(robot))
         self.assertEqual((restored, differed), (1, 1))
-        self.assertIn("went otherwise than from a cold start, so all later runs had", notes[0])
+        self.assertRegex(notes[0], r"cold start \(their logs part after 1\b.*\), so all later runs")
 
     def test_no_trial_sees_what_another_has_written(self):
         for folder in "/tmp", "/var/tmp", "/run", "/dev/shm", "$HOME", "$COVEY_DISK":
@@ -325,8 +339,8 @@ class Middleware(SnapshotCase):
             with self.subTest(name):
                 words = "hunt", PROGRAMS / f"{name}.yaml", "--runs", 6, "--set", "duration=4s"
                 words += "--out", self.folder / "failure.yaml"
-                restored, differed, _ = self.verify(*words, program=("env", path, COVEY))
-                self.assertEqual(differed, 0)
+                restored, differed, notes = self.verify(*words, program=("env", path, COVEY))
+                self.assertEqual(differed, 0, notes)
                 self.assertGreater(restored, 0)
 
 

@@ -172,11 +172,11 @@ TEST_CASE("a reset with the number of the peer's FIN ends the connection, as on 
   for (const bool after_fin : {true, false}) {
     Client client;
     client.establish();
-    client.connection.from_peer(
-        client, 0,
-        test::segment_like(client.syn.reversed(), Segment::ack | (after_fin ? Segment::fin : 0),
-                           501, 101, after_fin ? 0 : 1),
-        client.now);
+    client.connection.from_peer(client, 0,
+                                test::segment_like(client.syn.reversed(),
+                                                   Segment::ack | (after_fin ? Segment::fin : 0),
+                                                   501, 101, after_fin ? 0 : 1),
+                                client.now);
     client.connection.from_kernel(
         client, 0, test::segment_like(client.syn, Segment::ack, client.syn.sequence() + 1, 502),
         client.now);

@@ -79,9 +79,8 @@ Decision on_futex(Guest& guest, Thread& thread, Call& call) {
   switch (operation) {
   case FUTEX_WAIT:
   case FUTEX_WAIT_BITSET:
-    return word == static_cast<std::uint32_t>(call[2])
-               ? wait_on(guest, call, *word, bits)
-               : Decision::answer(-EAGAIN);
+    return word == static_cast<std::uint32_t>(call[2]) ? wait_on(guest, call, *word, bits)
+                                                       : Decision::answer(-EAGAIN);
   case FUTEX_REQUEUE:
   case FUTEX_CMP_REQUEUE: // Those that would move to the other futex wake instead.
     return Decision::answer(operation == FUTEX_CMP_REQUEUE &&

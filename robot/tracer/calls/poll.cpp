@@ -69,7 +69,8 @@ Decision wait_for_any(Guest& guest, Thread& thread, Call& call, Shape shape,
     // select does not count all that poll does as ready.
     return must_ask_thread || call.number == SYS_select || call.number == SYS_pselect6
                ? Decision::attempt()
-               : call.has_waited ? Decision::run() : run_at_once(guest, thread);
+           : call.has_waited ? Decision::run()
+                             : run_at_once(guest, thread);
   }
   if (!guest.clock.has_passed(call.deadline)) {
     return Decision::wait_for(std::move(wait));
@@ -91,15 +92,15 @@ Decision on_poll(Guest& guest, Thread& thread, Call& call) {
     return Decision::attempt();
   }
   const bool is_plain = call.number == SYS_poll;
-  const Shape shape = is_plain ? Shape{2, Shape::Unit::milliseconds} : Shape{2, Shape::Unit::timespec, true};
+  const Shape shape =
+      is_plain ? Shape{2, Shape::Unit::milliseconds} : Shape{2, Shape::Unit::timespec, true};
   if (!read_poll_timeout(guest, thread, call, shape)) {
     return run_at_once(guest, thread);
   }
-  return wait_for_any(guest, thread, call, shape,
-                      wanted, is_plain ? 0 : call[3], [&] {
-                        std::ranges::for_each(wanted, [](pollfd& entry) { entry.revents = 0; });
-                        thread.write_bytes(call[0], wanted.data(), wanted.size() * sizeof(pollfd));
-                      });
+  return wait_for_any(guest, thread, call, shape, wanted, is_plain ? 0 : call[3], [&] {
+    std::ranges::for_each(wanted, [](pollfd& entry) { entry.revents = 0; });
+    thread.write_bytes(call[0], wanted.data(), wanted.size() * sizeof(pollfd));
+  });
 }
 
 Decision on_select(Guest& guest, Thread& thread, Call& call) {
@@ -124,24 +125,28 @@ Decision on_select(Guest& guest, Thread& thread, Call& call) {
       }
     }
   }
-  return wait_for_any(
-      guest, thread, call, shape,
-      wanted, is_plain ? 0 : thread.read<Address>(call[5]).value_or(0), [&] {
-        const std::vector<std::uint64_t> none(words);
-        for (std::size_t set = 1; set <= events.size(); ++set) {
-          thread.write_bytes(call[set], none.data(), call[set] == 0 ? 0 : words * 8);
-        }
-      });
+  return wait_for_any(guest, thread, call, shape, wanted,
+                      is_plain ? 0 : thread.read<Address>(call[5]).value_or(0), [&] {
+                        const std::vector<std::uint64_t> none(words);
+                        for (std::size_t set = 1; set <= events.size(); ++set) {
+                          thread.write_bytes(call[set], none.data(),
+                                             call[set] == 0 ? 0 : words * 8);
+                        }
+                      });
 }
 
 Decision on_epoll_wait(Guest& guest, Thread& thread, Call& call) {
-  const Shape shape{3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec : Shape::Unit::milliseconds};
-  if (call.integer(0) < 0 || call.integer(2) <= 0 || !read_poll_timeout(guest, thread, call, shape)) {
+  const Shape shape{3, call.number == SYS_epoll_pwait2 ? Shape::Unit::timespec
+                                                       : Shape::Unit::milliseconds};
+  if (call.integer(0) < 0 || call.integer(2) <= 0 ||
+      !read_poll_timeout(guest, thread, call, shape)) {
     return run_at_once(guest, thread);
   }
-  return wait_for_any(
-      guest, thread, call,
-      shape, {{call.integer(0), POLLIN}}, call.number == SYS_epoll_wait ? 0 : call[4]);
+  if (const SharedFile file = guest.file_at(thread, 0); file && !file->is_epoll) {
+    return Decision::run(); // It fails.
+  }
+  return wait_for_any(guest, thread, call, shape, {{call.integer(0), POLLIN}},
+                      call.number == SYS_epoll_wait ? 0 : call[4]);
 }
 
 } // namespace

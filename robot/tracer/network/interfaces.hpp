@@ -47,7 +47,9 @@ public:
 
   /// Between two calls: finishes what the last one has set off.
   void settle();
-  bool needs_settling() const { return may_have_changed_ || loopback_ || arrival_times_.has_started(); }
+  bool needs_settling() const {
+    return may_have_changed_ || loopback_ || arrival_times_.has_started();
+  }
 
   /// A TCP socket is about to connect to that address.
   void before_connect(const std::string& address);

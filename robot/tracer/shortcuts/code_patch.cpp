@@ -34,8 +34,8 @@ constexpr std::array forms{
     Form{"\x48\x8B\x74\x24?"},
     Form{"\x48\x8B\x74\x24?\x8B\x7C\x24?"},
     Form{"\x48\x8B\x74\x24?\x41\x89\xC0\x8B\x7C\x24?\x31\xC0"},
-    Form{"\x4C\x8B\x4C\x24\x08"},                             // Its `syscall` function.
-    Form{"\x4C\x89\x5C\x24\x08"},                             // musl.
+    Form{"\x4C\x8B\x4C\x24\x08"},                                // Its `syscall` function.
+    Form{"\x4C\x89\x5C\x24\x08"},                                // musl.
     Form{"\x49\x89\xF2\x48\x89\xFA\x48\x89\xCE\x48\x89\xDF", 6}, // Go.
 };
 

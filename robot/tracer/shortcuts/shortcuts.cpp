@@ -41,9 +41,9 @@ void Shortcuts::note_plain_socket(const Thread& thread, std::uint8_t bits) {
 // Any other may close a socket, or change it.
 void Shortcuts::note_call(long number) {
   constexpr std::array leave_sockets_alone{
-      SYS_read,      SYS_recvfrom,        SYS_recvmsg,       SYS_write,       SYS_sendto,
-      SYS_sendmsg,   SYS_poll,            SYS_ppoll,         SYS_select,      SYS_pselect6,
-      SYS_epoll_wait, SYS_epoll_pwait,    SYS_futex,         SYS_nanosleep,   SYS_clock_nanosleep,
+      SYS_read,          SYS_recvfrom,    SYS_recvmsg, SYS_write,     SYS_sendto,
+      SYS_sendmsg,       SYS_poll,        SYS_ppoll,   SYS_select,    SYS_pselect6,
+      SYS_epoll_wait,    SYS_epoll_pwait, SYS_futex,   SYS_nanosleep, SYS_clock_nanosleep,
       SYS_clock_gettime, SYS_sched_yield};
   if (std::ranges::find(leave_sockets_alone, number) == leave_sockets_alone.end()) {
     descriptor_set_ = 0;

@@ -175,15 +175,17 @@ void map_all(const Tracee& process, const std::vector<Mapping>& mappings, Puppet
 /// Filling and freeing one is far quicker. The kernel refuses where the mappings do not allow it.
 void ask_for_huge_pages(const Tracee& process, const std::vector<PageRun>& runs, Puppets& puppets) {
   constexpr std::uint64_t collapse = 25; // MADV_COLLAPSE, from Linux 6.1.
-  std::map<Address, PageRun> filled; // By huge page: its first page, and all bytes in it.
+  std::map<Address, PageRun> filled;     // By huge page: its first page, and all bytes in it.
   for (const PageRun& run : runs) {
     for (Address page = run.address; page < run.address + run.size; page += page_size) {
-      filled.try_emplace(filled.end(), page - page % huge_page_bytes, PageRun{page})->second.size += page_size;
+      filled.try_emplace(filled.end(), page - page % huge_page_bytes, PageRun{page})->second.size +=
+          page_size;
     }
   }
   for (const auto& [start, pages] : filled) {
     if (pages.size >= huge_page_bytes * 3 / 4) {
-      puppets.queue(process.id, SYS_madvise, {pages.address, page_size, MADV_POPULATE_WRITE}, Redo::any_result);
+      puppets.queue(process.id, SYS_madvise, {pages.address, page_size, MADV_POPULATE_WRITE},
+                    Redo::any_result);
       puppets.queue(process.id, SYS_madvise, {start, huge_page_bytes, collapse}, Redo::any_result);
     }
   }
