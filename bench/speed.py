@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from memory import memory_of
 
@@ -63,8 +64,13 @@ def run(cost: Cost, *words: object, status: int = 0) -> subprocess.CompletedProc
     return ran
 
 
-def compare(name: str, target: float, measure: Callable[[Path], Cost]) -> None:
-    old, new = measure(RELEASED), measure(COVEY)
+def middle_of(costs: Sequence[Cost]) -> Cost:
+    return Cost(median(cost.cpu for cost in costs), median(cost.wall for cost in costs))
+
+
+def compare(name: str, target: float, measure: Callable[[Path], Cost], turns: int = 1) -> None:
+    pairs = [(measure(RELEASED), measure(COVEY)) for _ in range(turns)]
+    old, new = map(middle_of, zip(*pairs, strict=True))
     cpu, wall = old.cpu / new.cpu, old.wall / new.wall
     print(
         f"{name}: {cpu:.1f} times as fast in CPU ({old.cpu:.3g} to {new.cpu:.3g} s), {wall:.1f} in "
@@ -113,7 +119,7 @@ def single_runs() -> None:
             run(cost, program, "run", PROGRAMS / f"{name}.yaml", "--logs", "logs")
             return cost
 
-        compare(f"One run of {name}", target, run_once)
+        compare(f"One run of {name}", target, run_once, turns=3)
 
 
 def restored_runs() -> None:
@@ -140,8 +146,10 @@ def many_robots() -> None:
     for count in 30, 300:
         words = [str(COVEY), "run", str(PROGRAMS / "idle.yaml"), "--set", f"agents.count={count}"]
         words += "--set", command
-        cost = Cost()
-        run(cost, *words, "--set", "duration=30s", "--logs", "logs")
+        costs = [Cost() for _ in range(3)]
+        for one in costs:
+            run(one, *words, "--set", "duration=30s", "--logs", "logs")
+        cost = middle_of(costs)
         with (
             tempfile.TemporaryDirectory() as folder,
             subprocess.Popen(
