@@ -75,6 +75,7 @@ void VirtualSwarm::run_until(Time horizon) {
 
 void VirtualSwarm::spread_over_cores() {
   constexpr Time cost_of_waking_a_core = std::chrono::microseconds{100};
+  constexpr Time cost_of_moving = std::chrono::microseconds{300}; // Its caches stay behind.
   if (has_other_workers_ || tasks_.size() <= 1) {
     return;
   }
@@ -84,7 +85,8 @@ void VirtualSwarm::spread_over_cores() {
   }
   for (Task& task : tasks_) {
     const auto finish_on = [&](const auto& load) {
-      return load.second + (load.first == task.robot->core() ? Time{} : task.robot->cost() / 2);
+      return load.second +
+             (load.first == task.robot->core() ? Time{} : cost_of_moving + task.robot->cost() / 2);
     };
     auto& [core, load] = *std::ranges::min_element(loads, {}, finish_on);
     task.core = core;
