@@ -74,9 +74,9 @@ const World* TrialRunner::run(std::uint64_t seed) {
   }
   programs_.stop();
   const CacheUse use = robots_.stop();
-  return !world_.ended()         ? nullptr
-         : use.has_taken_answers ? confirm(*use.cache, use.has_restored)
-                                 : &world_;
+  const bool may_check =
+      use.has_taken_answers || (use.cache != nullptr && use.cache->checks_every_run());
+  return !world_.ended() ? nullptr : may_check ? confirm(*use.cache, use.has_restored) : &world_;
 }
 
 const World* TrialRunner::confirm(SnapshotCache& cache, bool was_restored) {
@@ -103,11 +103,13 @@ const World* TrialRunner::confirm(SnapshotCache& cache, bool was_restored) {
   if (step || cold->result().digest != world_.result().digest || reason != cold->verdict().reason) {
     ++cache.counts().differing_runs;
     const std::string how =
-        ends_otherwise ? "only it said: " + printable(reason, 160)
-        : step ? "their logs part after " + moment_text(start_of(*step, scenario_.step_length()))
-               : "their digests differ";
+        ends_otherwise ? "only it said: " + printable(reason.substr(0, reason.find('\n')), 160)
+        : step
+            ? "their programs part after " + moment_text(start_of(*step, scenario_.step_length()))
+            : "their digests differ";
     cache.distrust(
-        fmt::format("a run from a snapshot went otherwise than from a cold start ({})", how));
+        fmt::format("a run from a snapshot went otherwise than from a cold start (seed {}; {})",
+                    scenario_.seed, how));
     return cold;
   }
   cache.set_mark(failure, SnapshotCache::Mark::confirmed);

@@ -65,9 +65,6 @@ void CachedRobot::order(pb::RobotOrder order, bool waits) {
     is_live_ = false;
     disk_is_unused_ = true;
   }
-  if (order.has_power_on()) {
-    order.mutable_power_on()->mutable_virtual_time()->set_is_cached(true);
-  }
   const CacheKey before = key_;
   const int core = order.advance().core();
   if (order.has_advance()) {
@@ -176,7 +173,8 @@ void CachedRobot::begin_start_up() {
 void CachedRobot::follow_start_up(const pb::RobotOrder& order, const CacheKey& before) {
   const bool is_plain_advance = is_advance(order) && order.advance().frames().empty() &&
                                 Time{order.advance().until_ns()} <= life_start_ + step_length_;
-  if (!start_up_cost_ || is_plain_advance ||
+  // A robot that has asked takes no other order than the reaction.
+  if (!start_up_cost_ || is_plain_advance || order.has_reaction() ||
       (*start_up_cost_ == Time{} && !order.has_advance() && !order.has_power_off())) {
     return;
   }

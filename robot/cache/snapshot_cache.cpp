@@ -29,7 +29,6 @@ bool SnapshotCache::count_run(bool was_restored) {
   const auto is_due = [](std::uint64_t count) {
     return count == 4 || count == 64 || count % 512 == 0;
   };
-  ++counts().shortened_runs;
   return (was_restored && is_due(++counts().restored_runs)) || checks_every_run_;
 }
 

@@ -24,9 +24,8 @@ public:
   };
 
   struct Counts {
-    std::atomic<std::uint64_t> shortened_runs; ///< By answers or snapshots from here.
-    std::atomic<std::uint64_t> restored_runs;  ///< Those of them with a snapshot.
-    std::atomic<std::uint64_t> checked_runs;   ///< Against a cold start.
+    std::atomic<std::uint64_t> restored_runs; ///< From a snapshot.
+    std::atomic<std::uint64_t> checked_runs;  ///< Against a cold start.
     std::atomic<std::uint64_t> differing_runs;
   };
 
@@ -40,6 +39,7 @@ public:
 
   /// Counts a run that it has shortened, and tells whether that one is due a check.
   bool count_run(bool was_restored);
+  bool checks_every_run() const { return checks_every_run_; }
   Counts& counts() { return state_->counts; }
 
   /// Those of one of a hunt's workers. Call it before that is forked. Throws `RunError`.

@@ -2,6 +2,8 @@
 
 #include <poll.h>
 
+#include "util/invariant.hpp"
+
 namespace covey {
 
 pb::RobotEvent& Outbox::add() {
@@ -27,9 +29,11 @@ pb::RobotOrder::Reaction Outbox::ask() {
   add().set_asks(true);
   flush();
   pb::RobotOrder answer;
-  const bool has_answer =
-      worker_.receive(answer, true) == Channel::Got::message && answer.has_reaction();
-  return has_answer ? answer.reaction() : pb::RobotOrder::HALT;
+  if (worker_.receive(answer, true) != Channel::Got::message) {
+    return pb::RobotOrder::HALT;
+  }
+  invariant(answer.has_reaction(), "a robot that has asked gets the reaction next");
+  return answer.reaction();
 }
 
 bool Outbox::is_abandoned() const {

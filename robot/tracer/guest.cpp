@@ -19,8 +19,8 @@ Guest::Guest(ClockPage& page, const pb::RobotOrder::PowerOn& robot, Outbox& outb
       clock(page, Time{robot.virtual_time().now_ns()},
             robot.plan().has_first_date() ? std::chrono::seconds{robot.plan().first_date()}
                                           : VirtualClock::usual_first_date),
-      is_cached(robot.virtual_time().is_cached()), outbox_(outbox),
-      memfd_device_(OpenFile{Descriptor{memfd_create("", MFD_CLOEXEC)}}.id.first) {}
+      outbox_(outbox), memfd_device_(OpenFile{Descriptor{memfd_create("", MFD_CLOEXEC)}}.id.first) {
+}
 
 bool Guest::is_news(const std::string& what) {
   constexpr std::size_t most = 20;

@@ -87,7 +87,6 @@ public:
   void tell_time_left(const Thread& thread) const;
 
   VirtualClock clock;
-  bool is_cached; ///< As in `VirtualTime`.
   DescriptorTable descriptors;
   Shortcuts shortcuts{clock.page()};
   std::optional<ImageFiles> images; ///< None for a robot with the host's files.

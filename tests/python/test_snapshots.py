@@ -101,6 +101,7 @@ FAMILIES = {
         snapshot()
         os.ftruncate(log, 9_000_000), open("small", "w").write("x")
         same((os.fstat(log).st_blocks, os.stat("small").st_blocks), (2197 * 8, 8))
+        same(os.lseek(log, 3_000_000, os.SEEK_HOLE), 733 * 4096)
         same((os.pread(log, 6, 3_000_000), os.fstat(log).st_blksize), (b"entry\\0", 4096))
         same(libc.posix_fallocate(log, ctypes.c_long(0), ctypes.c_long(1 << 40)), errno.ENOSPC)
         much.madvise(mmap.MADV_DONTNEED, 4096 * 1000, 4096)
@@ -250,6 +251,15 @@ class Objects(SnapshotCase):
         cut = {"kind": "power_cut", "from": "200ms", "for": "100ms", "unsynced": "lost"}
         self.assertRestores(*self.pauses(robot, faults=[cut], expect=DONE))
 
+    def test_a_fault_may_wait_for_what_a_start_up_does(self):
+        work = "sleep 0.002; for n in 1 2 3; do echo $n; echo $n >> $COVEY_DISK/f; done; sleep 1"
+        for kind, cue in ("power_cut", "disk_call"), ("crash", "prints"):
+            with self.subTest(kind):
+                fault = {"kind": kind, "when": {cue: 2 if cue == "disk_call" else "2"}, "for": "1s"}
+                file = self.scenario(shell(work), duration="3s", faults=[fault])
+                vary = "--vary", "faults.0.for=200ms,300ms,400ms"
+                self.assertEqual(self.verify("sweep", file, *vary, "--runs", 1)[1:], (0, []))
+
     def test_random_calls_go_alike(self):
         command = ["/usr/bin/python3", str(ROOT / "tests/programs/random_calls.py"), "1", "60"]
         words = self.pauses({"count": 1, "command": command}, moments=range(200, 2600, 100))
@@ -269,8 +279,8 @@ class Trust(SnapshotCase):
     def test_a_run_that_differs_is_noticed_and_ends_the_snapshots(self):
         robot = script("snapshot()\nprint(os.fstat(os.pipe()[0]).st_ino)")  # The host counts these.
         restored, differed, notes = self.verify(*self.pauses(robot))
-        self.assertEqual((restored, differed), (1, 1))
-        self.assertRegex(notes[0], r"cold start \(their logs part after 1\b.*\), so all later runs")
+        self.assertEqual((restored, differed), (0, 1))
+        self.assertRegex(notes[0], r"\(seed \d+; their programs part after 1\b.*\), so all later")
 
     def test_no_trial_sees_what_another_has_written(self):
         for folder in "/tmp", "/var/tmp", "/run", "/dev/shm", "$HOME", "$COVEY_DISK":

@@ -7,7 +7,6 @@
 
 #include "robot/contract.hpp"
 #include "robot/tracer/call_table.hpp"
-#include "robot/tracer/disk/huge_pages.hpp"
 
 namespace covey {
 namespace {
@@ -79,12 +78,6 @@ Decision on_resize(Guest& guest, Thread& thread, Call& call) {
       file && call[1] == 0) {
     if (struct stat pipe{}; stat(assertion_pipe, &pipe) == 0 && id_of(pipe) == file->id) {
       return Decision::answer(0); // Go's SDK gives up on a file that it cannot truncate.
-    }
-  }
-  if (call.number == SYS_fallocate && guest.is_cached &&
-      (call.integer(1) & ~FALLOC_FL_KEEP_SIZE) == 0) {
-    if (const SharedFile file = guest.descriptors.find(thread, call.integer(0))) {
-      reserve_huge_pages(*file, call[2], call[3]);
     }
   }
   return Decision::run(on_success([&](long) {

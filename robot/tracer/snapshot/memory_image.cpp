@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #include "robot/init/system.hpp"
-#include "robot/tracer/disk/huge_pages.hpp"
 #include "robot/tracer/snapshot/mappings.hpp"
 #include "robot/tracer/snapshot/tape.hpp"
 
@@ -17,6 +16,7 @@ namespace covey {
 namespace {
 
 constexpr Address page_size = 4096;
+constexpr Address huge_page_bytes = 2 << 20;
 
 /// Pages that follow one another, in the process and in the file.
 struct PageRun {
