@@ -32,7 +32,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_sources(covey_vdso PRIVATE tracer/injected/shortcut.cpp)
   # It runs in the middle of a program's code, and saves no vector register.
   set_source_files_properties(tracer/injected/shortcut.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-    COMPILE_OPTIONS "-mgeneral-regs-only;-U_GLIBCXX_ASSERTIONS")
+    COMPILE_OPTIONS "-mno-sse;-mno-mmx;-U_GLIBCXX_ASSERTIONS")
   target_link_options(covey_vdso PRIVATE LINKER:--build-id=none,-T,${CMAKE_CURRENT_SOURCE_DIR}/tracer/injected/vdso.ld)
   set_source_files_properties(tracer/clock_file.cpp PROPERTIES OBJECT_DEPENDS "${injected_files}"
     COMPILE_DEFINITIONS INJECTED_FOLDER="${CMAKE_CURRENT_BINARY_DIR}")
