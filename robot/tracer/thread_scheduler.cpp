@@ -123,8 +123,8 @@ void ThreadScheduler::charge(const ThreadTable& threads, VirtualClock& clock, bo
 }
 
 ThreadScheduler::Allowance ThreadScheduler::allowance(const ThreadTable& threads) {
-  const auto most = static_cast<std::uint32_t>(calls_per_stride / 2 -
-                                               std::min(busy_calls_, calls_per_stride / 2));
+  const auto most = static_cast<std::uint32_t>(calls_above_suspicion -
+                                               std::min(busy_calls_, calls_above_suspicion));
   for (std::uint32_t index = 0; threads.size() > 1 && index < most; ++index) {
     if (index == drawn_ahead_.size()) {
       drawn_ahead_.push_back(random_());

@@ -56,7 +56,7 @@ public:
   void note_activity() { ++activity_; }
 
   /// Whether it is worth finding out if a call makes progress.
-  bool suspects_polling() const { return busy_calls_ > calls_per_stride / 2; }
+  bool suspects_polling() const { return busy_calls_ > calls_above_suspicion; }
 
   /// The robot has rested, moved data or woken a thread, so it is not merely polling.
   void note_progress() { busy_calls_ = 0; }
@@ -66,6 +66,7 @@ public:
 
 private:
   static constexpr std::uint64_t calls_per_stride = 1000;
+  static constexpr std::uint64_t calls_above_suspicion = calls_per_stride / 2;
   static constexpr std::uint64_t calls_per_switch = 8;
 
   void end_waits(ThreadTable& threads, const VirtualClock& clock) const;

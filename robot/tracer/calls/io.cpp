@@ -171,8 +171,8 @@ Decision without_msg_more(Decision decision, const Call& call) {
 
 Decision on_transfer(Guest& guest, Thread& thread, Call& call) {
   const Transfer transfer{thread, call};
-  // While the tape plays, such a file need not even be open.
   SharedFile file;
+  // While the tape plays, such a file need not even be open.
   const bool reads_plain_file = !transfer.writes() && tape.recall([&] {
     file = guest.file_at(thread, 0);
     return file && file->kind == OpenFile::Kind::file && !guest.kernel_files.holds(*file);

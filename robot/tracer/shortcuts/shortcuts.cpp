@@ -25,7 +25,8 @@ void Shortcuts::note_needless_stop(const Thread& thread) {
 }
 
 void Shortcuts::use_sockets_of(const Thread& thread) {
-  if (std::exchange(descriptor_set_, thread.descriptor_set) != thread.descriptor_set) {
+  if (descriptor_set_ != thread.descriptor_set) {
+    descriptor_set_ = thread.descriptor_set;
     terms_.sockets = {};
   }
 }
