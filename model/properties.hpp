@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/basics.hpp"
+#include "model/faults/fault.hpp"
 #include "model/time.hpp"
 #include <cstdint>
 #include <string>
@@ -18,7 +19,19 @@ struct LeadsTo {
   bool operator==(const LeadsTo&) const = default;
 };
 
-/// What became, in one run, of an `at_most_once`, a `leads_to`, a `sometimes` or an assertion.
+/// A robot that has printed `found` for a peer has printed `lost` for it, by the time that it has
+/// been cut off from that peer for `within`.
+struct Notice {
+  std::string found;
+  std::string lost;
+  Duration within;
+  AgentSet peer; ///< One robot; or none, if the patterns' brackets name it.
+
+  bool operator==(const Notice&) const = default;
+};
+
+/// What became, in one run, of an `at_most_once`, a `leads_to`, a `notices`, a `sometimes` or an
+/// assertion.
 struct Property {
   enum class State : std::uint8_t { unreached, held, broke };
 

@@ -192,6 +192,7 @@ struct Expectations {
   std::vector<ExpectedLine> all_print;
   std::vector<std::string> at_most_once;
   std::vector<LeadsTo> leads_to;
+  std::vector<Notice> notices;
   std::vector<std::string> sometimes;
   std::optional<SeparationRule> min_separation;
   std::optional<std::array<Point, 2>>

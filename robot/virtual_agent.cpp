@@ -47,6 +47,7 @@ void VirtualAgent::on_power_off() {
   next_ = Time::max();
   later_.clear();
   skews_.clear();
+  stalls_.clear();
   watched_ = {};
 }
 
@@ -63,6 +64,7 @@ void VirtualAgent::begin_step(const Turn& turn) {
   step_start_ = time_of(turn.step, shared_.rules.step_length);
   if (turn.status != Status::down) {
     follow_skew(turn);
+    follow_stalls(turn);
   } else if (is_ready()) {
     cut_power(turn);
   }
@@ -117,26 +119,53 @@ void VirtualAgent::order_and_wait(pb::RobotOrder order) {
   finish_advance();
 }
 
-void VirtualAgent::follow_skew(const Turn& turn) {
+bool VirtualAgent::update_faults(const Turn& turn, FaultStage stage,
+                                 std::vector<std::uint32_t>& known) {
   const FaultPlan& plan = shared_.rules.faults;
-  std::vector<std::uint32_t> skews;
-  plan.active(turn.step, FaultStage::clock, skews);
-  std::erase_if(skews, [&](std::uint32_t index) {
-    const Fault& fault = plan[index];
-    return !fault.strikes({id(), turn.cell_on_record}, shared_.rules.draws);
+  std::vector<std::uint32_t> active;
+  plan.active(turn.step, stage, active);
+  std::erase_if(active, [&](std::uint32_t index) {
+    return !plan[index].strikes({id(), turn.cell_on_record}, shared_.rules.draws);
   });
-  if (skews == skews_) {
+  if (active == known) {
+    return false;
+  }
+  for (const std::uint32_t index : active) {
+    shared_.stats.count_hits(index, std::ranges::count(known, index) == 0 ? 1 : 0);
+  }
+  known = std::move(active);
+  return true;
+}
+
+void VirtualAgent::follow_stalls(const Turn& turn) {
+  if (!update_faults(turn, FaultStage::threads, stalls_)) {
     return;
   }
+  pb::RobotOrder set;
+  pb::RobotOrder::Stalls& stalls = *set.mutable_stalls();
+  for (const std::uint32_t index : stalls_) {
+    const Fault& fault = shared_.rules.faults[index];
+    const ThreadFault::Waits waits = kind_as<ThreadFault>(fault).waits(fault);
+    pb::RobotOrder::Stalls::Stall& stall = *stalls.add_stalls();
+    stall.set_seed(shared_.rules.draws.block(fault.key(0, id(), waits.draw, 1)).first);
+    stall.set_share(waits.share);
+    stall.set_longest_ns(time_of(waits.longest_steps, shared_.rules.step_length).count());
+  }
+  order(std::move(set));
+}
+
+void VirtualAgent::follow_skew(const Turn& turn) {
+  if (!update_faults(turn, FaultStage::clock, skews_)) {
+    return;
+  }
+  const FaultPlan& plan = shared_.rules.faults;
   double offset = 0;
   double drift = 0;
-  for (const std::uint32_t index : skews) {
+  for (const std::uint32_t index : skews_) {
     const ClockFault::Skew skew = kind_as<ClockFault>(plan[index]).skew(plan[index]);
     offset += skew.offset_steps + skew.drift * (turn.step - plan[index].from.step);
     drift += skew.drift;
-    shared_.stats.count_hits(index, std::ranges::count(skews_, index) == 0 ? 1 : 0);
   }
-  skews_ = skews;
   pb::RobotOrder set;
   set.mutable_skew()->set_offset_ns(time_of(offset, shared_.rules.step_length).count());
   set.mutable_skew()->set_drift(std::clamp(drift, -0.9, 1.0));

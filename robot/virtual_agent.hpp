@@ -52,7 +52,10 @@ private:
   bool boot_waits(Step /*step*/) const override { return true; }
 
   void enter(const pb::RobotEvent& event);
+  /// Sets `known` to the faults of that stage that act on it now. False if it had them already.
+  bool update_faults(const Turn& turn, FaultStage stage, std::vector<std::uint32_t>& known);
   void follow_skew(const Turn& turn);
+  void follow_stalls(const Turn& turn);
   void follow_cues();
   void react();
   void cut_power(const Turn& turn);
@@ -68,8 +71,9 @@ private:
   bool is_running_ = false;
   /// Events of a slice that has reached into the next step, whose peers are not yet known.
   std::vector<pb::RobotEvent> later_;
-  std::vector<std::uint32_t> skews_; ///< The faults that act on its clock.
-  std::pair<bool, bool> watched_;    ///< As in the last `Watch` of this life.
+  std::vector<std::uint32_t> skews_;  ///< The faults that act on its clock.
+  std::vector<std::uint32_t> stalls_; ///< Those that act on its threads.
+  std::pair<bool, bool> watched_;     ///< As in the last `Watch` of this life.
   std::uint64_t digest_ = 0;
   Time cost_{};
   int core_ = -1;

@@ -328,8 +328,7 @@ void check_kind_applies(const Value& value, const FaultKind& kind, const Scenari
     value.fail(fmt::format(
         "is {}, which changes readings, and the scenario has no features; remove it", kind.name()));
   }
-  if ((kind.stage() == FaultStage::clock || kind.info().cuts_power) &&
-      !(scenario.has_robots() && scenario.virtual_period)) {
+  if (kind.needs_virtual_time() && !(scenario.has_robots() && scenario.virtual_period)) {
     value.fail(fmt::format("is {}, which is for unmodified programs in virtual time; remove it",
                            kind.name()));
   }

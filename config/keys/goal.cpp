@@ -181,6 +181,9 @@ const Section<Expectations>& expect_keys() {
               {.name = "leads_to",
                .help = "A line that another must follow in time, as in {cause: asked, effect: "
                        "answered, within: 30s}"}),
+          key(&Expectations::notices, notices_type(),
+              {.name = "notices",
+               .help = "A robot tells in time of each peer that has been cut off from it"}),
           key(&Expectations::sometimes, patterns_type(),
               {.name = "sometimes", .help = "A line that some run of a hunt must print"}),
           key(&Expectations::min_separation, separation_rule_type(),

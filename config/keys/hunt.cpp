@@ -77,8 +77,8 @@ HuntedKind read_hunted_kind(const Value& entry, ReadContext& context) {
   if (hunted.kind->stage() == FaultStage::clock && !context.scenario.has_robots()) {
     entry.fail("is for unmodified programs, and no group has a `command`; remove it");
   }
-  if (hunted.kind->info().cuts_power || hunted.kind->stage() == FaultStage::network ||
-      hunted.kind->stage() == FaultStage::position) {
+  if (hunted.kind->info().cuts_power || hunted.kind->stage() == FaultStage::threads ||
+      hunted.kind->stage() == FaultStage::network || hunted.kind->stage() == FaultStage::position) {
     check_kind_applies(entry, *hunted.kind, context.scenario);
   }
   if (!entry.is_map()) {

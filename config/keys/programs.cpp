@@ -234,6 +234,37 @@ void require_like_brackets(const Value& map, std::string_view first, std::string
   }
 }
 
+namespace {
+
+void check_within(const Value& value, const Duration& within, ReadContext& context) {
+  if (!within.time) {
+    warn_of_bare_steps(value, within.whole_steps(), context);
+  }
+  if (within.steps >= context.scenario.max_steps) {
+    value.fail(
+        "is not shorter than the run, so it could never fail; lower it, or raise `duration`");
+  }
+}
+
+void check_notice(const Value& value, Notice& rule, ReadContext& context) {
+  require_like_brackets(value, "found", "lost");
+  check_within(*value.find("within"), rule.within, context);
+  const bool has_brackets = Pattern{rule.found}.has_brackets();
+  if (rule.found == rule.lost) {
+    value.find("lost")->fail("is the same as `found`, so it could never fail; give each its own");
+  } else if (!has_brackets && rule.peer.empty()) {
+    value.fail(R"(does not say whom its lines are about; put brackets round the peer's name, as )"
+               R"(in 'lost (\S+)', or add `peer`)");
+  } else if (has_brackets && !rule.peer.empty()) {
+    value.find("peer")->fail("is also named by the patterns' brackets; remove it, or write (?: ) "
+                             "for brackets that only group");
+  } else if (!has_brackets && !is_one_agent(rule.peer)) {
+    value.find("peer")->refuse("one robot");
+  }
+}
+
+} // namespace
+
 ValueType<std::vector<LeadsTo>> leads_to_type() {
   static const Section<LeadsTo> keys{
       {
@@ -248,16 +279,30 @@ ValueType<std::vector<LeadsTo>> leads_to_type() {
       },
       [](const Value& value, LeadsTo& rule, ReadContext& context) {
         require_like_brackets(value, "cause", "effect");
-        if (!rule.within.time) {
-          warn_of_bare_steps(*value.find("within"), rule.within.whole_steps(), context);
-        }
-        if (rule.within.steps >= context.scenario.max_steps) {
-          value.find("within")->fail(
-              "is not shorter than the run, so it could never fail; lower it, or raise `duration`");
-        }
+        check_within(*value.find("within"), rule.within, context);
       }};
   return one_or_list_type(section_type(keys),
                           "a map, as in {cause: asked, effect: answered, within: 30s}",
+                          limits::patterns);
+}
+
+ValueType<std::vector<Notice>> notices_type() {
+  static const Section<Notice> keys{
+      {
+          key(&Notice::found, pattern_type(),
+              {.name = "found",
+               .example = R"('found (\S+)')",
+               .help = "The line for a peer that is there, with its name or number in brackets"}),
+          key(&Notice::lost, pattern_type(),
+              {.name = "lost", .example = R"('lost (\S+)')", .help = "That for one that is gone"}),
+          key(&Notice::within, duration_type(1, limits::steps),
+              {.name = "within", .example = "20s", .help = "How soon after the peer is cut off"}),
+          key(&Notice::peer, robots_type(),
+              {.name = "peer", .help = "Whom the lines are about, if they have no brackets"}),
+      },
+      check_notice};
+  return one_or_list_type(section_type(keys),
+                          R"(a map, as in {found: 'found (\S+)', lost: 'lost (\S+)', within: 20s})",
                           limits::patterns);
 }
 

@@ -16,6 +16,7 @@ ValueType<std::vector<ExpectedLine>> expected_lines_type();
 /// These two take one, or a list.
 ValueType<std::vector<std::string>> patterns_type();
 ValueType<std::vector<LeadsTo>> leads_to_type();
+ValueType<std::vector<Notice>> notices_type();
 /// Throws for the key `second` of a map, unless its pattern and that of `first` both have brackets
 /// or both have none.
 void require_like_brackets(const Value& map, std::string_view first, std::string_view second);

@@ -16,6 +16,7 @@ enum class FaultStage : std::uint8_t {
   outage,
   sensor,
   clock,
+  threads,
   position,
   network,
   forge,
@@ -95,6 +96,10 @@ public:
   FaultStage stage() const { return stage_; }
   bool hits_links() const { return stage_ >= FaultStage::forge; }
   bool takes_network() const { return stage_ >= FaultStage::network; }
+  /// Whether it is only for unmodified programs in virtual time.
+  bool needs_virtual_time() const {
+    return stage_ == FaultStage::clock || stage_ == FaultStage::threads || info_.cuts_power;
+  }
   const Info& info() const { return info_; }
 
   /// Its own keys. Key `i` has its value in `Fault::settings[i]`.

@@ -88,6 +88,26 @@ protected:
   explicit ClockFault(const Info& info) : FaultKind(FaultStage::clock, info) {}
 };
 
+/// Changes the order of a robot's threads, in virtual time. `p` is drawn once for each robot.
+class ThreadFault : public FaultKind {
+public:
+  /// At that `share` of its turns, a thread first waits for up to `longest_steps`.
+  struct Waits {
+    double share = 0;
+    double longest_steps = 0;
+    std::uint32_t draw = 0;
+  };
+
+  virtual Waits waits(const Fault& fault) const = 0;
+
+  void draw_target(FaultGenerator& generator, Fault& fault) const override {
+    fault.target.agents = generator.draw_agents_or_all(0.2);
+  }
+
+protected:
+  explicit ThreadFault(const Info& info) : FaultKind(FaultStage::threads, info) {}
+};
+
 /// Changes where a robot's sensors have it. `p` is drawn for each agent and step.
 class PositionFault : public FaultKind {
 public:

@@ -101,6 +101,7 @@ void ProgramChecker::judge(const ProgramEvent& event, Step step) {
     const char* blinded = forbidden_                     ? "never_prints"
                           : !expect.at_most_once.empty() ? "at_most_once"
                           : !expect.leads_to.empty()     ? "leads_to"
+                          : !expect.notices.empty()      ? "notices"
                                                          : nullptr;
     const std::string sentence = fmt::format(
         "{}'s output passed its limit of {} at {}, and the rest {}; raise "
@@ -193,7 +194,7 @@ void ProgramChecker::warn(std::string sentence) {
 }
 
 std::optional<Verdict> ProgramChecker::check(const Snapshot& snapshot, bool last) {
-  verdict_ = verdict_ ? verdict_ : properties_.check_deadlines(snapshot.step);
+  verdict_ = verdict_ ? verdict_ : properties_.check_deadlines(snapshot);
   if (verdict_) {
     return verdict_;
   }

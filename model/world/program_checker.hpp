@@ -22,6 +22,11 @@ public:
   /// Takes an event from a worker.
   void take(ProgramEvent event) { pending_.push_back(std::move(event)); }
 
+  /// Takes the senders of the frames that a robot got during that step.
+  void take_frames(AgentId receiver, std::span<const AgentId> senders, Step step) {
+    properties_.take_frames(receiver, senders, step);
+  }
+
   /// Judges what was taken, in the order of its times, and adds it to the snapshot, line by line.
   /// At the `last` step, unfinished lines count too.
   void enter_events(Snapshot& snapshot, bool last);

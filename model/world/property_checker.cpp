@@ -9,8 +9,8 @@ namespace covey {
 
 PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario) {
   const auto add = [&](const std::string& key, const std::string& patterns) {
-    properties_.push_back(
-        {key, fmt::format("{} '{}'", key, printable(patterns, 200)), key == "sometimes"});
+    properties_.push_back({key, fmt::format("{} '{}'", key, printable(patterns, 200)),
+                           key == "sometimes" || key == "notices"});
   };
   for (const std::string& pattern : scenario.expect.at_most_once) {
     once_.push_back({Pattern{pattern}});
@@ -20,6 +20,10 @@ PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario)
     rules_.emplace_back(rule.cause, rule.effect, line_slack(scenario));
     add("leads_to", rule.cause + "' -> '" + rule.effect);
   }
+  for (const Notice& rule : scenario.expect.notices) {
+    notices_.emplace_back(scenario, rule, line_slack(scenario) > Time{} ? 1 : 0);
+    add("notices", rule.lost);
+  }
   for (const std::string& pattern : scenario.expect.sometimes) {
     goals_.emplace_back(pattern);
     add("sometimes", pattern);
@@ -28,9 +32,16 @@ PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario)
 
 std::optional<Verdict> PropertyChecker::take_line(const ProgramEvent& line, Step step) {
   for (std::size_t goal = 0; goal < goals_.size(); ++goal) {
-    const std::size_t index = place_of_rule(rules_.size()) + goal;
+    const std::size_t index = place_of_notice(notices_.size()) + goal;
     if (properties_[index].state == Property::State::unreached && goals_[goal].is_in(line.text)) {
       hold(index, line);
+    }
+  }
+  for (std::size_t notice = 0; notice < notices_.size(); ++notice) {
+    notices_[notice].take_line(line);
+    if (Property& property = properties_[place_of_notice(notice)];
+        property.agent == 0 && notices_[notice].has_found()) {
+      std::tie(property.agent, property.time) = std::tie(line.agent, line.time);
     }
   }
   for (std::size_t index = 0; index < once_.size(); ++index) {
@@ -85,13 +96,55 @@ std::optional<Verdict> PropertyChecker::take_assertion(const SdkAssertion& asser
   return std::nullopt;
 }
 
-std::optional<Verdict> PropertyChecker::check_deadlines(Step step) {
+std::optional<Verdict> PropertyChecker::check_deadlines(const Snapshot& snapshot) {
+  const Step step = snapshot.step;
   const Time now = time_of(step, scenario_.step_length()) - line_slack(scenario_);
   for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
     if (const LinePairs::Cause* cause = rules_[rule].longest_waiting();
         cause != nullptr && now - cause->line.time > within(rule)) {
       return overdue(rule, *cause, nullptr, step);
     }
+  }
+  std::optional<Verdict> verdict;
+  for (std::size_t notice = 0; notice < notices_.size() && !verdict; ++notice) {
+    verdict = check_notice(notice, snapshot);
+  }
+  return verdict;
+}
+
+std::optional<Verdict> PropertyChecker::check_notice(std::size_t notice, const Snapshot& snapshot) {
+  const Notice& rule = scenario_.expect.notices[notice];
+  for (const auto& [line, peer, is_there] : notices_[notice].of_cut_off_peers(snapshot)) {
+    if (is_there) {
+      return break_at(
+          place_of_notice(notice), snapshot.step,
+          fmt::format("at {} {} had been cut off from {} for {} and had not noticed: no line that "
+                      "matches {} followed its {} of {}",
+                      moment_text(time_of(snapshot.step, scenario_.step_length())),
+                      printer_of(line), scenario_.names().text(peer),
+                      time_text(rule.within.length(scenario_.step_length())), excerpt(rule.lost),
+                      excerpt(line.text), moment_text(line.time)),
+          scenario_.names().host(peer), {line});
+    }
+    hold(place_of_notice(notice), line);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> PropertyChecker::warning_of_notice(std::size_t notice) const {
+  const Property& property = properties_[place_of_notice(notice)];
+  if (const std::string& line = notices_[notice].nameless_line(); !line.empty()) {
+    return fmt::format("the line {} names no robot, so {} cannot judge it; put a robot's name or "
+                       "number in the brackets",
+                       excerpt(line), property.name);
+  }
+  if (!notices_[notice].has_found()) {
+    return fmt::format("{} had no lines to judge; check its `found`", property.name);
+  }
+  if (property.state == Property::State::unreached) {
+    return fmt::format("{} was not tested, since no robot was cut off for that long; a hunt or a "
+                       "`partition` does that",
+                       property.name);
   }
   return std::nullopt;
 }
@@ -119,6 +172,11 @@ std::vector<std::string> PropertyChecker::warnings(Time end) const {
                                   moment_text(cause->line.time)));
     } else if (is_unreached) {
       texts.push_back(fmt::format("{} had no lines to judge; check its pattern", property.name));
+    }
+  }
+  for (std::size_t notice = 0; notice < notices_.size(); ++notice) {
+    if (std::optional<std::string> text = warning_of_notice(notice)) {
+      texts.push_back(std::move(*text));
     }
   }
   return texts;

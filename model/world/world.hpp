@@ -89,6 +89,9 @@ public:
     for (std::size_t k = 0; parts_.record.recording() && k < reply.heard.size(); ++k) {
       swarm.heard.add(i, reply.heard[k]); // A robot's kernel hears even while it is paused.
     }
+    if (programs_) {
+      programs_->take_frames(id, reply.heard, swarm.step);
+    }
     if (!running) {
       return;
     }

@@ -1,5 +1,6 @@
 #include "robot/tracer/call_table.hpp"
 
+#include "robot/tracer/calls/linger.hpp"
 #include <fmt/core.h>
 #include <seccomp.h>
 
@@ -59,6 +60,9 @@ Decision CallTable::decide(Guest& guest, Thread& thread) const {
   const auto index = static_cast<std::size_t>(call.number);
   if (index < size && handlers_[index] != nullptr) {
     return handlers_[index](guest, thread, call);
+  }
+  if (call.number == SYS_close) { // Any other is quiet.
+    return on_lingering_close(guest, thread, call);
   }
   // A program's own seccomp filter may stop one that would pass.
   return passes(call.number) ? Decision::run() : run_unrepeatable(guest, call);

@@ -67,8 +67,9 @@ public:
   int signal_to_deliver = 0;
   bool may_have_signal = false; ///< False spares the scheduler from asking the kernel.
   std::uint64_t activity_seen = 0;
-  std::optional<Wait::Spin> spin; ///< Where it was parked, until it runs again.
-  Time time_in_clock_loop{};      ///< In slices with no other call than reading the clock.
+  std::optional<Wait::Spin> spin;    ///< Where it was parked, until it runs again.
+  Time time_in_clock_loop{};         ///< In slices with no other call than reading the clock.
+  std::optional<Time> stalled_until; ///< By a `stall` fault, until its next turn.
   Priority priority;
   Identity identity;
   Time cpu_time{};

@@ -78,13 +78,37 @@ Thread* ThreadScheduler::choose(ThreadTable& threads, const VirtualClock& clock)
   }
   signal_turns_ = 0;
   end_waits(threads, clock);
-  auto ready = threads.all() | std::views::filter([&](const Thread& thread) {
-                 return !thread.is_waiting() && !is_held(threads, thread);
-               });
-  const auto count = static_cast<std::uint64_t>(std::ranges::distance(ready));
-  return count == 0
-             ? nullptr
-             : &*std::next(ready.begin(), static_cast<long>(count == 1 ? 0 : draw() % count));
+  while (true) {
+    auto ready = threads.all() | std::views::filter([&](const Thread& thread) {
+                   return !thread.is_waiting() && !is_held(threads, thread) &&
+                          thread.stalled_until <= clock.now();
+                 });
+    const auto count = static_cast<std::uint64_t>(std::ranges::distance(ready));
+    if (count == 0) {
+      return nullptr;
+    }
+    Thread& next = *std::next(ready.begin(), static_cast<long>(count == 1 ? 0 : draw() % count));
+    if (!stall(next, clock.now())) {
+      return &next;
+    }
+  }
+}
+
+// The draws go by the moment, so that a shorter window keeps the stalls that it still covers.
+bool ThreadScheduler::stall(Thread& thread, Time now) const {
+  if (std::exchange(thread.stalled_until, std::nullopt)) { // It has had its wait.
+    return false;
+  }
+  for (const pb::RobotOrder::Stalls::Stall& fault : stalls_.stalls()) {
+    std::mt19937_64 random{fault.seed() + static_cast<std::uint64_t>(now.count()) +
+                           (static_cast<std::uint64_t>(thread.id) << 48U)};
+    if (static_cast<double>(random() >> 11U) < fault.share() * 0x1p53) {
+      const auto longest = static_cast<std::uint64_t>(std::max<long>(fault.longest_ns(), 1));
+      thread.stalled_until = now + Time{1 + random() % longest};
+      return true;
+    }
+  }
+  return false;
 }
 
 Time ThreadScheduler::next_deadline(const ThreadTable& threads, const VirtualClock& clock) {
@@ -92,6 +116,9 @@ Time ThreadScheduler::next_deadline(const ThreadTable& threads, const VirtualClo
   for (const Thread& thread : threads.all()) {
     if (thread.wait().until && !is_held(threads, thread)) {
       first = std::min(first, clock.when(*thread.wait().until));
+    }
+    if (thread.stalled_until > clock.now()) {
+      first = std::min(first, *thread.stalled_until);
     }
   }
   return first;

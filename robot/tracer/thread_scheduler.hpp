@@ -5,6 +5,7 @@
 
 #include <poll.h>
 
+#include "proto/robot.pb.h"
 #include "robot/tracer/thread_table.hpp"
 
 namespace covey {
@@ -14,7 +15,8 @@ namespace covey {
 ///
 /// One thread runs at a time, so that races on memory end the same way in every run. It keeps the
 /// processor for a slice: until it waits, or has used `slice_length`, or the seed ends the slice
-/// after a call. The next is one with a signal, or else is drawn from those that can go on.
+/// after a call. The next is one with a signal, or else is drawn from those that can go on. A
+/// `stall` fault makes some of those wait first, by draws of its own.
 ///
 /// Computing is free, since nothing could measure it alike on every machine. A call costs a tick,
 /// so that a loop on the clock ends. Calls on files are free too, since their number depends on the
@@ -34,7 +36,9 @@ public:
   /// Ends the waits that are over, and gives a thread that can go on. Null if all wait.
   Thread* choose(ThreadTable& threads, const VirtualClock& clock);
 
-  /// When the first wait runs out.
+  void set_stalls(const pb::RobotOrder::Stalls& stalls) { stalls_ = stalls; }
+
+  /// When the first wait or stall runs out.
   static Time next_deadline(const ThreadTable& threads, const VirtualClock& clock);
 
   void begin_slice(const Thread& thread, VirtualClock& clock);
@@ -70,8 +74,11 @@ private:
   static constexpr std::uint64_t calls_per_switch = 8;
 
   void end_waits(ThreadTable& threads, const VirtualClock& clock) const;
+  /// Whether the thread, whose turn has come, must wait.
+  bool stall(Thread& thread, Time now) const;
 
   std::mt19937_64 random_;
+  pb::RobotOrder::Stalls stalls_;
   std::deque<std::uint64_t> drawn_ahead_;
   std::uint64_t activity_ = 0;
   std::uint64_t busy_calls_ = 0;

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/calls/linger.hpp"
 #include "robot/tracer/network/interfaces.hpp"
 #include "robot/tracer/signal_stops.hpp"
 #include "robot/tracer/snapshot/tape.hpp"
@@ -343,7 +344,8 @@ bool Tracer::on_call_entry(Thread& thread) {
     return false;
   }
   const Registers registers = thread.load_registers();
-  if (const Handler handler = calls_.quiet_handler_of(registers.call_number())) {
+  if (const Handler handler = calls_.quiet_handler_of(registers.call_number());
+      handler != nullptr && !is_lingering_close(guest_, thread, registers)) {
     quiet_call_ = {registers.call_number(), registers.arguments()};
     if (!passes_journal(thread, quiet_call_)) {
       return false;

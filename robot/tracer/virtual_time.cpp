@@ -5,6 +5,7 @@
 #include "robot/contract.hpp"
 #include "robot/init/system.hpp"
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/calls/linger.hpp"
 #include "robot/tracer/clock_file.hpp"
 #include "robot/tracer/disk/disk_use.hpp"
 #include "robot/tracer/local_api_relay.hpp"
@@ -88,6 +89,8 @@ private:
     } else if (order.has_skew()) {
       guest_.clock.set_skew(Time{order.skew().offset_ns()}, order.skew().drift());
       note_step_of_date(guest_);
+    } else if (order.has_stalls()) {
+      guest_.scheduler.set_stalls(order.stalls());
     }
   }
 
@@ -162,6 +165,7 @@ private:
       }
       interfaces_.work();
       fire_timers(guest_);
+      end_lingering(guest_);
       Thread* thread = is_paused_ ? nullptr : guest_.scheduler.choose(guest_.threads, clock);
       if (thread != nullptr) {
         run(*thread);

@@ -140,6 +140,10 @@ bool FaultAimer::aim_at_agent(const Sighting& at, Fault& fault) {
   if (fault.kind->info().has_no_target) {
     fault.target = {};
   }
+  if (fault.kind->stage() == FaultStage::threads) { // The race is in what leads up to the event.
+    return set_window(fault, at.step - std::min(at.step, random_.between(0, 1)),
+                      random_.chance(0.5));
+  }
   const bool is_late = random_.chance(0.15);
   const Step delay = is_late ? random_.scale(16) : random_.chance(0.7) ? 1 : 0;
   // A robot has answered within the step.

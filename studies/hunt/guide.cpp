@@ -231,7 +231,7 @@ const Sighting& Guide::draw_near(const Place& place, RandomStream& random) const
 }
 
 void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen) {
-  const std::span<const Sighting> sightings = seen.all();
+  const std::vector<Sighting>& sightings = seen.all;
   std::vector<Fault> added =
       FaultPlan{trial.faults}.all(); // With their streams, they keep their hits.
   added.erase(added.begin(), added.begin() + std::ssize(scenario_.faults));
@@ -239,8 +239,7 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
   if (seen.nearest.margin && (!least_margin_ || seen.nearest.margin < least_margin_)) {
     least_margin_ = seen.nearest.margin;
     if (!added.empty()) {
-      run = std::make_shared<const KeptRun>(
-          KeptRun{trial.seed, added, {sightings.begin(), sightings.end()}});
+      run = std::make_shared<const KeptRun>(KeptRun{trial.seed, added, sightings});
       closest_ = {run, seen.nearest.where};
     }
   }
@@ -269,9 +268,7 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     }
     if (is_new || is_stale_witness || before <= place.faults_before) {
       place.faults_before = before;
-      run = run ? run
-                : std::make_shared<const KeptRun>(
-                      KeptRun{trial.seed, added, {sightings.begin(), sightings.end()}});
+      run = run ? run : std::make_shared<const KeptRun>(KeptRun{trial.seed, added, sightings});
       place.run = run;
       place.where = sighting;
     }

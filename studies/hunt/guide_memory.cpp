@@ -91,7 +91,7 @@ std::optional<std::vector<Fault>> faults_from(const Json& texts, const Scenario&
 
 std::uint64_t course_of(const Sightings& sound) {
   std::uint64_t hash = 0;
-  for (const Sighting& one : sound.all()) {
+  for (const Sighting& one : sound.all) {
     hash = mix_word(mix_word(hash, one.key), one.time ? one.time->count() : one.step);
   }
   return hash;
@@ -167,8 +167,8 @@ void Guide::recall(const Json& memory, const Sightings& sound) {
   for (const Json& run : memory.at("runs")) {
     for (const Json& row : run.at("seed") == scenario_.seed ? run.at("places") : Json::array()) {
       const Sighting then = sighting_from(row);
-      const auto now = std::ranges::find(sound.all(), then.key, &Sighting::key);
-      if (row.at(7) == 0 && now != sound.all().end() && now->time && then.time &&
+      const auto now = std::ranges::find(sound.all, then.key, &Sighting::key);
+      if (row.at(7) == 0 && now != sound.all.end() && now->time && then.time &&
           fits(then, scenario_)) {
         shift.add(*then.time, *now->time);
       }

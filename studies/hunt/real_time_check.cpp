@@ -25,7 +25,7 @@ RealTimeCheck check_in_real_time(Scenario scenario, const Trial& trial,
                                  RunObserver& interrupts) {
   constexpr std::uint32_t tries = 5;
   for (const Fault& fault : trial.faults) {
-    if (fault.needs_disk() || fault.kind->stage() == FaultStage::clock) {
+    if (fault.needs_disk() || fault.kind->needs_virtual_time()) {
       return {.obstacle = fmt::format("its {} fault needs virtual time", fault.kind->name())};
     }
   }

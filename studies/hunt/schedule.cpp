@@ -30,6 +30,7 @@ HuntPlan plan_of(const Scenario& scenario) {
   HuntPlan plan = scenario.hunt;
   for (const FaultKind* kind : fault_kinds()) {
     if (scenario.hunt.kinds.empty() && kind->info().hunted_by_default &&
+        (!kind->needs_virtual_time() || scenario.has_robots()) &&
         (kind->stage() != FaultStage::sensor || !scenario.features.empty()) &&
         (kind->stage() != FaultStage::position || scenario.has_steered_agents()) &&
         (kind->stage() != FaultStage::network || !kind->networks_in(scenario).empty())) {
@@ -38,6 +39,10 @@ HuntPlan plan_of(const Scenario& scenario) {
   }
   if (plan.until == 0) {
     plan.until = std::clamp<Step>(deadline_of(scenario) / 2, 1, usual_until);
+    for (const Notice& rule : scenario.expect.notices) { // A fault must be able to outlast it.
+      plan.until =
+          std::max(plan.until, std::min(rule.within.whole_steps() / 2 * 3, deadline_of(scenario)));
+    }
   }
   return plan;
 }

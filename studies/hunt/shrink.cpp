@@ -124,7 +124,8 @@ private:
         1, [&](std::uint64_t) { return trial_with({}); }, [](const TrialResult&) { return true; },
         &recorder);
     Faults forms;
-    for (const Sighting& frame : std::views::reverse(recorder.of(0).all())) {
+    for (const Sightings seen = recorder.of(0);
+         const Sighting& frame : std::views::reverse(seen.all)) {
       if (frame.level == Sighting::Level::message && frame.time) {
         forms.push_back(for_one_frame(fault, frame.agent, frame.peer, *frame.time,
                                       executor_.scenario().step_length()));

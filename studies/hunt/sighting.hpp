@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
-#include <span>
+#include <optional>
+#include <vector>
 
 #include "model/time.hpp"
 
@@ -31,18 +31,15 @@ struct Sighting {
   Goal goal = Goal::none;
 };
 
-/// One run's, in memory that can be shared or sent.
+/// One run's.
 struct Sightings {
-  std::uint32_t count = 0;
-  std::array<Sighting, 320> room;
+  std::vector<Sighting> all;
 
   /// As `PathJudge::Margin` has them, if the scenario has limits on paths.
   struct Nearest {
     std::optional<double> margin;
     Sighting where;
   } nearest;
-
-  std::span<const Sighting> all() const { return {room.data(), count}; }
 };
 
 } // namespace covey

@@ -26,6 +26,11 @@ void add_to_set(std::uint64_t& set, std::uint64_t key) {
 
 } // namespace
 
+Sightings SightingRecorder::of(std::size_t trial) {
+  const Result& result = results_[trial];
+  return {{result.room.data(), result.room.data() + result.count}, result.nearest};
+}
+
 void SightingRecorder::begin_trial(std::uint64_t index) {
   result_ = &results_[index];
   seen_.clear();
@@ -61,8 +66,12 @@ void SightingRecorder::end_trial(const World& world) {
 void SightingRecorder::note(Level level, std::uint64_t key, Sighting where) {
   where.level = level;
   where.key = mix_word(key, static_cast<std::uint64_t>(level));
-  // The last places are kept for the plainest.
-  const std::size_t room = result_->room.size() - (level > Level::change ? 64 : 0);
+  // The room grows with the run, so that a noisy start leaves some for what comes later. Its last
+  // fifth is kept for the plainest.
+  const std::size_t quarter = result_->room.size() / 4;
+  const std::size_t all = quarter + (3 * quarter - limits::patterns) * std::min(where.step, last_) /
+                                        std::max<Step>(last_, 1);
+  const std::size_t room = level > Level::change ? all - all / 5 : all;
   if (result_->count < room && seen_.insert(where.key).second) {
     result_->room.at(result_->count++) = where;
   }

@@ -17,7 +17,7 @@ public:
   /// It follows each trial up to step `last`.
   SightingRecorder(std::size_t trials, Step last) : results_(trials), last_(last) {}
 
-  Sightings& of(std::size_t trial) { return results_[trial]; }
+  Sightings of(std::size_t trial);
 
   void begin_trial(std::uint64_t index) override;
   void end_trial(const World& world) override;
@@ -26,6 +26,17 @@ public:
   void on_snapshot(const Snapshot& snapshot) override;
 
 private:
+  /// One run's, in memory that can be shared.
+  struct Result {
+    Result() {} // NOLINT(modernize-use-equals-default): that would touch every page.
+
+    std::uint32_t count = 0;
+    Sightings::Nearest nearest;
+    union {
+      std::array<Sighting, 1280> room;
+    };
+  };
+
   struct AgentState {
     Params vars;
     std::vector<double> values;
@@ -55,10 +66,10 @@ private:
   void see_delivered(const Snapshot& snapshot);
   std::uint64_t swarm_state(const Snapshot& snapshot) const;
 
-  Shared<Sightings> results_;
+  Shared<Result> results_;
   Step last_;
   const World* world_ = nullptr;
-  Sightings* result_ = nullptr;
+  Result* result_ = nullptr;
   std::unordered_set<std::uint64_t> seen_;
   std::vector<AgentState> agents_;
   std::vector<std::uint64_t> deeds_; ///< By agent: a hash of what it changed and sent at this step.

@@ -92,9 +92,10 @@ std::string TrialPool::make_share(std::uint64_t count, const TrialExecutor::Make
     pack(bytes, failure);
   }
   for (std::uint64_t own = 0; recorder && own < count; ++own) {
-    pack(bytes, recorder->of(own).count);
-    std::ranges::for_each(recorder->of(own).all(), [&](const Sighting& one) { pack(bytes, one); });
-    pack(bytes, recorder->of(own).nearest);
+    const Sightings seen = recorder->of(own);
+    pack(bytes, seen.all.size());
+    std::ranges::for_each(seen.all, [&](const Sighting& one) { pack(bytes, one); });
+    pack(bytes, seen.nearest);
   }
   return bytes;
 }
@@ -124,10 +125,8 @@ TrialPool::Batch TrialPool::run(std::uint64_t count, const TrialExecutor::MakeTr
   batch.sightings.resize(last_sighting_ ? count : 0);
   for (std::uint64_t index = 0; Sightings & sightings : batch.sightings) {
     std::string_view& rest = rests[index++ % ranks_];
-    sightings.count = unpack<std::uint32_t>(rest);
-    std::generate_n(sightings.room.begin(),
-                    std::min<std::size_t>(sightings.count, sightings.room.size()),
-                    [&] { return unpack<Sighting>(rest); });
+    sightings.all.resize(unpack<std::size_t>(rest));
+    std::ranges::generate(sightings.all, [&] { return unpack<Sighting>(rest); });
     sightings.nearest = unpack<Sightings::Nearest>(rest);
   }
   return batch;

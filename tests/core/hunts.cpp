@@ -16,8 +16,7 @@ TEST_CASE("drawn faults heal in time, and can be written and read as they are sh
     const Scenario scenario = busy();
     HuntPlan plan{.until = until};
     for (const FaultKind* kind : fault_kinds()) {
-      if (!kind->info().cuts_power && kind->stage() != FaultStage::clock &&
-          kind->stage() != FaultStage::position &&
+      if (!kind->needs_virtual_time() && kind->stage() != FaultStage::position &&
           kind->stage() != FaultStage::network) { // `busy` has none of those.
         plan.kinds.push_back({kind});
       }

@@ -107,6 +107,87 @@ class Lines(PropertyCase):
             self.assertIn(error, covey("check", file, status=2).stderr)
 
 
+class Notices(PropertyCase):
+    RULE = {"found": r"found (\S+)", "lost": r"lost (\S+)", "within": "2s"}  # noqa: RUF012
+    CUT = [{"kind": "partition", "groups": [[2]], "from": "1s"}]  # noqa: RUF012
+
+    def pings(self, agent):
+        return {"count": 1, "command": ["ping", "-qi", "0.25", f"agent-{agent}"]}
+
+    def watch(self, *lines, others=None, rule=RULE, **keys):
+        keys = {"duration": "6s", "faults": self.CUT, **keys}
+        others = others or [self.pings(1)]
+        return self.judge(prints(*lines), *others, expect={"notices": rule}, **keys)
+
+    def test_a_peer_that_is_cut_off_must_be_called_lost_in_time(self):
+        # Its last frame comes in the step from 0.7 s.
+        for name in "agent-2", "agent_2", "2":
+            run = self.watch((0.1, f"found {name}"), (2.65, f"lost {name}"))
+            self.assertEqual((run["warnings"], self.fates()["expect.notices"]), ([], ""))
+        for words in SPLITS:
+            run = self.watch((0.1, "found 2"), (2.75, "lost 2"), status=1, words=words)
+            self.assertEqual((run["steps"], run["violation"]["value"]), (28, "agent-2"))
+        self.assertIn("agent 1 had been cut off from agent 2 for 2s", run["reason"])
+        run = self.watch((0.1, "found 2"), (1, "lost 2"), (3, "found 2"), status=1)
+        self.assertEqual(run["steps"], 42)
+        self.watch((0.1, "found 2"), clock=REAL_TIME, duration="60s", status=1)
+
+    def test_any_cause_of_the_silence_counts(self):
+        for fault in (
+            {"kind": "crash", "agents": [2]},
+            {"kind": "loss", "p": 1, "between": [[2], [1]], "one_way": True},
+        ):
+            self.watch((0.1, "found 2"), faults=[fault | {"from": "1s"}], status=1)
+
+    def test_a_peer_is_not_cut_off_while_a_chain_of_links_leads_from_it(self):
+        chain = [self.pings(3), self.pings(1)]
+        apart = [{"kind": "partition", "between": [[1], [2]]}]
+        run = self.watch((0.1, "found 2"), others=chain, faults=apart)
+        self.assertIn("was not tested", run["warnings"][0])
+        self.assertEqual(self.fates()["expect.notices"], "skipped")
+        cut = [*apart, {"kind": "partition", "groups": [[1]], "from": "1s"}]
+        self.watch((0.1, "found 2"), others=chain, faults=cut, status=1)
+
+    def test_a_robot_has_its_time_anew_after_a_pause_and_forgets_in_a_crash(self):
+        outage = {"agents": [1], "from": "2s", "until": "3s"}
+        run = self.watch((0.1, "found 2"), faults=[*self.CUT, outage | {"kind": "pause"}], status=1)
+        self.assertEqual(run["steps"], 50)
+        once = shell('cd "$COVEY_DISK"; [ -e met ] || echo found 2; touch met')
+        faults = [*self.CUT, outage | {"kind": "crash"}]
+        self.judge(once, self.pings(1), duration="6s", faults=faults, expect={"notices": self.RULE})
+
+    def test_lines_without_a_name_are_about_the_peer_and_a_strange_name_gets_a_warning(self):
+        rule = {"found": "connected", "lost": "disconnected", "within": "2s", "peer": 2}
+        self.watch((0.1, "connected"), rule=rule, status=1)
+        self.watch((0.1, "connected"), (2, "disconnected"), rule=rule)
+        for name in "bob", "3":
+            self.assertIn("names no robot", self.watch((0.1, f"found {name}"))["warnings"][0])
+        self.assertIn("check its `found`", self.watch()["warnings"][0])
+
+    def test_a_rule_that_could_never_work_is_refused(self):
+        plain = {"found": "up", "lost": "down", "within": "2s"}
+        for rule, error in (
+            (plain, "does not say whom"),
+            (plain | {"peer": [1, 2]}, "one robot"),
+            (self.RULE | {"peer": 2}, "also named"),
+            (self.RULE | {"lost": self.RULE["found"]}, "could never fail"),
+            (self.RULE | {"within": "3s"}, "could never fail"),
+        ):
+            file = self.scenario(IDLE, IDLE, duration="3s", expect={"notices": rule})
+            self.assertIn(error, covey("check", file, status=2).stderr)
+
+    def test_a_hunt_cuts_peers_off_for_long_enough_or_says_that_it_has_not(self):
+        def hunt(*lines, status=1, **keys):
+            groups, expect = (prints(*lines), self.pings(1)), {"notices": self.RULE}
+            file = self.scenario(*groups, duration="3.5s", expect=expect, **keys)
+            return self.hunt(file, "--runs", 40, status=status)
+
+        failure = hunt((0.1, "found 2"))["failure"]
+        self.assertEqual((failure["kind"], len(failure["faults"])), ("notices", 1))
+        self.assertEqual(hunt((0.1, "found 2"), (0, "lost 2"), status=0)["unmet"], [])
+        self.assertEqual(len(hunt((0.1, "found 2"), hunt={"until": "1s"})["unmet"]), 1)
+
+
 class Hunts(PropertyCase):
     WATCH = """
         silent=0

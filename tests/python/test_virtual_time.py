@@ -40,6 +40,34 @@ class Clocks(VirtualCase):
         file = self.scenario(sleeper, faults=[skew], clock={"realtime": "100ms"})
         self.assertIn("in virtual time", covey("run", file, status=2).stderr)
 
+    def test_a_stall_holds_threads_back_only_in_its_window_and_for_no_longer_than_its_time(self):
+        ticker = python(
+            """
+            import time
+            for _ in range(60):
+                start = time.monotonic()
+                time.sleep(0.05)
+                print(start - 1000, time.monotonic() - start - 0.05)
+            """,
+            count=2,
+        )
+        stall = {"kind": "stall", "time": "5ms", "share": 0.5, "agents": [2]}
+        faults = [stall | {"from": "1s", "until": "2s"}]
+
+        def late(agent):
+            rows = [list(map(float, line.split())) for line in self.log(agent).splitlines()]
+            return {start: extra for start, extra in rows if extra > 1e-4}
+
+        self.assertRepeats(self.scenario(ticker, faults=faults))
+        first = late(2)
+        self.assertEqual(late(1), {})
+        self.assertGreater(len(first), 3)
+        self.assertTrue(all(0.9 < start < 2 and first[start] < 0.011 for start in first), first)
+        self.run_robots(ticker, faults=[faults[0] | {"draw": 1}])
+        self.assertNotEqual(late(2), first)
+        file = self.scenario(ticker, faults=faults, clock={"realtime": "100ms"})
+        self.assertIn("in virtual time", covey("run", file, status=2).stderr)
+
     def test_the_seed_orders_the_threads(self):
         race = """
             import os, threading

@@ -27,8 +27,7 @@ public:
 /// A kind without a sample of its own gets the examples of its required keys.
 std::vector<std::string> with_later_kinds(std::vector<std::string> samples) {
   for (const FaultKind* kind : fault_kinds()) {
-    if (kind->info().cuts_power || kind->stage() == FaultStage::clock ||
-        kind->stage() == FaultStage::position ||
+    if (kind->needs_virtual_time() || kind->stage() == FaultStage::position ||
         kind->stage() == FaultStage::network) { // `busy` has none of those.
       continue;
     }

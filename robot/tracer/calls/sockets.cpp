@@ -9,6 +9,7 @@
 #include <sys/socket.h>
 
 #include "robot/tracer/call_table.hpp"
+#include "robot/tracer/calls/linger.hpp"
 #include "robot/tracer/network/interfaces.hpp"
 #include "robot/tracer/network/tcp_sockets.hpp"
 
@@ -151,12 +152,8 @@ Decision on_setsockopt(Guest& guest, Thread& thread, Call& call) {
     guest.interfaces->arrival_times().start(guest.clock.date());
   }
   if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_LINGER) {
-
-    if (const auto setting = thread.read<linger>(call[3]);
-        setting && setting->l_onoff != 0 && setting->l_linger != 0) {
-      guest.add_caveat("set a time in SO_LINGER, for which `close` does not wait in virtual time");
-      return Decision::answer(0);
-    }
+    const SharedFile socket = guest.file_at(thread, 0);
+    return socket && socket->is_tcp() ? set_linger(guest, thread, call, *socket) : Decision::run();
   }
   const SharedFile socket = call.integer(1) == IPPROTO_TCP || call.integer(1) == SOL_PACKET
                                 ? guest.file_at(thread, 0)
@@ -213,6 +210,10 @@ Decision on_getsockopt(Guest& guest, Thread& thread, Call& call) {
         thread.write(call[3], ucred{peer->id, peer->identity.user(), peer->identity.group()});
       }
     }));
+  }
+  if (call.integer(1) == SOL_SOCKET && call.integer(2) == SO_LINGER) {
+    const SharedFile socket = guest.file_at(thread, 0);
+    return socket && socket->is_tcp() ? get_linger(thread, call) : Decision::run();
   }
   const bool asks_error = call.integer(1) == SOL_SOCKET && call.integer(2) == SO_ERROR;
   const SharedFile socket = asks_error ? guest.file_at(thread, 0) : nullptr;

@@ -4,6 +4,7 @@
 
 #include <netinet/in.h>
 
+#include "robot/tracer/network/tcp_connections.hpp"
 #include "robot/tracer/open_file.hpp"
 
 namespace covey {
@@ -37,6 +38,9 @@ public:
   bool allows_reuse(std::uint32_t port) const {
     return allows_reuse_.contains(port) && allows_reuse_.at(port);
   }
+
+  bool may_linger = false;                      ///< Some socket has had a time in SO_LINGER.
+  std::map<pid_t, TcpConnections::Key> closing; ///< By the thread whose `close` waits for it.
 
 private:
   std::map<std::uint32_t, bool> allows_reuse_;

@@ -81,6 +81,9 @@ public:
   void on_timer(Ends& ends, Time now);
 
   bool is_over() const { return is_over_; }
+  bool has_yet_to_deliver() const {
+    return !is_opening() && (!has_sent_fin_ || !unacknowledged_.empty());
+  }
   bool is_in_time_wait() const { return has_closed() && has_closed_first_; }
 
   /// The only way to end the kernel's socket.

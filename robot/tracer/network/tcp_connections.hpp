@@ -33,6 +33,12 @@ public:
   /// Whether a connection from that port lingers, at that address or, if it is empty, at any.
   bool is_in_time_wait(const std::string& address, std::uint32_t port) const;
 
+  /// For a socket that is closed: whether its peer still lacks some data, or the FIN.
+  bool has_yet_to_deliver(const Key& key) const {
+    const auto connection = connections_.find(key);
+    return connection != connections_.end() && connection->second.has_yet_to_deliver();
+  }
+
   Time next() const { return next_; }
   void fire_timers(Ends& ends, Time now);
 
