@@ -102,6 +102,47 @@ std::optional<Fault> FaultAimer::cut_sender_off(const Sighting& message) {
   });
 }
 
+std::optional<Fault> FaultAimer::lose_some_from(const Sighting& frame) {
+  const auto hunted = std::ranges::find_if(plan_.kinds, [](const HuntedKind& kind) {
+    return kind.kind->name() == "loss" && !kind.target && !kind.p;
+  });
+  if (hunted == plan_.kinds.end()) {
+    return std::nullopt;
+  }
+  Fault fault = generator_.draw(*hunted);
+  free_for_aim(fault, *hunted);
+  fault.p = random_.between(3, 7) / 10.0;
+  fault.target = {.between = {only(frame.agent), only(frame.peer)}, .one_way = random_.chance(0.5)};
+  return frame.peer != frame.agent && set_link_window(fault, frame, true, false) &&
+                 is_allowed(fault, *hunted)
+             ? std::optional{fault}
+             : std::nullopt;
+}
+
+std::optional<Fault> FaultAimer::cut_off(AgentId agent, Cut cut, Step from, Step length) {
+  const auto set_times = [&](Fault& fault) {
+    fault.from = {from};
+    fault.until = {from + length};
+    return length > 0 && from + length <= plan_.until;
+  };
+  if (cut == Cut::incoming) {
+    return drop_all({.between = {{{1, scenario_.agent_count()}}, only(agent)}, .one_way = true},
+                    set_times);
+  }
+  if (cut != Cut::pause) {
+    return drop_all({.agents = only(agent), .one_way = cut == Cut::outgoing}, set_times);
+  }
+  const auto hunted = std::ranges::find_if(plan_.kinds, [](const HuntedKind& kind) {
+    return kind.kind->name() == "pause" && !kind.target;
+  });
+  if (hunted == plan_.kinds.end()) {
+    return std::nullopt;
+  }
+  Fault fault = generator_.draw(*hunted);
+  fault.target = {.agents = only(agent)};
+  return set_times(fault) && is_allowed(fault, *hunted) ? std::optional{fault} : std::nullopt;
+}
+
 std::optional<Fault> FaultAimer::cut_power_at(const Sighting& call, OutageFault::Unsynced fate) {
   const auto hunted = std::ranges::find_if(plan_.kinds, [&](const HuntedKind& kind) {
     return kind.may_wait_for_disk() && (!kind.target || kind.target->agents.empty() ||

@@ -23,6 +23,13 @@ public:
   /// Drops all from and to its sender, from the next step on. None if no kind of the plan can.
   std::optional<Fault> cut_sender_off(const Sighting& message);
 
+  /// Loses some of what is sent from that frame on. None if no kind of the plan can.
+  std::optional<Fault> lose_some_from(const Sighting& frame);
+
+  enum class Cut : std::uint8_t { both_ways, outgoing, incoming, pause };
+  /// Cuts an agent off for that many steps. None if no kind of the plan can.
+  std::optional<Fault> cut_off(AgentId agent, Cut cut, Step from, Step length);
+
   /// Cuts the power just before that call on the disk. None if no kind of the plan can.
   std::optional<Fault> cut_power_at(const Sighting& call, OutageFault::Unsynced fate);
 

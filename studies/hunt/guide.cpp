@@ -39,8 +39,11 @@ std::vector<Trial> Guide::choose(std::uint64_t first, std::size_t count) {
       continue;
     }
     std::optional<Trial> trial = index % 3 == 2 ? seek_goal(random) : std::nullopt;
+    trial = trial || index % 3 != 1 ? trial : try_next_outage(random);
     trial = trial ? trial : lose_next_kind(random);
     trial = trial ? trial : cut_next_call(random);
+    trial = trial ? trial : try_next_outage(random);
+    trial = trial || index % 2 != 0 ? trial : disturb_next_recovery(random);
     if (trial) {
       trials.push_back(std::move(*trial));
       continue;
@@ -80,55 +83,6 @@ void Guide::spare_cold_starts(Trial& trial, std::uint64_t index) const {
   }
 }
 
-// Each kind of message in a sound run is lost once, alone, since another fault might move it. Then
-// each is lost again, and its sender gets no chance to repeat it.
-std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
-  FaultAimer aimer{scenario_, plan_, random};
-  for (const bool cuts_off : {false, true}) {
-    for (std::size_t& next = cuts_off ? next_to_cut_off_ : next_to_lose_; next < places_.size();) {
-      Place& place = places_[next++];
-      const std::uint32_t pass = cuts_off ? 2 : 1;
-      if (place.where.level != Sighting::Level::message || place.faults_before > 0 ||
-          place.passes >= pass) {
-        continue;
-      }
-      place.passes = pass;
-      const std::optional<Fault> loss = aimer.lose_only(place.where);
-      const std::optional<Fault> cut = cuts_off ? aimer.cut_sender_off(place.where) : std::nullopt;
-      if (loss && cuts_off == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
-        Trial trial{place.run->seed, scenario_.faults};
-        trial.faults.push_back(*loss);
-        if (cut) {
-          trial.faults.push_back(*cut);
-        }
-        return trial;
-      }
-    }
-  }
-  return std::nullopt;
-}
-
-// The power is cut between each two kinds of call on the disk, once for each plain fate of what was
-// not synced.
-std::optional<Trial> Guide::cut_next_call(RandomStream& random) {
-  using enum OutageFault::Unsynced;
-  constexpr std::array fates{lost, kept, data_lost};
-  for (; next_call_ < places_.size() && scenario_.faults.size() < limits::faults; ++next_call_) {
-    Place& place = places_[next_call_];
-    while (place.where.disk_call != 0 && place.where.level == Sighting::Level::change &&
-           place.faults_before == 0 && place.passes < fates.size()) {
-      ++place.passes;
-      if (const std::optional<Fault> cut = FaultAimer{scenario_, plan_, random}.cut_power_at(
-              place.where, fates.at(place.passes - 1))) {
-        Trial trial{place.run->seed, scenario_.faults};
-        trial.faults.push_back(*cut);
-        return trial;
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 Trial Guide::vary(const Place& place, RandomStream& random) const {
   Trial trial{place.run->seed, scenario_.faults};
   if (random.chance(0.04)) { // Other movement, timers and orders of threads.
@@ -138,7 +92,7 @@ Trial Guide::vary(const Place& place, RandomStream& random) const {
   // Its later faults did nothing to bring the place about.
   std::ranges::copy_if(
       place.run->faults, std::back_inserter(trial.faults), [&](const Fault& fault) {
-        return fault.from.step <= place.where.step + 1 ? !random.chance(0.05) : random.chance(0.1);
+        return may_lead_to(fault, place.where) ? !random.chance(0.05) : random.chance(0.1);
       });
   FaultAimer aimer{scenario_, plan_, random};
   const std::uint32_t count = random.scale(7);
@@ -261,7 +215,7 @@ void Guide::learn(std::uint64_t index, const Trial& trial, const Sightings& seen
     }
     ++place.times_seen;
     const auto before = static_cast<std::uint32_t>(std::ranges::count_if(
-        added, [&](const Fault& fault) { return fault.from.step <= sighting.step + 1; }));
+        added, [&](const Fault& fault) { return may_lead_to(fault, sighting); }));
     const bool is_stale_witness = sighting.goal == Sighting::Goal::met && place.passes > 1;
     if (sighting.goal == Sighting::Goal::met) {
       place.passes = 1;

@@ -55,13 +55,19 @@ private:
     std::uint32_t faults_before = 0; ///< Those of the run that may have led there.
     std::uint32_t times_seen = 0;
     std::uint32_t times_chosen = 0;
-    std::uint32_t passes = 0; ///< How often `lose_next_kind` or `cut_next_call` has taken it.
+    std::uint32_t passes = 0; ///< How often one of the passes has taken it.
   };
+
+  static bool may_lead_to(const Fault& fault, const Sighting& sighting) {
+    return fault.from.step <= sighting.step + 1;
+  }
 
   void spare_cold_starts(Trial& trial, std::uint64_t index) const;
   double weight_of(const Place& place) const;
   std::optional<Trial> lose_next_kind(RandomStream& random);
   std::optional<Trial> cut_next_call(RandomStream& random);
+  std::optional<Trial> try_next_outage(RandomStream& random);
+  std::optional<Trial> disturb_next_recovery(RandomStream& random);
   Trial vary(const Place& place, RandomStream& random) const;
 
   Trial press_on(RandomStream& random) const;
@@ -77,6 +83,8 @@ private:
   std::size_t next_to_lose_ = 0; ///< Of the places.
   std::size_t next_to_cut_off_ = 0;
   std::size_t next_call_ = 0;
+  std::size_t next_recovery_ = 0;
+  std::uint32_t next_outage_ = 0;
   std::uint64_t start_up_calls_ = 0;
   Reach reach_;
   /// The low halves of the keys of all that it has reached, by level, if it has been recalled.

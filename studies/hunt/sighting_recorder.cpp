@@ -36,6 +36,7 @@ void SightingRecorder::begin_trial(std::uint64_t index) {
   seen_.clear();
   agents_.clear();
   in_flight_.clear();
+  frames_ = {};
   last_numbers_.clear();
 }
 
@@ -95,6 +96,7 @@ void SightingRecorder::on_snapshot(const Snapshot& snapshot) {
                {.time = event.time, .step = snapshot.step + 1, .agent = event.agent});
   }
   see_disk_calls(snapshot);
+  frames_.see_status(snapshot);
   see_sent(snapshot);
   // A controller's answer shows at the step after it has received. A robot's shows at once.
   const bool is_at_once = !snapshot.log.frames.empty();
@@ -217,7 +219,7 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
     const MessageLog::Frame* frame = frames.find(id);
     if (last != payload.get()) {
       last = payload.get();
-      shape = frame != nullptr ? shape_of_frame(payload->data) : shape_of(*payload);
+      shape = frame != nullptr ? frames_.shape_of(payload->data) : shape_of(*payload);
     }
     const Sighting where{.time = frame != nullptr ? std::optional{frame->time} : std::nullopt,
                          .step = id.sent,
@@ -226,10 +228,16 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
     in_flight_[id] = {shape, where};
     add_to_set(deeds_[id.from - 1], shape.kind);
     note(Level::message, shape.kind, where);
+    if (const auto kind = frame != nullptr ? frames_.after_outage(shape.kind) : std::nullopt) {
+      note(Level::message, *kind, where);
+    }
   }
   for (const Drop& drop : snapshot.drops) {
     if (const auto message = in_flight_.extract(drop.id()); !message.empty()) {
       agents_[message.key().from - 1].lost.emplace(message.mapped().shape.kind, message.key().to);
+      if (message.mapped().where.time) {
+        frames_.see_drop(message.key());
+      }
     }
   }
 }
@@ -241,6 +249,9 @@ void SightingRecorder::see_delivered(const Snapshot& snapshot) {
       continue;
     }
     const auto& [shape, where] = message.mapped();
+    if (where.time) {
+      frames_.see_delivery(id, shape.kind);
+    }
     // A stale or a repeated message is another event than a fresh one.
     const auto [last, is_first] =
         last_numbers_.try_emplace(mix_word(mix_word(shape.kind, id.from), id.to), shape.numbers);

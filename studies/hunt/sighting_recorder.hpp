@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "studies/hunt/message_shape.hpp"
+#include "studies/hunt/frame_kinds.hpp"
 #include "studies/hunt/sighting.hpp"
 #include "studies/hunt/trial_executor.hpp"
 
@@ -73,6 +73,7 @@ private:
   std::unordered_set<std::uint64_t> seen_;
   std::vector<AgentState> agents_;
   std::vector<std::uint64_t> deeds_; ///< By agent: a hash of what it changed and sent at this step.
+  FrameKinds frames_;
   std::map<MessageId, InFlight> in_flight_;
   std::unordered_map<std::uint64_t, double> last_numbers_; ///< By link and kind.
 };
