@@ -82,8 +82,8 @@ const std::vector<Comparison> comparisons{
 };
 
 /// Each is a Python file in this folder.
-constexpr std::array<std::string_view, 8> scripts{"growth", "hunts", "python",  "retests",
-                                                  "robots", "speed", "virtual", "wifi"};
+constexpr std::array<std::string_view, 9> scripts{
+    "growth", "hunts", "python", "real_bugs", "retests", "robots", "speed", "virtual", "wifi"};
 
 const char* verdict(bool met) { return met ? "met" : "MISSED"; }
 

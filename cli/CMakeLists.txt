@@ -1,7 +1,18 @@
 covey_library(cli EXCLUDE "^(main|library).cpp"
   USES covey_studies Boost::program_options pugixml::pugixml)
 covey_compile_quickly(covey_cli)
-covey_embed(covey_cli starter_files.hpp
+# Each of `covey init --template` is an example, whose scenario comes last.
+set(ros2_files base_station.py bridge.py network.py rover.py)
+set(mqtt_files dispatcher.py mosquitto.conf agv.py)
+set(zenoh_files peer.py)
+set(mavlink_files autopilot.py ground_station.py)
+foreach(name ros2 mqtt zenoh mavlink)
+  list(APPEND templates ${name}_template)
+  foreach(file ${${name}_files} Dockerfile compose.yaml scenario.yaml)
+    list(APPEND templates ${file}=examples/${name}/${file})
+  endforeach()
+endforeach()
+covey_embed(covey_cli starter_files.hpp ${templates}
   python_starter
     agent.py=examples/python/agent.py
     covey.py=sdk/python/covey/__init__.py

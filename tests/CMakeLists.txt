@@ -54,7 +54,7 @@ set_tests_properties("python: the packages install" PROPERTIES FIXTURES_SETUP ve
 set(names aimed_hunts analysis by_hand containers conversation examples growth hunts images keys mcap robot_images
   messages params programs radio real_time reports robot_confinement robot_examples robot_links robot_page
   robots schema sdks shortcuts snapshots strace sweeps pinned_robots
-  campaigns campaign_hosts fault_events power_cuts properties stories
+  campaigns campaign_hosts fault_events power_cuts properties stories templates
   names networks vehicles rootfs compose_files known_programs like_linux unlike_linux virtual_calls virtual_languages virtual_time watch wrong_programs)
 if(COVEY_PHYSICS)
   list(APPEND names physics)

@@ -83,11 +83,12 @@ enum TsharkField : std::uint8_t {
   mqtt_type,
   mqtt_topic,
   mqtt_body,
-  rtps_body
+  rtps_body,
+  rtps_topic
 };
 constexpr std::array tshark_fields{"frame.number",  "_ws.col.Protocol", "_ws.col.Info",
                                    "_ws.malformed", "mqtt.msgtype",     "mqtt.topic",
-                                   "mqtt.msg",      "rtps.issueData"};
+                                   "mqtt.msg",      "rtps.issueData",   "rtps.param.topicName"};
 constexpr char between_values = '\x1f';
 
 /// With the standard's names for the types, which users know from their libraries' logs.
@@ -105,17 +106,30 @@ std::string mqtt_name(std::string_view types, std::string_view topics) {
                      fmt::join(split(topics, between_values), ", "));
 }
 
+/// Fast DDS ends each message with a part of its own. Discovery gets the topic that it is about.
+std::string rtps_name(std::string_view summary, std::string_view topics) {
+  static const Pattern vendors_part{R"(, Unknown\[[89a-f][0-9a-f]\])"};
+  std::string name = vendors_part.erased_from(std::string{summary});
+  if (!topics.empty() && name.find(" -> ") == std::string::npos &&
+      (name.find("DATA(r)") != std::string::npos || name.find("DATA(w)") != std::string::npos)) {
+    name += fmt::format(" for {}", fmt::join(split(topics, between_values), ", "));
+  }
+  return name;
+}
+
 void add_tshark_row(std::vector<std::string_view> row, std::string_view frame, FrameWords& words) {
   row.resize(tshark_fields.size());
   const std::string_view content = FrameHeaders{frame}.content();
-  std::string summary =
-      row[protocol] == "MQTT" ? mqtt_name(row[mqtt_type], row[mqtt_topic]) : std::string{row[info]};
+  std::string summary = row[protocol] == "MQTT"   ? mqtt_name(row[mqtt_type], row[mqtt_topic])
+                        : row[protocol] == "RTPS" ? rtps_name(row[info], row[rtps_topic])
+                                                  : std::string{row[info]};
   // It goes by the port, which a program's own protocol may have too.
   const bool is_guess =
       !row[malformed].empty() || summary.find("Unknown") != std::string::npos ||
       (std::ranges::all_of(content, is_text_byte) && !row[protocol].starts_with("HTTP") &&
        summary.find(content.substr(0, content.find_first_of(" \r\n"))) == std::string::npos);
-  if (content.empty() || row[protocol] == "TCP" || row[protocol] == "UDP" || is_guess) {
+  if (content.empty() || row[protocol] == "TCP" || row[protocol] == "UDP" ||
+      row[protocol].starts_with("IPv") || is_guess) {
     return;
   }
   for (const char* filler :

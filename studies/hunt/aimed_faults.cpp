@@ -28,6 +28,13 @@ void free_for_aim(Fault& fault, const HuntedKind& hunted) {
   }
 }
 
+/// A burst that is lost whole is only late. The loss of one frame of it changes the order.
+void pick_from_burst(Fault& fault, const Sighting& frame) {
+  if (frame.nth != 0 && fault.match.empty()) {
+    fault.nth = {frame.nth, frame.nth};
+  }
+}
+
 AgentSet only(AgentId id) { return {{id, id}}; }
 
 } // namespace
@@ -90,6 +97,7 @@ std::optional<Fault> FaultAimer::draw(const Sighting& at) {
 std::optional<Fault> FaultAimer::lose_only(const Sighting& message) {
   const FaultTarget link{.between = {only(message.agent), only(message.peer)}, .one_way = true};
   return drop_all(link, [&](Fault& fault) {
+    pick_from_burst(fault, message);
     return message.peer != message.agent && set_link_window(fault, message, false, false);
   });
 }
@@ -232,6 +240,9 @@ bool FaultAimer::aim_at_links(const Sighting& at, Fault& fault) {
   const bool is_after = is_long && random_.chance(0.25);
   if (fault.kind->stage() == FaultStage::forge) {
     fault.target = {.agents = only(at.agent)};
+  }
+  if (at.nth != 0 && !is_long && !fault.target.between.empty() && random_.chance(0.5)) {
+    pick_from_burst(fault, at);
   }
   return set_link_window(fault, at, is_long, is_after);
 }

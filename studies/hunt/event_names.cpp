@@ -9,7 +9,8 @@ namespace covey {
 namespace {
 
 bool needs_name(const Fault& fault, const Victims& victims) {
-  return !fault.pinned && !fault.when && !fault.nth && victims.hits > 0;
+  const bool counts_from_a_time = fault.nth && fault.match.empty() && fault.until.step != never;
+  return !fault.pinned && !fault.when && (!fault.nth || counts_from_a_time) && victims.hits > 0;
 }
 
 /// By `match` and `nth`, if its frames are a row of like ones on one link.

@@ -32,11 +32,12 @@ std::uint64_t names_in(std::string_view data) {
 
 } // namespace
 
-Shape FrameKinds::shape_of(std::string_view frame) {
-  constexpr std::size_t most_kinds_of_a_shape = 16; // Beyond that they are data, and no names.
+Shape FrameKinds::shape_of(std::string_view frame, std::uint64_t senders_group) {
+  constexpr std::size_t most_kinds_of_a_shape = 96; // Beyond that they are data, and no names.
   Shape shape = shape_of_frame(frame);
   const std::string_view data = FrameHeaders{frame}.content();
-  if (const std::uint64_t names = begins_as_text(data) ? 0 : names_in(data); names != 0) {
+  if (std::uint64_t names = begins_as_text(data) ? 0 : names_in(data); names != 0) {
+    names = mix_word(names, senders_group);
     std::set<std::uint64_t>& known = names_[shape.kind];
     if (known.size() < most_kinds_of_a_shape) {
       known.insert(names);

@@ -13,7 +13,8 @@ namespace covey {
 /// they carry, and by the outage that they follow.
 class FrameKinds {
 public:
-  Shape shape_of(std::string_view frame);
+  /// Two groups may say different things of one name, so their frames are told apart.
+  Shape shape_of(std::string_view frame, std::uint64_t senders_group);
 
   /// A handshake after an outage looks like the first, but finds the programs in another state.
   /// This is its own kind for it, unless there has been no outage or that kind is routine.

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -81,7 +82,9 @@ private:
   std::vector<Place> places_;
   std::unordered_map<std::uint64_t, std::size_t> by_key_;
   std::size_t next_to_lose_ = 0; ///< Of the places.
-  std::size_t next_to_cut_off_ = 0;
+  /// The pass, the turn within its step, and the place.
+  std::set<std::tuple<std::uint32_t, std::uint32_t, std::size_t>> to_lose_;
+  std::map<Step, std::uint32_t> frames_to_lose_; ///< How many each step has given.
   std::size_t next_call_ = 0;
   std::size_t next_recovery_ = 0;
   std::uint32_t next_outage_ = 0;

@@ -50,7 +50,8 @@ Sighting sighting_from(const Json& row) {
           .peer = row.at(5),
           .level = row.at(1),
           .disk_call = row.at(6),
-          .goal = row.at(11)};
+          .goal = row.at(11),
+          .nth = row.size() > 12 ? row.at(12).get<std::uint8_t>() : std::uint8_t{0}};
 }
 
 bool fits(const Sighting& where, const Scenario& scenario) {
@@ -127,7 +128,7 @@ Json Guide::memory() const {
     if (number < runs.size()) {
       Json row = sighting_json(place->where);
       row.insert(row.end(), {place->faults_before, place->times_seen, place->times_chosen,
-                             place->passes, place->where.goal});
+                             place->passes, place->where.goal, place->where.nth});
       runs[number]["places"].push_back(std::move(row));
     }
   }

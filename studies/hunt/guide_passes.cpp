@@ -6,28 +6,39 @@ namespace covey {
 // The trials that a `Guide` makes in turn, before it draws them.
 
 // Each kind of message in a sound run is lost once, alone, since another fault might move it. Then
-// each is lost again, and its sender gets no chance to repeat it.
+// each is lost again, and its sender gets no chance to repeat it. A start-up may have hundreds of
+// kinds of frames, so the steps take turns, and each gives only some.
 std::optional<Trial> Guide::lose_next_kind(RandomStream& random) {
+  constexpr std::uint32_t most_of_a_step = 24;
+  for (; next_to_lose_ < places_.size(); ++next_to_lose_) {
+    const Place& place = places_[next_to_lose_];
+    if (place.where.level != Sighting::Level::message || place.faults_before > 0) {
+      continue;
+    }
+    const std::uint32_t turn = place.where.time ? frames_to_lose_[place.where.step]++ : 0;
+    for (std::uint32_t pass = place.passes + 1; pass <= 2; ++pass) {
+      if (turn < most_of_a_step) {
+        to_lose_.emplace(pass, turn, next_to_lose_);
+      } else {
+        places_[next_to_lose_].passes = pass;
+      }
+    }
+  }
   FaultAimer aimer{scenario_, plan_, random};
-  for (const bool cuts_off : {false, true}) {
-    for (std::size_t& next = cuts_off ? next_to_cut_off_ : next_to_lose_; next < places_.size();) {
-      Place& place = places_[next++];
-      const std::uint32_t pass = cuts_off ? 2 : 1;
-      if (place.where.level != Sighting::Level::message || place.faults_before > 0 ||
-          place.passes >= pass) {
-        continue;
+  while (!to_lose_.empty()) {
+    const auto [pass, turn, index] = *to_lose_.begin();
+    to_lose_.erase(to_lose_.begin());
+    Place& place = places_[index];
+    place.passes = pass;
+    const std::optional<Fault> loss = aimer.lose_only(place.where);
+    const std::optional<Fault> cut = pass == 2 ? aimer.cut_sender_off(place.where) : std::nullopt;
+    if (loss && (pass == 2) == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
+      Trial trial{place.run->seed, scenario_.faults};
+      trial.faults.push_back(*loss);
+      if (cut) {
+        trial.faults.push_back(*cut);
       }
-      place.passes = pass;
-      const std::optional<Fault> loss = aimer.lose_only(place.where);
-      const std::optional<Fault> cut = cuts_off ? aimer.cut_sender_off(place.where) : std::nullopt;
-      if (loss && cuts_off == cut.has_value() && scenario_.faults.size() + 2 <= limits::faults) {
-        Trial trial{place.run->seed, scenario_.faults};
-        trial.faults.push_back(*loss);
-        if (cut) {
-          trial.faults.push_back(*cut);
-        }
-        return trial;
-      }
+      return trial;
     }
   }
   return std::nullopt;

@@ -287,6 +287,14 @@ Faults frame_candidates(const Fault& fault, const Victims& victims, Time step_le
            (length(form) == length(fault) && form.target == fault.target) ||
            !form.kind->problem(form).empty();
   });
+  // No window parts the frames of one burst.
+  for (std::uint32_t nth = 1;
+       times.size() == 1 && victims.count > 1 && !fault.nth && nth <= victims.known().size();
+       ++nth) {
+    const Victims::One& one = victims.known()[nth - 1];
+    forms.push_back(for_one_frame(fault, one.from, one.to, *times.begin(), step_length));
+    forms.back().nth = {nth, nth};
+  }
   return forms;
 }
 

@@ -29,6 +29,8 @@ struct Sighting {
   Level level{};
   std::uint32_t disk_call = 0; ///< Its number among its robot's, if it is one.
   Goal goal = Goal::none;
+  /// Its place among the frames on its link in that microsecond, from 1; 0 if it was alone.
+  std::uint8_t nth = 0;
 };
 
 /// One run's.

@@ -215,16 +215,36 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
   const FramesSent frames{snapshot.log};
   const Payload* last = nullptr;
   Shape shape;
-  for (const auto& [id, payload, rssi] : snapshot.log.sent) {
+  const std::span<const MessageLog::Sent> sent = snapshot.log.sent;
+  const auto is_with_next = [&](std::size_t i) {
+    const MessageLog::Frame* one = frames.find(sent[i].id);
+    const MessageLog::Frame* next = one != nullptr && i + 1 < sent.size() &&
+                                            sent[i].id.from == sent[i + 1].id.from &&
+                                            sent[i].id.to == sent[i + 1].id.to
+                                        ? frames.find(sent[i + 1].id)
+                                        : nullptr;
+    using std::chrono::microseconds;
+    return next != nullptr && floor<microseconds>(one->time) == floor<microseconds>(next->time);
+  };
+  std::uint32_t before = 0; // In its burst.
+  for (std::size_t i = 0; i < sent.size(); ++i) {
+    const auto& [id, payload, rssi] = sent[i];
     const MessageLog::Frame* frame = frames.find(id);
+    const bool has_next = is_with_next(i);
+    const std::uint32_t nth = before > 0 || has_next ? before + 1 : 0;
+    before = has_next ? nth : 0;
     if (last != payload.get()) {
       last = payload.get();
-      shape = frame != nullptr ? frames_.shape_of(payload->data) : shape_of(*payload);
+      shape = frame != nullptr
+                  ? frames_.shape_of(payload->data,
+                                     mix_text(0, world_->scenario().group_of(id.from).name))
+                  : shape_of(*payload);
     }
     const Sighting where{.time = frame != nullptr ? std::optional{frame->time} : std::nullopt,
                          .step = id.sent,
                          .agent = id.from,
-                         .peer = id.to};
+                         .peer = id.to,
+                         .nth = static_cast<std::uint8_t>(nth <= 255 ? nth : 0)};
     in_flight_[id] = {shape, where};
     add_to_set(deeds_[id.from - 1], shape.kind);
     note(Level::message, shape.kind, where);

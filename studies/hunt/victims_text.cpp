@@ -58,9 +58,10 @@ std::string victims_text(const Victims& victims, const Fault& fault, const Agent
   const bool are_alike =
       std::ranges::all_of(all, [&](const One& one) { return one.noun.str() == all[0].noun.str(); });
   const std::string noun = are_alike ? all[0].noun.str() : "";
+  const std::string senders = ends_text(all, &One::from, &One::from_port, names);
+  const std::string receivers = ends_text(all, &One::to, &One::to_port, names);
   const std::string ends =
-      fmt::format("from {} to {}", ends_text(all, &One::from, &One::from_port, names),
-                  ends_text(all, &One::to, &One::to_port, names));
+      senders == receivers ? "among " + senders : fmt::format("from {} to {}", senders, receivers);
   if (!all.front().time || !all.back().time) {
     const std::string when =
         all.front().step == all.back().step

@@ -224,5 +224,96 @@ class Page(HuntCase, PageCase):
             self.assertEqual(re.findall(r"s: doses given: (\d)", drawn)[-1], last)
 
 
+class Unaided(HuntCase):
+    """Bugs of the kinds that middleware has."""
+
+    def test_a_race_between_two_timers_is_found_and_shrunk_to_one_stall(self):
+        node = python("""
+            import threading, time
+            total = 0
+            def add(start):
+                global total
+                time.sleep(start)
+                for _ in range(3):
+                    before = total
+                    time.sleep(0.0001)
+                    total = before + 1
+                    time.sleep(1)
+            threads = [threading.Thread(target=add, args=(t,)) for t in (1, 1.004)]
+            [thread.start() for thread in threads]
+            [thread.join() for thread in threads]
+            print("total", total)
+        """)
+        keys = {"duration": "10s", "expect": {"never_prints": "total [^6]"}}
+        blind_to_it = self.scenario(node, IDLE, **keys, hunt={"kinds": ["loss", "crash"]})
+        self.hunt(blind_to_it, "--runs", 40, status=0)
+        file = self.scenario(node, IDLE, **keys, hunt={"kinds": ["loss", "crash", "stall"]})
+        failure = self.hunt(file, "--runs", 1000)["failure"]
+        [stall] = failure["faults"]
+        self.assertEqual((stall["kind"], stall["agents"]), ("stall", [1]))
+        self.assertIn("threads of agent 1 were stalled for up to", failure["sentence"])
+        self.assertEqual(result("run", self.out, status=1)["digest"], failure["digest"])
+
+    def test_one_frame_of_a_burst_is_lost_alone(self):
+        sender = python("""
+            import socket, time
+            link = socket.socket(type=socket.SOCK_DGRAM)
+            time.sleep(1)
+            for name in b"the_first_part", b"the_other_part":
+                link.sendto(bytes(9) + name, ("198.18.0.2", 7000))
+        """)
+        receiver = python("""
+            import socket
+            link = socket.socket(type=socket.SOCK_DGRAM)
+            link.bind(("", 7000))
+            print(link.recv(99)[9:].decode())
+        """)
+        expect = {"never_prints": "other"}
+        file = self.scenario(
+            sender, receiver, duration="4s", expect=expect, hunt={"kinds": ["loss"]}
+        )
+        for words in ["--runs", 12], ["--blind"]:
+            sentence = self.hunt(file, *words)["failure"]["sentence"]
+            self.assertRegex(sentence, "after the UDP datagram .* was lost$")
+
+    def test_a_frame_that_is_lost_in_the_recovery_from_a_long_outage_is_found(self):
+        opening = """
+            import socket, time
+            link = socket.socket(type=socket.SOCK_DGRAM)
+            link.bind(("", 7000))
+        """
+        # Its first greeting is repeated until it is answered. That after a timeout is not.
+        client = python(f"""{opening}
+            link.settimeout(0.5)
+            heard, joined = 0, False
+            while True:
+                link.sendto(b"beat" if joined else b"join", ("agent-2", 7000))
+                try:
+                    answer = link.recv(99)
+                    if joined and time.monotonic() - heard > 6:
+                        link.sendto(b"join", ("agent-2", 7000))
+                    heard, joined = time.monotonic(), True
+                    print(answer.decode())
+                    time.sleep(0.5)
+                except TimeoutError:
+                    pass
+        """)
+        server = python(f"""{opening}
+            heard, member = 0, False
+            while True:
+                word, client = link.recvfrom(99)
+                member = word == b"join" or member and time.monotonic() - heard < 7
+                heard = time.monotonic()
+                link.sendto(b"member" if member else b"stranger", client)
+        """)
+        expect = {"all_print": {"agents": [1], "pattern": "member", "from": "38s"}}
+        file = self.scenario(
+            client, server, duration="40s", expect=expect, hunt={"kinds": ["loss"]}
+        )
+        for seed in 1, 2, 3:
+            hunt = self.hunt(file, "--seed", seed, "--runs", 150, "--no-shrink")
+            self.assertGreater(len(hunt["failure"]["faults"]), 1)
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -263,6 +263,35 @@ class Examples(ServiceCase, ComposeCase):
         self.run_file(site, "--set", "faults=[{kind: new_address, agents: vehicle-1, from: 1s}]")
         self.assertIn("all 6 orders were carried out once", self.log_of("manager"))
 
+    def test_each_template_runs_in_its_images(self):
+        """The base stands in for the makers' images, which cannot be pulled everywhere."""
+        packages = COVEY.parent / "middleware-venv"
+        if not (packages / "lib/python3.11").exists():
+            self.skipTest("the middleware is for another Python than the base's")
+        recipe = self.write(
+            "Dockerfile",
+            """FROM covey-warehouse
+RUN apt-get update -qq && apt-get install -y -qq python3-venv libatomic1 libpython3.11 >/dev/null
+RUN python3 -m venv /opt/venv
+COPY lib /opt/venv/lib
+COPY share /opt/venv/share
+ENV PATH=/opt/venv/bin:$PATH
+""",
+        )
+        build = "build", "--network", "host", "--quiet", "--tag"
+        docker(*build, "covey-middleware", "--file", recipe, packages, timeout=900)
+        for name, robot, line in (
+            ("ros2", "base", "57600 bytes from rover-2"),
+            ("mqtt", "dispatcher", "order vehicle-2.3 is done"),
+            ("zenoh", "robot-1", "got 3 maps"),
+            ("mavlink", "ground", "system 2 takes off"),
+        ):
+            folder = self.folder / name
+            covey("init", folder, "--template", name)
+            docker(*build, f"{name}-fleet", "--build-arg", "BASE=covey-middleware", folder)
+            self.run_file(folder / "in-images.yaml")
+            self.assertIn(line, self.log_of(robot))
+
     def test_the_rovers_services_talk_through_lo_and_shared_memory(self):
         os.environ["PYTHON_IMAGE"] = "covey-warehouse"
         self.assertRepeats(ROOT / "examples/rovers/rovers.yaml")
