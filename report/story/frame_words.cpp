@@ -102,8 +102,9 @@ std::string mqtt_name(std::string_view types, std::string_view topics) {
     parts.emplace_back(names.at(parse_whole(type).value_or(0) % names.size()));
   }
   parts.erase(std::ranges::unique(parts).begin(), parts.end());
-  return fmt::format("{} {}", fmt::join(parts, ", "),
-                     fmt::join(split(topics, between_values), ", "));
+  std::vector<std::string_view> subjects = split(topics, between_values);
+  subjects.erase(std::ranges::unique(subjects).begin(), subjects.end());
+  return fmt::format("{} {}", fmt::join(parts, ", "), fmt::join(subjects, ", "));
 }
 
 /// Fast DDS ends each message with a part of its own. Discovery gets the topic that it is about.

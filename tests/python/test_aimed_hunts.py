@@ -254,6 +254,21 @@ class Unaided(HuntCase):
         self.assertIn("threads of agent 1 were stalled for up to", failure["sentence"])
         self.assertEqual(result("run", self.out, status=1)["digest"], failure["digest"])
 
+    def test_confirm_lengthens_an_outage_that_real_time_would_just_miss(self):
+        beats = {"count": 1, "command": ["ping", "-qi", "0.05", "agent-2"]}
+        watcher = python("""
+            import os, socket
+            link = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_ICMP)
+            link.recv(999)
+            link.settimeout(1.2 if os.path.exists("/dev/covey/clock") else 2)
+            while True:
+                link.recv(999)
+        """)
+        cut = {"kind": "partition", "groups": [[1]], "from": "2s", "until": "3.4s"}
+        file = self.scenario(beats, watcher, duration="6s", faults=[cut], hunt={"until": "6s"})
+        confirmed = self.hunt(file, "--no-shrink", "--confirm")["failure"]["confirmed"]
+        self.assertGreaterEqual(confirmed["showed"], 2)
+
     def test_one_frame_of_a_burst_is_lost_alone(self):
         sender = python("""
             import socket, time
