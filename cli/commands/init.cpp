@@ -41,7 +41,7 @@ Starter template_starter(const Arguments& arguments) {
   const std::array<std::pair<const generated::Files*, std::string_view>, 4> templates{{
       {&generated::ros2_template, "source /opt/ros/kilted/setup.bash    # Or your own ROS 2."},
       {&generated::mqtt_template, "pip install paho-mqtt                # And install Mosquitto."},
-      {&generated::zenoh_template, "pip install eclipse-zenoh"},
+      {&generated::zenoh_peers_template, "pip install eclipse-zenoh"},
       {&generated::mavlink_template, "pip install pymavlink"},
   }};
   const auto& [files, needs] =

@@ -10,6 +10,7 @@
 #include "process/python_host.hpp"
 #include "studies/hunt/sentence.hpp"
 #include "studies/run/warnings.hpp"
+#include "util/durations.hpp"
 #include "util/text.hpp"
 
 namespace covey {
@@ -226,6 +227,11 @@ std::vector<std::string> HuntSummary::warnings() const {
     for (const PropertyTally& tally : properties()) {
       if (!tally.is_goal && tally.is_quoted() && !tally.was_reached() && stats.runs > 0) {
         texts.push_back(tally.unmet_text());
+      } else if (tally.is_unmet() && tally.name.starts_with("notices")) {
+        texts.push_back(fmt::format(
+            "for {}, faults must last longer than its `within`, and here they end by {}; raise "
+            "hunt.until if that is too soon, and see with `covey run` whether its lines match",
+            tally.name, moment_text(time_of(plan.until, scenario.step_length()))));
       }
     }
     if (slow_trial) {

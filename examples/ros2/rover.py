@@ -9,7 +9,7 @@ from bridge import Bridge
 from geometry_msgs.msg import Point, Twist
 from nav_msgs.msg import Odometry
 from nav_msgs.srv import GetPlan
-from network import await_network
+from network_online import await_network
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
@@ -33,11 +33,11 @@ class Rover(Node):
         self.pictures = self.create_publisher(Image, "/pictures", qos_profile_sensor_data)
         self.planner = self.create_client(GetPlan, "/plan")
         self.create_subscription(Odometry, "odom", self.steer, 10)
-        self.create_timer(1, self.report)
+        self.create_timer(0.5, lambda: self.pulses.publish(String(data=NAME)))
+        self.create_timer(1, self.take_picture)
         self.create_timer(1, self.ask)
 
-    def report(self) -> None:
-        self.pulses.publish(String(data=NAME))
+    def take_picture(self) -> None:
         picture = Image(width=WIDTH, height=HEIGHT, step=3 * WIDTH, encoding="rgb8")
         picture.header.frame_id = NAME
         picture.data.frombytes(os.urandom(3 * WIDTH * HEIGHT))

@@ -27,6 +27,6 @@ expect:
     - {agents: [rover-2], position: [25, 15]}
   min_separation: 2m
 hunt:
-  until: 10s     # Faults are over in time for the rovers to arrive.
+  until: 12s     # Faults are over in time for the rovers to arrive.
   # Not new_address: Fast DDS goes on announcing the addresses that it had at its start.
   kinds: [crash, pause, stall, loss, burst_loss, partition, delay, duplicate, reorder, link_down, access_point_down]

@@ -9,8 +9,12 @@ namespace covey {
 
 PropertyChecker::PropertyChecker(const Scenario& scenario) : scenario_(scenario) {
   const auto add = [&](const std::string& key, const std::string& patterns) {
-    properties_.push_back({key, fmt::format("{} '{}'", key, printable(patterns, 200)),
-                           key == "sometimes" || key == "notices"});
+    std::string name = fmt::format("{} '{}'", key, printable(patterns, 200));
+    // Rules may differ only in their times, and are counted by their names.
+    for (int twin = 2; std::ranges::count(properties_, name, &Property::name) > 0; ++twin) {
+      name = fmt::format("{} ({}) '{}'", key, twin, printable(patterns, 200));
+    }
+    properties_.push_back({key, name, key == "sometimes" || key == "notices"});
   };
   for (const std::string& pattern : scenario.expect.at_most_once) {
     once_.push_back({Pattern{pattern}});
@@ -116,14 +120,18 @@ std::optional<Verdict> PropertyChecker::check_notice(std::size_t notice, const S
   const Notice& rule = scenario_.expect.notices[notice];
   for (const auto& [line, peer, is_there] : notices_[notice].of_cut_off_peers(snapshot)) {
     if (is_there) {
+      const std::string& nameless = notices_[notice].nameless_line();
       return break_at(
           place_of_notice(notice), snapshot.step,
           fmt::format("at {} {} had been cut off from {} for {} and had not noticed: no line that "
-                      "matches {} followed its {} of {}",
+                      "matches {} followed its {} of {}{}",
                       moment_text(time_of(snapshot.step, scenario_.step_length())),
                       printer_of(line), scenario_.names().text(peer),
                       time_text(rule.within.length(scenario_.step_length())), excerpt(rule.lost),
-                      excerpt(line.text), moment_text(line.time)),
+                      excerpt(line.text), moment_text(line.time),
+                      nameless.empty()
+                          ? ""
+                          : "; in " + excerpt(nameless) + ", the brackets hold no robot's name"),
           scenario_.names().host(peer), {line});
     }
     hold(place_of_notice(notice), line);
@@ -139,11 +147,13 @@ std::optional<std::string> PropertyChecker::warning_of_notice(std::size_t notice
                        excerpt(line), property.name);
   }
   if (!notices_[notice].has_found()) {
-    return fmt::format("{} had no lines to judge; check its `found`", property.name);
+    return fmt::format("{} had no lines to judge; check its `found`, and that `lost` does not "
+                       "match the same lines",
+                       property.name);
   }
   if (property.state == Property::State::unreached) {
-    return fmt::format("{} was not tested, since no robot was cut off for that long; a hunt or a "
-                       "`partition` does that",
+    return fmt::format("{} was not tested, since no robot was cut off for that long from all that "
+                       "could pass its news on; a hunt does that",
                        property.name);
   }
   return std::nullopt;

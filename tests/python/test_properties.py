@@ -162,6 +162,12 @@ class Notices(PropertyCase):
         self.watch((0.1, "connected"), (2, "disconnected"), rule=rule)
         for name in "bob", "3":
             self.assertIn("names no robot", self.watch((0.1, f"found {name}"))["warnings"][0])
+        cut_short = self.RULE | {"lost": r"lost (\w+)"}
+        run = self.watch((0.1, "found 2"), (1, "lost agent-2"), rule=cut_short, status=1)
+        self.assertIn("the brackets hold no robot's name", run["reason"])
+        twins = [self.RULE, self.RULE | {"within": "5.5s"}]
+        run = self.watch((0.1, "found 2"), (1, "lost 2"), rule=twins)
+        self.assertIn("notices (2) 'lost", run["warnings"][0])
         self.assertIn("check its `found`", self.watch()["warnings"][0])
 
     def test_a_rule_that_could_never_work_is_refused(self):
@@ -185,7 +191,9 @@ class Notices(PropertyCase):
         failure = hunt((0.1, "found 2"))["failure"]
         self.assertEqual((failure["kind"], len(failure["faults"])), ("notices", 1))
         self.assertEqual(hunt((0.1, "found 2"), (0, "lost 2"), status=0)["unmet"], [])
-        self.assertEqual(len(hunt((0.1, "found 2"), hunt={"until": "1s"})["unmet"]), 1)
+        short = hunt((0.1, "found 2"), hunt={"until": "1s"})
+        self.assertEqual(len(short["unmet"]), 1)
+        self.assertIn("they end by 1.000 s", short["warnings"][0])
 
 
 class Hunts(PropertyCase):

@@ -40,7 +40,8 @@ class Schema(Case):
 
     def test_it_accepts_the_ready_scenarios_and_the_examples(self):
         files = [*ROOT.glob("scenarios/*.yaml"), *ROOT.glob("examples/*/*.yaml")]
-        files.remove(ROOT / "examples/warehouse/compose.yaml")
+        files += ROOT.glob("bench/real/*.yaml")
+        files = [file for file in files if file.name != "compose.yaml"]
         self.assertGreater(len(files), 15)
         for file in [*files, ROOT / "tests/samples/v1/scenario.yaml"]:
             self.validator.validate(yaml.load(file.read_text(), Loader))

@@ -27,7 +27,7 @@ class TemplateCase(HuntCase):
     def assertHuntsTell(self, scenario, file, sound, broken, kind):
         """The template passes a hunt that reaches all its rules, and with one slip it does not."""
         hunt = self.hunt(scenario, "--runs", 16, "--no-shrink", status=0)
-        self.assertEqual((hunt["unmet"], hunt["set_aside"]), ([], 0))
+        self.assertEqual((hunt["unmet"], hunt.get("set_aside", 0)), ([], 0))
         program = scenario.parent / file
         self.assertIn(sound, program.read_text())
         program.write_text(program.read_text().replace(sound, broken))
