@@ -96,7 +96,8 @@ Thread* ThreadScheduler::choose(ThreadTable& threads, const VirtualClock& clock)
 
 // The draws go by the moment, so that a shorter window keeps the stalls that it still covers.
 bool ThreadScheduler::stall(Thread& thread, Time now) const {
-  if (std::exchange(thread.stalled_until, std::nullopt)) { // It has had its wait.
+  if (thread.stalled_until) { // It has had its wait.
+    thread.stalled_until.reset();
     return false;
   }
   for (const pb::RobotOrder::Stalls::Stall& fault : stalls_.stalls()) {

@@ -216,21 +216,20 @@ void SightingRecorder::see_sent(const Snapshot& snapshot) {
   const Payload* last = nullptr;
   Shape shape;
   const std::span<const MessageLog::Sent> sent = snapshot.log.sent;
-  const auto is_with_next = [&](std::size_t i) {
-    const MessageLog::Frame* one = frames.find(sent[i].id);
-    const MessageLog::Frame* next = one != nullptr && i + 1 < sent.size() &&
-                                            sent[i].id.from == sent[i + 1].id.from &&
-                                            sent[i].id.to == sent[i + 1].id.to
-                                        ? frames.find(sent[i + 1].id)
-                                        : nullptr;
+  const auto is_with_next = [&](std::size_t i, Time time) {
+    if (i + 1 == sent.size() || sent[i].id.from != sent[i + 1].id.from ||
+        sent[i].id.to != sent[i + 1].id.to) {
+      return false;
+    }
+    const MessageLog::Frame* next = frames.find(sent[i + 1].id);
     using std::chrono::microseconds;
-    return next != nullptr && floor<microseconds>(one->time) == floor<microseconds>(next->time);
+    return next != nullptr && floor<microseconds>(time) == floor<microseconds>(next->time);
   };
   std::uint32_t before = 0; // In its burst.
   for (std::size_t i = 0; i < sent.size(); ++i) {
     const auto& [id, payload, rssi] = sent[i];
     const MessageLog::Frame* frame = frames.find(id);
-    const bool has_next = is_with_next(i);
+    const bool has_next = frame != nullptr && is_with_next(i, frame->time);
     const std::uint32_t nth = before > 0 || has_next ? before + 1 : 0;
     before = has_next ? nth : 0;
     if (last != payload.get()) {
